@@ -1,0 +1,1 @@
+"""Heart-rate sources: GATT decoding, Bluetooth, recordings and signal quality."""

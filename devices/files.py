@@ -1,0 +1,63 @@
+"""The one place where a user's file becomes text."""
+
+import codecs
+import unicodedata
+from pathlib import Path
+
+MEGABYTE = 1_000_000
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+class InputError(ValueError):
+    """Bad input. The message names the file, the place and the cure."""
+
+
+def read_bytes(path: Path, limit_mb: int) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = file.read(limit_mb * MEGABYTE + 1)
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file. Check the name and the folder.") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Name a file.") from None
+    if len(data) > limit_mb * MEGABYTE:
+        raise InputError(f"{path}: larger than the limit of {limit_mb} MB. Is it the right file?")
+    return data
+
+
+def read_text(path: Path, limit_mb: int, *, legacy: bool = False) -> str:
+    """Decode by byte-order mark, or else as UTF-8, with every line ending made a newline.
+
+    `legacy` also accepts unknown code pages, for files whose meaning is all in ASCII.
+    """
+    data = read_bytes(path, limit_mb)
+    encoding = _encoding_of(data)
+    try:
+        text = data.decode(encoding, "replace" if legacy else "strict")
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"{path}, line {line}: not {encoding.upper()} text. Save the file again as UTF-8."
+        ) from None
+    return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
+
+
+def printable(text: str) -> str:
+    """Text that is safe on one line of a terminal or a sign."""
+    return "".join(" " if unicodedata.category(c) in ("Cc", "Cs", "Zl", "Zp") else c for c in text)
+
+
+def _encoding_of(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:200]
+    if head.count(0) > len(head) // 3:  # UTF-16 with no mark: every other byte of ASCII is zero
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    return "utf-8"

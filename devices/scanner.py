@@ -1,0 +1,117 @@
+"""Finding straps: one scanner for each adapter, shared by all its straps."""
+
+import asyncio
+import contextlib
+import time
+from collections.abc import AsyncIterator
+from dataclasses import dataclass
+
+from bleak import BleakAdapter, BleakScanner
+from bleak.args.bluez import BlueZAdapterArgs, BlueZScannerArgs
+from bleak.backends.device import BLEDevice
+from bleak.backends.scanner import AdvertisementData
+from bleak.exc import BleakBluetoothNotAvailableError, BleakDBusError
+
+from devices.files import printable
+from devices.gatt import HEART_RATE_SERVICE
+
+BLUEZ_REPLY_S = 5.0
+RESTART_SCAN_S = 10.0
+WHY_NOT_FOUND = (
+    "A strap shows up only while it is worn (wet the electrodes), no phone or watch holds it, "
+    "and its broadcast is switched on."
+)
+
+
+@dataclass(frozen=True)
+class Sighting:
+    name: str | None
+    address: str
+    rssi_dbm: int | None  # None for a strap that is already connected to this machine
+
+
+def explain(error: BaseException) -> str:
+    """A Bluetooth failure in words that say what to do."""
+    if isinstance(error, BleakBluetoothNotAvailableError):
+        return f"Bluetooth is not available ({error.args[0]}) Switch it on, and allow its use."
+    no_service = isinstance(error, BleakDBusError) and "ServiceUnknown" in error.dbus_error
+    if no_service or isinstance(error, FileNotFoundError | ConnectionRefusedError):
+        return "Bluetooth is not running. On Linux, try: sudo systemctl start bluetooth"
+    if isinstance(error, TimeoutError):
+        return "Bluetooth did not answer in time. Move the strap closer."
+    return f"Bluetooth failed: {printable(str(error)) or type(error).__name__}."
+
+
+class Scanner:
+    def __init__(self, adapter: str | None = None) -> None:
+        self.adapter = adapter
+        self.connected = 0
+        self.connecting = asyncio.Lock()  # adapters make one connection at a time
+        self._seen: dict[str, tuple[BLEDevice, Sighting]] = {}
+        self._users = 0
+        self._started_at = 0.0
+        self._switching = asyncio.Lock()
+        self._scanner: BleakScanner | None = None
+
+    async def survey(self, seconds: float, *, everything: bool = False) -> list[Sighting]:
+        """What is on the air, strongest first. `everything` includes what is not a strap."""
+        async with self._scanning(None if everything else [HEART_RATE_SERVICE]):
+            await asyncio.sleep(seconds)
+            found = {address: sighting for address, (_, sighting) in self._seen.items()}
+        for device in await self._held_by_this_machine():
+            found.setdefault(device.address, Sighting(device.name, device.address, None))
+        return sorted(found.values(), key=lambda sighting: -(sighting.rssi_dbm or 0))
+
+    async def find(self, wanted: str, seconds: float) -> list[BLEDevice]:
+        """The devices whose address or whole name is `wanted`, as seen from now on."""
+        key = wanted.strip().casefold()
+
+        def matches(address: str, name: str | None) -> bool:
+            return key in (address.casefold(), (name or "").strip().casefold())
+
+        # Unfiltered, because some straps leave the service out of their advertisements.
+        async with self._scanning(None):
+            self._seen = {a: v for a, v in self._seen.items() if not matches(a, v[1].name)}
+            for _ in range(max(1, round(seconds / 0.2))):
+                await asyncio.sleep(0.2)
+                found = [d for d, seen in self._seen.values() if matches(seen.address, seen.name)]
+                if found:
+                    return found
+        # A killed program leaves its strap connected, and so invisible.
+        return [d for d in await self._held_by_this_machine() if matches(d.address, d.name)]
+
+    async def _held_by_this_machine(self) -> list[BLEDevice]:
+        bluez: BlueZAdapterArgs = {"adapter": self.adapter} if self.adapter else {}
+        adapter = await BleakAdapter.get(bluez=bluez)
+        return await adapter.get_connected_devices([HEART_RATE_SERVICE])
+
+    @contextlib.asynccontextmanager
+    async def _scanning(self, services: list[str] | None) -> AsyncIterator[None]:
+        async with self._switching:
+            # A scan that BlueZ lost in a restart still looks alive, so none is trusted for long.
+            if time.monotonic() - self._started_at > RESTART_SCAN_S:
+                await self._stop()
+            if self._scanner is None:
+                bluez: BlueZScannerArgs = {"adapter": self.adapter} if self.adapter else {}
+                scanner = BleakScanner(self._on_advertisement, services, bluez=bluez)
+                self._seen = {}
+                await asyncio.wait_for(scanner.start(), BLUEZ_REPLY_S)
+                self._scanner, self._started_at = scanner, time.monotonic()
+            self._users += 1
+        try:
+            yield
+        finally:
+            self._users -= 1
+            async with self._switching:
+                if self._users == 0:
+                    await self._stop()
+
+    async def _stop(self) -> None:
+        scanner, self._scanner = self._scanner, None
+        if scanner is not None:
+            with contextlib.suppress(Exception):  # BlueZ may have gone, and the scan with it
+                await asyncio.wait_for(scanner.stop(), BLUEZ_REPLY_S)
+
+    def _on_advertisement(self, device: BLEDevice, data: AdvertisementData) -> None:
+        name = data.local_name or device.name
+        self._seen[device.address] = (device, Sighting(name, device.address, data.rssi))

@@ -1,0 +1,33 @@
+"""What every heart-rate source looks like to the daemon."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from devices.gatt import Reading
+
+
+@dataclass(frozen=True, slots=True)
+class Activity:
+    """What the athlete is being told to do. Only simulated and replayed sources care."""
+
+    id: str
+    met: float
+    elapsed_s: int | None  # None unless a session is running
+
+
+class Source:
+    """Calls `on_reading` for each reading: as they come (`run`), or in step with the clock."""
+
+    kind = "unknown"
+    simulated = False
+
+    def __init__(self) -> None:
+        self.on_reading: Callable[[Reading], None] = lambda _reading: None
+        self.problem: str | None = None  # why there are no readings, and what to do about it
+        self.battery_percent: int | None = None
+
+    async def run(self) -> None:
+        """Deliver readings until cancelled. Sources that follow the clock have nothing to do."""
+
+    def on_second(self, activity: Activity) -> None:
+        """Called on each second of the session's clock, which may be sped up."""
