@@ -1,0 +1,100 @@
+"""Virtual athletes who do what they are told, each with a heart of their own."""
+
+import math
+import random
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Protocol
+
+PEAK_MET = {"low": 7.0, "average": 10.5, "high": 13.5, "athlete": 17.0}
+
+
+class Heart(Protocol):
+    def step(self, activity: str, met: float) -> float:
+        """Do one second of an activity, and give the heart rate at its end."""
+
+
+@dataclass(frozen=True)
+class Body:
+    hr_rest: float
+    hr_max: float
+    peak_met: float
+    seed: int = 0
+    rise_s: float = 40.0
+    fall_s: float = 60.0
+    curve: float = 0.9  # below 1, light work takes more than its share of the reserve
+    drift_bpm_per_min: float = 0.25
+    noise_bpm: float = 1.5
+
+    @classmethod
+    def draw(cls, seed: int, fitness: str, hr_rest: float, hr_max: float) -> "Body":
+        """A seeded person of this fitness level."""
+        rng = random.Random(f"body {seed}")
+        peak_met = PEAK_MET[fitness] * rng.uniform(0.85, 1.15)
+        sluggishness = (11 / peak_met) ** 0.4
+        return cls(
+            hr_rest=hr_rest,
+            hr_max=hr_max,
+            peak_met=peak_met,
+            seed=seed,
+            rise_s=rng.uniform(25, 60) * sluggishness,
+            fall_s=rng.uniform(45, 90) * sluggishness,
+            curve=rng.uniform(0.8, 1.15),
+            drift_bpm_per_min=rng.uniform(0.05, 0.55),
+            noise_bpm=rng.uniform(0.8, 2.2),
+        )
+
+    def clumsiness(self, activity: str) -> float:
+        """How much more an exercise costs this person than its published MET says."""
+        return math.exp(random.Random(f"skill {self.seed} {activity}").gauss(0, 0.09))
+
+    def steady_bpm(self, activity: str, met: float, strain_bpm: float) -> float:
+        """Where the pulse would settle. It flattens toward the maximum and never passes it."""
+        reserve = self.hr_max - self.hr_rest
+        cost = max(met - 1, 0) * (1 if activity == "rest" else self.clumsiness(activity))
+        share: float = 0.05 + 0.95 * (cost / (self.peak_met - 1)) ** self.curve
+        share += strain_bpm / reserve
+        if share > 0.85:
+            share = 0.85 + 0.15 * math.tanh((share - 0.85) / 0.15)
+        return self.hr_rest + reserve * share
+
+
+class VirtualAthlete:
+    """Two lags in a row, a slow rise in hard work, heat drift, and wandering noise."""
+
+    def __init__(self, body: Body) -> None:
+        self.body = body
+        self.strain_bpm = 0.0
+        self._rng = random.Random(f"heart {body.seed}")
+        self._drive = self._pulse = body.steady_bpm("rest", 1.3, 0)
+        self._fatigue = self._heat = self._wander = 0.0
+
+    def step(self, activity: str, met: float) -> float:
+        body = self.body
+        load = max(met - 1, 0) / (body.peak_met - 1)
+        self._fatigue += (35 * max(min(load, 1.2) - 0.55, 0) - self._fatigue) / 240
+        self._heat += body.drift_bpm_per_min / 60 * min(load / 0.55, 1.5) - self._heat / 7200
+        self.strain_bpm = self._fatigue + self._heat
+        target = body.steady_bpm(activity, met, self.strain_bpm)
+        self._drive += (target - self._drive) / (
+            body.rise_s if target > self._drive else body.fall_s
+        )
+        self._pulse += (self._drive - self._pulse) / 7
+        self._wander += -self._wander / 15 + self._rng.gauss(0, body.noise_bpm * math.sqrt(2 / 15))
+        return min(self._pulse + self._wander, body.hr_max)
+
+
+class PaperAthlete:
+    """Follows the paper's equation exactly: the first minute changes nothing, as it has it."""
+
+    def __init__(self, bpm_per_minute: Mapping[str, float], hr_initial: float) -> None:
+        self._bpm_per_minute = bpm_per_minute
+        self._bpm = hr_initial
+        self._seconds = 0
+
+    def step(self, activity: str, met: float) -> float:
+        if self._seconds or activity != "rest":  # standing about beforehand is not the workout
+            self._seconds += 1
+        if self._seconds > 60:
+            self._bpm = max(40, self._bpm + self._bpm_per_minute[activity] / 60)
+        return round(self._bpm, 6)

@@ -1,0 +1,255 @@
+"""A stand-in for BlueZ on a private D-Bus, so that unmodified bleak runs with no radio.
+
+It models no radio and no pairing, and never touches the machine's own bus.
+"""
+
+import asyncio
+import contextlib
+from collections.abc import AsyncIterator, Coroutine
+from pathlib import Path
+from typing import Any
+
+from dbus_fast import DBusError, Message, MessageType, Variant
+from dbus_fast.aio import MessageBus
+
+from devices import gatt
+
+ADAPTER, DEVICE = "org.bluez.Adapter1", "org.bluez.Device1"
+SERVICE, CHARACTERISTIC = "org.bluez.GattService1", "org.bluez.GattCharacteristic1"
+OBJECTS, PROPERTIES = "org.freedesktop.DBus.ObjectManager", "org.freedesktop.DBus.Properties"
+FAILED = "org.bluez.Error.Failed"
+BUS_CONFIG = """<busconfig><listen>unix:path={socket}</listen><auth>EXTERNAL</auth>
+<limit name="max_connections_per_user">256</limit>
+<policy context="default"><allow own="*"/><allow send_destination="*"/>
+<allow receive_sender="*"/></policy></busconfig>"""
+YES, NO = Variant("b", True), Variant("b", False)
+
+
+@contextlib.asynccontextmanager
+async def private_bus(folder: Path) -> AsyncIterator[str]:
+    """Run a dbus-daemon, and give the value for DBUS_SYSTEM_BUS_ADDRESS."""
+    config = folder / "bus.conf"
+    config.write_text(BUS_CONFIG.format(socket=folder / "bus"))
+    arguments = (f"--config-file={config}", "--nofork", "--print-address")
+    daemon = await asyncio.create_subprocess_exec(
+        "dbus-daemon", *arguments, stdout=asyncio.subprocess.PIPE, stderr=asyncio.subprocess.DEVNULL
+    )
+    try:
+        assert daemon.stdout is not None
+        address = (await daemon.stdout.readline()).decode().strip()
+        if not address:
+            raise RuntimeError("dbus-daemon did not start (is the socket's path too long?)")
+        yield address
+    finally:
+        with contextlib.suppress(ProcessLookupError):
+            daemon.terminate()
+        await daemon.wait()
+
+
+class FakeBluez:
+    """`stop` and then `start` is a restart of BlueZ: every link and object is forgotten."""
+
+    def __init__(self, address: str, adapters: int = 1, links_per_adapter: int = 100) -> None:
+        self.links_per_adapter = links_per_adapter
+        self.objects: dict[str, tuple[str, dict[str, Variant]]] = {}
+        self.straps: dict[str, FakeStrap] = {}
+        self._address = address
+        self._adapters = adapters
+        self._scanning: set[tuple[str | None, str]] = set()  # one discovery a client and adapter
+        self._tasks: set[asyncio.Task[None]] = set()
+
+    async def start(self) -> None:
+        self._bus = await MessageBus(bus_address=self._address).connect()
+        self._bus.add_message_handler(self._on_message)
+        await self._bus.request_name("org.bluez")
+        for number in range(self._adapters):
+            self.add(
+                f"/org/bluez/hci{number}",
+                ADAPTER,
+                Address=Variant("s", f"00:00:5E:00:53:{number:02X}"),
+                Powered=YES,
+                Roles=Variant("as", ["central"]),
+            )
+        self._spawn(self._advertise())
+
+    async def stop(self) -> None:
+        for task in self._tasks:
+            task.cancel()
+        self.objects.clear()
+        self._scanning.clear()
+        for strap in self.straps.values():
+            strap.forget_link()
+        self._bus.disconnect()
+        with contextlib.suppress(Exception):
+            await self._bus.wait_for_disconnect()
+
+    def add_strap(self, address: str, name: str, adapter: str = "hci0") -> "FakeStrap":
+        strap = FakeStrap(self, f"/org/bluez/{adapter}", address, name)
+        self.straps[strap.path] = strap
+        return strap
+
+    def add(self, path: str, interface: str, **properties: Variant) -> None:
+        self.objects[path] = (interface, properties)
+        self._emit("/", OBJECTS, "InterfacesAdded", "oa{sa{sv}}", path, {interface: properties})
+
+    def change(self, path: str, **properties: Variant) -> None:
+        interface, current = self.objects[path]
+        current.update(properties)
+        self._emit(path, PROPERTIES, "PropertiesChanged", "sa{sv}as", interface, properties, [])
+
+    def remove(self, prefix: str) -> None:
+        for path in sorted((p for p in self.objects if p.startswith(prefix)), reverse=True):
+            self._emit("/", OBJECTS, "InterfacesRemoved", "oas", path, [self.objects.pop(path)[0]])
+
+    def _emit(self, path: str, interface: str, member: str, signature: str, *body: object) -> None:
+        self._bus.send(Message.new_signal(path, interface, member, signature, list(body)))
+
+    def _spawn(self, coroutine: Coroutine[None, None, None]) -> None:
+        task = asyncio.create_task(coroutine)
+        self._tasks.add(task)
+        task.add_done_callback(self._tasks.discard)
+
+    async def _advertise(self) -> None:
+        while True:
+            await asyncio.sleep(0.05)
+            listening = {adapter for _, adapter in self._scanning}
+            for strap in self.straps.values():
+                if strap.adapter in listening:
+                    strap.advertise()
+
+    def _on_message(self, message: Message) -> bool:
+        if message.message_type is MessageType.METHOD_CALL:
+            self._spawn(self._answer(message))
+        return message.message_type is MessageType.METHOD_CALL
+
+    async def _answer(self, call: Message) -> None:
+        try:
+            reply = Message.new_method_return(call, *(await self._dispatch(call) or ("", [])))
+        except DBusError as error:
+            reply = Message.new_error(call, error.type, error.text)
+        self._bus.send(reply)
+
+    async def _dispatch(self, call: Message) -> tuple[str, list[Any]] | None:
+        if call.member == "GetManagedObjects":
+            return "a{oa{sa{sv}}}", [{p: {i: v} for p, (i, v) in self.objects.items()}]
+        if call.path not in self.objects:
+            raise DBusError("org.freedesktop.DBus.Error.UnknownObject", str(call.path))
+        scan = (call.sender, call.path)
+        match call.member:
+            case "SetDiscoveryFilter":
+                pass
+            case "StartDiscovery":
+                if scan in self._scanning:
+                    raise DBusError("org.bluez.Error.InProgress", "Operation already in progress")
+                self._scanning.add(scan)
+            case "StopDiscovery":
+                if scan not in self._scanning:
+                    raise DBusError(FAILED, "No discovery started")
+                self._scanning.remove(scan)
+            case "ReadValue":
+                return "ay", [self.objects[call.path][1]["Value"].value]
+            case member:
+                await self.straps["/".join(call.path.split("/")[:5])].handle(member)
+        return None
+
+
+class FakeStrap:
+    def __init__(self, bluez: FakeBluez, adapter: str, address: str, name: str) -> None:
+        self.adapter, self.address, self.name = adapter, address, name
+        self.path = f"{adapter}/dev_{address.replace(':', '_')}"
+        self.in_range, self.connected = True, False
+        self.subscribed = asyncio.Event()
+        self._bluez = bluez
+        self._rssi = -60
+        self._attempt: object | None = None
+
+    def notify(self, packet: bytes) -> None:
+        if self.subscribed.is_set():
+            self._bluez.change(f"{self.path}/service000e/char000f", Value=Variant("ay", packet))
+
+    def disconnect(self) -> None:
+        was_connected = self.connected
+        self.forget_link()
+        if was_connected:
+            self._bluez.change(self.path, ServicesResolved=NO)
+            self._bluez.change(self.path, Connected=NO)
+            self._bluez.remove(self.path + "/")
+
+    def forget_link(self) -> None:
+        self._attempt, self.connected = None, False
+        self.subscribed.clear()
+
+    def advertise(self) -> None:
+        if not self.in_range or self.connected:  # a one-link strap is invisible while connected
+            return
+        self._rssi = -121 - self._rssi
+        if self.path in self._bluez.objects:
+            self._bluez.change(self.path, RSSI=Variant("n", self._rssi))
+            return
+        self._bluez.add(
+            self.path,
+            DEVICE,
+            Address=Variant("s", self.address),
+            Alias=Variant("s", self.name),
+            Name=Variant("s", self.name),
+            Adapter=Variant("o", self.adapter),
+            UUIDs=Variant("as", [gatt.HEART_RATE_SERVICE]),
+            RSSI=Variant("n", self._rssi),
+            Connected=NO,
+            Paired=NO,
+            ServicesResolved=NO,
+        )
+
+    async def handle(self, member: str | None) -> None:
+        match member:
+            case "Connect":
+                await self._connect()
+            case "Disconnect":
+                self.disconnect()
+            case "StartNotify":
+                if not self.connected:
+                    raise DBusError(FAILED, "Not connected")
+                self.subscribed.set()
+            case "StopNotify":
+                self.subscribed.clear()
+            case _:
+                raise DBusError("org.freedesktop.DBus.Error.UnknownMethod", str(member))
+
+    async def _connect(self) -> None:
+        straps = self._bluez.straps.values()
+        links = sum(strap.connected and strap.adapter == self.adapter for strap in straps)
+        if links >= self._bluez.links_per_adapter:
+            raise DBusError(FAILED, "le-connection-concurrent-connection-limit")
+        if self._attempt:
+            raise DBusError("org.bluez.Error.InProgress", "In Progress")
+        self._attempt = attempt = object()
+        while True:  # stays pending while the strap is away
+            await asyncio.sleep(0.01)
+            if self._attempt is not attempt:
+                raise DBusError(FAILED, "cancelled")
+            if self.in_range:
+                break
+        self._attempt, self.connected = None, True
+        self._bluez.change(self.path, Connected=YES)
+        asyncio.get_running_loop().call_later(0.005, self._resolve_services)  # after the reply
+
+    def _resolve_services(self) -> None:
+        if not self.connected:
+            return
+        for handle, service, characteristic, flag, value in (
+            (0x0E, gatt.HEART_RATE_SERVICE, gatt.HEART_RATE_MEASUREMENT, "notify", b""),
+            (0x20, gatt.BATTERY_SERVICE, gatt.BATTERY_LEVEL, "read", bytes([85])),
+        ):
+            path = f"{self.path}/service{handle:04x}"  # bleak slices out these four digits
+            self._bluez.add(
+                path, SERVICE, UUID=Variant("s", service), Device=Variant("o", self.path)
+            )
+            self._bluez.add(
+                f"{path}/char{handle + 1:04x}",
+                CHARACTERISTIC,
+                UUID=Variant("s", characteristic),
+                Service=Variant("o", path),
+                Flags=Variant("as", [flag]),
+                Value=Variant("ay", value),
+            )
+        self._bluez.change(self.path, ServicesResolved=YES)
