@@ -1,0 +1,1 @@
+"""What a heart does: the paper's linear model and the personal, learning one."""

@@ -1,0 +1,61 @@
+"""How well the estimator forecasts a recorded workout."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from coach.heart.estimator import Estimator
+from coach.spec.catalogue import REST_MET
+from devices.gatt import Reading
+from devices.quality import SignalJudge
+from devices.recordings import Recording
+
+SDS_FOR_90_PERCENT = 1.645
+SCORED_FROM_S = 180
+
+
+@dataclass(frozen=True)
+class Forecast:
+    t_s: int
+    predicted: float
+    low: float
+    high: float
+    measured: float | None
+
+
+def backtest(recording: Recording, horizon_s: int, heart: Estimator) -> list[Forecast]:
+    """A forecast from each whole minute. It sees the pulse up to then, and the work throughout."""
+    mets = [REST_MET if met is None else met for met in recording.met]
+    judge = SignalJudge()
+    forecasts = []
+    for second, bpm in enumerate(recording.hr_bpm):
+        if second:
+            heart.advance(mets[second - 1])
+        if bpm is not None and judge.judge(second, Reading(bpm)).believed:
+            heart.observe(bpm)
+        t_s, target = recording.first_s + second, second + horizon_s
+        if t_s % 60 == 0 and target < len(mets):
+            ahead = heart.copy()
+            for met in mets[second:target]:
+                ahead.advance(met)
+            reach = SDS_FOR_90_PERCENT * ahead.reading_sd
+            low, high = round(ahead.bpm - reach, 1), round(ahead.bpm + reach, 1)
+            forecasts.append(
+                Forecast(t_s, round(ahead.bpm, 1), low, high, recording.hr_bpm[target])
+            )
+    return forecasts
+
+
+@dataclass(frozen=True)
+class Score:
+    forecasts: int
+    rmse_bpm: float
+    covered: float
+
+
+def score(forecasts: Sequence[Forecast]) -> Score | None:
+    pairs = [(f, f.measured) for f in forecasts if f.measured and f.t_s >= SCORED_FROM_S]
+    if not pairs:
+        return None
+    rmse = math.sqrt(sum((f.predicted - measured) ** 2 for f, measured in pairs) / len(pairs))
+    return Score(len(pairs), rmse, sum(f.low <= bpm <= f.high for f, bpm in pairs) / len(pairs))

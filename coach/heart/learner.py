@@ -1,0 +1,93 @@
+"""Feeds the estimator during a session, keeping out what would teach it that work is easy."""
+
+import math
+from dataclasses import dataclass
+
+from coach.heart import estimator as state
+from coach.heart.estimator import Estimator
+from coach.heart.model import load_of
+from coach.spec.catalogue import REST_MET
+from coach.spec.plan import Step
+
+LONG_GAP_S = 10
+JUDGE_AFTER_S, JUDGE_ABOVE_BPM = 30, 12.0
+# The least share of the expected rise that counts as doing the work: little for a stranger,
+# who may simply be fitter than they said, and more once their gain is known.
+LEAST_RESPONSE = (0.25, 0.65)
+
+
+@dataclass
+class _Trial:
+    """One cue, with the pulse expected if it is followed and if it is not."""
+
+    step: Step
+    idle_level: float
+    working_level: float
+    least_response: float
+    idle_bpm: float
+    working_bpm: float
+    seconds: int = 0
+    followed: bool | None = None
+
+
+class Learner:
+    def __init__(self, heart: Estimator) -> None:
+        self.heart = heart
+        self.proven_load = 0.0
+        self._trusted = heart.copy()  # as of the last cue that was clearly followed
+        self._trial: _Trial | None = None
+        self._unheard_s = LONG_GAP_S
+
+    @property
+    def cue_ignored(self) -> bool:
+        return self._trial is not None and self._trial.followed is False
+
+    def second(self, step: Step | None, bpm: float | None, *, teaches: bool = True) -> None:
+        """A second of `step` has passed and ended at `bpm`. No step means that nobody knows."""
+        if self._trial and not (step and step.same_cue(self._trial.step)):
+            self._close(self._trial)
+        if step and not step.is_rest and self._trial is None:
+            self._trial = self._open(step)
+        known = step is not None and not self.cue_ignored
+        if step and known:
+            self.heart.advance(step.met, step.activity)
+        else:
+            self.heart.advance(REST_MET)
+        if bpm is not None:
+            if known and teaches and self._unheard_s < LONG_GAP_S:
+                self.heart.observe(bpm)
+            else:
+                self.heart.follow(bpm)
+        self._unheard_s = self._unheard_s + 1 if bpm is None else 0
+        if self._trial and known:
+            self._judge(self._trial, heard=bpm is not None)
+
+    def _open(self, step: Step) -> _Trial:
+        x, bpm = self.heart.mean, self.heart.bpm
+        gain = self._trusted.mean[state.GAIN]
+        doubt = math.sqrt(self._trusted.covariance[state.GAIN, state.GAIN]) / gain
+        idle = min(bpm, x[state.BASE] + x[state.STRAIN] + x[state.DRIFT] + gain * load_of(REST_MET))
+        working = idle + gain * (load_of(step.met) - load_of(REST_MET))
+        least = min(max(0.9 - 2.5 * doubt, LEAST_RESPONSE[0]), LEAST_RESPONSE[1])
+        return _Trial(step, idle, working, least, bpm, bpm)
+
+    def _judge(self, trial: _Trial, *, heard: bool) -> None:
+        x = self._trusted.mean
+        trial.seconds += 1
+        trial.idle_bpm += (trial.idle_level - trial.idle_bpm) / math.exp(x[state.LOG_FALL])
+        trial.working_bpm += (trial.working_level - trial.working_bpm) / math.exp(x[state.LOG_RISE])
+        expected_rise = trial.working_bpm - trial.idle_bpm
+        if not heard or trial.seconds < JUDGE_AFTER_S or expected_rise < JUDGE_ABOVE_BPM:
+            return
+        # A slow heart looks idle at first, so the bar rises over the first minute and a half.
+        least = trial.least_response * min(1, trial.seconds / 90)
+        trial.followed = bool(self.heart.bpm - trial.idle_bpm >= least * expected_rise)
+        if not trial.followed:
+            bpm, self.heart = self.heart.bpm, self._trusted.copy()
+            self.heart.follow(bpm)
+
+    def _close(self, trial: _Trial) -> None:
+        if trial.followed:
+            self._trusted = self.heart.copy()
+            self.proven_load = max(self.proven_load, load_of(trial.step.met))
+        self._trial = None

@@ -1,0 +1,109 @@
+"""A person, and the ceiling that follows from what is known of them."""
+
+import math
+from os import PathLike
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from coach.spec.reading import Settings, Text, read_toml, validate
+from devices.files import InputError, printable
+
+KG_PER_LB = 0.45359237
+# Vigorous work ends at 89% of reserve. A formula misses the maximum by 11 bpm (1 SD).
+CEILING_SHARE_MEASURED, CEILING_SHARE_ESTIMATED = 0.85, 0.76
+MIN_RESERVE_BPM, MIN_HEADROOM_BPM = 30, 20
+
+Fitness = Literal["low", "average", "high", "athlete"]
+
+
+class Profile(Settings):
+    """What an athlete file holds."""
+
+    name: Text | None = None
+    age: int = Field(ge=12, le=105)
+    weight_kg: float | None = Field(None, ge=25, le=300)
+    weight_lb: float | None = Field(None, ge=55, le=660)
+    hr_rest: int = Field(65, ge=28, le=120)
+    hr_max: int | None = Field(None, ge=100, le=230)
+    hr_ceiling: int | None = Field(None, ge=70, le=230)
+    fitness: Fitness = "average"
+    medical_caution: bool = False
+    exclude: tuple[Text, ...] = ()
+    high_impact: bool = True
+    strap: Text | None = None
+    adapter: Text | None = None
+    pair: bool = False
+
+    @field_validator("fitness", mode="before")
+    @classmethod
+    def _any_case(cls, value: Any) -> Any:
+        return value.strip().lower() if isinstance(value, str) else value
+
+    @model_validator(mode="after")
+    def _is_plausible(self) -> Self:
+        if (self.weight_kg is None) == (self.weight_lb is None):
+            raise ValueError("give either `weight_kg` or `weight_lb`, as in weight_kg = 75.")
+        if self.medical_caution and self.hr_ceiling is None:
+            raise ValueError(
+                "with `medical_caution`, no ceiling is computed. Ask a clinician for a heart "
+                "rate to stay under, and give it as `hr_ceiling`."
+            )
+        if self.max_bpm - self.hr_rest < MIN_RESERVE_BPM:
+            raise ValueError(
+                f"`hr_rest` ({self.hr_rest}) is too close to the maximum ({self.max_bpm:.0f}). "
+                "Measure it lying down, and check `hr_max`."
+            )
+        if self.hr_ceiling and self.hr_max and self.hr_ceiling > self.hr_max:
+            raise ValueError(
+                f"`hr_ceiling` ({self.hr_ceiling}) is above `hr_max` ({self.hr_max}). Lower it."
+            )
+        if self.ceiling_bpm < self.hr_rest + MIN_HEADROOM_BPM:
+            raise ValueError(
+                f"`hr_ceiling` ({self.ceiling_bpm}) leaves no room above `hr_rest` "
+                f"({self.hr_rest}). Check both: they must be {MIN_HEADROOM_BPM} bpm apart."
+            )
+        return self
+
+    @property
+    def kg(self) -> float:
+        return self.weight_kg or (self.weight_lb or 0) * KG_PER_LB
+
+    @property
+    def max_bpm(self) -> float:
+        return self.hr_max or 208 - 0.7 * self.age
+
+    @property
+    def ceiling_bpm(self) -> int:
+        share = CEILING_SHARE_MEASURED if self.hr_max else CEILING_SHARE_ESTIMATED
+        return self.hr_ceiling or self.at_reserve(share)
+
+    def at_reserve(self, share: float) -> int:
+        return math.floor(self.hr_rest + share * (self.max_bpm - self.hr_rest))
+
+
+class Athlete(Profile):
+    id: str
+    source: str = ""
+
+    @property
+    def display_name(self) -> str:
+        return self.name or self.id
+
+
+def athlete_id(path: Path) -> str:
+    name = path.name[:-5] if path.name.lower().endswith(".toml") else path.name
+    if not name.strip(". ") or len(name) > 80 or printable(name) != name or set(name) & set("+#"):
+        raise InputError(
+            f"{printable(str(path))}: the file's name becomes an MQTT topic, so it needs 1 to 80 "
+            "characters and no +, # or control character. Rename the file."
+        )
+    return name
+
+
+def load_athlete(path: str | PathLike[str]) -> Athlete:
+    """Read an athlete file. Raises InputError, a ValueError, if it cannot be used."""
+    file = Path(path)
+    profile = validate(Profile, read_toml(file), file)
+    return Athlete(id=athlete_id(file), source=str(file), **profile.model_dump())
