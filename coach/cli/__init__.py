@@ -1,0 +1,1 @@
+"""The `coach` command. Modules import lazily so that `--help` stays quick."""

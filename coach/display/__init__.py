@@ -1,0 +1,1 @@
+"""The web server, an MQTT client like any other, and its page."""

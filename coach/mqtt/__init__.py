@@ -1,0 +1,1 @@
+"""Topics, messages, the client link and the embedded broker."""

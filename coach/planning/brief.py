@@ -1,0 +1,114 @@
+"""Who is being planned for: turns a person, a workout and a gym into requests."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from coach.heart.estimator import Estimator
+from coach.heart.model import Prior
+from coach.heart.outlook import Expected, Outlook, outlook_of
+from coach.planning.checker.sets import belongs
+from coach.planning.request import Request
+from coach.spec.athlete import Athlete
+from coach.spec.catalogue import REST_ID, REST_MET, Exercise, Gym
+from coach.spec.reading import suggest
+from coach.spec.workout import PaperWorkout, SetsWorkout, Workout
+from devices.files import InputError
+
+UNDER_CEILING_BPM = 8  # where work bouts typically end
+TYPICAL_DUTY = 0.75
+
+
+@dataclass(frozen=True)
+class Brief:
+    athlete: Athlete
+    workout: Workout
+    gym: Gym | None = None
+
+    def __post_init__(self) -> None:
+        catalogue, athlete, workout = self.workout.catalogue, self.athlete, self.workout
+        known = {*catalogue, *map(workout.family, catalogue)}
+        for name in athlete.exclude:
+            if name not in known:
+                raise InputError(
+                    f"{athlete.source}: `exclude` names the unknown exercise `{name}`. "
+                    + suggest(name, known)
+                )
+        if not self.choices(self.allowed):
+            raise InputError(
+                f"{workout.name}: none of its exercises is left for {athlete.display_name}. Check "
+                "`exclude` and `high_impact` in the athlete file, and the gym file's stations."
+            )
+
+    @cached_property
+    def ceiling(self) -> int:
+        """The lower of the athlete's ceiling and the workout's."""
+        limits = [self.athlete.ceiling_bpm, int(self.workout.hr_max or 999)]
+        if isinstance(self.workout, SetsWorkout) and self.workout.reserve_share:
+            limits.append(self.athlete.at_reserve(self.workout.reserve_share))
+        return min(limits)
+
+    @cached_property
+    def allowed(self) -> frozenset[str]:
+        return frozenset(n for n, e in self.workout.catalogue.items() if self._allows(n, e))
+
+    def choices(self, allowed: frozenset[str]) -> set[str]:
+        """Which of these the workout itself is made of."""
+        if isinstance(self.workout, PaperWorkout):
+            return set(allowed & self.workout.activities.keys())
+        return {name for name in allowed if belongs(self.workout, name)}
+
+    def band(self, ceiling: float) -> tuple[float, float] | None:
+        """The band to stay in, moved down if it does not fit under the ceiling."""
+        if isinstance(self.workout, PaperWorkout) or self.workout.goal != "band":
+            return None
+        low, high = map(self.athlete.at_reserve, self.workout.band_reserve)
+        too_high = max(0, high - (ceiling - UNDER_CEILING_BPM))
+        return low - too_high, high - too_high
+
+    def outlook(
+        self,
+        heart: Estimator,
+        done: int,
+        aim: tuple[float, tuple[float, float] | None],
+        proven_load: float = 0.0,
+        caution: float = 1.0,
+    ) -> Outlook | None:
+        """`aim` is the ceiling and the band that the plan will be made for."""
+        workout, (ceiling, band) = self.workout, aim
+        if isinstance(workout, PaperWorkout):
+            return None
+        sets = range(workout.warmup, workout.cooldown_start)
+        expected = Expected(sets, ceiling - UNDER_CEILING_BPM, TYPICAL_DUTY)
+        if band:
+            expected = Expected(sets, sum(band) / 2, 0.95)
+        left = range(done, workout.minutes + 1)
+        return outlook_of(heart, self._efforts, left, expected, proven_load, caution)
+
+    def first_request(self) -> Request[Workout]:
+        """For the whole workout, knowing only the profile."""
+        band = self.band(self.ceiling)
+        outlook = self.outlook(Estimator(Prior.of(self.athlete)), 0, (self.ceiling, band))
+        return Request(
+            self.workout, self.ceiling, self.allowed, self.athlete.kg, outlook=outlook, band=band
+        )
+
+    @cached_property
+    def _efforts(self) -> list[tuple[str, float]]:
+        exercises = self.workout.catalogue.items()
+        return [(REST_ID, REST_MET), *((n, f.met) for n, e in exercises for f in e.efforts)]
+
+    def _allows(self, name: str, exercise: Exercise) -> bool:
+        athlete, workout = self.athlete, self.workout
+        excluded, high_impact, stations = set(athlete.exclude), athlete.high_impact, None
+        if isinstance(workout, SetsWorkout):
+            excluded |= set(workout.exclude)
+            high_impact &= workout.high_impact
+            stations = workout.stations
+        if name in excluded or exercise.family in excluded:
+            return False
+        if exercise.impact == "high" and not high_impact:
+            return False
+        if exercise.station is None:
+            return True
+        in_gym = self.gym is None or self.gym.stations.get(exercise.station, 0) > 0
+        return in_gym and (stations is None or exercise.station in stations)

@@ -1,0 +1,1 @@
+"""The model of Danso (2025), as its AMPL listing states it."""

@@ -1,0 +1,1 @@
+"""Workouts made of sets, planned against the personal heart model."""

@@ -1,0 +1,224 @@
+"""The sets that could follow the one in hand, each simulated once from the handover pulse."""
+
+import bisect
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from coach.planning.checker.sets import belongs, is_near_ceiling
+from coach.planning.sets.openings import handover_bpm
+from coach.planning.sets.walk import MAX_OVERSHOOT_BPM, SLACK_BPM, Walk
+from coach.planning.sets.worth import worth
+from coach.spec.plan import Pulse, SetShape, Step, round_starts
+from coach.spec.workout import SetsWorkout
+
+DEADLINE_GRID = 8  # minutes; coarse deadlines keep the model small
+STAND_IN_SHARE = 0.3  # of its worth, for floor work that only stands in for a taken station
+EXTRA_CANDIDATES = 1
+
+
+class Shape(NamedTuple):
+    work: int
+    recovery: int
+    rounds: int
+
+    @property
+    def minutes(self) -> int:
+        return self.rounds * (self.work + self.recovery)
+
+
+@dataclass(frozen=True)
+class Option:
+    step: Step
+    family: str
+    shape: Shape
+    value: int
+    near_ceiling: int
+    starts: tuple[int, ...]  # the minutes at which it is safe and its station is free
+
+    @property
+    def deadline(self) -> int:
+        return self.starts[-1] + self.shape.minutes
+
+    def steps(self, number: int) -> list[Step]:
+        work, recovery, rounds = self.shape
+        shape = SetShape(number, work, recovery)
+        return ([self.step.in_set(shape)] * work + [Step.rest(shape)] * recovery) * rounds
+
+
+def shapes(workout: SetsWorkout, room: int) -> list[Shape]:
+    return [
+        shape
+        for work in range(workout.work_minutes[0], min(workout.work_minutes[1], room) + 1)
+        for recovery in range(workout.recovery_minutes[0], workout.recovery_minutes[1] + 1)
+        for rounds in range(workout.rounds[0], workout.rounds[1] + 1)
+        if (shape := Shape(work, recovery, rounds)).minutes <= room
+        and workout.set_minutes[0] <= work * rounds <= workout.set_minutes[1]
+    ]
+
+
+def planned_sets(start: Walk) -> list[tuple[Step, Shape]]:
+    """The sets of the last plan that have not begun, in order."""
+    begun = {step.set for step in start.steps}
+    found: dict[SetShape, tuple[Step, Shape]] = {}
+    for step in start.request.steps[start.minute :]:
+        if step.set and step.role == "work" and step.set not in begun and step.set not in found:
+            rounds = len(round_starts(start.request.steps, step.set))
+            shape = Shape(step.set.work_minutes, step.set.recovery_minutes, rounds)
+            found[step.set] = (step.in_set(None), shape)
+    return list(found.values())
+
+
+def options(start: Walk, earliest: int) -> list[Option]:
+    """`start` has the minutes that every opening shares; no set begins before `earliest`."""
+    room = start.request.workout.cooldown_start - earliest
+    if room <= 0:
+        return []
+    return list(_Options(start, earliest).all(shapes(start.request.workout, room)))
+
+
+class _Options:
+    def __init__(self, start: Walk, earliest: int) -> None:
+        self._request = request = start.request
+        self._workout = workout = request.workout
+        self._outlook = start.outlook
+        self._earliest = earliest
+        self._offsets = self._outlook.offsets[earliest : workout.cooldown_start]
+        self._entry_bpm = handover_bpm(start, earliest) - self._offsets[0]
+        self._planned = planned_sets(start)
+        self._planned_exercises = {step.activity for step, _ in self._planned}
+        self._used = {workout.family(s.activity) for s in start.steps if s.role == "work"}
+        self._efforts = dict(self._exercises())
+        self._windows: dict[tuple[str | None, int], list[int]] = {}
+
+    def all(self, shapes: list[Shape]) -> Iterator[Option]:
+        for shape in shapes:
+            yield from self._shortlist(shape)
+
+    def _exercises(self) -> Iterator[tuple[str, list[Step]]]:
+        """Each usable exercise with the efforts that are not out of the question, best first."""
+        request, workout = self._request, self._workout
+        reach = request.ceiling + MAX_OVERSHOOT_BPM - self._offsets[0]
+        for name, exercise in workout.catalogue.items():
+            stand_in = exercise.station is None and bool(request.sharing.closed)
+            if name in request.allowed and (belongs(workout, name) or stand_in):
+                steps = [Step.of(name, exercise, effort, "work") for effort in exercise.efforts]
+                within = [step for step in steps if self._outlook.level(step).high <= reach]
+                yield name, sorted(within, key=self._worth_a_minute, reverse=True)
+
+    def _shortlist(self, shape: Shape) -> Iterator[Option]:
+        """Only so many exercises fit in a plan, so for each shape the rest cannot be wanted."""
+        by_kind: dict[tuple[bool, bool], list[tuple[int, Step, int]]] = defaultdict(list)
+        for name, efforts in self._efforts.items():
+            exercise = self._workout.catalogue[name]
+            if shape.work <= exercise.max_bout_minutes:
+                for step, deadline in self._best_efforts(efforts, shape):
+                    lasts = deadline == self._workout.cooldown_start
+                    scarce = exercise.station in self._request.sharing.allowance
+                    by_kind[lasts, scarce].append((self._value(step, shape), step, deadline))
+        # A set takes about ten minutes; one more candidate than that leaves a choice.
+        wanted = (
+            min(self._workout.max_exercises - 1, len(self._offsets) // 10 + 1) + EXTRA_CANDIDATES
+        )
+        for (lasts, scarce), found in by_kind.items():
+            most = wanted if lasts and not scarce else max(2, wanted // 2)
+            families: set[str] = set()
+            for value, step, deadline in sorted(found, key=lambda entry: -entry[0]):
+                family = self._workout.family(step.activity)
+                full = len(families) >= most and self._request.budget.shortlist
+                if full and (step, shape) not in self._planned:
+                    continue
+                if starts := self._starts(step, shape, deadline):
+                    families |= {family} - self._used
+                    yield from self._with_cooler(step, shape, value, starts)
+
+    def _best_efforts(self, efforts: list[Step], shape: Shape) -> Iterator[tuple[Step, int]]:
+        """The best effort that is safe at any time, and better ones that are safe early on."""
+        latest = 0
+        for step in efforts:
+            planned = (step, shape) in self._planned
+            if latest < self._workout.cooldown_start or planned:
+                deadline = self._deadline(step, shape, exact=planned)
+                if (deadline > latest or planned) and deadline >= self._earliest + shape.minutes:
+                    latest = max(latest, deadline)
+                    yield step, deadline
+            elif not self._planned:
+                return
+
+    def _deadline(self, step: Step, shape: Shape, *, exact: bool) -> int:
+        """The minute by which the set must be over, before drift carries it past the ceiling."""
+        outlook = self._outlook
+        level, resting = outlook.level(step).high, outlook.level(Step.rest()).high
+        rise_s, fall_s = outlook.rise_s[1], outlook.fall_s[1]
+        bpm, peak = self._entry_bpm, level - MAX_OVERSHOOT_BPM
+        if bpm > level:
+            peak = level + (bpm - level) * math.exp(-60 / fall_s)
+        for _ in range(shape.rounds):
+            bpm = level + (bpm - level) * math.exp(
+                -60 * shape.work / (rise_s if level > bpm else fall_s)
+            )
+            peak = max(peak, bpm)
+            bpm = resting + (max(bpm, resting) - resting) * math.exp(-60 * shape.recovery / fall_s)
+        headroom = self._request.ceiling - peak - (1e-6 if exact else SLACK_BPM)
+        deadline = self._earliest + bisect.bisect_right(self._offsets, headroom)
+        if exact or not self._request.budget.shortlist:
+            return deadline
+        return deadline - (deadline - self._workout.cooldown_start) % DEADLINE_GRID
+
+    def _starts(self, step: Step, shape: Shape, deadline: int) -> tuple[int, ...]:
+        """A station is kept through the recoveries between bouts, so it must be free for them."""
+        needed = shape.minutes - shape.recovery
+        if (step.station, needed) not in self._windows:
+            closed = self._request.sharing.closed.get(step.station or "", frozenset())
+            self._windows[step.station, needed] = [
+                start
+                for start in range(self._earliest, self._workout.cooldown_start)
+                if not closed or closed.isdisjoint(range(start, start + needed))
+            ]
+        free = self._windows[step.station, needed]
+        return tuple(free[: bisect.bisect_right(free, deadline - shape.minutes)])
+
+    def _with_cooler(
+        self, step: Step, shape: Shape, value: int, starts: tuple[int, ...]
+    ) -> Iterator[Option]:
+        """The option, and lighter ones if it would overspend the time near the ceiling."""
+        family = self._workout.family(step.activity)
+        near = self._near_ceiling(step, shape, starts[-1] + shape.minutes - 1)
+        yield Option(step, family, shape, value, near, starts)
+        lighter = [other for other in self._efforts[step.activity] if other.met < step.met]
+        if lighter and near > self._workout.max_near_ceiling_share * shape.minutes / 2:
+            yield from self._with_cooler(lighter[0], shape, self._value(lighter[0], shape), starts)
+
+    def _near_ceiling(self, step: Step, shape: Shape, last_minute: int) -> int:
+        offset = self._outlook.offsets[last_minute]
+        entry = self._entry_bpm + offset
+        if not is_near_ceiling(
+            self._request, step, max(entry, self._outlook.level(step).bpm + offset)
+        ):
+            return 0
+        pulse, near = Pulse(entry, entry), 0
+        for doing in ([step] * shape.work + [Step.rest()] * shape.recovery) * shape.rounds:
+            pulse = self._outlook.after(pulse, doing, last_minute)
+            near += is_near_ceiling(self._request, doing, pulse.bpm)
+        return near
+
+    def _worth_a_minute(self, step: Step) -> int:
+        typical_offset = self._offsets[len(self._offsets) // 2]
+        return worth(self._request, step, self._outlook.level(step).bpm + typical_offset)
+
+    def _value(self, step: Step, shape: Shape) -> int:
+        """Its worth, plus a bonus for each way in which it keeps to the last plan."""
+        climb = 1 if self._request.band else 0  # the first minute goes on getting into the band
+        value: float = self._worth_a_minute(step) * (shape.work - climb) * shape.rounds
+        if not belongs(self._workout, step.activity):
+            value *= STAND_IN_SHARE
+        if step.activity in self._planned_exercises:
+            kept = max(
+                1 + (shape == old_shape) + (step == old)
+                for old, old_shape in self._planned
+                if old.activity == step.activity
+            )
+            value *= 1 + self._workout.min_gain * kept / 3
+        return round(value)

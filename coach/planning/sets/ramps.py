@@ -1,0 +1,68 @@
+"""The warm-up and the cool-down."""
+
+from coach.planning.request import SetsRequest
+from coach.planning.sets.walk import Walk
+from coach.spec.plan import Role, Step
+
+# Shares of the way from a standing pulse to the pulse of the sets.
+WARMUP_STAGES = (0.3, 0.5, 0.7)
+COOLDOWN_STAGES = (0.25, 0.1)
+
+
+def gentle_exercise(request: SetsRequest, minutes: range) -> str | None:
+    """The exercise to warm up or cool down with during these minutes."""
+    catalogue = request.workout.catalogue
+    on_floor = (e for e in request.allowed if catalogue[e].station is None)
+    spares = sorted(on_floor, key=lambda e: (catalogue[e].efforts[0].met, e))
+    for exercise in (*request.workout.warmup_with, *spares):
+        closed = request.sharing.closed.get(catalogue[exercise].station or "", frozenset())
+        if exercise in request.allowed and closed.isdisjoint(minutes):
+            return exercise
+    return None
+
+
+def warm_up(walk: Walk) -> Walk:
+    """Finish the warm-up, each stage a little harder than the last."""
+    length = walk.request.workout.warmup
+    efforts = _efforts(walk, "warmup", length)
+    for minute in range(walk.minute, length):
+        stage = minute * len(WARMUP_STAGES) // length
+        step = _nearest(walk, efforts, WARMUP_STAGES[stage])
+        if minute and not (before := walk.steps[-1]).is_rest:
+            new_stage = stage > (minute - 1) * len(WARMUP_STAGES) // length
+            harder = [e for e in efforts if e.met > before.met] if new_stage else []
+            same = [e for e in efforts if e.met <= before.met] or efforts[:1]
+            step = max(step, harder[0], key=lambda s: s.met) if harder else same[-1]
+        walk = walk.at_most(step)
+    return walk
+
+
+def cool_down(walk: Walk) -> Walk:
+    """Fill the minutes left with ever lighter work."""
+    workout = walk.request.workout
+    efforts = _efforts(walk, "cooldown", workout.minutes)
+    for minute in range(walk.minute, workout.minutes):
+        stage = max(minute - workout.cooldown_start, 0) * len(COOLDOWN_STAGES) // workout.cooldown
+        step = _nearest(walk, efforts, COOLDOWN_STAGES[stage])
+        before = walk.steps[-1]
+        if before.role == "cooldown" and before.activity == step.activity:
+            # Within a stage the effort holds, and it never rises.
+            new_stage = minute == workout.cooldown_start + -(-workout.cooldown // 2)
+            step = step if new_stage and step.met < before.met else before
+        walk = walk.at_most(step)
+    return walk
+
+
+def _efforts(walk: Walk, role: Role, end: int) -> list[Step]:
+    name = gentle_exercise(walk.request, range(walk.minute, end))
+    if name is None:
+        return [Step.rest(role=role)]
+    exercise = walk.request.workout.catalogue[name]
+    return [Step.of(name, exercise, effort, role) for effort in exercise.efforts]
+
+
+def _nearest(walk: Walk, efforts: list[Step], share: float) -> Step:
+    request, outlook = walk.request, walk.outlook
+    top = request.band[1] if request.band else request.ceiling
+    wanted = share * (top - outlook.offsets[walk.minute])
+    return min(efforts, key=lambda step: abs(outlook.level(step).bpm - wanted))

@@ -1,0 +1,1 @@
+"""The journal, and the history, reports and exports that come from it."""

@@ -1,0 +1,1 @@
+"""One person doing one workout: a state machine with no clock and no I/O."""

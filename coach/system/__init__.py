@@ -1,0 +1,1 @@
+"""What differs between operating systems: folders, ports, child processes and clocks."""
