@@ -1,0 +1,28 @@
+"""Interval Coach. These names are the whole of its Python interface (docs/api.md)."""
+
+import importlib
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from coach.session.api import Session
+    from coach.spec.athlete import load_athlete
+    from coach.spec.catalogue import load_gym
+    from coach.spec.workout_files import load_workout
+    from devices.files import InputError
+
+__all__ = ["InputError", "Session", "load_athlete", "load_gym", "load_workout"]
+
+# Loaded on first use, so that `coach --help` and the gateway never pay for the solver.
+_HOMES = {
+    "InputError": "devices.files",
+    "Session": "coach.session.api",
+    "load_athlete": "coach.spec.athlete",
+    "load_gym": "coach.spec.catalogue",
+    "load_workout": "coach.spec.workout_files",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'coach' has no attribute {name!r}")
+    return getattr(importlib.import_module(_HOMES[name]), name)

@@ -1,5 +1,6 @@
 """Virtual athletes who do what they are told, each with a heart of their own."""
 
+import functools
 import math
 import random
 from collections.abc import Mapping
@@ -12,6 +13,11 @@ PEAK_MET = {"low": 7.0, "average": 10.5, "high": 13.5, "athlete": 17.0}
 class Heart(Protocol):
     def step(self, activity: str, met: float) -> float:
         """Do one second of an activity, and give the heart rate at its end."""
+
+
+@functools.lru_cache(maxsize=2048)
+def _clumsiness(seed: int, activity: str) -> float:
+    return math.exp(random.Random(f"skill {seed} {activity}").gauss(0, 0.09))
 
 
 @dataclass(frozen=True)
@@ -46,7 +52,7 @@ class Body:
 
     def clumsiness(self, activity: str) -> float:
         """How much more an exercise costs this person than its published MET says."""
-        return math.exp(random.Random(f"skill {self.seed} {activity}").gauss(0, 0.09))
+        return _clumsiness(self.seed, activity)
 
     def steady_bpm(self, activity: str, met: float, strain_bpm: float) -> float:
         """Where the pulse would settle. It flattens toward the maximum and never passes it."""

@@ -50,6 +50,7 @@ class Estimator:
         spreads += [model.LOG_TIME_SD, model.LOG_TIME_SD, model.DRIFT_SD]
         self.covariance = np.diag(np.square(spreads))
         self._met = 1.3
+        self._level, self._rate = prior.base_bpm, 0.0
 
     @classmethod
     def remembering(cls, prior: Prior, memory: Memory, age_days: float) -> "Estimator":
@@ -82,6 +83,10 @@ class Estimator:
     def reading_sd(self) -> float:
         return math.sqrt(self.covariance[PULSE, PULSE] + READING_SD**2)
 
+    def ahead(self, seconds: float) -> float:
+        """The pulse a few seconds on, if the work stays as it is."""
+        return self._level + (self.bpm - self._level) * math.exp(-seconds * self._rate)
+
     def advance(self, met: float, exercise: str = REST_ID) -> None:
         """One second passes at this work."""
         index = None if exercise == REST_ID else self._index(exercise)
@@ -92,6 +97,7 @@ class Estimator:
         level, slope = self._flatten(x[BASE] + x[GAIN] * felt + x[STRAIN] + x[DRIFT] + x[WANDER])
         time = LOG_RISE if level > x[PULSE] else LOG_FALL
         rate = math.exp(-x[time])
+        self._level, self._rate = level, rate
         drift_per_rate = load / model.DRIFT_LOAD / 60
 
         step = np.identity(len(x))

@@ -32,8 +32,11 @@ class _Trial:
 
 class Learner:
     def __init__(self, heart: Estimator) -> None:
-        self.heart = heart
         self.proven_load = 0.0
+        self.restart(heart)
+
+    def restart(self, heart: Estimator) -> None:
+        self.heart = heart
         self._trusted = heart.copy()  # as of the last cue that was clearly followed
         self._trial: _Trial | None = None
         self._unheard_s = LONG_GAP_S

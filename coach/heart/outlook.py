@@ -12,9 +12,10 @@ from coach.heart.model import load_of
 from coach.spec.catalogue import REST_ID
 from coach.spec.plan import Pulse, Step
 
-MARGIN_SDS = 1.0
-NOISE_MARGIN_BPM = 3.0  # a pulse wanders even when its level is known
+MARGIN_SDS = 0.55
+NOISE_MARGIN_BPM = 1.0  # a pulse wanders even when its level is known
 MIN_PROVEN_LOAD = 2.0
+UNPROVEN_SHARE = 0.5
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,15 @@ class Expected:
     minutes: range  # when the sets take place
     level_bpm: float
     duty: float
+
+
+@dataclass(frozen=True)
+class Margin:
+    """What this session adds to, or takes from, the margin that the estimator's doubt sets."""
+
+    proven_load: float = 0.0  # the hardest work that has been seen done
+    caution: float = 1.0
+    extra_bpm: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -54,11 +64,10 @@ def outlook_of(
     efforts: list[tuple[str, float]],
     minutes: range,
     expected: Expected,
-    proven_load: float = 0.0,
-    caution: float = 1.0,
+    margin: Margin,
 ) -> Outlook:
-    """`minutes` are those left. `proven_load` is the hardest work that has been seen done."""
-    sds = MARGIN_SDS * caution
+    """`minutes` are those left."""
+    sds = MARGIN_SDS * margin.caution
     x = heart.mean
     spreads = np.sqrt(heart.covariance.diagonal())
 
@@ -70,12 +79,12 @@ def outlook_of(
         offsets=_offsets(heart, minutes, expected),
         rise_s=times(state.LOG_RISE, -1),
         fall_s=times(state.LOG_FALL, +1),
-        levels=_levels(heart, efforts, proven_load, sds),
+        levels=_levels(heart, efforts, margin, sds),
     )
 
 
 def _levels(
-    heart: Estimator, efforts: list[tuple[str, float]], proven_load: float, sds: float
+    heart: Estimator, efforts: list[tuple[str, float]], margin: Margin, sds: float
 ) -> dict[tuple[str, float], Pulse]:
     x, gain = heart.mean, heart.mean[state.GAIN]
     loads = np.array([load_of(met) for _, met in efforts])
@@ -90,12 +99,12 @@ def _levels(
     slopes[:, state.GAIN] = loads * (1 + corrections)
     levels = gain * slopes[:, state.GAIN]
     variances = ((slopes @ heart.covariance) * slopes).sum(axis=1) + unseen**2
-    highs = levels + sds * np.sqrt(np.maximum(variances, 0)) + NOISE_MARGIN_BPM
-    if proven_load >= MIN_PROVEN_LOAD:
+    highs = levels + sds * np.sqrt(np.maximum(variances, 0)) + NOISE_MARGIN_BPM + margin.extra_bpm
+    if (proven_load := margin.proven_load) >= MIN_PROVEN_LOAD:
         # A high base with a low gain fits easy work just as well, and would make hard work look
         # cheap. Past what has been seen, allow for a pulse that rises in proportion from rest.
         excess_base = max(0, x[state.BASE] - heart.prior.base_bpm)
-        highs += np.maximum(loads - proven_load, 0) * excess_base / proven_load
+        highs += np.maximum(loads - proven_load, 0) * UNPROVEN_SHARE * excess_base / proven_load
     return dict(zip(efforts, map(Pulse, levels.tolist(), highs.tolist()), strict=True))
 
 

@@ -5,7 +5,7 @@ from functools import cached_property
 
 from coach.heart.estimator import Estimator
 from coach.heart.model import Prior
-from coach.heart.outlook import Expected, Outlook, outlook_of
+from coach.heart.outlook import Expected, Margin, Outlook, outlook_of
 from coach.planning.checker.sets import belongs
 from coach.planning.request import Request
 from coach.spec.athlete import Athlete
@@ -48,6 +48,17 @@ class Brief:
         return min(limits)
 
     @cached_property
+    def guard_bpm(self) -> int:
+        """Where the guard acts. The paper's own `hr_max` may be touched, as its model has it."""
+        touchable = isinstance(self.workout, PaperWorkout)
+        return min(self.athlete.ceiling_bpm, self.ceiling + touchable)
+
+    @cached_property
+    def stations(self) -> set[str]:
+        wanted = (self.workout.catalogue[name].station for name in self.choices(self.allowed))
+        return {station for station in wanted if station}
+
+    @cached_property
     def allowed(self) -> frozenset[str]:
         return frozenset(n for n, e in self.workout.catalogue.items() if self._allows(n, e))
 
@@ -57,11 +68,11 @@ class Brief:
             return set(allowed & self.workout.activities.keys())
         return {name for name in allowed if belongs(self.workout, name)}
 
-    def band(self, ceiling: float) -> tuple[float, float] | None:
+    def band(self, ceiling: float, shift_bpm: float = 0) -> tuple[float, float] | None:
         """The band to stay in, moved down if it does not fit under the ceiling."""
         if isinstance(self.workout, PaperWorkout) or self.workout.goal != "band":
             return None
-        low, high = map(self.athlete.at_reserve, self.workout.band_reserve)
+        low, high = (self.athlete.at_reserve(s) + shift_bpm for s in self.workout.band_reserve)
         too_high = max(0, high - (ceiling - UNDER_CEILING_BPM))
         return low - too_high, high - too_high
 
@@ -70,8 +81,7 @@ class Brief:
         heart: Estimator,
         done: int,
         aim: tuple[float, tuple[float, float] | None],
-        proven_load: float = 0.0,
-        caution: float = 1.0,
+        margin: Margin,
     ) -> Outlook | None:
         """`aim` is the ceiling and the band that the plan will be made for."""
         workout, (ceiling, band) = self.workout, aim
@@ -82,12 +92,12 @@ class Brief:
         if band:
             expected = Expected(sets, sum(band) / 2, 0.95)
         left = range(done, workout.minutes + 1)
-        return outlook_of(heart, self._efforts, left, expected, proven_load, caution)
+        return outlook_of(heart, self._efforts, left, expected, margin)
 
     def first_request(self) -> Request[Workout]:
         """For the whole workout, knowing only the profile."""
         band = self.band(self.ceiling)
-        outlook = self.outlook(Estimator(Prior.of(self.athlete)), 0, (self.ceiling, band))
+        outlook = self.outlook(Estimator(Prior.of(self.athlete)), 0, (self.ceiling, band), Margin())
         return Request(
             self.workout, self.ceiling, self.allowed, self.athlete.kg, outlook=outlook, band=band
         )

@@ -1,8 +1,10 @@
 """A safe plan that needs no solver."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import cast
 
-from coach.planning.checker import approve, hard_breaches
+from coach.planning.checker import approve, check, hard_breaches, objective
 from coach.planning.request import Draft, PaperRequest, Request, SetsRequest, forecast, is_safe
 from coach.planning.sets.openings import promised
 from coach.planning.sets.ramps import cool_down, gentle_exercise, warm_up
@@ -20,6 +22,21 @@ def fallback_plan(request: Request[Workout]) -> Plan:
         paper = isinstance(request.workout, PaperWorkout)
         steps = _paper(cast(PaperRequest, request)) if paper else _sets(cast(SetsRequest, request))
     return approve(request, Draft(steps, False, None, request.done), fallback=True)
+
+
+def edited(plan: Plan, request: Request[Workout], steps: Sequence[Step]) -> Plan:
+    """The plan with lighter steps put in by the session itself."""
+    pulses = forecast(request, steps)
+    return replace(
+        plan,
+        steps=tuple(steps),
+        pulses=tuple(pulses),
+        done=request.done,
+        status="feasible",
+        objective=objective(request, steps, pulses),
+        bound=None,
+        relaxed=tuple(dict.fromkeys(breach.rule for breach in check(request, steps, pulses))),
+    )
 
 
 def _paper(request: PaperRequest) -> tuple[Step, ...]:

@@ -77,6 +77,14 @@ class Plan:
     solve_s: float = 0.0
     for_safety: bool = False  # the plan before it was no longer safe
 
+    def bpm_at(self, elapsed_s: int) -> float | None:
+        """The pulse expected at this second, drawn straight between the ends of minutes."""
+        minute, into_s = divmod(elapsed_s, 60)
+        start, end = self.pulses[max(minute - 1, 0)], self.pulses[minute]
+        if start is None or end is None:
+            return None
+        return round(start.bpm + (end.bpm - start.bpm) * into_s / 60, 1)
+
 
 @dataclass(frozen=True, slots=True)
 class Bout:

@@ -158,7 +158,7 @@ class SetsWorkout(_Workout):
         if self.min_exercises:
             return self.min_exercises
         families = {self.family(e) for e in self.exercises or self.catalogue}
-        room = (self.cooldown_start - self.warmup - 1) // (self.set_minutes[0] + 2)
+        room = (self.cooldown_start - self.warmup - 2) // (self.set_minutes[0] + 2)
         return max(1, min(4, room, self.max_exercises - 1, len(families)))
 
     @property

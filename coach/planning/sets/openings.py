@@ -77,12 +77,12 @@ def _ready_to_move(walk: Walk) -> Walk:
 def _through_the_set(start: Walk) -> list[tuple[Walk, int]]:
     shape = start.steps[-1].set
     work = [step for step in start.steps if step.set == shape and step.role == "work"]
-    if shape is None or start.minute >= start.request.workout.cooldown_start:
+    if shape is None or not work or start.minute >= start.request.workout.cooldown_start:
         return [(start, 0)]
-    planned = [s for s in start.request.steps[start.minute :] if s.set == shape and not s.is_rest]
-    if not work and not planned:
-        return [(start, 0)]
-    bout = (work or planned)[-1]
+    planned = [
+        s for s in start.request.steps[start.minute :] if s.set == shape and s.role == "work"
+    ]
+    bout = work[-1]
     later = planned[-1] if planned and planned[-1].activity == bout.activity else bout
     ways = []
     for walk, cost in _finish_bout(start, bout, shape):

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from coach.planning.checker.sets import belongs, is_near_ceiling
+from coach.planning.checker.sets import belongs, is_near_ceiling, sets_in
 from coach.planning.sets.openings import handover_bpm
 from coach.planning.sets.walk import MAX_OVERSHOOT_BPM, SLACK_BPM, Walk
 from coach.planning.sets.worth import worth
@@ -17,6 +17,7 @@ from coach.spec.workout import SetsWorkout
 DEADLINE_GRID = 8  # minutes; coarse deadlines keep the model small
 STAND_IN_SHARE = 0.3  # of its worth, for floor work that only stands in for a taken station
 EXTRA_CANDIDATES = 1
+FIXED_EFFORT_COST = 0.04
 
 
 class Shape(NamedTuple):
@@ -61,7 +62,7 @@ def shapes(workout: SetsWorkout, room: int) -> list[Shape]:
 
 def planned_sets(start: Walk) -> list[tuple[Step, Shape]]:
     """The sets of the last plan that have not begun, in order."""
-    begun = {step.set for step in start.steps}
+    begun = sets_in(start.steps)
     found: dict[SetShape, tuple[Step, Shape]] = {}
     for step in start.request.steps[start.minute :]:
         if step.set and step.role == "work" and step.set not in begun and step.set not in found:
@@ -212,6 +213,11 @@ class _Options:
         """Its worth, plus a bonus for each way in which it keeps to the last plan."""
         climb = 1 if self._request.band else 0  # the first minute goes on getting into the band
         value: float = self._worth_a_minute(step) * (shape.work - climb) * shape.rounds
+        # The forecast will be off, so an exercise that can be turned up or down is worth more.
+        efforts = self._workout.catalogue[step.activity].efforts
+        value *= 1 - FIXED_EFFORT_COST * (
+            (step.met == efforts[0].met) + (step.met == efforts[-1].met)
+        )
         if not belongs(self._workout, step.activity):
             value *= STAND_IN_SHARE
         if step.activity in self._planned_exercises:

@@ -5,8 +5,10 @@ from coach.planning.sets.walk import Walk
 from coach.spec.plan import Role, Step
 
 # Shares of the way from a standing pulse to the pulse of the sets.
-WARMUP_STAGES = (0.3, 0.5, 0.7)
+WARMUP_STAGES = (0.25, 0.42, 0.58)
+WARMUP_MOST = 0.62
 COOLDOWN_STAGES = (0.25, 0.1)
+WARMUP_STEP_UP = 1.5  # in MET; easy work says little of what hard work will cost
 
 
 def gentle_exercise(request: SetsRequest, minutes: range) -> str | None:
@@ -30,9 +32,11 @@ def warm_up(walk: Walk) -> Walk:
         step = _nearest(walk, efforts, WARMUP_STAGES[stage])
         if minute and not (before := walk.steps[-1]).is_rest:
             new_stage = stage > (minute - 1) * len(WARMUP_STAGES) // length
-            harder = [e for e in efforts if e.met > before.met] if new_stage else []
+            most = _nearest(walk, efforts, WARMUP_MOST).met if new_stage else 0
+            harder = [e for e in efforts if before.met < e.met <= most]
             same = [e for e in efforts if e.met <= before.met] or efforts[:1]
-            step = max(step, harder[0], key=lambda s: s.met) if harder else same[-1]
+            reach = min(step.met, before.met * WARMUP_STEP_UP)
+            step = ([e for e in harder if e.met <= reach] or harder[:1] or same)[-1]
         walk = walk.at_most(step)
     return walk
 

@@ -1,0 +1,105 @@
+"""A seeded population, and what happens to its members in a session."""
+
+import random
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from coach.planning.planner import make_plan
+from coach.session.commands import obey
+from coach.session.engine import Engine
+from coach.session.log import Event
+from coach.spec.athlete import Athlete
+from coach.spec.catalogue import REST_MET
+from coach.spec.plan import Plan, Step
+from sim.athletes import Body, VirtualAthlete
+from sim.strap import SimulatedStrap
+
+LEVELS = ("low", "average", "high", "athlete")
+RESTING_BPM = {"low": 76, "average": 66, "high": 56, "athlete": 47}
+WRONG_PROFILE_EVERY = 3
+
+
+@dataclass(frozen=True)
+class Person:
+    athlete: Athlete
+    body: Body
+
+
+def person(seed: int) -> Person:
+    """Every third claims a fitness one or two levels off, and guesses their resting rate."""
+    rng = random.Random(f"person {seed}")
+    level, age = seed % len(LEVELS), rng.randint(20, 68)
+    hr_rest = RESTING_BPM[LEVELS[level]] + rng.gauss(0, 5)
+    hr_max = 208 - 0.7 * age + rng.gauss(0, 9)
+    claimed, said_rest = level, hr_rest
+    if seed % WRONG_PROFILE_EVERY == 0:
+        claimed = rng.choice([n for n in range(len(LEVELS)) if 1 <= abs(n - level) <= 2])
+        said_rest += rng.gauss(0, 7)
+    athlete = Athlete(
+        id=f"person-{seed}",
+        age=age,
+        weight_kg=rng.randint(52, 105),
+        hr_rest=max(35, round(said_rest)),
+        hr_max=round(hr_max) if rng.random() < 0.5 else None,
+        fitness=LEVELS[claimed],  # type: ignore[arg-type]
+    )
+    return Person(athlete, Body.draw(seed, LEVELS[level], hr_rest, hr_max))
+
+
+@dataclass
+class Outcome:
+    work: float = 0.0  # MET-minutes above rest, at what each exercise really costs this body
+    listed_work: float = 0.0  # and at the catalogue's METs
+    above_s: int = 0
+    peak_over_bpm: float = -99.0
+    guard_stops: int = 0
+    as_announced: float = 1.0
+    plans: list[Plan] = field(default_factory=list)
+    events: list[Event] = field(default_factory=list)
+    pulses: list[float] = field(default_factory=list)
+
+    def second(self, body: Body, step: Step, bpm: float, ceiling: float) -> None:
+        self.listed_work += (step.met - REST_MET) / 60
+        self.work += (step.met - REST_MET) / 60 * body.clumsiness(step.activity)
+        self.above_s += bpm > ceiling
+        self.peak_over_bpm = max(self.peak_over_bpm, bpm - ceiling)
+        self.pulses.append(bpm)
+
+
+def uncoached(who: Person, seconds: int, choose: Callable[[int, float], Step]) -> Outcome:
+    """A session led by a rule that sees the time and the pulse."""
+    heart, outcome, bpm = VirtualAthlete(who.body), Outcome(), who.body.hr_rest
+    for t_s in range(seconds):
+        step = choose(t_s, bpm)
+        bpm = heart.step(step.activity, step.met)
+        outcome.second(who.body, step, bpm, who.athlete.ceiling_bpm)
+    return outcome
+
+
+def coached(engine: Engine, heart: VirtualAthlete, strap: SimulatedStrap | None = None) -> Outcome:
+    """A whole session. A minute is as announced if all of it is what was planned a minute before."""
+    strap, outcome, schedule = strap or SimulatedStrap(), Outcome(), engine.schedule
+    announced: dict[int, Step] = {}
+    broken: set[int] = set()
+    while engine.phase != "finished":
+        step = engine.cued
+        bpm = heart.step(step.activity, step.met)
+        if engine.phase == "running":
+            outcome.second(heart.body, step, bpm, engine.brief.ceiling)
+            if not announced.get(schedule.minute, step).same_cue(step):
+                broken.add(schedule.minute)
+        engine.advance()
+        if reading := strap.reading(bpm):
+            engine.hear(reading)
+        if engine.plan_needed_s is not None:
+            ticket = engine.take_ticket()
+            outcome.plans.append(make_plan(ticket.request))
+            engine.deliver(ticket, outcome.plans[-1])
+        if engine.phase == "waiting":
+            obey(engine, "start")
+        if schedule.into_s == 0 and schedule.minute + 1 < len(schedule.steps):
+            announced[schedule.minute + 1] = schedule.steps[schedule.minute + 1]
+    outcome.events = [entry for entry in engine.log if isinstance(entry, Event) and not entry.plan]
+    outcome.guard_stops = sum(event.kind == "guard" for event in outcome.events)
+    outcome.as_announced = 1 - len(broken) / len(announced)
+    return outcome

@@ -1,0 +1,65 @@
+"""A session that a Python program drives itself."""
+
+import math
+from typing import Any
+
+from coach.planning.brief import Brief
+from coach.planning.clashes import refuse_clashes
+from coach.planning.message import plan_message
+from coach.planning.planner import make_plan
+from coach.session.commands import obey
+from coach.session.engine import Engine
+from coach.session.state import Answer, State
+from coach.session.view import state_of
+from coach.spec.athlete import Athlete
+from coach.spec.catalogue import Gym
+from coach.spec.workout import Workout
+from devices.gatt import Reading
+
+LONGEST_JUMP_S = 86_400
+
+
+class Session:
+    """One person doing one workout. It solves in place, stores nothing, and repeats exactly."""
+
+    def __init__(self, athlete: Athlete, workout: Workout, gym: Gym | None = None) -> None:
+        refuse_clashes(workout)
+        self._engine = Engine(Brief(athlete, workout, gym))
+        self._t_s: int | None = None
+        self._seq = 0
+
+    def step(self, t_s: float, bpm: float | None) -> State:
+        """Move the clock to `t_s` and take a reading, or None in a gap. The first call starts."""
+        engine, second = self._engine, math.floor(t_s)
+        if self._t_s is not None:
+            if second < self._t_s:
+                raise ValueError(f"t_s went back from {self._t_s} to {t_s}; it must only rise")
+            engine.advance(min(second - self._t_s, LONGEST_JUMP_S))
+        self._t_s = second
+        if bpm is not None:
+            engine.hear(Reading(bpm))
+        if engine.phase == "waiting":
+            obey(engine, "start")
+        solve_in_place(engine)
+        engine.log.clear()
+        self._seq += 1
+        return state_of(engine, self._seq)
+
+    def command(self, command: str) -> Answer:
+        """Any command that the MQTT topic takes for a running session. The next step shows it."""
+        return obey(self._engine, command)
+
+    @property
+    def plan(self) -> dict[str, Any]:
+        """The present plan, as `coach plan --json` prints it."""
+        solve_in_place(self._engine)
+        return plan_message(self._engine.plan, self._engine.brief).model_dump(mode="json")
+
+
+def solve_in_place(engine: Engine) -> None:
+    # A plan can itself set off the guard's next hold, and so ask for one more.
+    for _ in range(3):
+        if engine.plan_needed_s is None:
+            return
+        ticket = engine.take_ticket()
+        engine.deliver(ticket, make_plan(ticket.request))

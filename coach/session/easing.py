@@ -1,0 +1,38 @@
+"""Seeing the ceiling coming, so that the effort drops before the guard has to act."""
+
+from collections import deque
+
+from coach.heart.estimator import Estimator
+
+WARN_BPM = 4  # this close to the ceiling the cue says "ease off"
+ACT_BPM = 1.5
+LOOK_AHEAD_S = 10
+TREND_S = 12
+LAG_S = 5  # a pulse goes on rising for a moment after the work ends
+SETTLE_S = 15  # time for one easing to show before the next
+WIDEN_BPM, WIDEST_BPM = 1.0, 4.0  # each near miss widens the margin of later plans
+
+
+class Easing:
+    def __init__(self, ceiling_bpm: int) -> None:
+        self._limit = ceiling_bpm - ACT_BPM
+        self._recent: deque[tuple[int, float]] = deque(maxlen=TREND_S)
+        self._settled_at_s = 0
+        self.extra_margin_bpm = 0.0
+
+    def hear(self, t_s: int, bpm: float) -> None:
+        if not self._recent or self._recent[-1][0] != t_s:
+            self._recent.append((t_s, bpm))
+
+    def is_due(self, t_s: int, heart: Estimator, work_left_s: int) -> bool:
+        """Whether the model, or the plain trend if the model is wrong, reaches the limit soon."""
+        if t_s < self._settled_at_s or not self._recent or self._recent[-1][0] < t_s - 1:
+            return False
+        ahead_s = min(LOOK_AHEAD_S, work_left_s + LAG_S)
+        (first_s, first), (last_s, last) = self._recent[0], self._recent[-1]
+        slope = (last - first) / max(last_s - first_s, TREND_S - 1)
+        return max(heart.ahead(ahead_s), last, last + slope * ahead_s / 2) >= self._limit
+
+    def eased(self, t_s: int) -> None:
+        self._settled_at_s = t_s + SETTLE_S
+        self.extra_margin_bpm = min(self.extra_margin_bpm + WIDEN_BPM, WIDEST_BPM)

@@ -1,0 +1,41 @@
+"""Why a cue or a plan changed, in words for someone who is out of breath."""
+
+from collections.abc import Sequence
+
+from coach.spec.plan import Plan, Step
+
+EASE_OFF = "Ease off: you are close to your ceiling"
+NO_SIGNAL = "No heart rate: taking it easy until the strap is back"
+SIGNAL_BACK = "The strap is back"
+STATION_TAKEN = "Changed: your station is taken"
+SOLVER_FAILED = "A simple, safe plan stands in until the next one is ready"
+RESTORED = "Your workout was interrupted. Resume when you are ready"
+SLEPT = "Paused while the computer slept. Resume when you are ready"
+HALT = (
+    "Stop exercising: your heart rate is not coming down. Sit or walk slowly. Call emergency "
+    "services if you have chest pain, dizziness, confusion, nausea or unusual breathlessness"
+)
+
+
+def guard_stop(release_bpm: int) -> str:
+    return f"At your ceiling: rest until your heart rate is down to {release_bpm}"
+
+
+def for_change(before: Sequence[Step], plan: Plan, minute: int) -> str | None:
+    """The first difference that is still to come, if there is one."""
+    changed = (m for m in range(minute, len(before)) if not before[m].same_cue(plan.steps[m]))
+    first = next(changed, None)
+    if first is None:
+        return None
+    if plan.status == "fallback":
+        return SOLVER_FAILED
+    old, new = before[first], plan.steps[first]
+    when = "" if first < minute + 2 else f" from minute {first + 1}"
+    if plan.for_safety:
+        what = "Shortened" if new.is_rest else "Lighter" if new.met < old.met else "Changed"
+        return f"{what}{when}: your heart rate is running higher than planned"
+    if new.activity == old.activity and new.met < old.met:
+        return f"Lighter{when}: to keep your heart rate where it should be"
+    if new.activity == old.activity:
+        return f"Stepped up{when}: your heart has room for more"
+    return f"Rearranged{when}: a better fit for your heart and the time left"

@@ -1,0 +1,55 @@
+"""The published state of a session."""
+
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from coach.spec.plan import Role
+
+Phase = Literal["waiting", "running", "paused", "finished"]
+Alert = Literal["halt", "guard", "no_signal", "ease_off"]
+
+
+class Message(BaseModel):
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+
+class Cue(Message):
+    id: str = Field(description="The exercise, whatever its effort, or `rest`")
+    label: str
+    met: float
+    station: str | None
+    role: Role
+    duration_s: int
+    instruction: str | None
+    hint: str | None = Field(description="A speed or power for this effort")
+
+
+class Now(Cue):
+    remaining_s: int
+    hr_low: int = Field(description="The band that the heart rate should reach in this bout")
+    hr_high: int
+    round: int | None
+    rounds: int | None
+
+
+class State(Message):
+    """What to do now. Retained; sent each second and on any change of cue."""
+
+    v: Literal[1] = 1
+    seq: int = Field(description="Rises with every message, also across restarts")
+    phase: Phase
+    elapsed_s: int
+    total_s: int
+    hr: int | None = Field(description="The latest good reading, if it is under 5 s old")
+    hr_ceiling: int
+    kcal: float
+    now: Now | None
+    next: Cue | None
+    reason: str | None
+    alert: Alert | None
+
+
+class Answer(Message):
+    accepted: bool
+    reason: str

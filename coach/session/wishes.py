@@ -1,0 +1,34 @@
+"""What the athlete has asked for today: easier, harder, or not some exercise."""
+
+from dataclasses import dataclass
+
+from coach.planning.brief import Brief
+from coach.spec.workout import PaperWorkout
+
+EASIEST, HARDEST = -5, 2
+BPM_PER_NOTCH = 6
+CAUTION_PER_NOTCH = 0.25
+LEAST_ROOM_BPM = 35  # above the resting rate; with less there would be nothing but rest
+
+
+@dataclass(frozen=True)
+class Wishes:
+    notches: int = 0
+    dropped: tuple[str, ...] = ()  # families of exercise
+    held_set: int | None = None  # made easier by request, so its effort may not rise again
+
+    def ceiling(self, brief: Brief) -> int:
+        """What plans keep under. "Harder" never raises it: it spends some of the margin instead."""
+        top = brief.guard_bpm - isinstance(brief.workout, PaperWorkout)
+        lowest = min(top, brief.athlete.hr_rest + LEAST_ROOM_BPM)
+        return max(lowest, top + BPM_PER_NOTCH * min(self.notches, 0))
+
+    def band(self, brief: Brief) -> tuple[float, float] | None:
+        return brief.band(self.ceiling(brief), BPM_PER_NOTCH * self.notches)
+
+    @property
+    def caution(self) -> float:
+        return 1 - CAUTION_PER_NOTCH * max(self.notches, 0)
+
+    def allowed(self, brief: Brief) -> frozenset[str]:
+        return frozenset(n for n in brief.allowed if brief.workout.family(n) not in self.dropped)
