@@ -1,0 +1,146 @@
+"""Opening the database: its schema, its version, and what is never written to."""
+
+import contextlib
+import os
+import sqlite3
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import platformdirs
+
+from devices.files import CannotError
+
+FILE_NAME = "coach.db"
+FULL_CHECK_BYTES = 50_000_000  # a larger file takes too long to check at every start
+
+# Entry n takes version n to n + 1. Add to the list; never change what a release has shipped.
+MIGRATIONS: list[list[str]] = [
+    [
+        """CREATE TABLE sessions (
+            id TEXT PRIMARY KEY, athlete TEXT NOT NULL, name TEXT NOT NULL, workout TEXT NOT NULL,
+            source TEXT NOT NULL, simulated INTEGER NOT NULL, started_at REAL NOT NULL,
+            hr_rest INTEGER NOT NULL, hr_max INTEGER NOT NULL, hr_ceiling INTEGER NOT NULL,
+            weight_kg REAL NOT NULL, ending TEXT NOT NULL DEFAULT 'open', updated_at REAL NOT NULL,
+            duration_s INTEGER NOT NULL DEFAULT 0, kcal REAL NOT NULL DEFAULT 0, hr_avg INTEGER,
+            hr_peak INTEGER, recovery_bpm INTEGER, guard_stops INTEGER)""",
+        """CREATE TABLE samples (
+            session TEXT NOT NULL REFERENCES sessions ON DELETE CASCADE, t_s INTEGER NOT NULL,
+            hr INTEGER, readings TEXT NOT NULL, planned_hr REAL, activity TEXT NOT NULL,
+            label TEXT NOT NULL, met REAL NOT NULL, role TEXT NOT NULL, kcal REAL NOT NULL,
+            PRIMARY KEY (session, t_s)) WITHOUT ROWID""",
+        """CREATE TABLE events (
+            session TEXT NOT NULL REFERENCES sessions ON DELETE CASCADE, t_s INTEGER NOT NULL,
+            kind TEXT NOT NULL, text TEXT NOT NULL, plan_json_zlib BLOB)""",
+        "CREATE INDEX events_of_a_session ON events (session)",
+        """CREATE TABLE snapshots (
+            session TEXT PRIMARY KEY REFERENCES sessions ON DELETE CASCADE,
+            terms TEXT NOT NULL, snapshot TEXT NOT NULL)""",
+        """CREATE TABLE hearts (
+            athlete TEXT PRIMARY KEY, saved_at REAL NOT NULL, memory TEXT NOT NULL)""",
+    ]
+]
+
+
+class StorageError(CannotError):
+    """The database cannot be used. The message says why, and what to do."""
+
+
+class UnusableDatabaseError(StorageError):
+    """Damaged, foreign or newer: waiting will not help, and it must be left as it is."""
+
+
+def data_folder() -> Path:
+    chosen = os.environ.get("COACH_DATA_DIR")
+    return Path(chosen).expanduser() if chosen else platformdirs.user_data_path("interval-coach")
+
+
+def open_database(folder: Path, *, write: bool) -> sqlite3.Connection:
+    """Raises StorageError. For reading, a database that does not exist is an empty one."""
+    path = folder / FILE_NAME
+    with explained(path), contextlib.ExitStack() as on_failure:
+        if write:
+            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        db = _connect(path if write or path.exists() else ":memory:")
+        on_failure.callback(db.close)
+        version = _version(db, path)
+        if write:
+            _check(db, path)
+            db.execute("PRAGMA journal_mode = WAL")
+        if version < len(MIGRATIONS):
+            _migrate(db)
+        db.execute("PRAGMA foreign_keys = ON")
+        db.execute("PRAGMA secure_delete = ON")
+        on_failure.pop_all()
+    return db
+
+
+def list_sessions(db: sqlite3.Connection, athlete: str | None = None) -> list[dict[str, Any]]:
+    """Newest first, by the order in which they began: the wall clock may have jumped."""
+    query = "SELECT * FROM sessions WHERE :who IS NULL OR athlete = :who ORDER BY rowid DESC"
+    rows = db.execute(query, {"who": athlete})
+    return [dict(row) | {"simulated": bool(row["simulated"])} for row in rows]
+
+
+@contextlib.contextmanager
+def transaction(db: sqlite3.Connection) -> Iterator[None]:
+    db.execute("BEGIN IMMEDIATE")
+    with db:
+        yield
+
+
+@contextlib.contextmanager
+def explained(path: Path) -> Iterator[None]:
+    """Turn the failures of a disk or of SQLite into a StorageError."""
+    try:
+        yield
+    except (OSError, sqlite3.OperationalError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise StorageError(
+            f"{path}: {cause}. Free some space, check the folder's permissions, or point "
+            "COACH_DATA_DIR at another folder."
+        ) from None
+    except sqlite3.DatabaseError as error:
+        raise _damaged(path, str(error)) from None
+
+
+def _connect(path: Path | str) -> sqlite3.Connection:
+    db = sqlite3.connect(path, timeout=5, isolation_level=None, check_same_thread=False)
+    db.row_factory = sqlite3.Row
+    return db
+
+
+def _version(db: sqlite3.Connection, path: Path) -> int:
+    version, tables = db.execute(
+        "SELECT user_version, (SELECT count(*) FROM sqlite_master) FROM pragma_user_version"
+    ).fetchone()
+    if version > len(MIGRATIONS):
+        raise UnusableDatabaseError(
+            f"{path}: written by a newer Interval Coach (format {version}), so it is left as it "
+            "is. Upgrade, or point COACH_DATA_DIR at another folder."
+        )
+    if version <= 0 and tables:
+        raise _damaged(path, "not an Interval Coach database")
+    return int(version)
+
+
+def _check(db: sqlite3.Connection, path: Path) -> None:
+    if path.stat().st_size < FULL_CHECK_BYTES:
+        verdict = db.execute("PRAGMA quick_check(1)").fetchone()[0]
+        if verdict != "ok":
+            raise _damaged(path, "it fails SQLite's check")
+
+
+def _migrate(db: sqlite3.Connection) -> None:
+    with transaction(db):  # the version is read again, since another daemon may have got here first
+        for statements in MIGRATIONS[db.execute("PRAGMA user_version").fetchone()[0] :]:
+            for statement in statements:
+                db.execute(statement)
+        db.execute(f"PRAGMA user_version = {len(MIGRATIONS)}")
+
+
+def _damaged(path: Path, cause: str) -> UnusableDatabaseError:
+    return UnusableDatabaseError(
+        f"{path}: damaged ({cause}), so it is left as it is. Restore it from a backup, or move "
+        "it away to begin a new one."
+    )

@@ -1,0 +1,70 @@
+"""A FIT activity, with a lap for each bout."""
+
+import zlib
+from collections.abc import Sequence
+from typing import Any
+
+from coach.records.record import Record
+from coach.records.summary import lap_kcal, laps, mean_bpm, peak_bpm
+from coach.session.log import Sample
+
+# Values of the FIT profile's enumerations.
+FILE_ACTIVITY, MAKER_DEVELOPMENT = 4, 255
+SPORT_HIIT, SUB_SPORT_HIIT = 62, 70
+TIMER, SESSION, LAP, ACTIVITY = 0, 8, 9, 26
+START, STOP, STOP_ALL = 0, 1, 4
+INTENSITY = {"work": 0, "easy": 0, "recovery": 1, "warmup": 2, "cooldown": 3}
+
+
+def to_fit(record: Record) -> bytes:
+    # Imported here because fit-tool is slow to load, and most commands never need it.
+    from fit_tool.fit_file_builder import FitFileBuilder
+    from fit_tool.profile.messages.activity_message import ActivityMessage
+    from fit_tool.profile.messages.event_message import EventMessage
+    from fit_tool.profile.messages.file_id_message import FileIdMessage
+    from fit_tool.profile.messages.lap_message import LapMessage
+    from fit_tool.profile.messages.record_message import RecordMessage
+    from fit_tool.profile.messages.session_message import SessionMessage
+
+    builder, samples = FitFileBuilder(auto_define=True), record.samples
+
+    def add(kind: Any, **values: object) -> None:
+        message = kind()
+        for name, value in values.items():
+            if value is not None:
+                setattr(message, name, value)
+        builder.add(message)
+
+    def ms(t_s: int) -> int:
+        return (int(record.header.started_at) + t_s) * 1000
+
+    def totals(part: Sequence[Sample]) -> dict[str, object]:
+        return {
+            "timestamp": ms(part[-1].t_s + 1),
+            "start_time": ms(part[0].t_s),
+            "total_elapsed_time": len(part),
+            "total_timer_time": len(part),
+            "total_calories": lap_kcal(samples, part),
+            "avg_heart_rate": mean_bpm(part),
+            "max_heart_rate": peak_bpm(part),
+            "sport": SPORT_HIIT,
+            "sub_sport": SUB_SPORT_HIIT,
+            "event_type": STOP,
+        }
+
+    serial = zlib.crc32(record.header.id.encode()) % 0xFFFFFFFE + 1
+    maker = {"manufacturer": MAKER_DEVELOPMENT, "product": 0, "serial_number": serial}
+    add(FileIdMessage, type=FILE_ACTIVITY, time_created=ms(0), **maker)
+    add(EventMessage, event=TIMER, event_type=START, timestamp=ms(0))
+    bouts = laps(samples)
+    for index, lap in enumerate(bouts):
+        for sample in lap:
+            add(RecordMessage, timestamp=ms(sample.t_s), heart_rate=sample.hr)
+        intensity = INTENSITY[lap[0].role]
+        add(LapMessage, event=LAP, message_index=index, intensity=intensity, **totals(lap))
+    end = ms(len(samples))
+    add(EventMessage, event=TIMER, event_type=STOP_ALL, timestamp=end)
+    add(SessionMessage, event=SESSION, first_lap_index=0, num_laps=len(bouts), **totals(samples))
+    closing = {"event": ACTIVITY, "event_type": STOP, "total_timer_time": len(samples)}
+    add(ActivityMessage, timestamp=end, num_sessions=1, **closing)
+    return bytes(builder.build().to_bytes())

@@ -1,0 +1,80 @@
+"""A report in one HTML file, which loads nothing else."""
+
+import time
+from collections.abc import Sequence
+from html import escape
+
+from coach.records.chart import Bar, chart_svg
+from coach.records.record import Record
+from coach.records.summary import Summary, headlines, laps, mean_bpm, peak_bpm, summarise
+from coach.session.view import clock
+
+EVENT_NAMES = {
+    "replan": "Re-plan",
+    "guard": "Guard stop",
+    "halt": "Halt",
+    "ease": "Ease off",
+    "signal": "Signal",
+    "break": "Break",
+    "command": "Command",
+}
+STYLE = """
+body { font: 16px/1.5 system-ui, sans-serif; color: #212529; max-width: 60rem; margin: 2rem auto;
+       padding: 0 1rem }
+h1 { margin: 0 } h2 { margin: 2rem 0 .5rem; font-size: 1.15rem } p, dt, th { color: #5c636a }
+dl { display: grid; grid-template-columns: repeat(auto-fill, minmax(12rem, 1fr)); gap: .75rem }
+dl div { background: #f1f3f5; border-radius: .6rem; padding: .7rem 1rem }
+dd { margin: 0; font-size: 1.6rem; font-weight: 700 }
+table { border-collapse: collapse; width: 100% } tr { border-bottom: 1px solid #e9ecef }
+th, td { text-align: left; padding: .3rem .8rem .3rem 0 } th { font-weight: 500 }
+.bar { background: #1864ab; height: .8rem; border-radius: .2rem } td:has(.bar) { width: 45% }
+"""
+
+
+def to_html(record: Record) -> bytes:
+    header, summary = record.header, summarise(record)
+    title = escape(f"{header.name}: {header.workout}")
+    when = time.strftime("%A %d %B %Y, %H:%M", time.localtime(header.started_at))
+    simulated = f" Simulated ({escape(header.source)}), not a real workout." * header.simulated
+    figures = "".join(f"<div><dt>{n}</dt><dd>{v}</dd></div>" for n, v in headlines(summary))
+    events = [(clock(e.t_s), EVENT_NAMES[e.kind], escape(e.text)) for e in record.events]
+    bouts = [
+        (clock(b[0].t_s), escape(b[0].label), clock(len(b)), mean_bpm(b) or "", peak_bpm(b) or "")
+        for b in laps(record.samples)
+    ]
+    return f"""<!doctype html>
+<html lang="en"><meta charset="utf-8"><title>{title}</title>
+<meta name="viewport" content="width=device-width, initial-scale=1"><style>{STYLE}</style>
+<h1>{title}</h1><p>{when}.{simulated}</p><dl>{figures}</dl>
+<h2>Measured against planned heart rate</h2>{_chart(record)}
+<h2>Time in zones</h2>{_table(("Zone", "From", "Time", ""), _zones(summary))}
+<h2>What changed, and why</h2>{_table(("At", "What", "Why"), events)}
+<h2>Bouts</h2>{_table(("At", "Cue", "Length", "Average bpm", "Peak bpm"), bouts)}
+<p>Calories are estimated from the cued effort. Interval Coach is not a medical device.</p>
+</html>""".encode()
+
+
+def _chart(record: Record) -> str:
+    samples = record.samples
+    bars = [Bar(b[0].t_s, b[-1].t_s + 1, b[0].label, b[0].met, b[0].role) for b in laps(samples)]
+    # The last second of each minute has what was forecast for it when that minute began.
+    planned = [(s.t_s, s.planned_hr) for s in samples[59::60]]
+    stops = [event.t_s for event in record.events if event.kind == "guard"]
+    measured = [(s.t_s, s.hr) for s in samples]
+    return chart_svg(record.header.hr_ceiling, bars, planned, measured, stops)
+
+
+def _zones(summary: Summary) -> list[tuple[object, ...]]:
+    longest = max(1, *(zone.seconds for zone in summary.zones))
+    bar = '<div class="bar" style="width: {:.0%}"></div>'
+    return [
+        (zone.name, f"{zone.from_bpm} bpm", clock(zone.seconds), bar.format(zone.seconds / longest))
+        for zone in summary.zones
+    ]
+
+
+def _table(header: tuple[str, ...], rows: Sequence[tuple[object, ...]]) -> str:
+    """The cells are HTML already."""
+    head = "".join(f"<th>{cell}</th>" for cell in header)
+    body = "".join("<tr>" + "".join(f"<td>{cell}</td>" for cell in row) + "</tr>" for row in rows)
+    return f"<table><tr>{head}</tr>{body}</table>"

@@ -1,0 +1,33 @@
+"""A session as it is kept."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from coach.session.log import Event, Sample
+
+# "open" is under way, or interrupted and perhaps still to be resumed.
+Ending = Literal["open", "finished", "stopped", "interrupted"]
+
+
+@dataclass(frozen=True)
+class Header:
+    id: str
+    athlete: str
+    name: str
+    workout: str
+    source: str
+    simulated: bool
+    started_at: float  # Unix seconds
+    hr_rest: int
+    hr_max: int
+    hr_ceiling: int
+    weight_kg: float
+
+
+@dataclass
+class Record:
+    header: Header
+    samples: list[Sample] = field(default_factory=list)
+    events: list[Event] = field(default_factory=list)
+    ending: Ending = "open"
+    plans: list[dict[str, Any]] = field(default_factory=list)  # only when read from the journal

@@ -1,0 +1,128 @@
+"""Keeps one athlete's sessions: in memory for the summary, and in the journal."""
+
+import json
+import secrets
+import time
+from dataclasses import dataclass
+from functools import partial
+
+from coach.heart.estimator import Estimator, Memory
+from coach.heart.model import Prior
+from coach.planning.brief import Brief
+from coach.records.journal import Journal
+from coach.records.record import Ending, Header, Record
+from coach.records.store import Store, Unfinished
+from coach.records.summary import Summary, summarise
+from coach.session.engine import Engine
+from coach.session.log import Event, Sample
+from coach.session.snapshot import snapshot_of
+from coach.spec.athlete import Athlete
+
+RESUME_WITHIN_S = 15 * 60
+LEAST_LESSON_S = 300  # of good readings, before a session may teach the saved model
+DAY_S = 86_400
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where the readings come from, and the workout that the command line asked for."""
+
+    source: str
+    simulated: bool
+    asked_workout: str
+
+
+class Recorder:
+    def __init__(self, journal: Journal, athlete: Athlete, origin: Origin) -> None:
+        self.record: Record | None = None
+        self._journal = journal
+        self._athlete = athlete
+        self._origin = origin
+        self._learned: tuple[Memory, float] | None = None
+
+    def catch_up(self, briefs: list[Brief]) -> tuple[Unfinished, Brief] | None:
+        """Blocks. Closes what is too old to resume, and gives what is not."""
+        athlete, resumable = self._athlete.id, None
+        found = self._journal.read(lambda store: store.unfinished(athlete)) or []
+        for old in found:
+            recent = old is found[-1] and time.time() - old.updated_at <= RESUME_WITHIN_S
+            brief = next((b for b in briefs if self._terms(b) == old.terms), None)
+            if recent and brief and len(old.record.samples) < 60 * brief.workout.minutes:
+                self.record, resumable = old.record, (old, brief)
+            else:
+                memory = old.snapshot.memory if old.snapshot else None
+                self._close(old.record, "interrupted", memory, old.updated_at)
+        self._learned = self._journal.read(lambda store: store.heart(athlete))
+        return resumable
+
+    def heart(self) -> Estimator:
+        prior = Prior.of(self._athlete)
+        if self._learned is None or self._origin.simulated:
+            return Estimator(prior)
+        memory, saved_at = self._learned
+        return Estimator.remembering(prior, memory, (time.time() - saved_at) / DAY_S)
+
+    def begin(self, brief: Brief) -> None:
+        athlete, now = self._athlete, time.time()
+        header = Header(
+            id=f"{time.strftime('%Y%m%d-%H%M', time.localtime(now))}-{secrets.token_hex(3)}",
+            athlete=athlete.id,
+            name=athlete.display_name,
+            workout=brief.workout.name,
+            source=self._origin.source,
+            simulated=self._origin.simulated,
+            started_at=now,
+            hr_rest=athlete.hr_rest,
+            hr_max=round(athlete.max_bpm),
+            hr_ceiling=brief.ceiling,
+            weight_kg=round(athlete.kg, 1),
+        )
+        self.record = Record(header)
+        self._journal.write(lambda store: store.begin(header))
+
+    def keep(self, engine: Engine, entries: list[Sample | Event], plan_json: str | None) -> None:
+        """New entries of the engine's log, and its plan if that is new. With none, a heartbeat."""
+        assert self.record is not None
+        session, now = self.record.header.id, time.time()
+        samples = [entry for entry in entries if isinstance(entry, Sample)]
+        events = [entry for entry in entries if isinstance(entry, Event) and not entry.plan]
+        self.record.samples += samples
+        self.record.events += events
+        schedule, snapshot = engine.schedule, None
+        if events or plan_json or schedule.into_s < len(samples) or not samples:
+            snapshot = (self._terms(engine.brief), snapshot_of(engine))
+        planned = Event(schedule.elapsed_s, "plan", engine.plan.status)
+
+        def write(store: Store) -> None:
+            for sample in samples:
+                store.add_sample(session, sample, now)
+            for event in events:
+                store.add_event(session, event, None)
+            if plan_json:
+                store.add_event(session, planned, plan_json)
+            if snapshot:
+                store.save_snapshot(session, *snapshot, now)
+
+        self._journal.write(write)
+
+    def end(self, engine: Engine) -> Summary:
+        assert self.record is not None
+        ending: Ending = "finished" if engine.schedule.is_over else "stopped"
+        return self._close(self.record, ending, engine.learner.heart.memory(), time.time())
+
+    def _close(self, record: Record, ending: Ending, memory: Memory | None, at: float) -> Summary:
+        record.ending = ending
+        summary = summarise(record)
+        self._journal.write(partial(Store.end, summary=summary))
+        heard_s = summary.duration_s - summary.no_signal_s
+        # The paper's METs are not real ones, so its sessions leave the estimator untouched.
+        if memory and memory.exercises and heard_s >= LEAST_LESSON_S and not summary.simulated:
+            self._learned = (memory, at)
+            athlete = record.header.athlete
+            self._journal.write(lambda store: store.save_heart(athlete, memory, at))
+        return summary
+
+    def _terms(self, brief: Brief) -> str:
+        origin = self._origin
+        terms = [origin.source, origin.asked_workout, brief.ceiling, sorted(brief.allowed)]
+        return json.dumps([*terms, brief.workout.settings()], sort_keys=True)

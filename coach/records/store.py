@@ -1,0 +1,131 @@
+"""Sessions and heart models, into the database and out of it."""
+
+import json
+import sqlite3
+import zlib
+from dataclasses import astuple, dataclass, fields
+from typing import Any
+
+from pydantic import TypeAdapter
+
+from coach.heart.estimator import Memory
+from coach.records.record import Header, Record
+from coach.records.summary import Summary
+from coach.session.log import Event, Sample
+from coach.session.snapshot import Snapshot
+from devices.gatt import Reading
+
+_HEADER = [field.name for field in fields(Header)]
+
+
+@dataclass(frozen=True)
+class Unfinished:
+    record: Record
+    updated_at: float
+    terms: str  # what has to be the same for it to be resumed
+    snapshot: Snapshot | None
+
+
+class Store:
+    def __init__(self, db: sqlite3.Connection) -> None:
+        self.db = db
+
+    def begin(self, header: Header) -> None:
+        self.db.execute(
+            f"INSERT INTO sessions ({', '.join(_HEADER)}, updated_at) "
+            f"VALUES ({'?, ' * len(_HEADER)} ?)",
+            (*astuple(header), header.started_at),
+        )
+
+    def add_sample(self, session: str, s: Sample, now: float) -> None:
+        readings = json.dumps([astuple(reading) for reading in s.readings], separators=(",", ":"))
+        self.db.execute(
+            "INSERT OR REPLACE INTO samples VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            (
+                session,
+                s.t_s,
+                s.hr,
+                readings,
+                s.planned_hr,
+                s.activity,
+                s.label,
+                s.met,
+                s.role,
+                s.kcal,
+            ),
+        )
+        self.db.execute(
+            "UPDATE sessions SET duration_s = ?, kcal = ?, updated_at = ? WHERE id = ?",
+            (s.t_s + 1, round(s.kcal, 1), now, session),
+        )
+
+    def add_event(self, session: str, event: Event, plan_json: str | None) -> None:
+        packed = None if plan_json is None else zlib.compress(plan_json.encode())
+        row = (session, event.t_s, event.kind, event.text, packed)
+        self.db.execute("INSERT INTO events VALUES (?, ?, ?, ?, ?)", row)
+
+    def save_snapshot(self, session: str, terms: str, snapshot: Snapshot, now: float) -> None:
+        row = (session, terms, _SNAPSHOT.dump_json(snapshot).decode())
+        self.db.execute("INSERT OR REPLACE INTO snapshots VALUES (?, ?, ?)", row)
+        self.db.execute("UPDATE sessions SET updated_at = ? WHERE id = ?", (now, session))
+
+    def end(self, summary: Summary) -> None:
+        self.db.execute(
+            "UPDATE sessions SET ending = :ending, hr_avg = :hr_avg, hr_peak = :hr_peak, "
+            "recovery_bpm = :recovery_bpm, guard_stops = :guard_stops WHERE id = :id",
+            summary.model_dump(exclude={"zones"}),
+        )
+        self.db.execute("DELETE FROM snapshots WHERE session = ?", (summary.id,))
+
+    def save_heart(self, athlete: str, memory: Memory, now: float) -> None:
+        row = (athlete, now, _MEMORY.dump_json(memory).decode())
+        self.db.execute("INSERT OR REPLACE INTO hearts VALUES (?, ?, ?)", row)
+
+    def heart(self, athlete: str) -> tuple[Memory, float] | None:
+        """What was learned, and when."""
+        row = self.db.execute("SELECT * FROM hearts WHERE athlete = ?", (athlete,)).fetchone()
+        return None if row is None else (_MEMORY.validate_json(row["memory"]), row["saved_at"])
+
+    def unfinished(self, athlete: str) -> list[Unfinished]:
+        """Oldest first."""
+        rows = self.db.execute(
+            "SELECT id, updated_at, terms, snapshot FROM sessions LEFT JOIN snapshots ON "
+            "session = id WHERE athlete = ? AND ending = 'open' ORDER BY sessions.rowid",
+            (athlete,),
+        ).fetchall()
+        return [
+            Unfinished(self.record(id), at, terms, _SNAPSHOT.validate_json(text) if text else None)
+            for id, at, terms, text in rows
+        ]
+
+    def record(self, session: str, *, plans: bool = False) -> Record:
+        def rows(query: str) -> list[sqlite3.Row]:
+            return self.db.execute(query, (session,)).fetchall()
+
+        (row,) = rows("SELECT * FROM sessions WHERE id = ?")
+        columns: dict[str, Any] = {name: row[name] for name in _HEADER}
+        columns["simulated"] = bool(row["simulated"])
+        record = Record(Header(**columns), ending=row["ending"])
+        for _, t_s, hr, raw, *rest in rows("SELECT * FROM samples WHERE session = ? ORDER BY t_s"):
+            readings = tuple(Reading(b, c, e, tuple(rr)) for b, c, e, rr in json.loads(raw))
+            record.samples.append(Sample(t_s, hr, readings, *rest))
+        for _, t_s, kind, text, plan in rows(
+            "SELECT * FROM events WHERE session = ? ORDER BY rowid"
+        ):
+            if plan is None:
+                record.events.append(Event(t_s, kind, text))
+            elif plans:
+                record.plans.append({"t_s": t_s} | json.loads(zlib.decompress(plan)))
+        return record
+
+    def delete_session(self, session: str) -> None:
+        self.db.execute("DELETE FROM sessions WHERE id = ?", (session,))
+
+    def delete_sessions_of(self, athlete: str) -> int:
+        return self.db.execute("DELETE FROM sessions WHERE athlete = ?", (athlete,)).rowcount
+
+    def delete_heart(self, athlete: str) -> int:
+        return self.db.execute("DELETE FROM hearts WHERE athlete = ?", (athlete,)).rowcount
+
+
+_SNAPSHOT, _MEMORY = TypeAdapter(Snapshot), TypeAdapter(Memory)
