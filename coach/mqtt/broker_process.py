@@ -1,0 +1,58 @@
+"""The embedded broker's own process. Its first line of input says where to listen."""
+
+import json
+import logging
+import os
+import sys
+import tempfile
+import threading
+from pathlib import Path
+
+import iotcore
+
+from coach.system.children import follow_parent
+
+# A subscriber gets no more retained messages than `max_outgoing_packet_count` (at QoS 0) or
+# `max_inflight_count` (at QoS 1), and a class has 240.
+CONFIG = """
+id = 0
+[router]
+max_connections = 500
+max_outgoing_packet_count = 2000
+max_segment_size = 131072
+max_segment_count = 4
+[v4.1]
+name = "coach"
+listen = "{listen}"
+next_connection_delay_ms = 1
+[v4.1.connections]
+connection_timeout_ms = 5000
+max_payload_size = 2097152
+max_inflight_count = 1000
+dynamic_filters = true
+"""
+
+
+def main() -> None:
+    follow_parent()
+    logging.disable()
+    listen, logins = json.loads(sys.stdin.readline() or sys.exit())
+    config = CONFIG.format(listen=listen)
+    for name, password in logins.items():
+        quoted = (json.dumps(text, ensure_ascii=False) for text in (name, password))
+        config += "auth = {{ {} = {} }}\n".format(*quoted)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "broker.toml"
+        path.write_text(config, encoding="utf-8")
+        broker = iotcore.IotCoreBroker(config_path=str(path))
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    broker.run_forever()
+
+
+def _exit_with_parent() -> None:
+    sys.stdin.read()
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    main()

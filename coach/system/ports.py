@@ -1,0 +1,31 @@
+"""Claiming a port to listen on."""
+
+import socket
+
+from devices.files import CannotError
+
+LOOPBACK, EVERYWHERE = "127.0.0.1", "0.0.0.0"
+MQTT_PORT, HTTP_PORT = 1883, 8765
+
+
+def listen(host: str, chosen: int | None, usual: int, flag: str) -> socket.socket:
+    """The chosen port; or, with none chosen, the usual one if it is free and any other if not."""
+    for port in (usual, 0) if chosen is None else (chosen,):
+        try:
+            return socket.create_server((host, port), backlog=128)
+        except OSError as error:
+            cause = (error.strerror or str(error)).split(" (while")[0]
+    raise CannotError(
+        f"Cannot listen on port {port} of {host}: {cause}. "
+        f"Stop what uses the port, or choose another with {flag}."
+    )
+
+
+def lan_address() -> str:
+    """This machine's address on its network."""
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
+        try:
+            probe.connect(("192.0.2.1", 9))  # only looks up the route; nothing is sent
+        except OSError:
+            return socket.gethostname()
+        return str(probe.getsockname()[0])
