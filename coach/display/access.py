@@ -1,0 +1,79 @@
+"""Who may see and do what: tokens, and keeping other websites out."""
+
+import base64
+import hmac
+import ipaddress
+import logging
+import os
+import secrets
+import socket
+from dataclasses import dataclass
+from pathlib import Path
+from urllib.parse import urlsplit
+
+log = logging.getLogger(__name__)
+
+KEY_FILE, KEY_BYTES = "display.key", 32
+
+
+@dataclass(frozen=True)
+class Grant:
+    controls: bool
+    only: str | None = None  # one athlete, or everyone
+
+    def sees(self, athlete: str) -> bool:
+        return self.only in (None, athlete)
+
+
+WATCH, CONTROL = Grant(controls=False), Grant(controls=True)
+
+
+class Tokens:
+    """Each is a signature of what it grants, so one saved key keeps them all valid."""
+
+    def __init__(self, folder: Path, *, renew: bool = False) -> None:
+        self._key = _saved_key(folder / KEY_FILE, renew=renew)
+
+    def token(self, grant: Grant) -> str:
+        scope = f"{grant.controls:d}" + ("" if grant.only is None else f":{grant.only}")
+        digest = hmac.digest(self._key, scope.encode(errors="replace"), "sha256")
+        return base64.urlsafe_b64encode(digest[:18]).decode()
+
+    def grant(self, token: str, athlete: str | None) -> Grant | None:
+        grants = [WATCH, CONTROL, *([Grant(True, athlete)] if athlete else [])]
+        offered = token.encode(errors="replace")
+        return next(
+            (g for g in grants if hmac.compare_digest(self.token(g).encode(), offered)), None
+        )
+
+
+def is_our_host(host_header: str, *, lan: bool) -> bool:
+    """Another site can point its own name at this machine, but cannot be served from an address."""
+    try:
+        name = urlsplit(f"//{host_header}").hostname or ""
+    except ValueError:
+        return False
+    try:
+        return ipaddress.ip_address(name).is_loopback or lan
+    except ValueError:
+        own = socket.gethostname().lower()
+        short = own.partition(".")[0]
+        return name == "localhost" or (
+            lan and name in (own, short, f"{short}.local", f"{short}.lan")
+        )
+
+
+def _saved_key(path: Path, *, renew: bool) -> bytes:
+    try:
+        if not renew and path.is_file() and len(key := path.read_bytes()) == KEY_BYTES:
+            return key
+        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        key = secrets.token_bytes(KEY_BYTES)
+        with open(path, "wb", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
+            file.write(key)
+    except OSError as error:
+        log.warning(
+            "%s: %s. The display's links will last only for this run.", path, error.strerror
+        )
+        return secrets.token_bytes(KEY_BYTES)
+    return key

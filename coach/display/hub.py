@@ -1,0 +1,94 @@
+"""The newest message of every topic, passed on to each screen at the pace it can take."""
+
+import asyncio
+import json
+import time
+from dataclasses import dataclass, field
+
+from pydantic import ValidationError
+
+from coach.display.access import Grant
+from coach.mqtt import topics
+from coach.mqtt.messages import MODELS, File, Reply
+
+OVERVIEW = ("state", "info")  # what a wall needs; the rest goes only to a screen about one athlete
+DETAIL = ("plan", "trace", "summary")
+MAX_TOPICS = 5000
+UNKNOWN_AGE_MS = 10**9
+
+Key = tuple[str, str]  # an athlete's or daemon's id, and a leaf
+
+
+@dataclass(eq=False)
+class Screen:
+    grant: Grant
+    focus: str | None = None
+    owed: dict[Key, None] = field(default_factory=dict)  # keys only, so it cannot grow
+    replies: list[str] = field(default_factory=list)
+    news: asyncio.Event = field(default_factory=asyncio.Event)
+    asked: dict[str, None] = field(default_factory=dict)
+
+    def wants(self, key: Key) -> bool:
+        id, leaf = key
+        return leaf == "status" or (self.grant.sees(id) and (leaf in OVERVIEW or id == self.focus))
+
+    def owe(self, key: Key) -> None:
+        if self.wants(key):
+            self.owed[key] = None
+            self.news.set()
+
+
+class Hub:
+    def __init__(self) -> None:
+        self.screens: set[Screen] = set()
+        self.downloads: dict[object, asyncio.Future[File | Reply]] = {}
+        self._latest: dict[Key, tuple[str, float | None]] = {}
+
+    @staticmethod
+    def subscriptions() -> list[str]:
+        own = [topics.athlete("+", leaf) for leaf in (*OVERVIEW, *DETAIL, "reply", "file")]
+        return [*own, topics.daemon("+", "status"), topics.daemon("+", "reply")]
+
+    def on_message(self, topic: str, payload: bytes, retained: bool) -> None:
+        key = topics.parts(topic)
+        try:
+            message = MODELS[key[1]].model_validate_json(payload) if payload else None
+        except ValidationError:
+            return
+        if isinstance(message, File | Reply):
+            self._answer(message)
+            return
+        if message is None:
+            self._latest.pop(key, None)
+        elif key in self._latest or len(self._latest) < MAX_TOPICS:
+            # A retained message may be from last week.
+            self._latest[key] = (message.model_dump_json(), None if retained else time.monotonic())
+        for screen in self.screens:
+            screen.owe(key)
+
+    def catch_up(self, screen: Screen) -> None:
+        for key in self._latest:
+            screen.owe(key)
+
+    def batch(self, screen: Screen, *, broker_up: bool) -> str:
+        """What the screen is owed, as JSON. Each message is [id, leaf, age in ms, payload]."""
+        owed, replies, screen.owed, screen.replies = screen.owed, screen.replies, {}, []
+        screen.news.clear()
+        now, messages = time.monotonic(), []
+        for key in owed:
+            payload, at = self._latest.get(key, ("null", now))
+            age_ms = UNKNOWN_AGE_MS if at is None else round((now - at) * 1000)
+            messages.append(f'[{json.dumps(key[0])},"{key[1]}",{age_ms},{payload}]')
+        return (
+            f'{{"broker":{json.dumps(broker_up)},"messages":[{",".join(messages)}],'
+            f'"replies":[{",".join(replies)}]}}'
+        )
+
+    def _answer(self, message: File | Reply) -> None:
+        waiting = self.downloads.get(message.id)
+        if waiting and not waiting.done() and (isinstance(message, File) or not message.accepted):
+            waiting.set_result(message)
+        for screen in self.screens:
+            if isinstance(message, Reply) and screen.asked.pop(str(message.id), False) is None:
+                screen.replies.append(message.model_dump_json())
+                screen.news.set()

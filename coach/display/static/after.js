@@ -1,0 +1,40 @@
+// After a workout: the summary and its files.
+
+import { $, address, clock, element, rebuild, setText } from "./dom.js";
+
+export function showAfter({ id, summary }) {
+  setText($("result-title"), summary?.ending === "stopped" ? "Workout stopped" : "Workout complete");
+  for (const [link, format] of [[$("report"), "html"], [$("fit"), "fit"]]) {
+    link.href = address("/download", { athlete: id, format });
+    link.hidden = !summary?.duration_s;
+  }
+  rebuild($("figures"), [summary], () => (summary ? figures(summary) : []));
+  rebuild($("zone-rows"), [summary], () => (summary ? zones(summary) : []));
+}
+
+function figures(summary) {
+  const bpm = (value) => (value === null ? "–" : `${value} bpm`);
+  return [
+    ["Time", clock(summary.duration_s)],
+    ["Calories", `${Math.round(summary.kcal)} kcal`],
+    ["Average", bpm(summary.hr_avg)],
+    ["Peak", bpm(summary.hr_peak)],
+    ["1-min recovery", bpm(summary.recovery_bpm)],
+    ["Above ceiling", clock(summary.above_ceiling_s)],
+    ["Guard stops", summary.guard_stops],
+    ["No signal", clock(summary.no_signal_s)],
+  ].map(([name, value]) => {
+    const card = element("div", element("dt", name), element("dd", value));
+    card.className = "card";
+    return card;
+  });
+}
+
+function zones({ zones }) {
+  const longest = Math.max(1, ...zones.map((zone) => zone.seconds));
+  return [...zones].reverse().flatMap(({ name, seconds }) => {
+    const bar = element("i");
+    bar.style.width = `${(100 * seconds) / longest}%`;
+    return [element("span", name), bar, element("b", clock(seconds))];
+  });
+}

@@ -1,0 +1,57 @@
+// During a workout: the cue, and the heart rate against its band and ceiling.
+
+import { $, clock, setData, setText } from "./dom.js";
+import { remaining } from "./feed.js";
+import { ROLE_NAMES, splitLabel } from "./plan.js";
+
+const GAUGE_OVER_BPM = 12;
+
+export function showDuring(athlete, { lost }) {
+  const { state } = athlete;
+  const { now, next } = state;
+  const paused = state.phase === "paused";
+  const halted = state.alert === "halt";
+  const [exercise, effort] = halted ? ["Stop exercising", ""] : paused ? ["Paused", ""] : splitLabel(now.label);
+  const round = now.round && now.rounds > 1 ? `Round ${now.round} of ${now.rounds}` : "";
+  const left = remaining(athlete);
+
+  setData($("cue"), "role", paused || halted ? "idle" : now.role);
+  setText($("role"), [paused || halted ? "" : ROLE_NAMES[now.role], round, now.station].filter(Boolean).join(" · "));
+  setText($("exercise"), exercise);
+  $("exercise").classList.toggle("long", exercise.length > 17);
+  setText($("effort"), [effort, now.hint].filter(Boolean).join(" · "));
+  setText($("countdown"), lost || halted ? "–:––" : clock(left));
+  setText($("instruction"), halted ? "" : now.instruction);
+  $("progress-done").style.width = `${100 - (100 * left) / now.duration_s}%`;
+  setText($("next"), next ? `${next.label} · ${next.duration_s / 60}\u00a0min` : "Finish");
+  setText($("reason"), state.alert || lost ? "" : state.reason);
+  setText($("pause"), paused ? "Resume" : "Pause");
+  $("pause").dataset.command = paused ? "resume" : "pause";
+  showHeart(athlete, lost ? null : state.hr);
+}
+
+function showHeart({ state, info }, bpm) {
+  const { hr_low: low, hr_high: high } = state.now;
+  const [tone, verdict] = judge(state, bpm);
+  const share = (value) => (100 * (value - info.hr_rest)) / (state.hr_ceiling + GAUGE_OVER_BPM - info.hr_rest);
+  const at = (value) => Math.min(Math.max(share(value), 0), 100);
+  setData($("heart"), "tone", tone);
+  setText($("verdict"), verdict);
+  setText($("bpm"), bpm ?? "––");
+  setText($("target"), `Target ${low}–${high}`);
+  setText($("ceiling"), `Ceiling ${state.hr_ceiling}`);
+  Object.assign($("gauge-band").style, { left: `${at(low)}%`, width: `${at(high) - at(low)}%` });
+  $("gauge-over").style.left = `${at(state.hr_ceiling)}%`;
+  $("gauge-mark").hidden = bpm === null;
+  $("gauge-mark").style.left = `${at(bpm)}%`;
+}
+
+function judge({ now, hr_ceiling: ceiling, alert }, bpm) {
+  if (bpm === null) return [null, "No heart rate"];
+  if (bpm >= ceiling) return ["danger", "▲ At ceiling"];
+  if (alert === "ease_off") return ["warn", "▼ Ease off"];
+  if (bpm > now.hr_high) return now.role === "work" ? ["warn", "▲ Above target"] : [null, "↘ Recovering"];
+  // The band is where a bout should end, so being under it is no call to push harder.
+  if (bpm < now.hr_low) return [null, now.id === "rest" ? "✓ Recovered" : "↗ Building"];
+  return ["good", "✓ In target"];
+}

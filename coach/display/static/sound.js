@@ -1,0 +1,75 @@
+// Beeps and spoken cues. A browser allows them only after a tap.
+
+import { remaining } from "./feed.js";
+
+const ALERTS = {
+  guard: "You are at your ceiling. Rest now.",
+  ease_off: "Ease off.",
+  no_signal: "No heart rate.",
+  lost: "The coach is not connected. Go easy.",
+};
+const NEXT_AT_S = 10;
+const REPEAT_MS = 20000;
+
+export class Sound {
+  on = false;
+  #audio = null;
+  #last = {};
+  #alertedAt = new Map();
+
+  toggle(on = !this.on) {
+    this.on = on;
+    if (!on) return window.speechSynthesis?.cancel();
+    this.#audio ??= new AudioContext();
+    this.#audio.resume();
+    [0, 0.25, 0.5].forEach((delay) => this.#beep(660, 0.12, delay));
+    this.#say("Sound is on.");
+  }
+
+  follow(athlete, alert) {
+    const { state } = athlete;
+    const running = state.phase === "running" && alert !== "lost";
+    const cue = state.phase === "running" ? state.now.label : state.phase;
+    const second = running ? Math.ceil(remaining(athlete)) : null;
+    const last = this.#last;
+    this.#last = { cue, second, alert };
+    if (!this.on) return;
+
+    const nagging = cue === last.cue && performance.now() - (this.#alertedAt.get(alert) ?? -Infinity) < REPEAT_MS;
+    if (alert && alert !== last.alert && !nagging) {
+      this.#alertedAt.set(alert, performance.now());
+      [0, 0.2, 0.4].forEach((delay) => this.#beep(330, 0.15, delay));
+      const newCue = running && cue !== last.cue && alert !== "guard" ? ` ${cue}.` : "";
+      this.#say(alert === "halt" ? state.reason : ALERTS[alert] + newCue);
+    } else if (cue !== last.cue && alert !== "halt") {
+      this.#beep(990, 0.45);
+      this.#say(running ? `${cue}. ${spoken(second)}.` : { paused: "Paused.", finished: "Workout over." }[cue]);
+    } else if (running && second < last.second) {
+      if (second >= 1 && second <= 3) this.#beep(660, 0.12);
+      if (last.second > NEXT_AT_S && second <= NEXT_AT_S && state.next) this.#say(`Next: ${state.next.label}.`);
+    }
+  }
+
+  #beep(hertz, seconds, delay = 0) {
+    const audio = this.#audio;
+    if (audio.state !== "running") audio.resume(); // a phone suspends it while asleep
+    const [tone, volume, at] = [audio.createOscillator(), audio.createGain(), audio.currentTime + delay];
+    tone.frequency.value = hertz;
+    volume.gain.setValueAtTime(0.4, at);
+    volume.gain.exponentialRampToValueAtTime(0.02, at + seconds);
+    tone.connect(volume).connect(audio.destination);
+    tone.start(at);
+    tone.stop(at + seconds);
+  }
+
+  #say(words) {
+    if (!words || !window.speechSynthesis) return;
+    speechSynthesis.cancel();
+    speechSynthesis.speak(Object.assign(new SpeechSynthesisUtterance(words), { lang: "en" }));
+  }
+}
+
+function spoken(seconds) {
+  const minutes = Math.round(seconds / 60);
+  return seconds < 55 ? `${seconds} seconds` : `${minutes} minute${minutes > 1 ? "s" : ""}`;
+}
