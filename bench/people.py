@@ -77,7 +77,7 @@ def uncoached(who: Person, seconds: int, choose: Callable[[int, float], Step]) -
 
 
 def coached(engine: Engine, heart: VirtualAthlete, strap: SimulatedStrap | None = None) -> Outcome:
-    """A whole session. A minute is as announced if all of it is what was planned a minute before."""
+    """A whole session. A minute is as announced if all of it was planned so a minute before."""
     strap, outcome, schedule = strap or SimulatedStrap(), Outcome(), engine.schedule
     announced: dict[int, Step] = {}
     broken: set[int] = set()

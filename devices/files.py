@@ -18,6 +18,10 @@ class InputError(ValueError):
     """Bad input. The message names the file, the place and the cure."""
 
 
+class CannotError(Exception):
+    """The input was fine, but something stands in the way. The message says what to do."""
+
+
 def read_bytes(path: Path, limit_mb: int) -> bytes:
     try:
         with path.open("rb") as file:

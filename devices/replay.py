@@ -15,24 +15,19 @@ class ReplaySource(Source):
     def __init__(self, hr_bpm: Sequence[float | None]) -> None:
         super().__init__()
         self._hr_bpm = hr_bpm
-        self._position = 0
+        self._standing_bpm = next(filter(None, hr_bpm))
+        self._idle_s = 0
 
-    def on_second(self, activity: Activity) -> None:
-        if activity.elapsed_s is None:
-            bpm = self._idle_bpm()
-        else:
-            self._position = activity.elapsed_s
-            ended = self._position >= len(self._hr_bpm)
-            self.problem = "The recording has ended." if ended else None
-            bpm = None if ended else self._hr_bpm[self._position]
-        if bpm is not None:
+    def on_start(self, elapsed_s: int) -> None:
+        ended = elapsed_s >= len(self._hr_bpm)
+        self.problem = "The recording has ended." if ended else None
+        if not ended and (bpm := self._hr_bpm[elapsed_s]) is not None:
+            self._standing_bpm = bpm
             self.on_reading(Reading(bpm))
 
-    def _idle_bpm(self) -> float | None:
-        """While nothing runs, the strap goes on: the recording plays in a loop, less its gaps."""
-        for _ in self._hr_bpm:
-            bpm = self._hr_bpm[self._position % len(self._hr_bpm)]
-            self._position += 1
-            if bpm is not None:
-                return bpm
-        return None
+    def on_second(self, activity: Activity) -> None:
+        if activity.elapsed_s is not None:
+            self.on_start(activity.elapsed_s)
+        else:  # the recording stands still, but a value that never moved would count as frozen
+            self._idle_s += 1
+            self.on_reading(Reading(self._standing_bpm - self._idle_s // 10 % 2))

@@ -6,6 +6,10 @@ from dataclasses import dataclass
 from devices.gatt import Reading
 
 
+def is_bluetooth(strap: str) -> bool:
+    return strap != "mqtt" and strap.partition(":")[0] not in ("sim", "replay")
+
+
 @dataclass(frozen=True, slots=True)
 class Activity:
     """What the athlete is being told to do. Only simulated and replayed sources care."""
@@ -28,6 +32,9 @@ class Source:
 
     async def run(self) -> None:
         """Deliver readings until cancelled. Sources that follow the clock have nothing to do."""
+
+    def on_start(self, elapsed_s: int) -> None:
+        """The session starts, or resumes, at this second."""
 
     def on_second(self, activity: Activity) -> None:
         """Called on each second of the session's clock, which may be sped up."""

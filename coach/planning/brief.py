@@ -1,6 +1,6 @@
 """Who is being planned for: turns a person, a workout and a gym into requests."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from coach.heart.estimator import Estimator
@@ -8,7 +8,7 @@ from coach.heart.model import Prior
 from coach.heart.outlook import Expected, Margin, Outlook, outlook_of
 from coach.planning.checker.sets import belongs
 from coach.planning.request import Request
-from coach.spec.athlete import Athlete
+from coach.spec.athlete import Athlete, example_athlete
 from coach.spec.catalogue import REST_ID, REST_MET, Exercise, Gym
 from coach.spec.reading import suggest
 from coach.spec.workout import PaperWorkout, SetsWorkout, Workout
@@ -122,3 +122,13 @@ class Brief:
             return True
         in_gym = self.gym is None or self.gym.stations.get(exercise.station, 0) > 0
         return in_gym and (stations is None or exercise.station in stations)
+
+
+def request_for(
+    workout: Workout, athlete: Athlete | None = None, gym: Gym | None = None
+) -> Request[Workout]:
+    """With no athlete, the paper's model stands as it is, and any other is for the example."""
+    request = Brief(athlete or example_athlete(), workout, gym).first_request()
+    if athlete is None and isinstance(workout, PaperWorkout):
+        return replace(request, ceiling=workout.hr_max)
+    return request

@@ -4,8 +4,8 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from coach.planning.brief import Brief
 from coach.spec.plan import Plan, Role, SetShape, Status
+from coach.spec.workout import Workout
 
 
 class Minute(BaseModel):
@@ -38,7 +38,7 @@ class PlanMessage(BaseModel):
     minutes: list[Minute] = Field(min_length=1, max_length=1000)
 
 
-def plan_message(plan: Plan, brief: Brief) -> PlanMessage:
+def plan_message(plan: Plan, workout: Workout, ceiling: float) -> PlanMessage:
     minutes = [
         Minute(
             minute=number,
@@ -60,7 +60,7 @@ def plan_message(plan: Plan, brief: Brief) -> PlanMessage:
         solve_s=plan.solve_s,
         relaxed=list(plan.relaxed),
         done=plan.done,
-        hr_ceiling=brief.ceiling,
-        workout=brief.workout.settings(),
+        hr_ceiling=ceiling,
+        workout=workout.settings(),
         minutes=minutes,
     )

@@ -53,7 +53,8 @@ class Session:
     def plan(self) -> dict[str, Any]:
         """The present plan, as `coach plan --json` prints it."""
         solve_in_place(self._engine)
-        return plan_message(self._engine.plan, self._engine.brief).model_dump(mode="json")
+        plan, brief = self._engine.plan, self._engine.brief
+        return plan_message(plan, brief.workout, brief.ceiling).model_dump(mode="json")
 
 
 def solve_in_place(engine: Engine) -> None:

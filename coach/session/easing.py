@@ -5,6 +5,7 @@ from collections import deque
 from coach.heart.estimator import Estimator
 
 WARN_BPM = 4  # this close to the ceiling the cue says "ease off"
+WARNING_S = 8  # so that it does not flicker
 ACT_BPM = 1.5
 LOOK_AHEAD_S = 10
 TREND_S = 12
@@ -16,6 +17,8 @@ WIDEN_BPM, WIDEST_BPM = 1.0, 4.0  # each near miss widens the margin of later pl
 class Easing:
     def __init__(self, ceiling_bpm: int) -> None:
         self._limit = ceiling_bpm - ACT_BPM
+        self._warn_bpm = ceiling_bpm - WARN_BPM
+        self._warned_until_s = 0
         self._recent: deque[tuple[int, float]] = deque(maxlen=TREND_S)
         self._settled_at_s = 0
         self.extra_margin_bpm = 0.0
@@ -23,6 +26,11 @@ class Easing:
     def hear(self, t_s: int, bpm: float) -> None:
         if not self._recent or self._recent[-1][0] != t_s:
             self._recent.append((t_s, bpm))
+        if bpm >= self._warn_bpm:
+            self._warned_until_s = t_s + WARNING_S
+
+    def is_warning(self, t_s: int) -> bool:
+        return t_s < max(self._warned_until_s, self._settled_at_s)
 
     def is_due(self, t_s: int, heart: Estimator, work_left_s: int) -> bool:
         """Whether the model, or the plain trend if the model is wrong, reaches the limit soon."""

@@ -62,7 +62,7 @@ class Engine:
         self.plan_needed_s: float | None = clock_s  # by when, if a plan is wanted
         self.solves = 0
         self.place = stations.join(brief.stations) if stations else None
-        self._easing = Easing(brief.ceiling)
+        self.easing = Easing(brief.ceiling)
         self._promise: int | None = None
         self._heard: list[Reading] = []
         self._good: tuple[float, Verdict] | None = None
@@ -97,7 +97,7 @@ class Engine:
             return
         self._good = (reading.bpm, verdict)
         self.guard.hear(self.clock_s, round(reading.bpm))
-        self._easing.hear(self.clock_s, reading.bpm)
+        self.easing.hear(self.clock_s, reading.bpm)
         if self.phase == "waiting":
             self.learner.heart.follow(reading.bpm)
         elif self.phase == "running" and self.schedule.into_s == 0 and self.schedule.past_hr:
@@ -172,14 +172,14 @@ class Engine:
             self.note("replan", reason, shown=self.passing_reason is None)
         self.plan, schedule.steps, self._promise = plan, steps, None
         self.solves += 1
-        self.log.append(Event(schedule.elapsed_s, "plan", plan.status, plan))
+        self.announce_plan()
         self.book()
         self.react()
 
     def request(self) -> Request[Workout]:
         brief, schedule, wishes = self.brief, self.schedule, self.wishes
         aim = wishes.ceiling(brief), wishes.band(brief)
-        margin = Margin(self.learner.proven_load, wishes.caution, self._easing.extra_margin_bpm)
+        margin = Margin(self.learner.proven_load, wishes.caution, self.easing.extra_margin_bpm)
         return Request(
             workout=brief.workout,
             ceiling=aim[0],
@@ -214,7 +214,11 @@ class Engine:
     def announce_edits(self) -> None:
         """Make the schedule as it stands the plan, until the next solve."""
         self.plan = edited(self.plan, self.request(), self.schedule.steps)
-        self.log.append(Event(self.schedule.elapsed_s, "plan", "edited", self.plan))
+        self.announce_plan()
+
+    def announce_plan(self) -> None:
+        if self.solves or self.schedule.elapsed_s:  # the placeholder before the first solve is none
+            self.log.append(Event(self.schedule.elapsed_s, "plan", self.plan.status, self.plan))
 
     def _close_second(self) -> None:
         bpm, verdict = self._good or (None, None)
@@ -258,7 +262,7 @@ class Engine:
         schedule = self.schedule
         if not schedule.step.is_rest:
             self.note("guard", reasons.guard_stop(self.guard.release_bpm))
-            self._easing.eased(self.clock_s)
+            self.easing.eased(self.clock_s)
             minutes = schedule.rest_of_bout(schedule.short_minutes)
         elif schedule.into_s >= 59 - FROZEN_S:  # before the next minute is announced for good
             minutes = range(schedule.minute + 1, schedule.minute + 2)
@@ -270,9 +274,9 @@ class Engine:
     def _ease_if_due(self) -> None:
         schedule = self.schedule
         left_s = 60 * schedule.bout.end - schedule.elapsed_s
-        if not self._easing.is_due(self.clock_s, self.learner.heart, left_s):
+        if not self.easing.is_due(self.clock_s, self.learner.heart, left_s):
             return
-        self._easing.eased(self.clock_s)
+        self.easing.eased(self.clock_s)
         outlook = self.request().outlook
         assert outlook is not None
         room = self.brief.ceiling - EASED_UNDER_BPM - outlook.offsets[schedule.minute]
@@ -281,7 +285,7 @@ class Engine:
         fitting = (s for s in lighter if s.met < step.met and outlook.level(s).bpm <= room)
         eased = next(fitting, step.rested())
         schedule.edit(schedule.rest_of_bout(), lambda _: eased)
-        self.note("ease", reasons.EASE_OFF, shown=True)
+        self.note("ease", reasons.SHORTENED if eased.is_rest else reasons.LIGHTENED, shown=True)
         self.replan(schedule.short_minutes if eased.is_rest else None)
 
     def _promised(self) -> int:

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from coach.spec.plan import Plan, Step
 
 EASE_OFF = "Ease off: you are close to your ceiling"
+LIGHTENED = "Lighter: you were close to your ceiling"
+SHORTENED = "Shortened: you were close to your ceiling"
 NO_SIGNAL = "No heart rate: taking it easy until the strap is back"
 SIGNAL_BACK = "The strap is back"
 STATION_TAKEN = "Changed: your station is taken"

@@ -56,8 +56,7 @@ def _alert(engine: Engine) -> tuple[Alert | None, str | None]:
         return "guard", reasons.guard_stop(engine.guard.release_bpm)
     if engine.bpm is None:
         return "no_signal", reasons.NO_SIGNAL if engine.unwatched else None
-    close = engine.bpm >= engine.brief.ceiling - WARN_BPM
-    if (close or engine.passing_reason == reasons.EASE_OFF) and not engine.cued.is_rest:
+    if engine.easing.is_warning(engine.clock_s) and not engine.cued.is_rest:
         return "ease_off", reasons.EASE_OFF
     return None, None
 

@@ -7,7 +7,7 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from coach.spec.reading import Settings, Text, read_toml, validate
+from coach.spec.reading import CONFIG, Settings, Text, read_toml, validate
 from devices.files import InputError, printable
 
 KG_PER_LB = 0.45359237
@@ -92,9 +92,14 @@ class Athlete(Profile):
         return self.name or self.id
 
 
+def is_topic_level(name: str) -> bool:
+    plain = printable(name) == name and not set(name) & set("+#/")
+    return plain and bool(name.strip(". ")) and len(name) <= 80
+
+
 def athlete_id(path: Path) -> str:
     name = path.name[:-5] if path.name.lower().endswith(".toml") else path.name
-    if not name.strip(". ") or len(name) > 80 or printable(name) != name or set(name) & set("+#"):
+    if not is_topic_level(name):
         raise InputError(
             f"{printable(str(path))}: the file's name becomes an MQTT topic, so it needs 1 to 80 "
             "characters and no +, # or control character. Rename the file."
@@ -102,8 +107,21 @@ def athlete_id(path: Path) -> str:
     return name
 
 
+def athlete_files(paths: list[Path]) -> list[Path]:
+    """Each file, and the athlete files of each folder."""
+    found = []
+    for path in paths:
+        inside = (p for p in path.glob("*.[tT][oO][mM][lL]") if not p.name.startswith("."))
+        found += sorted(inside) if path.is_dir() else [path]
+    return list(dict.fromkeys(found))
+
+
 def load_athlete(path: str | PathLike[str]) -> Athlete:
     """Read an athlete file. Raises InputError, a ValueError, if it cannot be used."""
     file = Path(path)
     profile = validate(Profile, read_toml(file), file)
     return Athlete(id=athlete_id(file), source=str(file), **profile.model_dump())
+
+
+def example_athlete() -> Athlete:
+    return load_athlete(CONFIG / "examples" / "demo.toml")

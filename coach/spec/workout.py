@@ -119,7 +119,7 @@ class SetsWorkout(_Workout):
     rounds: Span
     set_minutes: Span
     sets_per_exercise: Positive = 1
-    max_sets_alike: Positive
+    max_sets_alike: Positive | None = None
     min_exercises: Positive | None = None
     max_exercises: Positive
     max_exercise_minutes: Positive
@@ -158,8 +158,13 @@ class SetsWorkout(_Workout):
         if self.min_exercises:
             return self.min_exercises
         families = {self.family(e) for e in self.exercises or self.catalogue}
-        room = (self.cooldown_start - self.warmup - 2) // (self.set_minutes[0] + 2)
+        room = (self.cooldown_start - self.warmup - 1) // (self.set_minutes[0] + 2)
         return max(1, min(4, room, self.max_exercises - 1, len(families)))
+
+    @property
+    def most_sets_alike(self) -> int:
+        """Unless it is set: two, except where the sets are too short to differ."""
+        return self.max_sets_alike or (2 if self.minutes >= 45 else 4)
 
     @property
     def near_ceiling_minutes(self) -> int:

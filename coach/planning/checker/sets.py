@@ -95,7 +95,7 @@ def _sets(workout: SetsWorkout, steps: Sequence[Step]) -> Iterator[Breach]:
         )
     for length, starts in by_bout.items():
         yield from beyond(
-            workout.max_sets_alike, starts, "max_sets_alike", f"sets of {length}-minute bouts"
+            workout.most_sets_alike, starts, "max_sets_alike", f"sets of {length}-minute bouts"
         )
     if len(by_family) < workout.fewest_exercises:
         yield Breach("min_exercises", None, f"has sets of only {len(by_family)} exercises")

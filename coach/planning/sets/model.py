@@ -148,7 +148,7 @@ def _each_used(m: SetsModel, key: Callable[[Option], str], known: set[str]) -> L
 def sets_differ_in_their_bouts(m: SetsModel) -> None:
     begun = Counter(shape.work_minutes for shape in m.past_sets)
     for choices in m.grouped(lambda option: option.shape.work):
-        left = max(0, m.workout.max_sets_alike - begun[choices[0][0].shape.work])
+        left = max(0, m.workout.most_sets_alike - begun[choices[0][0].shape.work])
         m.at_most("max_sets_alike", total(choices), left)
 
 

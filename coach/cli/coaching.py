@@ -1,0 +1,198 @@
+"""The commands that keep running: run, demo, display and gateway."""
+
+import json
+import os
+import re
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from typer import Argument, Option
+
+from coach.cli import flags
+from coach.system.ports import EVERYWHERE
+from devices.files import InputError
+
+if TYPE_CHECKING:
+    from coach.daemon.options import Options
+    from coach.display.options import DisplayOptions
+
+SLOWEST, FASTEST = 0.1, 10_000
+DEMO_SPEED = 30
+
+
+def run(
+    context: typer.Context,
+    athletes: flags.Athletes,
+    workout: flags.Workout = "intervals",
+    strap: flags.Strap = None,
+    gym: flags.Gym = None,
+    catalogue: flags.Catalogue = None,
+    once: flags.Once = False,
+    speed: flags.Speed = 1,
+    broker: flags.Broker = None,
+    mqtt_port: flags.MqttPort = None,
+    http_port: flags.HttpPort = None,
+    lan: flags.Lan = False,
+    mqtt_lan: flags.MqttLan = False,
+    listen: flags.Listen = EVERYWHERE,
+    renew_links: flags.RenewLinks = False,
+    home_assistant: flags.HomeAssistant = False,
+    room: Annotated[
+        str | None, Option(metavar="NAME", help="This daemon's name on a shared broker.")
+    ] = None,
+) -> None:
+    """Coach one athlete, or a class."""
+    from dataclasses import replace
+
+    if room is not None and not re.fullmatch(r"[\w-]{1,40}", room):
+        raise InputError("--room: use up to 40 letters, digits and hyphens.")
+    screens = _display(http_port, listen if lan else None, renew_links)
+    options = replace(
+        _options(workout, catalogue, gym, speed, broker, screens),
+        athlete_paths=[*athletes, *map(Path, context.args)],
+        strap=strap,
+        mqtt_port=mqtt_port,
+        mqtt_host=listen if mqtt_lan else None,
+        starts_itself=once,
+        exits_when_done=once,
+        room=room,
+        home_assistant=home_assistant,
+    )
+    _serve(options)
+
+
+def demo(
+    size: Annotated[int, Option("--class", min=1, max=40, metavar="N", help="A class of N.")] = 1,
+    workout: flags.Workout = "intervals",
+    strap: Annotated[
+        str, Option(metavar="STRAP", help="sim, with options such as sim:gaps,spikes.")
+    ] = "sim",
+    gym: flags.Gym = None,
+    once: flags.Once = False,
+    speed: flags.Speed = DEMO_SPEED,
+    broker: flags.Broker = None,
+    mqtt_port: flags.MqttPort = None,
+    http_port: flags.HttpPort = None,
+    lan: flags.Lan = False,
+    listen: flags.Listen = EVERYWHERE,
+    browser: Annotated[bool, Option(help="Open the display.")] = True,
+) -> None:
+    """A whole workout with a simulated athlete, sped up."""
+    from dataclasses import replace
+
+    from coach.daemon.demo import EXAMPLE_GYM, demo_athletes
+
+    watched = sys.stdout.isatty() and not once
+    # With no desktop, `webbrowser` would take over the terminal with a text browser.
+    desktop = sys.platform != "linux" or bool(
+        {"DISPLAY", "WAYLAND_DISPLAY", "BROWSER"} & set(os.environ)
+    )
+    screens = _display(http_port, listen if lan else None, renew=False)
+    options = replace(
+        _options(workout, None, gym or (EXAMPLE_GYM if size > 1 else None), speed, broker, screens),
+        built_in_athletes=demo_athletes(size),
+        strap=strap,
+        mqtt_port=mqtt_port,
+        starts_itself=True,
+        exits_when_done=not (watched and browser and desktop),  # or its summary would go stale
+        opens_browser=browser and desktop,
+    )
+    _serve(options)
+
+
+def display(
+    broker: flags.OutsideBroker,
+    http_port: flags.HttpPort = None,
+    lan: flags.Lan = False,
+    listen: flags.Listen = EVERYWHERE,
+    renew_links: flags.RenewLinks = False,
+) -> None:
+    """Serve the display alone, for every daemon on a broker."""
+    import asyncio
+
+    from coach.daemon.serve_display import serve_display
+    from coach.mqtt.address import parse_broker
+
+    address = parse_broker(broker)
+    asyncio.run(serve_display(_display(http_port, listen if lan else None, renew_links), address))
+
+
+def gateway(
+    context: typer.Context,
+    broker: flags.OutsideBroker,
+    athletes: flags.Athletes = [],  # noqa: B006
+    straps: Annotated[
+        list[str], Option("--strap", metavar="ID=STRAP", help="A strap, with no athlete file.")
+    ] = [],  # noqa: B006
+    adapter: flags.Adapter = None,
+) -> None:
+    """Publish the readings of nearby straps, for a daemon run with --strap mqtt."""
+    import asyncio
+
+    from coach.daemon.gateway import relay, sources_for
+    from coach.mqtt.address import parse_broker
+
+    address = parse_broker(broker)
+    asyncio.run(relay(sources_for([*athletes, *map(Path, context.args)], straps, adapter), address))
+
+
+def schema(
+    topic: Annotated[str | None, Argument(help="Such as state; all if left out.")] = None,
+) -> None:
+    """Print the JSON Schema of an MQTT message."""
+    from coach.mqtt import messages
+    from coach.spec.reading import suggest
+
+    if topic is not None and topic not in messages.MODELS:
+        raise InputError(f"{topic}: no such message. {suggest(topic, messages.MODELS)}")
+    every = {name: messages.schema(name) for name in messages.MODELS}
+    print(json.dumps(every[topic] if topic else every, indent=2))
+
+
+def _display(port: int | None, host: str | None, renew: bool) -> "DisplayOptions":
+    from coach.display.options import DisplayOptions
+    from coach.records.database import data_folder
+
+    if renew and not host:
+        raise InputError("--renew-links: only --lan has links to renew. Give both.")
+    return DisplayOptions(data_folder(), port, host, renew)
+
+
+def _options(
+    workout: str,
+    catalogue: Path | None,
+    gym: Path | None,
+    speed: float,
+    broker: str | None,
+    screens: "DisplayOptions",
+) -> "Options":
+    from coach.daemon.options import Options
+    from coach.mqtt.address import parse_broker
+    from coach.spec.catalogue import load_gym
+    from coach.spec.workout_files import load_workout, shipped_workouts
+
+    if not SLOWEST <= speed <= FASTEST:
+        raise InputError(f"--speed: give a number from {SLOWEST} to {FASTEST}.")
+    asked = load_workout(workout, catalogue)
+    # The paper's workouts are for study, so a screen offers them only if they were asked for.
+    others = [name for name in shipped_workouts() if name != asked.name and "paper" not in name]
+    return Options(
+        workouts=[asked, *(load_workout(name, catalogue) for name in others)],
+        data_folder=screens.data_folder,
+        display=screens,
+        other_files=frozenset(Path(file).resolve() for file in (workout, catalogue, gym) if file),
+        gym=load_gym(gym) if gym else None,
+        broker=parse_broker(broker) if broker else None,
+        speed=speed,
+        check_workout=workout not in shipped_workouts(),
+    )
+
+
+def _serve(options: "Options") -> None:
+    import asyncio
+
+    from coach.daemon.serve import serve
+
+    asyncio.run(serve(options))

@@ -1,0 +1,37 @@
+"""`coach doctor`."""
+
+import typer
+
+from coach.cli import flags
+from devices.files import printable
+
+
+def doctor(
+    athlete: flags.Athlete = None,
+    strap: flags.Strap = None,
+    broker: flags.Broker = None,
+    mqtt_port: flags.MqttPort = None,
+    http_port: flags.HttpPort = None,
+) -> None:
+    """Check Bluetooth, the strap, the broker, ports, the data folder and the solver."""
+    import asyncio
+    import logging
+
+    from coach.daemon.checkup import checkup
+    from coach.mqtt.address import parse_broker
+    from coach.spec.athlete import load_athlete
+
+    person, address = (
+        load_athlete(athlete) if athlete else None,
+        parse_broker(broker) if broker else None,
+    )
+    logging.disable()
+
+    async def report() -> bool:
+        healthy = True
+        async for part, fine, words in checkup(person, strap, address, mqtt_port, http_port):
+            print(printable(f"{'ok  ' if fine else 'FAIL'}  {part:<12} {words}"), flush=True)
+            healthy &= fine
+        return healthy
+
+    raise typer.Exit(0 if asyncio.run(report()) else 1)

@@ -1,0 +1,122 @@
+"""The commands that need no session: plan, check and forecast."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from coach.cli import flags
+from devices.files import InputError, printable
+
+
+def plan(
+    workout: flags.Workout = "intervals",
+    athlete: flags.Athlete = None,
+    past: Annotated[
+        Path | None, Option("--from", metavar="FILE", help='JSON: {"done": ["rest"], "hr": 163}.')
+    ] = None,
+    gym: flags.Gym = None,
+    catalogue: flags.Catalogue = None,
+    plot: Annotated[Path | None, Option(metavar="FILE.svg", help="Also draw it.")] = None,
+    as_json: flags.Json = False,
+) -> None:
+    """Make one plan."""
+    from coach.cli.plan_view import plan_svg, print_plan
+    from coach.planning.brief import request_for
+    from coach.planning.clashes import refuse_clashes
+    from coach.planning.message import plan_message
+    from coach.planning.past import continuing
+    from coach.planning.planner import make_plan
+    from coach.spec.athlete import load_athlete
+    from coach.spec.catalogue import load_gym
+    from coach.spec.workout_files import load_workout, shipped_workouts
+
+    if plot and plot.suffix.lower() != ".svg":
+        raise InputError(f"{plot}: --plot draws SVG. End the name with .svg.")
+    rules, person = load_workout(workout, catalogue), load_athlete(athlete) if athlete else None
+    request = request_for(rules, person, load_gym(gym) if gym else None)
+    if past:
+        request = continuing(request, past)
+    if not request.done and workout not in shipped_workouts():
+        refuse_clashes(rules)
+    made = make_plan(request)
+    if plot:
+        flags.save(plot, plan_svg(made, request.ceiling).encode())
+    if as_json:
+        print(plan_message(made, rules, request.ceiling).model_dump_json(ensure_ascii=True))
+    else:
+        print_plan(made, request, person)
+
+
+def check(
+    file: Annotated[Path, Argument(metavar="PLAN.json")],
+    workout: Annotated[
+        str | None, Option(metavar="NAME|FILE", help="If not the rules that the plan names.")
+    ] = None,
+    athlete: flags.Athlete = None,
+    catalogue: flags.Catalogue = None,
+    as_json: flags.Json = False,
+) -> None:
+    """Verify a plan against its rules, with no solver."""
+    from coach.cli.plan_view import calories_line
+    from coach.planning.checker.files import check_file
+    from coach.spec.athlete import load_athlete
+    from coach.spec.workout_files import load_workout
+
+    rules = load_workout(workout, catalogue) if workout else None
+    person = load_athlete(athlete) if athlete else None
+    verdict = check_file(file, rules, person, [catalogue] if catalogue else [])
+    broken, admitted = list(map(str, verdict.broken)), list(map(str, verdict.admitted))
+    if as_json:
+        print(json.dumps({"valid": not broken, "broken": broken, "relaxed": admitted}))
+    else:
+        name = verdict.request.workout.name
+        lines = [
+            f"The plan breaks the rules of {name}:" if broken else f"The plan is valid for {name}."
+        ]
+        lines += [f"  {line}" for line in broken]
+        lines += [f"  Gave way, as the plan says: {line}" for line in admitted]
+        print(
+            "\n".join(
+                map(printable, [*lines, calories_line(verdict.plan, verdict.request.workout)])
+            )
+        )
+    raise typer.Exit(1 if broken else 0)
+
+
+def forecast(
+    file: Annotated[Path, Argument(metavar="CSV", help="With the columns t_s, hr_bpm and met.")],
+    horizon: Annotated[int, Option(min=1, max=3600, metavar="SECONDS")] = 60,
+    athlete: flags.Athlete = None,
+    as_json: flags.Json = False,
+) -> None:
+    """Back-test the heart model on a recording."""
+    from coach.heart.backtest import backtest, score
+    from coach.heart.estimator import Estimator
+    from coach.heart.model import UNKNOWN_PERSON, Prior
+    from coach.spec.athlete import load_athlete
+    from devices.recordings import read_recording
+
+    recording = read_recording(file)
+    if not any(recording.met):
+        raise InputError(f"{file}: has no `met` column, and a forecast needs the work. Add one.")
+    prior = Prior.of(load_athlete(athlete)) if athlete else UNKNOWN_PERSON
+    forecasts = backtest(recording, horizon, Estimator(prior))
+    if as_json:
+        print(json.dumps({"forecasts": [vars(entry) for entry in forecasts]}))
+        return
+    print(f"Minute  Forecast for {horizon} s later  90% interval  Measured")
+    for f in forecasts:
+        measured = f"{f.measured:.0f}" if f.measured else "gap"
+        print(
+            f"{f.t_s // 60:>6}  {f.predicted:>22.0f}  {f.low:>6.0f} to {f.high:<4.0f} {measured:>7}"
+        )
+    result = score(forecasts)
+    if result is None:
+        print("The recording is too short to score.")
+    else:
+        print(
+            f"From minute 3: RMSE {result.rmse_bpm:.1f} bpm, {result.covered:.0%} in the interval."
+        )

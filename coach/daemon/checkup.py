@@ -1,0 +1,142 @@
+"""Trying each thing that a workout depends on."""
+
+import asyncio
+import contextlib
+import secrets
+import shutil
+from collections.abc import AsyncIterator, Awaitable, Callable
+
+from coach.daemon.pool import MAKE_PLAN, WATCHDOG_S
+from coach.daemon.straps import Straps
+from coach.daemon.worker import Worker, WorkerError
+from coach.mqtt import topics
+from coach.mqtt.address import Address
+from coach.mqtt.broker import EmbeddedBroker
+from coach.mqtt.link import Link
+from coach.planning.brief import request_for
+from coach.records.database import FILE_NAME, data_folder, explained, open_database, transaction
+from coach.spec.athlete import Athlete, example_athlete
+from coach.spec.workout_files import load_workout
+from coach.system import ports
+from coach.system.stopping import in_background
+from devices.files import CannotError, InputError
+from devices.scanner import Scanner, explain
+from devices.source import Activity, is_bluetooth
+
+SCAN_S, STRAP_S, BROKER_S = 3, 12, 5
+LEAST_FREE_MB = 50
+
+
+async def checkup(
+    athlete: Athlete | None,
+    strap: str | None,
+    broker: Address | None,
+    mqtt_port: int | None,
+    http_port: int | None,
+) -> AsyncIterator[tuple[str, bool, str]]:
+    """Each part's name, whether it works, and what was found or how to mend it."""
+    strap = strap or (athlete.strap if athlete else None)
+    person = athlete or example_athlete()
+    checks: dict[str, Callable[[], Awaitable[str]]] = {
+        "Bluetooth": lambda: _bluetooth(person, strap),
+        "Strap": lambda: _strap(person, strap),
+        "Ports": lambda: _ports(mqtt_port, http_port, embedded=broker is None),
+        "Broker": lambda: _broker(broker),
+        "Data folder": _data_folder,
+        "Solver": _solver,
+    }
+    for part, check in checks.items():
+        try:
+            yield part, True, await check()
+        except (CannotError, InputError) as error:
+            yield part, False, str(error)
+
+
+async def _bluetooth(athlete: Athlete, strap: str | None) -> str:
+    if strap and not is_bluetooth(strap):
+        return f"Not needed for {strap}."
+    try:
+        return f"Working; straps in range: {len(await Scanner(athlete.adapter).survey(SCAN_S))}."
+    except Exception as error:  # bleak's back ends raise many kinds
+        raise CannotError(explain(error)) from None
+
+
+async def _strap(athlete: Athlete, strap: str | None) -> str:
+    if strap in (None, "mqtt"):
+        return "Not tried. Give --athlete or --strap with a Bluetooth name, sim or replay:FILE."
+    source = Straps(None if strap == athlete.strap else strap).source(
+        athlete, load_workout("paper")
+    )
+    heard: list[float] = []
+    source.on_reading = lambda reading: heard.append(reading.bpm)
+    async with in_background(source.run()):
+        for _ in range(STRAP_S * 5):
+            source.on_second(Activity("rest", 1.3, None))
+            await asyncio.sleep(0.2)
+            if any(heard):
+                battery = (
+                    "" if source.battery_percent is None else f", battery {source.battery_percent}%"
+                )
+                return f"{strap} reads {max(heard):.0f} bpm{battery}."
+            if (source.problem or "").startswith("Bluetooth is not"):
+                break
+        raise CannotError(source.problem or f"{strap} sends no heart rate. Wet its electrodes.")
+
+
+async def _ports(mqtt_port: int | None, http_port: int | None, *, embedded: bool) -> str:
+    wanted = [(http_port, ports.HTTP_PORT, "--http-port")]
+    wanted += [(mqtt_port, ports.MQTT_PORT, "--mqtt-port")] * embedded
+    found = []
+    for chosen, usual, flag in wanted:
+        with ports.listen(ports.LOOPBACK, chosen, usual, flag) as claim:
+            port = claim.getsockname()[1]
+        moved = chosen is None and port != usual
+        found.append(
+            f"{usual} is taken, so another will be used (or give {flag})"
+            if moved
+            else f"{port} is free"
+        )
+    return "; ".join(found) + "."
+
+
+async def _broker(address: Address | None) -> str:
+    echoed, name = asyncio.Event(), str(address or "The embedded broker")
+    topic = topics.daemon(f"doctor-{secrets.token_hex(4)}", "reply")
+    async with contextlib.AsyncExitStack() as stack:
+        address = address or (await stack.enter_async_context(EmbeddedBroker(0))).address
+        link = await stack.enter_async_context(Link(address, lambda *_: echoed.set(), max_bytes=9))
+        link.subscribe(topic)
+        for _ in range(BROKER_S * 10):
+            link.publish(topic, "{}")
+            await asyncio.sleep(0.1)
+            if echoed.is_set():
+                return f"{name} passes messages."
+            if link.problem:
+                raise CannotError(f"{link.problem} Start it and check --broker, or leave that out.")
+    raise CannotError(f"{name} passes no messages. Let this user read and write coach/#.")
+
+
+async def _data_folder() -> str:
+    folder = data_folder()
+    with contextlib.closing(open_database(folder, write=True)) as db, explained(folder / FILE_NAME):
+        with transaction(db):  # proves that it can be written
+            (count,) = db.execute("SELECT count(*) FROM sessions").fetchone()
+        free_mb = shutil.disk_usage(folder).free // 10**6
+    if free_mb < LEAST_FREE_MB:
+        raise CannotError(f"{folder}: only {free_mb} MB free. Free some, or set COACH_DATA_DIR.")
+    return f"{folder}: {count} sessions, {free_mb:,} MB free."
+
+
+async def _solver() -> str:
+    worker, cure = Worker("coach.planning.planner"), "Try: pip install --force-reinstall ortools"
+    try:
+        plan = await worker.call(MAKE_PLAN, request_for(load_workout()), timeout_s=WATCHDOG_S)
+    except WorkerError as error:
+        raise CannotError(
+            f"It does not run ({str(error).strip().splitlines()[-1]}). {cure}"
+        ) from None
+    finally:
+        await worker.close()
+    if plan.status == "fallback":
+        raise CannotError(f"It found no plan in time. Close other programs. {cure}")
+    return f"Planned an hour in {plan.solve_s * 1000:.0f} ms."

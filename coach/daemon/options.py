@@ -1,0 +1,44 @@
+"""What a daemon was asked to do."""
+
+import hashlib
+import socket
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+from coach.display.options import DisplayOptions
+from coach.mqtt.address import Address
+from coach.spec.athlete import Athlete
+from coach.spec.catalogue import Gym
+from coach.spec.workout import Workout
+
+MAX_ATHLETES = 40
+
+
+@dataclass(frozen=True)
+class Options:
+    workouts: list[Workout]  # the one asked for, and then the others that a display may choose
+    data_folder: Path
+    display: DisplayOptions
+    athlete_paths: list[Path] = field(default_factory=list)
+    built_in_athletes: list[Athlete] = field(default_factory=list)
+    other_files: frozenset[Path] = frozenset()  # a gym or workout file may lie among the athletes
+    gym: Gym | None = None
+    strap: str | None = None
+    broker: Address | None = None
+    mqtt_port: int | None = None
+    mqtt_host: str | None = None
+    speed: float = 1.0
+    starts_itself: bool = False
+    exits_when_done: bool = False
+    room: str | None = None
+    home_assistant: bool = False
+    opens_browser: bool = False
+    check_workout: bool = False
+
+    @cached_property
+    def daemon_id(self) -> str:
+        """The same for the same command, so that a restart takes over its own retained status."""
+        athletes = [*map(Path.resolve, self.athlete_paths), *(a.id for a in self.built_in_athletes)]
+        identity = repr((socket.gethostname(), self.data_folder.resolve(), athletes))
+        return self.room or hashlib.sha256(identity.encode()).hexdigest()[:10]

@@ -1,0 +1,227 @@
+"""One athlete in the daemon: their strap, their session after session, and their topics."""
+
+import contextlib
+import logging
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from coach.daemon.options import Options
+from coach.daemon.publisher import TRACE_STEP_S, Publisher
+from coach.mqtt.link import Link
+from coach.mqtt.messages import Choice, Info
+from coach.planning.brief import Brief
+from coach.planning.message import plan_message
+from coach.records.journal import Journal
+from coach.records.recorder import Recorder
+from coach.records.store import Unfinished
+from coach.records.summary import Summary
+from coach.session import reasons
+from coach.session.commands import obey
+from coach.session.engine import Engine
+from coach.session.log import Event
+from coach.session.snapshot import restore
+from coach.session.state import Answer, State
+from coach.session.stations import Stations
+from coach.session.view import state_of
+from devices.gatt import Reading
+from devices.quality import STALE_S
+from devices.source import Activity, Source
+
+log = logging.getLogger(__name__)
+
+HEARTBEAT_S = 30  # a paused session stays fresh enough to resume
+PREVIEW_DELAY_S = 3600  # someone who is only waiting goes after everyone who is under way
+
+
+@dataclass
+class Shared:
+    """What the participants of one daemon have in common."""
+
+    options: Options
+    link: Link
+    journal: Journal
+    stations: Stations | None
+    on_plan_wanted: Callable[[], None] = lambda: None
+    on_cue: Callable[["Participant"], None] = lambda _: None
+    on_summary: Callable[["Participant"], None] = lambda _: None
+    clock_s: int = 0
+
+
+class Participant:
+    def __init__(
+        self,
+        shared: Shared,
+        briefs: list[Brief],
+        source: Source,
+        recorder: Recorder,
+        interrupted: tuple[Unfinished, Brief] | None,
+    ) -> None:
+        self.athlete = briefs[0].athlete
+        self.source = source
+        self.recorder = recorder
+        self.publisher = Publisher(shared.link, self.athlete.id)
+        self.summary: Summary | None = None
+        self.clash: str | None = None
+        self.goes_by_itself = shared.options.starts_itself
+        self._shared = shared
+        self._briefs = {brief.workout.name: brief for brief in briefs}
+        self._choices = [
+            Choice(name=w.name, description=w.description, minutes=w.minutes)
+            for w in (brief.workout for brief in briefs)
+        ]
+        self._faulted = False
+        self._reports = 0
+        self.engine = self._new_engine(interrupted[1] if interrupted else briefs[0])
+        if interrupted and (snapshot := interrupted[0].snapshot):
+            samples = interrupted[0].record.samples
+            restore(self.engine, snapshot, len(samples), samples[-1].kcal if samples else 0)
+        self.state: State = state_of(self.engine, 0)
+        source.on_reading = self._hear
+        self.publisher.retain("summary", "")
+        self.publisher.retain("plan", "")
+        self.report()
+
+    @property
+    def urgency(self) -> float:
+        """When a plan is needed by, on the shared clock."""
+        needed_s = self.engine.plan_needed_s
+        if needed_s is None:
+            return math.inf
+        return needed_s + PREVIEW_DELAY_S * (self.engine.phase == "waiting")
+
+    @property
+    def under_way(self) -> bool:
+        return self.engine.phase in ("running", "paused")
+
+    @contextlib.contextmanager
+    def shielded(self) -> Iterator[None]:
+        """A fault in one person's session must not reach anyone else's."""
+        try:
+            yield
+        except Exception:
+            if not self._faulted:
+                log.exception("A fault in the session of %s. Please report it.", self.athlete.id)
+            self._faulted = True
+
+    def second(self) -> None:
+        engine = self.engine
+        step = engine.cued
+        engine.advance()
+        elapsed_s = engine.schedule.elapsed_s if engine.phase == "running" else None
+        self.source.on_second(Activity(step.activity, step.met, elapsed_s))
+
+    def report(self) -> None:
+        """Once in each second of real time."""
+        self._reports += 1
+        self.flush(due=True)
+        self.publisher.retain("info", self._info())
+        if self._reports % TRACE_STEP_S == 1 or self._shared.options.speed > 1:
+            self.publisher.trace(self.recorder.record)
+        if self.engine.phase == "paused" and self._reports % HEARTBEAT_S == 0:
+            self.recorder.keep(self.engine, [], None)
+
+    def command(self, name: str, workout: str | None = None) -> Answer:
+        if name == "choose":
+            answer = self._choose(workout or self.engine.brief.workout.name)
+        else:
+            if name == "start" and self.engine.phase == "finished":
+                self._choose(self.engine.brief.workout.name)
+            answer = obey(self.engine, name)
+        if answer.accepted:
+            self.goes_by_itself = False
+            if name == "start":
+                self.recorder.begin(self.engine.brief)
+                self.engine.announce_plan()
+            if name in ("start", "resume"):
+                self.source.on_start(self.engine.schedule.elapsed_s)
+        self.flush(due=answer.accepted)
+        return answer
+
+    def go_if_ready(self) -> None:
+        if self.goes_by_itself and self.engine.bpm is not None:
+            self.command("resume" if self.engine.phase == "paused" else "start")
+
+    def wake(self, lost_s: int) -> None:
+        """The machine slept: that was a pause, and the last reading is old."""
+        if self.engine.phase == "running":
+            obey(self.engine, "pause")
+            self.engine.note("break", reasons.SLEPT, shown=True)
+            self.goes_by_itself = self._shared.options.starts_itself
+        self.engine.advance(lost_s)
+
+    def sign_off(self) -> None:
+        """The daemon is closing. A session under way stays open, for the next one to resume."""
+        if self.engine.phase == "running":
+            self.command("pause")
+        self.engine.advance(STALE_S)  # so that the retained state shows no heart rate
+        self.flush(due=True)
+
+    def flush(self, *, due: bool = False) -> None:
+        """Pass on whatever the engine has done: the cue first."""
+        engine = self.engine
+        self.state = state_of(engine, self.publisher.seq + 1)
+        entries, engine.log = engine.log, []
+        ended = engine.phase == "finished" and self.summary is None
+        plan_json = None
+        if any(isinstance(entry, Event) and entry.plan for entry in entries):
+            message = plan_message(engine.plan, engine.brief.workout, engine.brief.ceiling)
+            plan_json = message.model_dump_json()
+        if self.publisher.state(self.state, due=due):
+            self._shared.on_cue(self)
+        if plan_json:
+            self.publisher.retain("plan", plan_json)
+        if entries and self.recorder.record and self.summary is None:
+            self.recorder.keep(engine, entries, plan_json)
+        if ended and self.recorder.record:
+            self.summary = self.recorder.end(engine)
+            self.publisher.trace(self.recorder.record)
+            self.publisher.retain("summary", self.summary)
+            self._shared.on_summary(self)
+        if engine.plan_needed_s is not None:
+            self._shared.on_plan_wanted()
+
+    def _hear(self, reading: Reading) -> None:
+        with self.shielded():
+            self.engine.hear(reading)
+            if not self.source.simulated:  # those are flushed together, after the second
+                self.flush()
+
+    def _choose(self, workout: str) -> Answer:
+        if self.under_way:
+            return Answer(accepted=False, reason="Stop this workout first")
+        if workout not in self._briefs:
+            return Answer(accepted=False, reason=f"Choose from: {', '.join(self._briefs)}")
+        judge = self.engine.judge
+        self.engine.finish()
+        self.engine = self._new_engine(self._briefs[workout])
+        self.engine.judge = judge
+        self.summary = self.recorder.record = None
+        self.publisher.retain("summary", "")
+        self.publisher.retain("plan", "")
+        self.publisher.retain("info", self._info())
+        self.publisher.trace(None)
+        return Answer(accepted=True, reason=f"Ready for {workout}")
+
+    def _new_engine(self, brief: Brief) -> Engine:
+        return Engine(brief, self.recorder.heart(), self._shared.stations, self._shared.clock_s)
+
+    def _info(self) -> Info:
+        shared = self._shared
+        unsaved = (
+            shared.journal.problem
+            and "Workouts are not being saved. Download the report at the end."
+        )
+        return Info(
+            name=self.athlete.display_name,
+            daemon=shared.options.daemon_id,
+            workout=self.engine.brief.workout.name,
+            workouts=self._choices,
+            hr_rest=self.athlete.hr_rest,
+            source=self.source.kind,
+            simulated=self.source.simulated,
+            speed=shared.options.speed,
+            strap_problem=self.source.problem,
+            battery=self.source.battery_percent,
+            warning=self.clash or unsaved,
+        )

@@ -1,0 +1,74 @@
+"""A bounded pool of solver workers, serving the most urgent session first."""
+
+import asyncio
+import contextlib
+import logging
+import math
+import os
+from collections.abc import Callable, Iterable
+
+from coach.daemon.participant import Participant
+from coach.daemon.worker import Worker, WorkerError
+from coach.spec.workout import Workout
+
+log = logging.getLogger(__name__)
+
+MAKE_PLAN = "coach.planning.planner:make_plan"
+MOST_WORKERS = 3
+ATHLETES_PER_WORKER = 12
+WATCHDOG_S = 8.0  # a solve gives up by itself after five
+
+
+class Pool:
+    def __init__(self, participants: Callable[[], Iterable[Participant]]) -> None:
+        self._participants = participants
+        most = min(MOST_WORKERS, os.cpu_count() or 1)
+        self._workers = [Worker("coach.planning.planner") for _ in range(most)]
+        self._solving: set[Participant] = set()
+        self._wanted = asyncio.Event()
+
+    async def __aenter__(self) -> "Pool":
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        await asyncio.gather(*(worker.close() for worker in self._workers))
+
+    async def refuse_clashes(self, workout: Workout) -> None:
+        try:
+            await self._workers[0].call(
+                "coach.planning.clashes:refuse_clashes", workout, timeout_s=120
+            )
+        except WorkerError as error:
+            log.warning("The workout's rules could not be checked: %s", error)
+
+    def wake(self) -> None:
+        self._wanted.set()
+
+    async def run(self) -> None:
+        await asyncio.gather(*(self._serve(w, n) for n, w in enumerate(self._workers)))
+
+    async def _serve(self, worker: Worker, rank: int) -> None:
+        while True:
+            everyone = list(self._participants())
+            waiting = [p for p in everyone if p.urgency < math.inf and p not in self._solving]
+            # A worker is 100 MB, so a small class never starts the later ones.
+            if waiting and len(everyone) > rank * ATHLETES_PER_WORKER:
+                await self._solve(worker, min(waiting, key=lambda participant: participant.urgency))
+            else:
+                self._wanted.clear()
+                await self._wanted.wait()
+
+    async def _solve(self, worker: Worker, participant: Participant) -> None:
+        self._solving.add(participant)
+        with contextlib.suppress(WorkerError):  # the call below meets it again
+            await worker.ready()
+        engine = participant.engine
+        with participant.shielded():
+            ticket, plan = engine.take_ticket(), None
+            try:
+                plan = await worker.call(MAKE_PLAN, ticket.request, timeout_s=WATCHDOG_S)
+            except WorkerError as error:
+                log.warning("The solver failed (%s). A simple plan stands in.", error)
+            engine.deliver(ticket, plan)
+            participant.flush()
+        self._solving.discard(participant)

@@ -1,0 +1,115 @@
+"""The daemon's wiring: what starts in which order, and ends in the reverse."""
+
+import asyncio
+import contextlib
+import gc
+import logging
+import tempfile
+import threading
+import webbrowser
+from collections.abc import Coroutine
+
+from coach.daemon.options import Options
+from coach.daemon.output import Output
+from coach.daemon.participant import Participant, Shared
+from coach.daemon.pool import Pool
+from coach.daemon.room import Room
+from coach.daemon.roster import Roster
+from coach.daemon.terminal import Terminal
+from coach.display.server import serving
+from coach.mqtt import home_assistant, topics
+from coach.mqtt.broker import EmbeddedBroker
+from coach.mqtt.link import Link
+from coach.mqtt.messages import Status
+from coach.records.exports import export
+from coach.records.journal import Journal
+from coach.session.stations import Stations
+from coach.system import ticker
+from coach.system.stopping import in_background, stop_signal
+
+log = logging.getLogger(__name__)
+
+MAX_INCOMING_BYTES = 8192
+FIRST_CONNECTION_S = 1.0
+LAST_WORDS_S = 0.3  # for the broker to pass on the final state
+
+
+async def serve(options: Options) -> None:
+    """Until Ctrl-C or SIGTERM, or with `exits_when_done` until the last summary."""
+    async with contextlib.AsyncExitStack() as stack:
+        tasks: list[asyncio.Task[None]] = []
+
+        async def start(work: Coroutine[None, None, None]) -> None:
+            await stack.enter_async_context(in_background(work))
+
+        stop = stack.enter_context(stop_signal())
+        output = stack.enter_context(Output().running())
+        pool = await stack.enter_async_context(Pool(lambda: room.everyone))
+        if options.check_workout:
+            await pool.refuse_clashes(options.workouts[0])
+
+        broker, address = None, options.broker
+        if address is None:
+            broker = EmbeddedBroker(options.mqtt_port, options.mqtt_host)
+            address = (await stack.enter_async_context(broker)).address
+        status_topic = topics.daemon(options.daemon_id, "status")
+        online, offline = (Status(online=is_up).model_dump_json() for is_up in (True, False))
+        link = Link(
+            address,
+            lambda *message: room.on_message(*message),
+            max_bytes=MAX_INCOMING_BYTES,
+            will=(status_topic, offline),
+        )
+        journal = stack.enter_context(contextlib.closing(Journal(options.data_folder)))
+        stations = Stations(options.gym.stations) if options.gym else None
+        shared = Shared(options, link, journal, stations, on_plan_wanted=pool.wake)
+        roster = Roster(shared)
+        room = Room(shared, roster)
+        terminal = Terminal(output, room, stop)
+        shared.on_cue, shared.on_summary = terminal.on_cue, terminal.on_summary
+
+        display = await stack.enter_async_context(serving(options.display, address))
+        stack.push_async_callback(asyncio.sleep, LAST_WORDS_S)
+        await stack.enter_async_context(link)
+        stack.callback(link.publish, status_topic, offline, retain=True)
+        stack.callback(lambda: _rescue(room.everyone) if journal.problem else None)
+        stack.push_async_callback(roster.close)
+        await roster.open()
+        link.publish(status_topic, online, retain=True)
+        link.subscribe(topics.daemon(options.daemon_id, "command"))
+        link.subscribe(*[home_assistant.STATUS_TOPIC] * options.home_assistant)
+
+        output.show(f"{display.directions([p.athlete for p in room.everyone])}\nBroker:  {address}")
+        if options.opens_browser:
+            threading.Thread(target=webbrowser.open, args=[display.url], daemon=True).start()
+        if broker:
+            await start(broker.supervise(link.connected.is_set))
+        for work in (pool.run(), roster.watch(), room.export_on_request(), terminal.run()):
+            await start(work)
+        with contextlib.suppress(TimeoutError):
+            await asyncio.wait_for(link.connected.wait(), FIRST_CONNECTION_S)
+        gc.freeze()  # or each full collection walks every module while a cue waits
+
+        ticking = ticker.tick(options.speed, room.second, room.wake)
+        tasks.append(await stack.enter_async_context(in_background(ticking)))
+        ends = [stop, room.done] if options.exits_when_done else [stop]
+        for end in ends:
+            tasks.append(await stack.enter_async_context(in_background(_wait(end))))
+        await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+
+
+async def _wait(event: asyncio.Event) -> None:
+    await event.wait()
+
+
+def _rescue(participants: list[Participant]) -> None:
+    """The journal could not take these workouts, so try another place."""
+    for record in (p.recorder.record for p in participants):
+        if record and record.samples:
+            prefix = f"coach-{record.header.id}-"
+            with contextlib.suppress(OSError):
+                with tempfile.NamedTemporaryFile(
+                    delete=False, prefix=prefix, suffix=".csv"
+                ) as file:
+                    file.write(export(record, "csv"))
+                log.warning("The workout of %s is in %s instead.", record.header.name, file.name)

@@ -1,0 +1,14 @@
+"""The display with no daemon beside it."""
+
+from coach.daemon.output import Output
+from coach.display.options import DisplayOptions
+from coach.display.server import serving
+from coach.mqtt.address import Address
+from coach.system.stopping import stop_signal
+
+
+async def serve_display(options: DisplayOptions, broker: Address) -> None:
+    with stop_signal() as stop, Output().running() as output:
+        async with serving(options, broker) as display:
+            output.show(display.directions())
+            await stop.wait()

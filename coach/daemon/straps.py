@@ -1,0 +1,89 @@
+"""From what `--strap` says to a source of readings."""
+
+import zlib
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from coach.heart.paper import bpm_per_minute
+from coach.mqtt import topics
+from coach.mqtt.readings import MqttSource
+from coach.spec.athlete import Athlete
+from coach.spec.reading import suggest
+from coach.spec.workout import PaperWorkout, Workout
+from devices.files import InputError
+from devices.recordings import read_recording
+from devices.replay import ReplaySource
+from devices.source import Source
+from sim.athletes import PEAK_MET, Body, Heart, PaperAthlete, VirtualAthlete
+from sim.strap import FAULT_SECONDS, SimulatedSource, SimulatedStrap
+
+if TYPE_CHECKING:
+    from devices.scanner import Scanner
+
+
+class Straps:
+    """Makes sources. Bluetooth ones share a scanner for each adapter, and never a strap."""
+
+    def __init__(self, chosen: str | None, speed: float = 1) -> None:
+        self._chosen = chosen
+        self._speed = speed
+        self._scanners: dict[str | None, Scanner] = {}
+        self._wearers: dict[str, str] = {}
+
+    def name(self, athlete: Athlete) -> str:
+        strap = self._chosen or athlete.strap
+        if strap is None:
+            raise InputError(
+                f"{athlete.source}: no strap is named. Add `strap` to the file or give --strap: "
+                "a name from `coach scan`, or sim, mqtt or replay:FILE."
+            )
+        return strap
+
+    def source(self, athlete: Athlete, workout: Workout | None) -> Source:
+        """Blocks while a recording is read."""
+        strap = self.name(athlete)
+        kind, _, detail = strap.partition(":")
+        if strap == "mqtt":
+            return MqttSource(topics.athlete(athlete.id, "hr"))
+        if kind == "sim":
+            return _simulated(athlete, workout, set(filter(None, detail.split(","))))
+        if kind == "replay":
+            folder = Path() if self._chosen else Path(athlete.source).parent
+            path = Path(detail).expanduser()
+            return ReplaySource(
+                read_recording(folder / path if (folder / path).exists() else path).hr_bpm
+            )
+        return self._bluetooth(athlete, strap)
+
+    def release(self, athlete: Athlete) -> None:
+        self._wearers = {strap: id for strap, id in self._wearers.items() if id != athlete.id}
+
+    def _bluetooth(self, athlete: Athlete, strap: str) -> Source:
+        # Imported here because bleak is slow to load, and many daemons have no radio.
+        from devices.bluetooth import BluetoothSource
+        from devices.scanner import Scanner
+
+        if self._speed != 1:
+            raise InputError(f"--speed: a real heart on {strap} cannot be sped up. Leave it out.")
+        wearer = self._wearers.setdefault(strap.strip().casefold(), athlete.id)
+        if wearer != athlete.id:
+            raise InputError(
+                f"{athlete.source}: {wearer} already wears {strap}. Name another strap."
+            )
+        scanner = self._scanners.setdefault(athlete.adapter, Scanner(athlete.adapter))
+        return BluetoothSource(strap, scanner, pair=athlete.pair)
+
+
+def _simulated(athlete: Athlete, workout: Workout | None, options: set[str]) -> Source:
+    known = {*PEAK_MET, *FAULT_SECONDS, "paper"}
+    seeds = [int(option) for option in options if option.isdecimal() and len(option) < 10]
+    for option in sorted(options - known - set(map(str, seeds))):
+        raise InputError(f"sim: unknown option `{option}`. {suggest(option, known)}")
+    seed = min(seeds, default=zlib.crc32(athlete.id.encode()))
+    fitness = min(options & PEAK_MET.keys(), default=athlete.fitness)
+    heart: Heart = VirtualAthlete(Body.draw(seed, fitness, athlete.hr_rest, athlete.max_bpm))
+    if "paper" in options:
+        if not isinstance(workout, PaperWorkout):
+            raise InputError("sim:paper knows only the paper's activities. Add --workout paper.")
+        heart = PaperAthlete(bpm_per_minute(workout), workout.hr_initial)
+    return SimulatedSource(heart, SimulatedStrap(seed, options & FAULT_SECONDS.keys()))

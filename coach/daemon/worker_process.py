@@ -1,0 +1,37 @@
+"""A worker's own process: pickled calls in, pickled results out, until its input ends."""
+
+import importlib
+import os
+import pickle
+import sys
+import traceback
+
+from coach.system.children import follow_parent, give_way
+from devices.files import InputError
+
+LENGTH_BYTES = 4
+
+
+def main() -> None:
+    follow_parent()
+    give_way()
+    jobs, results = sys.stdin.buffer, os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # whatever a library prints must stay out of the results
+    while length := jobs.read(LENGTH_BYTES):
+        pickled = pickle.dumps(_run(*pickle.loads(jobs.read(int.from_bytes(length)))))
+        results.write(len(pickled).to_bytes(LENGTH_BYTES) + pickled)
+        results.flush()
+
+
+def _run(module: str, name: str | None, arguments: tuple[object, ...]) -> tuple[bool, object]:
+    try:
+        loaded = importlib.import_module(module)
+        return True, None if name is None else getattr(loaded, name)(*arguments)
+    except InputError as error:
+        return False, error
+    except Exception as error:
+        return False, "".join(traceback.format_exception(error, limit=-3))
+
+
+if __name__ == "__main__":
+    main()
