@@ -4,7 +4,6 @@ import copy
 import itertools
 from dataclasses import replace
 
-from bench.people import Outcome, Person, coached
 from coach.heart.outlook import Outlook
 from coach.planning.brief import Brief
 from coach.planning.request import Request
@@ -13,6 +12,7 @@ from coach.session.engine import Engine
 from coach.spec.plan import Pulse
 from coach.spec.workout import Workout
 from sim.athletes import VirtualAthlete
+from tests.support.people import Outcome, Person, coached
 
 SECOND_LAG_S = 7
 

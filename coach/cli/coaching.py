@@ -96,6 +96,7 @@ def demo(
         strap=strap,
         mqtt_port=mqtt_port,
         starts_itself=True,
+        resumes=False,
         exits_when_done=not (watched and browser and desktop),  # or its summary would go stale
         opens_browser=browser and desktop,
     )

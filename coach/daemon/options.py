@@ -30,6 +30,7 @@ class Options:
     mqtt_host: str | None = None
     speed: float = 1.0
     starts_itself: bool = False
+    resumes: bool = True
     exits_when_done: bool = False
     room: str | None = None
     home_assistant: bool = False

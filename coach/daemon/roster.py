@@ -121,7 +121,7 @@ class Roster:
             holding.enter_context(athlete_lock(options.data_folder, athlete.id))
             origin = Origin(source.kind, source.simulated, options.workouts[0].name)
             recorder = Recorder(shared.journal, athlete, origin)
-            interrupted = await asyncio.to_thread(recorder.catch_up, briefs)
+            interrupted = await asyncio.to_thread(recorder.catch_up, briefs * options.resumes)
             participant = Participant(shared, briefs, source, recorder, interrupted)
             self.participants[athlete.id] = participant
             await holding.enter_async_context(in_background(source.run()))

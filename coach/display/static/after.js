@@ -13,18 +13,18 @@ export function showAfter({ id, summary }) {
 }
 
 function figures(summary) {
-  const bpm = (value) => (value === null ? "–" : `${value} bpm`);
+  const bpm = (value) => (value === null ? ["–"] : [value, "bpm"]);
   return [
     ["Time", clock(summary.duration_s)],
-    ["Calories", `${Math.round(summary.kcal)} kcal`],
-    ["Average", bpm(summary.hr_avg)],
-    ["Peak", bpm(summary.hr_peak)],
-    ["1-min recovery", bpm(summary.recovery_bpm)],
+    ["Calories", Math.round(summary.kcal), "kcal"],
+    ["Average", ...bpm(summary.hr_avg)],
+    ["Peak", ...bpm(summary.hr_peak)],
+    ["1-min recovery", ...bpm(summary.recovery_bpm)],
     ["Above ceiling", clock(summary.above_ceiling_s)],
     ["Guard stops", summary.guard_stops],
     ["No signal", clock(summary.no_signal_s)],
-  ].map(([name, value]) => {
-    const card = element("div", element("dt", name), element("dd", value));
+  ].map(([name, value, unit = ""]) => {
+    const card = element("div", element("dt", name), element("dd", `${value} `, element("small", unit)));
     card.className = "card";
     return card;
   });

@@ -66,7 +66,7 @@ function parts(svg, { plan, trace, state, info }, width, height) {
 
   const changed = changedMinutes(plan, state.phase === "running");
   const mostMet = Math.max(...minutes.map((m) => m.met));
-  for (const run of runs(minutes, (m) => m.label)) {
+  for (const run of runs(minutes, (m) => m.label + m.role)) {
     const [start, end] = [(run[0].minute - 1) * 60, run.at(-1).minute * 60];
     const tall = (barsHeight * run[0].met) / mostMet;
     const look = !finished && end <= state.elapsed_s ? "done" : run.some((m) => changed.has(m.minute)) ? "changed" : "";

@@ -1,6 +1,6 @@
 // During a workout: the cue, and the heart rate against its band and ceiling.
 
-import { $, clock, setData, setText } from "./dom.js";
+import { $, clock, element, rebuild, setData, setText } from "./dom.js";
 import { remaining } from "./feed.js";
 import { ROLE_NAMES, splitLabel } from "./plan.js";
 
@@ -13,17 +13,19 @@ export function showDuring(athlete, { lost }) {
   const halted = state.alert === "halt";
   const [exercise, effort] = halted ? ["Stop exercising", ""] : paused ? ["Paused", ""] : splitLabel(now.label);
   const round = now.round && now.rounds > 1 ? `Round ${now.round} of ${now.rounds}` : "";
+  const role = now.id === "rest" ? "recovery" : now.role;
   const left = remaining(athlete);
 
-  setData($("cue"), "role", paused || halted ? "idle" : now.role);
-  setText($("role"), [paused || halted ? "" : ROLE_NAMES[now.role], round, now.station].filter(Boolean).join(" · "));
+  setData($("cue"), "role", paused || halted ? "idle" : role);
+  setText($("role"), [paused || halted ? "" : ROLE_NAMES[role], round, now.station].filter(Boolean).join(" · "));
   setText($("exercise"), exercise);
   $("exercise").classList.toggle("long", exercise.length > 17);
-  setText($("effort"), [effort, now.hint].filter(Boolean).join(" · "));
-  setText($("countdown"), lost || halted ? "–:––" : clock(left));
+  rebuild($("effort"), [effort, now.hint], () => [`${effort} `, element("small", now.hint ?? "")]);
+  setText($("countdown"), lost ? "" : clock(left));
   setText($("instruction"), halted ? "" : now.instruction);
   $("progress-done").style.width = `${100 - (100 * left) / now.duration_s}%`;
-  setText($("next"), next ? `${next.label} · ${next.duration_s / 60}\u00a0min` : "Finish");
+  const length = next ? `${next.duration_s / 60}\u00a0min` : "";
+  rebuild($("next"), [next?.label, length], () => [`${next?.label ?? "Finish"} `, element("small", length)]);
   setText($("reason"), state.alert || lost ? "" : state.reason);
   setText($("pause"), paused ? "Resume" : "Pause");
   $("pause").dataset.command = paused ? "resume" : "pause";

@@ -2,11 +2,12 @@
 
 import { $, address, clock, rebuild, setData, setText } from "./dom.js";
 import { remaining } from "./feed.js";
+import { splitLabel } from "./plan.js";
 
 const ALERTS = { halt: "■ STOP EXERCISING", guard: "▲ AT CEILING: REST", ease_off: "▼ EASE OFF", no_signal: "✕ NO SIGNAL" };
 const PHASES = { waiting: "Ready", paused: "Paused", finished: "Finished" };
 // A tile in em, and the wall in rem.
-const [TILE_WIDTH, TILE_HEIGHT, WALL_WIDTH, WALL_HEIGHT] = [14, 8.4, 92, 43];
+const [TILE_WIDTH, TILE_HEIGHT, WALL_WIDTH, WALL_HEIGHT] = [13.5, 7.4, 92, 43];
 
 export function showWall(athletes, feed) {
   const tiles = $("tiles");
@@ -40,18 +41,19 @@ function fill(tile, athlete, trouble) {
   const running = state.phase === "running" && !trouble;
   const bpm = trouble ? null : state.hr;
   const alert = trouble ? "lost" : state.alert ?? (bpm === null && state.phase === "waiting" ? "no_signal" : null);
-  const doing = running ? state.now.label : PHASES[state.phase];
-  const next = state.next && [`Next: ${state.next.label}`, state.next.station].filter(Boolean).join(" · ");
-  const place = !running ? info.workout : state.now.id === "rest" ? next : state.now.station ?? "floor";
+  const [doing, effort] = splitLabel(running ? state.now.label : PHASES[state.phase]);
+  const next = state.next && `Next: ${splitLabel(state.next.label)[0]}`;
+  const where = running && [effort, state.now.station ?? "floor"].filter(Boolean).join(" · ");
+  const place = !running ? info.workout : state.now.id === "rest" ? next : where;
 
   setData(tile, "alert", alert);
   setData(tile, "role", running ? state.now.role : "idle");
   put(".name", info.name);
   put(".doing", trouble ? `✕ ${trouble[0].toUpperCase()}` : ALERTS[alert] ?? doing);
-  put(".place", trouble ? "" : alert ? doing : place);
+  put(".place", trouble ? "" : alert ? [doing, effort].filter(Boolean).join(", ") : place);
   put(".clock", running && alert !== "halt" ? clock(remaining(athlete)) : "");
   put(".rate b", bpm ?? "––");
-  put(".rate small", ` / ${state.hr_ceiling}`);
+  put(".rate small", `/${state.hr_ceiling}`);
   const share = bpm ? (bpm - info.hr_rest) / (state.hr_ceiling - info.hr_rest) : 0;
   tile.querySelector(".meter span").style.width = `${100 * Math.min(Math.max(share, 0), 1)}%`;
 }

@@ -1,0 +1,24 @@
+"""What some tests need of the machine."""
+
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+SHARED_DATA = ROOT.parent / "shared" / "data"
+
+
+def program(name):
+    """Its path. Where it is missing the test skips, or under CI fails."""
+    found = shutil.which(name, path=f"{os.environ['PATH']}{os.pathsep}/usr/sbin")
+    if found is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not installed")
+    return found
+
+
+def shared(name):
+    if not (SHARED_DATA / name).exists():
+        pytest.skip("the shared data folder is not beside the checkout")
+    return SHARED_DATA / name
