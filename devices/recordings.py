@@ -12,7 +12,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from devices.files import InputError, read_bytes, read_text
-from devices.tables import Row, read_rows
+from devices.tables import Row, read_number, read_rows
 
 LIMIT_MB = 50
 LIMIT_S = 24 * 3600
@@ -102,6 +102,6 @@ def _tcx_rows(path: Path) -> Iterator[Row]:
             when = datetime.fromisoformat((point.findtext("{*}Time") or "").strip())
             bpm = (point.findtext("{*}HeartRateBpm/{*}Value") or "").strip()
             t_s = when.replace(tzinfo=when.tzinfo or UTC).timestamp()
-            yield Row(t_s, float(bpm) if bpm else None, None)
-        except ValueError as error:
+            yield Row(t_s, read_number(bpm, "heart rate", 1000), None)
+        except (ValueError, OverflowError) as error:
             raise InputError(f"{path}, trackpoint {number}: {error}. Export it again.") from None

@@ -76,9 +76,9 @@ def _row(cells: list[str], layout: _Layout, clock: "_TimeColumn") -> Row | None:
     is_note = cells[0].startswith("#") or (hr in _BLANKS and not re.match(r"[-+]?\d", time))
     if is_note or _key(time) in TIME_HEADERS:
         return None
-    met = None if layout.met is None else _number(cells[layout.met], "MET", 100)
+    met = None if layout.met is None else read_number(cells[layout.met], "MET", 100)
     return Row(
-        clock.seconds(time), _number(hr.removesuffix("bpm").strip(), "heart rate", 1000), met
+        clock.seconds(time), read_number(hr.removesuffix("bpm").strip(), "heart rate", 1000), met
     )
 
 
@@ -101,7 +101,7 @@ class _TimeColumn:
         if _GROUPED.fullmatch(cell):
             self._last_s = self._grouped_or_decimal(cell)
         else:
-            self._last_s = _number(cell, "time", 1e14)
+            self._last_s = read_number(cell, "time", 1e14)
         if self._last_s is None:
             raise ValueError("the time is missing. Fill it in, or delete the row.")
         return self._last_s * self._scale
@@ -138,7 +138,7 @@ class _TimeColumn:
         return of_day_s + self._days * DAY_S
 
 
-def _number(cell: str, what: str, limit: float) -> float | None:
+def read_number(cell: str, what: str, limit: float) -> float | None:
     if cell in _BLANKS:
         return None
     digits = re.sub(r"(?<=\d)[ '\u2019](?=\d{3})", "", cell)

@@ -58,7 +58,7 @@ def _paper(request: PaperRequest) -> tuple[Step, ...]:
 def _sets(request: SetsRequest) -> tuple[Step, ...]:
     workout = request.workout
     walk = warm_up(promised(request))
-    name = gentle_exercise(request, range(walk.minute, workout.cooldown_start))
+    name = gentle_exercise(request)
     easy = Step.rest()
     if name is not None:
         exercise = workout.catalogue[name]

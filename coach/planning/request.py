@@ -29,6 +29,9 @@ class Sharing:
     allowance: Mapping[str, int] = field(default_factory=dict)  # fair minutes of each station
     total_allowance: int = 0  # and of them all
 
+    def is_scarce(self, station: str | None) -> bool:
+        return station in self.allowance or station in self.closed
+
 
 @dataclass(frozen=True)
 class Request(Generic[W]):

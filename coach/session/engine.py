@@ -50,7 +50,8 @@ class Engine:
         self.brief = brief
         self.is_paper = isinstance(brief.workout, PaperWorkout)
         self.phase: Phase = "waiting"
-        self.clock_s = self._created_s = self._active_s = clock_s
+        self.clock_s = self._active_s = clock_s
+        self.listening_since_s: float = clock_s
         self.kcal = 0.0
         self.halted = self.unwatched = False
         self.judge = SignalJudge()
@@ -252,7 +253,7 @@ class Engine:
             self.plan_needed_s = min(earlier, needed_s)
 
     def _watch_signal(self) -> None:
-        silent_s = min(self.judge.silent_s(self.clock_s), self.clock_s - self._created_s)
+        silent_s = min(self.judge.silent_s(self.clock_s), self.clock_s - self.listening_since_s)
         if self.unwatched != (silent_s >= NO_SIGNAL_S):
             self.unwatched = not self.unwatched
             self.note("signal", reasons.NO_SIGNAL if self.unwatched else reasons.SIGNAL_BACK)

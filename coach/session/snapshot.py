@@ -1,5 +1,6 @@
 """Enough of a session to go on with it after a crash."""
 
+import math
 from dataclasses import dataclass
 
 from coach.heart.estimator import Estimator, Memory
@@ -40,6 +41,7 @@ def restore(engine: Engine, snapshot: Snapshot, elapsed_s: int, kcal: float) -> 
     learner.restart(Estimator.remembering(learner.heart.prior, snapshot.memory, 0))
     learner.proven_load = snapshot.proven_load
     engine.phase, engine.kcal, engine.wishes = "paused", kcal, snapshot.wishes
+    engine.listening_since_s = -math.inf  # nothing hard until the strap is heard again
     engine.guard.holding = snapshot.holding
     engine.announce_edits()
     engine.note("break", reasons.RESTORED, shown=True)

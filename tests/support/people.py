@@ -4,13 +4,17 @@ import random
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from coach.planning.brief import Brief
 from coach.planning.planner import make_plan
+from coach.session.api import solve_in_place
 from coach.session.commands import obey
 from coach.session.engine import Engine
 from coach.session.log import Event
+from coach.session.stations import Stations
 from coach.spec.athlete import Athlete
-from coach.spec.catalogue import REST_MET
+from coach.spec.catalogue import REST_MET, Gym
 from coach.spec.plan import Plan, Step
+from coach.spec.workout import Workout
 from sim.athletes import Body, VirtualAthlete
 from sim.strap import SimulatedStrap
 
@@ -103,3 +107,22 @@ def coached(engine: Engine, heart: VirtualAthlete, strap: SimulatedStrap | None 
     outcome.guard_stops = sum(event.kind == "guard" for event in outcome.events)
     outcome.as_announced = 1 - len(broken) / len(announced)
     return outcome
+
+
+def coached_class(people: list[Person], workout: Workout, gym: Gym) -> list[Engine]:
+    """Everyone starts together, and obeys."""
+    stations = Stations(gym.stations)
+    engines = [Engine(Brief(who.athlete, workout, gym), stations=stations) for who in people]
+    bodies = [(VirtualAthlete(who.body), SimulatedStrap()) for who in people]
+    while engines[0].phase != "finished":
+        for engine, (heart, strap) in zip(engines, bodies, strict=True):
+            step = engine.cued
+            engine.advance()
+            if reading := strap.reading(heart.step(step.activity, step.met)):
+                engine.hear(reading)
+            engine.log.clear()
+        for engine in engines:
+            solve_in_place(engine)
+        for engine in engines * (engines[0].phase == "waiting"):
+            obey(engine, "start")
+    return engines

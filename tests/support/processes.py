@@ -1,5 +1,6 @@
 """The real `coach` command and a real Mosquitto, as processes on loopback."""
 
+import asyncio
 import contextlib
 import os
 import re
@@ -149,3 +150,11 @@ class Mosquitto:
         if self.process:
             self.process.kill()
             self.process.wait()
+
+
+async def eventually(condition):
+    """As `until`, while the event loop goes on."""
+    async with asyncio.timeout(PATIENCE_S):
+        while not (found := condition()):
+            await asyncio.sleep(0.01)
+    return found

@@ -1,6 +1,6 @@
-"""The paper's rules for CP-SAT, over minutes per activity and, optionally, their order.
+"""The paper's rules for CP-SAT, over minutes per activity and the order of the first few.
 
-The counts alone are a relaxation, and nearly always a tight one.
+With fewer than all the minutes in order it is a relaxation, and nearly always a tight one.
 """
 
 from collections.abc import Callable
@@ -12,15 +12,13 @@ from coach.spec.catalogue import REST_ID
 
 
 class Variables:
-    def __init__(self, model: CpModel, problem: Problem, *, ordered: bool) -> None:
-        self.ordered = ordered
+    def __init__(self, model: CpModel, problem: Problem, ordered: int) -> None:
         self.count = {a: model.new_int_var(0, sum(problem.open[a]), a) for a in problem.activities}
         self.included = {a: model.new_bool_var("") for a in problem.exercises}
-        # Without an order, only the first minute is told apart: it may be free of charge.
         self.minutes: list[dict[str, IntVar]] = [
-            {a: model.new_bool_var("") for a in problem.activities}
-            for _ in range(problem.length if ordered else 1)
+            {a: model.new_bool_var("") for a in problem.activities} for _ in range(ordered)
         ]
+        self.later = {a: n - sum(m[a] for m in self.minutes) for a, n in self.count.items()}
         self.objective = _weighted(self.count, problem.worth)
 
 
@@ -33,9 +31,8 @@ def one_activity_a_minute(model: CpModel, p: Problem, v: Variables) -> None:
     for minute, doing in enumerate(v.minutes):
         model.add_exactly_one(doing.values())
         model.add_bool_and(~doing[a] for a in p.activities if not p.open[a][minute])
-    for activity, count in v.count.items():
-        placed = LinearExpr.sum([doing[activity] for doing in v.minutes])
-        model.add(count == placed if v.ordered else count >= placed)
+    for later in v.later.values():
+        model.add(later == 0 if len(v.minutes) == p.length else later >= 0)
 
 
 def heart_rate_stays_in_bounds(model: CpModel, p: Problem, v: Variables) -> None:
@@ -74,13 +71,14 @@ def each_exercise_has_an_unbroken_block(model: CpModel, p: Problem, v: Variables
         if exercise in p.has_block:
             continue
         model.add(v.count[exercise] >= (size - p.run_of(exercise)) * included)
-        if v.ordered:
-            blocks = []
-            for start in range(-p.run_of(exercise), p.length - size + 1):
-                blocks.append(model.new_bool_var(""))
-                span = v.minutes[max(start, 0) : start + size]
-                model.add_bool_and(m[exercise] for m in span).only_enforce_if(blocks[-1])
-            model.add_bool_or([~included, *blocks])
+        blocks = []
+        for start in range(-p.run_of(exercise), min(len(v.minutes), p.length - size) + 1):
+            blocks.append(model.new_bool_var(""))
+            span = v.minutes[max(start, 0) : start + size]
+            model.add_bool_and(m[exercise] for m in span).only_enforce_if(blocks[-1])
+            if (overhang := start + size - len(v.minutes)) > 0:
+                model.add(v.later[exercise] >= overhang * blocks[-1])
+        model.add_bool_or([~included, *blocks])
 
 
 def there_is_enough_work(model: CpModel, p: Problem, v: Variables) -> None:
@@ -108,8 +106,9 @@ def rest_comes_in_short_streaks(model: CpModel, p: Problem, v: Variables) -> Non
 
 
 def _limit_rest(model: CpModel, v: Variables, window: RestWindow) -> None:
-    if v.ordered and window.minutes:
-        model.add(sum(v.minutes[minute][REST_ID] for minute in window.minutes) <= window.most_rest)
+    ordered = v.minutes[window.minutes.start : window.minutes.stop]
+    if len(ordered) > window.most_rest:
+        model.add(sum(doing[REST_ID] for doing in ordered) <= window.most_rest)
 
 
 RULES: tuple[Callable[[CpModel, Problem, Variables], None], ...] = (
@@ -124,9 +123,9 @@ RULES: tuple[Callable[[CpModel, Problem, Variables], None], ...] = (
 )
 
 
-def build(problem: Problem, *, ordered: bool) -> tuple[CpModel, Variables]:
+def build(problem: Problem, ordered: int) -> tuple[CpModel, Variables]:
     model = CpModel()
-    variables = Variables(model, problem, ordered=ordered)
+    variables = Variables(model, problem, ordered)
     for rule in RULES:
         rule(model, problem, variables)
     model.maximize(variables.objective)

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from coach.planning.paper.problem import Problem
 from coach.spec.catalogue import REST_ID
 
-MAX_NODES = 4000
+MAX_NODES = 8000
 
 
 def find_order(
@@ -43,6 +43,7 @@ class _Search:
             key in self._dead_ends
             or len(self._dead_ends) > MAX_NODES
             or self._too_much_rest(rest_run)
+            or (minute and any(self._left[a] < p.rules.block_minutes for a in self._owed))
         ):
             return False
         may_rest = rest_run + 1 < p.rules.max_rest_streak and all(

@@ -27,6 +27,7 @@ GIVES_WAY: dict[str, Any] = {
     "max_rest_streak": 240,
 }
 LOWEST_PLANNED_BPM = 40
+ORDERED_FIRST = (1, 4, 10)
 
 
 @dataclass(frozen=True)
@@ -130,17 +131,18 @@ class _Attempts:
 
 
 def _solve(problem: Problem, liked: list[str], solver: cpsat.Solver) -> _Solution | None:
-    model, counts = build(problem, ordered=False)
-    bounded = solver.solve(model)
-    if bounded is None:
-        return None
-    minutes = {activity: bounded.value(count) for activity, count in counts.count.items()}
-    first = next(a for a, doing in counts.minutes[0].items() if bounded.value(doing))
-    if order := find_order(problem, minutes, first, liked):
-        return _Solution(order, cpsat.gap(bounded))
+    """Bound by the counts and search for their order; where none is found, order more first."""
+    for ordered in (minutes for minutes in ORDERED_FIRST if minutes < problem.length):
+        model, counts = build(problem, ordered)
+        bounded = solver.solve(model)
+        if bounded is None:
+            return None
+        minutes = {activity: bounded.value(count) for activity, count in counts.count.items()}
+        first = next(a for a, doing in counts.minutes[0].items() if bounded.value(doing))
+        if order := find_order(problem, minutes, first, liked):
+            return _Solution(order, cpsat.gap(bounded))
 
-    model, variables = build(problem, ordered=True)
-    model.add(variables.objective <= round(bounded.best_objective_bound))
+    model, variables = build(problem, problem.length)
     solved = solver.solve(model, presolve=True)
     if solved is None:
         return None

@@ -10,8 +10,8 @@ from ortools.sat.python.cp_model import CpModel, Domain, IntVar, LinearExpr
 
 from coach.planning.checker.sets import SPARE_MINUTES, near_ceiling_so_far, sets_in
 from coach.planning.sets.openings import Opening
-from coach.planning.sets.options import Option
-from coach.planning.sets.ramps import gentle_exercise
+from coach.planning.sets.options import Option, needs_stand_ins
+from coach.planning.sets.ramps import gentle_exercise, minutes_before_cooldown
 from coach.planning.sets.walk import Walk
 from coach.spec.plan import stations_held
 
@@ -23,6 +23,8 @@ PENALTIES = {
     "min_exercises": 40_000,
     "cooldown_minutes": 6_000,  # for each minute that it begins too early, so it soon costs most
 }
+
+STAND_IN_EXERCISES = 3
 
 Choice = tuple[Option, IntVar]
 
@@ -104,7 +106,6 @@ def a_whole_set_is_done_at_a_station(m: SetsModel) -> None:
 
 def no_exercise_goes_on_too_long(m: SetsModel) -> None:
     workout = m.workout
-    gentle = gentle_exercise(m.request, range(workout.cooldown_start, workout.minutes))
     used = [
         Counter(
             workout.family(s.activity) for s in o.walk.steps if not s.is_rest and s.role != "easy"
@@ -113,9 +114,7 @@ def no_exercise_goes_on_too_long(m: SetsModel) -> None:
     ]
     for choices in m.grouped(lambda option: option.family):
         family = choices[0][0].family
-        limit = workout.max_exercise_minutes
-        if gentle and workout.family(gentle) == family and limit < workout.minutes:
-            limit -= workout.cooldown + SPARE_MINUTES
+        limit = minutes_before_cooldown(m.request, family)
         left = [max(0, limit - minutes[family]) for minutes in used]
         allowed = LinearExpr.weighted_sum([chosen for _, chosen in m.openings], left)
         m.model.add(total(choices, _work_minutes) <= (left[0] if len(set(left)) == 1 else allowed))
@@ -125,12 +124,13 @@ def there_is_variety_but_not_too_much(m: SetsModel) -> None:
     workout = m.workout
     in_sets = {workout.family(step.activity) for step in m.past_sets.values()}
     seen = {s.activity for s in m.openings[0][0].walk.steps if not s.is_rest and s.role != "easy"}
-    if gentle := gentle_exercise(m.request, range(workout.cooldown_start, workout.minutes)):
+    if gentle := gentle_exercise(m.request):
         seen.add(gentle)
     new_families = _each_used(m, lambda o: o.family, in_sets)
     new_exercises = _each_used(m, lambda o: o.step.activity, seen)
     m.at_most("min_exercises", -new_families, len(in_sets) - workout.fewest_exercises)
-    m.at_most("max_exercises", new_exercises, workout.max_exercises - len(seen))
+    most = workout.max_exercises + STAND_IN_EXERCISES * needs_stand_ins(m.request)
+    m.at_most("max_exercises", new_exercises, most - len(seen))
 
 
 def _each_used(m: SetsModel, key: Callable[[Option], str], known: set[str]) -> LinearExpr:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from coach.planning.checker.sets import is_near_ceiling, near_ceiling_so_far
 from coach.planning.request import SetsRequest
-from coach.planning.sets.ramps import warm_up
+from coach.planning.sets.ramps import minutes_before_cooldown, warm_up
 from coach.planning.sets.walk import SLACK_BPM, Walk, efforts_of
 from coach.planning.sets.worth import worth
 from coach.spec.plan import Pulse, SetShape, Step, round_starts
@@ -119,7 +119,9 @@ def _more_rounds(start: Walk, planned: Step, shape: SetShape) -> Iterator[tuple[
     family = workout.family(planned.activity)
     in_set = sum(step.set == shape and step.role == "work" for step in start.steps)
     in_all = sum(not s.is_rest and workout.family(s.activity) == family for s in start.steps)
-    minutes_left = min(workout.set_minutes[1] - in_set, workout.max_exercise_minutes - in_all)
+    minutes_left = min(
+        workout.set_minutes[1] - in_set, minutes_before_cooldown(request, family) - in_all
+    )
     rounds_left = workout.rounds[1] - len(round_starts(start.steps, shape))
     rounds = min(
         rounds_left, minutes_left // shape.work_minutes, _fair_rounds(start, planned, shape)
@@ -160,7 +162,7 @@ def _rounds(walk: Walk, step: Step, shape: SetShape, most: int, slack: float) ->
 def _fair_rounds(start: Walk, step: Step, shape: SetShape) -> int:
     """On a scarce station a set may run to its planned end, but not grow."""
     request = start.request
-    if step.station not in request.sharing.allowance or request.workout.sets_per_exercise > 1:
+    if step.station not in request.sharing.allowance:
         return request.workout.rounds[1]
     return sum(minute >= start.minute for minute in round_starts(request.steps, shape))
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from coach.planning.checker.sets import belongs, is_near_ceiling, sets_in
+from coach.planning.request import SetsRequest
 from coach.planning.sets.openings import handover_bpm
 from coach.planning.sets.walk import MAX_OVERSHOOT_BPM, SLACK_BPM, Walk
 from coach.planning.sets.worth import worth
@@ -18,6 +19,7 @@ DEADLINE_GRID = 8  # minutes; coarse deadlines keep the model small
 STAND_IN_SHARE = 0.3  # of its worth, for floor work that only stands in for a taken station
 EXTRA_CANDIDATES = 1
 FIXED_EFFORT_COST = 0.04
+SCARCE_STATION_BONUS = 0.12  # everyone would like their turn, so a machine should not stand idle
 
 
 class Shape(NamedTuple):
@@ -58,6 +60,13 @@ def shapes(workout: SetsWorkout, room: int) -> list[Shape]:
         if (shape := Shape(work, recovery, rounds)).minutes <= room
         and workout.set_minutes[0] <= work * rounds <= workout.set_minutes[1]
     ]
+
+
+def needs_stand_ins(request: SetsRequest) -> bool:
+    """Whether floor work from outside the workout may be needed while its stations are taken."""
+    workout = request.workout
+    own = (workout.catalogue[name].station for name in workout.exercises or ())
+    return any(map(request.sharing.is_scarce, own))
 
 
 def planned_sets(start: Walk) -> list[tuple[Step, Shape]]:
@@ -102,8 +111,9 @@ class _Options:
         """Each usable exercise with the efforts that are not out of the question, best first."""
         request, workout = self._request, self._workout
         reach = request.ceiling + MAX_OVERSHOOT_BPM - self._offsets[0]
+        any_floor_work = needs_stand_ins(request)
         for name, exercise in workout.catalogue.items():
-            stand_in = exercise.station is None and bool(request.sharing.closed)
+            stand_in = exercise.station is None and any_floor_work
             if name in request.allowed and (belongs(workout, name) or stand_in):
                 steps = [Step.of(name, exercise, effort, "work") for effort in exercise.efforts]
                 within = [step for step in steps if self._outlook.level(step).high <= reach]
@@ -218,6 +228,8 @@ class _Options:
         value *= 1 - FIXED_EFFORT_COST * (
             (step.met == efforts[0].met) + (step.met == efforts[-1].met)
         )
+        if self._request.sharing.is_scarce(step.station):
+            value *= 1 + SCARCE_STATION_BONUS
         if not belongs(self._workout, step.activity):
             value *= STAND_IN_SHARE
         if step.activity in self._planned_exercises:

@@ -1,5 +1,6 @@
 """The warm-up and the cool-down."""
 
+from coach.planning.checker.sets import SPARE_MINUTES
 from coach.planning.request import SetsRequest
 from coach.planning.sets.walk import Walk
 from coach.spec.plan import Role, Step
@@ -11,22 +12,36 @@ COOLDOWN_STAGES = (0.25, 0.1)
 WARMUP_STEP_UP = 1.5  # in MET; easy work says little of what hard work will cost
 
 
-def gentle_exercise(request: SetsRequest, minutes: range) -> str | None:
-    """The exercise to warm up or cool down with during these minutes."""
+def gentle_exercise(request: SetsRequest) -> str | None:
+    """The exercise to warm up or cool down with. It never takes a station that is scarce."""
     catalogue = request.workout.catalogue
     on_floor = (e for e in request.allowed if catalogue[e].station is None)
     spares = sorted(on_floor, key=lambda e: (catalogue[e].efforts[0].met, e))
     for exercise in (*request.workout.warmup_with, *spares):
-        closed = request.sharing.closed.get(catalogue[exercise].station or "", frozenset())
-        if exercise in request.allowed and closed.isdisjoint(minutes):
+        if exercise in request.allowed and not request.sharing.is_scarce(
+            catalogue[exercise].station
+        ):
             return exercise
     return None
+
+
+def cooldown_family(request: SetsRequest) -> str | None:
+    gentle = gentle_exercise(request)
+    return None if gentle is None else request.workout.family(gentle)
+
+
+def minutes_before_cooldown(request: SetsRequest, family: str) -> int:
+    """How long a family may be done for, leaving what the cool-down needs of it."""
+    workout, limit = request.workout, request.workout.max_exercise_minutes
+    if limit < workout.minutes and family == cooldown_family(request):
+        return limit - workout.cooldown - SPARE_MINUTES
+    return limit
 
 
 def warm_up(walk: Walk) -> Walk:
     """Finish the warm-up, each stage a little harder than the last."""
     length = walk.request.workout.warmup
-    efforts = _efforts(walk, "warmup", length)
+    efforts = _efforts(walk, "warmup")
     for minute in range(walk.minute, length):
         stage = minute * len(WARMUP_STAGES) // length
         step = _nearest(walk, efforts, WARMUP_STAGES[stage])
@@ -44,7 +59,7 @@ def warm_up(walk: Walk) -> Walk:
 def cool_down(walk: Walk) -> Walk:
     """Fill the minutes left with ever lighter work."""
     workout = walk.request.workout
-    efforts = _efforts(walk, "cooldown", workout.minutes)
+    efforts = _efforts(walk, "cooldown")
     for minute in range(walk.minute, workout.minutes):
         stage = max(minute - workout.cooldown_start, 0) * len(COOLDOWN_STAGES) // workout.cooldown
         step = _nearest(walk, efforts, COOLDOWN_STAGES[stage])
@@ -57,8 +72,8 @@ def cool_down(walk: Walk) -> Walk:
     return walk
 
 
-def _efforts(walk: Walk, role: Role, end: int) -> list[Step]:
-    name = gentle_exercise(walk.request, range(walk.minute, end))
+def _efforts(walk: Walk, role: Role) -> list[Step]:
+    name = gentle_exercise(walk.request)
     if name is None:
         return [Step.rest(role=role)]
     exercise = walk.request.workout.catalogue[name]

@@ -6,12 +6,11 @@ from dataclasses import replace
 from ortools.sat.python.cp_model import CpSolver
 
 from coach.planning import cpsat
-from coach.planning.checker.sets import belongs
 from coach.planning.request import Draft, SetsRequest
 from coach.planning.sets.model import SetsModel, add_order
 from coach.planning.sets.openings import openings, promised
-from coach.planning.sets.options import Option, options, planned_sets
-from coach.planning.sets.ramps import cool_down
+from coach.planning.sets.options import Option, needs_stand_ins, options, planned_sets
+from coach.planning.sets.ramps import cool_down, cooldown_family
 from coach.planning.sets.worth import in_objective_units
 
 
@@ -52,8 +51,11 @@ def _attempt(model: SetsModel, solver: cpsat.Solver) -> Draft | None:
             walk = walk.then(step)
     walk = cool_down(walk)
     gave_way = {rule for rule, excess in model.excess if solved.value(excess)}
-    if not all(s.is_rest or belongs(model.workout, s.activity) for s in walk.steps):
-        gave_way.add("exercises")
+    if needs_stand_ins(model.request):
+        gave_way |= {"exercises", "max_exercises"}
+    begun = {model.workout.family(step.activity) for step in model.past_sets.values()}
+    if cooldown_family(model.request) in begun:  # after a swap, with its minutes already spent
+        gave_way.add("max_exercise_minutes")
     gap = cpsat.gap(solved)
     return Draft(
         walk.steps, gap == 0, in_objective_units(model.request, gap), settled, frozenset(gave_way)

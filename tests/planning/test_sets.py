@@ -1,0 +1,138 @@
+"""Plans made of sets, held to the rules as a trainer would state them."""
+
+import itertools
+import json
+from collections import Counter
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from coach import InputError, load_workout
+from coach.planning.brief import Brief
+from coach.planning.past import continuing
+from coach.planning.planner import make_plan
+from coach.spec.athlete import Athlete
+from coach.spec.catalogue import Gym, shipped_catalogue
+from coach.spec.plan import bouts
+from tests.support.processes import write_workout
+
+PEOPLE = {
+    "unfit": Athlete(id="a", age=60, weight_kg=92, hr_rest=78, fitness="low"),
+    "average": Athlete(id="b", age=40, weight_kg=75),
+    "fit": Athlete(id="c", age=25, weight_kg=68, hr_rest=50, fitness="athlete"),
+}
+SHIPPED = ("intervals", "beginner", "bodyweight", "bike", "zone2")
+
+
+def plan_for(workout="intervals", who="average", gym=None, minutes=None, **profile):
+    rules = load_workout(workout)
+    rules = rules.model_copy(update={"minutes": minutes or rules.minutes})
+    return make_plan(Brief(PEOPLE[who].model_copy(update=profile), rules, gym).first_request())
+
+
+def exercises(plan):
+    return Counter(step.activity for step in plan.steps if not step.is_rest)
+
+
+@pytest.mark.parametrize("who", PEOPLE)
+@pytest.mark.parametrize("workout", ["intervals", "bodyweight"])
+def test_a_trainer_would_recognise_it(workout, who):
+    plan = plan_for(workout, who)
+    mets, used = [step.met for step in plan.steps], exercises(plan)
+    work = [bout for bout in bouts(plan.steps) if bout.step.role == "work"]
+    assert mets[:5] == sorted(mets[:5]) and mets[0] < mets[4]
+    assert max(mets[-5:]) < min(bout.step.met for bout in work)
+    assert plan.pulses[-1].bpm < plan.pulses[work[-1].end - 1].bpm - 15
+    assert all(1 <= bout.minutes <= 4 for bout in work)
+    assert all(1 <= after.start - before.end <= 2 for before, after in itertools.pairwise(work))
+    assert 4 <= len(used) <= 6 and max(used.values()) <= 15
+    visits = [name for name, _ in itertools.groupby(bout.step.activity for bout in work)]
+    assert len(visits) == len(set(visits))
+    assert max(pulse.high for pulse in plan.pulses) <= PEOPLE[who].ceiling_bpm
+
+
+@pytest.mark.parametrize("workout", SHIPPED)
+def test_any_length_keeps_every_rule(workout):
+    for minutes in (*range(15, 48), *range(48, 121, 8)):
+        plan = plan_for(workout, list(PEOPLE)[minutes % 3], minutes=minutes)
+        assert (len(plan.steps), plan.relaxed, plan.status) == (minutes, (), "optimal")
+
+
+def test_each_shipped_workout_is_what_it_says():
+    catalogue = shipped_catalogue()
+    assert len(catalogue) >= 20 and load_workout("paper").activities.keys() <= catalogue.keys()
+    assert {catalogue[name].impact for name in exercises(plan_for("beginner", "fit"))} == {"low"}
+    assert {step.station for step in plan_for("bodyweight", "fit").steps} == {None}
+    assert list(exercises(plan_for("bike"))) == ["stationary_bike"]
+    assert plan_for("zone2").objective >= 40  # minutes in the band
+
+
+def test_the_fitter_get_more_work_and_calories_follow_weight():
+    work = [sum(step.met for step in plan_for(who=who).steps) for who in PEOPLE]
+    assert work == sorted(work)
+    assert plan_for(weight_kg=150).objective == pytest.approx(2 * plan_for().objective, abs=0.2)
+
+
+def test_exclusions_and_the_gym_are_respected():
+    plan = plan_for(
+        who="fit",
+        gym=Gym(stations={"rower": 1, "bike": 0}),
+        exclude=("shadow_boxing",),
+        high_impact=False,
+    )
+    assert {step.station for step in plan.steps} <= {None, "rower"}
+    assert "shadow_boxing" not in exercises(plan)
+    assert {shipped_catalogue()[name].impact for name in exercises(plan)} == {"low"}
+    with pytest.raises(InputError, match="none of its exercises is left"):
+        plan_for("bike", gym=Gym(stations={}))
+
+
+def test_a_users_own_exercise_is_planned_and_checked(coach, tmp_path):
+    (tmp_path / "more.toml").write_text(
+        '[exercises.sled]\nlabel = "Sled"\nimpact = "low"\ninstruction = "Push."\n'
+        'efforts = [{ name = "steady", met = 6.0 }]\n'
+    )
+    workout = write_workout(
+        tmp_path,
+        "bike",
+        catalogue="more.toml",
+        exercises=["sled"],
+        max_exercises=2,
+        warmup_with=["marching"],
+    )
+    _, out, _ = coach("plan", "--json", "--workout", workout)
+    assert "sled" in {minute["activity"] for minute in json.loads(out)["minutes"]}
+    (tmp_path / "p.json").write_text(out)
+    assert coach("check", tmp_path / "p.json", "--catalogue", tmp_path / "more.toml")[0] == 0
+
+
+def test_the_checker_finds_a_missing_recovery(coach, tmp_path):
+    plan = json.loads(coach("plan", "--json")[1])
+    first_rest = next(m for m in plan["minutes"][7:] if m["activity"] == "rest")
+    first_rest |= plan["minutes"][6] | {"minute": first_rest["minute"]}
+    (tmp_path / "p.json").write_text(json.dumps(plan))
+    status, out, _ = coach("check", tmp_path / "p.json")
+    assert status == 1 and "work_minutes" in out
+
+
+@settings(max_examples=60)
+@given(
+    st.sampled_from(SHIPPED),
+    st.lists(
+        st.tuples(st.sampled_from(["rest", "rest", *shipped_catalogue()]), st.integers(1, 6)),
+        max_size=14,
+    ),
+    st.integers(40, 220),
+)
+def test_any_past_and_any_heart_rate_get_a_solved_plan_under_the_ceiling(
+    tmp_path, workout, runs, hr
+):
+    rules = load_workout(workout)
+    done = [name for name, minutes in runs for _ in range(minutes)][: rules.minutes]
+    (tmp_path / "past.json").write_text(json.dumps({"done": done, "hr": hr}))
+    request = continuing(Brief(PEOPLE["average"], rules).first_request(), tmp_path / "past.json")
+    plan = make_plan(request)
+    assert plan.status != "fallback" and [step.activity for step in plan.steps[: len(done)]] == done
+    coming = list(zip(plan.steps, plan.pulses, strict=True))[len(done) :]
+    assert all(step.is_rest or pulse.high <= request.ceiling + 1e-6 for step, pulse in coming)

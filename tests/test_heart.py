@@ -1,0 +1,87 @@
+import json
+import statistics
+
+import pytest
+
+from coach.heart import estimator as state
+from coach.heart.backtest import backtest, score
+from coach.heart.estimator import Estimator
+from coach.heart.learner import Learner
+from coach.heart.model import UNKNOWN_PERSON, Prior
+from coach.heart.outlook import Expected, Margin, outlook_of
+from coach.spec.plan import Step
+from devices.recordings import Recording, read_recording
+from sim.athletes import Body, VirtualAthlete
+from tests.support.needs import shared
+
+BODY = Body(hr_rest=62, hr_max=183, peak_met=8, seed=1)
+TOO_HOPEFUL = Prior(rest_bpm=62, max_bpm=183, peak_met=12)
+ROW, REST = Step("rowing", "Row", 5.0, None, "work"), Step.rest()
+ROUNDS = ([ROW] * 180 + [REST] * 60) * 4
+
+
+def trained():
+    learner, athlete = Learner(Estimator(TOO_HOPEFUL)), VirtualAthlete(BODY)
+    for step in ROUNDS:
+        learner.second(step, athlete.step(step.activity, step.met))
+    return learner, athlete
+
+
+def level(heart, exercise="rowing"):
+    outlook = outlook_of(heart, [(exercise, 5.0)], range(2), Expected(range(0), 0, 0), Margin())
+    rise = outlook.levels[exercise, 5.0]
+    return outlook.offsets[0] + rise.bpm, rise.high - rise.bpm
+
+
+def test_it_learns_a_wrong_profile_and_its_margin_narrows():
+    learner, athlete = trained()
+    truth = BODY.steady_bpm("rowing", 5.0, athlete.strain_bpm)
+    (guessed, wide), (learned, narrow) = level(Estimator(TOO_HOPEFUL)), level(learner.heart)
+    assert abs(guessed - truth) > 15 and abs(learned - truth) < 6
+    assert narrow < level(learner.heart, "running")[1] < wide
+
+
+@pytest.mark.parametrize("what", ["ignored cue", "gap", "pause"])
+def test_idleness_does_not_teach_that_work_is_easy(what):
+    learner, athlete = trained()
+    gain = learner.heart.mean[state.GAIN]
+    for step in ROUNDS:
+        bpm = athlete.step("rest", 1.3)
+        learner.second(None if what == "pause" else step, None if what == "gap" else bpm)
+    assert learner.heart.mean[state.GAIN] > 0.9 * gain
+
+
+def test_what_is_remembered_fades_with_age():
+    memory = trained()[0].heart.memory()
+    margins = [level(Estimator.remembering(TOO_HOPEFUL, memory, days))[1] for days in (0, 60, 3000)]
+    assert margins[0] < margins[1] < margins[2]
+    forgotten = Estimator.remembering(TOO_HOPEFUL, memory, 3000)
+    assert level(forgotten)[0] == pytest.approx(level(Estimator(TOO_HOPEFUL))[0])
+
+
+def test_a_forecast_never_sees_the_future_pulse():
+    athlete, mets = VirtualAthlete(BODY), [step.met for step in ROUNDS]
+    rates = [round(athlete.step("rowing", met)) for met in mets]
+    tampered = rates[:301] + [bpm + 9 for bpm in rates[301:]]
+    first, second = (
+        [f.predicted for f in backtest(Recording(hr, mets, 0), 60, Estimator(UNKNOWN_PERSON))]
+        for hr in (rates, tampered)
+    )
+    assert first[:6] == second[:6] and first[6] != second[6]
+
+
+def test_the_forecast_command_gives_one_for_each_whole_minute(coach, tmp_path):
+    rows = (f"{t_s},{100 + t_s % 7},4" for t_s in range(400))
+    (tmp_path / "a.csv").write_text("\n".join(["t_s,hr_bpm,met", *rows]))
+    forecasts = json.loads(coach("forecast", tmp_path / "a.csv", "--horizon", 120, "--json")[1])[
+        "forecasts"
+    ]
+    assert [f["t_s"] for f in forecasts] == [0, 60, 120, 180, 240]
+    assert all(f["low"] < f["predicted"] < f["high"] for f in forecasts)
+
+
+def test_it_forecasts_real_recordings_a_minute_ahead():
+    recordings = map(read_recording, shared("recordings").glob("*.csv"))
+    scores = [score(backtest(recording, 60, Estimator(UNKNOWN_PERSON))) for recording in recordings]
+    assert statistics.median(s.rmse_bpm for s in scores) <= 4.7
+    assert 0.85 <= statistics.fmean(s.covered for s in scores) <= 0.95
