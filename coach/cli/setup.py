@@ -101,6 +101,7 @@ def init(
     if not answers["strap"]:
         print('Find your strap with `coach scan`, and add it to the file as strap = "its name".')
     print(printable(f"Then: coach run --athlete {file}"))
+    print("With no equipment, add --workout bodyweight; with some, list it in a --gym file.")
 
 
 def survey(seconds: float, adapter: str | None, *, everything: bool = False) -> list["Sighting"]:

@@ -62,13 +62,19 @@ class Pool:
         self._solving.add(participant)
         with contextlib.suppress(WorkerError):  # the call below meets it again
             await worker.ready()
-        engine = participant.engine
         with participant.shielded():
-            ticket, plan = engine.take_ticket(), None
-            try:
-                plan = await worker.call(MAKE_PLAN, ticket.request, timeout_s=WATCHDOG_S)
-            except WorkerError as error:
-                log.warning("The solver failed (%s). A simple plan stands in.", error)
+            if participant.engine.plan_needed_s is not None:  # it may have ended meanwhile
+                await self._plan(worker, participant)
+        self._solving.discard(participant)
+
+    @staticmethod
+    async def _plan(worker: Worker, participant: Participant) -> None:
+        engine, plan = participant.engine, None
+        ticket = engine.take_ticket()
+        try:
+            plan = await worker.call(MAKE_PLAN, ticket.request, timeout_s=WATCHDOG_S)
+        except WorkerError as error:
+            log.warning("The solver failed (%s). A simple plan stands in.", error)
+        if engine.phase != "finished":
             engine.deliver(ticket, plan)
             participant.flush()
-        self._solving.discard(participant)

@@ -105,6 +105,7 @@ def _levels(
         # cheap. Past what has been seen, allow for a pulse that rises in proportion from rest.
         excess_base = max(0, x[state.BASE] - heart.prior.base_bpm)
         highs += np.maximum(loads - proven_load, 0) * UNPROVEN_SHARE * excess_base / proven_load
+    highs = np.maximum(highs, levels)
     return dict(zip(efforts, map(Pulse, levels.tolist(), highs.tolist()), strict=True))
 
 

@@ -47,11 +47,14 @@ class Recorder:
         for old in found:
             recent = old is found[-1] and time.time() - old.updated_at <= RESUME_WITHIN_S
             brief = next((b for b in briefs if self._terms(b) == old.terms), None)
-            if recent and brief and len(old.record.samples) < 60 * brief.workout.minutes:
+            whole = old.snapshot and len(old.record.samples) >= 60 * len(old.snapshot.steps)
+            if recent and brief and not whole:
                 self.record, resumable = old.record, (old, brief)
             else:
                 memory = old.snapshot.memory if old.snapshot else None
-                self._close(old.record, "interrupted", memory, old.updated_at)
+                self._close(
+                    old.record, "finished" if whole else "interrupted", memory, old.updated_at
+                )
         self._learned = self._journal.read(lambda store: store.heart(athlete))
         return resumable
 

@@ -1,8 +1,10 @@
 """Sessions and heart models, into the database and out of it."""
 
+import contextlib
 import json
 import sqlite3
 import zlib
+from collections.abc import Iterator
 from dataclasses import astuple, dataclass, fields
 from typing import Any
 
@@ -24,6 +26,15 @@ class Unfinished:
     updated_at: float
     terms: str  # what has to be the same for it to be resumed
     snapshot: Snapshot | None
+
+
+@contextlib.contextmanager
+def _decoding() -> Iterator[None]:
+    """SQLite's own check does not look inside values."""
+    try:
+        yield
+    except (ValueError, TypeError, zlib.error) as error:
+        raise sqlite3.DatabaseError("a stored value cannot be read") from error
 
 
 class Store:
@@ -81,11 +92,13 @@ class Store:
         row = (athlete, now, _MEMORY.dump_json(memory).decode())
         self.db.execute("INSERT OR REPLACE INTO hearts VALUES (?, ?, ?)", row)
 
+    @_decoding()
     def heart(self, athlete: str) -> tuple[Memory, float] | None:
         """What was learned, and when."""
         row = self.db.execute("SELECT * FROM hearts WHERE athlete = ?", (athlete,)).fetchone()
         return None if row is None else (_MEMORY.validate_json(row["memory"]), row["saved_at"])
 
+    @_decoding()
     def unfinished(self, athlete: str) -> list[Unfinished]:
         """Oldest first."""
         rows = self.db.execute(
@@ -98,6 +111,7 @@ class Store:
             for id, at, terms, text in rows
         ]
 
+    @_decoding()
     def record(self, session: str, *, plans: bool = False) -> Record:
         def rows(query: str) -> list[sqlite3.Row]:
             return self.db.execute(query, (session,)).fetchall()

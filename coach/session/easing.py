@@ -3,10 +3,15 @@
 from collections import deque
 
 from coach.heart.estimator import Estimator
+from coach.planning.request import Request
+from coach.session.substitutes import notched
+from coach.spec.plan import Step
+from coach.spec.workout import Workout
 
 WARN_BPM = 4  # this close to the ceiling the cue says "ease off"
 WARNING_S = 8  # so that it does not flicker
 ACT_BPM = 1.5
+EASED_UNDER_BPM = 8
 LOOK_AHEAD_S = 10
 TREND_S = 12
 LAG_S = 5  # a pulse goes on rising for a moment after the work ends
@@ -44,3 +49,13 @@ class Easing:
     def eased(self, t_s: int) -> None:
         self._settled_at_s = t_s + SETTLE_S
         self.extra_margin_bpm = min(self.extra_margin_bpm + WIDEN_BPM, WIDEST_BPM)
+
+
+def eased_step(request: Request[Workout], step: Step, ceiling_bpm: int) -> Step:
+    """The nearest lighter effort that would settle well under the ceiling, or else rest."""
+    outlook = request.outlook
+    assert outlook is not None
+    room = ceiling_bpm - EASED_UNDER_BPM - outlook.offsets[request.done]
+    lighter = (notched(request.workout, step, -notches) for notches in (1, 2, 3))
+    fitting = (s for s in lighter if s.met < step.met and outlook.level(s).bpm <= room)
+    return next(fitting, step.rested())

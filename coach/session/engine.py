@@ -6,18 +6,17 @@ from dataclasses import dataclass
 from coach.heart.estimator import Estimator
 from coach.heart.learner import Learner
 from coach.heart.model import Prior
-from coach.heart.outlook import Margin
 from coach.planning.brief import Brief
 from coach.planning.fallback import edited, fallback_plan
 from coach.planning.request import Request, Sharing
 from coach.session import reasons
-from coach.session.easing import Easing
+from coach.session.easing import Easing, eased_step
 from coach.session.guard import NO_SIGNAL_S, Guard
 from coach.session.log import Event, EventKind, Sample
 from coach.session.schedule import FROZEN_S, Schedule
 from coach.session.state import Phase
 from coach.session.stations import Position, Stations
-from coach.session.substitutes import notched, on_the_floor, unwatched
+from coach.session.substitutes import on_the_floor, unwatched
 from coach.session.wishes import Wishes
 from coach.spec.plan import Plan, Step
 from coach.spec.workout import PaperWorkout, Workout
@@ -27,7 +26,6 @@ from devices.quality import SignalJudge, Verdict
 REASON_SHOWN_S = 30
 MAX_READINGS_A_SECOND = 8
 COOLED_DOWN_S = 900  # a longer pause changes nothing more in the heart model
-EASED_UNDER_BPM = 8
 ROUNDING_BPM = 1.0
 
 
@@ -78,7 +76,8 @@ class Engine:
 
     @property
     def passing_reason(self) -> str | None:
-        return self._reason[0] if self.clock_s < self._reason[1] else None
+        reason, until_s = self._reason
+        return reason if self.clock_s < until_s or self.phase == "paused" else None
 
     @property
     def cued(self) -> Step:
@@ -170,7 +169,7 @@ class Engine:
         reason = reasons.for_change(schedule.steps, plan, schedule.minute)
         if reason and self.solves and self.phase != "waiting":
             # The answer to a command or a guard stop says more than its consequences do.
-            self.note("replan", reason, shown=self.passing_reason is None)
+            self.note("replan", reason, shown=self.phase == "running" and not self.passing_reason)
         self.plan, schedule.steps, self._promise = plan, steps, None
         self.solves += 1
         self.announce_plan()
@@ -180,7 +179,7 @@ class Engine:
     def request(self) -> Request[Workout]:
         brief, schedule, wishes = self.brief, self.schedule, self.wishes
         aim = wishes.ceiling(brief), wishes.band(brief)
-        margin = Margin(self.learner.proven_load, wishes.caution, self.easing.extra_margin_bpm)
+        margin = wishes.margin(self.learner.proven_load, self.easing.extra_margin_bpm)
         return Request(
             workout=brief.workout,
             ceiling=aim[0],
@@ -278,13 +277,7 @@ class Engine:
         if not self.easing.is_due(self.clock_s, self.learner.heart, left_s):
             return
         self.easing.eased(self.clock_s)
-        outlook = self.request().outlook
-        assert outlook is not None
-        room = self.brief.ceiling - EASED_UNDER_BPM - outlook.offsets[schedule.minute]
-        step = schedule.step
-        lighter = (notched(self.brief.workout, step, -notches) for notches in (1, 2, 3))
-        fitting = (s for s in lighter if s.met < step.met and outlook.level(s).bpm <= room)
-        eased = next(fitting, step.rested())
+        eased = eased_step(self.request(), schedule.step, self.brief.ceiling)
         schedule.edit(schedule.rest_of_bout(), lambda _: eased)
         self.note("ease", reasons.SHORTENED if eased.is_rest else reasons.LIGHTENED, shown=True)
         self.replan(schedule.short_minutes if eased.is_rest else None)
@@ -311,13 +304,7 @@ class Engine:
             return False
         if self.phase == "waiting" or (not self.solves and schedule.minute == 0):
             return True
-        safety = range(schedule.minute, request.done + request.promised)
-        announced = range(request.done, schedule.minute + schedule.frozen_minutes)
-        return all(
-            minute in safety or plan.steps[minute].same_cue(schedule.steps[minute])
-            for minute in announced
-            if minute < len(plan.steps)
-        )
+        return schedule.agrees_with(plan.steps, request.done, request.promised)
 
     @property
     def _position(self) -> Position:

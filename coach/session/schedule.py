@@ -1,7 +1,7 @@
 """The session's minutes: those done, and those that the present plan asks for."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 from coach.spec.plan import Bout, Step, bouts
 
@@ -67,6 +67,15 @@ class Schedule:
                 self.steps[minute] = new
                 self.edits += 1
         return self.edits != before
+
+    def agrees_with(self, steps: Sequence[Step], done: int, promised: int) -> bool:
+        """Whether a plan made at minute `done` has what was cued or announced since then.
+
+        A planner changes its `promised` minutes only for safety, so there it may differ.
+        """
+        safety = range(self.minute, done + promised)
+        announced = range(done, min(self.minute + self.frozen_minutes, len(steps)))
+        return all(m in safety or steps[m].same_cue(self.steps[m]) for m in announced)
 
     def coming(self) -> range:
         return range(self.minute, len(self.steps))

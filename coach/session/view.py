@@ -52,6 +52,8 @@ def _alert(engine: Engine) -> tuple[Alert | None, str | None]:
         return "halt", reasons.HALT
     if engine.phase not in ("running", "paused"):
         return None, None
+    if engine.guard.holding and engine.bpm is None:
+        return "no_signal", reasons.NO_SIGNAL_AT_CEILING
     if engine.guard.holding:
         return "guard", reasons.guard_stop(engine.guard.release_bpm)
     if engine.bpm is None:

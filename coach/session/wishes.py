@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 
+from coach.heart.outlook import Margin
 from coach.planning.brief import Brief
 from coach.spec.workout import PaperWorkout
 
 EASIEST, HARDEST = -5, 2
 BPM_PER_NOTCH = 6
-CAUTION_PER_NOTCH = 0.25
+CAUTION_PER_NOTCH, SPENT_BPM_PER_NOTCH = 0.25, 1.5
 LEAST_ROOM_BPM = 35  # above the resting rate; with less there would be nothing but rest
 
 
@@ -26,9 +27,10 @@ class Wishes:
     def band(self, brief: Brief) -> tuple[float, float] | None:
         return brief.band(self.ceiling(brief), BPM_PER_NOTCH * self.notches)
 
-    @property
-    def caution(self) -> float:
-        return 1 - CAUTION_PER_NOTCH * max(self.notches, 0)
+    def margin(self, proven_load: float, widened_bpm: float) -> Margin:
+        harder = max(self.notches, 0)
+        extra_bpm = widened_bpm - SPENT_BPM_PER_NOTCH * harder
+        return Margin(proven_load, 1 - CAUTION_PER_NOTCH * harder, extra_bpm)
 
     def allowed(self, brief: Brief) -> frozenset[str]:
         return frozenset(n for n in brief.allowed if brief.workout.family(n) not in self.dropped)

@@ -2,8 +2,11 @@
 
 import asyncio
 import contextlib
+import logging
 import signal
 from collections.abc import AsyncIterator, Coroutine, Iterator
+
+log = logging.getLogger(__name__)
 
 
 @contextlib.contextmanager
@@ -24,9 +27,15 @@ def stop_signal() -> Iterator[asyncio.Event]:
 async def in_background(work: Coroutine[None, None, None]) -> AsyncIterator[asyncio.Task[None]]:
     """Run something for as long as the block lasts."""
     task = asyncio.create_task(work)
+    task.add_done_callback(_report_fault)
     try:
         yield task
     finally:
         task.cancel()
         with contextlib.suppress(asyncio.CancelledError):
             await task
+
+
+def _report_fault(task: asyncio.Task[None]) -> None:
+    if not task.cancelled() and task.exception():
+        log.error("A part of the program stopped. Please report it.", exc_info=task.exception())

@@ -55,12 +55,14 @@ def test_easier_acts_at_once_and_lasts():
     assert work_to_the_end(eased) < 0.95 * work_to_the_end(plain)
 
 
-def test_harder_adds_work_but_never_moves_the_ceiling():
-    plain, pushed = Driver().into_work(), Driver().into_work()
-    assert [pushed.command("harder").accepted for _ in range(3)] == [True, True, False]
+def test_harder_undoes_easier_and_then_stops_short_of_the_ceiling():
+    eased, pushed = Driver().into_work(), Driver().into_work()
+    for driver in (eased, pushed, eased, pushed):
+        driver.command("easier")
+    assert [pushed.command("harder").accepted for _ in range(5)] == [True] * 4 + [False]
     states = pushed.obey(finished)[:-1]
     assert {s.hr_ceiling for s in states} == {160} and max(s.hr for s in states) <= 162
-    assert sum(s.now.met for s in states) > work_to_the_end(plain)
+    assert sum(s.now.met for s in states) > 1.05 * work_to_the_end(eased)
 
 
 @pytest.mark.parametrize("workout", ["intervals", "paper"])

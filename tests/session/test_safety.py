@@ -48,4 +48,4 @@ def test_a_pulse_that_stays_up_ends_the_work_and_names_the_symptoms():
 def test_a_strap_lost_at_the_ceiling_keeps_the_rest_but_raises_no_alarm():
     driver = Driver().into_work()
     states = driver.feed(162, 162, *[None] * 300)[1:]
-    assert {(s.now.id, s.alert) for s in states} == {("rest", "guard")}
+    assert {s.now.id for s in states} == {"rest"} and states[-1].alert == "no_signal"

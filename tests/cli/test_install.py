@@ -1,0 +1,59 @@
+"""Installed as a user would, outside the checkout. Only the dependencies are borrowed."""
+
+import shutil
+import subprocess
+import sys
+import sysconfig
+import urllib.request
+
+import pytest
+
+from tests.support.needs import ROOT, program
+
+PARTS = ("coach", "devices", "sim", "config")
+
+
+@pytest.mark.parametrize("how", ["wheel", "git"])
+def test_the_demo_runs_to_its_summary(tmp_path, start, how):
+    def run(*command):
+        ran = subprocess.run(command, cwd=source, capture_output=True, text=True)
+        assert ran.returncode == 0, ran.stderr
+
+    source, target = tmp_path / "source", tmp_path / "installed"
+    for part in PARTS:
+        shutil.copytree(ROOT / part, source / part, ignore=shutil.ignore_patterns("__pycache__"))
+    for file in ("pyproject.toml", "README.md"):
+        shutil.copy(ROOT / file, source)
+    pip, offline = (
+        (sys.executable, "-m", "pip"),
+        ("--no-deps", "--no-build-isolation", "--no-index"),
+    )
+    if how == "wheel":
+        run(*pip, "wheel", *offline, "--wheel-dir", tmp_path, ".")
+        (package,) = tmp_path.glob("*.whl")
+    else:
+        git = (program("git"), "-c", "user.name=test", "-c", "user.email=test@localhost")
+        for step in (["init"], ["add", "."], ["commit", "-m", "All"]):
+            run(*git, *step)
+        package = f"git+{source.as_uri()}"
+    run(*pip, "install", *offline, "--target", target, package)
+    shutil.rmtree(source)
+
+    # -S leaves out the editable install of the checkout.
+    env = {"PYTHONPATH": f"{target}:{sysconfig.get_path('purelib')}"}
+    command = (sys.executable, "-S", target / "bin" / "coach")
+    demo = start(
+        "demo",
+        "--speed",
+        1200,
+        "--mqtt-port",
+        0,
+        "--http-port",
+        0,
+        command=command,
+        env=env,
+        cwd=tmp_path,
+    )
+    with urllib.request.urlopen(f"{demo.url}static/main.js") as page:
+        assert b"render" in page.read()
+    assert demo.wait() == 0 and "Summary for Demo" in demo.output and "Warning" not in demo.output

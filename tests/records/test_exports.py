@@ -1,0 +1,79 @@
+import csv
+import json
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import fitdecode
+import pytest
+
+from coach.records.summary import laps
+from devices.recordings import read_recording
+from tests.support.stored import BRIEF, GAP, store_session
+
+NAME = '=HYPERLINK("x") <script>é'
+
+
+@pytest.fixture
+def record(data_folder):
+    athlete = BRIEF.athlete.model_copy(update={"name": NAME})
+    return store_session(data_folder, 600, brief=replace(BRIEF, athlete=athlete))
+
+
+@pytest.fixture
+def exported(record, coach, tmp_path):
+    def exported(suffix):
+        assert coach("export", record.header.id, "--out", tmp_path / f"out.{suffix}")[0] == 0
+        return tmp_path / f"out.{suffix}"
+
+    return exported
+
+
+@pytest.mark.parametrize("suffix", ["fit", "tcx", "csv"])
+def test_an_export_replays_to_the_same_heart_rates_gaps_and_all(record, exported, suffix):
+    replayed = read_recording(exported(suffix)).hr_bpm
+    assert replayed == [sample.hr for sample in record.samples] and replayed[GAP[3]] is None
+
+
+def test_fit_is_a_whole_activity_with_a_lap_for_each_bout(record, exported):
+    with fitdecode.FitReader(exported("fit"), check_crc=fitdecode.CrcCheck.RAISE) as frames:
+        messages = [frame for frame in frames if isinstance(frame, fitdecode.FitDataMessage)]
+    names = [message.name for message in messages]
+    assert (names[0], names[-2:], names.count("lap")) == (
+        "file_id",
+        ["session", "activity"],
+        len(laps(record.samples)),
+    )
+    session = messages[-2]
+    assert (session.get_raw_value("sport"), session.get_value("total_timer_time")) == (62, 600)
+    assert session.get_value("start_time").timestamp() == int(record.header.started_at)
+    assert session.get_value("total_calories") == sum(
+        m.get_value("total_calories") for m in messages if m.name == "lap"
+    )
+
+
+def test_tcx_has_a_lap_for_each_bout(record, exported):
+    seconds = ElementTree.parse(exported("tcx")).findall(".//{*}Lap/{*}TotalTimeSeconds")
+    assert [int(node.text) for node in seconds] == list(map(len, laps(record.samples)))
+
+
+def test_a_name_stays_text(exported):
+    rows = list(csv.DictReader(exported("csv").read_text("utf-8-sig").splitlines()))
+    assert rows[0]["athlete"] == f"'{NAME}"
+    assert "<script>" not in exported("html").read_text("utf-8")
+    assert json.loads(exported("json").read_bytes())["name"] == NAME
+
+
+def test_the_report_stands_alone_and_gives_each_reason(record, exported):
+    page = exported("html").read_text("utf-8")
+    assert "src=" not in page and "href=" not in page
+    replans = [event.text for event in record.events if event.kind == "replan"]
+    assert replans and all(
+        text in page for text in [*replans, "Time in zones", "One-minute recovery"]
+    )
+
+
+def test_a_wrong_id_extension_or_folder_is_explained(record, coach, tmp_path):
+    assert coach("export", "nothing", "--out", tmp_path / "a.csv")[0] == 2
+    assert coach("export", "last", "--out", tmp_path / "a.gpx")[0] == 2
+    status, _, errors = coach("export", "last", "--out", tmp_path / "missing" / "a.csv")
+    assert status == 1 and "cannot be written" in errors

@@ -1,0 +1,59 @@
+"""Sessions put into a data folder, and read back from it."""
+
+import contextlib
+
+from coach.planning.brief import Brief
+from coach.planning.message import plan_message
+from coach.records.database import list_sessions, open_database
+from coach.records.journal import Journal
+from coach.records.recorder import Origin, Recorder
+from coach.records.store import Store
+from coach.session.api import solve_in_place
+from coach.session.commands import obey
+from coach.session.engine import Engine
+from coach.spec.athlete import example_athlete
+from coach.spec.workout_files import load_workout
+from sim.athletes import Body, VirtualAthlete
+from sim.strap import SimulatedStrap
+
+GAP = range(200, 230)
+BRIEF = Brief(example_athlete(), load_workout().model_copy(update={"minutes": 15}))
+STRAP, SIMULATED = Origin("bluetooth", False, "intervals"), Origin("sim", True, "intervals")
+
+
+def store_session(folder, seconds=900, origin=STRAP, brief=BRIEF, *, ends=True):
+    """A virtual athlete's session with a gap in it. One that does not end is as if killed."""
+    heart, strap = VirtualAthlete(Body.draw(1, "low", 62, 183)), SimulatedStrap()
+    with contextlib.closing(Journal(folder)) as journal:
+        recorder = Recorder(journal, brief.athlete, origin)
+        recorder.catch_up([])
+        engine = Engine(brief, recorder.heart())
+        obey(engine, "start")
+        recorder.begin(brief)
+        for t_s in range(seconds):
+            reading = strap.reading(heart.step(engine.cued.activity, engine.cued.met))
+            if t_s not in GAP:
+                engine.hear(reading)
+            solve_in_place(engine)
+            engine.advance()
+            plan = (
+                plan_message(engine.plan, brief.workout, brief.ceiling) if t_s % 60 == 0 else None
+            )
+            recorder.keep(engine, engine.log, plan and plan.model_dump_json())
+            engine.log = []
+        if ends:
+            recorder.end(engine)
+    return recorder.record
+
+
+def records_in(folder):
+    with contextlib.closing(open_database(folder, write=False)) as db:
+        assert db.execute("PRAGMA integrity_check").fetchone()[0] == "ok"
+        return [Store(db).record(row["id"], plans=True) for row in list_sessions(db)]
+
+
+def the_whole_record(folder, seconds):
+    (record,) = records_in(folder)
+    assert record.ending == "finished" and record.plans
+    assert [sample.t_s for sample in record.samples] == list(range(seconds))
+    return record
