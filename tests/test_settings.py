@@ -65,6 +65,15 @@ def test_a_misspelt_workout_gets_a_suggestion():
         load_workout("interval")
 
 
+def test_an_empty_workout_is_refused_and_a_misspelt_station_is_pointed_out(tmp_path, caplog):
+    (tmp_path / "a.toml").write_text("")
+    with pytest.raises(InputError, match="is empty"):
+        load_workout(tmp_path / "a.toml")
+    (tmp_path / "a.toml").write_text("[stations]\nBikes = 2\nsauna = 1\n")
+    load_gym(tmp_path / "a.toml")
+    assert len(caplog.messages) == 1 and "Did you mean `bike`" in caplog.text
+
+
 SCALARS = (
     st.integers(-1, 12)
     | st.integers(0, 250)

@@ -1,7 +1,9 @@
 """Exercises, their efforts, and the stations that a gym has for them."""
 
+import difflib
 import functools
 import itertools
+import logging
 from os import PathLike
 from pathlib import Path
 from typing import Annotated, Literal
@@ -9,6 +11,8 @@ from typing import Annotated, Literal
 from pydantic import Field, field_validator
 
 from coach.spec.reading import CONFIG, Settings, Text, read_toml, validate
+
+log = logging.getLogger(__name__)
 
 REST_ID = "rest"
 REST_MET = 1.3
@@ -65,4 +69,10 @@ def shipped_catalogue() -> dict[str, Exercise]:
 
 def load_gym(path: str | PathLike[str]) -> Gym:
     """Read a gym file. Raises InputError, a ValueError, if it cannot be used."""
-    return validate(Gym, read_toml(Path(path)), Path(path))
+    gym = validate(Gym, read_toml(Path(path)), Path(path))
+    # Only a warning, since a catalogue of one's own may have any station.
+    absent = {e.station for e in shipped_catalogue().values() if e.station} - gym.stations.keys()
+    for name in gym.stations:
+        for meant in difflib.get_close_matches(name.lower(), sorted(absent), n=1, cutoff=0.8):
+            log.warning("%s: no shipped exercise uses `%s`. Did you mean `%s`?", path, name, meant)
+    return gym

@@ -50,6 +50,8 @@ def workout_from(table: dict[str, Any], source: Path, catalogues: list[Path]) ->
 
 def _with_parent(path: Path) -> dict[str, Any]:
     table = read_toml(path)
+    if not table:
+        raise InputError(f'{path}: is empty. Begin it with extends = "{DEFAULT_WORKOUT}".')
     parent = table.pop("extends", None if "model" in table else DEFAULT_WORKOUT)
     if parent is None:
         return table

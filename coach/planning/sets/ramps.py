@@ -6,9 +6,9 @@ from coach.planning.sets.walk import Walk
 from coach.spec.plan import Role, Step
 
 # Shares of the way from a standing pulse to the pulse of the sets.
-WARMUP_STAGES = (0.25, 0.42, 0.58)
-WARMUP_MOST = 0.62
-COOLDOWN_STAGES = (0.25, 0.1)
+WARMUP_STAGES = (0.3, 0.48, 0.62)
+WARMUP_MOST = 0.66
+COOLDOWN_STAGES = (0.3, 0.12)
 WARMUP_STEP_UP = 1.5  # in MET; easy work says little of what hard work will cost
 
 
@@ -84,4 +84,4 @@ def _nearest(walk: Walk, efforts: list[Step], share: float) -> Step:
     request, outlook = walk.request, walk.outlook
     top = request.band[1] if request.band else request.ceiling
     wanted = share * (top - outlook.offsets[walk.minute])
-    return min(efforts, key=lambda step: abs(outlook.level(step).bpm - wanted))
+    return min(efforts, key=lambda step: abs(outlook.level(step).high - wanted))

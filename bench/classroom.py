@@ -1,0 +1,157 @@
+"""A class at real speed, with a screen each: python -m bench.classroom ATHLETES MINUTES
+
+The athletes live in this process and send their readings over MQTT, as a gateway would. Every
+couple of minutes each one's pulse is driven to the ceiling, to time the guard.
+"""
+
+import asyncio
+import contextlib
+import json
+import random
+import sys
+import tempfile
+import time
+from collections import defaultdict
+from pathlib import Path
+
+import aiohttp
+import psutil
+
+from bench.report import percentile
+from coach.daemon.demo import EXAMPLE_GYM
+from coach.system.stopping import in_background
+from sim.athletes import VirtualAthlete
+from tests.support.people import Person, person
+from tests.support.processes import Running, write_athlete
+from tests.support.subscriber import Subscriber
+
+SURGE_EVERY_S, SURGE_BPM_PER_S = 120, 12
+NEEDED_BY_S = 50  # into the minute: from then on the next minute is announced for good
+
+
+async def exercise(who: Person, screen: Subscriber, crossings: list[tuple[str, float]]) -> None:
+    id, ceiling = who.athlete.id, who.athlete.ceiling_bpm
+    heart, rng, extra, rising = VirtualAthlete(who.body), random.Random(id), 0, False
+    await asyncio.sleep(rng.random())
+    while True:
+        state = screen.latest(athlete=id) or {}
+        now = state.get("now") or {"id": "rest", "met": 1.3}
+        rising |= now["id"] != "rest" and not extra and rng.random() < 1.6 / SURGE_EVERY_S
+        extra = max(0, extra + SURGE_BPM_PER_S * (1 if rising else -1))
+        bpm = round(heart.step(now["id"], now["met"]) + extra)
+        if rising and bpm >= ceiling:
+            rising = False
+            crossings += [(id, time.monotonic())] * (state["alert"] != "guard")
+        screen.publish("hr", json.dumps({"bpm": bpm, "rr": [rng.randint(400, 420)]}), id)
+        await asyncio.sleep(1)
+
+
+async def watch(url: str, id: str, seen: list[tuple[float, int]]) -> None:
+    async with aiohttp.ClientSession() as client, client.ws_connect(f"{url}ws") as socket:
+        await socket.send_json({"athlete": id})
+        async for frame in socket:
+            at = time.monotonic()
+            for whose, leaf, _, state in frame.json().get("messages", []):
+                if (whose, leaf) == (id, "state") and state["phase"] == "running":
+                    seen.append((at, state["elapsed_s"]))
+
+
+def family_of(daemon: Running) -> list[psutil.Process]:
+    return [psutil.Process(daemon.process.pid), *daemon.children()]
+
+
+def cpu_s(daemon: Running) -> float:
+    return sum(sum(process.cpu_times()[:2]) for process in family_of(daemon))
+
+
+def report(screen: Subscriber, ids: list[str], crossings, on_screens) -> None:
+    def heard(id, leaf):
+        return [(at, json.loads(p)) for at, p in screen.heard[f"coach/athletes/{id}/{leaf}"] if p]
+
+    states = {id: heard(id, "state") for id in ids}
+    ticks = {
+        id: [(at, s["elapsed_s"]) for at, s in states[id] if s["phase"] == "running"] for id in ids
+    }
+    origin = min(at - t_s for id in ids for at, t_s in ticks[id] if t_s > 1)
+    for where, seen in (("a subscriber", ticks), ("the screens", on_screens)):
+        firsts = [{t_s: at for at, t_s in reversed(seen[id]) if t_s > 1} for id in ids]
+        late = [1000 * (at - t_s - origin) for first in firsts for t_s, at in first.items()]
+        print(
+            f"Cues at {where}: p99 {percentile(late, 0.99):.0f} ms late, worst {max(late):.0f} ms"
+        )
+
+    stops = [
+        1000 * (next(at for at, s in states[id] if at > sent and s["alert"] == "guard") - sent)
+        for id, sent in crossings
+        if any(at > sent and s["alert"] == "guard" for at, s in states[id])
+    ]
+    print(f"Guard stops: {len(stops)} of {len(crossings)}, p99 {percentile(stops, 0.99):.1f} ms")
+    into_minute, plans = [], []
+    for id in ids:
+        solved = [
+            (at, plan)
+            for at, plan in heard(id, "plan")
+            if plan["bound"] or plan["status"] == "fallback"
+        ]
+        plans += [plan for _, plan in solved]
+        for minute in range(1, ticks[id][-1][1] // 60):
+            at = next((at for at, plan in solved if plan["done"] == minute), float("inf"))
+            into_minute.append(at - origin - 60 * minute)
+    in_time = sum(seconds < NEEDED_BY_S for seconds in into_minute)
+    print(
+        f"Re-solves in time: {in_time} of {len(into_minute)}, "
+        f"p99 {percentile(into_minute, 0.99):.2f} s into the minute"
+    )
+    quick = sum(plan["status"] != "fallback" and plan["solve_s"] < 1 for plan in plans)
+    print(f"CP-SAT plans in under a second: {quick} of {len(plans)}")
+
+
+async def main(size: int, minutes: float, folder: Path) -> None:
+    people = list(map(person, range(size)))
+    ids = [who.athlete.id for who in people]
+    for who in people:
+        write_athlete(
+            folder,
+            who.athlete.id,
+            **who.athlete.model_dump(include={"age", "hr_rest", "fitness"}),
+            hr_max=round(who.athlete.max_bpm),
+            hr_ceiling=who.athlete.ceiling_bpm,
+        )
+    flags = (
+        "--strap",
+        "mqtt",
+        "--gym",
+        EXAMPLE_GYM,
+        "--room",
+        "bench",
+        "--mqtt-port",
+        0,
+        "--http-port",
+        0,
+    )
+    daemon = Running(
+        "run", "--athlete", folder, *flags, env={"COACH_DATA_DIR": str(folder / "data")}
+    )
+    crossings, on_screens, peak_mb = [], defaultdict(list), 0
+    async with contextlib.AsyncExitStack() as stack:
+        stack.callback(daemon.stop)
+        screen = stack.enter_context(
+            contextlib.closing(Subscriber(daemon.mqtt_port, "coach/athletes/#"))
+        )
+        for who, id in zip(people, ids, strict=True):
+            await stack.enter_async_context(in_background(exercise(who, screen, crossings)))
+            await stack.enter_async_context(in_background(watch(daemon.url, id, on_screens[id])))
+        await asyncio.sleep(8)
+        screen.client.publish("coach/daemons/bench/command", '{"command": "start"}')
+        started, cpu_before = time.monotonic(), cpu_s(daemon)
+        while time.monotonic() - started < 60 * minutes + 1:
+            await asyncio.sleep(1.1)
+            peak_mb = max(peak_mb, sum(p.memory_info().rss for p in family_of(daemon)) / 1e6)
+        core = (cpu_s(daemon) - cpu_before) / (time.monotonic() - started)
+    print(f"{size} athletes, {minutes:g} min: {core:.1%} of a core, {peak_mb:.0f} MB in all")
+    report(screen, ids, crossings, on_screens)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        asyncio.run(main(int(sys.argv[1]), float(sys.argv[2]), Path(scratch)))

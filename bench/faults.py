@@ -1,0 +1,27 @@
+"""The long fault campaign: python -m bench.faults engine|class|daemon SESSIONS"""
+
+import sys
+import traceback
+from collections import Counter
+
+from bench.report import in_parallel
+from tests.support.daemon_campaign import run_daemon_session
+from tests.support.engine_campaign import run_class, run_session
+
+CAMPAIGNS = {"engine": run_session, "class": run_class, "daemon": run_daemon_session}
+
+
+def trial(job: tuple[str, int]) -> Counter[str]:
+    try:
+        return CAMPAIGNS[job[0]](job[1]) + Counter(passed=1)
+    except Exception:
+        print(f"Seed {job[1]} failed: {traceback.format_exc(limit=-2)}", flush=True)
+        return Counter(failed=1)
+
+
+if __name__ == "__main__":
+    tally = sum(
+        in_parallel(trial, [(sys.argv[1], seed) for seed in range(int(sys.argv[2]))]), Counter()
+    )
+    print(dict(tally.most_common()))
+    sys.exit(bool(tally["failed"]))

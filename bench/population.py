@@ -1,0 +1,102 @@
+"""Virtual athletes under five coaches: python -m bench.population [PEOPLE]"""
+
+import statistics
+import sys
+from collections import Counter
+from dataclasses import replace
+
+from bench.oracle import with_the_body_known
+from bench.report import in_parallel, percentile, table
+from coach.planning.brief import Brief, request_for
+from coach.planning.planner import make_plan
+from coach.session.engine import Engine
+from coach.spec.plan import Step
+from coach.spec.workout_files import load_workout
+from sim.athletes import VirtualAthlete
+from tests.support.people import Outcome, Person, coached, person, uncoached
+
+HOUR_S = 3600
+INTERVALS, PAPER = load_workout("intervals"), load_workout("paper")
+THERMOSTAT_STEP, THERMOSTAT_DROP_BPM = Step("running", "Run", 9.3, None, "work"), 25
+
+
+def really(step: Step) -> Step:
+    """A step of the paper's, at the exercise's published MET."""
+    return (
+        step if step.is_rest else replace(step, met=PAPER.catalogue[step.activity].efforts[-1].met)
+    )
+
+
+def fixed(who: Person, steps: list[Step]) -> Outcome:
+    return uncoached(who, HOUR_S, lambda t_s, _: steps[t_s // 60])
+
+
+def paper_resolved(who: Person) -> Outcome:
+    """Each minute from the measured rate, under this person's ceiling, with no guard."""
+    first, steps = request_for(PAPER, who.athlete), []
+
+    def choose(t_s: int, bpm: float) -> Step:
+        if t_s % 60 == 0:
+            request = replace(first, steps=tuple(steps), done=len(steps), hr=round(bpm))
+            steps.append(make_plan(request).steps[len(steps)])
+        return really(steps[-1])
+
+    return uncoached(who, HOUR_S, choose)
+
+
+def thermostat(who: Person) -> Outcome:
+    working, ceiling = True, who.athlete.ceiling_bpm
+
+    def choose(_: int, bpm: float) -> Step:
+        nonlocal working
+        working = bpm < ceiling if working else bpm <= ceiling - THERMOSTAT_DROP_BPM
+        return THERMOSTAT_STEP if working else Step.rest()
+
+    return uncoached(who, HOUR_S, choose)
+
+
+def everyone_coaches(seed: int) -> dict[str, Outcome]:
+    who = person(seed)
+    return {
+        "This coach": coached(Engine(Brief(who.athlete, INTERVALS)), VirtualAthlete(who.body)),
+        "Its first plan, fixed": fixed(who, make_plan(request_for(INTERVALS, who.athlete)).steps),
+        "The paper's schedule, fixed": fixed(
+            who, list(map(really, make_plan(request_for(PAPER)).steps))
+        ),
+        "The paper's model, re-solved": paper_resolved(who),
+        "Thermostat": thermostat(who),
+        "Body fully known": with_the_body_known(who, INTERVALS),
+    }
+
+
+def main(people: int) -> None:
+    results, rows = in_parallel(everyone_coaches, range(people)), []
+    for name in results[0]:
+        pairs = [(result[name], result["Body fully known"]) for result in results]
+        rows.append(
+            (
+                name,
+                f"{statistics.fmean(own.above_s for own, _ in pairs):.1f}",
+                f"{max(own.peak_over_bpm for own, _ in pairs):+.1f}",
+                f"{statistics.median(own.work / best.work for own, best in pairs):.0%}",
+                f"{statistics.median(a.listed_work / b.listed_work for a, b in pairs):.0%}",
+            )
+        )
+    table(("Coach", "Mean s above", "Worst bpm over", "Median work", "At listed METs"), rows)
+    ours = [result["This coach"] for result in results]
+    stops, announced = [o.guard_stops for o in ours], [o.as_announced for o in ours]
+    print(f"Guard stops an hour: median {statistics.median(stops)}, most {max(stops)}")
+    print(f"Minutes as announced: {statistics.fmean(announced):.1%}, worst {min(announced):.0%}")
+    firsts, later = (
+        [o.plans[0].solve_s for o in ours],
+        [p.solve_s for o in ours for p in o.plans[1:]],
+    )
+    print(
+        f"First plan: at most {max(firsts):.3f} s. "
+        f"Re-solves: p95 {percentile(later, 0.95):.3f} s, at most {max(later):.3f} s"
+    )
+    print(dict(Counter(plan.status for outcome in ours for plan in outcome.plans)))
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]) if sys.argv[1:] else 120)

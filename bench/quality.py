@@ -1,0 +1,141 @@
+"""What speed and regular sets cost: python -m bench.quality"""
+
+import itertools
+import math
+import statistics
+from collections import defaultdict
+from dataclasses import replace
+
+from ortools.sat.python import cp_model
+
+from bench.report import in_parallel, table
+from coach.planning.brief import request_for
+from coach.planning.planner import make_plan
+from coach.planning.request import Budget
+from coach.planning.sets.walk import MAX_OVERSHOOT_BPM, SLACK_BPM
+from coach.spec.plan import Step
+from coach.spec.workout_files import load_workout
+from tests.support.people import person
+
+LIMIT_S, PEOPLE, FREE_PEOPLE = 60, 24, 4
+WORKOUT = load_workout()
+
+
+def against_a_long_solve(seed: int) -> tuple[float, bool]:
+    """The long solve has every set to choose from, with exact deadlines."""
+    request = request_for(WORKOUT, person(seed).athlete)
+    long = make_plan(replace(request, budget=Budget(LIMIT_S, LIMIT_S, shortlist=False)))
+    return 1 - make_plan(request).objective / long.objective, long.status == "optimal"
+
+
+class MinuteModel:
+    """The same warm-up, cool-down, margins and limits, but any bout, effort and recovery."""
+
+    def __init__(self, request, plan) -> None:
+        self.request, self.plan, self.model = request, plan, cp_model.CpModel()
+        self.minutes = range(WORKOUT.warmup + 1, WORKOUT.cooldown_start)
+        self.steps = list(self._efforts())
+        self.doing = {(m, s): self.model.new_bool_var("") for m in self.minutes for s in self.steps}
+        self.rest = {m: self.model.new_bool_var("") for m in self.minutes}
+        for m in self.minutes:
+            self.model.add_exactly_one(self.rest[m], *(self.doing[m, s] for s in self.steps))
+        self._pulse()
+        self._bouts()
+        self._stations()
+        self.model.maximize(sum(round(10 * (s.met - 1.3)) * x for (_, s), x in self.doing.items()))
+
+    def _efforts(self):
+        outlook, gentle = self.request.outlook, self.plan.steps[0].activity
+        for name in sorted(self.request.allowed - {gentle}):
+            exercise = WORKOUT.catalogue[name]
+            steps = [Step.of(name, exercise, effort, "work") for effort in exercise.efforts]
+            room = (
+                self.request.ceiling
+                + MAX_OVERSHOOT_BPM
+                - SLACK_BPM
+                - outlook.offsets[self.minutes[0]]
+            )
+            yield from [step for step in steps if outlook.level(step).high <= room][-4:]
+
+    def _pulse(self) -> None:
+        """In tenths of a beat. Work rises at the quickest rate, and rest falls at the slowest."""
+        outlook, model = self.request.outlook, self.model
+        top = round(10 * (self.request.ceiling - SLACK_BPM))
+        before = round(10 * self.plan.pulses[self.minutes[0] - 1].high)
+        for m in self.minutes:
+            level = (
+                round(10 * outlook.offsets[m])
+                + round(10 * outlook.level(Step.rest()).high) * self.rest[m]
+            )
+            level += sum(round(10 * outlook.level(s).high) * self.doing[m, s] for s in self.steps)
+            model.add(level <= top + round(10 * MAX_OVERSHOOT_BPM))
+            pulse = model.new_int_var(0, top, "")
+            for time_s, when in (
+                (outlook.rise_s[1], ~self.rest[m]),
+                (outlook.fall_s[1], self.rest[m]),
+            ):
+                kept = round(100 * math.exp(-60 / time_s))
+                model.add(100 * pulse >= kept * before + (100 - kept) * level - 99).only_enforce_if(
+                    when
+                )
+            before = pulse
+
+    def _bouts(self) -> None:
+        longest, minutes = WORKOUT.work_minutes[1], self.minutes
+        for m in minutes[:-longest]:
+            self.model.add_bool_or(self.rest[n] for n in range(m, m + longest + 1))
+        self.model.add(self.rest[minutes[-1]] == 1)
+
+    def _stations(self) -> None:
+        model, minutes, visits, used = self.model, self.minutes, defaultdict(list), []
+        for name, group in itertools.groupby(self.steps, lambda step: step.activity):
+            steps, longest = list(group), WORKOUT.catalogue[name].max_bout_minutes
+            on = {m: sum(self.doing[m, s] for s in steps) for m in minutes}
+            here = {m: model.new_bool_var("") for m in minutes}
+            arrivals = [model.new_bool_var("") for _ in minutes]
+            for m, arrives in zip(minutes, arrivals, strict=True):
+                model.add(on[m] <= here[m])
+                model.add(here[m] <= on[m] + self.rest[m])
+                model.add(arrives >= here[m] - here.get(m - 1, 0))
+                model.add(arrives <= self.rest.get(m - 1, 1))
+                if m + longest in minutes:
+                    model.add(sum(on[n] for n in range(m, m + longest + 1)) <= longest)
+            model.add(sum(on.values()) <= WORKOUT.max_exercise_minutes * sum(arrivals))
+            model.add(sum(on.values()) >= WORKOUT.set_minutes[0] * sum(arrivals))
+            visits[WORKOUT.family(name)] += arrivals
+            used += arrivals
+        for arrivals in visits.values():
+            model.add_at_most_one(arrivals)
+        model.add_linear_constraint(sum(used), WORKOUT.fewest_exercises, WORKOUT.max_exercises - 1)
+
+    def solve(self) -> tuple[float, float]:
+        """From the plan of sets. Gives the best found and the bound, as gains in kcal over it."""
+        steps, solver = self.plan.steps, cp_model.CpSolver()
+        for (m, step), chosen in self.doing.items():
+            self.model.add_hint(chosen, step.same_cue(steps[m]))
+        solver.parameters.max_time_in_seconds, solver.parameters.num_workers = LIMIT_S, 8
+        assert solver.solve(self.model) in (cp_model.OPTIMAL, cp_model.FEASIBLE)
+        ours = sum(
+            round(10 * (steps[m].met - 1.3)) for m in self.minutes if steps[m].role == "work"
+        )
+        share = 3.5 * self.request.kg / 2000 / self.plan.objective
+        return (solver.objective_value - ours) * share, (solver.best_objective_bound - ours) * share
+
+
+def main() -> None:
+    losses, proven = zip(*in_parallel(against_a_long_solve, range(PEOPLE)), strict=True)
+    print(
+        f"Calories short of a {LIMIT_S} s solve: "
+        f"median {statistics.median(losses):.2%}, worst {max(losses):.2%}"
+    )
+    print(f"The long solve was proven optimal for {sum(proven)} of {PEOPLE} people\n")
+    rows = []
+    for who in map(person, range(FREE_PEOPLE)):
+        request = request_for(WORKOUT, who.athlete)
+        found, bound = MinuteModel(request, make_plan(request)).solve()
+        rows.append((f"{who.athlete.fitness}, {who.athlete.age}", f"{found:+.1%}", f"{bound:+.1%}"))
+    table(("Minute by minute", f"Found in {LIMIT_S} s", "Bound"), rows)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,46 @@
+"""The work that is lost to shared stations: python -m bench.sharing"""
+
+import statistics
+
+from bench.report import in_parallel, table
+from coach.daemon.demo import EXAMPLE_GYM
+from coach.spec.catalogue import REST_MET, Gym, load_gym
+from coach.spec.workout_files import load_workout
+from tests.support.people import coached_class, person
+
+SIZES = (12, 40)
+
+
+def work_and_turns(job: tuple[int, int]) -> list[tuple[float, int]]:
+    size, times = job
+    gym = Gym(
+        stations={name: count * times for name, count in load_gym(EXAMPLE_GYM).stations.items()}
+    )
+    engines = coached_class(list(map(person, range(size))), load_workout(), gym)
+    done = [engine.schedule.steps for engine in engines]
+    return [
+        (sum(s.met - REST_MET for s in steps), sum(bool(s.station) for s in steps))
+        for steps in done
+    ]
+
+
+def main() -> None:
+    results, rows = (
+        in_parallel(work_and_turns, [(n, times) for n in SIZES for times in (1, 100)]),
+        [],
+    )
+    for size, shared, free in zip(SIZES, results[::2], results[1::2], strict=True):
+        kept = [own[0] / best[0] for own, best in zip(shared, free, strict=True)]
+        turns = [minutes for _, minutes in shared]
+        on_stations = f"{min(turns)}, {statistics.median(turns):.0f}, {max(turns)}"
+        rows.append(
+            (size, f"{1 - statistics.fmean(kept):.1%}", f"{1 - min(kept):.1%}", on_stations)
+        )
+    table(
+        ("Athletes", "Work lost, mean", "Worst person", "Minutes on stations: least, median, most"),
+        rows,
+    )
+
+
+if __name__ == "__main__":
+    main()
