@@ -56,5 +56,5 @@ class _Oracle(Engine):
 
 
 def with_the_body_known(who: Person, workout: Workout) -> Outcome:
-    athlete = VirtualAthlete(replace(who.body, noise_bpm=0))
+    athlete = VirtualAthlete(replace(who.body, noise_bpm=0, reaction_s=0))
     return coached(_Oracle(Brief(who.athlete, workout), athlete), athlete)

@@ -99,4 +99,4 @@ def main(people: int) -> None:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 120)
+    main(int(sys.argv[1]) if sys.argv[1:] else 100)

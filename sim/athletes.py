@@ -3,6 +3,7 @@
 import functools
 import math
 import random
+from collections import deque
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Protocol
@@ -31,6 +32,7 @@ class Body:
     curve: float = 0.9  # below 1, light work takes more than its share of the reserve
     drift_bpm_per_min: float = 0.25
     noise_bpm: float = 1.5
+    reaction_s: int = 0  # from a new cue to doing it
 
     @classmethod
     def draw(cls, seed: int, fitness: str, hr_rest: float, hr_max: float) -> "Body":
@@ -48,6 +50,7 @@ class Body:
             curve=rng.uniform(0.8, 1.15),
             drift_bpm_per_min=rng.uniform(0.05, 0.55),
             noise_bpm=rng.uniform(0.8, 2.2),
+            reaction_s=rng.randint(0, 8),
         )
 
     def clumsiness(self, activity: str) -> float:
@@ -74,9 +77,12 @@ class VirtualAthlete:
         self._rng = random.Random(f"heart {body.seed}")
         self._drive = self._pulse = body.steady_bpm("rest", 1.3, 0)
         self._fatigue = self._heat = self._wander = 0.0
+        self._cues = deque([("rest", 1.3)] * body.reaction_s)
 
     def step(self, activity: str, met: float) -> float:
         body = self.body
+        self._cues.append((activity, met))
+        activity, met = self._cues.popleft()
         load = max(met - 1, 0) / (body.peak_met - 1)
         self._fatigue += (35 * max(min(load, 1.2) - 0.55, 0) - self._fatigue) / 240
         self._heat += body.drift_bpm_per_min / 60 * min(load / 0.55, 1.5) - self._heat / 7200

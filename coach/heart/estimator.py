@@ -13,7 +13,6 @@ from coach.spec.catalogue import REST_ID
 # The state vector. One correction for each exercise met so far follows these.
 PULSE, STRAIN, DRIFT, WANDER, BASE, GAIN, LOG_RISE, LOG_FALL, DRIFT_RATE = range(9)
 TODAY = BASE  # the states before this one are forgotten between sessions
-FIXED_STATES = 9
 
 READING_SD = 3.0
 OUTLIER_SDS = 3.0

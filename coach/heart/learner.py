@@ -10,6 +10,7 @@ from coach.spec.catalogue import REST_MET
 from coach.spec.plan import Step
 
 LONG_GAP_S = 10
+REACTION_S = 12  # after a new cue, nobody knows yet which of the two is being done
 JUDGE_AFTER_S, JUDGE_ABOVE_BPM = 30, 12.0
 # The least share of the expected rise that counts as doing the work: little for a stranger,
 # who may simply be fitter than they said, and more once their gain is known.
@@ -40,6 +41,8 @@ class Learner:
         self._trusted = heart.copy()  # as of the last cue that was clearly followed
         self._trial: _Trial | None = None
         self._unheard_s = LONG_GAP_S
+        self._step: Step | None = None
+        self._cued_s = 0
 
     @property
     def cue_ignored(self) -> bool:
@@ -47,7 +50,9 @@ class Learner:
 
     def second(self, step: Step | None, bpm: float | None, *, teaches: bool = True) -> None:
         """A second of `step` has passed and ended at `bpm`. No step means that nobody knows."""
-        if self._trial and not (step and step.same_cue(self._trial.step)):
+        goes_on = step is not None and self._step is not None and step.same_cue(self._step)
+        self._step, self._cued_s = step, self._cued_s + 1 if goes_on else 0
+        if self._trial and not goes_on:
             self._close(self._trial)
         if step and not step.is_rest and self._trial is None:
             self._trial = self._open(step)
@@ -57,7 +62,7 @@ class Learner:
         else:
             self.heart.advance(REST_MET)
         if bpm is not None:
-            if known and teaches and self._unheard_s < LONG_GAP_S:
+            if known and teaches and self._unheard_s < LONG_GAP_S and self._cued_s >= REACTION_S:
                 self.heart.observe(bpm)
             else:
                 self.heart.follow(bpm)

@@ -12,10 +12,11 @@ from coach.heart.model import load_of
 from coach.spec.catalogue import REST_ID
 from coach.spec.plan import Pulse, Step
 
-MARGIN_SDS = 0.55
+MARGIN_SDS = 0.45
 NOISE_MARGIN_BPM = 1.0  # a pulse wanders even when its level is known
 MIN_PROVEN_LOAD = 2.0
-UNPROVEN_SHARE = 0.5
+UNPROVEN_SHARE = 0.2
+UNPROVEN_GAIN_SHARE = 0.08
 
 
 @dataclass(frozen=True)
@@ -102,9 +103,10 @@ def _levels(
     highs = levels + sds * np.sqrt(np.maximum(variances, 0)) + NOISE_MARGIN_BPM + margin.extra_bpm
     if (proven_load := margin.proven_load) >= MIN_PROVEN_LOAD:
         # A high base with a low gain fits easy work just as well, and would make hard work look
-        # cheap. Past what has been seen, allow for a pulse that rises in proportion from rest.
+        # cheap. Past what has been seen, allow for a pulse that rises more steeply.
         excess_base = max(0, x[state.BASE] - heart.prior.base_bpm)
-        highs += np.maximum(loads - proven_load, 0) * UNPROVEN_SHARE * excess_base / proven_load
+        steeper = UNPROVEN_SHARE * excess_base / proven_load + UNPROVEN_GAIN_SHARE * gain
+        highs += np.maximum(loads - proven_load, 0) * steeper
     highs = np.maximum(highs, levels)
     return dict(zip(efforts, map(Pulse, levels.tolist(), highs.tolist()), strict=True))
 

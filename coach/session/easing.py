@@ -11,10 +11,12 @@ from coach.spec.workout import Workout
 WARN_BPM = 4  # this close to the ceiling the cue says "ease off"
 WARNING_S = 8  # so that it does not flicker
 ACT_BPM = 1.5
-EASED_UNDER_BPM = 8
+EASED_UNDER_BPM = 5
 LOOK_AHEAD_S = 10
-TREND_S = 12
-LAG_S = 5  # a pulse goes on rising for a moment after the work ends
+TREND_S = 20
+WANDER_BPM_PER_S = 0.18  # a slope this small is only noise
+CLIMB_AHEAD_S = 15  # a person takes a while to react, and their heart a while longer
+LAG_S = 8  # a pulse goes on rising for a moment after the work ends
 SETTLE_S = 15  # time for one easing to show before the next
 WIDEN_BPM, WIDEST_BPM = 1.0, 4.0  # each near miss widens the margin of later plans
 
@@ -44,7 +46,8 @@ class Easing:
         ahead_s = min(LOOK_AHEAD_S, work_left_s + LAG_S)
         (first_s, first), (last_s, last) = self._recent[0], self._recent[-1]
         slope = (last - first) / max(last_s - first_s, TREND_S - 1)
-        return max(heart.ahead(ahead_s), last, last + slope * ahead_s / 2) >= self._limit
+        climb = max(slope - WANDER_BPM_PER_S, 0) * min(CLIMB_AHEAD_S, work_left_s + LAG_S)
+        return max(heart.ahead(ahead_s), last + climb) >= self._limit
 
     def eased(self, t_s: int) -> None:
         self._settled_at_s = t_s + SETTLE_S
