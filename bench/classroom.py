@@ -91,7 +91,7 @@ def report(screen: Subscriber, ids: list[str], crossings, on_screens) -> None:
         solved = [
             (at, plan)
             for at, plan in heard(id, "plan")
-            if plan["bound"] or plan["status"] == "fallback"
+            if plan["solve_s"] or plan["status"] == "fallback"
         ]
         plans += [plan for _, plan in solved]
         for minute in range(1, ticks[id][-1][1] // 60):

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from coach.display.options import DisplayOptions
 
 SLOWEST, FASTEST = 0.1, 10_000
-DEMO_SPEED = 30
+DEMO_SPEED = 60
 
 
 def run(

@@ -2,7 +2,9 @@
 
 import contextlib
 import logging
+import os
 import queue
+import sys
 import threading
 from collections.abc import Iterator
 
@@ -10,6 +12,7 @@ from rich.console import Console, RenderableType
 from rich.text import Text
 
 BACKLOG = 2000
+LAST_LINES_S = 3
 
 
 class Output(logging.Handler):
@@ -22,7 +25,7 @@ class Output(logging.Handler):
 
     @contextlib.contextmanager
     def running(self) -> Iterator["Output"]:
-        """Takes over the product's log for as long as the block lasts."""
+        """Takes over the product's log. Enter it first, so that all else has ended before it."""
         loggers = [logging.getLogger(name) for name in ("coach", "devices")]
         for logger in loggers:
             logger.setLevel(logging.INFO)
@@ -34,8 +37,10 @@ class Output(logging.Handler):
             for logger in loggers:
                 logger.removeHandler(self)
             with contextlib.suppress(queue.Full):
-                self._queue.put_nowait(None)
-            self._thread.join(2)
+                self._queue.put(None, timeout=LAST_LINES_S)
+            self._thread.join(LAST_LINES_S)
+            if self._thread.is_alive():  # nobody reads the pipe, and Python would wait to flush it
+                os._exit(0 if sys.exception() is None else 1)
 
     def show(self, what: RenderableType) -> None:
         self._put(self.console, what)

@@ -15,6 +15,7 @@ from devices.source import Source
 LATE_S = 2.0
 CLOCK_DRIFT = 0.001  # seconds a second; far more than two quartz clocks part by
 RESYNC_S = 20.0
+_BEFORE_ALL = (-math.inf, -math.inf)
 
 Bpm = Annotated[float, Field(ge=0, le=65535, allow_inf_nan=False, strict=True)]
 
@@ -44,40 +45,32 @@ class Freshness:
     def __init__(self) -> None:
         self._boot: str | None = None
         self._retired: deque[str] = deque(maxlen=16)
-        self._seq, self._t_ms = -math.inf, -math.inf
+        self._newest = self._newest_refused = _BEFORE_ALL
         self._quickest_s, self._accepted_s = math.inf, 0.0
-        self._refusing_since_s: float | None = None
+        self._refusing_since_s = math.inf
 
     def accepts(self, message: HeartRate, now_s: float) -> bool:
+        if message.seq is None and message.t_ms is None:
+            return True
+        place = (message.seq or 0, message.t_ms or 0)
         # A backlog comes in one burst. Refusals that go on mean that the sender's clock has jumped.
-        since_s = self._refusing_since_s
-        stuck = since_s is not None and now_s - since_s > RESYNC_S and self._is_advancing(message)
+        stuck = now_s - self._refusing_since_s > RESYNC_S and place > self._newest_refused
         if stuck or (message.boot != self._boot and message.boot not in self._retired):
             self._begin(message.boot)
         quickest_s = self._quickest_s + CLOCK_DRIFT * (now_s - self._accepted_s)
-        delay_s = -math.inf if message.t_ms is None else now_s - message.t_ms / 1000
-        in_order = (message.seq is None or message.seq > self._seq) and (
-            message.t_ms is None or message.t_ms >= self._t_ms
-        )
-        if message.boot != self._boot or not in_order or delay_s > quickest_s + LATE_S:
-            self._refusing_since_s = now_s if since_s is None else since_s
-            self._refused = message
+        delay_s = 0 if message.t_ms is None else now_s - message.t_ms / 1000
+        if message.boot != self._boot or place <= self._newest or delay_s > quickest_s + LATE_S:
+            self._refusing_since_s = min(self._refusing_since_s, now_s)
+            self._newest_refused = place
             return False
-        self._refusing_since_s = None
-        self._seq = self._seq if message.seq is None else message.seq
-        if message.t_ms is not None:
-            self._t_ms, self._accepted_s = message.t_ms, now_s
-            self._quickest_s = min(quickest_s, delay_s)
+        self._newest, self._accepted_s, self._refusing_since_s = place, now_s, math.inf
+        self._quickest_s = min(quickest_s, delay_s)
         return True
 
-    def _is_advancing(self, message: HeartRate) -> bool:
-        before = self._refused
-        return (message.seq or 0, message.t_ms or 0) > (before.seq or 0, before.t_ms or 0)
-
     def _begin(self, boot: str) -> None:
-        if self._boot and self._boot != boot:
+        if self._boot is not None and self._boot != boot:
             self._retired.append(self._boot)
-        self._boot, self._seq, self._t_ms, self._quickest_s = boot, -math.inf, -math.inf, math.inf
+        self._boot, self._newest, self._quickest_s = boot, _BEFORE_ALL, math.inf
 
 
 class MqttSource(Source):

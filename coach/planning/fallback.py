@@ -35,6 +35,7 @@ def edited(plan: Plan, request: Request[Workout], steps: Sequence[Step]) -> Plan
         status="feasible",
         objective=objective(request, steps, pulses),
         bound=None,
+        solve_s=0.0,
         relaxed=tuple(dict.fromkeys(breach.rule for breach in check(request, steps, pulses))),
     )
 

@@ -1,8 +1,11 @@
 import asyncio
+import fcntl
+import os
 import random
 import resource
 import signal
 import socket
+import subprocess
 
 import psutil
 import pytest
@@ -10,7 +13,7 @@ import pytest
 from coach.system import ticker
 from tests.support.daemon_campaign import FAULTS, run_daemon_session
 from tests.support.needs import program
-from tests.support.processes import free_port, is_gone, until, write_workout
+from tests.support.processes import COACH, free_port, is_gone, until, write_workout
 from tests.support.stored import records_in, the_whole_record
 
 
@@ -125,6 +128,15 @@ def test_with_no_room_on_the_disk_it_warns_and_coaches_on(
     )
     (rescued,) = tmp_path.glob("coach-*.csv")
     assert len(rescued.read_text().splitlines()) == 1501
+
+
+def test_a_pipe_that_nobody_reads_holds_up_neither_the_workout_nor_the_exit(data_folder):
+    unread, output = os.pipe()
+    os.write(output, b"x" * fcntl.fcntl(output, fcntl.F_GETPIPE_SZ))
+    flags = ("--workout", "beginner", "--speed", "1500", "--mqtt-port", "0", "--http-port", "0")
+    assert subprocess.run([*COACH, "demo", *flags], stdout=output, timeout=60).returncode == 0
+    os.close(unread), os.close(output)
+    the_whole_record(data_folder, 1800)
 
 
 @pytest.mark.parametrize("flag", ["--mqtt-port", "--http-port"])

@@ -58,6 +58,10 @@ def test_a_restarted_gateway_is_heard_and_its_old_self_is_not():
     ]
 
 
+def test_a_bare_number_does_not_unseat_a_gateway():
+    assert heard((0, ("a", 1, 0)), (0, b"99"), (1, ("a", 2, 1))) == [0, 99, 2]
+
+
 def test_a_slow_clock_loses_nothing_and_one_that_jumped_is_trusted_again():
     assert len(heard(*((n, ("a", n, n * 0.9997)) for n in range(0, 20_000, 2)))) == 10_000
     assert heard((0, ("a", 0, 0)), *((600 + n, ("a", n, n)) for n in range(1, 30)))[:2] == [0, 22]
