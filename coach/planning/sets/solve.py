@@ -54,7 +54,8 @@ def _attempt(model: SetsModel, solver: cpsat.Solver) -> Draft | None:
     if needs_stand_ins(model.request):
         gave_way |= {"exercises", "max_exercises"}
     begun = {model.workout.family(step.activity) for step in model.past_sets.values()}
-    if cooldown_family(model.request) in begun:  # after a swap, with its minutes already spent
+    # The cool-down may overrun its exercise: after a swap, or where it has to begin early.
+    if cooldown_family(model.request) in begun or "cooldown_minutes" in gave_way:
         gave_way.add("max_exercise_minutes")
     gap = cpsat.gap(solved)
     return Draft(
