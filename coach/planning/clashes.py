@@ -24,7 +24,7 @@ _SETS_OFF: dict[str, Any] = {
     "hr_max": None,
     "max_sets_alike": 240,
     "exercises": None,
-    "sets_per_exercise": 20,
+    "sets_per_exercise": 12,
     "max_exercises": 240,
     "max_exercise_minutes": 240,
     "min_exercises": 1,
@@ -38,7 +38,7 @@ _ANYONE = Athlete(id="anyone", age=30, weight_kg=75, hr_rest=45, hr_max=200, fit
 
 
 def refuse_clashes(workout: Workout) -> None:
-    """Raises InputError naming a set of rules that cannot all hold, though any fewer could."""
+    """Raises InputError naming rules that cannot all hold, and as few as can be proven."""
     if _is_possible(workout):
         return
     clashing = []
@@ -63,8 +63,10 @@ def _shown(workout: Workout, setting: str) -> str:
 
 
 def _is_possible(workout: Workout) -> bool:
+    """False only where that is proven."""
     if isinstance(workout, PaperWorkout):
         return is_possible(Request(workout, workout.hr_max, frozenset(workout.activities)))
     with contextlib.suppress(OutOfTimeError):
-        return not solve(Brief(_ANYONE, workout).first_request()).relaxed
+        plan = solve(Brief(_ANYONE, workout).first_request())
+        return not plan.relaxed or plan.status != "optimal"
     return True

@@ -313,7 +313,7 @@ class Engine:
     def _sharing(self) -> Sharing:
         if self.place is None:
             return Sharing()
-        return self.place.sharing(self._position, self.brief.workout.minutes)
+        return self.place.sharing(self._position, self.brief.workout)
 
     def _taken(self, steps: list[Step]) -> list[int]:
         if self.place is None or self.phase == "paused":

@@ -11,8 +11,10 @@ from dataclasses import dataclass
 
 from coach.planning.request import Sharing
 from coach.spec.plan import Step, stations_held
+from coach.spec.workout import SetsWorkout, Workout
 
 LEAST_TURN_MINUTES = 9  # a share too short for a set would leave the station idle
+PACKING = 0.85  # turns never fit together exactly, and the last to book must still find one
 
 Span = tuple[int, int]
 
@@ -57,17 +59,20 @@ class Place:
         if self in self._stations.places:
             self._stations.places.remove(self)
 
-    def sharing(self, at: Position, minutes: int) -> Sharing:
+    def sharing(self, at: Position, workout: Workout) -> Sharing:
+        usable = workout.minutes
+        if isinstance(workout, SetsWorkout):  # stations are shared out only for the sets
+            usable = workout.cooldown_start - workout.warmup - 1
         peers = self._peers(at)
         shares = {}
         for station in sorted(self._wants):
             count = self._stations.counts.get(station, 0)
             rivals = 1 + sum(station in peer._wants for peer in peers)
             if rivals > count:
-                shares[station] = count * minutes / rivals
+                shares[station] = PACKING * count * usable / rivals
         allowance = {name: max(int(share), LEAST_TURN_MINUTES) for name, share in shares.items()}
         total = max(int(sum(shares.values())), LEAST_TURN_MINUTES)
-        return Sharing(self._closed(at, minutes), allowance, total)
+        return Sharing(self._closed(at, workout.minutes), allowance, total)
 
     def taken(self, at: Position, steps: Sequence[Step]) -> list[int]:
         """The coming minutes in which these steps would need a station that others have."""

@@ -23,9 +23,11 @@ def test_a_booking_covers_the_rests_between_bouts_on_any_clock():
     assert late.taken(Position(clock_s=30, elapsed_s=0), [BIKE] * 4) == []
 
 
-def test_two_bikes_are_shared_fairly_by_four_and_nobody_waits():
-    workout = load_workout("bike").model_copy(update={"minutes": 45})
-    engines = coached_class([person(n) for n in (1, 2, 4, 5)], workout, Gym(stations={"bike": 2}))
+@pytest.mark.parametrize(("size", "minutes"), [(4, 45), (6, 60)])
+def test_two_bikes_are_shared_fairly_and_nobody_waits(size, minutes):
+    workout = load_workout("bike").model_copy(update={"minutes": minutes})
+    people = [person(n) for n in (1, 2, 4, 5, 7, 8)[:size]]
+    engines = coached_class(people, workout, Gym(stations={"bike": 2}))
     done = [engine.schedule.steps for engine in engines]
     for minute in zip(*map(stations_held, done), strict=True):
         assert Counter(minute)["bike"] <= 2
