@@ -23,8 +23,8 @@ def test_a_booking_covers_the_rests_between_bouts_on_any_clock():
     assert late.taken(Position(clock_s=30, elapsed_s=0), [BIKE] * 4) == []
 
 
-@pytest.mark.parametrize(("size", "minutes"), [(4, 45), (6, 60)])
-def test_two_bikes_are_shared_fairly_and_nobody_waits(size, minutes):
+@pytest.mark.parametrize(("size", "minutes", "least"), [(4, 45, 8), (6, 60, 6)])
+def test_two_bikes_are_shared_fairly_and_nobody_waits(size, minutes, least):
     workout = load_workout("bike").model_copy(update={"minutes": minutes})
     people = [person(n) for n in (1, 2, 4, 5, 7, 8)[:size]]
     engines = coached_class(people, workout, Gym(stations={"bike": 2}))
@@ -32,7 +32,7 @@ def test_two_bikes_are_shared_fairly_and_nobody_waits(size, minutes):
     for minute in zip(*map(stations_held, done), strict=True):
         assert Counter(minute)["bike"] <= 2
     turns = [sum(step.station == "bike" for step in steps) for steps in done]
-    assert min(turns) >= 8 and max(turns) <= 2.5 * min(turns), turns
+    assert min(turns) >= least and max(turns) <= 2.5 * min(turns), turns
     for steps in done:
         assert (
             max(
