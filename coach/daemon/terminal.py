@@ -56,7 +56,8 @@ class Terminal:
 
     def on_cue(self, participant: Participant) -> None:
         state = participant.state
-        gist = repr((state.phase, state.now and state.now.label, state.reason, state.hr is None))
+        unheard = state.hr is None and state.phase != "finished"
+        gist = repr((state.phase, state.now and state.now.label, state.reason, unheard))
         if not self._is_live and self._is_new(f"cue {participant.athlete.id}", gist):
             reason = f" | {state.reason}" if state.reason else ""
             self._output.show(
