@@ -5,7 +5,7 @@ import math
 import random
 from collections import deque
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 PEAK_MET = {"low": 7.0, "average": 10.5, "high": 13.5, "athlete": 17.0}
@@ -33,6 +33,11 @@ class Body:
     drift_bpm_per_min: float = 0.25
     noise_bpm: float = 1.5
     reaction_s: int = 0  # from a new cue to doing it
+    lag_s: float = 7.0  # of the pulse behind its drive: it goes on rising after a sprint
+    high_fall_slowing: float = 0.0  # how much longer a fall takes from the maximum
+    raised_share: float = 0.0  # of a high pulse, that stays for many minutes after the work
+    nerves_bpm: float = 0.0  # on arriving, warm or nervous
+    nerves_fade_s: float = 300.0
 
     @classmethod
     def draw(cls, seed: int, fitness: str, hr_rest: float, hr_max: float) -> "Body":
@@ -51,6 +56,19 @@ class Body:
             drift_bpm_per_min=rng.uniform(0.05, 0.55),
             noise_bpm=rng.uniform(0.8, 2.2),
             reaction_s=rng.randint(0, 8),
+        )
+
+    def ordinary(self) -> "Body":
+        """The same person, with what recordings of untrained people and patients show."""
+        rng = random.Random(f"ordinary {self.seed}")
+        return replace(
+            self,
+            curve=rng.uniform(0.75, 1.3),
+            lag_s=rng.uniform(7, 16),
+            high_fall_slowing=rng.uniform(0.3, 1.5),
+            raised_share=rng.uniform(0.05, 0.25),
+            nerves_bpm=rng.choice((0, 0, rng.uniform(5, 15), rng.uniform(15, 35))),
+            nerves_fade_s=rng.uniform(90, 600),
         )
 
     def clumsiness(self, activity: str) -> float:
@@ -75,8 +93,9 @@ class VirtualAthlete:
         self.body = body
         self.strain_bpm = 0.0
         self._rng = random.Random(f"heart {body.seed}")
-        self._drive = self._pulse = body.steady_bpm("rest", 1.3, 0)
-        self._fatigue = self._heat = self._wander = 0.0
+        self._nerves = body.nerves_bpm
+        self._drive = self._pulse = body.steady_bpm("rest", 1.3, self._nerves)
+        self._fatigue = self._heat = self._raised = self._wander = 0.0
         self._cues = deque([("rest", 1.3)] * body.reaction_s)
 
     def step(self, activity: str, met: float) -> float:
@@ -86,12 +105,16 @@ class VirtualAthlete:
         load = max(met - 1, 0) / (body.peak_met - 1)
         self._fatigue += (35 * max(min(load, 1.2) - 0.55, 0) - self._fatigue) / 240
         self._heat += body.drift_bpm_per_min / 60 * min(load / 0.55, 1.5) - self._heat / 7200
-        self.strain_bpm = self._fatigue + self._heat
-        target = body.steady_bpm(activity, met, self.strain_bpm)
-        self._drive += (target - self._drive) / (
-            body.rise_s if target > self._drive else body.fall_s
-        )
-        self._pulse += (self._drive - self._pulse) / 7
+        reserve = body.hr_max - body.hr_rest
+        height = max((self._pulse - body.hr_rest) / reserve, 0)
+        raised = body.raised_share * reserve * max(height - 0.25, 0)
+        self._raised += (raised - self._raised) / (200 if raised > self._raised else 700)
+        self._nerves -= self._nerves / body.nerves_fade_s
+        self.strain_bpm = self._fatigue + self._heat + self._raised
+        target = body.steady_bpm(activity, met, self.strain_bpm + self._nerves * max(1 - load, 0))
+        fall_s = body.fall_s * (1 + body.high_fall_slowing * height**2)
+        self._drive += (target - self._drive) / (body.rise_s if target > self._drive else fall_s)
+        self._pulse += (self._drive - self._pulse) / body.lag_s
         self._wander += -self._wander / 15 + self._rng.gauss(0, body.noise_bpm * math.sqrt(2 / 15))
         return min(self._pulse + self._wander, body.hr_max)
 

@@ -1,10 +1,13 @@
 """A stand-in for BlueZ on a private D-Bus, so that unmodified bleak runs with no radio.
 
-It models no radio and no pairing, and never touches the machine's own bus.
+Straps advertise as slowly as cheap real ones. It models no radio and no pairing,
+and never touches the machine's own bus.
 """
 
 import asyncio
 import contextlib
+import random
+import time
 from collections.abc import AsyncIterator, Coroutine
 from pathlib import Path
 from typing import Any
@@ -22,6 +25,7 @@ BUS_CONFIG = """<busconfig><listen>unix:path={socket}</listen><auth>EXTERNAL</au
 <limit name="max_connections_per_user">256</limit>
 <policy context="default"><allow own="*"/><allow send_destination="*"/>
 <allow receive_sender="*"/></policy></busconfig>"""
+ADVERTISES_EVERY_S = (1.0, 2.0)
 YES, NO = Variant("b", True), Variant("b", False)
 
 
@@ -114,7 +118,7 @@ class FakeBluez:
             await asyncio.sleep(0.05)
             listening = {adapter for _, adapter in self._scanning}
             for strap in self.straps.values():
-                if strap.adapter in listening:
+                if strap.is_due() and strap.adapter in listening:
                     strap.advertise()
 
     def _on_message(self, message: Message) -> bool:
@@ -162,6 +166,15 @@ class FakeStrap:
         self._bluez = bluez
         self._rssi = -60
         self._attempt: object | None = None
+        rng = random.Random(address)
+        self.advertises_every_s = rng.uniform(*ADVERTISES_EVERY_S)
+        self._advertised_at = time.monotonic() - rng.random() * self.advertises_every_s
+
+    def is_due(self) -> bool:
+        """Whether it advertises now, which it does whether or not anyone is listening."""
+        due = time.monotonic() - self._advertised_at >= self.advertises_every_s
+        self._advertised_at = time.monotonic() if due else self._advertised_at
+        return due
 
     def notify(self, packet: bytes) -> None:
         if self.subscribed.is_set():

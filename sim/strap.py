@@ -7,6 +7,7 @@ from collections.abc import Collection
 from devices import gatt
 from devices.source import Activity, Source
 from sim.athletes import Heart
+from sim.sensors import Liar
 
 FAULT_SECONDS = {
     "gaps": (3, 45),
@@ -66,12 +67,14 @@ class SimulatedSource(Source):
     kind = "sim"
     simulated = True
 
-    def __init__(self, heart: Heart, strap: SimulatedStrap) -> None:
+    def __init__(self, heart: Heart, strap: SimulatedStrap, liar: Liar | None = None) -> None:
         super().__init__()
         self._heart = heart
         self._strap = strap
+        self._liar = liar
 
     def on_second(self, activity: Activity) -> None:
-        reading = self._strap.reading(self._heart.step(activity.id, activity.met))
+        bpm = self._heart.step(activity.id, activity.met)
+        reading = self._strap.reading(self._liar.reads(bpm) if self._liar else bpm)
         if reading is not None:
             self.on_reading(reading)
