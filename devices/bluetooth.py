@@ -3,12 +3,14 @@
 import asyncio
 import contextlib
 import logging
+import math
 from dataclasses import dataclass
 
 from bleak import BleakClient
 from bleak.backends.device import BLEDevice
 
 from devices import gatt
+from devices.rhythm import Rhythm
 from devices.scanner import BLUEZ_REPLY_S, WHY_NOT_FOUND, Scanner, explain
 from devices.source import Source
 
@@ -20,10 +22,12 @@ BATTERY_EVERY_S = 300
 
 @dataclass(frozen=True)
 class Patience:
-    search_s: float = 3.0
+    search_s: float = 5.0  # cheap straps advertise only every second or two, and some are missed
     connect_s: float = 15.0
-    silence_s: float = 8.0
+    silence_s: float = 8.0  # for a strap that reports every second
+    first_readings_s: float = 30.0  # some take 20 s to find the beat
     retry_s: float = 0.5
+    loyalty_s: float = 600.0  # how long a name goes on meaning the strap that it last found
 
 
 class BluetoothSource(Source):
@@ -38,7 +42,9 @@ class BluetoothSource(Source):
         self._scanner = scanner
         self._pair = pair
         self._patience = patience or Patience()
-        self._heard_at = 0.0
+        self._heard_at = -math.inf
+        self._is_heard = False  # on this connection
+        self._rhythm = Rhythm()
 
     async def run(self) -> None:
         while True:
@@ -47,15 +53,22 @@ class BluetoothSource(Source):
             except Exception as error:  # bleak's back ends raise many kinds; none may end a session
                 log.debug("strap %s", self._wanted, exc_info=True)
                 self.problem = explain(error)
-                if self._scanner.connected >= CROWDED_ADAPTER:
+                if len(self._scanner.connected) >= CROWDED_ADAPTER:
                     self.problem += (
-                        f" This adapter already holds {self._scanner.connected} straps and may be "
-                        "full: give this athlete another `adapter`, or use a gateway."
+                        f" This adapter already holds {len(self._scanner.connected)} straps and "
+                        "may be full: give this athlete another `adapter`, or use a gateway."
                     )
             await asyncio.sleep(self._patience.retry_s)
 
+    @property
+    def _kept(self) -> str | None:
+        """A name may be a neighbour's too, and theirs may be all that is left after a dropout."""
+        away_s = asyncio.get_running_loop().time() - self._heard_at
+        return self.device if self.keeps_device or away_s < self._patience.loyalty_s else None
+
     async def _find_and_listen(self) -> None:
-        devices = await self._scanner.find(self._wanted, self._patience.search_s)
+        devices = await self._scanner.find(self._kept or self._wanted, self._patience.search_s)
+        devices = [device for device in devices if self._kept in (None, device.address)]
         if not devices:
             self.problem = (
                 f"{self._wanted} was not found. {WHY_NOT_FOUND} "
@@ -67,6 +80,7 @@ class BluetoothSource(Source):
                 f"Several straps are called {self._wanted}. Use its address: {addresses}."
             )
         else:
+            self.device = devices[0].address
             await self._listen(devices[0])
 
     async def _listen(self, device: BLEDevice) -> None:
@@ -79,11 +93,11 @@ class BluetoothSource(Source):
                 await client.connect()
             async with asyncio.timeout(self._patience.connect_s):
                 await client.start_notify(gatt.HEART_RATE_MEASUREMENT, self._on_packet)
-            self._scanner.connected += 1
+            self._scanner.connected.add(device.address)
             try:
                 await self._watch(client, dropped)
             finally:
-                self._scanner.connected -= 1
+                self._scanner.connected.discard(device.address)
         finally:
             # Needed after a remote drop too: only this closes the client's D-Bus socket.
             with contextlib.suppress(Exception):
@@ -94,16 +108,23 @@ class BluetoothSource(Source):
         now = asyncio.get_running_loop().time
         self.problem = None
         self._heard_at = battery_due = now()
-        while (left_s := self._heard_at + self._patience.silence_s - now()) > 0:
+        self._is_heard = False
+        while (left_s := self._heard_at + self._silence_allowed_s - now()) > 0:
             if now() >= battery_due:
                 battery_due = now() + BATTERY_EVERY_S
                 await self._read_battery(client)
             with contextlib.suppress(TimeoutError):
-                async with asyncio.timeout(left_s):
+                async with asyncio.timeout(min(left_s, self._patience.silence_s)):
                     await dropped.wait()
                 self.problem = "The link to the strap dropped. Reconnecting."
                 return
         self.problem = "The strap went quiet. Reconnecting."
+
+    @property
+    def _silence_allowed_s(self) -> float:
+        if not (self._is_heard and self._rhythm.is_known):
+            return self._patience.first_readings_s
+        return self._patience.silence_s + 2 * (self._rhythm.every_s - 1)
 
     async def _read_battery(self, client: BleakClient) -> None:
         with contextlib.suppress(Exception):  # the battery service is optional
@@ -116,7 +137,8 @@ class BluetoothSource(Source):
         reading = gatt.decode(bytes(packet))
         if reading is None:
             return
-        self._heard_at = asyncio.get_running_loop().time()
+        self._heard_at, self._is_heard = asyncio.get_running_loop().time(), True
+        self._rhythm.hear(self._heard_at)
         try:
             self.on_reading(reading)
         except Exception:  # bleak would swallow it

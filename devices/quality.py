@@ -1,14 +1,19 @@
-"""The one judge of whether a reading can be believed."""
+"""The one judge of whether a single reading can be believed. It goes by time, not by count."""
 
 import math
+from collections import deque
 from enum import StrEnum
 
 from devices.gatt import Reading
+from devices.rhythm import SLOWEST_S, Rhythm
 
-PLAUSIBLE_BPM = (25, 250)
-STALE_S = 5
+PLAUSIBLE_BPM = (25, 300)
+STALE_S = 5  # at a reading a second
+STALEST_S = STALE_S + SLOWEST_S - 1
 JUMP_BPM, JUMP_BPM_PER_S = 12, 2  # real recordings move by up to 11 bpm in a second
-CONFIRM_RISE, CONFIRM_FALL = 2, 4  # a real climb must reach the guard within a second
+SECOND_S = 0.95  # readings a second apart arrive a little early or late
+CONFIRM_RISE_S, CONFIRM_FALL_S = SECOND_S, 2 + SECOND_S  # a real climb must reach the guard soon
+SLOW_S = 3  # from this rhythm on, waiting for another reading to confirm a rise takes too long
 SUSPECT_S = 20
 FROZEN_S = 90  # real recordings hold one value for up to 79 s
 FROZEN_WITH_EVIDENCE_S = 15  # the RR values repeat too, or the strap reports no contact
@@ -29,28 +34,38 @@ class Verdict(StrEnum):
 class SignalJudge:
     def __init__(self) -> None:
         self.verdict = Verdict.GOOD
-        self._good_bpm = 0.0
-        self._good_at_s = -math.inf
+        self.rhythm = Rhythm()
+        # The believed readings of the last second, and the one before them.
+        self._good: deque[tuple[float, float]] = deque([(-math.inf, 0.0)], maxlen=64)
         self._last: Reading | None = None
         self._same_since_s = 0.0
-        self._doubted: list[float] = []
+        self._jump: tuple[bool, float] | None = None  # whether it is upward, and since when
 
     def judge(self, t_s: float, reading: Reading) -> Verdict:
         self.verdict = self._weigh(t_s, reading)
         if self.verdict.believed:
-            self._good_bpm, self._good_at_s = reading.bpm, t_s
+            self._good.append((t_s, reading.bpm))
         return self.verdict
 
     def bpm(self, t_s: float) -> float | None:
-        """The latest good reading, while it is fresh."""
-        return self._good_bpm if self.silent_s(t_s) < STALE_S else None
+        """The latest good reading, while it is fresh by the sensor's own rhythm."""
+        fresh = self.silent_s(t_s) < STALE_S + self.rhythm.every_s - 1
+        return self._good[-1][1] if fresh else None
+
+    def standing_bpm(self, t_s: float) -> float | None:
+        """The reading that speaks for this second: a slow sensor's does until the next is due."""
+        every_s = self.rhythm.every_s
+        return self._good[-1][1] if self.silent_s(t_s) < every_s + (every_s > 1) else None
 
     def silent_s(self, t_s: float) -> float:
-        return t_s - self._good_at_s
+        """In ticks of the clock."""
+        at_s = self._good[-1][0]
+        return math.inf if at_s == -math.inf else math.floor(t_s) - math.floor(at_s)
 
     def _weigh(self, t_s: float, reading: Reading) -> Verdict:
         if not PLAUSIBLE_BPM[0] <= reading.bpm <= PLAUSIBLE_BPM[1]:
             return Verdict.IMPLAUSIBLE
+        self.rhythm.hear(t_s)
         constant_s = self._constant_s(t_s, reading)
         evidence = bool(reading.rr_ticks) or reading.contact is False
         if constant_s >= (FROZEN_WITH_EVIDENCE_S if evidence else FROZEN_S):
@@ -66,12 +81,22 @@ class SignalJudge:
         return t_s - self._same_since_s
 
     def _unconfirmed_jump(self, t_s: float, bpm: float) -> bool:
-        change = bpm - self._good_bpm
-        if abs(change) > JUMP_BPM + JUMP_BPM_PER_S * self.silent_s(t_s):
-            # Readings confirm each other by lying on the same side, however fast they climb.
-            self._doubted = [b for b in self._doubted if (b > self._good_bpm) == (change > 0)]
-            self._doubted.append(bpm)
-            if len(self._doubted) < (CONFIRM_RISE if change > 0 else CONFIRM_FALL):
-                return True
-        self._doubted = []
+        """Against the reading of a second ago, so that small quick steps cannot add up."""
+        while len(self._good) > 1 and self._good[1][0] <= t_s - SECOND_S:
+            self._good.popleft()
+        if self._good[0][0] == -math.inf and len(self._good) > 1:
+            self._good.popleft()
+        then_s, then_bpm = self._good[0]
+        if abs(bpm - then_bpm) <= JUMP_BPM + JUMP_BPM_PER_S * max(t_s - then_s, 1):
+            self._jump = None
+            return False
+        # Readings confirm each other by lying on the same side, however fast they climb.
+        rises = bpm > then_bpm
+        if self._jump is None or self._jump[0] != rises:
+            self._jump = (rises, t_s)
+        needed_s = CONFIRM_RISE_S * (self.rhythm.every_s < SLOW_S) if rises else CONFIRM_FALL_S
+        if t_s - self._jump[1] < needed_s:
+            return True
+        self._jump = None
+        self._good = deque([(t_s, bpm)], maxlen=self._good.maxlen)
         return False

@@ -45,7 +45,7 @@ def explain(error: BaseException) -> str:
 class Scanner:
     def __init__(self, adapter: str | None = None) -> None:
         self.adapter = adapter
-        self.connected = 0
+        self.connected: set[str] = set()  # the addresses that sources are using
         self.connecting = asyncio.Lock()  # adapters make one connection at a time
         self._seen: dict[str, tuple[BLEDevice, Sighting]] = {}
         self._users = 0
@@ -63,22 +63,29 @@ class Scanner:
         return sorted(found.values(), key=lambda sighting: -(sighting.rssi_dbm or 0))
 
     async def find(self, wanted: str, seconds: float) -> list[BLEDevice]:
-        """The devices whose address or whole name is `wanted`, as seen from now on."""
+        """The devices whose address or whole name is `wanted`, as seen from now on.
+
+        For a name it listens for the whole time, since a second device may have it too.
+        """
         key = wanted.strip().casefold()
 
         def matches(address: str, name: str | None) -> bool:
             return key in (address.casefold(), (name or "").strip().casefold())
 
+        found: dict[str, BLEDevice] = {}
         # Unfiltered, because some straps leave the service out of their advertisements.
         async with self._scanning(None):
             self._seen = {a: v for a, v in self._seen.items() if not matches(a, v[1].name)}
             for _ in range(max(1, round(seconds / 0.2))):
                 await asyncio.sleep(0.2)
-                found = [d for d, seen in self._seen.values() if matches(seen.address, seen.name)]
-                if found:
-                    return found
+                found |= {a: d for a, (d, seen) in self._seen.items() if matches(a, seen.name)}
+                if exact := [d for address, d in found.items() if address.casefold() == key]:
+                    return exact
         # A killed program leaves its strap connected, and so invisible.
-        return [d for d in await self._held_by_this_machine() if matches(d.address, d.name)]
+        for device in await self._held_by_this_machine():
+            if matches(device.address, device.name) and device.address not in self.connected:
+                found.setdefault(device.address, device)
+        return list(found.values())
 
     async def _held_by_this_machine(self) -> list[BLEDevice]:
         bluez: BlueZAdapterArgs = {"adapter": self.adapter} if self.adapter else {}

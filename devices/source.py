@@ -29,6 +29,8 @@ class Source:
         self.on_reading: Callable[[Reading], None] = lambda _reading: None
         self.problem: str | None = None  # why there are no readings, and what to do about it
         self.battery_percent: int | None = None
+        self.device: str | None = None  # the address of the one last used
+        self.keeps_device = False  # while true, no other is taken, however long that one is away
 
     async def run(self) -> None:
         """Deliver readings until cancelled. Sources that follow the clock have nothing to do."""

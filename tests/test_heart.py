@@ -1,21 +1,22 @@
 import json
+import math
 import statistics
 
 import pytest
 
-from coach.heart import estimator as state
 from coach.heart.backtest import backtest, score
 from coach.heart.estimator import Estimator
 from coach.heart.learner import Learner
 from coach.heart.model import UNKNOWN_PERSON, Prior
 from coach.heart.outlook import Expected, Margin, outlook_of
+from coach.spec.athlete import example_athlete
 from coach.spec.plan import Step
 from devices.recordings import Recording, read_recording
 from sim.athletes import Body, VirtualAthlete
 from tests.support.needs import shared
 
 BODY = Body(hr_rest=62, hr_max=183, peak_met=8, seed=1)
-TOO_HOPEFUL = Prior(rest_bpm=62, max_bpm=183, peak_met=12)
+TOO_HOPEFUL = Prior.of(example_athlete().model_copy(update={"fitness": "high"}))
 ROW, REST = Step("rowing", "Row", 5.0, None, "work"), Step.rest()
 ROUNDS = ([ROW] * 180 + [REST] * 60) * 4
 
@@ -44,11 +45,11 @@ def test_it_learns_a_wrong_profile_and_its_margin_narrows():
 @pytest.mark.parametrize("what", ["ignored cue", "gap", "pause"])
 def test_idleness_does_not_teach_that_work_is_easy(what):
     learner, athlete = trained()
-    gain = learner.heart.mean[state.GAIN]
+    gain = learner.heart.gain
     for step in ROUNDS:
         bpm = athlete.step("rest", 1.3)
         learner.second(None if what == "pause" else step, None if what == "gap" else bpm)
-    assert learner.heart.mean[state.GAIN] > 0.9 * gain
+    assert learner.heart.gain > 0.9 * gain
 
 
 def test_what_is_remembered_fades_with_age():
@@ -80,8 +81,44 @@ def test_the_forecast_command_gives_one_for_each_whole_minute(coach, tmp_path):
     assert all(f["low"] < f["predicted"] < f["high"] for f in forecasts)
 
 
+def scored(pattern, horizon_s):
+    recordings = map(read_recording, shared("recordings").glob(pattern))
+    found = (score(backtest(r, horizon_s, Estimator(UNKNOWN_PERSON))) for r in recordings)
+    return [result for result in found if result]
+
+
 def test_it_forecasts_real_recordings_a_minute_ahead():
-    recordings = map(read_recording, shared("recordings").glob("*.csv"))
-    scores = [score(backtest(recording, 60, Estimator(UNKNOWN_PERSON))) for recording in recordings]
-    assert statistics.median(s.rmse_bpm for s in scores) <= 4.7
+    scores = scored("*.csv", 60)
+    assert statistics.median(s.rmse_bpm for s in scores) <= 4.3
     assert 0.85 <= statistics.fmean(s.covered for s in scores) <= 0.95
+
+
+@pytest.mark.parametrize(("horizon_s", "error_bpm", "covered"), [(60, 8, 0.85), (300, 11, 0.8)])
+def test_it_forecasts_ordinary_people_and_knows_how_well(horizon_s, error_bpm, covered):
+    scores = scored("ordinary/*.csv", horizon_s)
+    assert statistics.median(s.rmse_bpm for s in scores) <= error_bpm
+    inside = sum(s.covered * s.forecasts for s in scores) / sum(s.forecasts for s in scores)
+    assert covered <= inside <= 0.95
+
+
+def test_an_opening_sprint_does_not_throw_it():
+    assert scored("faulty/fast_start.csv", 60)[0].rmse_bpm < 6
+
+
+def test_when_it_is_wrong_it_widens_and_recovers():
+    """The same work suddenly costs 30 bpm more."""
+    rates = [110 + 30 * (t_s >= 900) + 3 * math.sin(t_s / 5) for t_s in range(1500)]
+    forecasts = backtest(Recording(rates, [6] * 1500, 0), 60, Estimator(UNKNOWN_PERSON))
+    before, during, after = forecasts[14], forecasts[16], forecasts[19]
+    assert during.high - during.low > 1.2 * (before.high - before.low)
+    assert abs(after.predicted - 140) < 4
+
+
+def test_a_model_learned_from_a_low_reading_sensor_is_not_used():
+    heart, athlete = Estimator(TOO_HOPEFUL), VirtualAthlete(BODY)
+    for step in ROUNDS:
+        heart.advance(step.met, step.activity)
+        heart.observe(athlete.step(step.activity, step.met) / 2)
+    assert level(Estimator.remembering(TOO_HOPEFUL, heart.memory(), 1)) == level(
+        Estimator(TOO_HOPEFUL)
+    )

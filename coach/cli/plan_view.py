@@ -45,6 +45,8 @@ def print_plan(plan: Plan, request: Request[Workout], athlete: Athlete | None) -
     if plan.relaxed:
         print(f"Rules that had to give way: {', '.join(plan.relaxed)}")
     if not is_paper:
+        steady, short = request.limit.for_bout(math.inf), request.limit.for_bout(60)
+        print(f"Limit on effort: {steady:.1f} MET for long bouts, {short:.1f} for a minute.")
         print("Efforts and heart rates are a first guess; a session adjusts them to the heart.")
 
 
@@ -75,7 +77,7 @@ def _rows(plan: Plan, workout: Workout) -> Iterator[tuple[str, str, str, str]]:
     for _, group in itertools.groupby(plan.steps, lambda step: step.set or step):
         steps = list(group)
         start, end = end, end + len(steps)
-        active = next((step for step in steps if not step.is_rest), steps[0])
+        active = max(steps, key=lambda step: step.met)
         effort = effort_of(workout, active)
         where = ", ".join(filter(None, (active.station, effort.hint if effort else None)))
         peak = max((pulse.bpm for pulse in plan.pulses[start:end] if pulse), default=None)
@@ -88,10 +90,18 @@ def _describe(steps: Sequence[Step], active: Step) -> str:
     work = [bout for bout in bouts(steps) if not bout.step.is_rest]
     if active.set is None or not work:
         return STAGES.get(active.role, "") + active.label
-    if len({(bout.minutes, bout.step.met) for bout in work}) > 1:
+    lengths = [len(list(run)) for rests, run in itertools.groupby(steps, _is_rest) if not rests]
+    if len(set(lengths)) > 1:
         return " + ".join(f"{bout.minutes} min {bout.step.label}" for bout in work)
-    rounds = f"{len(work)} × " * (len(work) > 1)
-    return f"{rounds}{work[0].minutes} min {active.label}; {active.set.recovery_minutes} min rest"
+    rounds = f"{len(lengths)} × " * (len(lengths) > 1)
+    builds = " (build up to it)" * (work[0].step.met < active.met)
+    return (
+        f"{rounds}{lengths[0]} min {active.label}{builds}; {active.set.recovery_minutes} min rest"
+    )
+
+
+def _is_rest(step: Step) -> bool:
+    return step.is_rest
 
 
 def _chart(plan: Plan, ceiling: float) -> list[str]:

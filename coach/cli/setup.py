@@ -98,6 +98,8 @@ def init(
         raise InputError(f"{file}: exists already. Name another file, or give --force.")
     flags.save(file, tomlkit.dumps(_given(answers)).encode())
     print(printable(f"Wrote {file}. Your ceiling is {profile.ceiling_bpm} bpm."))
+    if profile.warning:
+        print(f"Warning: {profile.warning}")
     if not answers["strap"]:
         print('Find your strap with `coach scan`, and add it to the file as strap = "its name".')
     print(printable(f"Then: coach run --athlete {file}"))

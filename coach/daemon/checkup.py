@@ -23,7 +23,7 @@ from devices.files import CannotError, InputError
 from devices.scanner import Scanner, explain
 from devices.source import Activity, is_bluetooth
 
-SCAN_S, STRAP_S, BROKER_S = 3, 12, 5
+SCAN_S, STRAP_S, BROKER_S = 3, 30, 5
 LEAST_FREE_MB = 50
 
 

@@ -17,13 +17,16 @@ from coach.mqtt.readings import HeartRate
 from coach.spec.athlete import athlete_files, is_topic_level, load_athlete
 from coach.system import ticker
 from coach.system.stopping import in_background, stop_signal
-from devices.bluetooth import BluetoothSource
+from devices.bluetooth import BluetoothSource, Patience
 from devices.files import InputError
 from devices.gatt import Reading
 from devices.scanner import Scanner
 from devices.source import Source, is_bluetooth
 
 log = logging.getLogger(__name__)
+
+# A gateway knows of no sessions, so it keeps to a strap for as long as one could last.
+PATIENCE = Patience(loyalty_s=3 * 3600)
 
 
 def sources_for(paths: list[Path], pairs: list[str], adapter: str | None) -> dict[str, Source]:
@@ -51,7 +54,7 @@ def sources_for(paths: list[Path], pairs: list[str], adapter: str | None) -> dic
     for problem in problems:
         log.warning("Left out: %s", problem)
     return {
-        id: BluetoothSource(strap, scanner(its_adapter), pair=pair)
+        id: BluetoothSource(strap, scanner(its_adapter), pair=pair, patience=PATIENCE)
         for id, (strap, its_adapter, pair) in wanted.items()
     }
 

@@ -3,6 +3,7 @@
 import contextlib
 import logging
 import math
+import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
@@ -16,6 +17,7 @@ from coach.records.journal import Journal
 from coach.records.recorder import Recorder
 from coach.records.store import Unfinished
 from coach.records.summary import Summary
+from coach.safety import alerts
 from coach.session import reasons
 from coach.session.commands import obey
 from coach.session.engine import Engine
@@ -25,7 +27,7 @@ from coach.session.state import Answer, State
 from coach.session.stations import Stations
 from coach.session.view import state_of
 from devices.gatt import Reading
-from devices.quality import STALE_S
+from devices.quality import STALEST_S
 from devices.source import Activity, Source
 
 log = logging.getLogger(__name__)
@@ -46,6 +48,12 @@ class Shared:
     on_cue: Callable[["Participant"], None] = lambda _: None
     on_summary: Callable[["Participant"], None] = lambda _: None
     clock_s: int = 0
+    ticked_at: float = 0.0  # on the monotonic clock
+
+    @property
+    def into_s(self) -> float:
+        """How far the present second has run."""
+        return min((time.monotonic() - self.ticked_at) * self.options.speed, 0.999)
 
 
 class Participant:
@@ -76,6 +84,9 @@ class Participant:
         if interrupted and (snapshot := interrupted[0].snapshot):
             samples = interrupted[0].record.samples
             restore(self.engine, snapshot, len(samples), samples[-1].kcal if samples else 0)
+            source.device = snapshot.device
+        if not (source.simulated and self.goes_by_itself):  # then nobody is there to confirm
+            self.engine.watch.guard.halt = self.engine.watch.guard.halt or recorder.halt
         self.state: State = state_of(self.engine, 0)
         source.on_reading = self._hear
         self.publisher.retain("summary", "")
@@ -92,7 +103,11 @@ class Participant:
 
     @property
     def under_way(self) -> bool:
-        return self.engine.phase in ("running", "paused")
+        return self.engine.under_way
+
+    @property
+    def is_ready(self) -> bool:
+        return self.engine.phase == "waiting" and not self.engine.halted
 
     @contextlib.contextmanager
     def shielded(self) -> Iterator[None]:
@@ -126,10 +141,12 @@ class Participant:
             answer = self._choose(workout or self.engine.brief.workout.name)
         else:
             if name == "start" and self.engine.phase == "finished":
+                if self.engine.halted:
+                    return Answer(accepted=False, reason=alerts.CONFIRM_FIRST)
                 self._choose(self.engine.brief.workout.name)
             answer = obey(self.engine, name)
         if answer.accepted:
-            self.goes_by_itself = False
+            self.goes_by_itself &= name == "confirm"
             if name == "start":
                 self.recorder.begin(self.engine.brief)
                 self.engine.announce_plan()
@@ -139,7 +156,11 @@ class Participant:
         return answer
 
     def go_if_ready(self) -> None:
-        if self.goes_by_itself and self.engine.bpm is not None:
+        if (
+            self.goes_by_itself
+            and self.engine.bpm is not None
+            and (self.is_ready or self.under_way)
+        ):
             self.command("resume" if self.engine.phase == "paused" else "start")
 
     def wake(self, lost_s: int) -> None:
@@ -154,7 +175,7 @@ class Participant:
         """The daemon is closing. A session under way stays open, for the next one to resume."""
         if self.engine.phase == "running":
             self.command("pause")
-        self.engine.advance(STALE_S)  # so that the retained state shows no heart rate
+        self.engine.advance(STALEST_S)  # so that the retained state shows no heart rate
         self.flush(due=True)
 
     def flush(self, *, due: bool = False) -> None:
@@ -162,6 +183,8 @@ class Participant:
         engine = self.engine
         self.state = state_of(engine, self.publisher.seq + 1)
         entries, engine.log = engine.log, []
+        self.source.keeps_device, self.recorder.device = self.under_way, self.source.device
+        self.recorder.keep_halt(engine.watch.guard.halt)
         ended = engine.phase == "finished" and self.summary is None
         plan_json = None
         if any(isinstance(entry, Event) and entry.plan for entry in entries):
@@ -183,7 +206,7 @@ class Participant:
 
     def _hear(self, reading: Reading) -> None:
         with self.shielded():
-            self.engine.hear(reading)
+            self.engine.hear(reading, 0.0 if self.source.simulated else self._shared.into_s)
             if not self.source.simulated:  # those are flushed together, after the second
                 self.flush()
 
@@ -192,10 +215,10 @@ class Participant:
             return Answer(accepted=False, reason="Stop this workout first")
         if workout not in self._briefs:
             return Answer(accepted=False, reason=f"Choose from: {', '.join(self._briefs)}")
-        judge = self.engine.judge
+        watch = self.engine.watch
         self.engine.finish()
         self.engine = self._new_engine(self._briefs[workout])
-        self.engine.judge = judge
+        self.engine.watch.take_over(watch)
         self.summary = self.recorder.record = None
         self.publisher.retain("summary", "")
         self.publisher.retain("plan", "")
@@ -204,7 +227,8 @@ class Participant:
         return Answer(accepted=True, reason=f"Ready for {workout}")
 
     def _new_engine(self, brief: Brief) -> Engine:
-        return Engine(brief, self.recorder.heart(), self._shared.stations, self._shared.clock_s)
+        recorder, shared = self.recorder, self._shared
+        return Engine(brief, recorder.heart(), shared.stations, shared.clock_s, recorder.earned())
 
     def _info(self) -> Info:
         shared = self._shared
@@ -223,5 +247,5 @@ class Participant:
             speed=shared.options.speed,
             strap_problem=self.source.problem,
             battery=self.source.battery_percent,
-            warning=self.clash or unsaved,
+            warning=self.clash or unsaved or self.athlete.warning,
         )

@@ -26,7 +26,7 @@ class Publisher:
     def state(self, state: State, *, due: bool) -> bool:
         """Send it if it is due, or if the cue has changed; and say whether it has."""
         cues = [cue and (cue.id, cue.met) for cue in (state.now, state.next)]
-        cue = (state.phase, cues, state.alert, state.reason, state.hr is None)
+        cue = (state.phase, cues, state.alert, state.reason, state.can_confirm, state.hr is None)
         changed, self._cue = cue != self._cue, cue
         if changed or due:
             self.seq += 1

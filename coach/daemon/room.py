@@ -15,7 +15,7 @@ from coach.mqtt import home_assistant, topics
 from coach.mqtt.messages import DOWNLOADS, Command, File, Info, Reply
 from coach.mqtt.readings import MqttSource
 from coach.session.state import Answer
-from devices.quality import STALE_S
+from devices.quality import STALEST_S
 
 log = logging.getLogger(__name__)
 
@@ -39,6 +39,7 @@ class Room:
 
     def second(self) -> None:
         self._shared.clock_s += 1
+        self._shared.ticked_at = time.monotonic()
         everyone, report = self.everyone, self._is_report_due()
         for participant in everyone:
             with participant.shielded():
@@ -57,7 +58,7 @@ class Room:
             self.done.set()
 
     def wake(self, slept_s: float) -> None:
-        lost_s = min(max(round(slept_s * self._shared.options.speed), STALE_S), LONGEST_BREAK_S)
+        lost_s = min(max(round(slept_s * self._shared.options.speed), STALEST_S), LONGEST_BREAK_S)
         self._shared.clock_s += lost_s
         for participant in self.everyone:
             with participant.shielded():
@@ -67,7 +68,9 @@ class Room:
     def command_all(self, name: str) -> Answer:
         """The trainer's word. `start` is for those who are waiting, or else for a new class."""
         everyone = self.everyone
-        if name == "start" and any(p.engine.phase != "finished" for p in everyone):
+        if name == "confirm" and len(everyone) > 1:
+            return Answer(accepted=False, reason="Each person confirms on their own screen")
+        if name == "start" and any(p.under_way or p.is_ready for p in everyone):
             everyone = [p for p in everyone if p.engine.phase != "finished"]
         answers = []
         for participant in everyone:

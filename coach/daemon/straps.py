@@ -15,10 +15,13 @@ from devices.recordings import read_recording
 from devices.replay import ReplaySource
 from devices.source import Source
 from sim.athletes import PEAK_MET, Body, Heart, PaperAthlete, VirtualAthlete
+from sim.sensors import LIES, TOPS_OUT_UNDER_BPM, Liar
 from sim.strap import FAULT_SECONDS, SimulatedSource, SimulatedStrap
 
 if TYPE_CHECKING:
     from devices.scanner import Scanner
+
+LYING_S = (600, 900)  # when a simulated sensor lies, from when the daemon starts
 
 
 class Straps:
@@ -75,7 +78,7 @@ class Straps:
 
 
 def _simulated(athlete: Athlete, workout: Workout | None, options: set[str]) -> Source:
-    known = {*PEAK_MET, *FAULT_SECONDS, "paper"}
+    known = {*PEAK_MET, *FAULT_SECONDS, *LIES, "paper"}
     seeds = [int(option) for option in options if option.isdecimal() and len(option) < 10]
     for option in sorted(options - known - set(map(str, seeds))):
         raise InputError(f"sim: unknown option `{option}`. {suggest(option, known)}")
@@ -86,4 +89,7 @@ def _simulated(athlete: Athlete, workout: Workout | None, options: set[str]) -> 
         if not isinstance(workout, PaperWorkout):
             raise InputError("sim:paper knows only the paper's activities. Add --workout paper.")
         heart = PaperAthlete(bpm_per_minute(workout), workout.hr_initial)
-    return SimulatedSource(heart, SimulatedStrap(seed, options & FAULT_SECONDS.keys()))
+    lie = min(options.intersection(LIES), default=None)
+    top_bpm = athlete.ceiling_bpm - TOPS_OUT_UNDER_BPM
+    liar = Liar(lie, *LYING_S, seed, athlete.hr_rest, top_bpm) if lie else None
+    return SimulatedSource(heart, SimulatedStrap(seed, options & FAULT_SECONDS.keys()), liar)

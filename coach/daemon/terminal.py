@@ -17,7 +17,15 @@ from coach.session.state import State
 from coach.session.view import clock, sign_text
 from coach.system.keys import read_keys
 
-KEYS = {"s": "start", "n": "skip", "-": "easier", "+": "harder", "=": "harder", "w": "swap"}
+KEYS = {
+    "s": "start",
+    "n": "skip",
+    "-": "easier",
+    "+": "harder",
+    "=": "harder",
+    "w": "swap",
+    "c": "confirm",
+}
 HELP = "s start · space pause · n skip · - easier · + harder · w swap · x x stop · q quit"
 CLASS_HELP = "For everyone: s start · space pause · x x stop · q quit"
 ALERT_STYLES = {
@@ -118,7 +126,7 @@ def _one(participant: Participant) -> Panel:
         )
     target = f"   target {now.hr_low}–{now.hr_high}" if now else ""
     lines.append(Text(f"Heart  {_pulse(state)}{target}   ceiling {state.hr_ceiling}"))
-    if state.next:
+    if state.next and state.alert != "halt":
         lines.append(Text(f"Next   {state.next.label}, {clock(state.next.duration_s)}"))
     lines.append(_notice(participant))
     footer = f"{clock(state.elapsed_s)} of {clock(state.total_s)} · {state.kcal:.0f} kcal"
@@ -140,6 +148,8 @@ def _class(everyone: list[Participant]) -> Table:
 
 
 def _cue(state: State) -> str:
+    if state.alert == "halt":
+        return "Stop exercising"
     if state.now is None or state.phase != "running":
         return {"waiting": "Ready"}.get(state.phase, state.phase.capitalize())
     return f"{state.now.label}  {clock(state.now.remaining_s)}"
@@ -151,5 +161,6 @@ def _pulse(state: State) -> str:
 
 def _notice(participant: Participant) -> Text:
     state = participant.state
-    notices = filter(None, (state.reason, participant.source.problem))
+    how = "Press c to confirm" if state.can_confirm else None
+    notices = filter(None, (state.reason, how, participant.source.problem))
     return Text(". ".join(notices), ALERT_STYLES.get(state.alert or "", "cyan"))

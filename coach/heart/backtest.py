@@ -23,15 +23,25 @@ class Forecast:
     measured: float | None
 
 
+def work_of(recording: Recording) -> list[float]:
+    return [REST_MET if met is None else met for met in recording.met]
+
+
+def believed(recording: Recording) -> list[float | None]:
+    judge = SignalJudge()
+    return [
+        bpm if bpm is not None and judge.judge(t_s, Reading(bpm)).believed else None
+        for t_s, bpm in enumerate(recording.hr_bpm)
+    ]
+
+
 def backtest(recording: Recording, horizon_s: int, heart: Estimator) -> list[Forecast]:
     """A forecast from each whole minute. It sees the pulse up to then, and the work throughout."""
-    mets = [REST_MET if met is None else met for met in recording.met]
-    judge = SignalJudge()
-    forecasts = []
-    for second, bpm in enumerate(recording.hr_bpm):
+    mets, forecasts = work_of(recording), []
+    for second, bpm in enumerate(believed(recording)):
         if second:
             heart.advance(mets[second - 1])
-        if bpm is not None and judge.judge(second, Reading(bpm)).believed:
+        if bpm is not None:
             heart.observe(bpm)
         t_s, target = recording.first_s + second, second + horizon_s
         if t_s % 60 == 0 and target < len(mets):

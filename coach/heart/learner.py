@@ -1,15 +1,17 @@
 """Feeds the estimator during a session, keeping out what would teach it that work is easy."""
 
 import math
+from collections import deque
 from dataclasses import dataclass
 
-from coach.heart import estimator as state
+from coach.heart import kalman
 from coach.heart.estimator import Estimator
 from coach.heart.model import load_of
 from coach.spec.catalogue import REST_MET
 from coach.spec.plan import Step
 
-LONG_GAP_S = 10
+LONG_GAP_S = 12
+UNLEARNED_MINUTES = 4  # a sensor has often been wrong for a while before it is doubted
 REACTION_S = 12  # after a new cue, nobody knows yet which of the two is being done
 JUDGE_AFTER_S, JUDGE_ABOVE_BPM = 30, 12.0
 # The least share of the expected rise that counts as doing the work: little for a stranger,
@@ -42,7 +44,12 @@ class Learner:
         self._trial: _Trial | None = None
         self._unheard_s = LONG_GAP_S
         self._step: Step | None = None
-        self._cued_s = 0
+        self._cued_s = self._seconds = 0
+        self._earlier = deque([heart.copy()], maxlen=UNLEARNED_MINUTES + 1)
+
+    def unlearn(self) -> None:
+        """The last minutes' readings cannot be believed: go back to before them."""
+        self.restart(self._earlier[0])
 
     @property
     def cue_ignored(self) -> bool:
@@ -50,6 +57,9 @@ class Learner:
 
     def second(self, step: Step | None, bpm: float | None, *, teaches: bool = True) -> None:
         """A second of `step` has passed and ended at `bpm`. No step means that nobody knows."""
+        self._seconds += 1
+        if self._seconds % 60 == 0:
+            self._earlier.append(self.heart.copy())
         goes_on = step is not None and self._step is not None and step.same_cue(self._step)
         self._step, self._cued_s = step, self._cued_s + 1 if goes_on else 0
         if self._trial and not goes_on:
@@ -71,19 +81,19 @@ class Learner:
             self._judge(self._trial, heard=bpm is not None)
 
     def _open(self, step: Step) -> _Trial:
-        x, bpm = self.heart.mean, self.heart.bpm
-        gain = self._trusted.mean[state.GAIN]
-        doubt = math.sqrt(self._trusted.covariance[state.GAIN, state.GAIN]) / gain
-        idle = min(bpm, x[state.BASE] + x[state.STRAIN] + x[state.DRIFT] + gain * load_of(REST_MET))
+        bpm, gain = self.heart.bpm, self._trusted.gain
+        doubt = math.sqrt(self._trusted.belief.covariance[kalman.LOG_GAIN, kalman.LOG_GAIN])
+        idle = min(bpm, self.heart.level(REST_MET))
         working = idle + gain * (load_of(step.met) - load_of(REST_MET))
         least = min(max(0.9 - 2.5 * doubt, LEAST_RESPONSE[0]), LEAST_RESPONSE[1])
         return _Trial(step, idle, working, least, bpm, bpm)
 
     def _judge(self, trial: _Trial, *, heard: bool) -> None:
-        x = self._trusted.mean
+        fall_s = self._trusted.time_constant_s(kalman.LOG_FALL, trial.idle_bpm)
+        rise_s = self._trusted.time_constant_s(kalman.LOG_RISE, trial.working_bpm)
         trial.seconds += 1
-        trial.idle_bpm += (trial.idle_level - trial.idle_bpm) / math.exp(x[state.LOG_FALL])
-        trial.working_bpm += (trial.working_level - trial.working_bpm) / math.exp(x[state.LOG_RISE])
+        trial.idle_bpm += (trial.idle_level - trial.idle_bpm) / fall_s
+        trial.working_bpm += (trial.working_level - trial.working_bpm) / rise_s
         expected_rise = trial.working_bpm - trial.idle_bpm
         if not heard or trial.seconds < JUDGE_AFTER_S or expected_rise < JUDGE_ABOVE_BPM:
             return

@@ -1,54 +1,75 @@
 """The personal heart model: the pulse moves toward a level that the work sets.
 
-    level = base + gain * load * (1 + correction) + strain + drift + wander
+    level = base + gain * load * (1 + correction) + strain + drift + nerves
 
-The constants are shared by everyone; the Prior is where one person starts.
+The Constants are shared by everyone; the Prior is where one person starts.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from coach.spec.athlete import Profile
 
-LOAD_EXPONENT = 0.92
-LOAD_LAG_S = 5.0
-STRAIN_SHARE, STRAIN_S = 0.25, 400.0  # sustained work slowly adds a share of its own effect
-DRIFT_LOAD = 8.0  # drift is quoted in bpm a minute at this load
-WANDER_BPM, WANDER_S = 3.0, 22.0
-RISE_S, FALL_S, LOG_TIME_SD = 42.0, 52.0, 0.35
-DRIFT_BPM_PER_MIN, DRIFT_SD = 0.2, 0.08
+
+class Constants(NamedTuple):
+    """Fitted to real recordings by `bench.fit_heart`. Noises are for one second."""
+
+    load_exponent: float = 1.04
+    load_lag_s: float = 8.5
+    rise_s: float = 41.9  # both at half the reserve
+    fall_s: float = 65.5
+    rise_slowing: float = 3.0  # how many times slower it is at the maximum than at rest
+    fall_slowing: float = 2.76
+    log_time_sd: float = 0.372
+    strain_share: float = 0.19  # a raised pulse slowly adds this share of its own excess
+    strain_builds_s: float = 346.0
+    strain_fades_s: float = 1390.0
+    drift_bpm_per_min: float = 0.147  # at half the reserve
+    knee_below_max_bpm: float = 29.9
+    knee_width_bpm: float = 26.8
+    reading_sd: float = 3.47
+    pulse_noise: float = 1.68
+    change_noise: float = 1.21  # nobody changes their work at just the second that is asked
+    calming: float = 0.479  # a high pulse wanders less than a low one
+    first_unrest: float = 0.677  # a stranger is taken to be restless until seen to be steady
+    drift_noise: float = 0.044
+    drift_noise_when_wrong: float = 1.4
+    gain_noise_when_wrong: float = 0.00263
+    log_gain_sd: float = 0.306
+    stranger_base_bpm: float = 89.8  # for a recording with no athlete file
+    stranger_base_sd: float = 25.7
+    stranger_gain: float = 9.32
+    widening: float = 1.24  # of the filter's own doubt, for intervals that hold
+
+
+FITTED = Constants()
+
+# Too few recordings show these to fit them.
 STANDING_BPM, BASE_SD = 15.0, 11.0
-GAIN_SD_SHARE = 0.28
 CORRECTION_SD = 0.08
-KNEE_BELOW_MAX_BPM, KNEE_WIDTH_BPM = 20.0, 70.0
-
-PEAK_MET_AT_40 = {"low": 7.5, "average": 10.5, "high": 13.5, "athlete": 16.5}
-PEAK_LOSS_PER_YEAR = 0.006
+NERVES_SHARE, NERVES_FADE_S, NERVES_DROWNED_LOAD = 0.7, 400.0, 6.0
 
 
-def load_of(met: float) -> float:
-    """Work above rest, on a slightly concave scale that equals MET - 1 at 10 MET."""
-    return float(9 * (max(met - 1, 0) / 9) ** LOAD_EXPONENT)
+def load_of(met: float, exponent: float = FITTED.load_exponent) -> float:
+    """Work above rest, on a slightly curved scale that equals MET - 1 at 10 MET."""
+    return float(9 * (max(met - 1, 0.0) / 9) ** exponent)
 
 
-@dataclass(frozen=True)
-class Prior:
+class Prior(NamedTuple):
     rest_bpm: float
     max_bpm: float
-    peak_met: float
+    base_bpm: float
+    base_sd: float
+    gain: float
 
     @classmethod
     def of(cls, profile: Profile) -> "Prior":
-        ageing = 1 - PEAK_LOSS_PER_YEAR * (max(profile.age, 25) - 40)
-        return cls(profile.hr_rest, profile.max_bpm, PEAK_MET_AT_40[profile.fitness] * ageing)
-
-    @property
-    def base_bpm(self) -> float:
-        return self.rest_bpm + STANDING_BPM
-
-    @property
-    def gain(self) -> float:
-        return (self.max_bpm - self.base_bpm) / load_of(self.peak_met) / (1 + STRAIN_SHARE)
+        base_bpm = profile.hr_rest + STANDING_BPM
+        gain = (profile.max_bpm - base_bpm) / load_of(profile.peak_met) / (1 + FITTED.strain_share)
+        return cls(profile.hr_rest, profile.max_bpm, base_bpm, BASE_SD, gain)
 
 
-# For a recording with no athlete file: people who record workouts are mostly trained.
-UNKNOWN_PERSON = Prior(rest_bpm=62, max_bpm=184, peak_met=14)
+def stranger(c: Constants) -> Prior:
+    return Prior(62.0, 184.0, c.stranger_base_bpm, c.stranger_base_sd, c.stranger_gain)
+
+
+UNKNOWN_PERSON = stranger(FITTED)

@@ -5,18 +5,17 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from coach.heart import estimator as state
-from coach.heart import model
+from coach.heart import kalman, model
 from coach.heart.estimator import Estimator
 from coach.heart.model import load_of
 from coach.spec.catalogue import REST_ID
 from coach.spec.plan import Pulse, Step
 
-MARGIN_SDS = 0.45
-NOISE_MARGIN_BPM = 1.0  # a pulse wanders even when its level is known
+MARGIN_SDS = 0.18  # of the doubt as widened to hold on real recordings
 MIN_PROVEN_LOAD = 2.0
-UNPROVEN_SHARE = 0.2
-UNPROVEN_GAIN_SHARE = 0.08
+UNPROVEN_SHARE = 0.1
+NERVES_IN_WARMUP = 0.7  # harder work drowns them
+TYPICALLY_UNDER_BPM = 15  # where the pulse spends its time, against where bouts end
 
 
 @dataclass(frozen=True)
@@ -68,18 +67,18 @@ def outlook_of(
     margin: Margin,
 ) -> Outlook:
     """`minutes` are those left."""
-    sds = MARGIN_SDS * margin.caution
-    x = heart.mean
-    spreads = np.sqrt(heart.covariance.diagonal())
+    sds = MARGIN_SDS * heart.constants.widening * margin.caution
+    spreads = np.sqrt(heart.belief.covariance.diagonal())
 
     def times(index: int, worse: int) -> tuple[float, float]:
-        return math.exp(x[index]), math.exp(x[index] + worse * sds * spreads[index])
+        likely_s = heart.time_constant_s(index, expected.level_bpm - TYPICALLY_UNDER_BPM)
+        return likely_s, likely_s * math.exp(worse * sds * spreads[index])
 
     return Outlook(
-        start=Pulse(heart.bpm, heart.bpm + NOISE_MARGIN_BPM),
+        start=Pulse(heart.bpm, heart.bpm),
         offsets=_offsets(heart, minutes, expected),
-        rise_s=times(state.LOG_RISE, -1),
-        fall_s=times(state.LOG_FALL, +1),
+        rise_s=times(kalman.LOG_RISE, -1),
+        fall_s=times(kalman.LOG_FALL, +1),
         levels=_levels(heart, efforts, margin, sds),
     )
 
@@ -87,25 +86,24 @@ def outlook_of(
 def _levels(
     heart: Estimator, efforts: list[tuple[str, float]], margin: Margin, sds: float
 ) -> dict[tuple[str, float], Pulse]:
-    x, gain = heart.mean, heart.mean[state.GAIN]
+    (x, covariance, _), gain = heart.belief, heart.gain
     loads = np.array([load_of(met) for _, met in efforts])
     corrections, unseen = np.zeros(len(efforts)), np.zeros(len(efforts))
     slopes = np.zeros((len(efforts), len(x)))
-    slopes[:, [state.BASE, state.STRAIN, state.DRIFT]] = 1
+    slopes[:, [kalman.BASE, kalman.STRAIN, kalman.DRIFT]] = 1
     for row, (exercise, _) in enumerate(efforts):
         if (index := heart.exercises.get(exercise)) is not None:
             corrections[row], slopes[row, index] = x[index], gain * loads[row]
         elif exercise != REST_ID:
             unseen[row] = model.CORRECTION_SD * gain * loads[row]
-    slopes[:, state.GAIN] = loads * (1 + corrections)
-    levels = gain * slopes[:, state.GAIN]
-    variances = ((slopes @ heart.covariance) * slopes).sum(axis=1) + unseen**2
-    highs = levels + sds * np.sqrt(np.maximum(variances, 0)) + NOISE_MARGIN_BPM + margin.extra_bpm
+    levels = slopes[:, kalman.LOG_GAIN] = gain * loads * (1 + corrections)
+    variances = ((slopes @ covariance) * slopes).sum(axis=1) + unseen**2
+    highs = levels + sds * np.sqrt(np.maximum(variances, 0)) + margin.extra_bpm
     if (proven_load := margin.proven_load) >= MIN_PROVEN_LOAD:
         # A high base with a low gain fits easy work just as well, and would make hard work look
         # cheap. Past what has been seen, allow for a pulse that rises more steeply.
-        excess_base = max(0, x[state.BASE] - heart.prior.base_bpm)
-        steeper = UNPROVEN_SHARE * excess_base / proven_load + UNPROVEN_GAIN_SHARE * gain
+        excess_base = max(0, x[kalman.BASE] - heart.prior.base_bpm)
+        steeper = UNPROVEN_SHARE * excess_base / proven_load
         highs += np.maximum(loads - proven_load, 0) * steeper
     highs = np.maximum(highs, levels)
     return dict(zip(efforts, map(Pulse, levels.tolist(), highs.tolist()), strict=True))
@@ -113,14 +111,17 @@ def _levels(
 
 def _offsets(heart: Estimator, minutes: range, expected: Expected) -> list[float]:
     """Base, strain and drift by minute. They never fall while the sets go on."""
-    x = heart.mean.tolist()
-    base, strain = x[state.BASE] + x[state.DRIFT], x[state.STRAIN]
+    x, c = heart.belief.mean.tolist(), heart.constants
+    base, strain = x[kalman.BASE] + x[kalman.DRIFT], x[kalman.STRAIN]
+    nerves = NERVES_IN_WARMUP * max(x[kalman.NERVES], 0)
     offsets = [base + strain] * minutes.start
     for minute in minutes:
         share = expected.duty if minute in expected.minutes else 0.3
-        effect = share * max(expected.level_bpm - base - strain, 0)
-        change = (model.STRAIN_SHARE * effect - strain) * (1 - math.exp(-60 / model.STRAIN_S))
-        strain += change if minute >= expected.minutes.stop else max(change, 0)
-        base += x[state.DRIFT_RATE] * effect / x[state.GAIN] / model.DRIFT_LOAD
-        offsets.append(base + strain)
+        bpm = base + strain + share * max(expected.level_bpm - base - strain, 0)
+        change = c.strain_share * (bpm - x[kalman.BASE]) - strain
+        if change > 0 or minute >= expected.minutes.stop:
+            strain += change * 60 / (c.strain_builds_s if change > 0 else c.strain_fades_s)
+        base += c.drift_bpm_per_min * 2 * kalman.share_of_reserve(bpm, heart.prior)
+        nerves *= 1 - 60 / model.NERVES_FADE_S
+        offsets.append(base + strain + (nerves if minute < expected.minutes.start else 0))
     return offsets

@@ -1,5 +1,6 @@
 """Who is being planned for: turns a person, a workout and a gym into requests."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -8,6 +9,7 @@ from coach.heart.model import Prior
 from coach.heart.outlook import Expected, Margin, Outlook, outlook_of
 from coach.planning.checker.sets import belongs
 from coach.planning.request import Request
+from coach.safety.effort import Effort, Limit
 from coach.spec.athlete import Athlete, example_athlete
 from coach.spec.catalogue import REST_ID, REST_MET, Exercise, Gym
 from coach.spec.reading import suggest
@@ -36,7 +38,8 @@ class Brief:
         if not self.choices(self.allowed):
             raise InputError(
                 f"{workout.name}: none of its exercises is left for {athlete.display_name}. Check "
-                "`exclude` and `high_impact` in the athlete file, and the gym file's stations."
+                "`exclude`, `high_impact` and `max_met` in the athlete file, and the gym file's "
+                "stations."
             )
 
     @cached_property
@@ -67,6 +70,14 @@ class Brief:
         if isinstance(self.workout, PaperWorkout):
             return set(allowed & self.workout.activities.keys())
         return {name for name in allowed if belongs(self.workout, name)}
+
+    def effort(self, earned: float = 1.0) -> Effort:
+        efforts = (self.workout.catalogue[name].efforts for name in self.choices(self.allowed))
+        return Effort(self.athlete, self.ceiling, min(e[0].met for e in efforts), earned)
+
+    def limit(self, effort: Effort, harder: int = 0) -> Limit:
+        """The paper's METs are not real ones, so there a limit only rules out whole exercises."""
+        return Limit() if isinstance(self.workout, PaperWorkout) else effort.limit(harder)
 
     def band(self, ceiling: float, shift_bpm: float = 0) -> tuple[float, float] | None:
         """The band to stay in, moved down if it does not fit under the ceiling."""
@@ -99,13 +110,28 @@ class Brief:
         band = self.band(self.ceiling)
         outlook = self.outlook(Estimator(Prior.of(self.athlete)), 0, (self.ceiling, band), Margin())
         return Request(
-            self.workout, self.ceiling, self.allowed, self.athlete.kg, outlook=outlook, band=band
+            self.workout,
+            self.ceiling,
+            self.allowed,
+            self.athlete.kg,
+            outlook=outlook,
+            band=band,
+            limit=self.limit(self.effort()),
         )
 
     @cached_property
     def _efforts(self) -> list[tuple[str, float]]:
         exercises = self.workout.catalogue.items()
         return [(REST_ID, REST_MET), *((n, f.met) for n, e in exercises for f in e.efforts)]
+
+    def _is_too_hard(self, name: str, exercise: Exercise) -> bool:
+        athlete, workout = self.athlete, self.workout
+        met, most_met = exercise.efforts[0].met, athlete.max_met or math.inf
+        if isinstance(workout, PaperWorkout) and name in workout.activities:
+            met = max(met, workout.activities[name].met)
+            if athlete.medical_caution:
+                most_met = Effort(athlete, self.ceiling, 0).limit().for_bout(60)
+        return met > most_met
 
     def _allows(self, name: str, exercise: Exercise) -> bool:
         athlete, workout = self.athlete, self.workout
@@ -115,6 +141,8 @@ class Brief:
             high_impact &= workout.high_impact
             stations = workout.stations
         if name in excluded or exercise.family in excluded:
+            return False
+        if self._is_too_hard(name, exercise):
             return False
         if exercise.impact == "high" and not high_impact:
             return False

@@ -1,6 +1,7 @@
 """Finding the settings of a workout that contradict each other."""
 
 import contextlib
+from dataclasses import replace
 from typing import Any
 
 from coach.planning.brief import Brief
@@ -8,6 +9,7 @@ from coach.planning.cpsat import OutOfTimeError
 from coach.planning.paper.solve import GIVES_WAY, is_possible
 from coach.planning.planner import solve
 from coach.planning.request import Request
+from coach.safety.effort import Limit
 from coach.spec.athlete import Athlete
 from coach.spec.workout import PaperWorkout, Workout
 from devices.files import InputError
@@ -67,6 +69,6 @@ def _is_possible(workout: Workout) -> bool:
     if isinstance(workout, PaperWorkout):
         return is_possible(Request(workout, workout.hr_max, frozenset(workout.activities)))
     with contextlib.suppress(OutOfTimeError):
-        plan = solve(Brief(_ANYONE, workout).first_request())
+        plan = solve(replace(Brief(_ANYONE, workout).first_request(), limit=Limit()))
         return not plan.relaxed or plan.status != "optimal"
     return True

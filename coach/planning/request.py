@@ -6,6 +6,7 @@ from typing import Generic, TypeVar
 
 from coach.heart import paper
 from coach.heart.outlook import Outlook
+from coach.safety.effort import Limit
 from coach.spec.plan import Pulse, Step
 from coach.spec.workout import PaperWorkout, SetsWorkout, Workout
 
@@ -49,13 +50,17 @@ class Request(Generic[W]):
     band: tuple[float, float] | None = None
     held_set: int | None = None  # the effort of this set may not rise
     sharing: Sharing = field(default_factory=Sharing)
+    limit: Limit = field(default_factory=Limit)
     budget: Budget = field(default_factory=Budget)
 
     def is_open(self, step: Step, minute: int) -> bool:
         if step.is_rest:
             return True
         closed = self.sharing.closed.get(step.station or "", ())
-        return step.activity in self.allowed and minute not in closed
+        return step.activity in self.allowed and minute not in closed and self.is_within_limit(step)
+
+    def is_within_limit(self, step: Step) -> bool:
+        return step.is_rest or step.met <= self.limit.for_step(step)
 
     def seconds_of(self, minute: int) -> int:
         return 60 - self.into_s if minute == self.done else 60

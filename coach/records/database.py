@@ -3,19 +3,20 @@
 import contextlib
 import os
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 import platformdirs
 
+from coach.records import upgrades
 from devices.files import CannotError
 
 FILE_NAME = "coach.db"
 FULL_CHECK_BYTES = 50_000_000  # a larger file takes too long to check at every start
 
 # Entry n takes version n to n + 1. Add to the list; never change what a release has shipped.
-MIGRATIONS: list[list[str]] = [
+MIGRATIONS: list[list[str | Callable[[sqlite3.Connection], None]]] = [
     [
         """CREATE TABLE sessions (
             id TEXT PRIMARY KEY, athlete TEXT NOT NULL, name TEXT NOT NULL, workout TEXT NOT NULL,
@@ -38,7 +39,19 @@ MIGRATIONS: list[list[str]] = [
             terms TEXT NOT NULL, snapshot TEXT NOT NULL)""",
         """CREATE TABLE hearts (
             athlete TEXT PRIMARY KEY, saved_at REAL NOT NULL, memory TEXT NOT NULL)""",
-    ]
+    ],
+    [
+        """CREATE TABLE paused_samples (
+            session TEXT NOT NULL REFERENCES sessions ON DELETE CASCADE, t_s INTEGER NOT NULL,
+            hr INTEGER, readings TEXT NOT NULL)""",
+        "CREATE INDEX paused_samples_of_a_session ON paused_samples (session)",
+        """CREATE TABLE halts (
+            athlete TEXT NOT NULL, simulated INTEGER NOT NULL, cause TEXT NOT NULL,
+            PRIMARY KEY (athlete, simulated))""",
+        "ALTER TABLE hearts ADD COLUMN earned REAL NOT NULL DEFAULT 1",
+        "ALTER TABLE hearts ADD COLUMN earned_as TEXT NOT NULL DEFAULT ''",
+        upgrades.to_version_2,
+    ],
 ]
 
 
@@ -67,6 +80,10 @@ def open_database(folder: Path, *, write: bool) -> sqlite3.Connection:
         if write:
             _check(db, path)
             db.execute("PRAGMA journal_mode = WAL")
+        elif version < len(MIGRATIONS):  # reading changes nothing, and works on a read-only disk
+            stored, db = db, on_failure.enter_context(contextlib.closing(_connect(":memory:")))
+            with contextlib.closing(stored):
+                stored.backup(db)
         if version < len(MIGRATIONS):
             _migrate(db)
         db.execute("PRAGMA foreign_keys = ON")
@@ -135,7 +152,7 @@ def _migrate(db: sqlite3.Connection) -> None:
     with transaction(db):  # the version is read again, since another daemon may have got here first
         for statements in MIGRATIONS[db.execute("PRAGMA user_version").fetchone()[0] :]:
             for statement in statements:
-                db.execute(statement)
+                statement(db) if callable(statement) else db.execute(statement)
         db.execute(f"PRAGMA user_version = {len(MIGRATIONS)}")
 
 

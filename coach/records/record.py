@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from coach.session.log import Event, Sample
+from coach.session.log import Event, PausedSample, Sample
 
 # "open" is under way, or interrupted and perhaps still to be resumed.
 Ending = Literal["open", "finished", "stopped", "interrupted"]
@@ -30,4 +30,5 @@ class Record:
     samples: list[Sample] = field(default_factory=list)
     events: list[Event] = field(default_factory=list)
     ending: Ending = "open"
+    paused: list[PausedSample] = field(default_factory=list)
     plans: list[dict[str, Any]] = field(default_factory=list)  # only when read from the journal

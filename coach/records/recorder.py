@@ -1,21 +1,23 @@
 """Keeps one athlete's sessions: in memory for the summary, and in the journal."""
 
 import json
+import math
 import secrets
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
-from coach.heart.estimator import Estimator, Memory
+from coach.heart.estimator import FADE_DAYS, Estimator
 from coach.heart.model import Prior
 from coach.planning.brief import Brief
 from coach.records.journal import Journal
 from coach.records.record import Ending, Header, Record
-from coach.records.store import Store, Unfinished
+from coach.records.store import Learned, Store, Unfinished
 from coach.records.summary import Summary, summarise
+from coach.safety.guard import Halt
 from coach.session.engine import Engine
-from coach.session.log import Event, Sample
-from coach.session.snapshot import snapshot_of
+from coach.session.log import Entry, Event, PausedSample, Sample
+from coach.session.snapshot import Snapshot, snapshot_of
 from coach.spec.athlete import Athlete
 
 RESUME_WITHIN_S = 15 * 60
@@ -35,26 +37,30 @@ class Origin:
 class Recorder:
     def __init__(self, journal: Journal, athlete: Athlete, origin: Origin) -> None:
         self.record: Record | None = None
+        self.device: str | None = None  # the strap in use, which a resumed session keeps to
         self._journal = journal
         self._athlete = athlete
         self._origin = origin
-        self._learned: tuple[Memory, float] | None = None
+        self._learned: Learned | None = None
+        self.halt: Halt | None = None  # it outlives sessions and daemons, until it is confirmed
 
     def catch_up(self, briefs: list[Brief]) -> tuple[Unfinished, Brief] | None:
         """Blocks. Closes what is too old to resume, and gives what is not."""
         athlete, resumable = self._athlete.id, None
         found = self._journal.read(lambda store: store.unfinished(athlete)) or []
+        halt = self._journal.read(lambda store: store.halt(athlete, self._origin.simulated))
+        self.halt = halt
         for old in found:
+            if old.snapshot and old.record.header.simulated == self._origin.simulated:
+                self.keep_halt(self.halt or old.snapshot.halt)
             recent = old is found[-1] and time.time() - old.updated_at <= RESUME_WITHIN_S
             brief = next((b for b in briefs if self._terms(b) == old.terms), None)
             whole = old.snapshot and len(old.record.samples) >= 60 * len(old.snapshot.steps)
             if recent and brief and not whole:
                 self.record, resumable = old.record, (old, brief)
             else:
-                memory = old.snapshot.memory if old.snapshot else None
-                self._close(
-                    old.record, "finished" if whole else "interrupted", memory, old.updated_at
-                )
+                ending: Ending = "finished" if whole else "interrupted"
+                self._close(old.record, ending, old.snapshot, old.updated_at)
         self._learned = self._journal.read(lambda store: store.heart(athlete))
         return resumable
 
@@ -62,8 +68,19 @@ class Recorder:
         prior = Prior.of(self._athlete)
         if self._learned is None or self._origin.simulated:
             return Estimator(prior)
-        memory, saved_at = self._learned
-        return Estimator.remembering(prior, memory, (time.time() - saved_at) / DAY_S)
+        return Estimator.remembering(prior, self._learned.memory, _age_days(self._learned))
+
+    def earned(self) -> float:
+        """It fades as the heart model does, and goes if the athlete file's fitness is changed."""
+        learned = self._learned
+        if learned is None or self._origin.simulated or learned.earned_as != self._standing:
+            return 1.0
+        return 1 + (learned.earned - 1) * math.exp(-_age_days(learned) / FADE_DAYS)
+
+    def keep_halt(self, halt: Halt | None) -> None:
+        if halt != self.halt:
+            self.halt, athlete, simulated = halt, self._athlete.id, self._origin.simulated
+            self._journal.write(lambda store: store.save_halt(athlete, simulated, halt))
 
     def begin(self, brief: Brief) -> None:
         athlete, now = self._athlete, time.time()
@@ -83,22 +100,26 @@ class Recorder:
         self.record = Record(header)
         self._journal.write(lambda store: store.begin(header))
 
-    def keep(self, engine: Engine, entries: list[Sample | Event], plan_json: str | None) -> None:
+    def keep(self, engine: Engine, entries: list[Entry], plan_json: str | None) -> None:
         """New entries of the engine's log, and its plan if that is new. With none, a heartbeat."""
         assert self.record is not None
         session, now = self.record.header.id, time.time()
         samples = [entry for entry in entries if isinstance(entry, Sample)]
         events = [entry for entry in entries if isinstance(entry, Event) and not entry.plan]
+        paused = [entry for entry in entries if isinstance(entry, PausedSample)]
         self.record.samples += samples
+        self.record.paused += paused
         self.record.events += events
         schedule, snapshot = engine.schedule, None
-        if events or plan_json or schedule.into_s < len(samples) or not samples:
-            snapshot = (self._terms(engine.brief), snapshot_of(engine))
+        if events or plan_json or schedule.into_s < len(samples) or not (samples or paused):
+            snapshot = (self._terms(engine.brief), replace(snapshot_of(engine), device=self.device))
         planned = Event(schedule.elapsed_s, "plan", engine.plan.status)
 
         def write(store: Store) -> None:
             for sample in samples:
                 store.add_sample(session, sample, now)
+            for idle in paused:
+                store.add_paused_sample(session, idle)
             for event in events:
                 store.add_event(session, event, None)
             if plan_json:
@@ -111,21 +132,29 @@ class Recorder:
     def end(self, engine: Engine) -> Summary:
         assert self.record is not None
         ending: Ending = "finished" if engine.schedule.is_over else "stopped"
-        return self._close(self.record, ending, engine.learner.heart.memory(), time.time())
+        return self._close(self.record, ending, snapshot_of(engine), time.time())
 
-    def _close(self, record: Record, ending: Ending, memory: Memory | None, at: float) -> Summary:
+    def _close(self, record: Record, ending: Ending, last: Snapshot | None, at: float) -> Summary:
         record.ending = ending
         summary = summarise(record)
         self._journal.write(partial(Store.end, summary=summary))
         heard_s = summary.duration_s - summary.no_signal_s
+        sound = heard_s >= LEAST_LESSON_S and not summary.simulated
         # The paper's METs are not real ones, so its sessions leave the estimator untouched.
-        if memory and memory.exercises and heard_s >= LEAST_LESSON_S and not summary.simulated:
-            self._learned = (memory, at)
-            athlete = record.header.athlete
-            self._journal.write(lambda store: store.save_heart(athlete, memory, at))
+        if sound and last and last.memory.exercises and not last.was_misled:
+            learned = self._learned = Learned(last.memory, at, last.earned, self._standing)
+            self._journal.write(lambda store: store.save_heart(record.header.athlete, learned))
         return summary
+
+    @property
+    def _standing(self) -> str:
+        return self._athlete.fitness + ", medical caution" * self._athlete.medical_caution
 
     def _terms(self, brief: Brief) -> str:
         origin = self._origin
         terms = [origin.source, origin.asked_workout, brief.ceiling, sorted(brief.allowed)]
         return json.dumps([*terms, brief.workout.settings()], sort_keys=True)
+
+
+def _age_days(learned: Learned) -> float:
+    return max(time.time() - learned.saved_at, 0) / DAY_S

@@ -13,7 +13,8 @@ from pydantic import TypeAdapter
 from coach.heart.estimator import Memory
 from coach.records.record import Header, Record
 from coach.records.summary import Summary
-from coach.session.log import Event, Sample
+from coach.safety.guard import Halt
+from coach.session.log import Event, PausedSample, Sample
 from coach.session.snapshot import Snapshot
 from devices.gatt import Reading
 
@@ -26,6 +27,24 @@ class Unfinished:
     updated_at: float
     terms: str  # what has to be the same for it to be resumed
     snapshot: Snapshot | None
+
+
+@dataclass(frozen=True)
+class Learned:
+    """What sessions with a real strap have shown of a person."""
+
+    memory: Memory
+    saved_at: float
+    earned: float  # times the limit on effort that the athlete file gives
+    earned_as: str  # what that file then said of their fitness
+
+
+def _packed(readings: tuple[Reading, ...]) -> str:
+    return json.dumps([astuple(reading) for reading in readings], separators=(",", ":"))
+
+
+def _unpacked(text: str) -> tuple[Reading, ...]:
+    return tuple(Reading(bpm, contact, kj, tuple(rr)) for bpm, contact, kj, rr in json.loads(text))
 
 
 @contextlib.contextmanager
@@ -49,14 +68,13 @@ class Store:
         )
 
     def add_sample(self, session: str, s: Sample, now: float) -> None:
-        readings = json.dumps([astuple(reading) for reading in s.readings], separators=(",", ":"))
         self.db.execute(
             "INSERT OR REPLACE INTO samples VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
             (
                 session,
                 s.t_s,
                 s.hr,
-                readings,
+                _packed(s.readings),
                 s.planned_hr,
                 s.activity,
                 s.label,
@@ -69,6 +87,10 @@ class Store:
             "UPDATE sessions SET duration_s = ?, kcal = ?, updated_at = ? WHERE id = ?",
             (s.t_s + 1, round(s.kcal, 1), now, session),
         )
+
+    def add_paused_sample(self, session: str, s: PausedSample) -> None:
+        row = (session, s.t_s, s.hr, _packed(s.readings))
+        self.db.execute("INSERT INTO paused_samples VALUES (?, ?, ?, ?)", row)
 
     def add_event(self, session: str, event: Event, plan_json: str | None) -> None:
         packed = None if plan_json is None else zlib.compress(plan_json.encode())
@@ -88,15 +110,30 @@ class Store:
         )
         self.db.execute("DELETE FROM snapshots WHERE session = ?", (summary.id,))
 
-    def save_heart(self, athlete: str, memory: Memory, now: float) -> None:
-        row = (athlete, now, _MEMORY.dump_json(memory).decode())
-        self.db.execute("INSERT OR REPLACE INTO hearts VALUES (?, ?, ?)", row)
+    def save_heart(self, athlete: str, learned: Learned) -> None:
+        memory = _MEMORY.dump_json(learned.memory).decode()
+        row = (athlete, learned.saved_at, memory, learned.earned, learned.earned_as)
+        self.db.execute("INSERT OR REPLACE INTO hearts VALUES (?, ?, ?, ?, ?)", row)
 
     @_decoding()
-    def heart(self, athlete: str) -> tuple[Memory, float] | None:
-        """What was learned, and when."""
+    def heart(self, athlete: str) -> Learned | None:
         row = self.db.execute("SELECT * FROM hearts WHERE athlete = ?", (athlete,)).fetchone()
-        return None if row is None else (_MEMORY.validate_json(row["memory"]), row["saved_at"])
+        if row is None:
+            return None
+        memory = _MEMORY.validate_json(row["memory"])
+        return Learned(memory, row["saved_at"], row["earned"], row["earned_as"])
+
+    def save_halt(self, athlete: str, simulated: bool, cause: Halt | None) -> None:
+        key = (athlete, simulated)
+        self.db.execute("DELETE FROM halts WHERE athlete = ? AND simulated = ?", key)
+        if cause:
+            self.db.execute("INSERT INTO halts VALUES (?, ?, ?)", (*key, cause))
+
+    def halt(self, athlete: str, simulated: bool) -> Halt | None:
+        """One that has not been confirmed."""
+        query = "SELECT cause FROM halts WHERE athlete = ? AND simulated = ?"
+        row = self.db.execute(query, (athlete, simulated)).fetchone()
+        return None if row is None else "racing" if row[0] == "racing" else "not_recovering"
 
     @_decoding()
     def unfinished(self, athlete: str) -> list[Unfinished]:
@@ -121,8 +158,11 @@ class Store:
         columns["simulated"] = bool(row["simulated"])
         record = Record(Header(**columns), ending=row["ending"])
         for _, t_s, hr, raw, *rest in rows("SELECT * FROM samples WHERE session = ? ORDER BY t_s"):
-            readings = tuple(Reading(b, c, e, tuple(rr)) for b, c, e, rr in json.loads(raw))
-            record.samples.append(Sample(t_s, hr, readings, *rest))
+            record.samples.append(Sample(t_s, hr, _unpacked(raw), *rest))
+        for _, t_s, hr, raw in rows(
+            "SELECT * FROM paused_samples WHERE session = ? ORDER BY rowid"
+        ):
+            record.paused.append(PausedSample(t_s, hr, _unpacked(raw)))
         for _, t_s, kind, text, plan in rows(
             "SELECT * FROM events WHERE session = ? ORDER BY rowid"
         ):
@@ -136,6 +176,7 @@ class Store:
         self.db.execute("DELETE FROM sessions WHERE id = ?", (session,))
 
     def delete_sessions_of(self, athlete: str) -> int:
+        self.db.execute("DELETE FROM halts WHERE athlete = ?", (athlete,))
         return self.db.execute("DELETE FROM sessions WHERE athlete = ?", (athlete,)).rowcount
 
     def delete_heart(self, athlete: str) -> int:

@@ -47,6 +47,7 @@ class Summary(Message):
 def summarise(record: Record) -> Summary:
     header, samples = record.header, record.samples
     rates = [sample.hr for sample in samples if sample.hr is not None]
+    every_rate = rates + [sample.hr for sample in record.paused if sample.hr is not None]
     falls = list(_recoveries(samples))
     kinds = [event.kind for event in record.events]
     return Summary(
@@ -58,8 +59,8 @@ def summarise(record: Record) -> Summary:
         duration_s=len(samples),
         kcal=round(samples[-1].kcal, 1) if samples else 0,
         hr_avg=mean_bpm(samples),
-        hr_peak=peak_bpm(samples),
-        above_ceiling_s=sum(bpm > header.hr_ceiling for bpm in rates),
+        hr_peak=max(every_rate, default=None),
+        above_ceiling_s=sum(bpm > header.hr_ceiling for bpm in every_rate),
         no_signal_s=len(samples) - len(rates),
         recovery_bpm=round(statistics.median(falls)) if falls else None,
         guard_stops=kinds.count("guard"),

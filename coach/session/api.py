@@ -37,7 +37,7 @@ class Session:
             engine.advance(min(second - self._t_s, LONGEST_JUMP_S))
         self._t_s = second
         if bpm is not None:
-            engine.hear(Reading(bpm))
+            engine.hear(Reading(bpm), t_s - second)
         if engine.phase == "waiting":
             obey(engine, "start")
         solve_in_place(engine)

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import get_args
 
 from coach.planning.checker import hard_breaches
 from coach.planning.request import forecast
+from coach.safety import alerts
 from coach.session.engine import Engine
 from coach.session.state import Answer, Phase
 from coach.session.substitutes import notched, on_the_floor
@@ -26,7 +28,7 @@ def obey(engine: Engine, command: str) -> Answer:
         answer = Answer(accepted=True, reason=action(engine))
     except _RefusedError as refusal:
         answer = Answer(accepted=False, reason=str(refusal))
-    if command in COMMANDS and (answer.accepted or engine.phase in _UNDER_WAY):
+    if command in COMMANDS and (engine.under_way or (answer.accepted and command == "stop")):
         engine.note("command", f"{command}: {answer.reason}")
     if answer.accepted:
         engine.say(answer.reason if command in _CHANGE_THE_PLAN else None)
@@ -35,6 +37,7 @@ def obey(engine: Engine, command: str) -> Answer:
 
 
 def _start(engine: Engine) -> str:
+    _refuse_if_halted(engine)
     engine.phase = "running"
     engine.book()
     engine.want_plan()
@@ -58,6 +61,17 @@ def _stop(engine: Engine) -> str:
     return "Stopped"
 
 
+def _confirm(engine: Engine) -> str:
+    watch = engine.watch
+    if not (engine.halted or (watch.concern and engine.under_way)):
+        raise _RefusedError(alerts.NOTHING_TO_CONFIRM)
+    if not watch.reads_normally:
+        raise _RefusedError(alerts.NOT_NORMAL_YET)
+    watch.confirm()
+    engine.replan()
+    return alerts.CONFIRMED
+
+
 def _skip(engine: Engine) -> str:
     """On to the next bout now. The clock does not jump, so the time goes to the later sets."""
     _refuse_if_halted(engine)
@@ -66,6 +80,8 @@ def _skip(engine: Engine) -> str:
     if end == len(schedule.steps):
         return _stop(engine)
     following, minutes = schedule.steps[end], schedule.rest_of_bout()
+    if not (engine.watch.demands_rest or engine.watch.demands_light_work):
+        following = engine.shown(following)
     if not following.is_rest and not _is_safe(engine, minutes[:2], following):
         if skipped.is_rest:
             raise _RefusedError("Not yet: your heart rate needs this rest, or the station is taken")
@@ -91,10 +107,10 @@ def _easier(engine: Engine) -> str:
 def _harder(engine: Engine) -> str:
     _refuse_if_halted(engine)
     wishes, workout = engine.wishes, engine.brief.workout
-    if engine.guard.holding or engine.bpm is None:
-        raise _RefusedError("Not while you are at your ceiling, or there is no heart rate")
+    if engine.watch.demands_rest or engine.watch.concern or engine.bpm is None:
+        raise _RefusedError("Not while you are at your ceiling, or your heart rate is in doubt")
     if wishes.notches >= (0 if engine.is_paper else HARDEST):
-        raise _RefusedError("This is as hard as your ceiling allows")
+        raise _RefusedError("This is as hard as it goes today")
     engine.wishes = replace(wishes, notches=wishes.notches + 1, held_set=None)
     minutes, step = _work_in_hand(engine)
     if step and step.role == "work" and _is_safe(engine, minutes, notched(workout, step, +1)):
@@ -128,7 +144,7 @@ def _swap(engine: Engine) -> str:
 
 def _refuse_if_halted(engine: Engine) -> None:
     if engine.halted:
-        raise _RefusedError("No more exercise today: your heart rate did not come down")
+        raise _RefusedError(alerts.CONFIRM_FIRST)
 
 
 def _work_in_hand(engine: Engine) -> tuple[list[int], Step | None]:
@@ -142,7 +158,7 @@ def _work_in_hand(engine: Engine) -> tuple[list[int], Step | None]:
 
 
 def _is_safe(engine: Engine, minutes: Sequence[int], step: Step) -> bool:
-    if engine.guard.holding or (engine.unwatched and engine.shown(step) != step):
+    if engine.shown(step) != step:
         return False
     request = replace(engine.request(), steps=tuple(engine.schedule.steps))
     steps = [step if m in minutes else old for m, old in enumerate(request.steps)]
@@ -151,7 +167,7 @@ def _is_safe(engine: Engine, minutes: Sequence[int], step: Step) -> bool:
 
 
 _UNDER_WAY: tuple[Phase, ...] = ("running", "paused")
-_CHANGE_THE_PLAN = ("skip", "easier", "harder", "swap")
+_CHANGE_THE_PLAN = ("skip", "easier", "harder", "swap", "confirm")
 COMMANDS: dict[str, tuple[Callable[[Engine], str], tuple[Phase, ...]]] = {
     "start": (_start, ("waiting",)),
     "pause": (_pause, ("running",)),
@@ -161,6 +177,7 @@ COMMANDS: dict[str, tuple[Callable[[Engine], str], tuple[Phase, ...]]] = {
     "harder": (_harder, _UNDER_WAY),
     "swap": (_swap, _UNDER_WAY),
     "stop": (_stop, _UNDER_WAY),
+    "confirm": (_confirm, get_args(Phase)),
 }
 _WRONG_PHASE: dict[Phase, str] = {
     "waiting": "The workout has not started",

@@ -9,19 +9,19 @@ from coach.heart.model import Prior
 from coach.planning.brief import Brief
 from coach.planning.fallback import edited, fallback_plan
 from coach.planning.request import Request, Sharing
+from coach.safety.effort import Limit
+from coach.safety.watch import Watch
 from coach.session import reasons
-from coach.session.easing import Easing, eased_step
-from coach.session.guard import NO_SIGNAL_S, Guard
-from coach.session.log import Event, EventKind, Sample
+from coach.session.log import Entry, Event, EventKind, PausedSample, Sample
+from coach.session.reflexes import Reflexes
 from coach.session.schedule import FROZEN_S, Schedule
 from coach.session.state import Phase
 from coach.session.stations import Position, Stations
-from coach.session.substitutes import on_the_floor, unwatched
+from coach.session.substitutes import cut_to, light, on_the_floor
 from coach.session.wishes import Wishes
 from coach.spec.plan import Plan, Step
 from coach.spec.workout import PaperWorkout, Workout
 from devices.gatt import Reading
-from devices.quality import SignalJudge, Verdict
 
 REASON_SHOWN_S = 30
 MAX_READINGS_A_SECOND = 8
@@ -44,35 +44,55 @@ class Engine:
         heart: Estimator | None = None,
         stations: Stations | None = None,
         clock_s: int = 0,
+        earned: float = 1.0,
     ) -> None:
         self.brief = brief
         self.is_paper = isinstance(brief.workout, PaperWorkout)
         self.phase: Phase = "waiting"
-        self.clock_s = self._active_s = clock_s
-        self.listening_since_s: float = clock_s
+        self._active_s = clock_s
         self.kcal = 0.0
-        self.halted = self.unwatched = False
-        self.judge = SignalJudge()
-        self.guard = Guard(brief.guard_bpm, brief.athlete.hr_rest)
+        self.watch = Watch(
+            brief.athlete,
+            brief.guard_bpm,
+            brief.effort(earned),
+            clock_s,
+            knows_work=not self.is_paper,
+        )
         self.learner = Learner(heart or Estimator(Prior.of(brief.athlete)))
         self.wishes = Wishes()
         self.schedule = Schedule()
-        self.log: list[Sample | Event] = []
+        self.log: list[Entry] = []
         self.plan_needed_s: float | None = clock_s  # by when, if a plan is wanted
         self.solves = 0
         self.place = stations.join(brief.stations) if stations else None
-        self.easing = Easing(brief.ceiling)
+        self._reflexes = Reflexes(self)
         self._promise: int | None = None
         self._heard: list[Reading] = []
-        self._good: tuple[float, Verdict] | None = None
+        self._good_bpm: float | None = None
         self._reason: tuple[str | None, int] = (None, clock_s)
         self.plan = fallback_plan(self.request())  # so that there is a cue before any solve
         self.schedule.steps = list(self.plan.steps)
         self.book()
 
     @property
+    def clock_s(self) -> int:
+        return self.watch.clock_s
+
+    @property
     def bpm(self) -> float | None:
-        return self.judge.bpm(self.clock_s)
+        return self.watch.bpm
+
+    @property
+    def under_way(self) -> bool:
+        return self.phase in ("running", "paused")
+
+    @property
+    def halted(self) -> bool:
+        return self.watch.guard.halt is not None
+
+    @property
+    def limit(self) -> Limit:
+        return self.brief.limit(self.watch.effort, self.wishes.harder)
 
     @property
     def passing_reason(self) -> str | None:
@@ -84,51 +104,34 @@ class Engine:
         return self.shown(self.schedule.step) if self.phase == "running" else Step.rest()
 
     def shown(self, step: Step) -> Step:
-        """A planned step as it is cued: with no signal, nothing is hard."""
-        if not self.unwatched:
+        """A planned step as it is cued. Every cue passes through here last."""
+        if step.is_rest:
             return step
-        return unwatched(self.brief.workout, self.wishes.allowed(self.brief), step)
+        most_met, wary = self.watch.most_met(step, self.limit), self.watch.demands_light_work
+        if step.met <= most_met and not wary:
+            return step
+        allowed = self.wishes.allowed(self.brief)
+        return (light if wary else cut_to)(most_met, self.brief.workout, allowed, step)
 
-    def hear(self, reading: Reading) -> None:
+    def hear(self, reading: Reading, into_s: float = 0.0) -> None:
+        """`into_s` is how far the present second has run."""
         if len(self._heard) < MAX_READINGS_A_SECOND:
             self._heard.append(reading)
-        verdict = self.judge.judge(self.clock_s, reading)
-        if not verdict.believed:
-            return
-        self._good = (reading.bpm, verdict)
-        self.guard.hear(self.clock_s, round(reading.bpm))
-        self.easing.hear(self.clock_s, reading.bpm)
-        if self.phase == "waiting":
-            self.learner.heart.follow(reading.bpm)
-        elif self.phase == "running" and self.schedule.into_s == 0 and self.schedule.past_hr:
-            self.schedule.past_hr[-1] = reading.bpm
+        if self.watch.hear(reading, into_s):
+            self._good_bpm = reading.bpm
+            if self.phase == "waiting" and not self.watch.guard.holding:
+                self.learner.heart.arrive(reading.bpm)
+            elif self.phase == "running" and self.schedule.into_s == 0 and self.schedule.past_hr:
+                self.schedule.past_hr[-1] = reading.bpm
         self.react()
 
     def advance(self, seconds: int = 1) -> None:
         for _ in range(seconds):
             self._close_second()
-            self.clock_s += 1
         self.react()
 
     def react(self) -> None:
-        """Put safety before the plan."""
-        if self.phase not in ("running", "paused") or self.halted:
-            return
-        if self.guard.not_recovering(self.clock_s):
-            self.halt()
-        elif self.phase == "running":
-            self._watch_signal()
-            if self.guard.holding:
-                self._hold()
-            elif not self.is_paper and not self.cued.is_rest:
-                self._ease_if_due()
-
-    def halt(self) -> None:
-        self.halted, self.plan_needed_s = True, None
-        self.schedule.edit(self.schedule.coming(), lambda _: Step.rest())
-        self.note("halt", reasons.HALT)
-        self.book()
-        self.announce_edits()
+        self._reflexes.react()
 
     def finish(self) -> None:
         self.phase, self.plan_needed_s = "finished", None
@@ -156,7 +159,7 @@ class Engine:
 
     def deliver(self, ticket: Ticket, plan: Plan | None) -> None:
         """The answer to a ticket, or None if the solver failed. A stale one is asked for again."""
-        if self.phase == "finished" or self.halted:
+        if not self._is_planning:
             return
         if plan is None:
             ticket = Ticket(self.request(), self.schedule.edits)
@@ -167,7 +170,7 @@ class Engine:
             self.want_plan()
             return
         reason = reasons.for_change(schedule.steps, plan, schedule.minute)
-        if reason and self.solves and self.phase != "waiting":
+        if reason and self.solves and self.phase != "waiting" and not self.watch.concern:
             # The answer to a command or a guard stop says more than its consequences do.
             self.note("replan", reason, shown=self.phase == "running" and not self.passing_reason)
         self.plan, schedule.steps, self._promise = plan, steps, None
@@ -179,7 +182,7 @@ class Engine:
     def request(self) -> Request[Workout]:
         brief, schedule, wishes = self.brief, self.schedule, self.wishes
         aim = wishes.ceiling(brief), wishes.band(brief)
-        margin = wishes.margin(self.learner.proven_load, self.easing.extra_margin_bpm)
+        margin = wishes.margin(self.learner.proven_load, self.watch.extra_margin_bpm)
         return Request(
             workout=brief.workout,
             ceiling=aim[0],
@@ -195,6 +198,7 @@ class Engine:
             band=aim[1],
             held_set=wishes.held_set,
             sharing=self._sharing(),
+            limit=self.limit,
         )
 
     def book(self) -> None:
@@ -221,66 +225,46 @@ class Engine:
             self.log.append(Event(self.schedule.elapsed_s, "plan", self.plan.status, self.plan))
 
     def _close_second(self) -> None:
-        bpm, verdict = self._good or (None, None)
-        heard, self._heard, self._good = tuple(self._heard), [], None
-        if self.phase == "paused" and self.clock_s - self._active_s < COOLED_DOWN_S:
-            self.learner.second(None, bpm)
+        watch, schedule, step = self.watch, self.schedule, self.cued
+        heard, self._heard = tuple(self._heard), []
+        fresh_bpm, self._good_bpm = None if watch.is_misleading else self._good_bpm, None
+        standing_bpm = watch.judge.standing_bpm(self.clock_s)
+        hr = None if standing_bpm is None else round(standing_bpm)
+        bpm = self.bpm
+        watch.second(None if self.phase == "waiting" else step.met)
+        if self.phase == "paused":
+            if self.clock_s - self._active_s < COOLED_DOWN_S:
+                self.learner.second(None, fresh_bpm)
+            if heard or hr:
+                self.log.append(PausedSample(schedule.elapsed_s, hr, heard))
         if self.phase != "running":
             return
         self._active_s = self.clock_s
-        schedule, step = self.schedule, self.cued
         if not self.is_paper:
-            self.learner.second(step, bpm, teaches=verdict is Verdict.GOOD)
+            self.learner.second(step, fresh_bpm, teaches=watch.teaches)
         self.kcal += self.brief.workout.kcal_per_minute(step, self.brief.athlete.kg) / 60
-        hr = None if bpm is None else round(bpm)
         planned = self.plan.bpm_at(schedule.elapsed_s)
         cue = step.activity, step.label, step.met, step.role
         self.log.append(Sample(schedule.elapsed_s, hr, heard, planned, *cue, self.kcal))
-        schedule.tick(step, self.bpm)
+        schedule.tick(step, bpm)
         if schedule.is_over:
             self.finish()
         elif schedule.into_s == 0:
+            self._reflexes.close_minute(min(step.met, schedule.steps[schedule.minute - 1].met))
             self._promise = None
             self.want_plan()
 
     def want_plan(self) -> None:
         """It is needed before the next minute that could change is announced for good."""
-        if not self.halted and self.phase != "finished":
+        if self._is_planning:
             minutes = self.schedule.frozen_minutes
             needed_s = self.clock_s + 60 * minutes - self.schedule.into_s - FROZEN_S
             earlier = math.inf if self.plan_needed_s is None else self.plan_needed_s
             self.plan_needed_s = min(earlier, needed_s)
 
-    def _watch_signal(self) -> None:
-        silent_s = min(self.judge.silent_s(self.clock_s), self.clock_s - self.listening_since_s)
-        if self.unwatched != (silent_s >= NO_SIGNAL_S):
-            self.unwatched = not self.unwatched
-            self.note("signal", reasons.NO_SIGNAL if self.unwatched else reasons.SIGNAL_BACK)
-            self.want_plan()
-
-    def _hold(self) -> None:
-        schedule = self.schedule
-        if not schedule.step.is_rest:
-            self.note("guard", reasons.guard_stop(self.guard.release_bpm))
-            self.easing.eased(self.clock_s)
-            minutes = schedule.rest_of_bout(schedule.short_minutes)
-        elif schedule.into_s >= 59 - FROZEN_S:  # before the next minute is announced for good
-            minutes = range(schedule.minute + 1, schedule.minute + 2)
-        else:
-            return
-        if schedule.edit(minutes, Step.rested):
-            self.replan(schedule.short_minutes)
-
-    def _ease_if_due(self) -> None:
-        schedule = self.schedule
-        left_s = 60 * schedule.bout.end - schedule.elapsed_s
-        if not self.easing.is_due(self.clock_s, self.learner.heart, left_s):
-            return
-        self.easing.eased(self.clock_s)
-        eased = eased_step(self.request(), schedule.step, self.brief.ceiling)
-        schedule.edit(schedule.rest_of_bout(), lambda _: eased)
-        self.note("ease", reasons.SHORTENED if eased.is_rest else reasons.LIGHTENED, shown=True)
-        self.replan(schedule.short_minutes if eased.is_rest else None)
+    @property
+    def _is_planning(self) -> bool:
+        return self.phase == "waiting" or (self.under_way and not self.halted)
 
     def _promised(self) -> int:
         if self.phase == "waiting" or not (self.solves or self.schedule.elapsed_s):

@@ -6,12 +6,14 @@ from typing import Literal
 from coach.spec.plan import Plan, Role
 from devices.gatt import Reading
 
-EventKind = Literal["command", "plan", "replan", "guard", "halt", "ease", "signal", "break"]
+EventKind = Literal[
+    "command", "plan", "replan", "guard", "halt", "ease", "signal", "doubt", "break"
+]
 
 
 @dataclass(frozen=True, slots=True)
 class Sample:
-    """One second of a running session. `hr` is None unless a good reading came in it."""
+    """One second of a running session. `hr` is None unless a good reading speaks for it."""
 
     t_s: int
     hr: int | None
@@ -25,8 +27,20 @@ class Sample:
 
 
 @dataclass(frozen=True, slots=True)
+class PausedSample:
+    """One second of a pause in which the strap sent something. The clock stands at `t_s`."""
+
+    t_s: int
+    hr: int | None
+    readings: tuple[Reading, ...]
+
+
+@dataclass(frozen=True, slots=True)
 class Event:
     t_s: int
     kind: EventKind
     text: str
     plan: Plan | None = None
+
+
+Entry = Sample | PausedSample | Event

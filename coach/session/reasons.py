@@ -4,24 +4,12 @@ from collections.abc import Sequence
 
 from coach.spec.plan import Plan, Step
 
-EASE_OFF = "Ease off: you are close to your ceiling"
 LIGHTENED = "Lighter: you were close to your ceiling"
 SHORTENED = "Shortened: you were close to your ceiling"
-NO_SIGNAL = "No heart rate: taking it easy until the strap is back"
-NO_SIGNAL_AT_CEILING = "You were at your ceiling: rest until the strap is back"
-SIGNAL_BACK = "The strap is back"
 STATION_TAKEN = "Changed: your station is taken"
 SOLVER_FAILED = "A simple, safe plan stands in until the next one is ready"
 RESTORED = "Your workout was interrupted. Resume when you are ready"
 SLEPT = "Paused while the computer slept. Resume when you are ready"
-HALT = (
-    "Stop exercising: your heart rate is not coming down. Sit or walk slowly. Call emergency "
-    "services if you have chest pain, dizziness, confusion, nausea or unusual breathlessness"
-)
-
-
-def guard_stop(release_bpm: int) -> str:
-    return f"At your ceiling: rest until your heart rate is down to {release_bpm}"
 
 
 def for_change(before: Sequence[Step], plan: Plan, minute: int) -> str | None:

@@ -4,10 +4,10 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from coach.safety.alerts import Alert, Concern
 from coach.spec.plan import Role
 
 Phase = Literal["waiting", "running", "paused", "finished"]
-Alert = Literal["halt", "guard", "no_signal", "ease_off"]
 
 
 class Message(BaseModel):
@@ -41,13 +41,15 @@ class State(Message):
     phase: Phase
     elapsed_s: int
     total_s: int
-    hr: int | None = Field(description="The latest good reading, if it is under 5 s old")
+    hr: int | None = Field(description="The latest good reading, while it is fresh")
     hr_ceiling: int
     kcal: float
     now: Now | None
     next: Cue | None
     reason: str | None
     alert: Alert | None
+    concern: Concern | None = Field(None, description="Why the readings are not taken as they are")
+    can_confirm: bool = Field(False, description="Whether `confirm` would be accepted")
 
 
 class Answer(Message):

@@ -2,11 +2,12 @@
 
 import math
 
+from coach.planning.request import Request
 from coach.spec.catalogue import Effort
 from coach.spec.plan import Role, Step
 from coach.spec.workout import PaperWorkout, Workout
 
-UNWATCHED_MET = 3.0  # the most that is cued while there is no signal
+EASED_UNDER_BPM = 3
 
 
 def on_the_floor(
@@ -20,15 +21,39 @@ def on_the_floor(
     role: Role = step.role if step.role in ("warmup", "cooldown") else "easy"
     for name in (*workout.warmup_with, *others):
         exercise = catalogue[name]
-        light = [effort for effort in exercise.efforts if effort.met <= min(step.met, most_met)]
-        if name in allowed and exercise.station is None and light:
-            return Step.of(name, exercise, light[-1], role, step.set)
+        lighter = [effort for effort in exercise.efforts if effort.met <= min(step.met, most_met)]
+        if name in allowed and exercise.station is None and lighter:
+            return Step.of(name, exercise, lighter[-1], role, step.set)
     return step.rested()
 
 
-def unwatched(workout: Workout, allowed: frozenset[str], step: Step) -> Step:
-    light = step.met <= UNWATCHED_MET and not isinstance(workout, PaperWorkout)
-    return step if light or step.is_rest else on_the_floor(workout, allowed, step, UNWATCHED_MET)
+def cut_to(most_met: float, workout: Workout, allowed: frozenset[str], step: Step) -> Step:
+    """A lighter effort of the same exercise; or else floor work, or else rest."""
+    if step.is_rest or step.met <= most_met:
+        return step
+    if isinstance(workout, PaperWorkout):
+        return step.rested()
+    exercise = workout.catalogue[step.activity]
+    if lighter := [effort for effort in exercise.efforts if effort.met <= most_met]:
+        return Step.of(step.activity, exercise, lighter[-1], step.role, step.set)
+    return on_the_floor(workout, allowed, step, most_met)
+
+
+def light(most_met: float, workout: Workout, allowed: frozenset[str], step: Step) -> Step:
+    """For when the pulse is not known: nobody is left on a machine, and it is not called work."""
+    if step.is_rest or (step.met <= most_met and not isinstance(workout, PaperWorkout)):
+        return step
+    return on_the_floor(workout, allowed, step, most_met)
+
+
+def eased_step(request: Request[Workout], step: Step, ceiling_bpm: int, least: int) -> Step:
+    """At least `least` efforts lighter, so as to settle under the ceiling; or else rest."""
+    outlook = request.outlook
+    assert outlook is not None
+    room = ceiling_bpm - EASED_UNDER_BPM - outlook.offsets[request.done]
+    lighter = (notched(request.workout, step, -notches) for notches in range(least, 4))
+    fitting = (s for s in lighter if s.met < step.met and outlook.level(s).bpm <= room)
+    return next(fitting, step.rested())
 
 
 def notched(workout: Workout, step: Step, notches: int) -> Step:

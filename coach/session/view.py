@@ -1,11 +1,12 @@
 """A session's state as others see it."""
 
+import itertools
+from collections.abc import Iterator
 from typing import Any
 
-from coach.session import reasons
-from coach.session.easing import WARN_BPM
+from coach.safety.easing import WARN_BPM
 from coach.session.engine import Engine
-from coach.session.state import Alert, Cue, Now, State
+from coach.session.state import Cue, Now, State
 from coach.session.substitutes import effort_of
 from coach.spec.plan import Bout, Step, bouts, round_starts
 
@@ -15,7 +16,9 @@ REST_INSTRUCTION = "Keep moving gently, and breathe."
 
 def state_of(engine: Engine, seq: int) -> State:
     now, following = _cues(engine)
-    alert, reason = _alert(engine)
+    watch = engine.watch
+    alert, reason = watch.alert(under_way=engine.under_way, working=not engine.cued.is_rest)
+    concern = watch.concern if alert else None
     return State(
         seq=seq,
         phase=engine.phase,
@@ -28,6 +31,8 @@ def state_of(engine: Engine, seq: int) -> State:
         next=following,
         reason=reason or engine.passing_reason,
         alert=alert,
+        concern=concern,
+        can_confirm=(alert == "halt" or concern is not None) and watch.reads_normally,
     )
 
 
@@ -40,6 +45,7 @@ def sign_text(state: State) -> str:
         word = {"waiting": "Ready", "paused": "Paused"}.get(state.phase)
         return f"{word} | {pulse}" if word else f"Finished | {state.kcal:.0f} kcal"
     warning = {"guard": "At ceiling! ", "ease_off": "Ease off! "}.get(state.alert or "", "")
+    warning = "Check strap! " if state.concern else warning
     return f"{warning}{state.now.label} {clock(state.now.remaining_s)} | {pulse}"
 
 
@@ -47,34 +53,17 @@ def clock(seconds: float) -> str:
     return "{}:{:02}".format(*divmod(round(seconds), 60))
 
 
-def _alert(engine: Engine) -> tuple[Alert | None, str | None]:
-    if engine.halted:
-        return "halt", reasons.HALT
-    if engine.phase not in ("running", "paused"):
-        return None, None
-    if engine.guard.holding and engine.bpm is None:
-        return "no_signal", reasons.NO_SIGNAL_AT_CEILING
-    if engine.guard.holding:
-        return "guard", reasons.guard_stop(engine.guard.release_bpm)
-    if engine.bpm is None:
-        return "no_signal", reasons.NO_SIGNAL if engine.unwatched else None
-    if engine.easing.is_warning(engine.clock_s) and not engine.cued.is_rest:
-        return "ease_off", reasons.EASE_OFF
-    return None, None
-
-
 def _cues(engine: Engine) -> tuple[Now | None, Cue | None]:
     if engine.phase == "finished":
         return None, None
     schedule = engine.schedule
-    steps = list(map(engine.shown, schedule.steps)) if engine.unwatched else schedule.steps
-    coming = bouts(steps, schedule.minute)
+    coming = _as_cued(engine)
     bout = next(coming)
     if engine.phase == "waiting":
         return None, Cue(**_describe(engine, bout))
     following = next(coming, None)
     start = bout.start
-    while start and steps[start - 1].same_cue(bout.step):
+    while start and schedule.steps[start - 1].same_cue(bout.step):
         start -= 1
     if engine.phase == "paused":
         bout, following = Bout(Step.rest(bout.step.set), bout.start, bout.end), bout
@@ -89,6 +78,18 @@ def _cues(engine: Engine) -> tuple[Now | None, Cue | None]:
         rounds=len(rounds) or None,
     )
     return now, None if following is None else Cue(**_describe(engine, following))
+
+
+def _as_cued(engine: Engine) -> Iterator[Bout]:
+    """The coming bouts, after safety has had its say."""
+    planned = bouts(engine.schedule.steps, engine.schedule.minute)
+    cued = (Bout(engine.shown(bout.step), bout.start, bout.end) for bout in planned)
+    if engine.watch.demands_rest:  # joined up, they would promise rest to the end of the workout
+        yield from cued
+        return
+    for _, alike in itertools.groupby(cued, lambda bout: (bout.step.activity, bout.step.met)):
+        run = list(alike)
+        yield Bout(run[0].step, run[0].start, run[-1].end)
 
 
 def _describe(engine: Engine, bout: Bout) -> dict[str, Any]:
@@ -110,8 +111,8 @@ def _describe(engine: Engine, bout: Bout) -> dict[str, Any]:
 def _band(engine: Engine, bout: Bout) -> tuple[int, int]:
     """Around where the plan expects the bout to end, and always under the ceiling."""
     brief = engine.brief
-    if engine.guard.holding or engine.halted or engine.unwatched or engine.phase == "paused":
-        high = engine.guard.release_bpm
+    if engine.watch.demands_rest or engine.watch.demands_light_work or engine.phase == "paused":
+        high = engine.watch.guard.release_bpm
         return min(brief.athlete.hr_rest, high - BAND_BELOW_BPM), high
     if (band := engine.wishes.band(brief)) and bout.step.role == "work":
         return round(band[0]), round(band[1])

@@ -24,13 +24,16 @@ class Wishes:
         lowest = min(top, brief.athlete.hr_rest + LEAST_ROOM_BPM)
         return max(lowest, top + BPM_PER_NOTCH * min(self.notches, 0))
 
+    @property
+    def harder(self) -> int:
+        return max(self.notches, 0)
+
     def band(self, brief: Brief) -> tuple[float, float] | None:
         return brief.band(self.ceiling(brief), BPM_PER_NOTCH * self.notches)
 
     def margin(self, proven_load: float, widened_bpm: float) -> Margin:
-        harder = max(self.notches, 0)
-        extra_bpm = widened_bpm - SPENT_BPM_PER_NOTCH * harder
-        return Margin(proven_load, 1 - CAUTION_PER_NOTCH * harder, extra_bpm)
+        extra_bpm = widened_bpm - SPENT_BPM_PER_NOTCH * self.harder
+        return Margin(proven_load, 1 - CAUTION_PER_NOTCH * self.harder, extra_bpm)
 
     def allowed(self, brief: Brief) -> frozenset[str]:
         return frozenset(n for n in brief.allowed if brief.workout.family(n) not in self.dropped)

@@ -1,5 +1,6 @@
 """A person, and the ceiling that follows from what is known of them."""
 
+import logging
 import math
 from os import PathLike
 from pathlib import Path
@@ -10,10 +11,15 @@ from pydantic import Field, field_validator, model_validator
 from coach.spec.reading import CONFIG, Settings, Text, read_toml, validate
 from devices.files import InputError, printable
 
+log = logging.getLogger(__name__)
+
 KG_PER_LB = 0.45359237
 # Vigorous work ends at 89% of reserve. A formula misses the maximum by 11 bpm (1 SD).
 CEILING_SHARE_MEASURED, CEILING_SHARE_ESTIMATED = 0.85, 0.76
+CEILING_SHARE_CAUTIOUS = 0.6  # where vigorous work begins
 MIN_RESERVE_BPM, MIN_HEADROOM_BPM = 30, 20
+PEAK_MET_AT_40 = {"low": 7.5, "average": 10.5, "high": 13.5, "athlete": 16.5}
+PEAK_LOSS_PER_YEAR = 0.006
 
 Fitness = Literal["low", "average", "high", "athlete"]
 
@@ -28,6 +34,7 @@ class Profile(Settings):
     hr_rest: int = Field(65, ge=28, le=120)
     hr_max: int | None = Field(None, ge=100, le=230)
     hr_ceiling: int | None = Field(None, ge=70, le=230)
+    max_met: float | None = Field(None, ge=2, le=25)
     fitness: Fitness = "average"
     medical_caution: bool = False
     exclude: tuple[Text, ...] = ()
@@ -75,9 +82,28 @@ class Profile(Settings):
         return self.hr_max or 208 - 0.7 * self.age
 
     @property
+    def peak_met(self) -> float:
+        """A guess at the hardest work that could be kept up for a few minutes."""
+        return PEAK_MET_AT_40[self.fitness] * (1 - PEAK_LOSS_PER_YEAR * (max(self.age, 25) - 40))
+
+    @property
     def ceiling_bpm(self) -> int:
-        share = CEILING_SHARE_MEASURED if self.hr_max else CEILING_SHARE_ESTIMATED
-        return self.hr_ceiling or self.at_reserve(share)
+        """The one given, unless the pulse would never reach it, which would leave no guard."""
+        if self.hr_ceiling and (self.hr_max or self.hr_ceiling < self.max_bpm):
+            return self.hr_ceiling
+        if self.medical_caution:
+            return max(self.at_reserve(CEILING_SHARE_CAUTIOUS), self.hr_rest + MIN_HEADROOM_BPM)
+        return self.at_reserve(CEILING_SHARE_MEASURED if self.hr_max else CEILING_SHARE_ESTIMATED)
+
+    @property
+    def warning(self) -> str | None:
+        if self.hr_ceiling in (None, self.ceiling_bpm):
+            return None
+        return (
+            f"hr_ceiling = {self.hr_ceiling} is not under the maximum expected at this age "
+            f"({self.max_bpm:.0f}), so the ceiling is {self.ceiling_bpm}. Lower it, or give a "
+            "measured hr_max."
+        )
 
     def at_reserve(self, share: float) -> int:
         return math.floor(self.hr_rest + share * (self.max_bpm - self.hr_rest))
@@ -120,6 +146,8 @@ def load_athlete(path: str | PathLike[str]) -> Athlete:
     """Read an athlete file. Raises InputError, a ValueError, if it cannot be used."""
     file = Path(path)
     profile = validate(Profile, read_toml(file), file)
+    if profile.warning:
+        log.warning("%s: %s", printable(str(file)), profile.warning)
     return Athlete(id=athlete_id(file), source=str(file), **profile.model_dump())
 
 

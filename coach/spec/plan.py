@@ -108,7 +108,8 @@ def bouts(steps: Sequence[Step], start: int = 0) -> Iterator[Bout]:
 
 def round_starts(steps: Sequence[Step], shape: SetShape) -> list[int]:
     """The minutes at which the work bouts of one set begin."""
-    working = [step.set == shape and step.role == "work" for step in steps]
+    number = shape.number  # comparing whole shapes is slow, and this runs every second
+    working = [s.role == "work" and s.set is not None and s.set.number == number for s in steps]
     return [m for m, works in enumerate(working) if works and not (m and working[m - 1])]
 
 

@@ -12,7 +12,9 @@ from devices.scanner import Scanner
 from sim.strap import encode
 from tests.support.processes import eventually
 
-QUICK = Patience(search_s=0.6, connect_s=3, silence_s=1, retry_s=0.01)
+QUICK = Patience(
+    search_s=2.4, connect_s=3, silence_s=1, first_readings_s=3, retry_s=0.01, loyalty_s=0
+)
 ADDRESS, NAME = "00:00:5E:00:53:A1", "Strap A1"
 
 
@@ -40,6 +42,7 @@ async def test_only_the_named_strap_is_taken_and_it_is_let_go_at_the_end(bluez):
 
 async def test_it_reconnects_after_drops_without_leaking_sockets(bluez):
     strap = bluez.add_strap(ADDRESS, NAME)
+    strap.advertises_every_s = 0.05
     async with listening(ADDRESS) as source:
         open_files = []
         for bpm in range(100, 112):
@@ -86,9 +89,48 @@ async def test_an_absent_strap_is_explained_and_taken_when_it_comes(bluez):
 
 async def test_two_straps_of_one_name_are_not_guessed_between(bluez):
     straps = [bluez.add_strap(address, NAME) for address in (ADDRESS, "00:00:5E:00:53:B2")]
+    straps[0].advertises_every_s, straps[1].advertises_every_s = 0.05, 2
     async with listening(NAME) as source:
         await eventually(lambda: "Use its address" in source.problem)
     assert not any(strap.connected for strap in straps)
+
+
+async def test_after_a_dropout_it_keeps_to_its_strap_until_the_session_is_over(bluez):
+    own, neighbours = (bluez.add_strap(a, NAME) for a in (ADDRESS, "00:00:5E:00:53:B2"))
+    neighbours.in_range = False
+    async with listening(NAME) as source:
+        await gets_through(own, source, 162)
+        source.keeps_device = True
+        own.in_range, neighbours.in_range = False, True
+        own.disconnect()
+        await eventually(lambda: "was not found" in (source.problem or ""))
+        own.in_range = True
+        await gets_through(own, source, 161)
+        assert not neighbours.connected
+        own.in_range, source.keeps_device = False, False  # as with a new battery, on another day
+        own.disconnect()
+        await gets_through(neighbours, source, 80)
+
+
+async def test_a_strap_that_someone_else_here_is_using_is_not_taken_by_its_name(bluez):
+    strap, scanner = bluez.add_strap(ADDRESS, NAME), Scanner()
+    async with listening(ADDRESS, scanner) as owner:
+        await gets_through(strap, owner, 80)
+        scan = asyncio.create_task(scanner.find(NAME, 0.2))
+        await eventually(lambda: strap.notify(encode(80)) or scan.done())
+        assert scan.result() == []
+
+
+async def test_a_strap_that_is_slow_to_begin_and_to_report_is_not_hung_up_on(bluez):
+    """Both waits are longer than the silence allowed to an ordinary strap, here one second."""
+    strap = bluez.add_strap(ADDRESS, NAME)
+    async with listening(NAME) as source:
+        await eventually(strap.subscribed.is_set)
+        for bpm in (100, 101, 102):
+            with pytest.raises(TimeoutError):
+                await asyncio.wait_for(eventually(lambda: not strap.connected), 1.8)
+            strap.notify(encode(bpm))
+        await eventually(lambda: source.heard == [100, 101, 102])
 
 
 @pytest.mark.parametrize("bluez", [2], indirect=True)
@@ -115,7 +157,7 @@ async def test_a_full_adapter_says_so_and_another_adapter_still_works(bluez):
 
 async def test_scan_lists_name_address_and_signal(bluez, start):
     bluez.add_strap(ADDRESS, "Strap\x1b[2J A1")
-    scan = start("scan", "--seconds", 0.5)
+    scan = start("scan", "--seconds", 2.5)
     assert await asyncio.to_thread(scan.wait) == 0
     assert "Strap [2J A1" in scan.output and f"{ADDRESS}  -6" in scan.output
 

@@ -39,3 +39,17 @@ def test_repeated_beats_or_no_contact_show_a_freeze_sooner(stuck):
 
 def test_no_contact_beside_a_living_pulse_is_believed():
     assert all(believed(Reading(130, False, None, (470 + n % 5,)) for n in range(200)))
+
+
+def test_small_quick_steps_do_not_add_up_to_a_believed_spike():
+    judge = SignalJudge()
+    rates = [120] * 8 + [132, 144, 156, 168] + [120] * 4
+    heard = [bpm for n, bpm in enumerate(rates) if judge.judge(n / 4, Reading(bpm)).believed]
+    assert max(heard) == 132
+
+
+def test_a_gap_or_two_is_not_taken_for_a_slow_rhythm():
+    judge = SignalJudge()
+    for t_s in (0, 1, 2, 3, 11, 19):
+        judge.judge(t_s, Reading(120 + t_s % 2))
+    assert judge.bpm(24) is None

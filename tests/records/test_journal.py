@@ -1,5 +1,6 @@
 import contextlib
 import json
+import math
 import shutil
 import sqlite3
 import time
@@ -7,10 +8,15 @@ from dataclasses import replace
 
 import pytest
 
-from coach.heart.estimator import GAIN
+from coach.heart.model import Prior
 from coach.records import database
 from coach.records.journal import Journal
 from coach.records.recorder import Recorder
+from coach.records.store import Store
+from coach.records.summary import summarise
+from coach.session.api import solve_in_place
+from coach.session.engine import Engine
+from coach.session.snapshot import restore
 from tests.support.needs import ROOT
 from tests.support.stored import BRIEF, GAP, SIMULATED, STRAP, records_in, store_session
 
@@ -63,7 +69,7 @@ def test_a_kill_in_the_very_last_second_leaves_a_finished_session(data_folder, n
 
 def test_only_real_sessions_teach_the_saved_model_and_it_can_be_reset(data_folder, next_run, coach):
     def gain(origin=STRAP):
-        return next_run(origin)[0].heart().mean[GAIN]
+        return next_run(origin)[0].heart().gain
 
     from_profile = gain()
     store_session(data_folder, origin=SIMULATED)
@@ -104,7 +110,9 @@ def test_what_a_full_disk_refused_is_written_when_there_is_room(data_folder):
     with contextlib.closing(Journal(data_folder)) as journal:
         journal.read(lambda store: store.db.execute("PRAGMA max_page_count = 1").fetchall())
         journal.write(
-            lambda store: store.db.execute("INSERT INTO hearts VALUES ('a', 0, ?)", ["x" * 99_999])
+            lambda store: store.db.execute(
+                "INSERT INTO hearts VALUES ('a', 0, ?, 1, '')", ["x" * 99_999]
+            )
         )
         journal.flush()
         assert "full" in journal.problem
@@ -137,6 +145,72 @@ def test_a_version_1_database_opens_whole(data_folder, coach, next_run, monkeypa
     )
     recorder, _ = next_run()
     assert recorder.heart().exercises and len(records_in(data_folder)[0].samples) == 70
+
+
+def version_1(data_folder, statement=None):
+    data_folder.mkdir()
+    path = shutil.copy(ROOT / "tests/data/version-1.db", data_folder / "coach.db")
+    with contextlib.closing(sqlite3.connect(path)) as db, db:
+        db.execute(statement or "SELECT 1")
+        return json.loads(db.execute("SELECT memory FROM hearts").fetchone()[0])
+
+
+def test_a_version_1_heart_keeps_what_it_had_learned(data_folder, next_run):
+    old = version_1(data_folder)
+    with contextlib.closing(database.open_database(data_folder, write=True)) as db:
+        new = Store(db).heart("demo").memory
+    assert new.exercises == old["exercises"] and new.is_believable(Prior.of(BRIEF.athlete))
+    assert [new.mean[0], math.exp(new.mean[1]), *new.mean[2:]] == pytest.approx(
+        old["mean"][:4] + old["mean"][5:]
+    )
+
+
+@pytest.mark.parametrize("halted", [False, True])
+def test_a_version_1_session_resumes_with_its_halt(data_folder, next_run, halted):
+    change = f"json_set(snapshot, '$.halted', json('{str(halted).lower()}'))"
+    version_1(data_folder, f"UPDATE snapshots SET snapshot = {change}")
+    with contextlib.closing(database.open_database(data_folder, write=True)) as db:
+        db.execute("UPDATE sessions SET updated_at = ?", (time.time(),))
+    workout = BRIEF.workout.model_copy(update={"exclude": ()})  # as the fixture's session had it
+    old, brief = next_run(brief=replace(BRIEF, workout=workout))[1]
+    engine = Engine(brief)
+    restore(engine, old.snapshot, len(old.record.samples), 0)
+    solve_in_place(engine)
+    assert (engine.phase, engine.schedule.elapsed_s, engine.halted) == ("paused", 70, halted)
+
+
+def test_reading_an_old_database_leaves_it_as_it_was(data_folder, coach):
+    version_1(data_folder)
+    before = (data_folder / "coach.db").read_bytes()
+    assert len(json.loads(coach("history", "--json")[1])) == 2
+    assert (data_folder / "coach.db").read_bytes() == before
+
+
+def test_a_session_with_a_doubted_sensor_leaves_the_saved_model_alone(data_folder, next_run):
+    store_session(data_folder)
+    learned = next_run()[0].heart().memory()
+    record = store_session(data_folder, sensor=lambda bpm, t_s: bpm / 2 if t_s > 600 else bpm)
+    assert "doubt" in [event.kind for event in record.events]
+    assert next_run()[0].heart().memory().mean == pytest.approx(learned.mean)
+
+
+def test_the_limit_rises_a_little_with_each_session_at_it(data_folder, next_run):
+    def brief_of(fitness):
+        athlete = BRIEF.athlete.model_copy(update={"fitness": fitness})
+        return replace(BRIEF, athlete=athlete)
+
+    earned = []
+    for _ in range(2):
+        store_session(data_folder, brief=brief_of("low"), fitness="high")
+        earned.append(next_run(brief=brief_of("low"))[0].earned())
+    assert 1.04 < earned[0] <= 1.1 and 1.04 < earned[1] / earned[0] <= 1.1
+    assert next_run(brief=brief_of("high"))[0].earned() == 1
+
+
+def test_a_slow_sensor_leaves_no_false_gaps_in_the_summary(data_folder):
+    record = store_session(data_folder, 190, sensor=lambda bpm, t_s: None if t_s % 2 else bpm)
+    assert summarise(record).no_signal_s <= 1
+    assert sum(bool(sample.readings) for sample in record.samples) == 95
 
 
 def test_history_shows_trends_and_deleting_leaves_nothing(data_folder, coach):

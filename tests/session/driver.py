@@ -6,11 +6,13 @@ from sim.athletes import Body, VirtualAthlete
 
 
 class Driver:
-    def __init__(self, workout="intervals", heart=None, **profile):
+    def __init__(self, workout="intervals", heart=None, body=None, **profile):
         self.session = Session(example_athlete().model_copy(update=profile), load_workout(workout))
-        self.heart = heart or VirtualAthlete(Body.draw(7, "average", 62, 183))
+        self.heart = heart or VirtualAthlete(body or Body.draw(7, "average", 62, 183))
+        self.sensor = lambda bpm, _t_s: bpm
+        self.true_bpm = []
         self.t_s = 0
-        self.state = self.session.step(0, 90 if heart else 72)
+        self.state = self.session.step(0, 90 if heart else 72 + round(self.heart.body.nerves_bpm))
 
     def feed(self, *rates):
         """The states after these readings, one a second."""
@@ -24,7 +26,9 @@ class Driver:
     def obey(self, until):
         states = []
         while not until(self.state):
-            states += self.feed(round(self.heart.step(self.state.now.id, self.state.now.met)))
+            self.true_bpm.append(self.heart.step(self.state.now.id, self.state.now.met))
+            reading = self.sensor(self.true_bpm[-1], self.t_s + 1)
+            states += self.feed(reading and round(reading))
         return states
 
     def into_work(self):

@@ -58,11 +58,22 @@ def test_time_may_not_go_back():
         driver.session.step(1, 80)
 
 
-@pytest.mark.parametrize("seed", range(0, 12, 3))
+@pytest.mark.parametrize("seed", [0, 3, 9])
 def test_people_with_a_wrong_profile_are_worked_near_their_ceiling_but_not_past_it(seed):
     who = person(seed)
     outcome = coached(Engine(Brief(who.athlete, load_workout())), VirtualAthlete(who.body))
     assert -15 < outcome.peak_over_bpm <= 5 and outcome.above_s <= 10
+    assert {plan.status for plan in outcome.plans} == {"optimal"}
+
+
+def test_someone_far_fitter_than_they_say_is_held_by_the_limit_and_told_of_harder():
+    """Nothing tells them from someone whose sensor shows only part of the pulse."""
+    who = person(6)
+    engine = Engine(Brief(who.athlete, load_workout()))
+    outcome = coached(engine, VirtualAthlete(who.body))
+    assert who.body.peak_met > 1.4 * who.athlete.peak_met and outcome.above_s == 0
+    assert sum("Press Harder" in event.text for event in outcome.events) == 1
+    assert engine.watch.effort.earned > 1
     assert {plan.status for plan in outcome.plans} == {"optimal"}
 
 
@@ -88,6 +99,7 @@ def test_a_plan_asked_for_before_a_guard_stop_is_not_used():
     engine = running_engine()
     ticket = engine.take_ticket()
     engine.hear(Reading(165))
+    engine.advance()
     engine.hear(Reading(165))
     engine.deliver(ticket, make_plan(ticket.request))
     assert engine.solves == 0 and engine.plan_needed_s is not None and engine.cued.is_rest

@@ -13,11 +13,13 @@ from coach.session.stations import Stations
 from coach.session.view import state_of
 from coach.spec.catalogue import Gym
 from coach.spec.workout_files import load_workout, shipped_workouts
+from devices.quality import PLAUSIBLE_BPM
 from sim.athletes import VirtualAthlete
+from sim.sensors import LIES, Liar
 from sim.strap import FAULT_SECONDS, SimulatedStrap
 from tests.support.people import person
 
-COMMANDS = ("pause", "skip", "easier", "harder", "swap", "start", "resume", "nonsense")
+COMMANDS = ("pause", "skip", "easier", "harder", "swap", "start", "resume", "confirm", "nonsense")
 SMALL_GYM = Gym(stations={"bike": 1, "rower": 1, "treadmill": 2, "rope": 1, "step": 1})
 
 
@@ -35,6 +37,8 @@ class Victim:
         self.heart = VirtualAthlete(self.who.body)
         self.strap = SimulatedStrap(seed, FAULT_SECONDS, every_s=rng.choice((60, 240, 2000)))
         self.starts_at_s = rng.choice((3, 3, rng.randint(3, 300)))
+        lies_s = rng.randrange(60 * length)
+        self.liar = Liar(rng.choice(LIES), lies_s, lies_s + rng.choice((0, 0, 30, 400)), seed)
         self.effort = 1.0  # how much of the cued work they really do
         self.tally = Counter()
         self.state = state_of(self.engine, 0)
@@ -47,14 +51,13 @@ class Victim:
         if rng.random() < 1 / 300:
             self.effort = rng.choice((1, 1, 1, 0.1, 1.4))
         step = engine.cued
-        reading = self.strap.reading(
-            self.heart.step(step.activity, 1 + (step.met - 1) * self.effort)
-        )
+        bpm = self.heart.step(step.activity, 1 + (step.met - 1) * self.effort)
+        reading = self.strap.reading(self.liar.reads(bpm))
         engine.advance()
         self._silent_s += 1
         if reading:
             engine.hear(reading)
-            self._silent_s *= not 25 <= reading.bpm <= 250
+            self._silent_s *= not PLAUSIBLE_BPM[0] <= reading.bpm <= PLAUSIBLE_BPM[1]
         self._command()
         self._solve()
         if engine.phase == "running" and rng.random() < 1 / 4000:
@@ -73,6 +76,12 @@ class Victim:
             assert state.now.id == "rest", "work is cued above the ceiling"
         if self._silent_s >= 20:
             assert state.now.met <= 3, "hard work is cued with no signal"
+        cues = [cue for cue in (state.now, state.next) if cue]
+        if state.alert in ("guard", "halt") or state.concern == "dropped":
+            assert {cue.id for cue in cues} == {"rest"}, "work is announced while it is held back"
+        if state.concern:
+            assert all(cue.met <= 3 for cue in cues), "hard work is cued on a doubted pulse"
+        assert state.now.met <= engine.limit.for_bout(60), "a cue is past the limit on effort"
         assert state.now.id == "rest" or state.now.id in engine.wishes.allowed(self.brief)
         calm = before.phase == state.phase == "running" and engine.clock_s > self._excused_until_s
         if calm and before.next and before.now.remaining_s <= 10:

@@ -21,19 +21,21 @@ BRIEF = Brief(example_athlete(), load_workout().model_copy(update={"minutes": 15
 STRAP, SIMULATED = Origin("bluetooth", False, "intervals"), Origin("sim", True, "intervals")
 
 
-def store_session(folder, seconds=900, origin=STRAP, brief=BRIEF, *, ends=True):
+def store_session(
+    folder, seconds=900, origin=STRAP, brief=BRIEF, *, ends=True, fitness="low", sensor=None
+):
     """A virtual athlete's session with a gap in it. One that does not end is as if killed."""
-    heart, strap = VirtualAthlete(Body.draw(1, "low", 62, 183)), SimulatedStrap()
+    heart, strap = VirtualAthlete(Body.draw(1, fitness, 62, 183)), SimulatedStrap()
     with contextlib.closing(Journal(folder)) as journal:
         recorder = Recorder(journal, brief.athlete, origin)
         recorder.catch_up([])
-        engine = Engine(brief, recorder.heart())
+        engine = Engine(brief, recorder.heart(), earned=recorder.earned())
         obey(engine, "start")
         recorder.begin(brief)
         for t_s in range(seconds):
-            reading = strap.reading(heart.step(engine.cued.activity, engine.cued.met))
-            if t_s not in GAP:
-                engine.hear(reading)
+            bpm = heart.step(engine.cued.activity, engine.cued.met)
+            if (bpm := sensor(bpm, t_s) if sensor else bpm) and t_s not in GAP:
+                engine.hear(strap.reading(bpm))
             solve_in_place(engine)
             engine.advance()
             plan = (

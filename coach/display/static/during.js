@@ -1,7 +1,7 @@
 // During a workout: the cue, and the heart rate against its band and ceiling.
 
 import { $, clock, element, rebuild, setData, setText } from "./dom.js";
-import { remaining } from "./feed.js";
+import { isHeld, remaining } from "./feed.js";
 import { ROLE_NAMES, splitLabel } from "./plan.js";
 
 const GAUGE_OVER_BPM = 12;
@@ -24,8 +24,10 @@ export function showDuring(athlete, { lost }) {
   setText($("countdown"), lost ? "" : clock(left));
   setText($("instruction"), halted ? "" : now.instruction);
   $("progress-done").style.width = `${100 - (100 * left) / now.duration_s}%`;
-  const length = next ? `${next.duration_s / 60}\u00a0min` : "";
-  rebuild($("next"), [next?.label, length], () => [`${next?.label ?? "Finish"} `, element("small", length)]);
+  const held = isHeld(state);
+  const coming = held ? "Rest until it is safe" : next?.label ?? "Finish";
+  const length = next && !held ? `${next.duration_s / 60}\u00a0min` : "";
+  rebuild($("next"), [coming, length], () => [`${coming} `, element("small", length)]);
   setText($("reason"), state.alert || lost ? "" : state.reason);
   setText($("pause"), paused ? "Resume" : "Pause");
   $("pause").dataset.command = paused ? "resume" : "pause";
@@ -48,9 +50,11 @@ function showHeart({ state, info }, bpm) {
   $("gauge-mark").style.left = `${at(bpm)}%`;
 }
 
-function judge({ now, hr_ceiling: ceiling, alert }, bpm) {
+function judge({ now, hr_ceiling: ceiling, alert, concern }, bpm) {
   if (bpm === null) return [null, "No heart rate"];
   if (bpm >= ceiling) return ["danger", "▲ At ceiling"];
+  if (alert === "halt") return [null, "Resting"];
+  if (concern) return ["warn", "? In doubt"];
   if (alert === "ease_off") return ["warn", "▼ Ease off"];
   if (bpm > now.hr_high) return now.role === "work" ? ["warn", "▲ Above target"] : [null, "↘ Recovering"];
   // The band is where a bout should end, so being under it is no call to push harder.

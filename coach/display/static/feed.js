@@ -109,3 +109,8 @@ export function secondsSince({ state, stateAt, info }) {
 export function remaining(athlete) {
   return Math.max(athlete.state.now.remaining_s - secondsSince(athlete), 0);
 }
+
+/** Whether safety, and not the clock, will end this rest. */
+export function isHeld({ alert, concern, now, next }) {
+  return alert === "guard" || alert === "halt" || concern === "dropped" || (now?.id === "rest" && next?.id === "rest" && alert !== null);
+}

@@ -16,6 +16,7 @@ const STAGES = {
   finished: ["after", showAfter],
 };
 const BANNERS = { halt: "■ Stop", guard: "▲ Rest now", ease_off: "▼ Ease off", no_signal: "✕ No signal" };
+const CONCERNS = { too_low: "? Check the strap", dropped: "? Rest now" };
 const TOAST_MS = 4000;
 
 const query = new URLSearchParams(location.search);
@@ -67,12 +68,14 @@ function render() {
     setText($("empty-text"), text);
   }
   for (const button of document.querySelectorAll("[data-command]")) button.disabled = Boolean(trouble) || !controls;
+  if (alert === "halt") $("start").disabled = true;
 }
 
 function showHeader(athletes, trouble) {
   const { state, info } = shown ?? {};
   const simulated = (shown ? [shown] : athletes).find((athlete) => athlete.info.simulated)?.info;
-  const warning = (shown ? [shown] : athletes).find((athlete) => athlete.info.warning)?.info.warning;
+  const warned = (shown ? [shown] : athletes).find((athlete) => athlete.info.warning)?.info;
+  const warning = warned && (shown ? warned.warning : `${warned.name}: ${warned.warning}`);
   const elapsed = state && Math.floor(Math.min(state.elapsed_s + (trouble ? 0 : secondsSince(shown)), state.total_s));
   setText($("title"), shown ? `${info.name} · ${info.workout}` : "Interval Coach");
   setText($("totals"), state?.now ? `${clock(elapsed)} / ${clock(state.total_s)} · ${Math.round(state.kcal)} kcal` : "");
@@ -89,10 +92,12 @@ function showBanner(trouble, alert) {
   $("banner").hidden = !alert;
   if (!alert) return;
   const { state, info } = shown ?? {};
-  const [title, text] = trouble ? [`✕ ${trouble[0]}`, trouble[1]] : [BANNERS[alert], state.reason];
-  const strap = alert === "no_signal" && (info.strap_problem?.split(". ")[0] ?? "Check the strap");
+  const [title, text] = trouble ? [`✕ ${trouble[0]}`, trouble[1]] : [CONCERNS[state.concern] ?? BANNERS[alert], state.reason];
+  const strap = alert === "no_signal" && !state.concern && (info.strap_problem?.split(". ")[0] ?? "Check the strap");
+  const rest = text?.replace(/^(?:Ease off|Check the strap): y/, "Y"); // the title has said that
   setText($("banner-title"), title);
-  setText($("banner-text"), [text?.replace(/^Ease off: y/, "Y"), strap].filter(Boolean).join(". "));
+  setText($("banner-text"), [rest, strap].filter(Boolean).join(". "));
+  $("well").hidden = Boolean(trouble) || !state.can_confirm;
 }
 
 function toast(text) {

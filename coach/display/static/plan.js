@@ -22,7 +22,7 @@ export function blocks(minutes) {
   return runs(minutes, (m) => m.set?.number ?? m.role).flatMap((run) => {
     const active = run.filter((m) => m.activity !== "rest");
     if (!active.length) return [];
-    const { set, role, label } = active[0];
+    const { set, role, label } = active.reduce((a, b) => (b.met > a.met ? b : a)); // a set may build up to it
     const rounds = runs(run, (m) => m.role).filter(([m]) => m.role === "work").length;
     const [exercise] = splitLabel(label);
     const span = { role, start: run[0].minute - 1, end: run.at(-1).minute };

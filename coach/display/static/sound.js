@@ -1,6 +1,6 @@
 // Beeps and spoken cues. A browser allows them only after a tap.
 
-import { remaining } from "./feed.js";
+import { isHeld, remaining } from "./feed.js";
 
 const ALERTS = {
   guard: "You are at your ceiling. Rest now.",
@@ -31,20 +31,24 @@ export class Sound {
     const running = state.phase === "running" && alert !== "lost";
     const cue = state.phase === "running" ? state.now.label : state.phase;
     const second = running ? Math.ceil(remaining(athlete)) : null;
+    // A concern is spoken in its own words, and a halt again whenever its words change.
+    const ownWords = alert !== "lost" && (alert === "halt" || state.concern);
+    const trouble = ownWords ? state.reason : alert;
     const last = this.#last;
-    this.#last = { cue, second, alert };
+    this.#last = { cue, second, trouble };
     if (!this.on) return;
 
-    const nagging = cue === last.cue && performance.now() - (this.#alertedAt.get(alert) ?? -Infinity) < REPEAT_MS;
-    if (alert && alert !== last.alert && !nagging) {
-      this.#alertedAt.set(alert, performance.now());
+    const nagging = cue === last.cue && performance.now() - (this.#alertedAt.get(trouble) ?? -Infinity) < REPEAT_MS;
+    if (trouble && trouble !== last.trouble && !nagging) {
+      this.#alertedAt.set(trouble, performance.now());
       [0, 0.2, 0.4].forEach((delay) => this.#beep(330, 0.15, delay));
-      const newCue = running && cue !== last.cue && alert !== "guard" ? ` ${cue}.` : "";
-      this.#say(alert === "halt" ? state.reason : ALERTS[alert] + newCue);
+      const newCue = running && cue !== last.cue && !isHeld(state) ? ` ${cue}.` : "";
+      this.#say((ownWords ? `${state.reason}.` : ALERTS[alert]) + newCue);
     } else if (cue !== last.cue && alert !== "halt") {
       this.#beep(990, 0.45);
-      this.#say(running ? `${cue}. ${spoken(second)}.` : { paused: "Paused.", finished: "Workout over." }[cue]);
-    } else if (running && second < last.second) {
+      const length = isHeld(state) ? "" : ` ${spoken(second)}.`;
+      this.#say(running ? `${cue}.${length}` : { paused: "Paused.", finished: "Workout over." }[cue]);
+    } else if (running && second < last.second && !isHeld(state)) {
       if (second >= 1 && second <= 3) this.#beep(660, 0.12);
       if (last.second > NEXT_AT_S && second <= NEXT_AT_S && state.next) this.#say(`Next: ${state.next.label}.`);
     }

@@ -49,7 +49,7 @@ function fill(tile, athlete, trouble) {
   setData(tile, "alert", alert);
   setData(tile, "role", running ? state.now.role : "idle");
   put(".name", info.name);
-  put(".doing", trouble ? `✕ ${trouble[0].toUpperCase()}` : ALERTS[alert] ?? doing);
+  put(".doing", trouble ? `✕ ${trouble[0].toUpperCase()}` : (alert === "no_signal" && state.concern ? "? CHECK THE STRAP" : ALERTS[alert]) ?? doing);
   put(".place", trouble ? "" : alert ? [doing, effort].filter(Boolean).join(", ") : place);
   put(".clock", running && alert !== "halt" ? clock(remaining(athlete)) : "");
   put(".rate b", bpm ?? "––");

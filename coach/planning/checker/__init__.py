@@ -9,7 +9,7 @@ from coach.planning.request import Draft, PaperRequest, Request, SetsRequest, fo
 from coach.spec.plan import Plan, Pulse, Status, Step
 from coach.spec.workout import PaperWorkout, Workout
 
-NEVER_GIVE_WAY = frozenset({"minutes", "past", "ceiling", "available"})
+NEVER_GIVE_WAY = frozenset({"minutes", "past", "ceiling", "effort", "available"})
 
 
 class UnsoundPlanError(Exception):
@@ -37,6 +37,8 @@ def hard_breaches(
                 yield Breach("past", minute, "differs from what was done")
         elif not is_safe(request, step, pulse):
             yield Breach("ceiling", minute, f"works above the ceiling of {request.ceiling:g} bpm")
+        elif not request.is_within_limit(step):
+            yield Breach("effort", minute, f"{step.label} is past the limit on effort")
         elif not request.is_open(step, minute):
             yield Breach("available", minute, f"{step.label} is excluded, or its station is taken")
 

@@ -9,6 +9,7 @@ from coach.planning.checker.breach import Breach
 from coach.planning.message import Minute, PlanMessage
 from coach.planning.past import refuse_unknown
 from coach.planning.request import Request, forecast
+from coach.safety.effort import Limit
 from coach.spec.athlete import Athlete
 from coach.spec.catalogue import REST_ID
 from coach.spec.plan import Plan, Pulse, Step
@@ -81,6 +82,8 @@ def _request(
     if athlete:
         brief = Brief(athlete, workout)
         request = replace(request, ceiling=min(ceiling, brief.ceiling), allowed=brief.allowed)
+        if athlete.max_met:  # the rest of the limit moves in a session, so no file is held to it
+            request = replace(request, limit=Limit(max_met=athlete.max_met))
     return replace(request, past_hr=past_hr, hr=past_hr[-1] if past_hr else None)
 
 

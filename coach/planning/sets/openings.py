@@ -102,11 +102,14 @@ def _finish_bout(start: Walk, step: Step, shape: SetShape) -> Iterator[tuple[Wal
     if not worked or left <= 0 or cut:
         yield start, 0
         return
+    coming = (s.met for s in request.steps[start.minute :] if s.set == shape)
+    is_building = request.limit.seen_met == step.met == max(s.met for s in start.steps)
+    builds_to_met = max(coming, default=0) if is_building else 0
     yield start, 2 * IRREGULAR_COST + left * worth(request, step, 0)
     for effort in reversed(efforts_of(request, step)):
-        # Only steady work in a band changes effort in the middle of a bout by choice.
-        may_rise = request.band is not None and _may_rise(request, step, effort)
-        if effort.met > step.met and not may_rise:
+        # The effort rises in the middle of a bout only in a band, or while it is building up.
+        wanted = request.band is not None or effort.met <= builds_to_met
+        if effort.met > step.met and not (wanted and _may_rise(request, step, effort)):
             continue
         if walk := start.safely(effort, left, SLACK_BPM if effort.met > step.met else 0):
             yield walk, 0
@@ -138,7 +141,8 @@ def _more_rounds(start: Walk, planned: Step, shape: SetShape) -> Iterator[tuple[
             if start.minute + extra >= workout.cooldown_start:
                 break
             walks = list(_rounds(start.then(Step.rest(shape), extra), effort, shape, rounds, slack))
-            yield from ((walk, IRREGULAR_COST * extra) for walk in walks)
+            tapered = _tapered(walks[-1], effort, shape, rounds - len(walks)) if walks else []
+            yield from ((walk, IRREGULAR_COST * extra) for walk in (*walks, *tapered))
             if walks or effort.met > planned.met:
                 served += len(walks) == rounds
                 break
@@ -157,6 +161,12 @@ def _rounds(walk: Walk, step: Step, shape: SetShape, most: int, slack: float) ->
             return
         walk = worked.then(Step.rest(shape), shape.recovery_minutes)
         yield walk
+
+
+def _tapered(walk: Walk, step: Step, shape: SetShape, most: int) -> list[Walk]:
+    """Drift may rule an effort out only for a set's last rounds, which then go one lighter."""
+    lighter = [effort for effort in efforts_of(walk.request, step) if effort.met < step.met]
+    return list(_rounds(walk, lighter[-1], shape, most, 0)) if lighter else []
 
 
 def _fair_rounds(start: Walk, step: Step, shape: SetShape) -> int:

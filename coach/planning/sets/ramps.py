@@ -1,12 +1,12 @@
-"""The warm-up and the cool-down."""
+"""The warm-up, the build-up to the first hard bouts, and the cool-down."""
 
 from coach.planning.checker.sets import SPARE_MINUTES
 from coach.planning.request import SetsRequest
-from coach.planning.sets.walk import Walk
-from coach.spec.plan import Role, Step
+from coach.planning.sets.walk import Walk, efforts_of
+from coach.spec.plan import Role, Step, bouts
 
 # Shares of the way from a standing pulse to the pulse of the sets.
-WARMUP_STAGES = (0.3, 0.48, 0.62)
+WARMUP_STAGES = (0.28, 0.48, 0.64)
 WARMUP_MOST = 0.66
 COOLDOWN_STAGES = (0.3, 0.12)
 WARMUP_STEP_UP = 1.5  # in MET; easy work says little of what hard work will cost
@@ -54,6 +54,21 @@ def warm_up(walk: Walk) -> Walk:
             step = ([e for e in harder if e.met <= reach] or harder[:1] or same)[-1]
         walk = walk.at_most(step)
     return walk
+
+
+def built_up(walk: Walk) -> tuple[Step, ...]:
+    """The steps, with no bout more than a small step beyond the hardest that comes before it."""
+    request, steps, seen_met = walk.request, list(walk.steps), 0.0
+    for bout in bouts(walk.steps, request.done):
+        # What a minute shows is known only when the one after it has been announced.
+        if bout.step.role != "cooldown":
+            earlier = steps[request.done : max(bout.start - 1, 0)]
+            seen_met = max((step.met for step in earlier), default=0)
+        if bout.step.met > (most_met := request.limit.reach(seen_met)):
+            efforts = efforts_of(request, bout.step)
+            lighter = [effort for effort in efforts if effort.met <= most_met] or efforts[:1]
+            steps[bout.start : bout.end] = lighter[-1:] * bout.minutes
+    return tuple(steps)
 
 
 def cool_down(walk: Walk) -> Walk:

@@ -10,14 +10,14 @@ from coach.planning.request import Draft, SetsRequest
 from coach.planning.sets.model import SetsModel, add_order
 from coach.planning.sets.openings import openings, promised
 from coach.planning.sets.options import Option, needs_stand_ins, options, planned_sets
-from coach.planning.sets.ramps import cool_down, cooldown_family
+from coach.planning.sets.ramps import built_up, cool_down, cooldown_family
 from coach.planning.sets.worth import in_objective_units
 
 
 def solve_sets(request: SetsRequest) -> Draft:
     start = promised(request)
     ways = openings(start)
-    candidates = options(start, min(way.walk.minute for way in ways))
+    candidates = options(start, ways)
     solver = cpsat.Solver(request.budget)
     model = SetsModel(start, ways, candidates)
     if draft := _attempt(model, solver):
@@ -59,7 +59,11 @@ def _attempt(model: SetsModel, solver: cpsat.Solver) -> Draft | None:
         gave_way.add("max_exercise_minutes")
     gap = cpsat.gap(solved)
     return Draft(
-        walk.steps, gap == 0, in_objective_units(model.request, gap), settled, frozenset(gave_way)
+        built_up(walk),
+        gap == 0,
+        in_objective_units(model.request, gap),
+        settled,
+        frozenset(gave_way),
     )
 
 

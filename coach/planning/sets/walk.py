@@ -8,7 +8,7 @@ from coach.spec.plan import Pulse, Step
 
 # New work keeps this far under the ceiling, and work once planned may use it up. Without the
 # slack, an effort right at the limit would be dropped and picked up again every minute.
-SLACK_BPM = 2.5
+SLACK_BPM = 1.0
 # However short the bout, its level may not lie further above the ceiling than this: the pulse
 # would still be climbing steeply when it got there.
 MAX_OVERSHOOT_BPM = 18.0

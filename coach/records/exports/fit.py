@@ -45,8 +45,8 @@ def to_fit(record: Record) -> bytes:
             "total_elapsed_time": len(part),
             "total_timer_time": len(part),
             "total_calories": lap_kcal(samples, part),
-            "avg_heart_rate": mean_bpm(part),
-            "max_heart_rate": peak_bpm(part),
+            "avg_heart_rate": _byte(mean_bpm(part)),
+            "max_heart_rate": _byte(peak_bpm(part)),
             "sport": SPORT_HIIT,
             "sub_sport": SUB_SPORT_HIIT,
             "event_type": STOP,
@@ -59,7 +59,7 @@ def to_fit(record: Record) -> bytes:
     bouts = laps(samples)
     for index, lap in enumerate(bouts):
         for sample in lap:
-            add(RecordMessage, timestamp=ms(sample.t_s), heart_rate=sample.hr)
+            add(RecordMessage, timestamp=ms(sample.t_s), heart_rate=_byte(sample.hr))
         intensity = INTENSITY[lap[0].role]
         add(LapMessage, event=LAP, message_index=index, intensity=intensity, **totals(lap))
     end = ms(len(samples))
@@ -68,3 +68,8 @@ def to_fit(record: Record) -> bytes:
     closing = {"event": ACTIVITY, "event_type": STOP, "total_timer_time": len(samples)}
     add(ActivityMessage, timestamp=end, num_sessions=1, **closing)
     return bytes(builder.build().to_bytes())
+
+
+def _byte(bpm: int | None) -> int | None:
+    """FIT has one byte for a heart rate, in which 255 means none."""
+    return bpm and min(bpm, 254)

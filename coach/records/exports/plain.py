@@ -26,6 +26,7 @@ def to_json(record: Record) -> bytes:
     whole = asdict(record.header) | summarise(record).model_dump()
     whole["events"] = [{"t_s": e.t_s, "kind": e.kind, "text": e.text} for e in record.events]
     whole["samples"] = [asdict(sample) for sample in record.samples]
+    whole["paused_samples"] = [asdict(sample) for sample in record.paused]
     return json.dumps({"v": 1} | whole | {"plans": record.plans}).encode()
 
 

@@ -1,12 +1,14 @@
 """A report in one HTML file, which loads nothing else."""
 
+import itertools
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from html import escape
 
 from coach.records.chart import Bar, chart_svg
 from coach.records.record import Record
 from coach.records.summary import Summary, headlines, laps, mean_bpm, peak_bpm, summarise
+from coach.session.log import Event
 from coach.session.view import clock
 
 EVENT_NAMES = {
@@ -15,6 +17,7 @@ EVENT_NAMES = {
     "halt": "Halt",
     "ease": "Ease off",
     "signal": "Signal",
+    "doubt": "Doubt",
     "break": "Break",
     "command": "Command",
 }
@@ -37,7 +40,8 @@ def to_html(record: Record) -> bytes:
     when = time.strftime("%A %d %B %Y, %H:%M", time.localtime(header.started_at))
     simulated = f" Simulated ({escape(header.source)}), not a real workout." * header.simulated
     figures = "".join(f"<div><dt>{n}</dt><dd>{v}</dd></div>" for n, v in headlines(summary))
-    events = [(clock(e.t_s), EVENT_NAMES[e.kind], escape(e.text)) for e in record.events]
+    happenings = sorted([*record.events, *_pauses(record)], key=lambda event: event.t_s)
+    events = [(clock(e.t_s), EVENT_NAMES[e.kind], escape(e.text)) for e in happenings]
     bouts = [
         (clock(b[0].t_s), escape(b[0].label), clock(len(b)), mean_bpm(b) or "", peak_bpm(b) or "")
         for b in laps(record.samples)
@@ -52,6 +56,12 @@ def to_html(record: Record) -> bytes:
 <h2>Bouts</h2>{_table(("At", "Cue", "Length", "Average bpm", "Peak bpm"), bouts)}
 <p>Calories are estimated from the cued effort. Interval Coach is not a medical device.</p>
 </html>""".encode()
+
+
+def _pauses(record: Record) -> Iterator[Event]:
+    for t_s, samples in itertools.groupby(record.paused, lambda sample: sample.t_s):
+        if rates := [sample.hr for sample in samples if sample.hr]:
+            yield Event(t_s, "break", f"While paused, the heart rate peaked at {max(rates)} bpm")
 
 
 def _chart(record: Record) -> str:

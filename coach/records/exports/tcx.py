@@ -48,4 +48,4 @@ def _add(parent: Element, tag: str, text: object = None, **attributes: str) -> E
 
 def _add_bpm(parent: Element, tag: str, bpm: int | None) -> None:
     if bpm is not None:
-        _add(_add(parent, tag), "Value", bpm)
+        _add(_add(parent, tag), "Value", min(bpm, 255))  # the schema has one byte for it

@@ -1,0 +1,62 @@
+"""Seeing the ceiling coming, so that the effort drops before the guard has to act."""
+
+import math
+from collections import deque
+
+from coach.heart.estimator import Estimator
+
+WARN_BPM = 4  # this close to the ceiling the cue says "ease off"
+WARNING_S = 8  # so that it does not flicker
+ACT_BPM, BPM_PER_NOTCH = 1.0, 3.0
+LOOK_AHEAD_S = 10
+TREND_S = 20
+WANDER_BPM_PER_S = 0.22  # a slope this small is only noise
+CLIMB_AHEAD_S = 15  # a person takes a while to react, and their heart a while longer
+STEEP_AHEAD_S = 12  # more for each bpm a second, since a steep climb takes longer to stop
+LAG_S = 8  # a pulse goes on rising for a moment after the work ends
+SETTLE_S = 15  # time for one easing to show before the next
+WIDEN_BPM, WIDEST_BPM = 0.5, 4.0  # each near miss widens the margin of later plans
+
+
+class Easing:
+    def __init__(self, ceiling_bpm: int) -> None:
+        self._limit = ceiling_bpm - ACT_BPM
+        self._warn_bpm = ceiling_bpm - WARN_BPM
+        self._warned_until_s = 0
+        self._recent: deque[tuple[int, float]] = deque()
+        self._blind_s = 0  # how much longer than a second it is until the next reading
+        self._settled_at_s = 0
+        self.extra_margin_bpm = 0.0
+
+    def hear(self, t_s: int, bpm: float, every_s: int) -> None:
+        self._blind_s = every_s - 1
+        if not self._recent or self._recent[-1][0] != t_s:
+            self._recent.append((t_s, bpm))
+        while len(self._recent) > 1 and self._recent[1][0] <= t_s - TREND_S + 1:
+            self._recent.popleft()
+        if bpm >= self._warn_bpm:
+            self._warned_until_s = t_s + WARNING_S + self._blind_s
+
+    def is_warning(self, t_s: int) -> bool:
+        return t_s < max(self._warned_until_s, self._settled_at_s)
+
+    def notches_due(self, t_s: int, heart: Estimator, work_left_s: int) -> int:
+        """How many efforts to drop, by how far past the limit the pulse is heading.
+
+        That is by the model, or by the plain trend in case the model is wrong.
+        """
+        if t_s < self._settled_at_s or not self._recent or self._recent[-1][0] < t_s - 1:
+            return 0
+        rising_s = work_left_s + LAG_S
+        (first_s, first), (last_s, last) = self._recent[0], self._recent[-1]
+        slope = (last - first) / max(last_s - first_s, TREND_S - 1)
+        steep = max(slope - WANDER_BPM_PER_S, 0)
+        ahead_s = CLIMB_AHEAD_S + STEEP_AHEAD_S * steep + self._blind_s
+        climb = steep * min(ahead_s, rising_s)
+        modelled = heart.ahead(min(LOOK_AHEAD_S + self._blind_s, rising_s))
+        over_bpm = max(modelled, last + climb) - self._limit
+        return max(math.floor(1 + over_bpm / BPM_PER_NOTCH), 0)
+
+    def eased(self, t_s: int) -> None:
+        self._settled_at_s = t_s + SETTLE_S
+        self.extra_margin_bpm = min(self.extra_margin_bpm + WIDEN_BPM, WIDEST_BPM)

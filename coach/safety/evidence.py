@@ -1,0 +1,78 @@
+"""What this session has shown of the pulse and the work, with no heart model to be fooled."""
+
+import math
+from collections import deque
+from dataclasses import dataclass
+
+from coach.spec.catalogue import REST_MET
+
+SMOOTH_S = 10
+STILL_BPM = 7.0
+STANDING_BPM, NERVES_FADE_S = 15, 400
+
+
+class Felt:
+    """The work as a heart feels it, in MET: late, and smoothed."""
+
+    def __init__(self, delay_s: int, rise_s: float, fall_s: float, *, early: bool = False) -> None:
+        """A rise in the work counts only after the delay; or if `early`, a fall does."""
+        self.met = REST_MET
+        self._cued = deque([REST_MET] * (delay_s + 1), maxlen=delay_s + 1)
+        self._rise_s, self._fall_s, self._choose = rise_s, fall_s, max if early else min
+
+    def second(self, met: float) -> None:
+        self._cued.append(met)
+        change = self._choose(self._cued) - self.met
+        self.met += change / (self._rise_s if change > 0 else self._fall_s)
+
+
+@dataclass(frozen=True, slots=True)
+class Stillness:
+    """The latest stretch in which the pulse has kept within a few beats."""
+
+    seconds: int = 0
+    bpm: tuple[float, float] = (0.0, 0.0)  # the least and the most
+    met: tuple[float, float] = (0.0, 0.0)
+
+    @property
+    def moved_bpm(self) -> float:
+        return self.bpm[1] - self.bpm[0]
+
+    def after(self, bpm: float, met: float) -> "Stillness":
+        low, high = min(self.bpm[0], bpm), max(self.bpm[1], bpm)
+        if high - low > STILL_BPM:
+            return Stillness(1, (bpm, bpm), (met, met))
+        mets = min(self.met[0], met), max(self.met[1], met)
+        return Stillness(self.seconds + 1, (low, high), mets)
+
+
+class Evidence:
+    def __init__(self, rest_bpm: int, *, knows_work: bool = True) -> None:
+        self.rest_bpm = rest_bpm
+        self.knows_work = knows_work  # false where the cued METs are not real ones
+        # People are slow to change over and hearts differ, so the work felt lies between two.
+        self.least = Felt(30, 60, 30)
+        self.likely = Felt(8, 45, 60)
+        self.most = Felt(10, 25, 90, early=True)
+        self.bpm: float | None = None  # smoothed; None in a gap
+        self.nerves_bpm = 0.0  # how much of it may be left from arriving warm or nervous
+        self.still = Stillness()
+        self._has_arrived = False
+        self._latest: deque[float] = deque(maxlen=SMOOTH_S)
+
+    def second(self, met: float, bpm: float | None) -> None:
+        for felt in (self.least, self.likely, self.most):
+            felt.second(met)
+        self.nerves_bpm *= math.exp(-1 / NERVES_FADE_S)
+        if bpm is None:
+            self._latest.clear()
+        else:
+            self._latest.append(bpm)
+        heard = sorted(self._latest)
+        middle = len(heard) // 2
+        self.bpm = (heard[middle] + heard[~middle]) / 2 if 2 * len(heard) >= SMOOTH_S else None
+        if self.bpm is not None:
+            self.still = self.still.after(self.bpm, self.likely.met)
+            if not self._has_arrived:
+                self._has_arrived = True
+                self.nerves_bpm = max(self.bpm - self.rest_bpm - STANDING_BPM, 0)
