@@ -1,16 +1,23 @@
 """The heart model on real recordings: python -m bench.forecast FOLDER"""
 
+import itertools
 import math
 import statistics
 import sys
 from pathlib import Path
 
 from bench.report import in_parallel, table
-from coach.heart.backtest import SCORED_FROM_S, backtest, score
+from coach.heart.backtest import SCORED_FROM_S, Score, backtest, score
 from coach.heart.estimator import Estimator
-from coach.heart.model import UNKNOWN_PERSON
+from coach.heart.model import FITTED, Constants, stranger
 from devices.recordings import Recording, read_recording
 
+GROUPS = {
+    "trained": "*.csv",
+    "ordinary": "ordinary/*.csv",
+    "lab": "lab/*.csv",
+    "fast start": "faulty/fast_start.csv",
+}
 HORIZONS_S = (60, 300)
 # The paper's METs are about 0.55 of the published ones, and it knows only work and rest.
 PAPER_MET_SCALE, PAPER_REST_MET = 0.55, 2.5
@@ -22,28 +29,40 @@ def paper_change(recording: Recording, start_s: int, horizon_s: int) -> float:
     return sum(-15 if met < PAPER_REST_MET else 2 * PAPER_MET_SCALE * met for met in mets)
 
 
-def errors(job: tuple[Path, int]) -> tuple[float, float, float, float]:
-    recording, horizon_s = read_recording(job[0]), job[1]
-    ours = score(backtest(recording, horizon_s, Estimator(UNKNOWN_PERSON)))
-    rates, paper, unchanged = recording.hr_bpm, [], []
-    for t_s in range(SCORED_FROM_S, len(rates) - horizon_s, 60):
-        if rates[t_s] and rates[t_s + horizon_s]:
-            unchanged.append(rates[t_s + horizon_s] - rates[t_s])
-            paper.append(unchanged[-1] - paper_change(recording, t_s, horizon_s))
-    rmse = [
-        math.sqrt(statistics.fmean(miss**2 for miss in misses)) for misses in (paper, unchanged)
-    ]
-    return ours.rmse_bpm, *rmse, ours.covered
+def rmse(misses: list[float]) -> float:
+    return math.sqrt(statistics.fmean(miss**2 for miss in misses))
+
+
+def scores(job: tuple[str, Path, Constants]) -> dict[tuple[str, int], tuple[Score, float, float]]:
+    """By group and horizon: our score, and the RMSE of the paper's model and of no change."""
+    group, path, constants = job
+    recording, found = read_recording(path), {}
+    for horizon_s in HORIZONS_S:
+        ours = score(backtest(recording, horizon_s, Estimator(stranger(constants), constants)))
+        rates, paper, unchanged = recording.hr_bpm, [], []
+        for t_s in range(SCORED_FROM_S, len(rates) - horizon_s, 60):
+            if rates[t_s] and rates[t_s + horizon_s]:
+                unchanged.append(rates[t_s + horizon_s] - rates[t_s])
+                paper.append(unchanged[-1] - paper_change(recording, t_s, horizon_s))
+        if ours and paper:
+            found[group, horizon_s] = (ours, rmse(paper), rmse(unchanged))
+    return found
+
+
+def report(results: list[dict]) -> None:
+    rows = []
+    for key in itertools.product(GROUPS, HORIZONS_S):
+        ours, *others = zip(*(result[key] for result in results if key in result), strict=True)
+        medians = [f"{statistics.median(c):.1f}" for c in ([s.rmse_bpm for s in ours], *others)]
+        covered = sum(s.covered * s.forecasts for s in ours) / sum(s.forecasts for s in ours)
+        rows.append((key[0], len(ours), f"{key[1]} s", *medians, f"{covered:.0%}"))
+    print("Median of the recordings' RMSE, in bpm")
+    table(("Who", "Files", "Ahead", "This model", "The paper's", "No change", "In the 90%"), rows)
 
 
 def main(folder: Path) -> None:
-    files, rows = sorted(folder.glob("*.csv")), []
-    for horizon_s in HORIZONS_S:
-        *rmses, covered = zip(*in_parallel(errors, [(f, horizon_s) for f in files]), strict=True)
-        medians = [f"{statistics.median(column):.1f}" for column in rmses]
-        rows.append((f"{horizon_s} s", *medians, f"{statistics.fmean(covered):.0%}"))
-    print(f"Median RMSE in bpm over {len(files)} recordings")
-    table(("Ahead", "This model", "The paper's", "No change", "In the 90% interval"), rows)
+    jobs = [(group, path, FITTED) for group, files in GROUPS.items() for path in folder.glob(files)]
+    report(in_parallel(scores, jobs))
 
 
 if __name__ == "__main__":

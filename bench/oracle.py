@@ -8,8 +8,9 @@ from coach.heart.outlook import Outlook
 from coach.planning.brief import Brief
 from coach.planning.request import Request
 from coach.planning.sets.walk import SLACK_BPM
+from coach.safety.effort import Limit
 from coach.session.engine import Engine
-from coach.spec.plan import Pulse
+from coach.spec.plan import Pulse, Step
 from coach.spec.workout import Workout
 from sim.athletes import VirtualAthlete
 from tests.support.people import Outcome, Person, coached
@@ -21,6 +22,13 @@ class _Oracle(Engine):
     def __init__(self, brief: Brief, athlete: VirtualAthlete) -> None:
         self._athlete = athlete
         super().__init__(brief)
+
+    @property
+    def limit(self) -> Limit:
+        return Limit()
+
+    def shown(self, step: Step) -> Step:
+        return step
 
     def react(self) -> None:
         """It is never stopped or eased, even if it does touch the ceiling."""

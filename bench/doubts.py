@@ -1,0 +1,44 @@
+"""How often real recordings are doubted: python -m bench.doubts FOLDER
+
+Each is heard as by an average 40-year-old's session, with the recorded work in place of the cues.
+"""
+
+import sys
+from pathlib import Path
+
+from bench.report import in_parallel, table
+from coach.heart.backtest import work_of
+from coach.safety.effort import Effort
+from coach.safety.watch import Watch
+from coach.spec.athlete import Profile
+from devices.gatt import Reading
+from devices.recordings import read_recording
+
+ANYONE = Profile(age=40, weight_kg=75)
+
+
+def doubts(path: Path) -> tuple[list[tuple[int, str]], int | None, int]:
+    """When each concern began; when the reading first passed under 60; and the length."""
+    recording, ceiling = read_recording(path), ANYONE.ceiling_bpm
+    watch, found = Watch(ANYONE, ceiling, Effort(ANYONE, ceiling, 0), 0), []
+    for t_s, (bpm, met) in enumerate(zip(recording.hr_bpm, work_of(recording), strict=True)):
+        if bpm:
+            watch.hear(Reading(bpm))
+        before = watch.concern
+        watch.second(met)
+        if watch.concern and not before:
+            found.append((t_s, watch.concern))
+    low_s = next((t_s for t_s, bpm in enumerate(recording.hr_bpm) if bpm and bpm < 60), None)
+    return found, low_s, len(recording.hr_bpm)
+
+
+def main(folder: Path) -> None:
+    files = sorted(folder.rglob("*.csv"))
+    results = in_parallel(doubts, files)
+    rows = [(f.stem, *found[:2]) for f, found in zip(files, results, strict=True) if found[0]]
+    table(("Recording", "Concerns, by second", "First under 60"), rows)
+    print(f"{len(rows)} of {len(files)} recordings, {sum(r[2] for r in results) / 3600:.0f} hours")
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))
