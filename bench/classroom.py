@@ -26,6 +26,7 @@ from tests.support.processes import Running, write_athlete
 from tests.support.subscriber import Subscriber
 
 SURGE_EVERY_S, SURGE_BPM_PER_S = 120, 12
+SETTLE_BPM_PER_S = 0.7  # as a heart does: a plunge would be taken for a slipped strap
 NEEDED_BY_S = 50  # into the minute: from then on the next minute is announced for good
 
 
@@ -37,7 +38,7 @@ async def exercise(who: Person, screen: Subscriber, crossings: list[tuple[str, f
         state = screen.latest(athlete=id) or {}
         now = state.get("now") or {"id": "rest", "met": 1.3}
         rising |= now["id"] != "rest" and not extra and rng.random() < 1.6 / SURGE_EVERY_S
-        extra = max(0, extra + SURGE_BPM_PER_S * (1 if rising else -1))
+        extra = max(0, extra + (SURGE_BPM_PER_S if rising else -SETTLE_BPM_PER_S))
         bpm = round(heart.step(now["id"], now["met"]) + extra)
         if rising and bpm >= ceiling:
             rising = False
