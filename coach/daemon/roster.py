@@ -122,11 +122,14 @@ class Roster:
             origin = Origin(source.kind, source.simulated, options.workouts[0].name)
             recorder = Recorder(shared.journal, athlete, origin)
             interrupted = await asyncio.to_thread(recorder.catch_up, briefs * options.resumes)
+            # Before the first state goes out, or a command sent in answer to it would be lost.
+            heard = [topics.athlete(athlete.id, leaf) for leaf in HEARD_LEAVES]
+            shared.link.subscribe(*heard)
+            holding.callback(shared.link.unsubscribe, *heard)
             participant = Participant(shared, briefs, source, recorder, interrupted)
             self.participants[athlete.id] = participant
             await holding.enter_async_context(in_background(source.run()))
             self._holdings[athlete.id] = holding.pop_all()
-        shared.link.subscribe(*(topics.athlete(athlete.id, leaf) for leaf in HEARD_LEAVES))
         self.announce(athlete)
 
     async def _dismiss(self, participant: Participant) -> None:
@@ -135,7 +138,6 @@ class Roster:
             participant.command("stop")
         participant.engine.finish()
         del self.participants[id]
-        self._shared.link.unsubscribe(*(topics.athlete(id, leaf) for leaf in HEARD_LEAVES))
         await self._holdings.pop(id).aclose()
         participant.publisher.clear()
         log.info("%s has left.", participant.athlete.display_name)

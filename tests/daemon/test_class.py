@@ -1,7 +1,7 @@
 import json
 from collections import Counter
 
-from tests.support.processes import until, write_athlete
+from tests.support.processes import PATIENCE_S, until, write_athlete
 from tests.support.stored import records_in
 
 
@@ -36,6 +36,21 @@ def test_people_join_and_leave_a_folder_and_a_bad_file_touches_nobody(
     }
 
 
+def test_a_command_sent_the_instant_that_a_newcomer_appears_is_answered(daemon, subscribe, ann):
+    screen = subscribe(daemon("--athlete", ann.parent, "--strap", "mqtt").mqtt_port)
+    screen.expect()
+    newcomers = [f"new-{number}" for number in range(8)]
+
+    def answer(client, _, message):
+        client.message_callback_remove(message.topic)
+        screen.publish("command", '{"command": "start", "id": "1"}', message.topic.split("/")[2])
+
+    for id in newcomers:
+        screen.client.message_callback_add(f"coach/athletes/{id}/state", answer)
+        write_athlete(ann.parent, id)
+    assert all(screen.expect(leaf="reply", athlete=id)["accepted"] for id in newcomers)
+
+
 def test_a_class_never_overbooks_the_gym(start, tmp_path, data_folder):
     (tmp_path / "gym.toml").write_text("[stations]\nbike = 2\nrower = 1\n")
     ports = ("--mqtt-port", 0, "--http-port", 0)
@@ -66,7 +81,7 @@ def test_a_class_never_overbooks_the_gym(start, tmp_path, data_folder):
 
 def test_a_late_subscriber_gets_every_retained_message_of_a_full_class(start, subscribe):
     demo = start("demo", "--class", 40, "--speed", 1, "--mqtt-port", 0, "--http-port", 0)
-    demo.said("demo-40: March")
+    until(lambda: "demo-40: March" in demo.output, 3 * PATIENCE_S)  # 40 first plans come first
     screen = subscribe(demo.mqtt_port)
     leaves = ("state", "plan", "text", "info", "trace")
     until(
