@@ -6,7 +6,9 @@ BIN := .venv/bin
 demo: .venv/.installed
 	$(BIN)/coach demo $(ARGS)
 
+# Compiled once here, or under PYTHONDONTWRITEBYTECODE each process that a test starts would do it.
 test: system-packages lint
+	$(BIN)/python -m compileall -q coach devices sim
 	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
 
 lint: .venv/.dev-installed
@@ -23,6 +25,7 @@ system-packages:
 	$(BIN)/pip install --quiet -e .
 	touch $@
 
-.venv/.dev-installed: .venv/.installed
+.venv/.dev-installed: pyproject.toml
+	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet -e '.[dev]'
-	touch $@
+	touch .venv/.installed $@

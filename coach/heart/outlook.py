@@ -54,6 +54,16 @@ class Outlook:
         bpm = self._approach(pulse.bpm, level.bpm + offset, seconds, 0)
         return Pulse(bpm, max(bpm, self._approach(pulse.high, level.high + offset, seconds, 1)))
 
+    def likely_minutes(self, bpm: float, steps: list[Step], offset: float) -> list[float]:
+        """The likely pulse after a minute of each step, with no drift meanwhile."""
+        rise, fall = math.exp(-60 / self.rise_s[0]), math.exp(-60 / self.fall_s[0])
+        rates = []
+        for step in steps:
+            level = self.levels[step.activity, step.met].bpm + offset
+            bpm = level + (bpm - level) * (rise if level > bpm else fall)
+            rates.append(bpm)
+        return rates
+
     def _approach(self, bpm: float, level: float, seconds: float, case: int) -> float:
         time_s = (self.rise_s if level > bpm else self.fall_s)[case]
         return level + (bpm - level) * math.exp(-seconds / time_s)

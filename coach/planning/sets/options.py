@@ -5,6 +5,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from coach.planning.request import SetsRequest
 from coach.planning.sets.openings import Opening, handover_bpm
 from coach.planning.sets.walk import MAX_OVERSHOOT_BPM, SLACK_BPM, Walk
 from coach.planning.sets.worth import worth
-from coach.spec.plan import Pulse, SetShape, Step, round_starts
+from coach.spec.plan import SetShape, Step, round_starts
 from coach.spec.workout import SetsWorkout
 
 DEADLINE_GRID = 8  # minutes; coarse deadlines keep the model small
@@ -241,11 +242,9 @@ class _Options:
             self._request, step, max(entry, self._outlook.level(step).bpm + offset)
         ):
             return 0
-        pulse, near = Pulse(entry, entry), 0
-        for doing in ([step] * shape.work + [Step.rest()] * shape.recovery) * shape.rounds:
-            pulse = self._outlook.after(pulse, doing, last_minute)
-            near += is_near_ceiling(self._request, doing, pulse.bpm)
-        return near
+        steps = ([step] * shape.work + [Step.rest()] * shape.recovery) * shape.rounds
+        rates = self._outlook.likely_minutes(entry, steps, offset)
+        return sum(map(partial(is_near_ceiling, self._request), steps, rates))
 
     def _worth_a_minute(self, step: Step) -> int:
         typical_offset = self._offsets[len(self._offsets) // 2]
