@@ -26,6 +26,7 @@ def test_a_halt_needs_confirming_after_stop_and_start_and_after_a_restart(daemon
     assert screen.command("choose", workout="bike")["accepted"]
     assert not screen.command("start")["accepted"] and screen.latest()["alert"] == "halt"
 
+    screen.bpm.clear()  # or this strap would reconnect, and its normal pulse allow a confirmation
     assert running.stop() == 0
     running = daemon(*arguments)
     screen = subscribe(running.mqtt_port)
