@@ -1,20 +1,24 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint system-packages
+.PHONY: demo test pytest lint system-packages
 
 demo: .venv/.installed
 	$(BIN)/coach demo $(ARGS)
 
+# Many tests wait on a daemon or a browser, so more is run at once than two cores would suggest.
+test: system-packages .venv/.dev-installed
+	$(MAKE) -j2 lint pytest
+
 # Compiled once here, or under PYTHONDONTWRITEBYTECODE each process that a test starts would do it.
-test: system-packages lint
+pytest: .venv/.dev-installed
 	$(BIN)/python -m compileall -q coach devices sim
-	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
+	$(BIN)/pytest -n 3 --dist worksteal $(ARGS)
 
 lint: .venv/.dev-installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy
+	nice -n 19 $(BIN)/mypy
 	$(BIN)/lint-imports
 
 system-packages:
