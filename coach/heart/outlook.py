@@ -56,11 +56,9 @@ class Outlook:
 
     def likely_minutes(self, bpm: float, steps: list[Step], offset: float) -> list[float]:
         """The likely pulse after a minute of each step, with no drift meanwhile."""
-        rise, fall = math.exp(-60 / self.rise_s[0]), math.exp(-60 / self.fall_s[0])
         rates = []
         for step in steps:
-            level = self.levels[step.activity, step.met].bpm + offset
-            bpm = level + (bpm - level) * (rise if level > bpm else fall)
+            bpm = self._approach(bpm, self.level(step).bpm + offset, 60, 0)
             rates.append(bpm)
         return rates
 

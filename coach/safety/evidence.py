@@ -1,14 +1,15 @@
 """What this session has shown of the pulse and the work, with no heart model to be fooled."""
 
 import math
+import statistics
 from collections import deque
 from dataclasses import dataclass
 
+from coach.heart.model import NERVES_FADE_S, STANDING_BPM
 from coach.spec.catalogue import REST_MET
 
 SMOOTH_S = 10
 STILL_BPM = 7.0
-STANDING_BPM, NERVES_FADE_S = 15, 400
 
 
 class Felt:
@@ -68,9 +69,7 @@ class Evidence:
             self._latest.clear()
         else:
             self._latest.append(bpm)
-        heard = sorted(self._latest)
-        middle = len(heard) // 2
-        self.bpm = (heard[middle] + heard[~middle]) / 2 if 2 * len(heard) >= SMOOTH_S else None
+        self.bpm = statistics.median(self._latest) if 2 * len(self._latest) >= SMOOTH_S else None
         if self.bpm is not None:
             self.still = self.still.after(self.bpm, self.likely.met)
             if not self._has_arrived:

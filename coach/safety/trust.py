@@ -8,7 +8,8 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-from coach.safety.evidence import STANDING_BPM, Evidence, Stillness
+from coach.heart.model import STANDING_BPM
+from coach.safety.evidence import Evidence, Stillness
 
 Doubt = Literal["too_low", "dropped"]
 

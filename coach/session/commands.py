@@ -8,7 +8,7 @@ from coach.planning.checker import hard_breaches
 from coach.planning.request import forecast
 from coach.safety import alerts
 from coach.session.engine import Engine
-from coach.session.state import Answer, Phase
+from coach.session.state import UNDER_WAY, Answer, Phase
 from coach.session.substitutes import notched, on_the_floor
 from coach.session.wishes import EASIEST, HARDEST
 from coach.spec.plan import Step, bouts
@@ -63,7 +63,7 @@ def _stop(engine: Engine) -> str:
 
 def _confirm(engine: Engine) -> str:
     watch = engine.watch
-    if not (engine.halted or (watch.concern and engine.under_way)):
+    if not engine.has_something_to_confirm:
         raise _RefusedError(alerts.NOTHING_TO_CONFIRM)
     if not watch.reads_normally:
         raise _RefusedError(alerts.NOT_NORMAL_YET)
@@ -166,17 +166,16 @@ def _is_safe(engine: Engine, minutes: Sequence[int], step: Step) -> bool:
     return not any(breach.minute in minutes for breach in breaches)
 
 
-_UNDER_WAY: tuple[Phase, ...] = ("running", "paused")
 _CHANGE_THE_PLAN = ("skip", "easier", "harder", "swap", "confirm")
 COMMANDS: dict[str, tuple[Callable[[Engine], str], tuple[Phase, ...]]] = {
     "start": (_start, ("waiting",)),
     "pause": (_pause, ("running",)),
     "resume": (_resume, ("paused",)),
     "skip": (_skip, ("running",)),
-    "easier": (_easier, _UNDER_WAY),
-    "harder": (_harder, _UNDER_WAY),
-    "swap": (_swap, _UNDER_WAY),
-    "stop": (_stop, _UNDER_WAY),
+    "easier": (_easier, UNDER_WAY),
+    "harder": (_harder, UNDER_WAY),
+    "swap": (_swap, UNDER_WAY),
+    "stop": (_stop, UNDER_WAY),
     "confirm": (_confirm, get_args(Phase)),
 }
 _WRONG_PHASE: dict[Phase, str] = {

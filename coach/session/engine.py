@@ -15,7 +15,7 @@ from coach.session import reasons
 from coach.session.log import Entry, Event, EventKind, PausedSample, Sample
 from coach.session.reflexes import Reflexes
 from coach.session.schedule import FROZEN_S, Schedule
-from coach.session.state import Phase
+from coach.session.state import UNDER_WAY, Phase
 from coach.session.stations import Position, Stations
 from coach.session.substitutes import cut_to, light, on_the_floor
 from coach.session.wishes import Wishes
@@ -84,11 +84,15 @@ class Engine:
 
     @property
     def under_way(self) -> bool:
-        return self.phase in ("running", "paused")
+        return self.phase in UNDER_WAY
 
     @property
     def halted(self) -> bool:
         return self.watch.guard.halt is not None
+
+    @property
+    def has_something_to_confirm(self) -> bool:
+        return self.halted or (self.under_way and self.watch.concern is not None)
 
     @property
     def limit(self) -> Limit:

@@ -15,7 +15,7 @@ from coach.safety.watch import Watch
 from coach.session import reasons
 from coach.session.log import EventKind
 from coach.session.schedule import FROZEN_S, Schedule
-from coach.session.state import Phase
+from coach.session.state import UNDER_WAY, Phase
 from coach.session.substitutes import eased_step
 from coach.session.wishes import Wishes
 from coach.spec.plan import Step
@@ -53,7 +53,7 @@ class Reflexes:
 
     def react(self) -> None:
         session, watch = self._session, self._session.watch
-        if session.phase not in ("running", "paused"):
+        if session.phase not in UNDER_WAY:
             return
         self._notice_halt()
         self._notice_doubt()

@@ -8,6 +8,7 @@ from coach.safety.alerts import Alert, Concern
 from coach.spec.plan import Role
 
 Phase = Literal["waiting", "running", "paused", "finished"]
+UNDER_WAY: tuple[Phase, ...] = ("running", "paused")
 
 
 class Message(BaseModel):

@@ -18,7 +18,6 @@ def state_of(engine: Engine, seq: int) -> State:
     now, following = _cues(engine)
     watch = engine.watch
     alert, reason = watch.alert(under_way=engine.under_way, working=not engine.cued.is_rest)
-    concern = watch.concern if alert else None
     return State(
         seq=seq,
         phase=engine.phase,
@@ -31,8 +30,8 @@ def state_of(engine: Engine, seq: int) -> State:
         next=following,
         reason=reason or engine.passing_reason,
         alert=alert,
-        concern=concern,
-        can_confirm=(alert == "halt" or concern is not None) and watch.reads_normally,
+        concern=watch.concern if alert else None,
+        can_confirm=engine.has_something_to_confirm and watch.reads_normally,
     )
 
 
