@@ -17,13 +17,13 @@ from pathlib import Path
 import aiohttp
 import psutil
 
+from bench.people import Person, person
 from bench.report import percentile
+from bench.rig.processes import Running, write_athlete
+from bench.rig.subscriber import Subscriber
 from coach.daemon.demo import EXAMPLE_GYM
 from coach.system.stopping import in_background
 from sim.athletes import VirtualAthlete
-from tests.support.people import Person, person
-from tests.support.processes import Running, write_athlete
-from tests.support.subscriber import Subscriber
 
 SURGE_EVERY_S, SURGE_BPM_PER_S = 120, 12
 SETTLE_BPM_PER_S = 0.7  # as a heart does: a plunge would be taken for a slipped strap

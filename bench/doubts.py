@@ -11,8 +11,8 @@ from coach.heart.backtest import work_of
 from coach.safety.effort import Effort
 from coach.safety.watch import Watch
 from coach.spec.athlete import Profile
+from coach.spec.recordings import read_recording
 from devices.gatt import Reading
-from devices.recordings import read_recording
 
 ANYONE = Profile(age=40, weight_kg=75)
 

@@ -8,12 +8,12 @@ import statistics
 import sys
 from dataclasses import dataclass, replace
 
+from bench.people import WRONG_PROFILE_EVERY, Person, person
 from bench.report import in_parallel, table
 from coach import Session, load_workout
 from sim.athletes import VirtualAthlete
 from sim.habits import Follower, Habits
 from sim.sensors import TOPS_OUT_UNDER_BPM, Liar
-from tests.support.people import WRONG_PROFILE_EVERY, Person, person
 
 LYING_MINUTES = 30
 LIES = ("halves", "slips", "fades", "flattens", "tops_out")

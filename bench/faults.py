@@ -4,9 +4,9 @@ import sys
 import traceback
 from collections import Counter
 
+from bench.campaigns.daemon import run_daemon_session
+from bench.campaigns.engine import run_class, run_session
 from bench.report import in_parallel
-from tests.support.daemon_campaign import run_daemon_session
-from tests.support.engine_campaign import run_class, run_session
 
 CAMPAIGNS = {"engine": run_session, "class": run_class, "daemon": run_daemon_session}
 

@@ -19,7 +19,7 @@ from bench.report import in_parallel
 from coach.heart import kalman, model
 from coach.heart.backtest import SCORED_FROM_S, SDS_FOR_90_PERCENT, believed, work_of
 from coach.heart.model import Constants
-from devices.recordings import read_recording
+from coach.spec.recordings import read_recording
 
 FOLDS = 4
 WEIGHTS = {"ordinary": 1.3, "trained": 1.8, "lab": 0.15, "fast start": 0.6}

@@ -10,7 +10,8 @@ from bench.report import in_parallel, table
 from coach.heart.backtest import SCORED_FROM_S, Score, backtest, score
 from coach.heart.estimator import Estimator
 from coach.heart.model import FITTED, Constants, stranger
-from devices.recordings import Recording, read_recording
+from coach.spec.recordings import read_recording
+from devices.recordings import Recording
 
 GROUPS = {
     "trained": "*.csv",

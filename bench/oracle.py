@@ -4,6 +4,7 @@ import copy
 import itertools
 from dataclasses import replace
 
+from bench.people import Outcome, Person, coached
 from coach.heart.outlook import Outlook
 from coach.planning.brief import Brief
 from coach.planning.request import Request
@@ -13,7 +14,6 @@ from coach.session.engine import Engine
 from coach.spec.plan import Pulse, Step
 from coach.spec.workout import Workout
 from sim.athletes import VirtualAthlete
-from tests.support.people import Outcome, Person, coached
 
 SECOND_LAG_S = 7
 

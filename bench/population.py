@@ -6,6 +6,7 @@ from collections import Counter
 from dataclasses import replace
 
 from bench.oracle import with_the_body_known
+from bench.people import Outcome, Person, coached, person, uncoached
 from bench.report import in_parallel, percentile, table
 from coach.planning.brief import Brief, request_for
 from coach.planning.planner import make_plan
@@ -13,7 +14,6 @@ from coach.session.engine import Engine
 from coach.spec.plan import Step
 from coach.spec.workout_files import load_workout
 from sim.athletes import VirtualAthlete
-from tests.support.people import Outcome, Person, coached, person, uncoached
 
 HOUR_S = 3600
 INTERVALS, PAPER = load_workout("intervals"), load_workout("paper")

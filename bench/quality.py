@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from ortools.sat.python import cp_model
 
+from bench.people import person
 from bench.report import in_parallel, table
 from coach.planning.brief import request_for
 from coach.planning.planner import make_plan
@@ -15,7 +16,6 @@ from coach.planning.request import Budget
 from coach.planning.sets.walk import MAX_OVERSHOOT_BPM, SLACK_BPM
 from coach.spec.plan import Step
 from coach.spec.workout_files import load_workout
-from tests.support.people import person
 
 LIMIT_S, PEOPLE, FREE_PEOPLE = 60, 24, 4
 WORKOUT = load_workout()

@@ -6,16 +6,16 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
+from bench.people import coached, person
 from bench.report import in_parallel, table
 from coach.heart.backtest import backtest
 from coach.heart.estimator import Estimator
 from coach.heart.model import UNKNOWN_PERSON, Prior
 from coach.planning.brief import Brief
 from coach.session.engine import Engine
+from coach.spec.recordings import read_recording
 from coach.spec.workout_files import load_workout
-from devices.recordings import read_recording
 from sim.athletes import VirtualAthlete
-from tests.support.people import coached, person
 
 PEOPLE, DAYS_BETWEEN, EARLY_MINUTES = 40, 3, 20
 

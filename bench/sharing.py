@@ -2,11 +2,11 @@
 
 import statistics
 
+from bench.people import coached_class, person
 from bench.report import in_parallel, table
 from coach.daemon.demo import EXAMPLE_GYM
 from coach.spec.catalogue import REST_MET, Gym, load_gym
 from coach.spec.workout_files import load_workout
-from tests.support.people import coached_class, person
 
 SIZES = (12, 40)
 

@@ -8,10 +8,10 @@ from pathlib import Path
 import psutil
 
 from bench.report import table
+from bench.rig.processes import Running, eventually, write_athlete
+from bench.rig.subscriber import Subscriber
 from sim.bluez import FakeBluez, private_bus
 from sim.strap import encode
-from tests.support.processes import Running, eventually, write_athlete
-from tests.support.subscriber import Subscriber
 
 RECONNECTS, HOURS, SPEED = 500, 24, 600
 PORTS = ("--mqtt-port", 0, "--http-port", 0)

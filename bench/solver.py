@@ -8,12 +8,12 @@ import sys
 from collections import Counter
 from dataclasses import replace
 
+from bench.people import person
 from bench.report import percentile, table
 from coach.planning.brief import request_for
 from coach.planning.paper.solve import is_possible
 from coach.planning.planner import make_plan
 from coach.spec.workout_files import load_workout
-from tests.support.people import person
 
 LISTING_S, CASES = 60, 200
 PAPER = load_workout("paper")

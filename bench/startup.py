@@ -9,9 +9,9 @@ import time
 from pathlib import Path
 
 from bench.report import table
+from bench.rig.processes import COACH, Running
+from bench.rig.stored import store_session
 from coach.records.database import open_database, transaction
-from tests.support.processes import COACH, Running
-from tests.support.stored import store_session
 
 RUNS, SESSIONS = 7, 2000
 

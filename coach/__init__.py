@@ -8,13 +8,13 @@ if TYPE_CHECKING:
     from coach.spec.athlete import load_athlete
     from coach.spec.catalogue import load_gym
     from coach.spec.workout_files import load_workout
-    from devices.files import InputError
+    from coach.system.errors import InputError
 
 __all__ = ["InputError", "Session", "load_athlete", "load_gym", "load_workout"]
 
 # Loaded on first use, so that `coach --help` and the gateway never pay for the solver.
 _HOMES = {
-    "InputError": "devices.files",
+    "InputError": "coach.system.errors",
     "Session": "coach.session.api",
     "load_athlete": "coach.spec.athlete",
     "load_gym": "coach.spec.catalogue",

@@ -1,4 +1,4 @@
-"""Recorded workouts (CSV, FIT, TCX) as one value a second."""
+"""Recorded workouts (CSV, FIT, TCX) as one value a second. A `path` is only for errors."""
 
 import io
 import itertools
@@ -11,10 +11,8 @@ from datetime import UTC, datetime
 from pathlib import Path
 from xml.etree import ElementTree
 
-from devices.files import InputError, read_bytes, read_text
-from devices.tables import Row, read_number, read_rows
+from devices.tables import RecordingError, Row, read_number, read_rows
 
-LIMIT_MB = 50
 LIMIT_S = 24 * 3600
 MAX_SAMPLING_S = 10  # "smart recording" watches write a row every few seconds
 
@@ -28,15 +26,27 @@ class Recording:
     first_s: int  # the file's own time at index 0, where it counts in seconds
 
 
-def read_recording(path: Path) -> Recording:
-    readers = {".fit": _fit_rows, ".tcx": _tcx_rows}
-    rows = list(readers.get(path.suffix.lower(), _csv_rows)(path))
+def from_csv(path: Path, text: str) -> Recording:
+    return _recording(path, list(read_rows(path, text)))
+
+
+def from_fit(path: Path, data: bytes) -> Recording:
+    return _recording(path, _fit_rows(path, data))
+
+
+def from_tcx(path: Path, text: str) -> Recording:
+    return _recording(path, list(_tcx_rows(path, text.strip())))
+
+
+def _recording(path: Path, rows: list[Row]) -> Recording:
     if not any(row.hr_bpm for row in rows):
-        raise InputError(f"{path}: holds no heart rate. Export it again with heart rate included.")
+        raise RecordingError(
+            f"{path}: holds no heart rate. Export it again with heart rate included."
+        )
     rows.sort(key=lambda row: row.t_s)
     first_s = rows[0].t_s
     if rows[-1].t_s - first_s > LIMIT_S:
-        raise InputError(
+        raise RecordingError(
             f"{path}: spans more than the limit of 24 hours. "
             "Check that times are in seconds, or cut the file to one workout."
         )
@@ -65,19 +75,14 @@ def _resample(rows: dict[int, Row], first_s: int) -> Recording:
     return Recording(hr_bpm, met, first_s)
 
 
-def _csv_rows(path: Path) -> Iterator[Row]:
-    return read_rows(path, read_text(path, LIMIT_MB, legacy=True))
-
-
-def _fit_rows(path: Path) -> Iterator[Row]:
+def _fit_rows(path: Path, data: bytes) -> list[Row]:
     import fitdecode
 
-    data = io.BytesIO(read_bytes(path, LIMIT_MB))
     rows = []
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # devices write fields that fitdecode merely dislikes
-            for frame in fitdecode.FitReader(data, check_crc=fitdecode.CrcCheck.RAISE):
+            for frame in fitdecode.FitReader(io.BytesIO(data), check_crc=fitdecode.CrcCheck.RAISE):
                 if isinstance(frame, fitdecode.FitDataMessage) and frame.name == "record":
                     when = frame.get_value("timestamp", fallback=None)
                     bpm = frame.get_value("heart_rate", fallback=None)
@@ -85,18 +90,19 @@ def _fit_rows(path: Path) -> Iterator[Row]:
                         t_s = when.timestamp() if isinstance(when, datetime) else float(when)
                         rows.append(Row(t_s, None if bpm is None else float(bpm), None))
     except Exception as error:  # damaged input raises all sorts from inside fitdecode
-        raise InputError(f"{path}: not a whole FIT file ({error}). Export it again.") from None
-    return iter(rows)
+        raise RecordingError(f"{path}: not a whole FIT file ({error}). Export it again.") from None
+    return rows
 
 
-def _tcx_rows(path: Path) -> Iterator[Row]:
-    text = read_text(path, LIMIT_MB, legacy=True).strip()
+def _tcx_rows(path: Path, text: str) -> Iterator[Row]:
     if "<!ENTITY" in text:
-        raise InputError(f"{path}: declares XML entities, which TCX does not use. Export it again.")
+        raise RecordingError(
+            f"{path}: declares XML entities, which TCX does not use. Export it again."
+        )
     try:
         root = ElementTree.fromstring(re.sub(r"^<\?xml.*?\?>", "", text))
     except ElementTree.ParseError as error:
-        raise InputError(f"{path}: not well-formed XML ({error}). Export it again.") from None
+        raise RecordingError(f"{path}: not well-formed XML ({error}). Export it again.") from None
     for number, point in enumerate(root.iterfind(".//{*}Trackpoint"), 1):
         try:
             when = datetime.fromisoformat((point.findtext("{*}Time") or "").strip())
@@ -104,4 +110,6 @@ def _tcx_rows(path: Path) -> Iterator[Row]:
             t_s = when.replace(tzinfo=when.tzinfo or UTC).timestamp()
             yield Row(t_s, read_number(bpm, "heart rate", 1000), None)
         except (ValueError, OverflowError) as error:
-            raise InputError(f"{path}, trackpoint {number}: {error}. Export it again.") from None
+            raise RecordingError(
+                f"{path}, trackpoint {number}: {error}. Export it again."
+            ) from None

@@ -12,7 +12,6 @@ from bleak.backends.device import BLEDevice
 from bleak.backends.scanner import AdvertisementData
 from bleak.exc import BleakBluetoothNotAvailableError, BleakDBusError
 
-from devices.files import printable
 from devices.gatt import HEART_RATE_SERVICE
 
 BLUEZ_REPLY_S = 5.0
@@ -39,7 +38,8 @@ def explain(error: BaseException) -> str:
         return "Bluetooth is not running. On Linux, try: sudo systemctl start bluetooth"
     if isinstance(error, TimeoutError):
         return "Bluetooth did not answer in time. Move the strap closer."
-    return f"Bluetooth failed: {printable(str(error)) or type(error).__name__}."
+    words = "".join(c if c.isprintable() else " " for c in str(error))
+    return f"Bluetooth failed: {words or type(error).__name__}."
 
 
 class Scanner:

@@ -10,8 +10,6 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import NamedTuple
 
-from devices.files import InputError
-
 HEADER_WITHIN_LINES = 50
 LIMIT_ROWS = 500_000
 DAY_S = 24 * 3600
@@ -29,6 +27,10 @@ _BLANKS = {"", "-", "--", "na", "n/a", "#n/a", "nan", "null", "none"}
 _GROUPED = re.compile(r"\d{1,3}([.,]\d{3})+")
 _CLOCK = re.compile(r"(?:(\d{1,2}):)?(\d{1,4}):(\d\d(?:[.,]\d+)?)\s*(am|pm)?")
 _DATE = re.compile(r"\d{1,4}[./-]\d{1,2}[./-]\d{1,4},?[ t]+")
+
+
+class RecordingError(ValueError):
+    """The message names the file, the place and the cure."""
 
 
 class Row(NamedTuple):
@@ -51,7 +53,7 @@ class _Layout:
 def read_rows(path: Path, text: str) -> Iterator[Row]:
     lines = text.split("\n")
     if len(lines) > LIMIT_ROWS:
-        raise InputError(f"{path}: more than {LIMIT_ROWS:,} rows. Cut it to one workout.")
+        raise RecordingError(f"{path}: more than {LIMIT_ROWS:,} rows. Cut it to one workout.")
     layout = _find_layout(path, lines)
     reader = csv.reader(
         lines[layout.first_line :], delimiter=layout.delimiter, skipinitialspace=True
@@ -63,7 +65,9 @@ def read_rows(path: Path, text: str) -> Iterator[Row]:
             if row is not None:
                 yield row
     except (ValueError, csv.Error) as error:
-        raise InputError(f"{path}, line {layout.first_line + reader.line_num}: {error}") from None
+        raise RecordingError(
+            f"{path}, line {layout.first_line + reader.line_num}: {error}"
+        ) from None
 
 
 def _row(cells: list[str], layout: _Layout, clock: "_TimeColumn") -> Row | None:
@@ -164,11 +168,11 @@ def _find_layout(path: Path, lines: list[str]) -> _Layout:
             if time is None or hr is None:
                 continue
             if keys.count(keys[hr]) > 1:
-                raise InputError(
+                raise RecordingError(
                     f"{path}, line {number}: two columns are called {cells[hr]!r}. Delete one."
                 )
             return _Layout(number, delimiter, len(keys), time, _SCALED.get(keys[time], 1), hr, met)
-    raise InputError(
+    raise RecordingError(
         f"{path}: no header row with a time and a heart-rate column in the first "
         f"{HEADER_WITHIN_LINES} lines. Name them t_s and hr_bpm."
     )

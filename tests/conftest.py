@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from tests.support.needs import program
-from tests.support.processes import Mosquitto, Running, write_athlete
-from tests.support.subscriber import Subscriber
+from bench.rig.processes import Mosquitto, Running, write_athlete
+from bench.rig.subscriber import Subscriber
+from tests.needs import program
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 settings.register_profile(
@@ -70,6 +70,7 @@ def subscribe(cleanup):
 
 @pytest.fixture
 def mosquitto(tmp_path, cleanup):
+    program("mosquitto")
     broker = Mosquitto(tmp_path)
     cleanup.callback(broker.kill)
     return broker.start()

@@ -11,9 +11,10 @@ from coach.heart.model import UNKNOWN_PERSON, Prior
 from coach.heart.outlook import Expected, Margin, outlook_of
 from coach.spec.athlete import example_athlete
 from coach.spec.plan import Step
-from devices.recordings import Recording, read_recording
+from coach.spec.recordings import read_recording
+from devices.recordings import Recording
 from sim.athletes import Body, VirtualAthlete
-from tests.support.needs import shared
+from tests.needs import shared
 
 BODY = Body(hr_rest=62, hr_max=183, peak_met=8, seed=1)
 TOO_HOPEFUL = Prior.of(example_athlete().model_copy(update={"fitness": "high"}))

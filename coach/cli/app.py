@@ -8,7 +8,8 @@ from typing import Annotated
 import typer
 
 from coach.cli import coaching, doctor, history, plans, setup
-from devices.files import CannotError, InputError, printable
+from coach.system.errors import CannotError, InputError
+from coach.system.text import printable
 
 app = typer.Typer(
     help="A live interval-training coach. Try `coach demo`. It is not a medical device.",

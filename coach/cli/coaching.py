@@ -11,12 +11,12 @@ import typer
 from typer import Argument, Option
 
 from coach.cli import flags
+from coach.system.errors import InputError
 from coach.system.ports import EVERYWHERE
-from devices.files import InputError
 
 if TYPE_CHECKING:
-    from coach.daemon.options import Options
     from coach.display.options import DisplayOptions
+    from coach.room.options import Options
 
 SLOWEST, FASTEST = 0.1, 10_000
 DEMO_SPEED = 60
@@ -113,7 +113,7 @@ def display(
     """Serve the display alone, for every daemon on a broker."""
     import asyncio
 
-    from coach.daemon.serve_display import serve_display
+    from coach.display.alone import serve_display
     from coach.mqtt.address import parse_broker
 
     address = parse_broker(broker)
@@ -132,7 +132,7 @@ def gateway(
     """Publish the readings of nearby straps, for a daemon run with --strap mqtt."""
     import asyncio
 
-    from coach.daemon.gateway import relay, sources_for
+    from coach.gateway.serve import relay, sources_for
     from coach.mqtt.address import parse_broker
 
     address = parse_broker(broker)
@@ -169,8 +169,8 @@ def _options(
     broker: str | None,
     screens: "DisplayOptions",
 ) -> "Options":
-    from coach.daemon.options import Options
     from coach.mqtt.address import parse_broker
+    from coach.room.options import Options
     from coach.spec.catalogue import load_gym
     from coach.spec.workout_files import load_workout, shipped_workouts
 

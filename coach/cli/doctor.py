@@ -3,7 +3,7 @@
 import typer
 
 from coach.cli import flags
-from devices.files import printable
+from coach.system.text import printable
 
 
 def doctor(
@@ -17,7 +17,7 @@ def doctor(
     import asyncio
     import logging
 
-    from coach.daemon.checkup import checkup
+    from coach.doctor.checkup import checkup
     from coach.mqtt.address import parse_broker
     from coach.spec.athlete import load_athlete
 

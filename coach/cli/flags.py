@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Option
 
-from devices.files import CannotError
+from coach.system.errors import CannotError
 
 Workout = Annotated[
     str,

@@ -10,7 +10,8 @@ import typer
 from typer import Argument, Option
 
 from coach.cli import flags
-from devices.files import CannotError, InputError, printable
+from coach.system.errors import CannotError, InputError
+from coach.system.text import printable
 
 if TYPE_CHECKING:
     from sqlite3 import Connection

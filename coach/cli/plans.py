@@ -8,7 +8,8 @@ import typer
 from typer import Argument, Option
 
 from coach.cli import flags
-from devices.files import InputError, printable
+from coach.system.errors import InputError
+from coach.system.text import printable
 
 
 def plan(
@@ -97,7 +98,7 @@ def forecast(
     from coach.heart.estimator import Estimator
     from coach.heart.model import UNKNOWN_PERSON, Prior
     from coach.spec.athlete import load_athlete
-    from devices.recordings import read_recording
+    from coach.spec.recordings import read_recording
 
     recording = read_recording(file)
     if not any(recording.met):

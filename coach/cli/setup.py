@@ -9,7 +9,8 @@ import typer
 from typer import Argument, Option
 
 from coach.cli import flags
-from devices.files import CannotError, InputError, printable
+from coach.system.errors import CannotError, InputError
+from coach.system.text import printable
 
 if TYPE_CHECKING:
     from devices.scanner import Sighting

@@ -1,1 +1,1 @@
-"""The asyncio wiring: straps, engines, solver workers, the journal and the broker."""
+"""The wiring of `coach run` and `coach demo`."""

@@ -9,13 +9,6 @@ import threading
 import webbrowser
 from collections.abc import Coroutine
 
-from coach.daemon.options import Options
-from coach.daemon.output import Output
-from coach.daemon.participant import Participant, Shared
-from coach.daemon.pool import Pool
-from coach.daemon.room import Room
-from coach.daemon.roster import Roster
-from coach.daemon.terminal import Terminal
 from coach.display.server import serving
 from coach.mqtt import home_assistant, topics
 from coach.mqtt.broker import EmbeddedBroker
@@ -23,9 +16,16 @@ from coach.mqtt.link import Link
 from coach.mqtt.messages import Status
 from coach.records.exports import export
 from coach.records.journal import Journal
+from coach.room.options import Options
+from coach.room.participant import Participant, Shared
+from coach.room.pool import Pool
+from coach.room.room import Room
+from coach.room.roster import Roster
 from coach.session.stations import Stations
 from coach.system import ticker
+from coach.system.output import Output
 from coach.system.stopping import in_background, stop_signal
+from coach.terminal.live import Terminal
 
 log = logging.getLogger(__name__)
 

@@ -5,7 +5,7 @@ import ssl
 from dataclasses import dataclass, field
 from urllib.parse import unquote, urlsplit
 
-from devices.files import InputError
+from coach.system.errors import InputError
 
 PASSWORD, USERNAME, CA_FILE = "COACH_MQTT_PASSWORD", "COACH_MQTT_USERNAME", "COACH_MQTT_CA_FILE"
 DEFAULT_USERNAME = "coach"

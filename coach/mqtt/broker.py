@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 from coach.mqtt.address import PASSWORD, Address, credentials
 from coach.system import children, ports
-from devices.files import CannotError, InputError
+from coach.system.errors import CannotError, InputError
 
 log = logging.getLogger(__name__)
 

@@ -14,7 +14,7 @@ from coach.spec.athlete import Athlete, example_athlete
 from coach.spec.catalogue import REST_ID, REST_MET, Exercise, Gym
 from coach.spec.reading import suggest
 from coach.spec.workout import PaperWorkout, SetsWorkout, Workout
-from devices.files import InputError
+from coach.system.errors import InputError
 
 UNDER_CEILING_BPM = 8  # where work bouts typically end
 TYPICAL_DUTY = 0.75

@@ -12,7 +12,7 @@ from coach.planning.request import Request
 from coach.safety.effort import Limit
 from coach.spec.athlete import Athlete
 from coach.spec.workout import PaperWorkout, Workout
-from devices.files import InputError
+from coach.system.errors import InputError
 
 # Each setting that can clash, with a value that switches it off.
 _PAPER_OFF = GIVES_WAY | {

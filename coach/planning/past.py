@@ -12,7 +12,7 @@ from coach.spec.catalogue import REST_ID
 from coach.spec.plan import Pulse, Role, SetShape, Step
 from coach.spec.reading import Settings, Text, read_json, suggest, validate
 from coach.spec.workout import PaperWorkout, SetsWorkout, Workout
-from devices.files import InputError
+from coach.system.errors import InputError
 
 ASSUMED_UNDER_CEILING_BPM = 15
 

@@ -10,7 +10,7 @@ from typing import Any
 import platformdirs
 
 from coach.records import upgrades
-from devices.files import CannotError
+from coach.system.errors import CannotError
 
 FILE_NAME = "coach.db"
 FULL_CHECK_BYTES = 50_000_000  # a larger file takes too long to check at every start

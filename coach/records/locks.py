@@ -7,7 +7,7 @@ from pathlib import Path
 
 import filelock
 
-from devices.files import CannotError
+from coach.system.errors import CannotError
 
 
 @contextlib.contextmanager

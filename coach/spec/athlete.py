@@ -9,7 +9,8 @@ from typing import Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from coach.spec.reading import CONFIG, Settings, Text, read_toml, validate
-from devices.files import InputError, printable
+from coach.system.errors import InputError
+from coach.system.text import printable
 
 log = logging.getLogger(__name__)
 

@@ -11,7 +11,8 @@ from typing import Annotated, Any, TypeVar
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
-from devices.files import InputError, printable, read_text
+from coach.system.errors import InputError
+from coach.system.text import printable, read_text
 
 LIMIT_MB = 1
 _PACKAGE = Path(__file__).parents[1]

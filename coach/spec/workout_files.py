@@ -7,7 +7,7 @@ from typing import Any
 from coach.spec.catalogue import load_catalogue, shipped_catalogue
 from coach.spec.reading import CONFIG, read_toml, suggest, validate
 from coach.spec.workout import PaperWorkout, SetsWorkout, Workout
-from devices.files import InputError
+from coach.system.errors import InputError
 
 DEFAULT_WORKOUT = "intervals"
 

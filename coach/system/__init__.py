@@ -1,1 +1,1 @@
-"""What differs between operating systems: folders, ports, child processes and clocks."""
+"""What meets the operating system: files, errors, ports, child processes, output and clocks."""

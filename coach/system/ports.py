@@ -2,7 +2,7 @@
 
 import socket
 
-from devices.files import CannotError
+from coach.system.errors import CannotError
 
 LOOPBACK, EVERYWHERE = "127.0.0.1", "0.0.0.0"
 MQTT_PORT, HTTP_PORT = 1883, 8765

@@ -10,9 +10,9 @@ from xml.etree import ElementTree
 
 import pytest
 
+from bench.rig.processes import COACH, eventually, free_port, until
 from coach import load_athlete
 from sim.strap import encode
-from tests.support.processes import COACH, eventually, free_port, until
 
 FLAGS = ("--age", 60, "--weight-lb", 180)
 

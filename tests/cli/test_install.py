@@ -8,7 +8,7 @@ import urllib.request
 
 import pytest
 
-from tests.support.needs import ROOT, program
+from tests.needs import ROOT, program
 
 PARTS = ("coach", "devices", "sim", "config")
 

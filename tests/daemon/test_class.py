@@ -1,8 +1,8 @@
 import json
 from collections import Counter
 
-from tests.support.processes import PATIENCE_S, until, write_athlete
-from tests.support.stored import records_in
+from bench.rig.processes import PATIENCE_S, until, write_athlete
+from bench.rig.stored import records_in
 
 
 def test_people_join_and_leave_a_folder_and_a_bad_file_touches_nobody(

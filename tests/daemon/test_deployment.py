@@ -8,9 +8,9 @@ import subprocess
 import aiohttp
 import pytest
 
+from bench.rig.processes import Mosquitto, eventually, free_port, write_athlete
 from sim.strap import encode
-from tests.support.needs import ROOT, program
-from tests.support.processes import Mosquitto, eventually, free_port, write_athlete
+from tests.needs import ROOT, program
 
 ROLES = ("daemon", "gateway", "display")
 

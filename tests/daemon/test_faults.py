@@ -10,11 +10,11 @@ import subprocess
 import psutil
 import pytest
 
+from bench.campaigns.daemon import FAULTS, run_daemon_session
+from bench.rig.processes import COACH, free_port, is_gone, until, write_workout
+from bench.rig.stored import records_in, the_whole_record
 from coach.system import ticker
-from tests.support.daemon_campaign import FAULTS, run_daemon_session
-from tests.support.needs import program
-from tests.support.processes import COACH, free_port, is_gone, until, write_workout
-from tests.support.stored import records_in, the_whole_record
+from tests.needs import program
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -177,5 +177,6 @@ def test_an_embedded_broker_that_stays_stalled_is_replaced(daemon, subscribe, an
 
 @pytest.mark.parametrize("seed", [0, 1], ids=["embedded broker", "mosquitto"])
 def test_a_short_fault_campaign(seed):
+    program("dbus-daemon"), program("mosquitto")
     program("dbus-daemon"), program("mosquitto")
     assert run_daemon_session(seed, FAULTS).total() == len(FAULTS)

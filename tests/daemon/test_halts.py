@@ -2,8 +2,8 @@
 
 import json
 
-from tests.support.processes import free_port, until, write_athlete
-from tests.support.stored import records_in
+from bench.rig.processes import free_port, until, write_athlete
+from bench.rig.stored import records_in
 
 FAST = ("--strap", "mqtt", "--speed", 10)
 

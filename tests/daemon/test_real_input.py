@@ -8,12 +8,12 @@ import sys
 
 import pytest
 
+from bench.rig.processes import eventually, write_athlete
+from bench.rig.stored import the_whole_record
+from coach.spec.recordings import read_recording
 from coach.system.stopping import in_background
-from devices.recordings import read_recording
 from sim.strap import encode
-from tests.support.needs import program, shared
-from tests.support.processes import eventually, write_athlete
-from tests.support.stored import the_whole_record
+from tests.needs import program, shared
 
 
 async def test_a_recording_goes_through_bleak_over_a_dropped_link(

@@ -7,10 +7,10 @@ import sys
 import jsonschema
 import pytest
 
+from bench.rig.processes import is_gone, until, write_athlete, write_workout
+from bench.rig.stored import records_in, the_whole_record
 from coach.mqtt.messages import schema
-from tests.support.needs import ROOT
-from tests.support.processes import is_gone, until, write_athlete, write_workout
-from tests.support.stored import records_in, the_whole_record
+from tests.needs import ROOT
 
 
 def test_a_session_from_start_to_the_next_one(daemon, subscribe, ann, data_folder):

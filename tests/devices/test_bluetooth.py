@@ -6,11 +6,11 @@ import contextlib
 import psutil
 import pytest
 
+from bench.rig.processes import eventually
 from coach.system.stopping import in_background
 from devices.bluetooth import BluetoothSource, Patience
 from devices.scanner import Scanner
 from sim.strap import encode
-from tests.support.processes import eventually
 
 QUICK = Patience(
     search_s=2.4, connect_s=3, silence_s=1, first_readings_s=3, retry_s=0.01, loyalty_s=0

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from devices.gatt import Reading, decode
 from sim.strap import encode
-from tests.support.needs import shared
+from tests.needs import shared
 
 
 @pytest.mark.parametrize(

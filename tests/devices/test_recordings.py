@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from devices.files import InputError
-from devices.recordings import read_recording
-from tests.support.needs import shared
+from coach.spec.recordings import read_recording
+from coach.system.errors import InputError
+from tests.needs import shared
 
 CLEAN = "t_s,hr_bpm,met\n0,100,1.3\n1,,1.3\n2,102,7.5\n3,103,7.5\n"
 

@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.support.needs import program
+from tests.needs import program
 
 OFFLINE = [
     "--disable-background-networking",

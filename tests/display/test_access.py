@@ -4,7 +4,7 @@ import aiohttp
 import psutil
 import pytest
 
-from tests.support.processes import free_port, write_athlete
+from bench.rig.processes import free_port, write_athlete
 
 LAN = ("--lan", "--listen", "127.0.0.1")
 

@@ -9,8 +9,8 @@ import threading
 import pytest
 from playwright.sync_api import expect
 
+from bench.rig.processes import free_port, until, write_athlete
 from tests.display.conftest import PHONE, TV
-from tests.support.processes import free_port, until, write_athlete
 
 SPY_ON_SOUND = """
 window.spoken = []; window.beeps = [];

@@ -10,18 +10,18 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from devices.recordings import read_recording
+from bench.rig.processes import until, write_athlete
+from coach.spec.recordings import read_recording
 from sim.bluez import FakeBluez, private_bus
 from sim.strap import encode
 from tests.display.conftest import PHONE
 from tests.display.test_page import SPY_ON_SOUND, fits, press
-from tests.support.needs import program, shared
-from tests.support.processes import until, write_athlete
+from tests.needs import program, shared
 
 SPEED = 40
 # `coach`, without its refusal to speed up a Bluetooth strap: this one plays a recording.
 HURRIED_COACH = """
-from coach.daemon.straps import Straps
+from coach.straps.sources import Straps
 Straps.__init__ = lambda self, chosen, speed, init=Straps.__init__: init(self, chosen)
 from coach.cli.app import main
 main()

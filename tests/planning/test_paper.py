@@ -4,13 +4,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from bench.rig.processes import write_workout
 from coach.planning import planner
 from coach.planning.checker import UnsoundPlanError, approve, hard_breaches
 from coach.planning.fallback import fallback_plan
 from coach.planning.request import Budget, Draft, Request
 from coach.spec.workout_files import load_workout
-from tests.support.needs import shared
-from tests.support.processes import write_workout
+from tests.needs import shared
 
 PAPER = load_workout("paper")
 NAMES = {

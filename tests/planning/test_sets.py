@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from bench.rig.processes import write_workout
 from coach import InputError, load_workout
 from coach.planning.brief import Brief
 from coach.planning.past import continuing
@@ -15,7 +16,6 @@ from coach.planning.planner import make_plan
 from coach.spec.athlete import Athlete
 from coach.spec.catalogue import Gym, shipped_catalogue
 from coach.spec.plan import bouts
-from tests.support.processes import write_workout
 
 PEOPLE = {
     "unfit": Athlete(id="a", age=60, weight_kg=92, hr_rest=78, fitness="low"),

@@ -6,9 +6,9 @@ from xml.etree import ElementTree
 import fitdecode
 import pytest
 
+from bench.rig.stored import BRIEF, GAP, store_session
 from coach.records.summary import laps
-from devices.recordings import read_recording
-from tests.support.stored import BRIEF, GAP, store_session
+from coach.spec.recordings import read_recording
 
 NAME = '=HYPERLINK("x") <script>é'
 

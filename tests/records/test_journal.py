@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import pytest
 
+from bench.rig.stored import BRIEF, GAP, SIMULATED, STRAP, records_in, store_session
 from coach.heart.model import Prior
 from coach.records import database
 from coach.records.journal import Journal
@@ -17,8 +18,7 @@ from coach.records.summary import summarise
 from coach.session.api import solve_in_place
 from coach.session.engine import Engine
 from coach.session.snapshot import restore
-from tests.support.needs import ROOT
-from tests.support.stored import BRIEF, GAP, SIMULATED, STRAP, records_in, store_session
+from tests.needs import ROOT
 
 
 @pytest.fixture

@@ -9,12 +9,12 @@ import time
 import pytest
 import tomlkit
 
+from bench.rig.stored import records_in
 from coach import Session, load_athlete, load_workout
 from coach.records.database import open_database
 from coach.records.store import Store
+from tests.needs import ROOT
 from tests.release.surface import surface
-from tests.support.needs import ROOT
-from tests.support.stored import records_in
 
 RELEASE = ROOT / "tests/data/release-504e7a0"
 PLANS = sorted((RELEASE / "plans").iterdir())

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import pytest
 
+from bench.rig.processes import write_athlete, write_workout
 from coach.planning.brief import Brief
 from coach.spec.athlete import example_athlete
 from coach.spec.workout_files import load_workout
 from sim.athletes import Body
 from tests.session.driver import Driver, finished
-from tests.support.processes import write_athlete, write_workout
 
 ELITE = Body(hr_rest=62, hr_max=183, peak_met=20, seed=2)
 

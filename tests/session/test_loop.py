@@ -2,6 +2,8 @@ import itertools
 
 import pytest
 
+from bench.campaigns.engine import run_session
+from bench.people import coached, person
 from coach import Session, load_workout
 from coach.heart.paper import bpm_per_minute
 from coach.planning.brief import Brief
@@ -13,8 +15,6 @@ from coach.spec.athlete import example_athlete
 from devices.gatt import Reading
 from sim.athletes import PaperAthlete, VirtualAthlete
 from tests.session.driver import Driver, finished
-from tests.support.engine_campaign import run_session
-from tests.support.people import coached, person
 
 CHANGES = bpm_per_minute(load_workout("paper"))
 NO_LOWER_CEILING = {"hr_max": 210, "hr_ceiling": 205}

@@ -2,11 +2,11 @@
 
 import pytest
 
+from bench.rig.processes import write_athlete
 from coach import Session, load_athlete, load_workout
 from sim.athletes import Body
 from sim.sensors import Liar
 from tests.session.driver import Driver, finished, wavering
-from tests.support.processes import write_athlete
 
 FORTY = {"hr_rest": 65, "hr_max": None, "hr_ceiling": None}
 LIGHT_MET, HARD_MET = 3, 6

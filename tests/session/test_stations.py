@@ -3,12 +3,12 @@ from collections import Counter
 
 import pytest
 
+from bench.campaigns.engine import run_class
+from bench.people import coached_class, person
 from coach import load_workout
 from coach.session.stations import Position, Stations
 from coach.spec.catalogue import Gym
 from coach.spec.plan import Step, stations_held
-from tests.support.engine_campaign import run_class
-from tests.support.people import coached_class, person
 
 BIKE, REST = Step("stationary_bike", "Bike", 6.8, "bike", "work"), Step.rest()
 

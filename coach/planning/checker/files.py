@@ -16,7 +16,7 @@ from coach.spec.plan import Plan, Pulse, Step
 from coach.spec.reading import read_json, validate
 from coach.spec.workout import PaperWorkout, SetsWorkout, Workout
 from coach.spec.workout_files import DEFAULT_WORKOUT, load_workout, workout_from
-from devices.files import InputError
+from coach.system.errors import InputError
 
 ROUNDING = 0.051
 

@@ -5,16 +5,16 @@ import contextlib
 import logging
 from pathlib import Path
 
-from coach.daemon.options import MAX_ATHLETES
-from coach.daemon.participant import Participant, Shared
-from coach.daemon.straps import Straps
 from coach.mqtt import home_assistant, topics
 from coach.planning.brief import Brief
 from coach.records.locks import athlete_lock
 from coach.records.recorder import Origin, Recorder
+from coach.room.options import MAX_ATHLETES
+from coach.room.participant import Participant, Shared
 from coach.spec.athlete import Athlete, athlete_files, load_athlete
+from coach.straps.sources import Straps
+from coach.system.errors import CannotError, InputError
 from coach.system.stopping import in_background
-from devices.files import CannotError, InputError
 
 log = logging.getLogger(__name__)
 

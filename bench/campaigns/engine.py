@@ -3,6 +3,7 @@
 import random
 from collections import Counter
 
+from bench.people import person
 from coach.planning.brief import Brief
 from coach.planning.planner import make_plan
 from coach.session.commands import obey
@@ -17,7 +18,6 @@ from devices.quality import PLAUSIBLE_BPM
 from sim.athletes import VirtualAthlete
 from sim.sensors import LIES, Liar
 from sim.strap import FAULT_SECONDS, SimulatedStrap
-from tests.support.people import person
 
 COMMANDS = ("pause", "skip", "easier", "harder", "swap", "start", "resume", "confirm", "nonsense")
 SMALL_GYM = Gym(stations={"bike": 1, "rower": 1, "treadmill": 2, "rope": 1, "step": 1})

@@ -5,8 +5,8 @@ import pickle
 from asyncio.subprocess import Process
 from typing import Any
 
-from coach.daemon.worker_process import LENGTH_BYTES
 from coach.system import children
+from coach.system.worker_process import LENGTH_BYTES
 
 START_S = 60
 
@@ -39,7 +39,7 @@ class Worker:
     async def _exchange(self, job: object, timeout_s: float) -> Any:
         try:
             async with asyncio.timeout(timeout_s):
-                self._process = self._process or await children.spawn("coach.daemon.worker_process")
+                self._process = self._process or await children.spawn("coach.system.worker_process")
                 stdin, stdout = self._process.stdin, self._process.stdout
                 assert stdin is not None and stdout is not None
                 pickled = pickle.dumps(job)

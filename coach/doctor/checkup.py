@@ -6,20 +6,20 @@ import secrets
 import shutil
 from collections.abc import AsyncIterator, Awaitable, Callable
 
-from coach.daemon.pool import MAKE_PLAN, WATCHDOG_S
-from coach.daemon.straps import Straps
-from coach.daemon.worker import Worker, WorkerError
 from coach.mqtt import topics
 from coach.mqtt.address import Address
 from coach.mqtt.broker import EmbeddedBroker
 from coach.mqtt.link import Link
 from coach.planning.brief import request_for
 from coach.records.database import FILE_NAME, data_folder, explained, open_database, transaction
+from coach.room.pool import MAKE_PLAN, WATCHDOG_S
 from coach.spec.athlete import Athlete, example_athlete
 from coach.spec.workout_files import load_workout
+from coach.straps.sources import Straps
 from coach.system import ports
+from coach.system.errors import CannotError, InputError
 from coach.system.stopping import in_background
-from devices.files import CannotError, InputError
+from coach.system.worker import Worker, WorkerError
 from devices.scanner import Scanner, explain
 from devices.source import Activity, is_bluetooth
 

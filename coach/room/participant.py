@@ -7,8 +7,6 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from coach.daemon.options import Options
-from coach.daemon.publisher import TRACE_STEP_S, Publisher
 from coach.mqtt.link import Link
 from coach.mqtt.messages import Choice, Info
 from coach.planning.brief import Brief
@@ -17,6 +15,8 @@ from coach.records.journal import Journal
 from coach.records.recorder import Recorder
 from coach.records.store import Unfinished
 from coach.records.summary import Summary
+from coach.room.options import Options
+from coach.room.publisher import TRACE_STEP_S, Publisher
 from coach.safety import alerts
 from coach.session import reasons
 from coach.session.commands import obey

@@ -10,7 +10,7 @@ from collections import defaultdict
 from paho.mqtt.client import Client
 from paho.mqtt.enums import CallbackAPIVersion
 
-from tests.support.processes import until
+from bench.rig.processes import until
 
 
 class Subscriber:

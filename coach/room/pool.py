@@ -7,9 +7,9 @@ import math
 import os
 from collections.abc import Callable, Iterable
 
-from coach.daemon.participant import Participant
-from coach.daemon.worker import Worker, WorkerError
+from coach.room.participant import Participant
 from coach.spec.workout import Workout
+from coach.system.worker import Worker, WorkerError
 
 log = logging.getLogger(__name__)
 

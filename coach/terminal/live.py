@@ -9,13 +9,13 @@ from rich.panel import Panel
 from rich.table import Table
 from rich.text import Text
 
-from coach.daemon.output import Output
-from coach.daemon.participant import Participant
-from coach.daemon.room import Room
 from coach.records.summary import headlines
+from coach.room.participant import Participant
+from coach.room.room import Room
 from coach.session.state import State
 from coach.session.view import clock, sign_text
 from coach.system.keys import read_keys
+from coach.system.output import Output
 
 KEYS = {
     "s": "start",

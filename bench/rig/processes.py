@@ -5,6 +5,7 @@ import contextlib
 import os
 import re
 import secrets
+import shutil
 import socket
 import subprocess
 import sys
@@ -14,10 +15,12 @@ import time
 import psutil
 import tomlkit
 
-from tests.support.needs import program
-
 COACH = (sys.executable, "-m", "coach")
 PATIENCE_S = 40
+
+
+def find_program(name):
+    return shutil.which(name, path=f"{os.environ['PATH']}{os.pathsep}/usr/sbin")
 
 
 def until(condition, timeout_s=PATIENCE_S):
@@ -143,7 +146,7 @@ class Mosquitto:
         self.process = None
 
     def start(self):
-        command = [program("mosquitto"), "-c", self._config]
+        command = [find_program("mosquitto") or "mosquitto", "-c", self._config]
         self.process = subprocess.Popen(
             command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
         )

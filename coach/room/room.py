@@ -8,13 +8,13 @@ from collections import OrderedDict
 
 from pydantic import ValidationError
 
-from coach.daemon.participant import Participant, Shared
-from coach.daemon.roster import Roster
-from coach.daemon.worker import Worker, WorkerError
 from coach.mqtt import home_assistant, topics
 from coach.mqtt.messages import DOWNLOADS, Command, File, Info, Reply
 from coach.mqtt.readings import MqttSource
+from coach.room.participant import Participant, Shared
+from coach.room.roster import Roster
 from coach.session.state import Answer
+from coach.system.worker import Worker, WorkerError
 from devices.quality import STALEST_S
 
 log = logging.getLogger(__name__)

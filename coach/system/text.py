@@ -4,6 +4,8 @@ import codecs
 import unicodedata
 from pathlib import Path
 
+from coach.system.errors import InputError
+
 MEGABYTE = 1_000_000
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -12,14 +14,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-
-
-class InputError(ValueError):
-    """Bad input. The message names the file, the place and the cure."""
-
-
-class CannotError(Exception):
-    """The input was fine, but something stands in the way. The message says what to do."""
 
 
 def read_bytes(path: Path, limit_mb: int) -> bytes:

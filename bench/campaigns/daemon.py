@@ -14,11 +14,7 @@ from pathlib import Path
 
 import psutil
 
-from coach.system.stopping import in_background
-from sim.athletes import Body, VirtualAthlete
-from sim.bluez import FakeBluez, private_bus
-from sim.strap import FAULT_SECONDS, SimulatedStrap
-from tests.support.processes import (
+from bench.rig.processes import (
     Mosquitto,
     Running,
     eventually,
@@ -27,8 +23,12 @@ from tests.support.processes import (
     write_athlete,
     write_workout,
 )
-from tests.support.stored import the_whole_record
-from tests.support.subscriber import Subscriber
+from bench.rig.stored import the_whole_record
+from bench.rig.subscriber import Subscriber
+from coach.system.stopping import in_background
+from sim.athletes import Body, VirtualAthlete
+from sim.bluez import FakeBluez, private_bus
+from sim.strap import FAULT_SECONDS, SimulatedStrap
 
 SPEED, MINUTES = 40, 15
 # `coach`, with a wall clock that jumps by a day or so on each SIGUSR1.

@@ -7,7 +7,7 @@ import sys
 import traceback
 
 from coach.system.children import follow_parent, give_way
-from devices.files import InputError
+from coach.system.errors import InputError
 
 LENGTH_BYTES = 4
 

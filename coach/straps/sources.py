@@ -1,4 +1,4 @@
-"""From what `--strap` says to a source of readings."""
+"""Bluetooth, simulated, recorded and MQTT straps, by name."""
 
 import zlib
 from pathlib import Path
@@ -9,9 +9,9 @@ from coach.mqtt import topics
 from coach.mqtt.readings import MqttSource
 from coach.spec.athlete import Athlete
 from coach.spec.reading import suggest
+from coach.spec.recordings import read_recording
 from coach.spec.workout import PaperWorkout, Workout
-from devices.files import InputError
-from devices.recordings import read_recording
+from coach.system.errors import InputError
 from devices.replay import ReplaySource
 from devices.source import Source
 from sim.athletes import PEAK_MET, Body, Heart, PaperAthlete, VirtualAthlete

@@ -1,9 +1,9 @@
 """The display with no daemon beside it."""
 
-from coach.daemon.output import Output
 from coach.display.options import DisplayOptions
 from coach.display.server import serving
 from coach.mqtt.address import Address
+from coach.system.output import Output
 from coach.system.stopping import stop_signal
 
 

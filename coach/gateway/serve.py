@@ -9,16 +9,16 @@ import secrets
 from collections.abc import Callable
 from pathlib import Path
 
-from coach.daemon.output import Output
 from coach.mqtt import topics
 from coach.mqtt.address import Address
 from coach.mqtt.link import Link
 from coach.mqtt.readings import HeartRate
 from coach.spec.athlete import athlete_files, is_topic_level, load_athlete
 from coach.system import ticker
+from coach.system.errors import InputError
+from coach.system.output import Output
 from coach.system.stopping import in_background, stop_signal
 from devices.bluetooth import BluetoothSource, Patience
-from devices.files import InputError
 from devices.gatt import Reading
 from devices.scanner import Scanner
 from devices.source import Source, is_bluetooth

@@ -1,0 +1,1 @@
+"""Seeded runs under random faults, each with what must hold throughout."""

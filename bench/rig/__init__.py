@@ -1,0 +1,1 @@
+"""Real processes, clients and databases to measure and test against."""

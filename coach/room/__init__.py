@@ -1,0 +1,1 @@
+"""The athletes of one daemon, on one clock, with the workers that plan for them."""

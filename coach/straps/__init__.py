@@ -1,0 +1,1 @@
+"""From what `--strap` says to a source of readings."""
