@@ -20,6 +20,7 @@ lint: .venv/.dev-installed
 	$(BIN)/ruff format --check .
 	nice -n 19 $(BIN)/mypy
 	$(BIN)/lint-imports
+	npx --yes @biomejs/biome@2.6.11 lint --error-on-warnings coach/display/static/*.js
 
 system-packages:
 	sh scripts/install-system-packages.sh

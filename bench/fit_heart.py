@@ -5,14 +5,16 @@
 It compiles the coach's own filter. With --all it fits everyone, and prints the constants to ship.
 """
 
+import inspect
 import math
 import sys
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numba
 import numpy as np
-from numba.extending import register_jitable
+from numba.extending import overload, register_jitable
 
 from bench.forecast import GROUPS, report, scores
 from bench.report import in_parallel
@@ -58,8 +60,11 @@ GUESSES = {
 START = np.log([guess for guess, _ in GUESSES.values()])
 SCALES = np.array([scale for _, scale in GUESSES.values()])
 
+# Compiled code needs neither of these helpers for speed, and can use neither as it is.
+overload(kalman.floats)(lambda values: lambda values: values)
+kalman.identity = np.identity
 for function in (model.load_of, model.stranger, *vars(kalman).values()):
-    if callable(function) and function.__name__.islower():
+    if inspect.isfunction(function) and function not in (kalman.floats, np.identity, NamedTuple):
         register_jitable(function)
 
 

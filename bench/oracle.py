@@ -6,38 +6,46 @@ from dataclasses import replace
 
 from bench.people import Outcome, Person, coached
 from coach.heart.outlook import Outlook
+from coach.kinds.sets.openings import SLACK_BPM
 from coach.planning.brief import Brief
 from coach.planning.request import Request
-from coach.planning.sets.walk import SLACK_BPM
+from coach.planning.workout import Workout
 from coach.safety.effort import Limit
-from coach.session.engine import Engine
-from coach.spec.plan import Pulse, Step
-from coach.spec.workout import Workout
+from coach.safety.watch import Watch
+from coach.session.engine import Engine, Ticket
+from coach.spec.plan import Pulse
+from coach.spec.timeline import by_minute
 from sim.athletes import VirtualAthlete
 
 SECOND_LAG_S = 7
 
 
-class _Oracle(Engine):
-    def __init__(self, brief: Brief, athlete: VirtualAthlete) -> None:
-        self._athlete = athlete
-        super().__init__(brief)
+class _Unwatched(Watch):
+    """Nobody is stopped, eased or limited, even if they do touch the ceiling."""
 
-    @property
-    def limit(self) -> Limit:
+    def hear(self, reading, into_s=0.0) -> bool:
+        return self.judge.judge(self.clock_s + into_s, reading).believed
+
+    def second(self, met) -> None:
+        self.clock_s += 1
+
+    def limit(self, harder: int) -> Limit:
         return Limit()
 
-    def shown(self, step: Step) -> Step:
-        return step
 
-    def react(self) -> None:
-        """It is never stopped or eased, even if it does touch the ceiling."""
+class _Oracle(Engine):
+    def __init__(self, brief: Brief, athlete: VirtualAthlete) -> None:
+        super().__init__(brief)
+        self._athlete = athlete
+        self._watch = _Unwatched(brief.athlete, brief.guard_bpm, brief.effort(), 0)
 
-    def request(self) -> Request[Workout]:
-        request, body = super().request(), self._athlete.body
-        assert request.outlook is not None
-        strains = self._strains(request)
-        typical = strains[min(request.done + 5, len(strains) - 1)]
+    def take_ticket(self) -> Ticket:
+        ticket = super().take_ticket()
+        return replace(ticket, request=self._knowing(ticket.request))
+
+    def _knowing(self, request: Request[Workout]) -> Request[Workout]:
+        body, strains = self._athlete.body, self._strains(request)
+        typical = strains[min(request.done_s // 60 + 5, len(strains) - 1)]
         base = body.steady_bpm("rest", 1, typical)
         levels = {key: body.steady_bpm(*key, typical) - base for key in request.outlook.levels}
         bpm = self.bpm or base
@@ -54,8 +62,8 @@ class _Oracle(Engine):
     def _strains(self, request: Request[Workout]) -> list[float]:
         """The body's own drift by minute, found by taking a copy of it through the last plan."""
         twin = copy.deepcopy(self._athlete)
-        strains = [twin.strain_bpm] * (request.done + 1)
-        for step in request.steps[request.done :]:
+        strains = [twin.strain_bpm] * (request.done_s // 60 + 1)
+        for step in by_minute(request.bouts)[request.done_s // 60 :]:
             for _ in range(60):
                 twin.step(step.activity, step.met)
             strains.append(twin.strain_bpm)

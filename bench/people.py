@@ -6,15 +6,15 @@ from dataclasses import dataclass, field
 
 from coach.planning.brief import Brief
 from coach.planning.planner import make_plan
+from coach.planning.workout import Workout
 from coach.session.api import solve_in_place
-from coach.session.commands import obey
 from coach.session.engine import Engine
 from coach.session.log import Event
 from coach.session.stations import Stations
 from coach.spec.athlete import Athlete
 from coach.spec.catalogue import REST_MET, Gym
-from coach.spec.plan import Plan, Step
-from coach.spec.workout import Workout
+from coach.spec.plan import Plan, Step, Timeline
+from coach.spec.timeline import first_difference, until
 from sim.athletes import Body, VirtualAthlete
 from sim.strap import SimulatedStrap
 
@@ -82,16 +82,13 @@ def uncoached(who: Person, seconds: int, choose: Callable[[int, float], Step]) -
 
 def coached(engine: Engine, heart: VirtualAthlete, strap: SimulatedStrap | None = None) -> Outcome:
     """A whole session. A minute is as announced if all of it was planned so a minute before."""
-    strap, outcome, schedule = strap or SimulatedStrap(), Outcome(), engine.schedule
-    announced: dict[int, Step] = {}
-    broken: set[int] = set()
+    strap, outcome = strap or SimulatedStrap(), Outcome()
+    announced: dict[int, Timeline] = {}
     while engine.phase != "finished":
         step = engine.cued
         bpm = heart.step(step.activity, step.met)
         if engine.phase == "running":
             outcome.second(heart.body, step, bpm, engine.brief.ceiling)
-            if not announced.get(schedule.minute, step).same_cue(step):
-                broken.add(schedule.minute)
         engine.advance()
         if reading := strap.reading(bpm):
             engine.hear(reading)
@@ -100,12 +97,15 @@ def coached(engine: Engine, heart: VirtualAthlete, strap: SimulatedStrap | None 
             outcome.plans.append(make_plan(ticket.request))
             engine.deliver(ticket, outcome.plans[-1])
         if engine.phase == "waiting":
-            obey(engine, "start")
-        if schedule.into_s == 0 and schedule.minute + 1 < len(schedule.steps):
-            announced[schedule.minute + 1] = schedule.steps[schedule.minute + 1]
-    outcome.events = [entry for entry in engine.log if isinstance(entry, Event) and not entry.plan]
+            engine.command("start")
+        if engine.elapsed_s % 60 == 0 and engine.elapsed_s + 60 < engine.brief.workout.total_s:
+            announced[engine.elapsed_s + 60] = until(engine.timeline, engine.elapsed_s + 120)
+    outcome.events = [
+        entry for entry in engine.take_log() if isinstance(entry, Event) and not entry.plan
+    ]
     outcome.guard_stops = sum(event.kind == "guard" for event in outcome.events)
-    outcome.as_announced = 1 - len(broken) / len(announced)
+    kept = [not first_difference(told, engine.timeline, t_s) for t_s, told in announced.items()]
+    outcome.as_announced = sum(kept) / len(kept)
     return outcome
 
 
@@ -120,9 +120,9 @@ def coached_class(people: list[Person], workout: Workout, gym: Gym) -> list[Engi
             engine.advance()
             if reading := strap.reading(heart.step(step.activity, step.met)):
                 engine.hear(reading)
-            engine.log.clear()
+            engine.take_log()
         for engine in engines:
             solve_in_place(engine)
         for engine in engines * (engines[0].phase == "waiting"):
-            obey(engine, "start")
+            engine.command("start")
     return engines

@@ -3,16 +3,17 @@
 import statistics
 import sys
 from collections import Counter
-from dataclasses import replace
 
 from bench.oracle import with_the_body_known
 from bench.people import Outcome, Person, coached, person, uncoached
 from bench.report import in_parallel, percentile, table
+from coach.kinds.files import load_workout
 from coach.planning.brief import Brief, request_for
+from coach.planning.past import after
 from coach.planning.planner import make_plan
 from coach.session.engine import Engine
 from coach.spec.plan import Step
-from coach.spec.workout_files import load_workout
+from coach.spec.timeline import by_minute
 from sim.athletes import VirtualAthlete
 
 HOUR_S = 3600
@@ -23,8 +24,12 @@ THERMOSTAT_STEP, THERMOSTAT_DROP_BPM = Step("running", "Run", 9.3, None, "work")
 def really(step: Step) -> Step:
     """A step of the paper's, at the exercise's published MET."""
     return (
-        step if step.is_rest else replace(step, met=PAPER.catalogue[step.activity].efforts[-1].met)
+        step if step.is_rest else step._replace(met=PAPER.catalogue[step.activity].efforts[-1].met)
     )
+
+
+def planned_minutes(request) -> list[Step]:
+    return by_minute(make_plan(request).bouts)
 
 
 def fixed(who: Person, steps: list[Step]) -> Outcome:
@@ -37,8 +42,8 @@ def paper_resolved(who: Person) -> Outcome:
 
     def choose(t_s: int, bpm: float) -> Step:
         if t_s % 60 == 0:
-            request = replace(first, steps=tuple(steps), done=len(steps), hr=round(bpm))
-            steps.append(make_plan(request).steps[len(steps)])
+            request = after(first, [step.activity for step in steps], round(bpm))
+            steps.append(planned_minutes(request)[len(steps)])
         return really(steps[-1])
 
     return uncoached(who, HOUR_S, choose)
@@ -59,9 +64,9 @@ def everyone_coaches(seed: int) -> dict[str, Outcome]:
     who = person(seed)
     return {
         "This coach": coached(Engine(Brief(who.athlete, INTERVALS)), VirtualAthlete(who.body)),
-        "Its first plan, fixed": fixed(who, make_plan(request_for(INTERVALS, who.athlete)).steps),
+        "Its first plan, fixed": fixed(who, planned_minutes(request_for(INTERVALS, who.athlete))),
         "The paper's schedule, fixed": fixed(
-            who, list(map(really, make_plan(request_for(PAPER)).steps))
+            who, list(map(really, planned_minutes(request_for(PAPER))))
         ),
         "The paper's model, re-solved": paper_resolved(who),
         "Thermostat": thermostat(who),

@@ -10,12 +10,14 @@ from ortools.sat.python import cp_model
 
 from bench.people import person
 from bench.report import in_parallel, table
+from coach.heart.outlook import MAX_OVERSHOOT_BPM
+from coach.kinds.files import load_workout
+from coach.kinds.sets.openings import SLACK_BPM
 from coach.planning.brief import request_for
 from coach.planning.planner import make_plan
 from coach.planning.request import Budget
-from coach.planning.sets.walk import MAX_OVERSHOOT_BPM, SLACK_BPM
 from coach.spec.plan import Step
-from coach.spec.workout_files import load_workout
+from coach.spec.timeline import by_minute
 
 LIMIT_S, PEOPLE, FREE_PEOPLE = 60, 24, 4
 WORKOUT = load_workout()
@@ -45,7 +47,7 @@ class MinuteModel:
         self.model.maximize(sum(round(10 * (s.met - 1.3)) * x for (_, s), x in self.doing.items()))
 
     def _efforts(self):
-        outlook, gentle = self.request.outlook, self.plan.steps[0].activity
+        outlook, gentle = self.request.outlook, self.plan.bouts[0].step.activity
         for name in sorted(self.request.allowed - {gentle}):
             exercise = WORKOUT.catalogue[name]
             steps = [Step.of(name, exercise, effort, "work") for effort in exercise.efforts]
@@ -61,7 +63,7 @@ class MinuteModel:
         """In tenths of a beat. Work rises at the quickest rate, and rest falls at the slowest."""
         outlook, model = self.request.outlook, self.model
         top = round(10 * (self.request.ceiling - SLACK_BPM))
-        before = round(10 * self.plan.pulses[self.minutes[0] - 1].high)
+        before = round(10 * self.plan.pulses[60 * self.minutes[0]].high)
         for m in self.minutes:
             level = (
                 round(10 * outlook.offsets[m])
@@ -110,7 +112,7 @@ class MinuteModel:
 
     def solve(self) -> tuple[float, float]:
         """From the plan of sets. Gives the best found and the bound, as gains in kcal over it."""
-        steps, solver = self.plan.steps, cp_model.CpSolver()
+        steps, solver = by_minute(self.plan.bouts), cp_model.CpSolver()
         for (m, step), chosen in self.doing.items():
             self.model.add_hint(chosen, step.same_cue(steps[m]))
         solver.parameters.max_time_in_seconds, solver.parameters.num_workers = LIMIT_S, 8

@@ -11,10 +11,10 @@ from bench.report import in_parallel, table
 from coach.heart.backtest import backtest
 from coach.heart.estimator import Estimator
 from coach.heart.model import UNKNOWN_PERSON, Prior
+from coach.kinds.files import load_workout
 from coach.planning.brief import Brief
 from coach.session.engine import Engine
 from coach.spec.recordings import read_recording
-from coach.spec.workout_files import load_workout
 from sim.athletes import VirtualAthlete
 
 PEOPLE, DAYS_BETWEEN, EARLY_MINUTES = 40, 3, 20
@@ -32,7 +32,7 @@ def two_sessions(seed: int) -> list[tuple[float, ...]]:
         hr_rest=who.body.hr_rest + 4 * shift,
         peak_met=who.body.peak_met * (1 - 0.03 * shift),
     )
-    saved = Estimator.remembering(Prior.of(who.athlete), first.learner.heart.memory(), DAYS_BETWEEN)
+    saved = Estimator.remembering(Prior.of(who.athlete), first.snapshot().memory, DAYS_BETWEEN)
     results = []
     for engine in (Engine(brief), Engine(brief, saved)):
         outcome = coached(engine, VirtualAthlete(body))

@@ -5,8 +5,8 @@ import statistics
 from bench.people import coached_class, person
 from bench.report import in_parallel, table
 from coach.daemon.demo import EXAMPLE_GYM
+from coach.kinds.files import load_workout
 from coach.spec.catalogue import REST_MET, Gym, load_gym
-from coach.spec.workout_files import load_workout
 
 SIZES = (12, 40)
 
@@ -17,10 +17,13 @@ def work_and_turns(job: tuple[int, int]) -> list[tuple[float, int]]:
         stations={name: count * times for name, count in load_gym(EXAMPLE_GYM).stations.items()}
     )
     engines = coached_class(list(map(person, range(size))), load_workout(), gym)
-    done = [engine.schedule.steps for engine in engines]
+    done = [engine.timeline for engine in engines]
     return [
-        (sum(s.met - REST_MET for s in steps), sum(bool(s.station) for s in steps))
-        for steps in done
+        (
+            sum((bout.step.met - REST_MET) * bout.duration_s for bout in bouts),
+            round(sum(bout.duration_s for bout in bouts if bout.step.station) / 60),
+        )
+        for bouts in done
     ]
 
 

@@ -6,14 +6,14 @@ import statistics
 import subprocess
 import sys
 from collections import Counter
-from dataclasses import replace
 
 from bench.people import person
 from bench.report import percentile, table
+from coach.kinds.files import load_workout
 from coach.planning.brief import request_for
-from coach.planning.paper.solve import is_possible
+from coach.planning.past import after
 from coach.planning.planner import make_plan
-from coach.spec.workout_files import load_workout
+from coach.spec.timeline import by_minute
 
 LISTING_S, CASES = 60, 200
 PAPER = load_workout("paper")
@@ -56,16 +56,16 @@ def beside_the_listing() -> None:
 def variation(rng: random.Random):
     while True:
         changes = {key: rng.choice(VARIED[key]) for key in rng.sample(sorted(VARIED), 3)}
-        if is_possible(request := request_for(PAPER.model_copy(update=changes))):
-            return request
+        if (workout := PAPER.model_copy(update=changes)).is_possible():
+            return request_for(workout)
 
 
 def mid_workout(rng: random.Random, strays: float):
     """An optimal plan's first minutes, some of them not followed, and a surprising heart rate."""
     request, done = request_for(PAPER), rng.randint(1, 59)
-    any_step = [PAPER.step(name) for name in (*PAPER.activities, "rest")]
-    steps = [rng.choice(any_step) if rng.random() < strays else s for s in make_plan(request).steps]
-    return replace(request, steps=tuple(steps[:done]), done=done, hr=rng.randint(55, 210))
+    planned, others = by_minute(make_plan(request).bouts), [*PAPER.activities, "rest"]
+    names = [rng.choice(others) if rng.random() < strays else step.activity for step in planned]
+    return after(request, names[:done], rng.randint(55, 210))
 
 
 def timings(name: str, requests) -> tuple[object, ...]:

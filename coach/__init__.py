@@ -4,10 +4,10 @@ import importlib
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from coach.kinds.files import load_workout
     from coach.session.api import Session
     from coach.spec.athlete import load_athlete
     from coach.spec.catalogue import load_gym
-    from coach.spec.workout_files import load_workout
     from coach.system.errors import InputError
 
 __all__ = ["InputError", "Session", "load_athlete", "load_gym", "load_workout"]
@@ -18,7 +18,7 @@ _HOMES = {
     "Session": "coach.session.api",
     "load_athlete": "coach.spec.athlete",
     "load_gym": "coach.spec.catalogue",
-    "load_workout": "coach.spec.workout_files",
+    "load_workout": "coach.kinds.files",
 }
 
 

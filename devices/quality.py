@@ -28,7 +28,10 @@ class Verdict(StrEnum):
 
     @property
     def believed(self) -> bool:
-        return self in (Verdict.GOOD, Verdict.STEADY)
+        return self in _BELIEVED
+
+
+_BELIEVED = (Verdict.GOOD, Verdict.STEADY)
 
 
 class SignalJudge:
@@ -37,6 +40,7 @@ class SignalJudge:
         self.rhythm = Rhythm()
         # The believed readings of the last second, and the one before them.
         self._good: deque[tuple[float, float]] = deque([(-math.inf, 0.0)], maxlen=64)
+        self._good_tick = -math.inf
         self._last: Reading | None = None
         self._same_since_s = 0.0
         self._jump: tuple[bool, float] | None = None  # whether it is upward, and since when
@@ -45,6 +49,7 @@ class SignalJudge:
         self.verdict = self._weigh(t_s, reading)
         if self.verdict.believed:
             self._good.append((t_s, reading.bpm))
+            self._good_tick = t_s // 1
         return self.verdict
 
     def bpm(self, t_s: float) -> float | None:
@@ -59,8 +64,7 @@ class SignalJudge:
 
     def silent_s(self, t_s: float) -> float:
         """In ticks of the clock."""
-        at_s = self._good[-1][0]
-        return math.inf if at_s == -math.inf else math.floor(t_s) - math.floor(at_s)
+        return t_s // 1 - self._good_tick
 
     def _weigh(self, t_s: float, reading: Reading) -> Verdict:
         if not PLAUSIBLE_BPM[0] <= reading.bpm <= PLAUSIBLE_BPM[1]:

@@ -8,10 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from coach import InputError, load_athlete, load_gym, load_workout
+from coach.kinds import KINDS
 from coach.planning.brief import Brief, request_for
 from coach.planning.planner import make_plan
 from coach.spec.athlete import Profile
-from coach.spec.workout import PaperWorkout, SetsWorkout
 
 LEAST = "age = 40\nweight_kg = 75\n"
 
@@ -91,10 +91,12 @@ VALUES = (
 def test_any_athlete_file_is_planned_for_or_refused(tmp_path, table):
     with contextlib.suppress(InputError):
         person = athlete(tmp_path, tomlkit.dumps({"age": 40, "weight_kg": 75} | table))
-        assert len(make_plan(request_for(load_workout("beginner"), person)).steps) == 30
+        assert make_plan(request_for(load_workout("beginner"), person)).bouts[-1].end_s == 1800
 
 
-@pytest.mark.parametrize(("extends", "kind"), [("paper", PaperWorkout), ("beginner", SetsWorkout)])
+@pytest.mark.parametrize(
+    ("extends", "kind"), [("paper", KINDS["paper"]), ("beginner", KINDS["sets"])]
+)
 @settings(max_examples=250)
 @given(data=st.data())
 def test_any_workout_file_is_planned_or_refused(coach, tmp_path, extends, kind, data):

@@ -3,17 +3,14 @@
 import random
 from collections import Counter
 
+from bench.campaigns.onlooker import Onlooker
 from bench.people import person
+from coach.kinds.files import load_workout, shipped_workouts
 from coach.planning.brief import Brief
 from coach.planning.planner import make_plan
-from coach.session.commands import obey
 from coach.session.engine import Engine
-from coach.session.log import Event, Sample
-from coach.session.snapshot import restore, snapshot_of
 from coach.session.stations import Stations
-from coach.session.view import state_of
 from coach.spec.catalogue import Gym
-from coach.spec.workout_files import load_workout, shipped_workouts
 from devices.quality import PLAUSIBLE_BPM
 from sim.athletes import VirtualAthlete
 from sim.sensors import LIES, Liar
@@ -40,11 +37,10 @@ class Victim:
         lies_s = rng.randrange(60 * length)
         self.liar = Liar(rng.choice(LIES), lies_s, lies_s + rng.choice((0, 0, 30, 400)), seed)
         self.effort = 1.0  # how much of the cued work they really do
-        self.tally = Counter()
-        self.state = state_of(self.engine, 0)
+        self.onlooker = Onlooker(self.engine)
+        self.tally = self.onlooker.tally
         self._solving = None
-        self._silent_s = self._seconds = 0
-        self._excused_until_s = 0
+        self._silent_s = 0
 
     def second(self):
         rng, engine = self.rng, self.engine
@@ -63,52 +59,25 @@ class Victim:
         if engine.phase == "running" and rng.random() < 1 / 4000:
             self._crash()
 
-    def verify(self):
-        engine, before = self.engine, self.state
-        self._take_log()
-        state = self.state = state_of(engine, 0)
-        assert self._seconds == state.elapsed_s, "a second is missing from the record"
-        assert state.hr is None or self._silent_s < 5, "a stale reading is shown as live"
-        if state.phase not in ("running", "paused"):
-            return
-        assert state.now and state.now.remaining_s > 0, "there is no current cue"
-        if state.hr and state.hr >= state.hr_ceiling:
-            assert state.now.id == "rest", "work is cued above the ceiling"
-        if self._silent_s >= 20:
-            assert state.now.met <= 3, "hard work is cued with no signal"
-        cues = [cue for cue in (state.now, state.next) if cue]
-        if state.alert in ("guard", "halt") or state.concern == "dropped":
-            assert {cue.id for cue in cues} == {"rest"}, "work is announced while it is held back"
-        if state.concern:
-            assert all(cue.met <= 3 for cue in cues), "hard work is cued on a doubted pulse"
-        assert state.now.met <= engine.limit.for_bout(60), "a cue is past the limit on effort"
-        assert state.now.id == "rest" or state.now.id in engine.wishes.allowed(self.brief)
-        calm = before.phase == state.phase == "running" and engine.clock_s > self._excused_until_s
-        if calm and before.next and before.now.remaining_s <= 10:
-            told = state.now if before.now.remaining_s == 1 else state.next
-            lighter = told is not None and told.met < before.next.met
-            assert lighter or told.label == before.next.label, "what was announced has changed"
+    @property
+    def state(self):
+        return self.onlooker.state
 
-    def _take_log(self):
-        for entry in self.engine.log:
-            if isinstance(entry, Sample):
-                assert entry.t_s == self._seconds
-                self._seconds += 1
-            elif isinstance(entry, Event):
-                self.tally[entry.kind] += 1
-                if entry.kind not in ("plan", "replan"):  # a command, or safety
-                    self._excused_until_s = self.engine.clock_s + 10
-        self.engine.log.clear()
+    def verify(self):
+        self.onlooker.look(self.engine)
+        assert self.state.hr is None or self._silent_s < 5, "a stale reading is shown as live"
+        if self._silent_s >= 20 and self.state.now:
+            assert self.state.now.met <= 3, "hard work is cued with no signal"
 
     def _command(self):
         rng, engine = self.rng, self.engine
         if engine.phase == "waiting":
             if engine.clock_s >= self.starts_at_s:
-                obey(engine, "start")
+                engine.command("start")
         elif engine.phase == "paused" and rng.random() < 1 / 30:
-            obey(engine, "resume")
+            engine.command("resume")
         elif rng.random() < 1 / 150:
-            assert obey(engine, rng.choice(COMMANDS)).reason
+            assert engine.command(rng.choice(COMMANDS)).reason
 
     def _solve(self):
         """Mostly at once; sometimes late, very late, or never."""
@@ -124,11 +93,11 @@ class Victim:
 
     def _crash(self):
         old = self.engine
-        self._take_log()
-        snapshot = snapshot_of(old)
-        old.finish()
+        self.onlooker.take_log(old)
+        snapshot = old.snapshot()
+        old.close()
         self.engine, self._solving = Engine(self.brief, None, self.stations, old.clock_s), None
-        restore(self.engine, snapshot, old.schedule.elapsed_s, old.kcal)
+        self.engine.restore(snapshot, self.onlooker.samples)
         self.tally["crash"] += 1
 
 
@@ -153,5 +122,5 @@ def _run(victims):
                 f"{station} is overbooked"
             )
     for victim in victims:
-        assert victim.state.elapsed_s == victim.state.total_s or victim.tally["command"]
+        victim.onlooker.check_history(victim.engine)
     return sum((victim.tally for victim in victims), Counter())

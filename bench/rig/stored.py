@@ -2,6 +2,7 @@
 
 import contextlib
 
+from coach.kinds.files import load_workout
 from coach.planning.brief import Brief
 from coach.planning.message import plan_message
 from coach.records.database import list_sessions, open_database
@@ -9,10 +10,9 @@ from coach.records.journal import Journal
 from coach.records.recorder import Origin, Recorder
 from coach.records.store import Store
 from coach.session.api import solve_in_place
-from coach.session.commands import obey
 from coach.session.engine import Engine
+from coach.session.log import Event
 from coach.spec.athlete import example_athlete
-from coach.spec.workout_files import load_workout
 from sim.athletes import Body, VirtualAthlete
 from sim.strap import SimulatedStrap
 
@@ -30,7 +30,7 @@ def store_session(
         recorder = Recorder(journal, brief.athlete, origin)
         recorder.catch_up([])
         engine = Engine(brief, recorder.heart(), earned=recorder.earned())
-        obey(engine, "start")
+        engine.command("start")
         recorder.begin(brief)
         for t_s in range(seconds):
             bpm = heart.step(engine.cued.activity, engine.cued.met)
@@ -38,11 +38,10 @@ def store_session(
                 engine.hear(strap.reading(bpm))
             solve_in_place(engine)
             engine.advance()
-            plan = (
-                plan_message(engine.plan, brief.workout, brief.ceiling) if t_s % 60 == 0 else None
-            )
-            recorder.keep(engine, engine.log, plan and plan.model_dump_json())
-            engine.log = []
+            entries = engine.take_log()
+            plans = [entry.plan for entry in entries if isinstance(entry, Event) and entry.plan]
+            message = plans and plan_message(plans[-1], brief.workout, brief.ceiling)
+            recorder.keep(engine, entries, message.model_dump_json() if plans else None)
         if ends:
             recorder.end(engine)
     return recorder.record

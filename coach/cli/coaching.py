@@ -169,10 +169,10 @@ def _options(
     broker: str | None,
     screens: "DisplayOptions",
 ) -> "Options":
+    from coach.kinds.files import load_workout, shipped_workouts
     from coach.mqtt.address import parse_broker
     from coach.room.options import Options
     from coach.spec.catalogue import load_gym
-    from coach.spec.workout_files import load_workout, shipped_workouts
 
     if not SLOWEST <= speed <= FASTEST:
         raise InputError(f"--speed: give a number from {SLOWEST} to {FASTEST}.")

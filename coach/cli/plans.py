@@ -25,6 +25,7 @@ def plan(
 ) -> None:
     """Make one plan."""
     from coach.cli.plan_view import plan_svg, print_plan
+    from coach.kinds.files import load_workout, shipped_workouts
     from coach.planning.brief import request_for
     from coach.planning.clashes import refuse_clashes
     from coach.planning.message import plan_message
@@ -32,7 +33,6 @@ def plan(
     from coach.planning.planner import make_plan
     from coach.spec.athlete import load_athlete
     from coach.spec.catalogue import load_gym
-    from coach.spec.workout_files import load_workout, shipped_workouts
 
     if plot and plot.suffix.lower() != ".svg":
         raise InputError(f"{plot}: --plot draws SVG. End the name with .svg.")
@@ -40,7 +40,7 @@ def plan(
     request = request_for(rules, person, load_gym(gym) if gym else None)
     if past:
         request = continuing(request, past)
-    if not request.done and workout not in shipped_workouts():
+    if not request.done_s and workout not in shipped_workouts():
         refuse_clashes(rules)
     made = make_plan(request)
     if plot:
@@ -62,9 +62,9 @@ def check(
 ) -> None:
     """Verify a plan against its rules, with no solver."""
     from coach.cli.plan_view import calories_line
-    from coach.planning.checker.files import check_file
+    from coach.kinds.files import load_workout
+    from coach.kinds.saved_plans import check_file
     from coach.spec.athlete import load_athlete
-    from coach.spec.workout_files import load_workout
 
     rules = load_workout(workout, catalogue) if workout else None
     person = load_athlete(athlete) if athlete else None
@@ -73,17 +73,13 @@ def check(
     if as_json:
         print(json.dumps({"valid": not broken, "broken": broken, "relaxed": admitted}))
     else:
-        name = verdict.request.workout.name
+        name = verdict.workout.name
         lines = [
             f"The plan breaks the rules of {name}:" if broken else f"The plan is valid for {name}."
         ]
         lines += [f"  {line}" for line in broken]
         lines += [f"  Gave way, as the plan says: {line}" for line in admitted]
-        print(
-            "\n".join(
-                map(printable, [*lines, calories_line(verdict.plan, verdict.request.workout)])
-            )
-        )
+        print("\n".join(map(printable, [*lines, calories_line(verdict.bouts, verdict.workout)])))
     raise typer.Exit(1 if broken else 0)
 
 

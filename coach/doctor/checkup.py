@@ -6,6 +6,7 @@ import secrets
 import shutil
 from collections.abc import AsyncIterator, Awaitable, Callable
 
+from coach.kinds.files import load_workout
 from coach.mqtt import topics
 from coach.mqtt.address import Address
 from coach.mqtt.broker import EmbeddedBroker
@@ -14,7 +15,6 @@ from coach.planning.brief import request_for
 from coach.records.database import FILE_NAME, data_folder, explained, open_database, transaction
 from coach.room.pool import MAKE_PLAN, WATCHDOG_S
 from coach.spec.athlete import Athlete, example_athlete
-from coach.spec.workout_files import load_workout
 from coach.straps.sources import Straps
 from coach.system import ports
 from coach.system.errors import CannotError, InputError

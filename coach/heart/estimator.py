@@ -70,7 +70,7 @@ class Estimator:
 
     @property
     def bpm(self) -> float:
-        return float(self.belief.mean[PULSE])
+        return self.belief.mean.item(PULSE)
 
     @property
     def gain(self) -> float:
@@ -84,15 +84,16 @@ class Estimator:
         reserve = kalman.share_of_reserve(bpm, self.prior)
         return kalman.time_constant_s(self.belief, which, reserve, self.constants)
 
-    def level(self, met: float) -> float:
+    def level(self, met: float, exercise: str = REST_ID) -> float:
         """Where the pulse would head at this work, nerves apart."""
         x = self.belief.mean
-        return float(x[BASE] + x[kalman.STRAIN] + x[kalman.DRIFT] + self.gain * load_of(met))
+        load = load_of(met) * (1 + x[self.exercises[exercise]] if exercise in self.exercises else 1)
+        return float(x[BASE] + x[kalman.STRAIN] + x[kalman.DRIFT] + self.gain * load)
 
     def ahead(self, seconds: float) -> float:
         """The pulse a few seconds on, if the work stays as it is."""
-        level, rate = self.belief.track[kalman.LEVEL :].tolist()
-        return float(level + (self.bpm - level) * math.exp(-seconds * rate))
+        level, rate = self.belief.track.item(kalman.LEVEL), self.belief.track.item(kalman.RATE)
+        return level + (self.bpm - level) * math.exp(-seconds * rate)
 
     def advance(self, met: float, exercise: str = REST_ID) -> None:
         """One second passes at this work."""

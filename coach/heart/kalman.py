@@ -3,6 +3,7 @@
 They are plain functions of arrays, so that `bench.fit_heart` can compile and fit these very ones.
 """
 
+import functools
 import math
 from typing import NamedTuple
 
@@ -24,14 +25,23 @@ BIAS_S, UNREST_S = 30.0, 200.0
 
 OUTLIER_SDS = 3.0
 LOG_GAIN_NOISE, LOG_TIME_NOISE = 0.0006, 0.005
-LOG_GAINS, LOG_TIMES = (0.4, 4.1), (2.5, 5.2)
-MAX_CORRECTION = 0.5
+LOG_GAINS, LOG_TIMES, CORRECTIONS = (0.4, 4.1), (2.5, 5.2), (-0.5, 0.5)
 
 
 class Belief(NamedTuple):
     mean: NDArray[np.float64]
     covariance: NDArray[np.float64]
     track: NDArray[np.float64]
+
+
+def floats(values: NDArray[np.float64]) -> list[float]:
+    """Python's own numbers, since numpy's are several times slower one at a time."""
+    return values.tolist()  # type: ignore[no-any-return]
+
+
+@functools.cache
+def identity(size: int) -> NDArray[np.float64]:
+    return np.identity(size)
 
 
 def first_belief(prior: Prior, c: Constants) -> Belief:
@@ -47,7 +57,8 @@ def copied(belief: Belief) -> Belief:
 
 
 def share_of_reserve(bpm: float, prior: Prior) -> float:
-    return min(max((bpm - prior.rest_bpm) / (prior.max_bpm - prior.rest_bpm), 0.0), 1.1)
+    share = (bpm - prior.rest_bpm) / (prior.max_bpm - prior.rest_bpm)
+    return share if 0.0 <= share <= 1.1 else min(max(share, 0.0), 1.1)
 
 
 def time_constant_s(belief: Belief, which: int, reserve: float, c: Constants) -> float:
@@ -70,9 +81,10 @@ def predict(
     belief: Belief, met: float, exercise: int, seconds: float, prior: Prior, c: Constants
 ) -> None:
     """A few seconds at most pass at this work. `exercise` is the index of its correction."""
-    x, spread, track = belief
-    change = load_of(met, c.load_exponent) - track[LOAD]
-    load = track[LOAD] = track[LOAD] + change * (1 - math.exp(-seconds / c.load_lag_s))
+    mean, spread, track = belief
+    x, (load, bias, unrest) = floats(mean), floats(track)[:LEVEL]
+    change = load_of(met, c.load_exponent) - load
+    load = track[LOAD] = load + change * (1 - math.exp(-seconds / c.load_lag_s))
     pulse, gain = x[PULSE], math.exp(x[LOG_GAIN])
     effect = gain * load * (1.0 if exercise == NO_EXERCISE else 1 + x[exercise])
     nervous = math.exp(-load / model.NERVES_DROWNED_LOAD)
@@ -87,7 +99,7 @@ def predict(
     strained = seconds / (c.strain_builds_s if strain > x[STRAIN] else c.strain_fades_s)
     calmed = 1 - seconds / model.NERVES_FADE_S
 
-    step = np.identity(len(x))
+    step = identity(len(x)).copy()
     step[PULSE, PULSE] = 1 - moved
     step[PULSE, STRAIN] = step[PULSE, DRIFT] = step[PULSE, BASE] = moved * slope
     step[PULSE, NERVES] = moved * slope * nervous
@@ -101,16 +113,16 @@ def predict(
         step[STRAIN, BASE] = -strained * c.strain_share
     step[NERVES, NERVES] = calmed
 
-    x[PULSE] += moved * (level - pulse)
-    x[STRAIN] += strained * (strain - x[STRAIN])
-    x[DRIFT] += c.drift_bpm_per_min / 60 * seconds * 2 * reserve
-    x[NERVES] *= calmed
-    spread[:] = step @ spread @ step.T
+    mean[PULSE] = pulse + moved * (level - pulse)
+    mean[STRAIN] = x[STRAIN] + strained * (strain - x[STRAIN])
+    mean[DRIFT] = x[DRIFT] + c.drift_bpm_per_min / 60 * seconds * 2 * reserve
+    mean[NERVES] = x[NERVES] * calmed
+    np.dot(step.dot(spread), step.T, spread)
 
     # Misses that keep to one side mean that the model is wrong: it opens up, and learns faster.
-    wrong = track[BIAS] ** 2
-    track[BIAS] *= 1 - seconds / BIAS_S
-    restless = track[UNREST] * math.exp(c.calming * (1 - 2 * reserve))
+    wrong = bias**2
+    track[BIAS] = bias * (1 - seconds / BIAS_S)
+    restless = unrest * math.exp(c.calming * (1 - 2 * reserve))
     mistimed = (c.change_noise * gain * rate) ** 2 * abs(change) * c.load_lag_s
     spread[PULSE, PULSE] += seconds * (c.pulse_noise**2 * restless + mistimed)
     spread[DRIFT, DRIFT] += seconds * (c.drift_noise**2 + c.drift_noise_when_wrong**2 * wrong)
@@ -121,21 +133,25 @@ def predict(
 
 def correct(belief: Belief, bpm: float, c: Constants) -> None:
     """Learn from a reading. One far from what was expected counts for less."""
-    x, spread, track = belief
-    variance = spread[PULSE, PULSE] + c.reading_sd**2
-    sds = (bpm - x[PULSE]) / math.sqrt(variance)
-    bounded = min(max(sds, -OUTLIER_SDS), OUTLIER_SDS)
+    mean, spread, track = belief
+    variance, miss = float(spread[PULSE, PULSE]) + c.reading_sd**2, bpm - float(mean[PULSE])
+    sds = miss / math.sqrt(variance)
+    bounded = sds
+    if abs(sds) > OUTLIER_SDS:
+        bounded, variance = math.copysign(OUTLIER_SDS, sds), variance * abs(sds) / OUTLIER_SDS
     track[BIAS] += bounded / BIAS_S
-    track[UNREST] += (bounded**2 + 0.01 - track[UNREST]) / UNREST_S
-    variance *= max(1.0, abs(sds) / OUTLIER_SDS)
-    weights = spread[PULSE] / variance
-    x += weights * (bpm - x[PULSE])
-    spread -= weights.reshape(-1, 1) * (weights * variance)
-    x[LOG_GAIN] = min(max(x[LOG_GAIN], LOG_GAINS[0]), LOG_GAINS[1])
-    for time in (LOG_RISE, LOG_FALL):
-        x[time] = min(max(x[time], LOG_TIMES[0]), LOG_TIMES[1])
-    for exercise in range(LOG_FALL + 1, len(x)):
-        x[exercise] = min(max(x[exercise], -MAX_CORRECTION), MAX_CORRECTION)
+    track[UNREST] += (bounded**2 + 0.01 - float(track[UNREST])) / UNREST_S
+    shared = spread[PULSE : PULSE + 1]
+    weights = shared * (1 / variance)
+    mean += weights[0] * miss
+    spread -= weights.T.dot(shared)
+    x = floats(mean)
+    for index in range(LOG_GAIN, len(x)):
+        low, high = (
+            LOG_GAINS if index == LOG_GAIN else CORRECTIONS if index > LOG_FALL else LOG_TIMES
+        )
+        if not low <= x[index] <= high:
+            mean[index] = min(max(x[index], low), high)
 
 
 def reset(belief: Belief, index: int, value: float, sd: float) -> None:

@@ -5,6 +5,7 @@
 The Constants are shared by everyone; the Prior is where one person starts.
 """
 
+import math
 from typing import NamedTuple
 
 from coach.spec.athlete import Profile
@@ -51,7 +52,7 @@ NERVES_SHARE, NERVES_FADE_S, NERVES_DROWNED_LOAD = 0.7, 400.0, 6.0
 
 def load_of(met: float, exponent: float = FITTED.load_exponent) -> float:
     """Work above rest, on a slightly curved scale that equals MET - 1 at 10 MET."""
-    return float(9 * (max(met - 1, 0.0) / 9) ** exponent)
+    return 9 * math.pow((met - 1) / 9, exponent) if met > 1 else 0.0
 
 
 class Prior(NamedTuple):

@@ -1,7 +1,8 @@
-"""What the planner is told of a heart: a minute-by-minute model with a margin for doubt."""
+"""What the planner is told of a heart: a simple model with a margin for doubt."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Protocol, Self
 
 import numpy as np
 
@@ -10,11 +11,15 @@ from coach.heart.estimator import Estimator
 from coach.heart.model import load_of
 from coach.spec.catalogue import REST_ID
 from coach.spec.plan import Pulse, Step
+from coach.spec.timeline import marks
 
 MARGIN_SDS = 0.18  # of the doubt as widened to hold on real recordings
 MIN_PROVEN_LOAD = 2.0
 UNPROVEN_SHARE = 0.1
 NERVES_IN_WARMUP = 0.7  # harder work drowns them
+# However short the bout, its level may not lie further above the ceiling than this: the pulse
+# would still be climbing steeply when it got there.
+MAX_OVERSHOOT_BPM = 18.0
 TYPICALLY_UNDER_BPM = 15  # where the pulse spends its time, against where bouts end
 
 
@@ -37,6 +42,33 @@ class Margin:
 
 
 @dataclass(frozen=True)
+class Seen:
+    """What a session knows of the pulse at the second that it asks for a plan."""
+
+    heart: Estimator
+    done_s: int = 0
+    margin: Margin = Margin()
+    bpm: float | None = None  # believed and fresh
+    latest_bpm: float | None = None  # heard in this second, believed or not
+    expected_bpm: float | None = None  # by the last plan
+
+
+class Forecaster(Protocol):
+    @property
+    def start(self) -> Pulse: ...
+
+    def starting_at(self, bpm: float, t_s: int) -> Self: ...
+
+    def through(
+        self, pulse: Pulse, step: Step, start_s: int, end_s: int
+    ) -> list[tuple[int, Pulse]]:
+        """The pulse at each of a bout's marks."""
+
+    def overshoots(self, step: Step, end_s: int, ceiling: float) -> bool:
+        """Whether this work is too hard for a bout of any length."""
+
+
+@dataclass(frozen=True)
 class Outlook:
     """In minute m the pulse moves toward `offsets[m]` plus the level of the step."""
 
@@ -49,21 +81,28 @@ class Outlook:
     def level(self, step: Step) -> Pulse:
         return self.levels[step.activity, step.met]
 
-    def after(self, pulse: Pulse, step: Step, minute: int, seconds: float = 60) -> Pulse:
-        level, offset = self.level(step), self.offsets[minute]
-        bpm = self._approach(pulse.bpm, level.bpm + offset, seconds, 0)
-        return Pulse(bpm, max(bpm, self._approach(pulse.high, level.high + offset, seconds, 1)))
+    def starting_at(self, bpm: float, t_s: int) -> Self:
+        return replace(self, start=Pulse(bpm, bpm))
 
-    def likely_minutes(self, bpm: float, steps: list[Step], offset: float) -> list[float]:
-        """The likely pulse after a minute of each step, with no drift meanwhile."""
-        rates = []
-        for step in steps:
-            bpm = self._approach(bpm, self.level(step).bpm + offset, 60, 0)
-            rates.append(bpm)
-        return rates
+    def through(
+        self, pulse: Pulse, step: Step, start_s: int, end_s: int
+    ) -> list[tuple[int, Pulse]]:
+        (bpm, high), (level, top), found = pulse, self.level(step), []
+        for t_s in marks(start_s, end_s):
+            offset = self.offsets[start_s // 60]
+            bpm = self.approach(bpm, level + offset, t_s - start_s)
+            high = self.approach(high, top + offset, t_s - start_s, True)
+            high = high if high > bpm else bpm
+            found.append((t_s, Pulse(bpm, high)))
+            start_s = t_s
+        return found
 
-    def _approach(self, bpm: float, level: float, seconds: float, case: int) -> float:
-        time_s = (self.rise_s if level > bpm else self.fall_s)[case]
+    def overshoots(self, step: Step, end_s: int, ceiling: float) -> bool:
+        level = self.level(step).high + self.offsets[(end_s - 1) // 60]
+        return level - MAX_OVERSHOOT_BPM > ceiling
+
+    def approach(self, bpm: float, level: float, seconds: float, at_worst: bool = False) -> float:
+        time_s = (self.rise_s if level > bpm else self.fall_s)[at_worst]
         return level + (bpm - level) * math.exp(-seconds / time_s)
 
 

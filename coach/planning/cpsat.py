@@ -18,7 +18,9 @@ class Solver:
         self._budget = budget
         self._deadline = time.monotonic() + budget.wall_s
 
-    def solve(self, model: cp_model.CpModel, *, presolve: bool = False) -> cp_model.CpSolver | None:
+    def solve(
+        self, model: cp_model.CpModel, *, presolve: bool = False, tiny: bool = False
+    ) -> cp_model.CpSolver | None:
         """A solver holding a solution, or None if it is proven that there is none."""
         solver = cp_model.CpSolver()
         parameters = solver.parameters
@@ -32,6 +34,10 @@ class Solver:
         parameters.symmetry_level = 0
         parameters.linearization_level = 2
         parameters.add_lp_constraints_lazily = False
+        if tiny:  # searching it takes less time than tightening it
+            parameters.cut_level = 0
+            parameters.use_sat_inprocessing = False
+            parameters.auto_detect_greater_than_at_least_one_of = False
         status = solver.solve(model)
         if status == cp_model.INFEASIBLE:
             return None

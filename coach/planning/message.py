@@ -1,66 +1,136 @@
 """A plan as JSON: what `coach plan --json` prints and the `plan` topic carries."""
 
-from typing import Any
+from typing import Any, Self
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from coach.spec.plan import Plan, Role, SetShape, Status
-from coach.spec.workout import Workout
+from coach.planning.workout import Workout
+from coach.spec.plan import Plan, Pulse, Role, SetShape, Status, Step
+from coach.spec.timeline import by_minute
+
+LONGEST_S = 60_000
 
 
-class Minute(BaseModel):
+class _Form(BaseModel):
     model_config = ConfigDict(defer_build=True, allow_inf_nan=False)
 
-    minute: int | None = None
+
+class SetOfMinute(_Form):
+    number: int
+    work_minutes: int
+    recovery_minutes: int
+
+    def shape(self) -> SetShape:
+        return SetShape(self.number, 60 * self.work_minutes, 60 * self.recovery_minutes)
+
+
+class SetOfBout(_Form):
+    number: int
+    work_s: int
+    recovery_s: int
+
+    def shape(self) -> SetShape:
+        return SetShape(self.number, self.work_s, self.recovery_s)
+
+
+class _Stretch(_Form):
     activity: str
-    hr: float | None = Field(None, description="At the minute's end: measured if done, or forecast")
+    hr: float | None = Field(None, description="At its end: measured if done, or forecast")
     hr_high: float | None = Field(None, description="The forecast plus its safety margin")
     label: str | None = None
     met: float | None = None
     station: str | None = None
     role: Role | None = None
-    set: SetShape | None = None
 
 
-class PlanMessage(BaseModel):
-    """The whole workout, done minutes included. Retained; sent after each solve."""
+class Minute(_Stretch):
+    """What fills most of one minute."""
 
-    model_config = ConfigDict(defer_build=True, allow_inf_nan=False)
+    minute: int | None = None
+    set: SetOfMinute | None = None
 
+
+class BoutMessage(_Stretch):
+    start_s: int = Field(ge=0, le=LONGEST_S)
+    duration_s: int = Field(ge=1, le=LONGEST_S)
+    set: SetOfBout | None = None
+
+
+class PlanMessage(_Form):
+    """The whole workout, with the past as it was cued. Retained; sent with each new plan."""
+
+    v: int = 1
     status: Status = "feasible"
     objective: float | None = None
     bound: float | None = None
     solve_s: float = 0.0
     relaxed: list[str] = []
-    done: int | None = Field(None, ge=0)
+    done: int | None = Field(None, ge=0, description="Whole minutes that are past")
+    done_s: int | None = Field(None, ge=0)
+    done_hr: float | None = Field(None, description="The heart rate at `done_s`")
     hr_ceiling: float | None = None
     workout: dict[str, Any] | None = Field(None, description="The rules that it was made for")
-    minutes: list[Minute] = Field(min_length=1, max_length=1000)
+    bouts: list[BoutMessage] = Field([], max_length=10_000, description="In order, with no gaps")
+    minutes: list[Minute] = Field([], max_length=LONGEST_S // 60)
+
+    @model_validator(mode="after")
+    def _is_not_empty(self) -> Self:
+        if not (self.bouts or self.minutes):
+            raise ValueError("has no `bouts` and no `minutes`. Save `coach plan --json` again.")
+        return self
 
 
 def plan_message(plan: Plan, workout: Workout, ceiling: float) -> PlanMessage:
-    minutes = [
-        Minute(
-            minute=number,
-            activity=step.activity,
-            hr=None if pulse is None else round(pulse.bpm, 1),
-            hr_high=None if pulse is None else round(pulse.high, 1),
-            label=step.label,
-            met=step.met,
-            station=step.station,
-            role=step.role,
-            set=step.set,
+    bouts = [
+        BoutMessage(
+            start_s=start_s,
+            duration_s=end_s - start_s,
+            set=_set_of_bout(step.set),
+            **_stretch(step, plan.pulses.get(end_s)),
         )
-        for number, (step, pulse) in enumerate(zip(plan.steps, plan.pulses, strict=True), 1)
+        for step, start_s, end_s in plan.bouts
     ]
+    minutes = [
+        Minute(minute=n, set=_set_of_minute(step.set), **_stretch(step, plan.pulses.get(60 * n)))
+        for n, step in enumerate(by_minute(plan.bouts), 1)
+    ]
+    now = plan.pulses.get(plan.done_s)
     return PlanMessage(
         status=plan.status,
         objective=plan.objective,
         bound=plan.bound,
         solve_s=plan.solve_s,
         relaxed=list(plan.relaxed),
-        done=plan.done,
+        done=plan.done_s // 60,
+        done_s=plan.done_s,
+        done_hr=None if now is None else now.bpm,
         hr_ceiling=ceiling,
         workout=workout.settings(),
+        bouts=bouts,
         minutes=minutes,
     )
+
+
+def _stretch(step: Step, pulse: Pulse | None) -> dict[str, Any]:
+    return {
+        "activity": step.activity,
+        "hr": None if pulse is None else round(pulse.bpm, 1),
+        "hr_high": None if pulse is None else round(pulse.high, 1),
+        "label": step.label,
+        "met": step.met,
+        "station": step.station,
+        "role": step.role,
+    }
+
+
+def _set_of_bout(shape: SetShape | None) -> SetOfBout | None:
+    return shape and SetOfBout(
+        number=shape.number, work_s=shape.work_s, recovery_s=shape.recovery_s
+    )
+
+
+def _set_of_minute(shape: SetShape | None) -> SetOfMinute | None:
+    if shape is None:
+        return None
+    work, recovery = round(shape.work_s / 60), round(shape.recovery_s / 60)
+    return SetOfMinute(number=shape.number, work_minutes=work, recovery_minutes=recovery)

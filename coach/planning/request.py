@@ -2,13 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Generic, TypeVar
 
-from coach.heart import paper
-from coach.heart.outlook import Outlook
+from coach.heart.outlook import Forecaster
+from coach.planning.workout import Band, Workout
 from coach.safety.effort import Limit
-from coach.spec.plan import Pulse, Step
-from coach.spec.workout import PaperWorkout, SetsWorkout, Workout
+from coach.spec.menu import Menu
+from coach.spec.plan import Pulse, Pulses, Span, Step, Timeline
+from coach.spec.timeline import since, until
 
 W = TypeVar("W", bound=Workout, covariant=True)
 
@@ -26,12 +28,16 @@ class Budget:
 class Sharing:
     """What other people leave free of the scarce stations."""
 
-    closed: Mapping[str, frozenset[int]] = field(default_factory=dict)  # minutes of this plan
+    closed: Mapping[str, tuple[Span, ...]] = field(default_factory=dict)
     allowance: Mapping[str, int] = field(default_factory=dict)  # fair minutes of each station
     total_allowance: int = 0  # and of them all
 
     def is_scarce(self, station: str | None) -> bool:
         return station in self.allowance or station in self.closed
+
+    def is_free(self, station: str | None, start_s: int, end_s: int) -> bool:
+        spans = self.closed.get(station or "")
+        return not (spans and any(from_s < end_s and start_s < to_s for from_s, to_s in spans))
 
 
 @dataclass(frozen=True)
@@ -39,70 +45,75 @@ class Request(Generic[W]):
     workout: W
     ceiling: float
     allowed: frozenset[str]  # what this person can do in this gym today
+    outlook: Forecaster  # from `done_s`
     kg: float = 75.0
-    steps: tuple[Step, ...] = ()  # the minutes done, then the rest of the last plan if there is one
-    done: int = 0
-    into_s: int = 0  # how far the present minute has run
-    promised: int = 0  # minutes that were announced, and change only for safety
-    hr: float | None = None  # measured now
-    past_hr: tuple[float | None, ...] = ()
-    outlook: Outlook | None = None
-    band: tuple[float, float] | None = None
+    bouts: Timeline = ()  # the past, and then what is left of the last plan if there is one
+    done_s: int = 0
+    promised_s: int = 0  # up to here it has been announced, and changes only for safety
+    past_hr: Mapping[int, float] = field(default_factory=dict)  # by second, in order
+    band: Band | None = None
     held_set: int | None = None  # the effort of this set may not rise
+    skipped: frozenset[str] = frozenset()  # exercises, whose sets may not grow
     sharing: Sharing = field(default_factory=Sharing)
     limit: Limit = field(default_factory=Limit)
     budget: Budget = field(default_factory=Budget)
 
-    def is_open(self, step: Step, minute: int) -> bool:
+    @cached_property
+    def past(self) -> Timeline:
+        return until(self.bouts, self.done_s)
+
+    @cached_property
+    def coming(self) -> Timeline:
+        return since(self.bouts, self.done_s)
+
+    @cached_property
+    def menu(self) -> Menu:
+        return self.workout.menu(self.allowed)
+
+    def is_available(self, step: Step, start_s: int, end_s: int) -> bool:
         if step.is_rest:
             return True
-        closed = self.sharing.closed.get(step.station or "", ())
-        return step.activity in self.allowed and minute not in closed and self.is_within_limit(step)
+        return step.activity in self.allowed and self.sharing.is_free(step.station, start_s, end_s)
 
     def is_within_limit(self, step: Step) -> bool:
         return step.is_rest or step.met <= self.limit.for_step(step)
 
-    def seconds_of(self, minute: int) -> int:
-        return 60 - self.into_s if minute == self.done else 60
+    def is_open(self, step: Step, start_s: int, end_s: int) -> bool:
+        return self.is_available(step, start_s, end_s) and self.is_within_limit(step)
 
+    def passes_ceiling_at(
+        self, step: Step, pulses: Sequence[tuple[int, Pulse]], slack_bpm: float = 0.0
+    ) -> int | None:
+        """Rest is always allowed. Work that goes on has a minute to bring a high pulse down."""
+        if not step.is_rest:
+            for t_s, pulse in pulses:
+                counts = t_s >= self.done_s + 60 or t_s == pulses[-1][0]
+                if counts and pulse.high > self.ceiling - slack_bpm + 1e-6:
+                    return t_s
+        return None
 
-PaperRequest = Request[PaperWorkout]
-SetsRequest = Request[SetsWorkout]
+    def forecast(self, bouts: Timeline) -> Pulses:
+        """Measured for the past, and predicted for the rest of these bouts."""
+        pulses, pulse = dict(self.past_pulses), self.outlook.start
+        for step, start_s, end_s in since(bouts, self.done_s):
+            pulses.update(self.outlook.through(pulse, step, start_s, end_s))
+            pulse = pulses[end_s]
+        return pulses
+
+    @cached_property
+    def past_pulses(self) -> Pulses:
+        pulses = {t_s: Pulse(bpm, bpm) for t_s, bpm in self.past_hr.items()}
+        is_a_minutes_end = self.done_s and not self.done_s % 60
+        if not (is_a_minutes_end and self.workout.is_personal):
+            pulses[self.done_s] = self.outlook.start
+        return pulses
 
 
 @dataclass(frozen=True)
 class Draft:
-    steps: tuple[Step, ...]
+    bouts: Timeline
     proven: bool
     gap: float | None  # how much better the objective could be, if that is known
-    settled: int  # minutes that the solver did not choose, where a rule may already be broken
-    gave_way: frozenset[str] = frozenset()
-
-
-def forecast(request: Request[Workout], steps: Sequence[Step]) -> list[Pulse | None]:
-    """The pulse at the end of every minute: measured for those done, predicted for the rest."""
-    measured = [*request.past_hr, *[None] * request.done][: request.done]
-    pulses: list[Pulse | None] = [None if bpm is None else Pulse(bpm, bpm) for bpm in measured]
-    coming = steps[request.done :]
-    if isinstance(request.workout, PaperWorkout):
-        start = paper_start(request.workout, request, coming[0]) if coming else None
-        rates = paper.trace(request.workout, [step.activity for step in coming], start)
-        return pulses + [Pulse(bpm, bpm) for bpm in rates]
-    assert request.outlook is not None
-    pulse = request.outlook.start
-    for minute, step in enumerate(coming, request.done):
-        pulse = request.outlook.after(pulse, step, minute, request.seconds_of(minute))
-        pulses.append(pulse)
-    return pulses
-
-
-def paper_start(workout: PaperWorkout, request: Request[Workout], now: Step) -> float | None:
-    """The rate at the start of the present minute, worked back from the measurement."""
-    if request.done == 0 or request.hr is None:
-        return None
-    return round(request.hr - paper.bpm_per_minute(workout)[now.activity] * request.into_s / 60, 1)
-
-
-def is_safe(request: Request[Workout], step: Step, pulse: Pulse | None) -> bool:
-    """Rest is always allowed. Work must end its minute at or under the ceiling."""
-    return step.is_rest or pulse is None or pulse.high <= request.ceiling + 1e-6
+    settled_s: int  # the solver did not choose what comes before, so a rule may be broken there
+    gave_way: frozenset[str] = frozenset()  # rules that it has leave to break
+    admits: tuple[str, ...] = ()  # and those that it broke in a way that no checker can see

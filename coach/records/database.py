@@ -52,6 +52,7 @@ MIGRATIONS: list[list[str | Callable[[sqlite3.Connection], None]]] = [
         "ALTER TABLE hearts ADD COLUMN earned_as TEXT NOT NULL DEFAULT ''",
         upgrades.to_version_2,
     ],
+    [upgrades.to_version_3],
 ]
 
 

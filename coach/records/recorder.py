@@ -4,7 +4,7 @@ import json
 import math
 import secrets
 import time
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 from coach.heart.estimator import FADE_DAYS, Estimator
@@ -17,7 +17,7 @@ from coach.records.summary import Summary, summarise
 from coach.safety.guard import Halt
 from coach.session.engine import Engine
 from coach.session.log import Entry, Event, PausedSample, Sample
-from coach.session.snapshot import Snapshot, snapshot_of
+from coach.session.snapshot import Snapshot
 from coach.spec.athlete import Athlete
 
 RESUME_WITHIN_S = 15 * 60
@@ -52,10 +52,10 @@ class Recorder:
         self.halt = halt
         for old in found:
             if old.snapshot and old.record.header.simulated == self._origin.simulated:
-                self.keep_halt(self.halt or old.snapshot.halt)
+                self.keep_halt(self.halt or old.snapshot.safety.halt)
             recent = old is found[-1] and time.time() - old.updated_at <= RESUME_WITHIN_S
             brief = next((b for b in briefs if self._terms(b) == old.terms), None)
-            whole = old.snapshot and len(old.record.samples) >= 60 * len(old.snapshot.steps)
+            whole = old.snapshot and len(old.record.samples) >= old.snapshot.bouts[-1].end_s
             if recent and brief and not whole:
                 self.record, resumable = old.record, (old, brief)
             else:
@@ -110,10 +110,10 @@ class Recorder:
         self.record.samples += samples
         self.record.paused += paused
         self.record.events += events
-        schedule, snapshot = engine.schedule, None
-        if events or plan_json or schedule.into_s < len(samples) or not (samples or paused):
-            snapshot = (self._terms(engine.brief), replace(snapshot_of(engine), device=self.device))
-        planned = Event(schedule.elapsed_s, "plan", engine.plan.status)
+        snapshot = None
+        if events or plan_json or engine.elapsed_s % 60 < len(samples) or not (samples or paused):
+            snapshot = (self._terms(engine.brief), engine.snapshot(), self.device)
+        planned = [entry for entry in entries if isinstance(entry, Event) and entry.plan][-1:]
 
         def write(store: Store) -> None:
             for sample in samples:
@@ -122,8 +122,8 @@ class Recorder:
                 store.add_paused_sample(session, idle)
             for event in events:
                 store.add_event(session, event, None)
-            if plan_json:
-                store.add_event(session, planned, plan_json)
+            for event in planned if plan_json else ():
+                store.add_event(session, event, plan_json)
             if snapshot:
                 store.save_snapshot(session, *snapshot, now)
 
@@ -131,8 +131,10 @@ class Recorder:
 
     def end(self, engine: Engine) -> Summary:
         assert self.record is not None
-        ending: Ending = "finished" if engine.schedule.is_over else "stopped"
-        return self._close(self.record, ending, snapshot_of(engine), time.time())
+        ending: Ending = (
+            "finished" if engine.elapsed_s >= engine.brief.workout.total_s else "stopped"
+        )
+        return self._close(self.record, ending, engine.snapshot(), time.time())
 
     def _close(self, record: Record, ending: Ending, last: Snapshot | None, at: float) -> Summary:
         record.ending = ending
@@ -140,9 +142,9 @@ class Recorder:
         self._journal.write(partial(Store.end, summary=summary))
         heard_s = summary.duration_s - summary.no_signal_s
         sound = heard_s >= LEAST_LESSON_S and not summary.simulated
-        # The paper's METs are not real ones, so its sessions leave the estimator untouched.
-        if sound and last and last.memory.exercises and not last.was_misled:
-            learned = self._learned = Learned(last.memory, at, last.earned, self._standing)
+        # A workout whose METs are not real ones leaves the estimator untouched.
+        if sound and last and last.memory.exercises and not last.safety.was_misled:
+            learned = self._learned = Learned(last.memory, at, last.safety.earned, self._standing)
             self._journal.write(lambda store: store.save_heart(record.header.athlete, learned))
         return summary
 

@@ -5,12 +5,11 @@ import json
 import sqlite3
 import zlib
 from collections.abc import Iterator
-from dataclasses import astuple, dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
-from pydantic import TypeAdapter
-
 from coach.heart.estimator import Memory
+from coach.records.forms import StoredHeart, StoredSnapshot
 from coach.records.record import Header, Record
 from coach.records.summary import Summary
 from coach.safety.guard import Halt
@@ -18,7 +17,10 @@ from coach.session.log import Event, PausedSample, Sample
 from coach.session.snapshot import Snapshot
 from devices.gatt import Reading
 
-_HEADER = [field.name for field in fields(Header)]
+_HEADER = (
+    "id", "athlete", "name", "workout", "source", "simulated", "started_at", "hr_rest", "hr_max",
+    "hr_ceiling", "weight_kg",
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,7 @@ class Unfinished:
     updated_at: float
     terms: str  # what has to be the same for it to be resumed
     snapshot: Snapshot | None
+    device: str | None  # the address of its strap
 
 
 @dataclass(frozen=True)
@@ -40,7 +43,8 @@ class Learned:
 
 
 def _packed(readings: tuple[Reading, ...]) -> str:
-    return json.dumps([astuple(reading) for reading in readings], separators=(",", ":"))
+    rows = [(r.bpm, r.contact, r.energy_kj, r.rr_ticks) for r in readings]
+    return json.dumps(rows, separators=(",", ":"))
 
 
 def _unpacked(text: str) -> tuple[Reading, ...]:
@@ -64,7 +68,7 @@ class Store:
         self.db.execute(
             f"INSERT INTO sessions ({', '.join(_HEADER)}, updated_at) "
             f"VALUES ({'?, ' * len(_HEADER)} ?)",
-            (*astuple(header), header.started_at),
+            (*(getattr(header, name) for name in _HEADER), header.started_at),
         )
 
     def add_sample(self, session: str, s: Sample, now: float) -> None:
@@ -97,8 +101,10 @@ class Store:
         row = (session, event.t_s, event.kind, event.text, packed)
         self.db.execute("INSERT INTO events VALUES (?, ?, ?, ?, ?)", row)
 
-    def save_snapshot(self, session: str, terms: str, snapshot: Snapshot, now: float) -> None:
-        row = (session, terms, _SNAPSHOT.dump_json(snapshot).decode())
+    def save_snapshot(
+        self, session: str, terms: str, snapshot: Snapshot, device: str | None, now: float
+    ) -> None:
+        row = (session, terms, StoredSnapshot.of(snapshot, device).model_dump_json())
         self.db.execute("INSERT OR REPLACE INTO snapshots VALUES (?, ?, ?)", row)
         self.db.execute("UPDATE sessions SET updated_at = ? WHERE id = ?", (now, session))
 
@@ -111,7 +117,7 @@ class Store:
         self.db.execute("DELETE FROM snapshots WHERE session = ?", (summary.id,))
 
     def save_heart(self, athlete: str, learned: Learned) -> None:
-        memory = _MEMORY.dump_json(learned.memory).decode()
+        memory = StoredHeart.of(learned.memory).model_dump_json()
         row = (athlete, learned.saved_at, memory, learned.earned, learned.earned_as)
         self.db.execute("INSERT OR REPLACE INTO hearts VALUES (?, ?, ?, ?, ?)", row)
 
@@ -120,7 +126,7 @@ class Store:
         row = self.db.execute("SELECT * FROM hearts WHERE athlete = ?", (athlete,)).fetchone()
         if row is None:
             return None
-        memory = _MEMORY.validate_json(row["memory"])
+        memory = StoredHeart.model_validate_json(row["memory"]).live()
         return Learned(memory, row["saved_at"], row["earned"], row["earned_as"])
 
     def save_halt(self, athlete: str, simulated: bool, cause: Halt | None) -> None:
@@ -143,10 +149,12 @@ class Store:
             "session = id WHERE athlete = ? AND ending = 'open' ORDER BY sessions.rowid",
             (athlete,),
         ).fetchall()
-        return [
-            Unfinished(self.record(id), at, terms, _SNAPSHOT.validate_json(text) if text else None)
-            for id, at, terms, text in rows
-        ]
+        found = []
+        for id, at, terms, text in rows:
+            stored = StoredSnapshot.model_validate_json(text) if text else None
+            kept = (stored.live(), stored.device) if stored else (None, None)
+            found.append(Unfinished(self.record(id), at, terms, *kept))
+        return found
 
     @_decoding()
     def record(self, session: str, *, plans: bool = False) -> Record:
@@ -181,6 +189,3 @@ class Store:
 
     def delete_heart(self, athlete: str) -> int:
         return self.db.execute("DELETE FROM hearts WHERE athlete = ?", (athlete,)).rowcount
-
-
-_SNAPSHOT, _MEMORY = TypeAdapter(Snapshot), TypeAdapter(Memory)

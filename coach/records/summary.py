@@ -9,8 +9,8 @@ from pydantic import Field
 
 from coach.records.record import Ending, Header, Record
 from coach.session.log import Sample
+from coach.session.sign import clock
 from coach.session.state import Message
-from coach.session.view import clock
 from coach.spec.catalogue import REST_ID
 
 # ACSM's zones, each with the share of heart-rate reserve at which it begins.

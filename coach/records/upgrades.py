@@ -1,6 +1,7 @@
 """Rewriting stored JSON for a newer format. These stand as shipped, so they import no model."""
 
 import contextlib
+import itertools
 import json
 import math
 import sqlite3
@@ -13,6 +14,10 @@ Json = dict[str, Any]
 def to_version_2(db: sqlite3.Connection) -> None:
     _rewrite(db, "hearts", "memory", _memory_2)
     _rewrite(db, "snapshots", "snapshot", _snapshot_2)
+
+
+def to_version_3(db: sqlite3.Connection) -> None:
+    _rewrite(db, "snapshots", "snapshot", _snapshot_3)
 
 
 def _memory_2(old: Json) -> Json:
@@ -31,6 +36,31 @@ def _snapshot_2(old: Json) -> Json:
     halt = "not_recovering" if old.pop("halted") else None
     seen_met = 1 + old["proven_load"]
     return old | {"memory": _memory_2(old["memory"]), "halt": halt, "seen_met": seen_met}
+
+
+def _snapshot_3(old: Json) -> Json:
+    """A step and a pulse for each minute became bouts and pulses by the second."""
+    bouts: list[Json] = []
+    for step, run in itertools.groupby(old.pop("steps")):
+        start_s, shape = bouts[-1]["end_s"] if bouts else 0, step["set"]
+        if shape:
+            shape = [shape["number"], 60 * shape["work_minutes"], 60 * shape["recovery_minutes"]]
+        span = {"start_s": start_s, "end_s": start_s + 60 * len(list(run))}
+        bouts.append(step | span | {"set": shape})
+    past_hr = [[60 * minute, bpm] for minute, bpm in enumerate(old["past_hr"], 1) if bpm]
+    unsaid: Json = {
+        "doubt": None,
+        "was_misled": False,
+        "earned": 1.0,
+        "device": None,
+        "skipped": [],
+    }
+    moved: Json = old.pop("wishes") | {
+        "heart": old.pop("memory"),
+        "bouts": bouts,
+        "past_hr": past_hr,
+    }
+    return unsaid | old | moved
 
 
 def _rewrite(

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from coach.display.options import DisplayOptions
 from coach.mqtt.address import Address
+from coach.planning.workout import Workout
 from coach.spec.athlete import Athlete
 from coach.spec.catalogue import Gym
-from coach.spec.workout import Workout
 
 MAX_ATHLETES = 40
 

@@ -18,14 +18,11 @@ from coach.records.summary import Summary
 from coach.room.options import Options
 from coach.room.publisher import TRACE_STEP_S, Publisher
 from coach.safety import alerts
-from coach.session import reasons
-from coach.session.commands import obey
+from coach.safety.guard import Halt
 from coach.session.engine import Engine
 from coach.session.log import Event
-from coach.session.snapshot import restore
 from coach.session.state import Answer, State
 from coach.session.stations import Stations
-from coach.session.view import state_of
 from devices.gatt import Reading
 from devices.quality import STALEST_S
 from devices.source import Activity, Source
@@ -80,14 +77,13 @@ class Participant:
         ]
         self._faulted = False
         self._reports = 0
-        self.engine = self._new_engine(interrupted[1] if interrupted else briefs[0])
+        # Where a simulated session starts itself, nobody is there to confirm.
+        halt = None if source.simulated and self.goes_by_itself else recorder.halt
+        self.engine = self._new_engine(interrupted[1] if interrupted else briefs[0], halt=halt)
         if interrupted and (snapshot := interrupted[0].snapshot):
-            samples = interrupted[0].record.samples
-            restore(self.engine, snapshot, len(samples), samples[-1].kcal if samples else 0)
-            source.device = snapshot.device
-        if not (source.simulated and self.goes_by_itself):  # then nobody is there to confirm
-            self.engine.watch.guard.halt = self.engine.watch.guard.halt or recorder.halt
-        self.state: State = state_of(self.engine, 0)
+            self.engine.restore(snapshot, interrupted[0].record.samples)
+            source.device = interrupted[0].device
+        self.state: State = self.engine.state(0)
         source.on_reading = self._hear
         self.publisher.retain("summary", "")
         self.publisher.retain("plan", "")
@@ -107,7 +103,7 @@ class Participant:
 
     @property
     def is_ready(self) -> bool:
-        return self.engine.phase == "waiting" and not self.engine.halted
+        return self.engine.phase == "waiting" and not self.engine.halt
 
     @contextlib.contextmanager
     def shielded(self) -> Iterator[None]:
@@ -123,7 +119,7 @@ class Participant:
         engine = self.engine
         step = engine.cued
         engine.advance()
-        elapsed_s = engine.schedule.elapsed_s if engine.phase == "running" else None
+        elapsed_s = engine.elapsed_s if engine.phase == "running" else None
         self.source.on_second(Activity(step.activity, step.met, elapsed_s))
 
     def report(self) -> None:
@@ -141,17 +137,16 @@ class Participant:
             answer = self._choose(workout or self.engine.brief.workout.name)
         else:
             if name == "start" and self.engine.phase == "finished":
-                if self.engine.halted:
+                if self.engine.halt:
                     return Answer(accepted=False, reason=alerts.CONFIRM_FIRST)
                 self._choose(self.engine.brief.workout.name)
-            answer = obey(self.engine, name)
+            answer = self.engine.command(name)
         if answer.accepted:
             self.goes_by_itself &= name == "confirm"
             if name == "start":
                 self.recorder.begin(self.engine.brief)
-                self.engine.announce_plan()
             if name in ("start", "resume"):
-                self.source.on_start(self.engine.schedule.elapsed_s)
+                self.source.on_start(self.engine.elapsed_s)
         self.flush(due=answer.accepted)
         return answer
 
@@ -164,12 +159,9 @@ class Participant:
             self.command("resume" if self.engine.phase == "paused" else "start")
 
     def wake(self, lost_s: int) -> None:
-        """The machine slept: that was a pause, and the last reading is old."""
         if self.engine.phase == "running":
-            obey(self.engine, "pause")
-            self.engine.note("break", reasons.SLEPT, shown=True)
             self.goes_by_itself = self._shared.options.starts_itself
-        self.engine.advance(lost_s)
+        self.engine.wake(lost_s)
 
     def sign_off(self) -> None:
         """The daemon is closing. A session under way stays open, for the next one to resume."""
@@ -181,18 +173,17 @@ class Participant:
     def flush(self, *, due: bool = False) -> None:
         """Pass on whatever the engine has done: the cue first."""
         engine = self.engine
-        self.state = state_of(engine, self.publisher.seq + 1)
-        entries, engine.log = engine.log, []
+        self.state = engine.state(self.publisher.seq + 1)
+        entries = engine.take_log()
         self.source.keeps_device, self.recorder.device = self.under_way, self.source.device
-        self.recorder.keep_halt(engine.watch.guard.halt)
+        self.recorder.keep_halt(engine.halt)
         ended = engine.phase == "finished" and self.summary is None
-        plan_json = None
-        if any(isinstance(entry, Event) and entry.plan for entry in entries):
-            message = plan_message(engine.plan, engine.brief.workout, engine.brief.ceiling)
-            plan_json = message.model_dump_json()
         if self.publisher.state(self.state, due=due):
             self._shared.on_cue(self)
-        if plan_json:
+        plan_json = None
+        if plans := [entry.plan for entry in entries if isinstance(entry, Event) and entry.plan]:
+            message = plan_message(plans[-1], engine.brief.workout, engine.brief.ceiling)
+            plan_json = message.model_dump_json()
             self.publisher.retain("plan", plan_json)
         if entries and self.recorder.record and self.summary is None:
             self.recorder.keep(engine, entries, plan_json)
@@ -215,10 +206,7 @@ class Participant:
             return Answer(accepted=False, reason="Stop this workout first")
         if workout not in self._briefs:
             return Answer(accepted=False, reason=f"Choose from: {', '.join(self._briefs)}")
-        watch = self.engine.watch
-        self.engine.finish()
-        self.engine = self._new_engine(self._briefs[workout])
-        self.engine.watch.take_over(watch)
+        self.engine = self._new_engine(self._briefs[workout], after=self.engine)
         self.summary = self.recorder.record = None
         self.publisher.retain("summary", "")
         self.publisher.retain("plan", "")
@@ -226,9 +214,11 @@ class Participant:
         self.publisher.trace(None)
         return Answer(accepted=True, reason=f"Ready for {workout}")
 
-    def _new_engine(self, brief: Brief) -> Engine:
-        recorder, shared = self.recorder, self._shared
-        return Engine(brief, recorder.heart(), shared.stations, shared.clock_s, recorder.earned())
+    def _new_engine(
+        self, brief: Brief, halt: Halt | None = None, after: Engine | None = None
+    ) -> Engine:
+        heart, earned, shared = self.recorder.heart(), self.recorder.earned(), self._shared
+        return Engine(brief, heart, shared.stations, shared.clock_s, earned, halt, after)
 
     def _info(self) -> Info:
         shared = self._shared

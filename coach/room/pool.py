@@ -7,8 +7,8 @@ import math
 import os
 from collections.abc import Callable, Iterable
 
+from coach.planning.workout import Workout
 from coach.room.participant import Participant
-from coach.spec.workout import Workout
 from coach.system.worker import Worker, WorkerError
 
 log = logging.getLogger(__name__)

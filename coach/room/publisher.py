@@ -8,8 +8,8 @@ from coach.mqtt import topics
 from coach.mqtt.link import Link
 from coach.mqtt.messages import Trace
 from coach.records.record import Record
+from coach.session.sign import sign_text
 from coach.session.state import State
-from coach.session.view import sign_text
 
 TRACE_STEP_S = 5
 
@@ -26,7 +26,18 @@ class Publisher:
     def state(self, state: State, *, due: bool) -> bool:
         """Send it if it is due, or if the cue has changed; and say whether it has."""
         cues = [cue and (cue.id, cue.met) for cue in (state.now, state.next)]
-        cue = (state.phase, cues, state.alert, state.reason, state.can_confirm, state.hr is None)
+        # A bout whose end has moved is a change too, or screens would count down to the old one.
+        now = state.now
+        end_s = now and not now.open_ended and state.elapsed_s + now.remaining_s
+        cue = (
+            state.phase,
+            cues,
+            end_s,
+            state.alert,
+            state.reason,
+            state.can_confirm,
+            state.hr is None,
+        )
         changed, self._cue = cue != self._cue, cue
         if changed or due:
             self.seq += 1

@@ -45,7 +45,7 @@ class Room:
             with participant.shielded():
                 participant.second()
         # Those who start by themselves start together, each with a plan.
-        all_planned = all(p.engine.solves or p.engine.halted or p.summary for p in everyone)
+        all_planned = all(p.engine.solves or p.engine.halt or p.summary for p in everyone)
         # Whoever leaves a station is announced before whoever takes it.
         for participant in sorted(
             everyone, key=lambda p: bool(p.state.now and p.state.now.station), reverse=True

@@ -136,7 +136,7 @@ class Roster:
         id = participant.athlete.id
         if participant.under_way:
             participant.command("stop")
-        participant.engine.finish()
+        participant.engine.close()
         del self.participants[id]
         await self._holdings.pop(id).aclose()
         participant.publisher.clear()

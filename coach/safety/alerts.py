@@ -6,6 +6,8 @@ Alert = Literal["halt", "guard", "no_signal", "ease_off"]
 Concern = Literal["too_low", "dropped", "racing"]
 
 EASE_OFF = "Ease off: you are close to your ceiling"
+LIGHTENED = "Lighter: you were close to your ceiling"
+SHORTENED = "Shortened: you were close to your ceiling"
 NO_SIGNAL = "No heart rate: taking it easy until the strap is back"
 NO_SIGNAL_AT_CEILING = "You were at your ceiling: rest until the strap is back"
 SIGNAL_BACK = "The strap is back"
@@ -43,4 +45,4 @@ NOT_NORMAL_YET = "Not yet: your heart rate has to read normally first. Rest, and
 
 
 def guard_stop(release_bpm: int) -> str:
-    return f"At your ceiling: rest until your heart rate is down to {release_bpm}"
+    return f"At your ceiling: rest until {release_bpm} bpm"

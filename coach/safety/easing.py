@@ -4,10 +4,13 @@ import math
 from collections import deque
 
 from coach.heart.estimator import Estimator
+from coach.spec.menu import Menu
+from coach.spec.plan import Step
 
 WARN_BPM = 4  # this close to the ceiling the cue says "ease off"
 WARNING_S = 8  # so that it does not flicker
 ACT_BPM, BPM_PER_NOTCH = 1.0, 3.0
+SETTLES_UNDER_BPM, MOST_NOTCHES = 3, 3
 LOOK_AHEAD_S = 10
 TREND_S = 20
 WANDER_BPM_PER_S = 0.22  # a slope this small is only noise
@@ -20,6 +23,7 @@ WIDEN_BPM, WIDEST_BPM = 0.5, 4.0  # each near miss widens the margin of later pl
 
 class Easing:
     def __init__(self, ceiling_bpm: int) -> None:
+        self._ceiling_bpm = ceiling_bpm
         self._limit = ceiling_bpm - ACT_BPM
         self._warn_bpm = ceiling_bpm - WARN_BPM
         self._warned_until_s = 0
@@ -40,6 +44,13 @@ class Easing:
     def is_warning(self, t_s: int) -> bool:
         return t_s < max(self._warned_until_s, self._settled_at_s)
 
+    def lighter(self, step: Step, least: int, menu: Menu, heart: Estimator) -> Step:
+        """At least so many efforts lighter, so as to settle under the ceiling; or else rest."""
+        lighter = (menu.notched(step, -notches) for notches in range(least, MOST_NOTCHES + 1))
+        room_bpm = self._ceiling_bpm - SETTLES_UNDER_BPM
+        fitting = (s for s in lighter if s != step and heart.level(s.met, s.activity) <= room_bpm)
+        return next(fitting, step.rested())
+
     def notches_due(self, t_s: int, heart: Estimator, work_left_s: int) -> int:
         """How many efforts to drop, by how far past the limit the pulse is heading.
 
@@ -49,13 +60,13 @@ class Easing:
             return 0
         rising_s = work_left_s + LAG_S
         (first_s, first), (last_s, last) = self._recent[0], self._recent[-1]
-        slope = (last - first) / max(last_s - first_s, TREND_S - 1)
-        steep = max(slope - WANDER_BPM_PER_S, 0)
-        ahead_s = CLIMB_AHEAD_S + STEEP_AHEAD_S * steep + self._blind_s
-        climb = steep * min(ahead_s, rising_s)
         modelled = heart.ahead(min(LOOK_AHEAD_S + self._blind_s, rising_s))
-        over_bpm = max(modelled, last + climb) - self._limit
-        return max(math.floor(1 + over_bpm / BPM_PER_NOTCH), 0)
+        slope = (last - first) / max(last_s - first_s, TREND_S - 1)
+        if slope > WANDER_BPM_PER_S:
+            steep = slope - WANDER_BPM_PER_S
+            last += steep * min(CLIMB_AHEAD_S + STEEP_AHEAD_S * steep + self._blind_s, rising_s)
+        over_bpm = max(modelled, last) - self._limit
+        return math.floor(1 + over_bpm / BPM_PER_NOTCH) if over_bpm >= 0 else 0
 
     def eased(self, t_s: int) -> None:
         self._settled_at_s = t_s + SETTLE_S

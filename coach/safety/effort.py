@@ -8,11 +8,12 @@ import math
 import statistics
 from collections import deque
 from dataclasses import dataclass
+from functools import cached_property
 
 from coach.safety.evidence import Evidence
 from coach.safety.pinning import Pinning
 from coach.spec.athlete import Profile
-from coach.spec.plan import Step
+from coach.spec.plan import SetShape, Step
 
 # Shares of the steady work at which the person of the athlete file would reach their ceiling.
 OPENING_SHARE, UNVOUCHED_SHARE, VOUCHED_SHARE, CAUTIOUS_SHARE = 0.66, 0.78, 1.25, 0.85
@@ -44,7 +45,17 @@ class Limit:
         return min(self.steady_met * (1 + bonus), self.max_met)
 
     def for_step(self, step: Step) -> float:
-        return self.for_bout(60 * step.set.work_minutes if step.set else math.inf)
+        return self.for_bout(step.set.work_s if step.set else math.inf)
+
+    def for_cue(self, step: Step) -> float:
+        """As for the step, and within reach of what has been seen."""
+        if step.set not in self._for_cues:
+            self._for_cues[step.set] = min(self.for_step(step), self.reach())
+        return self._for_cues[step.set]
+
+    @cached_property
+    def _for_cues(self) -> dict[SetShape | None, float]:
+        return {}  # it is asked several times a second
 
     def reach(self, also_seen_met: float = 0.0) -> float:
         """The most that may come next."""

@@ -3,7 +3,7 @@
 import math
 import statistics
 from collections import deque
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from coach.heart.model import NERVES_FADE_S, STANDING_BPM
 from coach.spec.catalogue import REST_MET
@@ -27,8 +27,7 @@ class Felt:
         self.met += change / (self._rise_s if change > 0 else self._fall_s)
 
 
-@dataclass(frozen=True, slots=True)
-class Stillness:
+class Stillness(NamedTuple):
     """The latest stretch in which the pulse has kept within a few beats."""
 
     seconds: int = 0
@@ -40,11 +39,15 @@ class Stillness:
         return self.bpm[1] - self.bpm[0]
 
     def after(self, bpm: float, met: float) -> "Stillness":
-        low, high = min(self.bpm[0], bpm), max(self.bpm[1], bpm)
+        low, high = _widened(self.bpm, bpm)
         if high - low > STILL_BPM:
             return Stillness(1, (bpm, bpm), (met, met))
-        mets = min(self.met[0], met), max(self.met[1], met)
-        return Stillness(self.seconds + 1, (low, high), mets)
+        return Stillness(self.seconds + 1, (low, high), _widened(self.met, met))
+
+
+def _widened(span: tuple[float, float], value: float) -> tuple[float, float]:
+    low, high = span
+    return (value, high) if value < low else (low, value) if value > high else span
 
 
 class Evidence:

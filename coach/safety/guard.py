@@ -1,6 +1,6 @@
 """The guard against a high pulse. It acts on each reading, and needs no plan, model or solver."""
 
-from typing import Literal
+from typing import Literal, Self
 
 from devices.quality import SECOND_S
 from devices.rhythm import LONGEST_INTERVAL_S
@@ -26,7 +26,7 @@ class Guard:
         self._racing: tuple[float, float] | None = None
         self._down_since_s: float | None = None
 
-    def take_over(self, earlier: "Guard") -> None:
+    def take_over(self, earlier: Self) -> None:
         self.halt, self.holding = earlier.halt, earlier.holding
         self._above, self._racing = earlier._above, earlier._racing
 

@@ -41,7 +41,6 @@ REST_AFTER_DROP_S = 120
 
 @dataclass
 class _Episode:
-    doubt: Doubt
     lowest_bpm: float = math.inf
     highest_bpm: float = 0.0
     seconds: int = 0
@@ -50,6 +49,7 @@ class _Episode:
 
 class Trust:
     def __init__(self, evidence: Evidence, ceiling_bpm: int, bpm_per_met: float) -> None:
+        self.doubt: Doubt | None = None
         self.is_suspect = False  # low, but not enough to raise an alarm
         self.has_leapt = False
         self._evidence = evidence
@@ -61,20 +61,16 @@ class Trust:
         self._slipped = (0.0, 0)  # from what, and how long ago
         self._low_s = 0
 
-    @property
-    def doubt(self) -> Doubt | None:
-        return self._episode.doubt if self._episode else None
-
     def looks_normal(self, bpm: float) -> bool:
         if self.doubt == "dropped" and not self._is_calm_at_least(bpm):
             return False
         return bpm >= self._floor_bpm and not (self.doubt and self._looks_loose(bpm))
 
     def begin(self, doubt: Doubt) -> None:
-        self._episode = _Episode(doubt)
+        self.doubt, self._episode = doubt, _Episode()
 
     def clear(self) -> None:
-        self._episode, self._low_s, self._dropped = None, 0, 0.0
+        self.doubt, self._episode, self._low_s, self._dropped = None, None, 0, 0.0
         self._could_be_bpm, self._evidence.still = self._last_bpm, Stillness()
 
     def second(self, bpm: float | None) -> None:
@@ -128,8 +124,9 @@ class Trust:
 
     def _is_too_low(self, bpm: float) -> bool:
         evidence = self._evidence
-        lighter = (b for work, b in self._record.items() if work <= 2 * evidence.least.met)
-        short = 1 - bpm / max(lighter, default=bpm)
+        half_mets = 2 * evidence.least.met
+        lighter = [b for work, b in self._record.items() if work <= half_mets]
+        short = 1 - bpm / max(lighter) if lighter else 0.0
         self.is_suspect = short > SUSPECT_SHARE
         too_short = short > (SHORT_IF_STILL_SHARE if self._looks_loose(bpm) else SHORT_SHARE)
         return bpm < self._floor_bpm or too_short or self._is_unanswered(bpm)
@@ -171,7 +168,7 @@ class Trust:
             self.clear()
         elif episode.seconds >= REST_AFTER_DROP_S and self._is_calm_at_least(bpm) and not low:
             # At rest a mended sensor looks much like a loose one. Light work tells them apart.
-            episode.doubt = "too_low"
+            self.doubt = "too_low"
 
     def _is_calm_at_least(self, bpm: float) -> bool:
         return bpm >= self._calmest_bpm - BACK_OVER_REST_BPM / 2

@@ -7,13 +7,11 @@ from coach.planning.brief import Brief
 from coach.planning.clashes import refuse_clashes
 from coach.planning.message import plan_message
 from coach.planning.planner import make_plan
-from coach.session.commands import obey
+from coach.planning.workout import Workout
 from coach.session.engine import Engine
 from coach.session.state import Answer, State
-from coach.session.view import state_of
 from coach.spec.athlete import Athlete
 from coach.spec.catalogue import Gym
-from coach.spec.workout import Workout
 from devices.gatt import Reading
 
 LONGEST_JUMP_S = 86_400
@@ -39,15 +37,17 @@ class Session:
         if bpm is not None:
             engine.hear(Reading(bpm), t_s - second)
         if engine.phase == "waiting":
-            obey(engine, "start")
+            engine.command("start")
         solve_in_place(engine)
-        engine.log.clear()
+        engine.take_log()
         self._seq += 1
-        return state_of(engine, self._seq)
+        return engine.state(self._seq)
 
     def command(self, command: str) -> Answer:
         """Any command that the MQTT topic takes for a running session. The next step shows it."""
-        return obey(self._engine, command)
+        answer = self._engine.command(command)
+        solve_in_place(self._engine)
+        return answer
 
     @property
     def plan(self) -> dict[str, Any]:
@@ -58,7 +58,7 @@ class Session:
 
 
 def solve_in_place(engine: Engine) -> None:
-    # A plan can itself set off the guard's next hold, and so ask for one more.
+    # A plan can itself set off an ease-off, and so ask for one more.
     for _ in range(3):
         if engine.plan_needed_s is None:
             return

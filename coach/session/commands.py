@@ -1,182 +1,146 @@
-"""What each command does to a session, or why it cannot."""
+"""What each command asks of a session, or why it cannot be done. The engine carries it out."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import get_args
 
-from coach.planning.checker import hard_breaches
-from coach.planning.request import forecast
+from coach.planning.walk import Walk
 from coach.safety import alerts
-from coach.session.engine import Engine
-from coach.session.state import UNDER_WAY, Answer, Phase
-from coach.session.substitutes import notched, on_the_floor
-from coach.session.wishes import EASIEST, HARDEST
-from coach.spec.plan import Step, bouts
+from coach.session import moves, reasons
+from coach.session.moment import Moment
+from coach.session.moves import Move
+from coach.session.state import UNDER_WAY, Phase
+from coach.session.wishes import EASIEST, HARDEST, Wishes
+from coach.spec.plan import Bout, Step
+from coach.spec.timeline import since
 
 
-class _RefusedError(Exception):
-    pass
+class RefusedError(Exception):
+    """The message says why."""
 
 
-def obey(engine: Engine, command: str) -> Answer:
-    try:
-        if command not in COMMANDS:
-            raise _RefusedError(f"Unknown command. Choose from: {', '.join(COMMANDS)}")
-        action, phases = COMMANDS[command]
-        if engine.phase not in phases:
-            raise _RefusedError(_WRONG_PHASE[engine.phase])
-        answer = Answer(accepted=True, reason=action(engine))
-    except _RefusedError as refusal:
-        answer = Answer(accepted=False, reason=str(refusal))
-    if command in COMMANDS and (engine.under_way or (answer.accepted and command == "stop")):
-        engine.note("command", f"{command}: {answer.reason}")
-    if answer.accepted:
-        engine.say(answer.reason if command in _CHANGE_THE_PLAN else None)
-    engine.react()
-    return answer
+@dataclass(frozen=True)
+class Decision:
+    reason: str
+    phase: Phase | None = None
+    wishes: Wishes | None = None
+    move: Move | None = None
+    confirms: bool = False
 
 
-def _start(engine: Engine) -> str:
-    _refuse_if_halted(engine)
-    engine.phase = "running"
-    engine.book()
-    engine.want_plan()
-    return "Started"
+def decide(command: str, moment: Moment) -> Decision:
+    if command not in COMMANDS:
+        raise RefusedError(f"Unknown command. Choose from: {', '.join(COMMANDS)}")
+    action, phases, heeds_a_halt = COMMANDS[command]
+    if moment.phase not in phases:
+        raise RefusedError(_WRONG_PHASE[moment.phase])
+    if heeds_a_halt and moment.watch.halt:
+        raise RefusedError(alerts.CONFIRM_FIRST)
+    return action(moment)
 
 
-def _pause(engine: Engine) -> str:
-    engine.phase = "paused"
-    engine.book()
-    return "Paused"
+def _confirm(moment: Moment) -> Decision:
+    if not moment.has_something_to_confirm:
+        raise RefusedError(alerts.NOTHING_TO_CONFIRM)
+    if not moment.watch.reads_normally:
+        raise RefusedError(alerts.NOT_NORMAL_YET)
+    return Decision(alerts.CONFIRMED, confirms=True)
 
 
-def _resume(engine: Engine) -> str:
-    engine.phase = "running"
-    engine.replan()
-    return "Resumed"
+def _skip(moment: Moment) -> Decision:
+    """On to the next bout now. The clock does not jump, so the time goes to later bouts."""
+    schedule, wishes = moment.schedule, moment.wishes
+    now, ahead = next(moment.cues()), schedule.ahead
+    following = since(ahead, now.end_s)
+    if now.step.is_rest:
+        _refuse_to_leave_a_needed_rest(moment, following[0] if following else None)
+    if not following:
+        rest = Bout(Step.rest(role="cooldown"), schedule.elapsed_s, schedule.total_s)
+        return Decision(reasons.NOTHING_AFTER, move=Move((rest,), schedule.total_s))
+    if ahead[0].step.role == "work":
+        wishes = replace(wishes, skipped=wishes.skipped | {ahead[0].step.activity})
+    return Decision("Skipped", wishes=wishes, move=moves.skipping(ahead, now.end_s))
 
 
-def _stop(engine: Engine) -> str:
-    engine.finish()
-    return "Stopped"
+def _refuse_to_leave_a_needed_rest(moment: Moment, following: Bout | None) -> None:
+    watch, schedule = moment.watch, moment.schedule
+    if watch.demands_rest or watch.is_near_ceiling:
+        raise RefusedError(reasons.REST_NEEDED)
+    if schedule.rest_end_s < (following.start_s if following else schedule.total_s):
+        raise RefusedError(reasons.REST_NEEDED)  # safety has made rest of the work that was planned
+    request = moment.request(None)
+    is_last = following is None or following.step.role == "cooldown"
+    if is_last and schedule.is_waiting and schedule.in_hand.step.role == "recovery":
+        raise RefusedError(
+            reasons.STATION_NOT_FREE if moment.lacks_a_station else reasons.REST_NEEDED
+        )
+    if following is None:
+        return
+    step, end_s = following.step, request.done_s + following.duration_s
+    if not request.is_available(step, request.done_s, end_s):
+        raise RefusedError(reasons.STATION_NOT_FREE)
+    if Walk.from_now(request).at_most(step, following.duration_s).step.is_rest:
+        raise RefusedError(reasons.REST_NEEDED)
 
 
-def _confirm(engine: Engine) -> str:
-    watch = engine.watch
-    if not engine.has_something_to_confirm:
-        raise _RefusedError(alerts.NOTHING_TO_CONFIRM)
-    if not watch.reads_normally:
-        raise _RefusedError(alerts.NOT_NORMAL_YET)
-    watch.confirm()
-    engine.replan()
-    return alerts.CONFIRMED
+def _easier(moment: Moment) -> Decision:
+    wishes, work, move = moment.wishes, _work_in_hand(moment), _notching(moment, -1)
+    if wishes.notches <= EASIEST and move.bouts == moment.ahead():
+        raise RefusedError("This is the easiest setting. Pause or stop whenever you need to")
+    held_set = work.step.set.number if work and work.step.set else None
+    wishes = replace(wishes, notches=max(wishes.notches - 1, EASIEST), held_set=held_set)
+    return Decision("Easier, as you asked", wishes=wishes, move=move)
 
 
-def _skip(engine: Engine) -> str:
-    """On to the next bout now. The clock does not jump, so the time goes to the later sets."""
-    _refuse_if_halted(engine)
-    schedule = engine.schedule
-    skipped, end = schedule.step, schedule.bout.end
-    if end == len(schedule.steps):
-        return _stop(engine)
-    following, minutes = schedule.steps[end], schedule.rest_of_bout()
-    if not (engine.watch.demands_rest or engine.watch.demands_light_work):
-        following = engine.shown(following)
-    if not following.is_rest and not _is_safe(engine, minutes[:2], following):
-        if skipped.is_rest:
-            raise _RefusedError("Not yet: your heart rate needs this rest, or the station is taken")
-        following = skipped.rested()
-    schedule.edit(minutes, lambda _: following)
-    engine.replan(schedule.short_minutes)
-    return f"Skipped to: {following.label}"
+def _harder(moment: Moment) -> Decision:
+    watch, wishes, work = moment.watch, moment.wishes, _work_in_hand(moment)
+    if watch.demands_rest or watch.concern or watch.bpm is None:
+        raise RefusedError("Not while you are at your ceiling, or your heart rate is in doubt")
+    if wishes.notches >= (HARDEST if moment.brief.workout.is_personal else 0):
+        raise RefusedError("This is as hard as it goes today")
+    rises = work is not None and work.step.role == "work" and not watch.is_near_ceiling
+    wishes = replace(wishes, notches=wishes.notches + 1, held_set=None)
+    move = _notching(moment, int(rises))
+    return Decision("Harder, as far as your ceiling allows", wishes=wishes, move=move)
 
 
-def _easier(engine: Engine) -> str:
-    _refuse_if_halted(engine)
-    wishes, workout = engine.wishes, engine.brief.workout
-    minutes, step = _work_in_hand(engine)
-    lighter = engine.schedule.edit(minutes, lambda s: notched(workout, s, -1))
-    if wishes.notches <= EASIEST and not lighter:
-        raise _RefusedError("This is the easiest setting. Pause or stop whenever you need to")
-    held_set = step.set.number if step and step.set else None
-    engine.wishes = replace(wishes, notches=max(wishes.notches - 1, EASIEST), held_set=held_set)
-    engine.replan()
-    return "Easier, as you asked"
+def _swap(moment: Moment) -> Decision:
+    brief, workout, work = moment.brief, moment.brief.workout, _work_in_hand(moment)
+    if work is None:
+        raise RefusedError("There is no exercise left to swap")
+    family = workout.family(work.step.activity)
+    wishes = replace(moment.wishes, dropped=(*moment.wishes.dropped, family))
+    if not brief.choices(wishes.allowed(brief)):
+        raise RefusedError("This workout has no other exercise for you")
+    move = moves.without(
+        moment.schedule.ahead, lambda s: s.role == "work" and workout.family(s.activity) == family
+    )
+    label = workout.catalogue[work.step.activity].label
+    return Decision(f"Swapped: no more {label} today", wishes=wishes, move=move)
 
 
-def _harder(engine: Engine) -> str:
-    _refuse_if_halted(engine)
-    wishes, workout = engine.wishes, engine.brief.workout
-    if engine.watch.demands_rest or engine.watch.concern or engine.bpm is None:
-        raise _RefusedError("Not while you are at your ceiling, or your heart rate is in doubt")
-    if wishes.notches >= (0 if engine.is_paper else HARDEST):
-        raise _RefusedError("This is as hard as it goes today")
-    engine.wishes = replace(wishes, notches=wishes.notches + 1, held_set=None)
-    minutes, step = _work_in_hand(engine)
-    if step and step.role == "work" and _is_safe(engine, minutes, notched(workout, step, +1)):
-        engine.schedule.edit(minutes, lambda _: notched(workout, step, +1))
-    engine.replan()
-    return "Harder, as far as your ceiling allows"
+def _work_in_hand(moment: Moment) -> Bout | None:
+    """The present bout, or in a rest the next."""
+    return next((bout for bout in moment.ahead() if not bout.step.is_rest), None)
 
 
-def _swap(engine: Engine) -> str:
-    _refuse_if_halted(engine)
-    brief, schedule, workout = engine.brief, engine.schedule, engine.brief.workout
-    _, step = _work_in_hand(engine)
-    if step is None:
-        raise _RefusedError("There is no exercise left to swap")
-    family = workout.family(step.activity)
-    wishes = replace(engine.wishes, dropped=(*engine.wishes.dropped, family))
-    allowed = wishes.allowed(brief)
-    if not brief.choices(allowed):
-        raise _RefusedError("This workout has no other exercise for you")
-    engine.wishes = wishes
-
-    def without(old: Step) -> Step:
-        if old.is_rest or workout.family(old.activity) != family:
-            return old
-        return old.rested() if old.role == "work" else on_the_floor(workout, allowed, old)
-
-    schedule.edit(schedule.coming(), without)
-    engine.replan(schedule.short_minutes)
-    return f"Swapped: no more {workout.catalogue[step.activity].label} today"
+def _notching(moment: Moment, notches: int) -> Move:
+    if (work := _work_in_hand(moment)) is None:
+        return Move(moment.ahead())
+    return moves.reworking(moment.ahead(), work, lambda step: moment.menu.notched(step, notches))
 
 
-def _refuse_if_halted(engine: Engine) -> None:
-    if engine.halted:
-        raise _RefusedError(alerts.CONFIRM_FIRST)
-
-
-def _work_in_hand(engine: Engine) -> tuple[list[int], Step | None]:
-    """The present bout, or in a rest the next, with the later bouts of its set."""
-    steps, minute = engine.schedule.steps, engine.schedule.minute
-    bout = next((b for b in bouts(steps, minute) if not b.step.is_rest), None)
-    if bout is None:
-        return [], None
-    end = len(steps) if bout.step.set else bout.end
-    return [m for m in range(bout.start, end) if steps[m] == bout.step], bout.step
-
-
-def _is_safe(engine: Engine, minutes: Sequence[int], step: Step) -> bool:
-    if engine.shown(step) != step:
-        return False
-    request = replace(engine.request(), steps=tuple(engine.schedule.steps))
-    steps = [step if m in minutes else old for m, old in enumerate(request.steps)]
-    breaches = hard_breaches(request, steps, forecast(request, steps))
-    return not any(breach.minute in minutes for breach in breaches)
-
-
-_CHANGE_THE_PLAN = ("skip", "easier", "harder", "swap", "confirm")
-COMMANDS: dict[str, tuple[Callable[[Engine], str], tuple[Phase, ...]]] = {
-    "start": (_start, ("waiting",)),
-    "pause": (_pause, ("running",)),
-    "resume": (_resume, ("paused",)),
-    "skip": (_skip, ("running",)),
-    "easier": (_easier, UNDER_WAY),
-    "harder": (_harder, UNDER_WAY),
-    "swap": (_swap, UNDER_WAY),
-    "stop": (_stop, UNDER_WAY),
-    "confirm": (_confirm, get_args(Phase)),
+# What each does, in which phases, and whether a halt forbids it.
+COMMANDS: dict[str, tuple[Callable[[Moment], Decision], tuple[Phase, ...], bool]] = {
+    "start": (lambda _: Decision("Started", "running"), ("waiting",), True),
+    "pause": (lambda _: Decision("Paused", "paused"), ("running",), False),
+    "resume": (lambda _: Decision("Resumed", "running"), ("paused",), False),
+    "skip": (_skip, UNDER_WAY, True),
+    "easier": (_easier, UNDER_WAY, True),
+    "harder": (_harder, UNDER_WAY, True),
+    "swap": (_swap, UNDER_WAY, True),
+    "stop": (lambda _: Decision("Stopped", "finished"), UNDER_WAY, False),
+    "confirm": (_confirm, get_args(Phase), False),
 }
 _WRONG_PHASE: dict[Phase, str] = {
     "waiting": "The workout has not started",

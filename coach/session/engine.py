@@ -1,40 +1,41 @@
-"""The session as a plain state machine: seconds, readings and plans in; requests and a log out."""
+"""The session as a state machine: readings, seconds, commands and plans in; a state, a log and
+requests for plans out. Nothing else changes it."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from typing import Self
 
 from coach.heart.estimator import Estimator
 from coach.heart.learner import Learner
 from coach.heart.model import Prior
 from coach.planning.brief import Brief
-from coach.planning.fallback import edited, fallback_plan
-from coach.planning.request import Request, Sharing
+from coach.safety import alerts
 from coach.safety.effort import Limit
+from coach.safety.guard import Halt
+from coach.safety.news import News
 from coach.safety.watch import Watch
-from coach.session import reasons
+from coach.session import moves, reasons
+from coach.session.commands import COMMANDS, Decision, RefusedError, decide
+from coach.session.course import Course, Ticket
 from coach.session.log import Entry, Event, EventKind, PausedSample, Sample
-from coach.session.reflexes import Reflexes
-from coach.session.schedule import FROZEN_S, Schedule
-from coach.session.state import UNDER_WAY, Phase
-from coach.session.stations import Position, Stations
-from coach.session.substitutes import cut_to, light, on_the_floor
+from coach.session.moment import Moment
+from coach.session.moves import Move
+from coach.session.schedule import FROZEN_S, LEAD_S, Schedule
+from coach.session.snapshot import Snapshot
+from coach.session.state import UNDER_WAY, Answer, Phase, State
+from coach.session.stations import Stations
+from coach.session.view import View
 from coach.session.wishes import Wishes
-from coach.spec.plan import Plan, Step
-from coach.spec.workout import PaperWorkout, Workout
+from coach.spec.plan import Plan, Step, Timeline
 from devices.gatt import Reading
 
 REASON_SHOWN_S = 30
 MAX_READINGS_A_SECOND = 8
 COOLED_DOWN_S = 900  # a longer pause changes nothing more in the heart model
-ROUNDING_BPM = 1.0
-
-
-@dataclass(frozen=True)
-class Ticket:
-    """A request for a plan, and how things stood when it was made."""
-
-    request: Request[Workout]
-    edits: int
+WEIGHED_EVERY_S = 30  # at most, where bouts end soon after one another
+HINT_FROM_S = 900  # by when a pulse has usually vouched for harder work
+FALLEN_BPM = 5  # a wait for the pulse is tried again this much lower
+_REST = Step.rest()
 
 
 class Engine:
@@ -45,265 +46,335 @@ class Engine:
         stations: Stations | None = None,
         clock_s: int = 0,
         earned: float = 1.0,
+        halt: Halt | None = None,
+        after: Self | None = None,
     ) -> None:
-        self.brief = brief
-        self.is_paper = isinstance(brief.workout, PaperWorkout)
-        self.phase: Phase = "waiting"
-        self._active_s = clock_s
-        self.kcal = 0.0
-        self.watch = Watch(
+        """`halt` is one not yet confirmed; `after` is the same person's last workout."""
+        self._brief = brief
+        self._phase: Phase = "waiting"
+        self._watch = Watch(
             brief.athlete,
             brief.guard_bpm,
             brief.effort(earned),
             clock_s,
-            knows_work=not self.is_paper,
+            halt,
+            knows_work=brief.workout.is_personal,
         )
-        self.learner = Learner(heart or Estimator(Prior.of(brief.athlete)))
-        self.wishes = Wishes()
-        self.schedule = Schedule()
-        self.log: list[Entry] = []
-        self.plan_needed_s: float | None = clock_s  # by when, if a plan is wanted
-        self.solves = 0
-        self.place = stations.join(brief.stations) if stations else None
-        self._reflexes = Reflexes(self)
-        self._promise: int | None = None
+        if after:
+            after.close()
+            self._watch.take_over(after._watch)  # noqa: SLF001  (another Engine)
+        self._learner = Learner(heart or Estimator(Prior.of(brief.athlete)))
+        self._wishes, self._menu = Wishes(), brief.workout.menu(brief.allowed)
+        self._schedule = Schedule(brief.workout.total_s)
+        self._place = stations.join(brief.stations) if stations else None
+        self._log: list[Entry] = []
         self._heard: list[Reading] = []
         self._good_bpm: float | None = None
+        self._kcal = 0.0
+        self._active_s, self._weighed_s, self._try_again_bpm = clock_s, 0, 0.0
         self._reason: tuple[str | None, int] = (None, clock_s)
-        self.plan = fallback_plan(self.request())  # so that there is a cue before any solve
-        self.schedule.steps = list(self.plan.steps)
-        self.book()
+        self._rest_owed_s: int | None = None  # while safety holds work back: the soonest end
+        self._view = View()
+        self._course = Course(self._moment, self._log.append)
+        self._course.begin()
+
+    # What can be read
 
     @property
-    def clock_s(self) -> int:
-        return self.watch.clock_s
+    def brief(self) -> Brief:
+        return self._brief
 
     @property
-    def bpm(self) -> float | None:
-        return self.watch.bpm
+    def phase(self) -> Phase:
+        return self._phase
 
     @property
     def under_way(self) -> bool:
-        return self.phase in UNDER_WAY
+        return self._phase in UNDER_WAY
 
     @property
-    def halted(self) -> bool:
-        return self.watch.guard.halt is not None
+    def clock_s(self) -> int:
+        return self._watch.clock_s
 
     @property
-    def has_something_to_confirm(self) -> bool:
-        return self.halted or (self.under_way and self.watch.concern is not None)
+    def elapsed_s(self) -> int:
+        return self._schedule.elapsed_s
 
     @property
-    def limit(self) -> Limit:
-        return self.brief.limit(self.watch.effort, self.wishes.harder)
+    def bpm(self) -> float | None:
+        return self._watch.bpm
 
     @property
-    def passing_reason(self) -> str | None:
-        reason, until_s = self._reason
-        return reason if self.clock_s < until_s or self.phase == "paused" else None
+    def halt(self) -> Halt | None:
+        return self._watch.halt
 
     @property
     def cued(self) -> Step:
-        return self.shown(self.schedule.step) if self.phase == "running" else Step.rest()
+        if self._phase != "running":
+            return _REST
+        ruling = self._watch.ruling(self._wishes.harder)
+        return ruling.allow(self._schedule.in_hand.step, self._menu, in_hand=True)
 
-    def shown(self, step: Step) -> Step:
-        """A planned step as it is cued. Every cue passes through here last."""
-        if step.is_rest:
-            return step
-        most_met, wary = self.watch.most_met(step, self.limit), self.watch.demands_light_work
-        if step.met <= most_met and not wary:
-            return step
-        allowed = self.wishes.allowed(self.brief)
-        return (light if wary else cut_to)(most_met, self.brief.workout, allowed, step)
+    @property
+    def limit(self) -> Limit:
+        return self._watch.limit(self._wishes.harder)
+
+    @property
+    def allowed(self) -> frozenset[str]:
+        return self._wishes.allowed(self._brief)
+
+    @property
+    def timeline(self) -> Timeline:
+        return self._schedule.timeline
+
+    @property
+    def plan(self) -> Plan:
+        return self._course.as_it_stands()
+
+    @property
+    def solves(self) -> int:
+        return self._course.solves
+
+    @property
+    def plan_needed_s(self) -> float | None:
+        """By when, on the clock, if a plan is wanted."""
+        return self._course.needed_s if self._is_planning else None
+
+    def state(self, seq: int) -> State:
+        reason, until_s = self._reason
+        passing = reason if self.clock_s < until_s or self._phase == "paused" else None
+        return self._view.state(self._moment(), self._course.plan, seq, self._kcal, passing)
+
+    def snapshot(self) -> Snapshot:
+        learner, past_hr = self._learner, dict(self._schedule.past_hr)
+        heart = learner.heart.memory(), learner.proven_load
+        return Snapshot(self.timeline, past_hr, self._wishes, *heart, self._watch.carried())
+
+    # Effects
+
+    def take_log(self) -> list[Entry]:
+        entries = self._log.copy()
+        self._log.clear()
+        return entries
+
+    def take_ticket(self) -> Ticket:
+        self._try_again_bpm = (self.bpm or 0.0) - FALLEN_BPM
+        return self._course.take_ticket()
+
+    # Events
 
     def hear(self, reading: Reading, into_s: float = 0.0) -> None:
         """`into_s` is how far the present second has run."""
         if len(self._heard) < MAX_READINGS_A_SECOND:
             self._heard.append(reading)
-        if self.watch.hear(reading, into_s):
+        if self._watch.hear(reading, into_s):
             self._good_bpm = reading.bpm
-            if self.phase == "waiting" and not self.watch.guard.holding:
-                self.learner.heart.arrive(reading.bpm)
-            elif self.phase == "running" and self.schedule.into_s == 0 and self.schedule.past_hr:
-                self.schedule.past_hr[-1] = reading.bpm
-        self.react()
+            if self._phase == "waiting" and not self._watch.demands_rest:
+                self._learner.heart.arrive(reading.bpm)
+            elif self._phase == "running":
+                self._schedule.measure(reading.bpm)
+        self._react()
 
     def advance(self, seconds: int = 1) -> None:
         for _ in range(seconds):
             self._close_second()
-        self.react()
+        self._react(is_heard=False)
 
-    def react(self) -> None:
-        self._reflexes.react()
-
-    def finish(self) -> None:
-        self.phase, self.plan_needed_s = "finished", None
-        if self.place:
-            self.place.leave()
-
-    def note(self, kind: EventKind, text: str, *, shown: bool = False) -> None:
-        self.log.append(Event(self.schedule.elapsed_s, kind, text))
-        if shown:
-            self.say(text)
-
-    def say(self, reason: str | None) -> None:
-        self._reason = (reason, self.clock_s + REASON_SHOWN_S)
-
-    def replan(self, promise: int | None = None) -> None:
-        """After a surprise. `promise` is how many minutes stand, if fewer than usual."""
-        self.schedule.edits += 1
-        self._promise = promise
-        self.book()
-        self.want_plan()
-
-    def take_ticket(self) -> Ticket:
-        self.plan_needed_s = None
-        return Ticket(self.request(), self.schedule.edits)
+    def command(self, name: str) -> Answer:
+        was_under_way = self.under_way
+        try:
+            decision = decide(name, self._moment())
+        except RefusedError as refusal:
+            answer = Answer(accepted=False, reason=str(refusal))
+        else:
+            self._carry_out(decision)
+            answer = Answer(accepted=True, reason=decision.reason)
+        if name in COMMANDS and (was_under_way or self.under_way):
+            self._note("command", f"{name}: {answer.reason}")
+        self._react()
+        return answer
 
     def deliver(self, ticket: Ticket, plan: Plan | None) -> None:
         """The answer to a ticket, or None if the solver failed. A stale one is asked for again."""
-        if not self._is_planning:
+        before = self._schedule.ahead
+        if not (self._is_planning and self._course.deliver(ticket, plan)):
             return
-        if plan is None:
-            ticket = Ticket(self.request(), self.schedule.edits)
-            plan = fallback_plan(ticket.request)
-        schedule = self.schedule
-        steps = [*schedule.steps[: schedule.minute], *plan.steps[schedule.minute :]]
-        if not self._still_fits(ticket, plan) or self._taken(steps):
-            self.want_plan()
-            return
-        reason = reasons.for_change(schedule.steps, plan, schedule.minute)
-        if reason and self.solves and self.phase != "waiting" and not self.watch.concern:
+        self._watch.lift()  # the plan has taken in any lighter effort
+        reason = reasons.for_change(before, self._course.plan, self.elapsed_s)
+        if reason and self.solves > 1 and self.under_way and not self._watch.concern:
             # The answer to a command or a guard stop says more than its consequences do.
-            self.note("replan", reason, shown=self.phase == "running" and not self.passing_reason)
-        self.plan, schedule.steps, self._promise = plan, steps, None
-        self.solves += 1
-        self.announce_plan()
-        self.book()
-        self.react()
+            is_quiet = self._reason[0] is None or self.clock_s >= self._reason[1]
+            self._note("replan", reason, shown=self._phase == "running" and is_quiet)
+        self._react()
 
-    def request(self) -> Request[Workout]:
-        brief, schedule, wishes = self.brief, self.schedule, self.wishes
-        aim = wishes.ceiling(brief), wishes.band(brief)
-        margin = wishes.margin(self.learner.proven_load, self.watch.extra_margin_bpm)
-        return Request(
-            workout=brief.workout,
-            ceiling=aim[0],
-            allowed=wishes.allowed(brief),
-            kg=brief.athlete.kg,
-            steps=tuple(schedule.steps) if self.solves or schedule.elapsed_s else (),
-            done=schedule.minute,
-            into_s=schedule.into_s,
-            promised=self._promised(),
-            hr=self._paper_bpm() if self.is_paper else self.bpm,
-            past_hr=tuple(schedule.past_hr),
-            outlook=brief.outlook(self.learner.heart, schedule.minute, aim, margin),
-            band=aim[1],
-            held_set=wishes.held_set,
-            sharing=self._sharing(),
-            limit=self.limit,
+    def restore(self, snapshot: Snapshot, samples: Sequence[Sample]) -> None:
+        """Turn a new engine into the interrupted one, paused."""
+        workout, heart = self._brief.workout, self._learner.heart
+        done = snapshot.as_cued(samples, workout)
+        self._schedule = Schedule(workout.total_s, done, snapshot.past_hr)
+        self._schedule.follow(snapshot.bouts)
+        self._learner = Learner(Estimator.remembering(heart.prior, snapshot.memory, 0))
+        self._learner.proven_load = snapshot.proven_load
+        self._phase, self._kcal = "paused", samples[-1].kcal if samples else 0.0
+        self._wish(snapshot.wishes)
+        self._watch.go_on_from(snapshot.safety)
+        self._course.go_on(Move(self._schedule.ahead))
+        self._note("break", reasons.RESTORED, shown=True)
+        self._react()
+
+    def wake(self, lost_s: int) -> None:
+        """The machine slept: that was a pause, and the last reading is old."""
+        if self._phase == "running":
+            self.command("pause")
+            self._note("break", reasons.SLEPT, shown=True)
+        self.advance(lost_s)
+
+    def close(self) -> None:
+        if self.under_way:
+            self._course.announce_the_end()
+        self._phase = "finished"
+        if self._place:
+            self._place.leave()
+
+    # Inside
+
+    def _moment(self) -> Moment:
+        return Moment(
+            self._brief,
+            self._phase,
+            self._schedule,
+            self._watch,
+            self._watch.ruling(self._wishes.harder),
+            self._learner,
+            self._wishes,
+            self._menu,
+            self._place,
+            self._heard[-1].bpm if self._heard else None,
         )
-
-    def book(self) -> None:
-        """Hold the stations that the coming minutes need, and do without those that are taken."""
-        if self.place is None:
-            return
-        workout, allowed = self.brief.workout, self.wishes.allowed(self.brief)
-        taken = self._taken(self.schedule.steps)
-        if self.schedule.edit(taken, lambda step: on_the_floor(workout, allowed, step)):
-            if self.phase == "running" and taken[0] < self.schedule.minute + 2:
-                self.note("replan", reasons.STATION_TAKEN, shown=True)
-            self.announce_edits()
-            self.want_plan()
-        # Someone who is paused holds nothing, but still counts when shares are worked out.
-        self.place.book(self._position, [] if self.phase == "paused" else self.schedule.steps)
-
-    def announce_edits(self) -> None:
-        """Make the schedule as it stands the plan, until the next solve."""
-        self.plan = edited(self.plan, self.request(), self.schedule.steps)
-        self.announce_plan()
-
-    def announce_plan(self) -> None:
-        if self.solves or self.schedule.elapsed_s:  # the placeholder before the first solve is none
-            self.log.append(Event(self.schedule.elapsed_s, "plan", self.plan.status, self.plan))
-
-    def _close_second(self) -> None:
-        watch, schedule, step = self.watch, self.schedule, self.cued
-        heard, self._heard = tuple(self._heard), []
-        fresh_bpm, self._good_bpm = None if watch.is_misleading else self._good_bpm, None
-        standing_bpm = watch.judge.standing_bpm(self.clock_s)
-        hr = None if standing_bpm is None else round(standing_bpm)
-        bpm = self.bpm
-        watch.second(None if self.phase == "waiting" else step.met)
-        if self.phase == "paused":
-            if self.clock_s - self._active_s < COOLED_DOWN_S:
-                self.learner.second(None, fresh_bpm)
-            if heard or hr:
-                self.log.append(PausedSample(schedule.elapsed_s, hr, heard))
-        if self.phase != "running":
-            return
-        self._active_s = self.clock_s
-        if not self.is_paper:
-            self.learner.second(step, fresh_bpm, teaches=watch.teaches)
-        self.kcal += self.brief.workout.kcal_per_minute(step, self.brief.athlete.kg) / 60
-        planned = self.plan.bpm_at(schedule.elapsed_s)
-        cue = step.activity, step.label, step.met, step.role
-        self.log.append(Sample(schedule.elapsed_s, hr, heard, planned, *cue, self.kcal))
-        schedule.tick(step, bpm)
-        if schedule.is_over:
-            self.finish()
-        elif schedule.into_s == 0:
-            self._reflexes.close_minute(min(step.met, schedule.steps[schedule.minute - 1].met))
-            self._promise = None
-            self.want_plan()
-
-    def want_plan(self) -> None:
-        """It is needed before the next minute that could change is announced for good."""
-        if self._is_planning:
-            minutes = self.schedule.frozen_minutes
-            needed_s = self.clock_s + 60 * minutes - self.schedule.into_s - FROZEN_S
-            earlier = math.inf if self.plan_needed_s is None else self.plan_needed_s
-            self.plan_needed_s = min(earlier, needed_s)
 
     @property
     def _is_planning(self) -> bool:
-        return self.phase == "waiting" or (self.under_way and not self.halted)
+        return self._phase == "waiting" or (self.under_way and not self.halt)
 
-    def _promised(self) -> int:
-        if self.phase == "waiting" or not (self.solves or self.schedule.elapsed_s):
-            return 0
-        if self.is_paper:  # its minutes are too unlike each other to fix two from one measurement
-            return self.schedule.short_minutes
-        return max(self._promise or 2, self.schedule.frozen_minutes)
+    def _note(self, kind: EventKind, text: str, *, shown: bool = False) -> None:
+        self._log.append(Event(self.elapsed_s, kind, text))
+        if shown:
+            self._reason = (text, self.clock_s + REASON_SHOWN_S)
 
-    def _paper_bpm(self) -> float | None:
-        """The measurement, unless the equation's value differs from it only by rounding."""
-        expected = self.plan.bpm_at(self.schedule.elapsed_s) if self.schedule.steps else None
-        latest = self._heard[-1].bpm if self._heard else self.bpm
-        if expected is not None and latest is not None and abs(latest - expected) <= ROUNDING_BPM:
-            return expected
-        return self.bpm or expected
+    def _wish(self, wishes: Wishes) -> None:
+        self._wishes, self._menu = wishes, self._brief.workout.menu(wishes.allowed(self._brief))
 
-    def _still_fits(self, ticket: Ticket, plan: Plan) -> bool:
-        """Whether the plan agrees with what has been done and announced since it was asked for."""
-        schedule, request = self.schedule, ticket.request
-        if ticket.edits != schedule.edits:
-            return False
-        if self.phase == "waiting" or (not self.solves and schedule.minute == 0):
-            return True
-        return schedule.agrees_with(plan.steps, request.done, request.promised)
+    def _carry_out(self, decision: Decision) -> None:
+        shown = None if decision.phase else decision.reason
+        self._reason = (shown, self.clock_s + REASON_SHOWN_S)
+        if decision.wishes:
+            self._wish(decision.wishes)
+        if decision.confirms:
+            self._watch.confirm()
+            self._course.ask_afresh()
+        if decision.move:
+            self._go_on(decision.move)
+        if decision.phase == "finished":
+            self.close()
+        elif decision.phase:
+            self._phase, begins = decision.phase, self._phase == "waiting"
+            if self._course.rebook(begins=begins):
+                self._note("replan", reasons.STATION_TAKEN, shown=True)
 
-    @property
-    def _position(self) -> Position:
-        return Position(self.clock_s, self.schedule.elapsed_s, self.phase == "waiting")
+    def _go_on(self, move: Move) -> None:
+        if move.bouts[0].step.activity != self._schedule.in_hand.step.activity:
+            self._watch.lift()
+        self._course.go_on(move)
 
-    def _sharing(self) -> Sharing:
-        if self.place is None:
-            return Sharing()
-        return self.place.sharing(self._position, self.brief.workout)
+    def _close_second(self) -> None:
+        watch, schedule, step = self._watch, self._schedule, self.cued
+        heard, self._heard = tuple(self._heard), []
+        fresh_bpm, self._good_bpm = None if watch.is_misleading else self._good_bpm, None
+        standing_bpm, bpm = watch.standing_bpm, watch.bpm
+        hr = None if standing_bpm is None else round(standing_bpm)
+        watch.second(None if self._phase == "waiting" else step.met)
+        if self._phase == "paused":
+            if self.clock_s - self._active_s < COOLED_DOWN_S:
+                self._learner.second(None, fresh_bpm)
+            if heard or hr:
+                self._log.append(PausedSample(schedule.elapsed_s, hr, heard))
+        if self._phase != "running":
+            return
+        workout, self._active_s = self._brief.workout, watch.clock_s
+        if workout.is_personal:
+            self._learner.second(step, fresh_bpm, teaches=watch.teaches)
+        self._kcal += workout.kcal_per_minute(step, self._brief.athlete.kg) / 60
+        planned = self._course.plan.bpm_at(schedule.elapsed_s)
+        cue = step.activity, step.label, step.met, step.role
+        planned = None if planned is None else round(planned, 1)
+        self._log.append(Sample(schedule.elapsed_s, hr, heard, planned, *cue, self._kcal))
+        if ended := schedule.tick(step, bpm):
+            watch.lift()
+        if schedule.is_over:
+            self.close()
+        elif ended or not schedule.left_s % 60:
+            self._review()
 
-    def _taken(self, steps: list[Step]) -> list[int]:
-        if self.place is None or self.phase == "paused":
-            return []
-        return self.place.taken(self._position, steps)
+    def _review(self) -> None:
+        """At the end of each bout, and of each minute within one."""
+        schedule, watch = self._schedule, self._watch
+        self._course.want()
+        if schedule.elapsed_s - self._weighed_s < WEIGHED_EVERY_S:
+            return
+        self._weighed_s = schedule.elapsed_s
+        if watch.keep_to(schedule.in_hand.step, self.cued):  # as it was announced
+            self._course.ask_afresh()
+        may_hint = not self._wishes.notches and schedule.elapsed_s >= HINT_FROM_S
+        self._take_in(watch.minute(schedule.last_minute_met(), may_hint=may_hint))
+
+    def _react(self, *, is_heard: bool = True) -> None:
+        """The cue obeys safety by itself. This brings the plan and the log into line with it."""
+        if not self.under_way:
+            return
+        watch, is_running = self._watch, self._phase == "running"
+        if news := watch.news(is_listening=is_running):
+            self._take_in(news)
+        if not (is_running or watch.halt):
+            return
+        if watch.demands_rest:
+            self._hold()
+        elif self._rest_owed_s is not None:
+            seconds, self._rest_owed_s = max(self._rest_owed_s - self.elapsed_s, LEAD_S), None
+            self._go_on(moves.resting(self._schedule.ahead, seconds))
+        elif not self._schedule.in_hand.step.is_rest:
+            if is_heard or watch.is_slow:  # a quick sensor's next reading is about to come
+                self._ease_if_due()
+        elif (self.bpm or math.inf) <= self._try_again_bpm and self._schedule.is_waiting:
+            self._course.want()
+
+    def _take_in(self, news: Sequence[News]) -> None:
+        for kind, text, shown, misled in news:
+            if misled:
+                self._learner.unlearn()
+            self._note(kind, text, shown=shown)
+            self._course.ask_afresh()
+
+    def _hold(self) -> None:
+        schedule, watch, now_s = self._schedule, self._watch, self.elapsed_s
+        step, _, end_s = schedule.in_hand
+        if self._rest_owed_s is None:
+            self._rest_owed_s = now_s + moves.recovery_s(step)
+            if step.is_rest:
+                self._rest_owed_s = min(end_s, max(self._rest_owed_s, schedule.shown_s))
+            elif watch.until_bpm and schedule.done and not schedule.done[-1].step.is_rest:
+                self._note("guard", alerts.guard_stop(watch.until_bpm))
+                watch.stopped_work()
+        runs_out = end_s < schedule.total_s and (watch.halt or schedule.left_s <= FROZEN_S)
+        if runs_out or not step.is_rest:
+            likely_s = max(self._rest_owed_s - now_s, watch.likely_wait_s + LEAD_S)
+            self._go_on(moves.resting(schedule.ahead, schedule.total_s if watch.halt else likely_s))
+
+    def _ease_if_due(self) -> None:
+        schedule, watch, heart = self._schedule, self._watch, self._learner.heart
+        notches = watch.notches_due(heart, schedule.left_s)
+        if not notches or (step := self.cued).is_rest:
+            return
+        eased = watch.ease(step, notches, self._menu, heart)
+        self._note("ease", alerts.SHORTENED if eased.is_rest else alerts.LIGHTENED, shown=True)
+        rest = moves.resting(schedule.ahead, moves.recovery_s(step))
+        self._go_on(rest if eased.is_rest else Move(self._moment().ahead()))

@@ -1,7 +1,7 @@
 """What a session gives out for the record."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from coach.spec.plan import Plan, Role
 from devices.gatt import Reading
@@ -11,8 +11,7 @@ EventKind = Literal[
 ]
 
 
-@dataclass(frozen=True, slots=True)
-class Sample:
+class Sample(NamedTuple):
     """One second of a running session. `hr` is None unless a good reading speaks for it."""
 
     t_s: int

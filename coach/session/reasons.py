@@ -1,27 +1,43 @@
 """Why a cue or a plan changed, in words for someone who is out of breath."""
 
-from collections.abc import Sequence
+from coach.spec.plan import Plan, Timeline
+from coach.spec.timeline import first_difference
 
-from coach.spec.plan import Plan, Step
-
-LIGHTENED = "Lighter: you were close to your ceiling"
-SHORTENED = "Shortened: you were close to your ceiling"
 STATION_TAKEN = "Changed: your station is taken"
 SOLVER_FAILED = "A simple, safe plan stands in until the next one is ready"
 RESTORED = "Your workout was interrupted. Resume when you are ready"
 SLEPT = "Paused while the computer slept. Resume when you are ready"
 
+REST_NEEDED = "Not yet: your heart rate needs this rest"
+STATION_NOT_FREE = "Not yet: your station is taken"
 
-def for_change(before: Sequence[Step], plan: Plan, minute: int) -> str | None:
+LIGHT_FOR_NOW = "Light work until something harder is safe and free"
+LONGER_REST = "A longer rest, to let your heart rate settle"
+NOTHING_AFTER = "Nothing more is planned. Rest, or end the workout now"
+NO_WARM_UP = "No light exercise is left for you: warm up in your own way"
+NO_STATION = "Your stations are taken. Rest until one is free, or end the workout"
+
+SOON_S = 120
+
+
+def no_safe_work(bpm: float | None, ceiling: float, *, eased: bool) -> str:
+    start = "From here" if bpm is None else f"From {bpm:.0f} bpm"
+    choices = "press Harder, or end the workout" if eased else "or end the workout"
+    return (
+        f"{start}, no exercise would keep you under {ceiling:.0f}. "
+        f"Rest while your heart rate falls, {choices}"
+    )
+
+
+def for_change(before: Timeline, plan: Plan, now_s: int) -> str | None:
     """The first difference that is still to come, if there is one."""
-    changed = (m for m in range(minute, len(before)) if not before[m].same_cue(plan.steps[m]))
-    first = next(changed, None)
-    if first is None:
+    differing = first_difference(before, plan.bouts, now_s)
+    if differing is None:
         return None
     if plan.status == "fallback":
         return SOLVER_FAILED
-    old, new = before[first], plan.steps[first]
-    when = "" if first < minute + 2 else f" from minute {first + 1}"
+    (old, start_s, _), (new, _, _) = differing
+    when = "" if start_s < now_s + SOON_S else f" from minute {start_s // 60 + 1}"
     if plan.for_safety:
         what = "Shortened" if new.is_rest else "Lighter" if new.met < old.met else "Changed"
         return f"{what}{when}: your heart rate is running higher than planned"

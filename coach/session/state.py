@@ -27,7 +27,11 @@ class Cue(Message):
 
 
 class Now(Cue):
-    remaining_s: int
+    remaining_s: int = Field(
+        description="Only a guess while `open_ended`, and then not to be shown"
+    )
+    open_ended: bool = Field(False, description="A rest that the clock does not end")
+    until_bpm: int | None = Field(None, description="The heart rate that will end it, if one does")
     hr_low: int = Field(description="The band that the heart rate should reach in this bout")
     hr_high: int
     round: int | None
@@ -51,6 +55,7 @@ class State(Message):
     alert: Alert | None
     concern: Concern | None = Field(None, description="Why the readings are not taken as they are")
     can_confirm: bool = Field(False, description="Whether `confirm` would be accepted")
+    offers_end: bool = Field(False, description="There is no work to give, so offer `stop`")
 
 
 class Answer(Message):

@@ -1,4 +1,4 @@
-"""Who has which station when. Every plan and every edit is booked here before it is cued.
+"""Who has which station when. Every plan is booked here before it is cued.
 
 Time is the clock that all of a room's sessions share, since they need not start together.
 Those still waiting book among themselves, as if they were all to start at once.
@@ -6,17 +6,16 @@ Those still waiting book among themselves, as if they were all to start at once.
 
 import itertools
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 
 from coach.planning.request import Sharing
-from coach.spec.plan import Step, stations_held
-from coach.spec.workout import SetsWorkout, Workout
+from coach.planning.workout import Workout
+from coach.spec.plan import Span, Timeline
+from coach.spec.timeline import since, stations_held
 
 LEAST_TURN_MINUTES = 9  # a share too short for a set would leave the station idle
 PACKING = 0.85  # turns never fit together exactly, and the last to book must still find one
-
-Span = tuple[int, int]
 
 
 @dataclass(frozen=True)
@@ -51,65 +50,57 @@ class Place:
 
     def __init__(self, stations: Stations, wants: frozenset[str]) -> None:
         self._stations = stations
-        self._wants = wants
-        self._waiting = True
-        self._booked: dict[str, list[Span]] = {}
+        self.wants = wants
+        self.waiting = True
+        self.booked: dict[str, list[Span]] = {}
 
     def leave(self) -> None:
         if self in self._stations.places:
             self._stations.places.remove(self)
 
     def sharing(self, at: Position, workout: Workout) -> Sharing:
-        usable = workout.minutes
-        if isinstance(workout, SetsWorkout):  # stations are shared out only for the sets
-            usable = workout.cooldown_start - workout.warmup - 1
         peers = self._peers(at)
         shares = {}
-        for station in sorted(self._wants):
+        for station in sorted(self.wants):
             count = self._stations.counts.get(station, 0)
-            rivals = 1 + sum(station in peer._wants for peer in peers)
+            rivals = 1 + sum(station in peer.wants for peer in peers)
             if rivals > count:
-                shares[station] = PACKING * count * usable / rivals
+                shares[station] = PACKING * count * workout.station_minutes / rivals
         allowance = {name: max(int(share), LEAST_TURN_MINUTES) for name, share in shares.items()}
         total = max(int(sum(shares.values())), LEAST_TURN_MINUTES)
-        return Sharing(self._closed(at, workout.minutes), allowance, total)
+        return Sharing(self._closed(at), allowance, total)
 
-    def taken(self, at: Position, steps: Sequence[Step]) -> list[int]:
-        """The coming minutes in which these steps would need a station that others have."""
-        closed = self._closed(at, len(steps))
-        return [m for m, step in enumerate(steps) if m in closed.get(step.station or "", ())]
+    def taken(self, at: Position, bouts: Timeline) -> Timeline:
+        """The coming bouts that would need a station which others have."""
+        is_free = Sharing(self._closed(at)).is_free
+        coming = since(bouts, at.elapsed_s)
+        return tuple(b for b in coming if not is_free(b.step.station, b.start_s, b.end_s))
 
-    def book(self, at: Position, steps: Sequence[Step]) -> None:
-        """Replace this session's bookings with whatever the steps need that is free."""
-        closed = self._closed(at, len(steps))
-        held = [
-            None if minute in closed.get(station or "", ()) else station
-            for minute, station in enumerate(stations_held(steps))
-        ]
-        self._waiting, self._booked = at.waiting, defaultdict(list)
-        end_s = at.origin_s
-        for station, run in itertools.groupby(held):
-            start_s, end_s = end_s, end_s + 60 * len(list(run))
-            if station and end_s > at.now_s:
-                self._booked[station].append((max(start_s, at.now_s), end_s))
+    def book(self, at: Position, bouts: Timeline) -> None:
+        """Replace this session's bookings with whatever the bouts need that is free."""
+        closed = self._closed(at)
+        self.waiting, self.booked = at.waiting, defaultdict(list)
+        for station, start_s, end_s in stations_held(bouts):
+            free_s = max(start_s, at.elapsed_s)
+            for from_s, to_s in (*closed.get(station, ()), (end_s, end_s)):
+                if free_s < (until_s := min(from_s, end_s)):
+                    self.booked[station].append((at.origin_s + free_s, at.origin_s + until_s))
+                free_s = max(free_s, to_s)
 
     def _peers(self, at: Position) -> list["Place"]:
-        return [p for p in self._stations.places if p is not self and p._waiting == at.waiting]
+        return [p for p in self._stations.places if p is not self and p.waiting == at.waiting]
 
-    def _closed(self, at: Position, minutes: int) -> dict[str, frozenset[int]]:
+    def _closed(self, at: Position) -> dict[str, tuple[Span, ...]]:
+        """When each station is full, in order and in this session's own seconds."""
         spans: dict[str, list[Span]] = defaultdict(list)
         for peer in self._peers(at):
-            for station, booked in peer._booked.items():
+            for station, booked in peer.booked.items():
                 spans[station] += booked
         closed = {}
         for station, booked in spans.items():
-            full: set[int] = set()
-            for start_s, end_s in _full(booked, self._stations.counts.get(station, 0)):
-                if end_s > at.now_s:
-                    first = (max(start_s, at.now_s) - at.origin_s) // 60
-                    full.update(range(first, min(minutes, (end_s - 1 - at.origin_s) // 60 + 1)))
-            if full:
-                closed[station] = frozenset(full)
+            full = _full(booked, self._stations.counts.get(station, 0))
+            if own := [(a - at.origin_s, b - at.origin_s) for a, b in full if b > at.now_s]:
+                closed[station] = tuple(own)
         return closed
 
 

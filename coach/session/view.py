@@ -1,121 +1,157 @@
 """A session's state as others see it."""
 
-import itertools
-from collections.abc import Iterator
 from typing import Any
 
 from coach.safety.easing import WARN_BPM
-from coach.session.engine import Engine
-from coach.session.state import Cue, Now, State
-from coach.session.substitutes import effort_of
-from coach.spec.plan import Bout, Step, bouts, round_starts
+from coach.session import reasons
+from coach.session.moment import Moment
+from coach.session.state import UNDER_WAY, Cue, Now, State
+from coach.spec.plan import Bout, Plan, Step
 
 BAND_BELOW_BPM, BAND_ABOVE_BPM = 10, 6
 REST_INSTRUCTION = "Keep moving gently, and breathe."
 
 
-def state_of(engine: Engine, seq: int) -> State:
-    now, following = _cues(engine)
-    watch = engine.watch
-    alert, reason = watch.alert(under_way=engine.under_way, working=not engine.cued.is_rest)
+class View:
+    """Most seconds change only the countdown, so the rest of the cues is kept until it changes."""
+
+    def __init__(self) -> None:
+        self._made_of: object = None
+        self._cues: tuple[dict[str, Any], Cue | None] = ({}, None)
+        self._end_s = 0
+
+    def state(
+        self, moment: Moment, plan: Plan, seq: int, kcal: float, passing: str | None
+    ) -> State:
+        return _state(moment, *self._now_and_next(moment, plan), seq, kcal, passing)
+
+    def _now_and_next(self, moment: Moment, plan: Plan) -> tuple[Now | None, Cue | None]:
+        schedule, phase = moment.schedule, moment.phase
+        if phase not in UNDER_WAY:
+            first = next(moment.cues()) if phase == "waiting" else None
+            return None, first and Cue(**_describe(moment, first.step, first.duration_s))
+        made_of = (schedule.coming, len(schedule.done), plan, phase, moment.ruling, moment.wishes)
+        if made_of != self._made_of or self._cues[0]["open_ended"]:
+            self._made_of, self._cues = made_of, _cues(moment, plan)
+            self._end_s = schedule.elapsed_s + self._cues[0]["remaining_s"]
+        now, following = self._cues
+        now["remaining_s"] = self._end_s - schedule.elapsed_s
+        return Now.model_validate(now), following
+
+
+def _state(
+    moment: Moment,
+    now: Now | None,
+    following: Cue | None,
+    seq: int,
+    kcal: float,
+    passing: str | None,
+) -> State:
+    watch, phase, bpm = moment.watch, moment.phase, moment.watch.bpm
+    working = now is not None and now.id != "rest"
+    alert, reason = watch.alert(under_way=phase in UNDER_WAY, working=working)
+    is_idle = phase == "running" and now is not None and not working and _is_idle(moment, now)
+    if is_idle and not reason:
+        reason = _why_idle(moment)
     return State(
         seq=seq,
-        phase=engine.phase,
-        elapsed_s=engine.schedule.elapsed_s,
-        total_s=60 * engine.brief.workout.minutes,
-        hr=None if engine.bpm is None else round(engine.bpm),
-        hr_ceiling=engine.brief.ceiling,
-        kcal=round(engine.kcal, 1),
+        phase=phase,
+        elapsed_s=moment.schedule.elapsed_s,
+        total_s=moment.schedule.total_s,
+        hr=None if bpm is None else round(bpm),
+        hr_ceiling=moment.brief.ceiling,
+        kcal=round(kcal, 1),
         now=now,
         next=following,
-        reason=reason or engine.passing_reason,
+        reason=reason or passing or _why_light(moment),
         alert=alert,
         concern=watch.concern if alert else None,
-        can_confirm=engine.has_something_to_confirm and watch.reads_normally,
+        can_confirm=moment.has_something_to_confirm and watch.reads_normally,
+        offers_end=is_idle or bool(watch.halt and phase in UNDER_WAY),
     )
 
 
-def sign_text(state: State) -> str:
-    """One short line for a simple sign."""
-    pulse = "no signal" if state.hr is None else f"{state.hr} bpm"
-    if state.alert == "halt":
-        return f"STOP exercising | {pulse}"
-    if state.now is None or state.phase == "paused":
-        word = {"waiting": "Ready", "paused": "Paused"}.get(state.phase)
-        return f"{word} | {pulse}" if word else f"Finished | {state.kcal:.0f} kcal"
-    warning = {"guard": "At ceiling! ", "ease_off": "Ease off! "}.get(state.alert or "", "")
-    warning = "Check strap! " if state.concern else warning
-    return f"{warning}{state.now.label} {clock(state.now.remaining_s)} | {pulse}"
-
-
-def clock(seconds: float) -> str:
-    return "{}:{:02}".format(*divmod(round(seconds), 60))
-
-
-def _cues(engine: Engine) -> tuple[Now | None, Cue | None]:
-    if engine.phase == "finished":
-        return None, None
-    schedule = engine.schedule
-    coming = _as_cued(engine)
+def _cues(moment: Moment, plan: Plan) -> tuple[dict[str, Any], Cue | None]:
+    schedule, coming = moment.schedule, moment.cues()
     bout = next(coming)
-    if engine.phase == "waiting":
-        return None, Cue(**_describe(engine, bout))
-    following = next(coming, None)
-    start = bout.start
-    while start and schedule.steps[start - 1].same_cue(bout.step):
-        start -= 1
-    if engine.phase == "paused":
-        bout, following = Bout(Step.rest(bout.step.set), bout.start, bout.end), bout
-    rounds = round_starts(schedule.steps, bout.step.set) if bout.step.set else []
-    low, high = _band(engine, bout)
-    now = Now(
-        **_describe(engine, Bout(bout.step, start, bout.end)),
-        remaining_s=60 * bout.end - schedule.elapsed_s,
-        hr_low=low,
-        hr_high=high,
-        round=sum(first <= schedule.minute for first in rounds) or None,
-        rounds=len(rounds) or None,
-    )
-    return now, None if following is None else Cue(**_describe(engine, following))
+    following, now_s = next(coming, None), schedule.elapsed_s
+    began_s, left_s = schedule.began_s(bout.step), bout.end_s - now_s
+    is_open = bout.step.is_rest and _is_open_ended(moment, bout)
+    if is_open and not moment.watch.demands_rest:
+        left_s = left_s % 60 or 60  # until it is next looked at
+    if moment.phase == "paused":
+        bout, following = bout._replace(step=Step.rest(bout.step.set)), Bout(bout.step, 0, left_s)
+    rounds = schedule.rounds(bout.step.set) if bout.step.set else []
+    low, high = _band(moment, plan, bout)
+    now = _describe(moment, bout.step, now_s + left_s - began_s) | {
+        "remaining_s": left_s,
+        "open_ended": is_open,
+        "until_bpm": moment.watch.until_bpm,
+        "hr_low": low,
+        "hr_high": high,
+        "round": sum(start_s <= now_s for start_s in rounds) or None,
+        "rounds": len(rounds) or None,
+    }
+    if following is None:
+        return now, None
+    return now, Cue(**_describe(moment, following.step, following.duration_s))
 
 
-def _as_cued(engine: Engine) -> Iterator[Bout]:
-    """The coming bouts, after safety has had its say."""
-    planned = bouts(engine.schedule.steps, engine.schedule.minute)
-    cued = (Bout(engine.shown(bout.step), bout.start, bout.end) for bout in planned)
-    if engine.watch.demands_rest:  # joined up, they would promise rest to the end of the workout
-        yield from cued
-        return
-    for _, alike in itertools.groupby(cued, lambda bout: (bout.step.activity, bout.step.met)):
-        run = list(alike)
-        yield Bout(run[0].step, run[0].start, run[-1].end)
+def _is_open_ended(moment: Moment, rest: Bout) -> bool:
+    schedule = moment.schedule
+    return moment.watch.demands_rest or schedule.is_waiting or rest.end_s > schedule.rest_end_s
 
 
-def _describe(engine: Engine, bout: Bout) -> dict[str, Any]:
-    step, workout = bout.step, engine.brief.workout
-    effort = effort_of(workout, step)
-    exercise = workout.catalogue.get(step.activity)
+def _is_idle(moment: Moment, rest: Now) -> bool:
+    """Whether the coach has no work to give, and so should say why and offer to end."""
+    if moment.watch.demands_rest:
+        return False
+    return rest.open_ended or (rest.role == "cooldown" and len(moment.schedule.coming) == 1)
+
+
+def _why_idle(moment: Moment) -> str:
+    role, bpm, wishes = moment.schedule.in_hand.step.role, moment.watch.bpm, moment.wishes
+    if role == "cooldown":
+        return reasons.NOTHING_AFTER
+    if role == "warmup" and not moment.has_floor_work:
+        return reasons.NO_WARM_UP
+    if moment.lacks_a_station:
+        return reasons.NO_STATION
+    return reasons.no_safe_work(bpm, wishes.ceiling(moment.brief), eased=wishes.notches < 0)
+
+
+def _why_light(moment: Moment) -> str | None:
+    if moment.phase != "running":
+        return None
+    if moment.schedule.in_hand.step.role == "easy":
+        return reasons.LIGHT_FOR_NOW
+    return reasons.LONGER_REST if moment.schedule.is_a_long_rest else None
+
+
+def _describe(moment: Moment, step: Step, duration_s: int) -> dict[str, Any]:
+    effort = moment.menu.effort_of(step)
+    exercise = moment.brief.workout.catalogue.get(step.activity)
     return {
         "id": step.activity,
         "label": step.label,
         "met": step.met,
         "station": step.station,
         "role": step.role,
-        "duration_s": 60 * bout.minutes,
+        "duration_s": duration_s,
         "instruction": exercise.instruction if exercise else REST_INSTRUCTION,
         "hint": effort.hint if effort else None,
     }
 
 
-def _band(engine: Engine, bout: Bout) -> tuple[int, int]:
+def _band(moment: Moment, plan: Plan, bout: Bout) -> tuple[int, int]:
     """Around where the plan expects the bout to end, and always under the ceiling."""
-    brief = engine.brief
-    if engine.watch.demands_rest or engine.watch.demands_light_work or engine.phase == "paused":
-        high = engine.watch.guard.release_bpm
+    brief, watch = moment.brief, moment.watch
+    if watch.demands_rest or watch.demands_light_work or moment.phase == "paused":
+        high = watch.release_bpm
         return min(brief.athlete.hr_rest, high - BAND_BELOW_BPM), high
-    if (band := engine.wishes.band(brief)) and bout.step.role == "work":
+    if bout.step.role == "work" and (band := moment.wishes.band(brief)):
         return round(band[0]), round(band[1])
-    pulse = engine.plan.pulses[bout.end - 1]
+    pulse = plan.pulses.get(bout.end_s)
     expected = brief.ceiling if pulse is None else pulse.bpm
     high = min(round(expected) + BAND_ABOVE_BPM, brief.ceiling - WARN_BPM)
     return high - BAND_ABOVE_BPM - BAND_BELOW_BPM, high

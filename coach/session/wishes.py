@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 from coach.heart.outlook import Margin
 from coach.planning.brief import Brief
-from coach.spec.workout import PaperWorkout
 
 EASIEST, HARDEST = -5, 2
 BPM_PER_NOTCH = 6
@@ -17,10 +16,11 @@ class Wishes:
     notches: int = 0
     dropped: tuple[str, ...] = ()  # families of exercise
     held_set: int | None = None  # made easier by request, so its effort may not rise again
+    skipped: frozenset[str] = frozenset()  # exercises
 
     def ceiling(self, brief: Brief) -> int:
         """What plans keep under. "Harder" never raises it: it spends some of the margin instead."""
-        top = brief.guard_bpm - isinstance(brief.workout, PaperWorkout)
+        top = brief.guard_bpm - brief.workout.touchable_bpm
         lowest = min(top, brief.athlete.hr_rest + LEAST_ROOM_BPM)
         return max(lowest, top + BPM_PER_NOTCH * min(self.notches, 0))
 
@@ -29,7 +29,9 @@ class Wishes:
         return max(self.notches, 0)
 
     def band(self, brief: Brief) -> tuple[float, float] | None:
-        return brief.band(self.ceiling(brief), BPM_PER_NOTCH * self.notches)
+        return brief.workout.band_for(
+            brief.athlete, self.ceiling(brief), BPM_PER_NOTCH * self.notches
+        )
 
     def margin(self, proven_load: float, widened_bpm: float) -> Margin:
         extra_bpm = widened_bpm - SPENT_BPM_PER_NOTCH * self.harder

@@ -1,27 +1,27 @@
-"""A plan is minutes that satisfy a workout."""
+"""A plan is bouts that satisfy a workout."""
 
-import itertools
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from typing import Literal
+import bisect
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, NamedTuple
 
 from coach.spec.catalogue import REST_ID, REST_MET, Effort, Exercise
 
-# "easy" is light work that stands in for the plan while there is no signal.
+# "easy" is light work that stands in where the workout's own is not safe, free or planned yet.
 Role = Literal["warmup", "work", "recovery", "cooldown", "easy"]
 Status = Literal["optimal", "feasible", "fallback"]
+Span = tuple[int, int]  # seconds: from, and up to but not including
 
 
-@dataclass(frozen=True, slots=True)
-class SetShape:
+class SetShape(NamedTuple):
     number: int
-    work_minutes: int
-    recovery_minutes: int
+    work_s: int
+    recovery_s: int
 
 
-@dataclass(frozen=True, slots=True)
-class Step:
-    """What to do for one minute."""
+class Step(NamedTuple):
+    """An exercise at an effort, or rest, and its part in the workout. A bout gives it a length."""
 
     activity: str
     label: str
@@ -54,22 +54,37 @@ class Step:
         return self.activity == other.activity and self.met == other.met
 
     def in_set(self, shape: SetShape | None) -> "Step":
-        return replace(self, set=shape)
+        return self._replace(set=shape)
 
 
-@dataclass(frozen=True, slots=True)
-class Pulse:
-    """The heart rate at the end of a minute, and the highest that the planner allows for."""
+class Bout(NamedTuple):
+    step: Step
+    start_s: int
+    end_s: int
+
+    @property
+    def duration_s(self) -> int:
+        return self.end_s - self.start_s
+
+
+Timeline = tuple[Bout, ...]  # in order, with no gaps
+
+
+class Pulse(NamedTuple):
+    """A heart rate, and the highest that the planner allows for."""
 
     bpm: float
     high: float
 
 
+Pulses = Mapping[int, Pulse]  # by second: at the end of each bout and each minute, in order
+
+
 @dataclass(frozen=True)
 class Plan:
-    steps: tuple[Step, ...]
-    pulses: tuple[Pulse | None, ...]
-    done: int
+    bouts: Timeline  # the whole workout, with the past as it was cued
+    pulses: Pulses  # measured up to `done_s`, where there was a reading, and then forecast
+    done_s: int
     status: Status
     objective: float
     bound: float | None
@@ -77,47 +92,16 @@ class Plan:
     solve_s: float = 0.0
     for_safety: bool = False  # the plan before it was no longer safe
 
-    def bpm_at(self, elapsed_s: int) -> float | None:
-        """The pulse expected at this second, drawn straight between the ends of minutes."""
-        minute, into_s = divmod(elapsed_s, 60)
-        start, end = self.pulses[max(minute - 1, 0)], self.pulses[minute]
-        if start is None or end is None:
+    def bpm_at(self, t_s: int) -> float | None:
+        """The pulse expected at this second, drawn straight between those that are known."""
+        seconds = self._seconds
+        index = bisect.bisect_right(seconds, t_s)
+        if not 0 < index < len(seconds):
             return None
-        return round(start.bpm + (end.bpm - start.bpm) * into_s / 60, 1)
+        start_s, end_s = seconds[index - 1], seconds[index]
+        start, end = self.pulses[start_s].bpm, self.pulses[end_s].bpm
+        return start + (end - start) * (t_s - start_s) / (end_s - start_s)
 
-
-@dataclass(frozen=True, slots=True)
-class Bout:
-    """Minutes in a row with one cue: `start` up to but not including `end`."""
-
-    step: Step
-    start: int
-    end: int
-
-    @property
-    def minutes(self) -> int:
-        return self.end - self.start
-
-
-def bouts(steps: Sequence[Step], start: int = 0) -> Iterator[Bout]:
-    for _, run in itertools.groupby(steps[start:], lambda step: (step.activity, step.met)):
-        members = list(run)
-        yield Bout(members[0], start, start + len(members))
-        start += len(members)
-
-
-def round_starts(steps: Sequence[Step], shape: SetShape) -> list[int]:
-    """The minutes at which the work bouts of one set begin."""
-    number = shape.number  # comparing whole shapes is slow, and this runs every second
-    working = [s.role == "work" and s.set is not None and s.set.number == number for s in steps]
-    return [m for m, works in enumerate(working) if works and not (m and working[m - 1])]
-
-
-def stations_held(steps: Sequence[Step]) -> list[str | None]:
-    """The station kept in each minute: whoever rests between two bouts on one keeps it."""
-    held = [step.station for step in steps]
-    active = [minute for minute, step in enumerate(steps) if not step.is_rest]
-    for before, after in itertools.pairwise(active):
-        if held[before] == held[after]:
-            held[before:after] = [held[before]] * (after - before)
-    return held
+    @cached_property
+    def _seconds(self) -> list[int]:
+        return list(self.pulses)

@@ -4,13 +4,12 @@ import zlib
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from coach.heart.paper import bpm_per_minute
 from coach.mqtt import topics
 from coach.mqtt.readings import MqttSource
+from coach.planning.workout import Workout
 from coach.spec.athlete import Athlete
 from coach.spec.reading import suggest
 from coach.spec.recordings import read_recording
-from coach.spec.workout import PaperWorkout, Workout
 from coach.system.errors import InputError
 from devices.replay import ReplaySource
 from devices.source import Source
@@ -86,9 +85,9 @@ def _simulated(athlete: Athlete, workout: Workout | None, options: set[str]) -> 
     fitness = min(options & PEAK_MET.keys(), default=athlete.fitness)
     heart: Heart = VirtualAthlete(Body.draw(seed, fitness, athlete.hr_rest, athlete.max_bpm))
     if "paper" in options:
-        if not isinstance(workout, PaperWorkout):
+        if not (equation := workout and workout.own_heart()):
             raise InputError("sim:paper knows only the paper's activities. Add --workout paper.")
-        heart = PaperAthlete(bpm_per_minute(workout), workout.hr_initial)
+        heart = PaperAthlete(*equation)
     lie = min(options.intersection(LIES), default=None)
     top_bpm = athlete.ceiling_bpm - TOPS_OUT_UNDER_BPM
     liar = Liar(lie, *LYING_S, seed, athlete.hr_rest, top_bpm) if lie else None

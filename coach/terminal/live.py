@@ -12,8 +12,8 @@ from rich.text import Text
 from coach.records.summary import headlines
 from coach.room.participant import Participant
 from coach.room.room import Room
+from coach.session.sign import clock, how_long, sign_text
 from coach.session.state import State
-from coach.session.view import clock, sign_text
 from coach.system.keys import read_keys
 from coach.system.output import Output
 
@@ -65,7 +65,14 @@ class Terminal:
     def on_cue(self, participant: Participant) -> None:
         state = participant.state
         unheard = state.hr is None and state.phase != "finished"
-        gist = repr((state.phase, state.now and state.now.label, state.reason, unheard))
+        gist = repr(
+            (
+                state.phase,
+                state.now and (state.now.label, state.now.open_ended),
+                state.reason,
+                unheard,
+            )
+        )
         if not self._is_live and self._is_new(f"cue {participant.athlete.id}", gist):
             reason = f" | {state.reason}" if state.reason else ""
             self._output.show(
@@ -126,7 +133,7 @@ def _one(participant: Participant) -> Panel:
         )
     target = f"   target {now.hr_low}–{now.hr_high}" if now else ""
     lines.append(Text(f"Heart  {_pulse(state)}{target}   ceiling {state.hr_ceiling}"))
-    if state.next and state.alert != "halt":
+    if state.next and not (now and now.open_ended):
         lines.append(Text(f"Next   {state.next.label}, {clock(state.next.duration_s)}"))
     lines.append(_notice(participant))
     footer = f"{clock(state.elapsed_s)} of {clock(state.total_s)} · {state.kcal:.0f} kcal"
@@ -152,7 +159,7 @@ def _cue(state: State) -> str:
         return "Stop exercising"
     if state.now is None or state.phase != "running":
         return {"waiting": "Ready"}.get(state.phase, state.phase.capitalize())
-    return f"{state.now.label}  {clock(state.now.remaining_s)}"
+    return f"{state.now.label}  {how_long(state.now)}"
 
 
 def _pulse(state: State) -> str:
@@ -162,5 +169,6 @@ def _pulse(state: State) -> str:
 def _notice(participant: Participant) -> Text:
     state = participant.state
     how = "Press c to confirm" if state.can_confirm else None
-    notices = filter(None, (state.reason, how, participant.source.problem))
+    end = "Press x twice to end" if state.offers_end else None
+    notices = filter(None, (state.reason, how, end, participant.source.problem))
     return Text(". ".join(notices), ALERT_STYLES.get(state.alert or "", "cyan"))

@@ -1,15 +1,19 @@
 import json
+from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bench.rig.processes import write_workout
+from coach.kinds.files import load_workout
 from coach.planning import planner
+from coach.planning.brief import request_for
 from coach.planning.checker import UnsoundPlanError, approve, hard_breaches
 from coach.planning.fallback import fallback_plan
-from coach.planning.request import Budget, Draft, Request
-from coach.spec.workout_files import load_workout
+from coach.planning.past import after
+from coach.planning.request import Budget, Draft
+from coach.spec.timeline import by_minute, from_minutes
 from tests.needs import shared
 
 PAPER = load_workout("paper")
@@ -26,10 +30,7 @@ PRINTED_HR = {1: 90, 2: 107.6, 13: 118.2, 27: 140.8, 37: 202.8, 48: 163.2, 59: 1
 
 
 def request_after(done, hr, ceiling=205, **more):
-    steps = tuple(map(PAPER.step, done))
-    return Request(
-        PAPER, ceiling, frozenset(PAPER.activities), steps=steps, done=len(done), hr=hr, **more
-    )
+    return replace(after(request_for(PAPER), done, hr), ceiling=ceiling, **more)
 
 
 def plan_json(coach, *arguments):
@@ -108,9 +109,10 @@ def test_the_checker_does_not_take_a_plans_word(coach, tmp_path, claim):
 def test_any_past_and_any_heart_rate_get_a_plan_under_the_ceiling(done, hr, ceiling):
     request = request_after(done, hr, ceiling)
     for plan in (planner.make_plan(request), fallback_plan(request)):
-        assert [step.activity for step in plan.steps[: len(done)]] == done and len(plan.steps) == 60
+        steps = by_minute(plan.bouts)
+        assert [step.activity for step in steps[: len(done)]] == done and len(steps) == 60
         bpm = hr
-        for step in plan.steps[len(done) :]:
+        for step in steps[len(done) :]:
             bpm += -15 if step.is_rest else 2 * step.met
             assert step.is_rest or bpm <= ceiling + 1e-6
 
@@ -122,13 +124,13 @@ def test_a_rule_that_the_past_broke_is_named():
 def test_a_solver_out_of_time_gives_a_safe_fallback():
     request = request_after([NAMES["B"]] * 3, 150, 160, budget=Budget(wall_s=0))
     plan = planner.make_plan(request)
-    assert plan.status == "fallback" and not list(hard_breaches(request, plan.steps, plan.pulses))
+    assert plan.status == "fallback" and not list(hard_breaches(request, plan.bouts, plan.pulses))
 
 
 def test_no_excuse_lets_a_plan_past_the_ceiling():
-    steps = tuple(PAPER.step(NAMES[letter]) for letter in PRINTED)
+    bouts = from_minutes(PAPER.step(NAMES[letter]) for letter in PRINTED)
     with pytest.raises(UnsoundPlanError, match="ceiling"):
-        approve(request_after([], None, 200), Draft(steps, True, 0, 60, frozenset({"ceiling"})))
+        approve(request_after([], None, 200), Draft(bouts, True, 0, 3600, frozenset({"ceiling"})))
 
 
 @pytest.mark.parametrize(

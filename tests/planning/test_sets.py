@@ -15,7 +15,7 @@ from coach.planning.past import continuing
 from coach.planning.planner import make_plan
 from coach.spec.athlete import Athlete
 from coach.spec.catalogue import Gym, shipped_catalogue
-from coach.spec.plan import bouts
+from coach.spec.timeline import by_minute, cues, minute_ends, since
 
 PEOPLE = {
     "unfit": Athlete(id="a", age=60, weight_kg=92, hr_rest=78, fitness="low"),
@@ -32,44 +32,46 @@ def plan_for(workout="intervals", who="average", gym=None, minutes=None, **profi
 
 
 def exercises(plan):
-    return Counter(step.activity for step in plan.steps if not step.is_rest)
+    return Counter(step.activity for step in by_minute(plan.bouts) if not step.is_rest)
 
 
 @pytest.mark.parametrize("who", PEOPLE)
 @pytest.mark.parametrize("workout", ["intervals", "bodyweight"])
 def test_a_trainer_would_recognise_it(workout, who):
     plan = plan_for(workout, who)
-    mets, used = [step.met for step in plan.steps], exercises(plan)
-    work = [bout for bout in bouts(plan.steps) if bout.step.role == "work"]
+    mets, used = [step.met for step in by_minute(plan.bouts)], exercises(plan)
+    work = [bout for bout in cues(plan.bouts) if bout.step.role == "work"]
     assert mets[:5] == sorted(mets[:5]) and mets[0] < mets[4]
     assert max(mets[-5:]) < min(bout.step.met for bout in work)
-    assert plan.pulses[-1].bpm < plan.pulses[work[-1].end - 1].bpm - 15
-    assert all(1 <= bout.minutes <= 4 for bout in work)
-    assert all(1 <= after.start - before.end <= 2 for before, after in itertools.pairwise(work))
+    assert plan.pulses[3600].bpm < plan.pulses[work[-1].end_s].bpm - 15
+    assert all(60 <= bout.duration_s <= 240 for bout in work)
+    assert all(
+        60 <= after.start_s - before.end_s <= 120 for before, after in itertools.pairwise(work)
+    )
     assert 4 <= len(used) <= 6 and max(used.values()) <= 15
     visits = [name for name, _ in itertools.groupby(bout.step.activity for bout in work)]
     assert len(visits) == len(set(visits))
-    assert max(pulse.high for pulse in plan.pulses) <= PEOPLE[who].ceiling_bpm
+    assert max(pulse.high for pulse in plan.pulses.values()) <= PEOPLE[who].ceiling_bpm
 
 
 @pytest.mark.parametrize("workout", SHIPPED)
 def test_any_length_keeps_every_rule(workout):
     for minutes in (*range(15, 48), *range(48, 121, 8)):
         plan = plan_for(workout, list(PEOPLE)[minutes % 3], minutes=minutes)
-        assert (len(plan.steps), plan.relaxed, plan.status) == (minutes, (), "optimal")
+        assert (len(by_minute(plan.bouts)), plan.relaxed, plan.status) == (minutes, (), "optimal")
 
 
 def test_each_shipped_workout_is_what_it_says():
     catalogue = shipped_catalogue()
     assert len(catalogue) >= 20 and load_workout("paper").activities.keys() <= catalogue.keys()
     assert {catalogue[name].impact for name in exercises(plan_for("beginner", "fit"))} == {"low"}
-    assert {step.station for step in plan_for("bodyweight", "fit").steps} == {None}
+    assert {step.station for step in by_minute(plan_for("bodyweight", "fit").bouts)} == {None}
     assert list(exercises(plan_for("bike"))) == ["stationary_bike"]
     assert plan_for("zone2").objective >= 40  # minutes in the band
 
 
 def test_the_fitter_get_more_work_and_calories_follow_weight():
-    work = [sum(step.met for step in plan_for(who=who).steps) for who in PEOPLE]
+    work = [sum(step.met for step in by_minute(plan_for(who=who).bouts)) for who in PEOPLE]
     assert work == sorted(work)
     assert plan_for(weight_kg=150).objective == pytest.approx(2 * plan_for().objective, abs=0.2)
 
@@ -81,7 +83,7 @@ def test_exclusions_and_the_gym_are_respected():
         exclude=("shadow_boxing",),
         high_impact=False,
     )
-    assert {step.station for step in plan.steps} <= {None, "rower"}
+    assert {step.station for step in by_minute(plan.bouts)} <= {None, "rower"}
     assert "shadow_boxing" not in exercises(plan)
     assert {shipped_catalogue()[name].impact for name in exercises(plan)} == {"low"}
     with pytest.raises(InputError, match="none of its exercises is left"):
@@ -133,6 +135,10 @@ def test_any_past_and_any_heart_rate_get_a_solved_plan_under_the_ceiling(
     (tmp_path / "past.json").write_text(json.dumps({"done": done, "hr": hr}))
     request = continuing(Brief(PEOPLE["average"], rules).first_request(), tmp_path / "past.json")
     plan = make_plan(request)
-    assert plan.status != "fallback" and [step.activity for step in plan.steps[: len(done)]] == done
-    coming = list(zip(plan.steps, plan.pulses, strict=True))[len(done) :]
+    assert (
+        plan.status != "fallback"
+        and [step.activity for step in by_minute(plan.bouts)[: len(done)]] == done
+    )
+    ends = minute_ends(since(plan.bouts, 60 * len(done)))
+    coming = [(step, plan.pulses[t_s]) for t_s, step in ends]
     assert all(step.is_rest or pulse.high <= request.ceiling + 1e-6 for step, pulse in coming)

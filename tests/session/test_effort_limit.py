@@ -7,9 +7,9 @@ from dataclasses import replace
 import pytest
 
 from bench.rig.processes import write_athlete, write_workout
+from coach.kinds.files import load_workout
 from coach.planning.brief import Brief
 from coach.spec.athlete import example_athlete
-from coach.spec.workout_files import load_workout
 from sim.athletes import Body
 from tests.session.driver import Driver, finished
 

@@ -5,11 +5,10 @@ import pytest
 from bench.campaigns.engine import run_session
 from bench.people import coached, person
 from coach import Session, load_workout
-from coach.heart.paper import bpm_per_minute
+from coach.kinds.paper.heart import bpm_per_minute
 from coach.planning.brief import Brief
 from coach.planning.planner import make_plan
 from coach.session.api import solve_in_place
-from coach.session.commands import obey
 from coach.session.engine import Engine
 from coach.spec.athlete import example_athlete
 from devices.gatt import Reading
@@ -73,26 +72,30 @@ def test_someone_far_fitter_than_they_say_is_held_by_the_limit_and_told_of_harde
     outcome = coached(engine, VirtualAthlete(who.body))
     assert who.body.peak_met > 1.4 * who.athlete.peak_met and outcome.above_s == 0
     assert sum("Press Harder" in event.text for event in outcome.events) == 1
-    assert engine.watch.effort.earned > 1
+    assert engine.snapshot().safety.earned > 1
     assert {plan.status for plan in outcome.plans} == {"optimal"}
+
+
+def hardest(plan, from_s):
+    return max(bout.step.met for bout in plan.bouts if bout.start_s >= from_s)
 
 
 def running_engine():
     engine = Engine(Brief(example_athlete(), load_workout()))
     engine.hear(Reading(75))
-    obey(engine, "start")
+    engine.command("start")
     return engine
 
 
 def test_with_no_solver_at_all_there_is_light_work_until_a_solve_succeeds():
     engine = running_engine()
     engine.deliver(engine.take_ticket(), None)
-    assert engine.plan.status == "fallback" and 1.3 < max(s.met for s in engine.plan.steps[5:]) < 4
+    assert engine.plan.status == "fallback" and 1.3 < hardest(engine.plan, 300) < 4
     for second in range(60):
         engine.advance()
         engine.hear(Reading(90 + second % 3))
     solve_in_place(engine)
-    assert engine.plan.status == "optimal" and max(s.met for s in engine.plan.steps) > 5
+    assert engine.plan.status == "optimal" and hardest(engine.plan, 0) > 5
 
 
 def test_a_plan_asked_for_before_a_guard_stop_is_not_used():

@@ -69,7 +69,7 @@ def test_when_the_doubt_passes_coaching_goes_on_by_itself(lie, from_s):
 def test_a_doubted_stretch_teaches_the_model_nothing():
     driver = forty()
     driver.obey(at(900))
-    learner, liar = driver.session._engine.learner, Liar("fades", seed=1)
+    learner, liar = driver.session._engine._learner, Liar("fades", seed=1)
     before = learner.heart.level(7)
     driver.sensor = lambda bpm, _: liar.reads(bpm)
     assert driver.obey(at(1800))[-1].concern
@@ -177,7 +177,7 @@ def test_a_slow_sensor_gets_a_wider_margin_and_a_guard_that_does_not_wait():
     margins = []
     for driver in (quick, slow):
         driver.obey(at(429))
-        margins.append(driver.session._engine.watch.extra_margin_bpm)
+        margins.append(driver.session._engine._watch.extra_margin_bpm)
     assert margins[1] > margins[0] + 3 and slow.feed(175)[0].alert == "guard"
 
 

@@ -1,7 +1,7 @@
 // Before a workout: the strap, the choice, the plan.
 
 import { $, element, rebuild, setText } from "./dom.js";
-import { blocks, totals } from "./plan.js";
+import { blocks, boutsOf, totals } from "./plan.js";
 
 const SOURCES = { bluetooth: "Bluetooth strap", sim: "Simulated strap", replay: "Recording", mqtt: "Strap over MQTT" };
 
@@ -23,7 +23,8 @@ export function showBefore({ state, info, plan }, { lost, controls }) {
   );
   rebuild($("sets"), [plan], () => {
     if (!plan) return ["Planning…"];
-    const rows = plan.minutes.some((m) => m.set) ? blocks(plan.minutes) : totals(plan.minutes);
+    const bouts = boutsOf(plan);
+    const rows = bouts.some((bout) => bout.set) ? blocks(bouts) : totals(bouts);
     return rows.map(({ role, amount, what, rest }) => {
       const row = element("li", element("b", amount), element("span", `${what} `, element("small", rest ?? "")));
       row.dataset.role = role;

@@ -1,7 +1,7 @@
 // The whole workout in one picture: the pulse so far, the forecast, the ceiling and the sets.
 
 import { rebuild } from "./dom.js";
-import { blocks, runs } from "./plan.js";
+import { blocks, boutsOf, endOf } from "./plan.js";
 
 const CHANGE_SHOWN_MS = 20000;
 let last = { plan: null, changed: new Set(), at: 0 };
@@ -13,12 +13,13 @@ function shape(tag, attributes, text = "") {
   return node;
 }
 
-/** The minutes that the latest re-plan changed, for a short while. */
-function changedMinutes(plan, running) {
+/** When the bouts start that the latest re-plan changed, for a short while. */
+function changedStarts(plan, { phase, elapsed_s: now }) {
+  const running = phase === "running";
   if (plan !== last.plan) {
-    const before = running && last.plan?.minutes;
-    const differs = (m, i) => before?.[i] && i >= plan.done && before[i].label !== m.label;
-    const changed = new Set(plan.minutes.filter(differs).map((m) => m.minute));
+    const before = running && last.plan ? boutsOf(last.plan) : null;
+    const wasThere = (bout) => before.some((old) => old.label === bout.label && old.start_s < endOf(bout) && bout.start_s < endOf(old));
+    const changed = new Set(boutsOf(plan).filter((bout) => before && endOf(bout) > now && !wasThere(bout)).map((bout) => bout.start_s));
     last = changed.size ? { plan, changed, at: performance.now() } : { ...last, plan };
   }
   return running && performance.now() - last.at < CHANGE_SHOWN_MS ? last.changed : new Set();
@@ -39,10 +40,11 @@ function parts(svg, { plan, trace, state, info }, width, height) {
   const bottom = floor - barsHeight - (roomy ? 1.2 : 0.3) * em;
   const finished = state.phase === "finished";
   const totalS = finished ? Math.max(state.elapsed_s, 60) : state.total_s;
-  const minutes = plan.minutes.slice(0, Math.ceil(totalS / 60));
+  const bouts = boutsOf(plan).filter((bout) => bout.start_s < totalS);
+  const ends = [...bouts.map((bout) => ({ ...bout, t: endOf(bout) })), ...plan.minutes.map((m) => ({ ...m, t: 60 * m.minute }))];
 
   const measured = (trace?.hr ?? []).map((bpm, i) => [(i + 0.5) * trace.step_s, bpm]);
-  const coming = finished ? [] : minutes.filter((m) => m.minute * 60 > state.elapsed_s && m.hr !== null);
+  const coming = finished ? [] : ends.filter((m) => m.t > state.elapsed_s && m.hr !== null).sort((a, b) => a.t - b.t);
   const rates = [...measured.map(([, bpm]) => bpm), ...coming.map((m) => m.hr)].filter(Boolean);
   const low = Math.min(info.hr_rest + 15, ...rates) - 5;
   const high = Math.max(state.hr_ceiling, ...rates);
@@ -64,23 +66,23 @@ function parts(svg, { plan, trace, state, info }, width, height) {
     drawn.push(shape("text", { x: x(minute * 60), y: height - 0.1 * em, "text-anchor": "middle" }, label));
   }
 
-  const changed = changedMinutes(plan, state.phase === "running");
-  const mostMet = Math.max(...minutes.map((m) => m.met));
-  for (const run of runs(minutes, (m) => m.label + m.role)) {
-    const [start, end] = [(run[0].minute - 1) * 60, run.at(-1).minute * 60];
-    const tall = (barsHeight * run[0].met) / mostMet;
-    const look = !finished && end <= state.elapsed_s ? "done" : run.some((m) => changed.has(m.minute)) ? "changed" : "";
+  const changed = changedStarts(plan, state);
+  const mostMet = Math.max(...bouts.map((bout) => bout.met));
+  for (const bout of bouts) {
+    const [start, end] = [bout.start_s, endOf(bout)];
+    const tall = (barsHeight * bout.met) / mostMet;
+    const look = !finished && end <= state.elapsed_s ? "done" : changed.has(start) ? "changed" : "";
     const box = { x: x(start), y: floor - tall, width: Math.max(x(end) - x(start) - 0.12 * em, 1), height: tall };
-    drawn.push(shape("rect", { ...box, rx: 0.15 * em, class: look, "data-role": run[0].role }));
+    drawn.push(shape("rect", { ...box, rx: 0.15 * em, class: look, "data-role": bout.role }));
   }
-  for (const block of roomy ? blocks(minutes) : []) {
-    if (block.name.length * 0.58 * em < x(block.end * 60) - x(block.start * 60)) {
-      drawn.push(shape("text", { class: "set", x: x(block.start * 60), y: floor - barsHeight - 0.3 * em }, block.name));
+  for (const block of roomy ? blocks(bouts) : []) {
+    if (block.name.length * 0.58 * em < x(block.endS) - x(block.startS)) {
+      drawn.push(shape("text", { class: "set", x: x(block.startS), y: floor - barsHeight - 0.3 * em }, block.name));
     }
   }
 
   const now = state.hr && !finished ? [[state.elapsed_s, state.hr]] : [];
-  const through = (value) => [...now, ...coming.map((m) => [m.minute * 60, value(m)])];
+  const through = (value) => [...now, ...coming.map((m) => [m.t, value(m)])];
   if (coming.length) {
     const [upper, lower] = [through((m) => m.hr_high), through((m) => Math.max(2 * m.hr - m.hr_high, low))];
     drawn.push(path("spread", `${line([...upper, ...lower.reverse()])}Z`), path("forecast", line(through((m) => m.hr))));

@@ -1,8 +1,8 @@
 // During a workout: the cue, and the heart rate against its band and ceiling.
 
-import { $, clock, element, rebuild, setData, setText } from "./dom.js";
-import { isHeld, remaining } from "./feed.js";
-import { ROLE_NAMES, splitLabel } from "./plan.js";
+import { $, element, rebuild, setData, setText } from "./dom.js";
+import { countdown, isHeld, remaining } from "./feed.js";
+import { length, ROLE_NAMES, splitLabel } from "./plan.js";
 
 const GAUGE_OVER_BPM = 12;
 
@@ -14,20 +14,21 @@ export function showDuring(athlete, { lost }) {
   const [exercise, effort] = halted ? ["Stop exercising", ""] : paused ? ["Paused", ""] : splitLabel(now.label);
   const round = now.round && now.rounds > 1 ? `Round ${now.round} of ${now.rounds}` : "";
   const role = now.id === "rest" ? "recovery" : now.role;
-  const left = remaining(athlete);
+  const held = isHeld(state);
 
   setData($("cue"), "role", paused || halted ? "idle" : role);
   setText($("role"), [paused || halted ? "" : ROLE_NAMES[role], round, now.station].filter(Boolean).join(" · "));
   setText($("exercise"), exercise);
   $("exercise").classList.toggle("long", exercise.length > 17);
   rebuild($("effort"), [effort, now.hint], () => [`${effort} `, element("small", now.hint ?? "")]);
-  setText($("countdown"), lost ? "" : clock(left));
+  setText($("countdown"), lost ? "" : countdown(athlete));
+  $("countdown").classList.toggle("words", held);
   setText($("instruction"), halted ? "" : now.instruction);
-  $("progress-done").style.width = `${100 - (100 * left) / now.duration_s}%`;
-  const held = isHeld(state);
+  $("progress-done").style.width = held ? 0 : `${100 - (100 * remaining(athlete)) / now.duration_s}%`;
   const coming = held ? "Rest until it is safe" : next?.label ?? "Finish";
-  const length = next && !held ? `${next.duration_s / 60}\u00a0min` : "";
-  rebuild($("next"), [coming, length], () => [`${coming} `, element("small", length)]);
+  const lasts = next && !held ? length(next.duration_s) : "";
+  rebuild($("next"), [coming, lasts], () => [`${coming} `, element("small", lasts)]);
+  $("end").hidden = !state.offers_end;
   setText($("reason"), state.alert || lost ? "" : state.reason);
   setText($("pause"), paused ? "Resume" : "Pause");
   $("pause").dataset.command = paused ? "resume" : "pause";

@@ -1,6 +1,6 @@
 // What the server has told us, and how old it is.
 
-import { address } from "./dom.js";
+import { address, clock } from "./dom.js";
 
 const STALE_MS = 3500;
 const RETRY_MS = 1000;
@@ -30,7 +30,9 @@ export class Feed {
   }
 
   focus(athlete) {
-    if (athlete !== this.#focus) this.send({ athlete: (this.#focus = athlete) });
+    if (athlete === this.#focus) return;
+    this.#focus = athlete;
+    this.send({ athlete });
   }
 
   send(message) {
@@ -110,7 +112,13 @@ export function remaining(athlete) {
   return Math.max(athlete.state.now.remaining_s - secondsSince(athlete), 0);
 }
 
-/** Whether safety, and not the clock, will end this rest. */
-export function isHeld({ alert, concern, now, next }) {
-  return alert === "guard" || alert === "halt" || concern === "dropped" || (now?.id === "rest" && next?.id === "rest" && alert !== null);
+/** Whether the pulse, and not the clock, will end this rest. The first release says so only by its alert. */
+export function isHeld({ alert, now }) {
+  return now?.open_ended ?? (alert === "guard" || alert === "halt");
+}
+
+/** What stands in the countdown's place: never a time that is only a guess. */
+export function countdown(athlete) {
+  const { until_bpm: until } = athlete.state.now;
+  return until ? `until ${until}` : isHeld(athlete.state) ? "for now" : clock(remaining(athlete));
 }

@@ -1,4 +1,4 @@
-// A plan's minutes, grouped as a trainer would say them.
+// A plan's bouts, grouped as a trainer would say them.
 
 export const ROLE_NAMES = { warmup: "Warm-up", work: "Work", recovery: "Recovery", cooldown: "Cool-down", easy: "Easy" };
 
@@ -17,25 +17,40 @@ export function splitLabel(label) {
   return comma < 0 ? [label, ""] : [label.slice(0, comma), label.slice(comma + 2)];
 }
 
+export function length(seconds) {
+  const [minutes, over] = [Math.floor(seconds / 60), seconds % 60];
+  return [minutes && `${minutes}\u00a0min`, over && `${over}\u00a0s`].filter(Boolean).join(" ");
+}
+
+export const endOf = (bout) => bout.start_s + bout.duration_s;
+const lengthOf = (bouts) => length(bouts.reduce((sum, bout) => sum + bout.duration_s, 0));
+
+/** A daemon of the first release sends only minutes. */
+export function boutsOf({ bouts, minutes }) {
+  const inSeconds = (set) => set && { ...set, work_s: 60 * set.work_minutes, recovery_s: 60 * set.recovery_minutes };
+  const joined = (run) => ({ ...run[0], start_s: 60 * (run[0].minute - 1), duration_s: 60 * run.length, set: inSeconds(run[0].set) });
+  return bouts ?? runs(minutes, (minute) => minute.label + minute.role).map(joined);
+}
+
 /** The warm-up, each set and the cool-down. */
-export function blocks(minutes) {
-  return runs(minutes, (m) => m.set?.number ?? m.role).flatMap((run) => {
-    const active = run.filter((m) => m.activity !== "rest");
+export function blocks(bouts) {
+  return runs(bouts, (bout) => bout.set?.number ?? bout.role).flatMap((run) => {
+    const active = run.filter((bout) => bout.activity !== "rest");
     if (!active.length) return [];
     const { set, role, label } = active.reduce((a, b) => (b.met > a.met ? b : a)); // a set may build up to it
-    const rounds = runs(run, (m) => m.role).filter(([m]) => m.role === "work").length;
+    const rounds = runs(run, (bout) => bout.role).filter(([bout]) => bout.role === "work").length;
     const [exercise] = splitLabel(label);
-    const span = { role, start: run[0].minute - 1, end: run.at(-1).minute };
-    if (!set) return [{ ...span, name: ROLE_NAMES[role], amount: `${run.length} min`, what: `${ROLE_NAMES[role]}: ${exercise}` }];
-    if (rounds < 2) return [{ ...span, name: exercise, amount: `${active.length} min`, what: label }];
-    return [{ ...span, name: exercise, amount: `${rounds} × ${set.work_minutes} min`, what: label, rest: `${set.recovery_minutes} min rest` }];
+    const span = { role, startS: run[0].start_s, endS: endOf(run.at(-1)) };
+    if (!set) return [{ ...span, name: ROLE_NAMES[role], amount: lengthOf(run), what: `${ROLE_NAMES[role]}: ${exercise}` }];
+    if (rounds < 2) return [{ ...span, name: exercise, amount: lengthOf(active), what: label }];
+    return [{ ...span, name: exercise, amount: `${rounds} × ${length(set.work_s)}`, what: label, rest: `${length(set.recovery_s)} rest` }];
   });
 }
 
-/** For the paper's plans, which have no sets: the minutes of each activity. */
-export function totals(minutes) {
-  return [...new Set(minutes.map((m) => m.label))].map((label) => {
-    const own = minutes.filter((m) => m.label === label);
-    return { role: own[0].role, amount: `${own.length} min`, what: label };
+/** For plans that have no sets: the time at each activity. */
+export function totals(bouts) {
+  return [...new Set(bouts.map((bout) => bout.label))].map((label) => {
+    const own = bouts.filter((bout) => bout.label === label);
+    return { role: own[0].role, amount: lengthOf(own), what: label };
   });
 }

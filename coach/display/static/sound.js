@@ -22,7 +22,7 @@ export class Sound {
     if (!on) return window.speechSynthesis?.cancel();
     this.#audio ??= new AudioContext();
     this.#audio.resume();
-    [0, 0.25, 0.5].forEach((delay) => this.#beep(660, 0.12, delay));
+    for (const delay of [0, 0.25, 0.5]) this.#beep(660, 0.12, delay);
     this.#say("Sound is on.");
   }
 
@@ -35,20 +35,23 @@ export class Sound {
     const ownWords = alert !== "lost" && (alert === "halt" || state.concern);
     const trouble = ownWords ? state.reason : alert;
     const last = this.#last;
-    this.#last = { cue, second, trouble };
+    const held = running && isHeld(state);
+    this.#last = { cue, second, trouble, held };
     if (!this.on) return;
 
     const nagging = cue === last.cue && performance.now() - (this.#alertedAt.get(trouble) ?? -Infinity) < REPEAT_MS;
     if (trouble && trouble !== last.trouble && !nagging) {
       this.#alertedAt.set(trouble, performance.now());
-      [0, 0.2, 0.4].forEach((delay) => this.#beep(330, 0.15, delay));
-      const newCue = running && cue !== last.cue && !isHeld(state) ? ` ${cue}.` : "";
-      this.#say((ownWords ? `${state.reason}.` : ALERTS[alert]) + newCue);
+      for (const delay of [0, 0.2, 0.4]) this.#beep(330, 0.15, delay);
+      const newCue = running && cue !== last.cue && !held ? ` ${cue}.` : "";
+      const until = alert === "guard" && state.now.until_bpm;
+      this.#say((ownWords ? `${state.reason}.` : until ? `You are at your ceiling. Rest until ${until}.` : ALERTS[alert]) + newCue);
     } else if (cue !== last.cue && alert !== "halt") {
       this.#beep(990, 0.45);
-      const length = isHeld(state) ? "" : ` ${spoken(second)}.`;
-      this.#say(running ? `${cue}.${length}` : { paused: "Paused.", finished: "Workout over." }[cue]);
-    } else if (running && second < last.second && !isHeld(state)) {
+      this.#say(running ? `${cue}. ${howLong(state)}` : { paused: "Paused.", finished: "Workout over." }[cue]);
+    } else if (running && held !== last.held && !alert) {
+      this.#say(held ? howLong(state) : `Rest ${spoken(state.now.remaining_s)} more.`);
+    } else if (running && second < last.second && !held) {
       if (second >= 1 && second <= 3) this.#beep(660, 0.12);
       if (last.second > NEXT_AT_S && second <= NEXT_AT_S && state.next) this.#say(`Next: ${state.next.label}.`);
     }
@@ -73,7 +76,15 @@ export class Sound {
   }
 }
 
-function spoken(seconds) {
-  const minutes = Math.round(seconds / 60);
-  return seconds < 55 ? `${seconds} seconds` : `${minutes} minute${minutes > 1 ? "s" : ""}`;
+function howLong(state) {
+  if (state.now.until_bpm) return `Until ${state.now.until_bpm}.`;
+  if (isHeld(state)) return state.alert ? "" : `${state.reason}.`;
+  return `${spoken(state.now.remaining_s)}.`;
+}
+
+/** To the nearest five seconds, since a cue is heard a moment after it begins. */
+function spoken(exact) {
+  const rounded = Math.max(5 * Math.round(exact / 5), 5);
+  const [minutes, seconds] = [Math.floor(rounded / 60), rounded % 60];
+  return [minutes && `${minutes} minute${minutes > 1 ? "s" : ""}`, seconds && `${seconds} seconds`].filter(Boolean).join(" ");
 }

@@ -1,7 +1,7 @@
 // The wall: a tile for each athlete.
 
-import { $, address, clock, rebuild, setData, setText } from "./dom.js";
-import { remaining } from "./feed.js";
+import { $, address, rebuild, setData, setText } from "./dom.js";
+import { countdown } from "./feed.js";
 import { splitLabel } from "./plan.js";
 
 const ALERTS = { halt: "■ STOP EXERCISING", guard: "▲ AT CEILING: REST", ease_off: "▼ EASE OFF", no_signal: "✕ NO SIGNAL" };
@@ -19,7 +19,7 @@ export function showWall(athletes, feed) {
       return tile;
     });
   });
-  athletes.forEach((athlete, index) => fill(tiles.children[index], athlete, feed.trouble(athlete)));
+  for (const [index, athlete] of athletes.entries()) fill(tiles.children[index], athlete, feed.trouble(athlete));
 }
 
 /** The grid that gives the largest type. */
@@ -51,7 +51,7 @@ function fill(tile, athlete, trouble) {
   put(".name", info.name);
   put(".doing", trouble ? `✕ ${trouble[0].toUpperCase()}` : (alert === "no_signal" && state.concern ? "? CHECK THE STRAP" : ALERTS[alert]) ?? doing);
   put(".place", trouble ? "" : alert ? [doing, effort].filter(Boolean).join(", ") : place);
-  put(".clock", running && alert !== "halt" ? clock(remaining(athlete)) : "");
+  put(".clock", running && alert !== "halt" ? countdown(athlete) : "");
   put(".rate b", bpm ?? "––");
   put(".rate small", `/${state.hr_ceiling}`);
   const share = bpm ? (bpm - info.hr_rest) / (state.hr_ceiling - info.hr_rest) : 0;

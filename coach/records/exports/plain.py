@@ -3,12 +3,26 @@
 import csv
 import io
 import json
-from dataclasses import asdict
+from typing import Any
 
 from coach.records.record import Record
 from coach.records.summary import summarise
+from coach.session.log import PausedSample, Sample
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+# The JSON export's own names, version 1. The summary has the others.
+HEADER_KEYS = (
+    "id",
+    "athlete",
+    "source",
+    "started_at",
+    "hr_rest",
+    "hr_max",
+    "hr_ceiling",
+    "weight_kg",
+)
+CUE_KEYS = ("planned_hr", "activity", "label", "met", "role", "kcal")
+READING_KEYS = ("bpm", "contact", "energy_kj", "rr_ticks")
 
 
 def to_csv(record: Record) -> bytes:
@@ -23,11 +37,19 @@ def to_csv(record: Record) -> bytes:
 
 
 def to_json(record: Record) -> bytes:
-    whole = asdict(record.header) | summarise(record).model_dump()
+    whole = {key: getattr(record.header, key) for key in HEADER_KEYS}
+    whole |= summarise(record).model_dump()
     whole["events"] = [{"t_s": e.t_s, "kind": e.kind, "text": e.text} for e in record.events]
-    whole["samples"] = [asdict(sample) for sample in record.samples]
-    whole["paused_samples"] = [asdict(sample) for sample in record.paused]
+    whole["samples"] = [
+        _heard(s) | {key: getattr(s, key) for key in CUE_KEYS} for s in record.samples
+    ]
+    whole["paused_samples"] = list(map(_heard, record.paused))
     return json.dumps({"v": 1} | whole | {"plans": record.plans}).encode()
+
+
+def _heard(sample: Sample | PausedSample) -> dict[str, Any]:
+    readings = [{key: getattr(r, key) for key in READING_KEYS} for r in sample.readings]
+    return {"t_s": sample.t_s, "hr": sample.hr, "readings": readings}
 
 
 def _as_text(text: str) -> str:

@@ -9,7 +9,7 @@ from coach.records.chart import Bar, chart_svg
 from coach.records.record import Record
 from coach.records.summary import Summary, headlines, laps, mean_bpm, peak_bpm, summarise
 from coach.session.log import Event
-from coach.session.view import clock
+from coach.session.sign import clock
 
 EVENT_NAMES = {
     "replan": "Re-plan",

@@ -1,0 +1,15 @@
+"""The kinds of workout, a folder each. Nothing below this package names one."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from coach.kinds.paper.kind import PaperWorkout
+from coach.kinds.sets.kind import SetsWorkout
+from coach.planning.workout import Workout
+
+KINDS: dict[str, type[Workout]] = {"sets": SetsWorkout, "paper": PaperWorkout}
+
+
+def kind_of(table: Mapping[str, Any]) -> type[Workout]:
+    """By its `model`. An unknown one is left for the usual kind to refuse."""
+    return KINDS.get(str(table.get("model")), SetsWorkout)

@@ -1,0 +1,33 @@
+"""A past of which only each minute's activity is known."""
+
+import itertools
+
+from coach.kinds.sets.settings import SetsRequest, outlook_in
+from coach.spec.catalogue import REST_ID
+from coach.spec.plan import Role, SetShape, Step, Timeline
+from coach.spec.timeline import from_minutes
+
+ASSUMED_UNDER_CEILING_BPM = 15
+
+
+def recalled(request: SetsRequest, names: list[str]) -> Timeline:
+    """Bouts of one exercise in a row are a set, at the effort that a plan would have had."""
+    workout, outlook, steps = request.workout, outlook_in(request), list[Step]()
+    shape, in_hand = None, None
+    for minute, name in enumerate(names):
+        late = minute >= workout.cooldown_start
+        role: Role = "warmup" if minute < workout.warmup else "cooldown" if late else "work"
+        if name == REST_ID:
+            steps.append(Step.rest(shape) if role == "work" else Step.rest(role=role))
+            continue
+        if role == "work" and name != in_hand:
+            bout = len(list(itertools.takewhile(name.__eq__, names[minute:])))
+            work = min(max(bout, workout.work_minutes[0]), workout.work_minutes[1])
+            number = shape.number + 1 if shape else 1
+            shape, in_hand = SetShape(number, 60 * work, 60 * workout.recovery_minutes[0]), name
+        exercise = workout.catalogue[name]
+        efforts = [Step.of(name, exercise, effort, role) for effort in exercise.efforts]
+        room = request.ceiling - ASSUMED_UNDER_CEILING_BPM - outlook.offsets[minute]
+        fitting = [step for step in efforts if outlook.level(step).bpm <= room] or efforts[:1]
+        steps.append(fitting[-1].in_set(shape) if role == "work" else efforts[0])
+    return from_minutes(steps)

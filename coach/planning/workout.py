@@ -1,0 +1,138 @@
+"""A workout is the rules. This is what every kind of workout has, and has to answer."""
+
+from abc import abstractmethod
+from collections.abc import Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+from pydantic import Field
+
+from coach.heart.outlook import Forecaster, Seen
+from coach.planning.breach import Breach
+from coach.spec.athlete import KG_PER_LB, Athlete
+from coach.spec.catalogue import Exercise
+from coach.spec.menu import Menu
+from coach.spec.plan import Pulses, Role, SetShape, Step, Timeline
+from coach.spec.reading import Settings, Text, suggest
+
+if TYPE_CHECKING:
+    from coach.planning.request import Draft, Request
+
+WEIGHT_CLASSES_LB = (130, 155, 180, 205)
+Band = tuple[float, float]
+
+
+class Workout(Settings):
+    """Its fields are the keys of its file."""
+
+    # False where the METs are not real ones: then no heart is learned, and no effort is adjusted.
+    is_personal: ClassVar[bool] = True
+    touchable_bpm: ClassVar[int] = 0  # how far past its own `hr_max` the guard acts
+    promise_s: ClassVar[int] = 61  # a re-solve changes at least this much only for safety
+    switches_off: ClassVar[Mapping[str, Any]] = {}  # settings that can clash, with no effect
+
+    name: Text
+    description: Text | None = None
+    minutes: int
+    hr_max: float | None = None
+    catalogue: dict[str, Exercise] = Field(repr=False)
+
+    @property
+    def total_s(self) -> int:
+        return 60 * self.minutes
+
+    def settings(self) -> dict[str, Any]:
+        return self.model_dump(mode="json", exclude={"catalogue"})
+
+    def family(self, exercise: str) -> str:
+        return self.catalogue[exercise].family or exercise
+
+    def must_exist(self, key: str, ids: Iterable[str]) -> None:
+        for exercise in ids:
+            if exercise not in self.catalogue:
+                cure = suggest(exercise, self.catalogue)
+                raise ValueError(f"`{key}` names the unknown exercise `{exercise}`. {cure}")
+
+    # For whom, and with what
+
+    @abstractmethod
+    def is_made_of(self, exercise: str) -> bool:
+        """Whether the workout's own work may be this, and not only its warm-up or a stand-in."""
+
+    @abstractmethod
+    def permits(self, exercise: str, athlete: Athlete) -> bool:
+        """Whether it may be cued at all, apart from what the athlete and the gym rule out."""
+
+    @abstractmethod
+    def menu(self, allowed: frozenset[str]) -> Menu: ...
+
+    def ceiling_for(self, athlete: Athlete) -> int:
+        return min(athlete.ceiling_bpm, int(self.hr_max or 999))
+
+    def band_for(self, athlete: Athlete, ceiling: float, shift_bpm: float) -> Band | None:
+        """The pulse to stay at, if that is the aim."""
+        return None
+
+    @property
+    def station_minutes(self) -> int:
+        """For how much of it a station may be wanted."""
+        return self.minutes
+
+    # Forecasting and planning
+
+    @abstractmethod
+    def outlook(self, seen: Seen, ceiling: float, band: Band | None) -> Forecaster: ...
+
+    @abstractmethod
+    def solve(self, request: "Request[Self]") -> "Draft":
+        """The only use of a solver, which is therefore imported in here and nowhere above."""
+
+    @abstractmethod
+    def stand_in(self, request: "Request[Self]") -> Timeline:
+        """With no solver: the request's bouts, made safe and made to fill the time."""
+
+    @abstractmethod
+    def is_possible(self) -> bool:
+        """Whether any plan can keep every rule. False only where that is proven."""
+
+    # Checking and counting
+
+    @abstractmethod
+    def breaches(
+        self, request: "Request[Self]", bouts: Timeline, pulses: Pulses
+    ) -> Iterator[Breach]:
+        """Of its own rules. The checker has those that hold for every kind."""
+
+    @abstractmethod
+    def objective(self, request: "Request[Self]", bouts: Timeline, pulses: Pulses) -> float: ...
+
+    def objective_unit(self, request: "Request[Self]") -> str:
+        return ""
+
+    def kcal_per_minute(self, step: Step, kg: float) -> float:
+        return step.met * 3.5 * kg / 200
+
+    def kcal(self, bouts: Timeline, kg: float) -> float:
+        return sum(self.kcal_per_minute(b.step, kg) * b.duration_s for b in bouts) / 60
+
+    def kcal_by_weight(self, bouts: Timeline) -> list[float]:
+        return [self.kcal(bouts, pounds * KG_PER_LB) for pounds in WEIGHT_CLASSES_LB]
+
+    # Reading plans and pasts from files
+
+    @property
+    def activities_known(self) -> Iterable[str]:
+        return self.catalogue
+
+    @abstractmethod
+    def step_as_saved(
+        self, activity: str, met: float | None, role: Role | None, shape: SetShape | None
+    ) -> Step:
+        """Raises ValueError, with the cure, if this workout has no such step."""
+
+    @abstractmethod
+    def recalled(self, request: "Request[Self]", activities: list[str]) -> Timeline:
+        """A past of which only each minute's activity is known."""
+
+    def own_heart(self) -> tuple[dict[str, float], float] | None:
+        """One to simulate, if it has one: the beats that each activity adds, and the start."""
+        return None

@@ -1,0 +1,57 @@
+"""Ways to go on after a surprise. Each begins at its second, and the later bouts move with it."""
+
+import itertools
+from collections.abc import Callable
+from typing import NamedTuple
+
+from coach.spec.plan import Bout, Step, Timeline
+from coach.spec.timeline import joined, laid, moved, since
+
+REST_S = 60  # after work that has no recovery of its own
+
+
+class Move(NamedTuple):
+    bouts: Timeline  # from now, and of any length: the kind of workout then makes them fit
+    promised_s: int = 0  # if more is to stand than the first of them
+
+
+def recovery_s(step: Step) -> int:
+    return step.set.recovery_s if step.set else REST_S
+
+
+def skipping(ahead: Timeline, to_s: int) -> Move:
+    bouts = moved(since(ahead, to_s), ahead[0].start_s)
+    # After a rest, what was shown as next stands too, or a set could begin all over again.
+    return Move(bouts, bouts[0].end_s + 1 if bouts[0].step.is_rest else 0)
+
+
+def resting(ahead: Timeline, seconds: int) -> Move:
+    """This rest takes the place of what is left of the present round and its recovery."""
+    step, now_s = ahead[0].step, ahead[0].start_s
+    later = ahead[1:]
+    if step.role == "work":
+        later = tuple(itertools.dropwhile(lambda b: b.step.activity == step.activity, later))
+    later = tuple(itertools.dropwhile(lambda bout: bout.step.is_rest, later))
+    pieces = [(step.rested(), seconds), *((bout.step, bout.duration_s) for bout in later)]
+    return Move(laid(pieces, now_s), now_s + seconds)
+
+
+def without(ahead: Timeline, is_dropped: Callable[[Step], bool]) -> Move:
+    """Work that is dropped takes its recovery with it."""
+    if is_dropped(ahead[0].step):
+        ahead = resting(ahead, recovery_s(ahead[0].step)).bouts
+    kept, dropping = [], False
+    for bout in ahead:
+        dropping = dropping if bout.step.is_rest else is_dropped(bout.step)
+        if not dropping:
+            kept.append(bout)
+    return Move(moved(kept, ahead[0].start_s))
+
+
+def reworking(ahead: Timeline, first: Bout, change: Callable[[Step], Step]) -> Move:
+    """Another effort for one bout and the later ones of its set."""
+
+    def is_meant(bout: Bout) -> bool:
+        return bout == first or (first.step.set is not None and bout.step.set == first.step.set)
+
+    return Move(joined(b._replace(step=change(b.step)) if is_meant(b) else b for b in ahead))
