@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from bench.people import Outcome, Person, coached
 from coach.heart.outlook import Outlook
-from coach.kinds.sets.openings import SLACK_BPM
+from coach.kinds.sets.in_hand import SLACK_BPM
 from coach.planning.brief import Brief
 from coach.planning.request import Request
 from coach.planning.workout import Workout

@@ -12,7 +12,7 @@ from bench.people import person
 from bench.report import in_parallel, table
 from coach.heart.outlook import MAX_OVERSHOOT_BPM
 from coach.kinds.files import load_workout
-from coach.kinds.sets.openings import SLACK_BPM
+from coach.kinds.sets.in_hand import SLACK_BPM
 from coach.planning.brief import request_for
 from coach.planning.planner import make_plan
 from coach.planning.request import Budget

@@ -77,7 +77,7 @@ class Victim:
         elif engine.phase == "paused" and rng.random() < 1 / 30:
             engine.command("resume")
         elif rng.random() < 1 / 150:
-            assert engine.command(rng.choice(COMMANDS)).reason
+            self.onlooker.press(engine, rng.choice(COMMANDS))
 
     def _solve(self):
         """Mostly at once; sometimes late, very late, or never."""

@@ -2,7 +2,9 @@
 
 from collections import Counter
 
+from coach.safety.alerts import CONFIRM_FIRST
 from coach.session.log import Event, Sample
+from coach.session.reasons import REST_NEEDED, STATION_NOT_FREE
 
 STAGES = {"warmup": 0, "cooldown": 2}  # and 1 for all that lies between
 LONGEST_UNEXPLAINED_S = 300
@@ -30,6 +32,20 @@ class Onlooker:
             self._explains_rest(state)
             if before.phase == "running":
                 self._keeps_its_word(engine, before, state, events)
+
+    def press(self, engine, command):
+        before, was = engine.state(0), engine.timeline
+        answer = engine.command(command)
+        assert answer.reason
+        if command != "skip" or before.phase != "running":
+            return
+        after = engine.state(0)
+        assert after.phase == "running", "skip ended the session"
+        if not answer.accepted:
+            assert answer.reason in (REST_NEEDED, STATION_NOT_FREE, CONFIRM_FIRST)
+            assert before.now.id == "rest", "skip refused to stop work"
+        else:
+            assert engine.timeline != was or after.offers_end or after.alert, "skip did nothing"
 
     def take_log(self, engine):
         events = []
@@ -102,4 +118,5 @@ class Onlooker:
         if moved and now.label == was.label:
             self.tally["length changed"] += 1
             said = any(event.kind != "plan" for event in events)
-            assert said or self.tally["plan"] <= 2, "a bout's length changed with no word"
+            is_the_first_plan = engine.solves == 1 and not self.tally["crash"]
+            assert said or is_the_first_plan, "a bout's length changed with no word"

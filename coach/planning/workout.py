@@ -27,7 +27,7 @@ class Workout(Settings):
     # False where the METs are not real ones: then no heart is learned, and no effort is adjusted.
     is_personal: ClassVar[bool] = True
     touchable_bpm: ClassVar[int] = 0  # how far past its own `hr_max` the guard acts
-    promise_s: ClassVar[int] = 61  # a re-solve changes at least this much only for safety
+    promise_s: ClassVar[int] = 61  # bouts that begin this soon change only for safety
     switches_off: ClassVar[Mapping[str, Any]] = {}  # settings that can clash, with no effect
 
     name: Text

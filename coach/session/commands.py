@@ -1,5 +1,6 @@
 """What each command asks of a session, or why it cannot be done. The engine carries it out."""
 
+import itertools
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import get_args
@@ -50,7 +51,7 @@ def _confirm(moment: Moment) -> Decision:
 def _skip(moment: Moment) -> Decision:
     """On to the next bout now. The clock does not jump, so the time goes to later bouts."""
     schedule, wishes = moment.schedule, moment.wishes
-    now, ahead = next(moment.cues()), schedule.ahead
+    (now, *shown_next), ahead = itertools.islice(moment.cues(), 2), schedule.ahead
     following = since(ahead, now.end_s)
     if now.step.is_rest:
         _refuse_to_leave_a_needed_rest(moment, following[0] if following else None)
@@ -59,7 +60,8 @@ def _skip(moment: Moment) -> Decision:
         return Decision(reasons.NOTHING_AFTER, move=Move((rest,), schedule.total_s))
     if ahead[0].step.role == "work":
         wishes = replace(wishes, skipped=wishes.skipped | {ahead[0].step.activity})
-    return Decision("Skipped", wishes=wishes, move=moves.skipping(ahead, now.end_s))
+    reason = f"Skipped to: {shown_next[0].step.label}"
+    return Decision(reason, wishes=wishes, move=moves.skipping(ahead, now.end_s))
 
 
 def _refuse_to_leave_a_needed_rest(moment: Moment, following: Bout | None) -> None:

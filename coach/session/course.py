@@ -10,10 +10,9 @@ from coach.planning.workout import Workout
 from coach.session.log import Event
 from coach.session.moment import Moment
 from coach.session.moves import Move
-from coach.session.schedule import FROZEN_S
+from coach.session.schedule import FROZEN_S, is_long_rest
 from coach.spec.plan import Plan, Status, Timeline
 
-LONGEST_PROMISE_S = 240  # of a long bout, whose effort may still need adjusting
 SOON_S = 120
 
 
@@ -33,7 +32,7 @@ class Course:
         self.solves = 0
         self._moment, self._log = moment, log
         self._surprises = 0
-        self._is_placeholder = True
+        self.is_placeholder = True
 
     def begin(self) -> None:
         """So that there is a cue before any solve."""
@@ -64,11 +63,12 @@ class Course:
     def go_on(self, move: Move) -> None:
         """At once and with no solver, and so that the bout now shown keeps its length."""
         schedule = self._moment().schedule
-        self._is_placeholder = False
+        self.is_placeholder = False
         schedule.follow(move.bouts)
         self._adopt(self._stand_in("feasible"))
-        shown_s = min(schedule.in_hand.end_s, schedule.elapsed_s + LONGEST_PROMISE_S)
-        schedule.shown_s = max(shown_s, move.promised_s)
+        step, start_s, end_s = schedule.in_hand
+        is_a_wait = is_long_rest(step, end_s - start_s)
+        schedule.shown_s = move.promised_s if is_a_wait else max(end_s, move.promised_s)
         self.ask_afresh()
 
     def rebook(self, *, begins: bool) -> bool:
@@ -97,7 +97,7 @@ class Course:
             self.want()
             return False
         self.solves += 1
-        self._is_placeholder = False
+        self.is_placeholder = False
         self._adopt(plan)
         return True
 
@@ -108,7 +108,7 @@ class Course:
 
     def _request(self) -> Request[Workout]:
         moment = self._moment()
-        has_plan = moment.schedule.elapsed_s or not self._is_placeholder
+        has_plan = moment.schedule.elapsed_s or not self.is_placeholder
         return moment.request(self.plan if has_plan else None)
 
     def _stand_in(self, status: Status) -> Plan:
@@ -124,7 +124,7 @@ class Course:
 
     def _announce(self) -> None:
         elapsed_s = self._moment().schedule.elapsed_s
-        if elapsed_s or not self._is_placeholder:
+        if elapsed_s or not self.is_placeholder:
             self._log(Event(elapsed_s, "plan", self.plan.status, self.plan))
 
     def _still_fits(self, ticket: Ticket, plan: Plan) -> bool:
@@ -132,7 +132,7 @@ class Course:
         moment, asked = self._moment(), ticket.request
         if ticket.surprises != self._surprises or self._taken(plan.bouts):
             return False
-        if moment.phase == "waiting" or (self._is_placeholder and moment.schedule.elapsed_s < 60):
+        if moment.phase == "waiting" or (self.is_placeholder and moment.schedule.elapsed_s < 60):
             return True
         return moment.schedule.agrees_with(plan.bouts, asked.done_s, asked.promised_s)
 

@@ -196,12 +196,12 @@ class Engine:
 
     def deliver(self, ticket: Ticket, plan: Plan | None) -> None:
         """The answer to a ticket, or None if the solver failed. A stale one is asked for again."""
-        before = self._schedule.ahead
+        before = () if self._course.is_placeholder else self._schedule.ahead
         if not (self._is_planning and self._course.deliver(ticket, plan)):
             return
         self._watch.lift()  # the plan has taken in any lighter effort
         reason = reasons.for_change(before, self._course.plan, self.elapsed_s)
-        if reason and self.solves > 1 and self.under_way and not self._watch.concern:
+        if reason and self.under_way and not self._watch.concern:
             # The answer to a command or a guard stop says more than its consequences do.
             is_quiet = self._reason[0] is None or self.clock_s >= self._reason[1]
             self._note("replan", reason, shown=self._phase == "running" and is_quiet)

@@ -1,5 +1,6 @@
 """A session as it stands, for the engine's own parts to read. None of them changes it."""
 
+import itertools
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -56,10 +57,11 @@ class Moment(NamedTuple):
         """The coming bouts, after safety has had its say."""
         coming, ruling, menu = self.schedule.coming, self.ruling, self.menu
         cue = coming[0]._replace(step=ruling.allow(coming[0].step, menu, in_hand=True))
-        for step, start_s, end_s in coming[1:]:
-            step = ruling.allow(step, menu, in_hand=False)
-            # While work is held back, joining them would promise rest to the end of the workout.
-            if step.same_cue(cue.step) and not ruling.rest:
+        for before, (planned, start_s, end_s) in itertools.pairwise(coming):
+            step = ruling.allow(planned, menu, in_hand=False)
+            # Bouts that only the limit or a hold makes alike stay apart, since those soon move.
+            is_one = planned.same_cue(before.step) or (ruling.light and not ruling.rest)
+            if is_one and step.same_cue(cue.step):
                 cue = Bout(cue.step, cue.start_s, end_s)
             else:
                 yield cue

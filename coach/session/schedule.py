@@ -1,5 +1,7 @@
 """The session's timeline: the past as it was really cued, and the bouts that are to come."""
 
+import itertools
+from collections import Counter
 from collections.abc import Mapping
 
 from coach.spec.plan import Bout, SetShape, Step, Timeline
@@ -8,7 +10,6 @@ from coach.spec.timeline import (
     first_difference,
     joined,
     moved,
-    round_starts,
     since,
 )
 
@@ -16,6 +17,19 @@ FROZEN_S = 10  # what is announced as next holds for this long, except for safet
 LEAD_S = 15  # the notice before work, after a rest whose end was not known
 USUAL_REST_S, SLIGHTLY_LONGER_S = 120, 60
 LATE_S = 30
+
+
+def is_long_rest(step: Step, seconds: int) -> bool:
+    usual_s = step.set.recovery_s if step.set else USUAL_REST_S
+    return step.is_rest and seconds > usual_s + SLIGHTLY_LONGER_S
+
+
+def _set_worked_in(bout: Bout) -> SetShape | None:
+    return None if bout.step.is_rest else bout.step.set
+
+
+def _rounds(bouts: Timeline) -> Counter[SetShape | None]:
+    return Counter(shape for shape, _ in itertools.groupby(bouts, _set_worked_in))
 
 
 class Schedule:
@@ -28,7 +42,8 @@ class Schedule:
         self.coming: Timeline = ()  # the first may have begun
         self.past_hr = dict(past_hr or {})
         self.shown_s = 0  # the end of a bout whose length was set by a surprise, and stands
-        self._rounds: dict[SetShape, list[int]] = {}
+        self._rounds_begun = _rounds(done)
+        self._working_in = _set_worked_in(done[-1]) if done else None
 
     @property
     def is_over(self) -> bool:
@@ -52,7 +67,10 @@ class Schedule:
 
     def follow(self, bouts: Timeline) -> None:
         self.coming = since(bouts, self.elapsed_s)
-        self._rounds.clear()
+        shape = _set_worked_in(self.in_hand) if self.coming else None
+        if shape and shape != self._working_in:
+            self._rounds_begun[shape] += 1
+        self._working_in = shape
 
     def tick(self, cued: Step, bpm: float | None) -> bool:
         """A second has been cued. Says whether that ended the bout in hand."""
@@ -60,11 +78,9 @@ class Schedule:
         self.elapsed_s += 1
         if self.done and self.done[-1].step == cued:
             start_s = self.done.pop().start_s
-        else:
-            self._rounds.clear()
         self.done.append(Bout(cued, start_s, self.elapsed_s))
         if ended := not self.left_s:
-            self.coming = self.coming[1:]
+            self.follow(self.coming)
         if bpm is not None and (ended or not self.elapsed_s % 60):
             self.past_hr[self.elapsed_s] = bpm
         return ended
@@ -81,13 +97,10 @@ class Schedule:
                 return bout.end_s
         return 0
 
-    def rounds(self, shape: SetShape) -> list[int]:
-        """When each of a set's rounds begins, counting those in which light work stood in."""
-        if shape not in self._rounds:
-            work = Step("", "", 0, None, "work", shape)
-            active = (b for b in self.timeline if b.step.set == shape and not b.step.is_rest)
-            self._rounds[shape] = round_starts(tuple(b._replace(step=work) for b in active), shape)
-        return self._rounds[shape]
+    def round_in(self, shape: SetShape) -> tuple[int, int]:
+        """How many of a set's rounds have begun, skipped ones included, and how many it has."""
+        begun, later = self._rounds_begun[shape], _rounds(self.coming)[shape]
+        return begun, begun + later - (_set_worked_in(self.in_hand) == shape)
 
     def last_minute_met(self) -> float:
         """The work that the pulse now answers: the lighter of the latest, and most of a minute."""
@@ -101,10 +114,7 @@ class Schedule:
     @property
     def is_a_long_rest(self) -> bool:
         step = self.in_hand.step
-        if not step.is_rest:
-            return False
-        usual_s = step.set.recovery_s if step.set else USUAL_REST_S
-        return self.rest_end_s - self.began_s(step) > usual_s + SLIGHTLY_LONGER_S
+        return step.is_rest and is_long_rest(step, self.rest_end_s - self.began_s(step))
 
     @property
     def is_waiting(self) -> bool:
@@ -112,16 +122,16 @@ class Schedule:
         return self.is_a_long_rest and self.rest_end_s > max(self.shown_s, self.elapsed_s + LEAD_S)
 
     def promised_s(self, least_s: int) -> int:
-        """Up to where a re-solve must keep to the plan: whole minutes before some bout's end."""
+        """Up to where a re-solve must keep to the plan: the bouts that begin within `least_s`."""
         if self.is_waiting:
             return self.elapsed_s + LEAD_S
         target_s = max(self.elapsed_s + least_s, self.shown_s)
-        for index, (step, start_s, end_s) in enumerate(self.coming):
-            if index and step.role == "easy" and start_s > self.elapsed_s + FROZEN_S:
-                return start_s  # it only stands in for something better
-            if end_s >= target_s:
-                whole = step.is_rest and not index
-                return end_s if whole else end_s - (end_s - target_s) // 60 * 60
+        for step, start_s, end_s in self.coming[1:]:
+            only_stands_in = step.role == "easy" and start_s > self.elapsed_s + FROZEN_S
+            if start_s >= target_s or only_stands_in:
+                return start_s
+            if is_long_rest(step, end_s - start_s):
+                return start_s + LEAD_S
         return self.total_s
 
     def agrees_with(self, bouts: Timeline, asked_s: int, promised_s: int) -> bool:

@@ -22,6 +22,7 @@ class Cue(Message):
     station: str | None
     role: Role
     duration_s: int
+    open_ended: bool = Field(False, description="A rest that the clock does not end")
     instruction: str | None
     hint: str | None = Field(description="A speed or power for this effort")
 
@@ -30,7 +31,6 @@ class Now(Cue):
     remaining_s: int = Field(
         description="Only a guess while `open_ended`, and then not to be shown"
     )
-    open_ended: bool = Field(False, description="A rest that the clock does not end")
     until_bpm: int | None = Field(None, description="The heart rate that will end it, if one does")
     hr_low: int = Field(description="The band that the heart rate should reach in this bout")
     hr_high: int

@@ -5,10 +5,12 @@ from typing import Any
 from coach.safety.easing import WARN_BPM
 from coach.session import reasons
 from coach.session.moment import Moment
+from coach.session.schedule import is_long_rest
 from coach.session.state import UNDER_WAY, Cue, Now, State
 from coach.spec.plan import Bout, Plan, Step
 
 BAND_BELOW_BPM, BAND_ABOVE_BPM = 10, 6
+GUESS_S = 60  # for older screens, which need a length for an open-ended rest
 REST_INSTRUCTION = "Keep moving gently, and breathe."
 
 
@@ -78,10 +80,10 @@ def _cues(moment: Moment, plan: Plan) -> tuple[dict[str, Any], Cue | None]:
     began_s, left_s = schedule.began_s(bout.step), bout.end_s - now_s
     is_open = bout.step.is_rest and _is_open_ended(moment, bout)
     if is_open and not moment.watch.demands_rest:
-        left_s = left_s % 60 or 60  # until it is next looked at
+        left_s = left_s % GUESS_S or GUESS_S  # until it is next looked at
     if moment.phase == "paused":
         bout, following = bout._replace(step=Step.rest(bout.step.set)), Bout(bout.step, 0, left_s)
-    rounds = schedule.rounds(bout.step.set) if bout.step.set else []
+    number, rounds = schedule.round_in(bout.step.set) if bout.step.set else (0, 0)
     low, high = _band(moment, plan, bout)
     now = _describe(moment, bout.step, now_s + left_s - began_s) | {
         "remaining_s": left_s,
@@ -89,12 +91,15 @@ def _cues(moment: Moment, plan: Plan) -> tuple[dict[str, Any], Cue | None]:
         "until_bpm": moment.watch.until_bpm,
         "hr_low": low,
         "hr_high": high,
-        "round": sum(start_s <= now_s for start_s in rounds) or None,
-        "rounds": len(rounds) or None,
+        "round": number or None,
+        "rounds": rounds or None,
     }
     if following is None:
         return now, None
-    return now, Cue(**_describe(moment, following.step, following.duration_s))
+    step, seconds = following.step, following.duration_s
+    is_open = step.is_rest and (moment.ruling.rest or is_long_rest(step, seconds))
+    seconds = min(seconds, GUESS_S) if is_open else seconds
+    return now, Cue(**_describe(moment, step, seconds), open_ended=is_open)
 
 
 def _is_open_ended(moment: Moment, rest: Bout) -> bool:

@@ -134,7 +134,8 @@ def _one(participant: Participant) -> Panel:
     target = f"   target {now.hr_low}–{now.hr_high}" if now else ""
     lines.append(Text(f"Heart  {_pulse(state)}{target}   ceiling {state.hr_ceiling}"))
     if state.next and not (now and now.open_ended):
-        lines.append(Text(f"Next   {state.next.label}, {clock(state.next.duration_s)}"))
+        lasts = "" if state.next.open_ended else f", {clock(state.next.duration_s)}"
+        lines.append(Text(f"Next   {state.next.label}{lasts}"))
     lines.append(_notice(participant))
     footer = f"{clock(state.elapsed_s)} of {clock(state.total_s)} · {state.kcal:.0f} kcal"
     title = Text(f"{participant.athlete.display_name}: {participant.engine.brief.workout.name}")

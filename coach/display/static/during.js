@@ -26,7 +26,7 @@ export function showDuring(athlete, { lost }) {
   setText($("instruction"), halted ? "" : now.instruction);
   $("progress-done").style.width = held ? 0 : `${100 - (100 * remaining(athlete)) / now.duration_s}%`;
   const coming = held ? "Rest until it is safe" : next?.label ?? "Finish";
-  const lasts = next && !held ? length(next.duration_s) : "";
+  const lasts = next && !held && !next.open_ended ? length(next.duration_s) : "";
   rebuild($("next"), [coming, lasts], () => [`${coming} `, element("small", lasts)]);
   $("end").hidden = !state.offers_end;
   setText($("reason"), state.alert || lost ? "" : state.reason);

@@ -85,15 +85,17 @@ class _Search:
                     continue
             yield activity, 1, False
 
-    def _rank(self, move: tuple[str, int, bool], rate: int) -> tuple[bool, bool, float]:
+    def _rank(self, move: tuple[str, int, bool], rate: int) -> tuple[bool, bool, bool, float]:
         """Blocks need room, so they go early. Otherwise use up everything at an even pace."""
-        activity, length, pays = move
-        minute, left = len(self.order), self._problem.length - len(self.order)
+        (activity, length, pays), problem = move, self._problem
+        minute, left = len(self.order), problem.length - len(self.order)
         liked = list(self._liked[minute : minute + length]) == [activity] * length
+        # A bout whose length is on the screen is made longer only if nothing else will do.
+        lengthens = not minute and problem.is_counting_down and activity == problem.last_activity
         if activity == REST_ID:
             behind = self._left[REST_ID] / left > 0.4 or self._owed
-            return not liked, True, -1.0 if behind else 0.0
-        return not liked, not pays, -self._left[activity] / left
+            return lengthens, not liked, True, -1.0 if behind else 0.0
+        return lengthens, not liked, not pays, -self._left[activity] / left
 
     def _rate_after(self, rate: int, activity: str, length: int) -> int | None:
         p = self._problem

@@ -57,6 +57,7 @@ class Problem:
 
         runs = [(name, len(list(run))) for name, run in itertools.groupby(past)]
         self.last_activity, self.last_run = runs[-1] if runs else ("", 0)
+        self.is_counting_down = request.promised_s > request.done_s
         self.has_block = {name for name, length in runs if length >= rules.block_minutes}
 
         self.first_minute_is_free = (

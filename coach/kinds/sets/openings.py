@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from coach.kinds.sets.in_hand import SLACK_BPM, may_rise
 from coach.kinds.sets.ramps import (
     MOVE_S,
     is_warming_up,
@@ -13,15 +14,11 @@ from coach.kinds.sets.ramps import (
     warm_up,
 )
 from coach.kinds.sets.rules import is_near_ceiling, near_ceiling_so_far
-from coach.kinds.sets.settings import SetsRequest, SetsWalk
-from coach.kinds.sets.worth import worth
+from coach.kinds.sets.settings import SetsWalk
+from coach.kinds.sets.worth import worth, worth_of
 from coach.spec.plan import Bout, SetShape, Step
 from coach.spec.timeline import round_starts, since, until
 
-# New work keeps this far under the ceiling, and work once planned may use it up. Without the
-# slack, an effort right at the limit would be dropped and picked up again every minute.
-SLACK_BPM = 1.0
-MAX_STEP_UP = 1.35  # from one bout to the next, in MET
 MAX_EXTRA_REST = 2
 IRREGULAR_COST = 400  # of a bout cut short, a longer rest or a set of too few rounds
 
@@ -45,10 +42,8 @@ def openings(start: SetsWalk) -> list[Opening]:
     found = []
     for walk, cost in ways:
         walk = ready_to_move(walk)
-        value, near, last_s = 0.0, 0, request.done_s
-        for t_s, pulse, step in walk.trail:
-            value, last_s = value + worth(request, step, pulse.bpm) * (t_s - last_s) / 60, t_s
-            near += not t_s % 60 and is_near_ceiling(request, step, pulse.bpm)
+        value = worth_of(walk)
+        near = sum(is_near_ceiling(request, s, p.bpm) for t_s, p, s in walk.trail if not t_s % 60)
         if walk.bouts == as_planned:
             value += workout.min_gain * value + 1
         found.append(Opening(walk, round(value) - cost, near, math.ceil(walk.end_s / 60)))
@@ -82,26 +77,18 @@ def _through_the_set(start: SetsWalk) -> list[Way]:
 
 
 def _finish_bout(start: SetsWalk, step: Step, shape: SetShape) -> Iterator[Way]:
-    request, planned = start.request, _rest_of_set(start)
-    left_s = sum(b.duration_s for b in itertools.takewhile(_is_work, planned))
-    if not request.coming:
-        left_s = shape.work_s - start.trailing_s("work")
-    left_s = min(left_s, request.workout.cooldown_start_s - start.end_s - MOVE_S)
-    if start.step.role != "work" or left_s <= 0:
+    """A session has promised the bout in hand. A past from a file may break off within one."""
+    request = start.request
+    left_s = min(
+        shape.work_s - start.trailing_s("work"),
+        request.workout.cooldown_start_s - start.end_s - MOVE_S,
+    )
+    if request.coming or start.step.role != "work" or left_s <= 0:
         yield start, 0
         return
-    is_building = request.limit.seen_met == step.met == max(b.step.met for b in start.bouts)
-    builds_to_met = max((bout.step.met for bout in planned), default=0) if is_building else 0
     yield start, 2 * IRREGULAR_COST + left_s * worth(request, step, 0) // 60
-    for effort in reversed(request.menu.efforts_of(step)):
-        # The effort rises in the middle of a bout only in a band, or while it is building up.
-        wanted = request.band is not None or effort.met <= builds_to_met
-        if effort.met > step.met and not (wanted and _may_rise(request, step, effort)):
-            continue
-        if walk := start.safely(effort, left_s, SLACK_BPM if effort.met > step.met else 0):
-            yield walk, 0
-            if request.band is None:
-                return
+    if not (walk := start.at_most(step, left_s)).step.is_rest:
+        yield walk, 0
 
 
 def _is_work(bout: Bout) -> bool:
@@ -114,7 +101,7 @@ def _more_rounds(start: SetsWalk, planned: Step, shape: SetShape) -> Iterator[Wa
     hardest_first = [
         effort
         for effort in reversed(request.menu.efforts_of(planned))
-        if rounds > 0 and (effort.met <= planned.met or _may_rise(request, planned, effort))
+        if rounds > 0 and (effort.met <= planned.met or may_rise(request, planned, effort))
     ]
     served = 0
     for effort in hardest_first:
@@ -168,8 +155,3 @@ def _tapered(walk: SetsWalk, step: Step, shape: SetShape, most: int) -> list[Set
     """Drift may rule an effort out only for a set's last rounds, which then go one lighter."""
     lighter = walk.request.menu.notched(step, -1) if most else step
     return list(_rounds(walk, lighter, shape, most, 0)) if lighter != step else []
-
-
-def _may_rise(request: SetsRequest, step: Step, effort: Step) -> bool:
-    held = step.set is not None and step.set.number == request.held_set
-    return not held and effort.met <= step.met * MAX_STEP_UP

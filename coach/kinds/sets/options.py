@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from coach.heart.outlook import MAX_OVERSHOOT_BPM
-from coach.kinds.sets.openings import SLACK_BPM, Opening
+from coach.kinds.sets.in_hand import SLACK_BPM
+from coach.kinds.sets.openings import Opening
 from coach.kinds.sets.ramps import handover_bpm
 from coach.kinds.sets.rules import sets_in
 from coach.kinds.sets.settings import SetsRequest, SetsSettings, SetsWalk, outlook_in

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from ortools.sat.python.cp_model import CpSolver
 
+from coach.kinds.sets.in_hand import promised
 from coach.kinds.sets.model import SetsModel, add_order
 from coach.kinds.sets.openings import Opening, openings
 from coach.kinds.sets.options import Option, needs_stand_ins, options, planned_sets
@@ -14,13 +15,12 @@ from coach.kinds.sets.settings import SetsRequest
 from coach.kinds.sets.worth import in_objective_units
 from coach.planning import cpsat
 from coach.planning.request import Draft
-from coach.planning.walk import Walk
 
 FEW_OPTIONS = 22
 
 
 def solve_sets(request: SetsRequest, *, any_will_do: bool = False) -> Draft:
-    start = Walk.promised(request)
+    start = promised(request)
     ways = openings(start)
     solver = cpsat.Solver(request.budget)
     # A re-solve has the last plan to keep to, so a few good shapes beside its own nearly always do.

@@ -8,6 +8,11 @@ from coach.spec.plan import Timeline
 SHORTEST_S = 30
 
 
+def _ends_a_set(request: SetsRequest) -> bool:
+    shape = request.coming[0].step.set
+    return shape is None or all(bout.step.set != shape for bout in request.coming[1:])
+
+
 def stand_in(request: SetsRequest) -> Timeline:
     workout, walk = request.workout, Walk.from_now(request)
     for step, start_s, end_s in request.coming:
@@ -21,6 +26,6 @@ def stand_in(request: SetsRequest) -> Timeline:
             seconds = min(seconds, room_s)
         walk = walk.at_most(step, seconds)
         # The rest in hand gets the length that a solver would give it, so that it is shown once.
-        if step.role == "recovery" and start_s == request.done_s:
+        if step.role == "recovery" and start_s == request.done_s and _ends_a_set(request):
             walk = ready_to_move(walk, spare_bpm=2)
     return to_the_end(ready_to_move(warm_up(walk))).bouts

@@ -1,6 +1,6 @@
 """What a minute is worth to the objective, in whole units."""
 
-from coach.kinds.sets.settings import SetsRequest
+from coach.kinds.sets.settings import SetsRequest, SetsWalk
 from coach.spec.catalogue import REST_MET
 from coach.spec.plan import Step
 
@@ -17,6 +17,14 @@ def worth(request: SetsRequest, step: Step, bpm: float) -> int:
     low, high = request.band
     off_centre = abs(bpm - (low + high) / 2) / max((high - low) / 2, 1)
     return round(UNITS_IN_BAND / (1 + off_centre**2 / 2))
+
+
+def worth_of(walk: SetsWalk) -> float:
+    """Of all that it has laid down."""
+    request, value, last_s = walk.request, 0.0, walk.request.done_s
+    for t_s, pulse, step in walk.trail:
+        value, last_s = value + worth(request, step, pulse.bpm) * (t_s - last_s) / 60, t_s
+    return value
 
 
 def in_objective_units(request: SetsRequest, units: int) -> float:
