@@ -50,6 +50,7 @@ class Request(Generic[W]):
     bouts: Timeline = ()  # the past, and then what is left of the last plan if there is one
     done_s: int = 0
     promised_s: int = 0  # up to here it has been announced, and changes only for safety
+    is_routine: bool = False  # the last plan is a solver's, and nothing has surprised it
     past_hr: Mapping[int, float] = field(default_factory=dict)  # by second, in order
     band: Band | None = None
     held_set: int | None = None  # the effort of this set may not rise

@@ -31,7 +31,7 @@ class Course:
         self.needed_s: float | None = None
         self.solves = 0
         self._moment, self._log = moment, log
-        self._surprises = 0
+        self._surprises, self._solved_after = 0, -1
         self.is_placeholder = True
 
     def begin(self) -> None:
@@ -87,7 +87,8 @@ class Course:
 
     def take_ticket(self) -> Ticket:
         self.needed_s = None
-        return Ticket(self._request(), self._surprises)
+        is_routine = self._solved_after == self._surprises and self.plan.status != "fallback"
+        return Ticket(replace(self._request(), is_routine=is_routine), self._surprises)
 
     def deliver(self, ticket: Ticket, plan: Plan | None) -> bool:
         """Whether it is taken up."""
@@ -96,7 +97,7 @@ class Course:
         elif not self._still_fits(ticket, plan):
             self.want()
             return False
-        self.solves += 1
+        self.solves, self._solved_after = self.solves + 1, self._surprises
         self.is_placeholder = False
         self._adopt(plan)
         return True

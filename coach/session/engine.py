@@ -334,15 +334,14 @@ class Engine:
         watch, is_running = self._watch, self._phase == "running"
         if news := watch.news(is_listening=is_running):
             self._take_in(news)
-        if not (is_running or watch.halt):
-            return
         if watch.demands_rest:
-            self._hold()
+            if is_running or watch.halt:
+                self._hold()
         elif self._rest_owed_s is not None:
             seconds, self._rest_owed_s = max(self._rest_owed_s - self.elapsed_s, LEAD_S), None
             self._go_on(moves.resting(self._schedule.ahead, seconds))
         elif not self._schedule.in_hand.step.is_rest:
-            if is_heard or watch.is_slow:  # a quick sensor's next reading is about to come
+            if is_running and (is_heard or watch.is_slow):  # a quick sensor's next reading is about to come
                 self._ease_if_due()
         elif (self.bpm or math.inf) <= self._try_again_bpm and self._schedule.is_waiting:
             self._course.want()

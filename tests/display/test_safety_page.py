@@ -116,6 +116,9 @@ def test_a_held_rest_announces_no_work_and_a_halt_is_confirmed_with_a_tap(
     press(page, "Start")
     screen.bpm["ann"] = 165
     expect(page.locator("#next")).to_contain_text("Rest until it is safe")
+    expect(page.locator("#countdown")).to_have_text("until 145")
+    until(lambda: "Rest until 145" in page.evaluate("spoken.join()"))
+    assert fits(page)
     page.evaluate("spoken.length = 0")
     screen.bpm["ann"] = 155
     stopped_s = screen.latest()["elapsed_s"]
@@ -142,3 +145,21 @@ def test_a_ceiling_that_cannot_be_right_is_warned_of_in_the_terminal_and_on_the_
     page = open_page(running.url, PHONE)
     expect(page.locator("#warning")).to_contain_text("hr_ceiling = 225")
     expect(page.locator("#strap-detail")).to_contain_text("Your ceiling is 152")
+
+
+def test_with_no_safe_work_the_page_says_why_and_offers_to_end(
+    daemon, subscribe, open_page, tmp_path
+):
+    athlete = write_athlete(tmp_path, fitness="low", hr_ceiling=135)
+    running = daemon("--athlete", athlete, "--strap", "mqtt", "--speed", 20)
+    screen = subscribe(running.mqtt_port).be_straps(0.05)
+    page, screen.bpm["ann"] = open_page(running.url, PHONE), 122
+    screen.expect(lambda state: state["hr"])
+    for command in ("start", *["skip"] * 4, *["easier"] * 5):
+        screen.command(command)
+    expect(page.locator("#reason")).to_contain_text("no exercise would keep you under")
+    expect(page.locator("#countdown")).to_have_text("for now")
+    assert fits(page)
+    press(page, "End the workout")
+    press(page, "Yes, stop")
+    expect(page.locator("#result-title")).to_have_text("Workout stopped")

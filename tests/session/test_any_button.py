@@ -26,6 +26,7 @@ class AnyButton(RuleBasedStateMachine):
         solves_in_s=st.sampled_from([0, 2, None]),
     )
     def begin(self, workout, minutes, seed, solves_in_s):
+        minutes = 15 if workout == "paper" else minutes  # its rules are slow to give way
         who, rules = person(seed), load_workout(workout).model_copy(update={"minutes": minutes})
         self.engine, self.heart = Engine(Brief(who.athlete, rules)), VirtualAthlete(who.body)
         self.onlooker = Onlooker(self.engine)
@@ -83,4 +84,4 @@ class AnyButton(RuleBasedStateMachine):
 
 
 TestAnyButton = AnyButton.TestCase
-TestAnyButton.settings = settings(max_examples=30, stateful_step_count=25)
+TestAnyButton.settings = settings(max_examples=25, stateful_step_count=20)

@@ -48,7 +48,8 @@ def test_check_holds_a_plan_to_max_met(coach, tmp_path):
 
 
 def test_work_rises_in_small_steps_beyond_what_has_been_seen():
-    cued = mets(Driver(body=ELITE, fitness="athlete"), 1200)
+    # On one machine, since how far a pulse lets it climb depends on the exercise.
+    cued = mets(Driver("bike", body=ELITE, fitness="athlete"), 1200)
     hardest_yet = list(itertools.accumulate(cued, max))
     assert max(b / a for a, b in itertools.pairwise(hardest_yet)) <= 1.42 and max(cued) > 12
 

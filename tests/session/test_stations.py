@@ -9,7 +9,7 @@ from coach import load_workout
 from coach.session.stations import Position, Stations
 from coach.spec.catalogue import Gym
 from coach.spec.plan import Step
-from coach.spec.timeline import cues, from_minutes, laid, stations_held
+from coach.spec.timeline import by_minute, cues, from_minutes, laid, stations_held
 
 BIKE, REST = Step("stationary_bike", "Bike", 6.8, "bike", "work"), Step.rest()
 
@@ -34,7 +34,7 @@ def test_two_bikes_are_shared_fairly_and_nobody_waits(size, minutes, least):
     done = [engine.timeline for engine in engines]
     held = (range(a, b) for bouts in done for _, a, b in stations_held(bouts))
     assert max(Counter(itertools.chain(*held)).values()) <= 2
-    turns = [sum(b.duration_s for b in bouts if b.step.station) / 60 for bouts in done]
+    turns = [sum(step.station == "bike" for step in by_minute(bouts)) for bouts in done]
     assert min(turns) >= least and max(turns) <= 2.5 * min(turns), turns
     assert all(b.duration_s <= 180 for bouts in done for b in cues(bouts) if b.step.is_rest)
 

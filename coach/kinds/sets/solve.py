@@ -16,16 +16,16 @@ from coach.kinds.sets.worth import in_objective_units
 from coach.planning import cpsat
 from coach.planning.request import Draft
 
-FEW_OPTIONS = 22
+FEWEST_OPTIONS, FEW_OPTIONS = 1, 50
+LAST_CHANCE_S = 120
 
 
 def solve_sets(request: SetsRequest, *, any_will_do: bool = False) -> Draft:
     start = promised(request)
     ways = openings(start)
     solver = cpsat.Solver(request.budget)
-    # A re-solve has the last plan to keep to, so a few good shapes beside its own nearly always do.
-    if (request.coming or any_will_do) and request.budget.shortlist:
-        few = options(start, ways, FEW_OPTIONS * (3 if request.sharing.closed else 1))
+    for enough in _shortlists(request, any_will_do=any_will_do):
+        few = options(start, ways, enough)
         if draft := _attempt(SetsModel(start, ways, few), solver, strictly=True):
             return draft
     candidates = options(start, ways)
@@ -46,9 +46,19 @@ def solve_sets(request: SetsRequest, *, any_will_do: bool = False) -> Draft:
     return replace(draft, proven=False, gap=None)
 
 
+def _shortlists(request: SetsRequest, *, any_will_do: bool) -> Iterator[int]:
+    """How many sets to try first. The last plan's are always among them, and nearly always do."""
+    if not (request.budget.shortlist and (request.coming or any_will_do)):
+        return
+    # What this solve leaves open will be solved again before any of it is announced.
+    if request.is_routine and request.promised_s - request.done_s > LAST_CHANCE_S:
+        yield FEWEST_OPTIONS
+    yield FEW_OPTIONS * (2 if request.sharing.closed else 1)
+
+
 def _attempt(model: SetsModel, solver: cpsat.Solver, *, strictly: bool = False) -> Draft | None:
     """`strictly` takes no plan in which a rule gives way."""
-    solved = solver.solve(model.model, tiny=len(model.options) <= 3 * FEW_OPTIONS)
+    solved = solver.solve(model.model, tiny=len(model.options) <= 2 * FEW_OPTIONS)
     if solved is None or (strictly and any(solved.value(excess) for _, excess in model.excess)):
         return None
     opening = next(opening for opening, chosen in model.openings if solved.value(chosen))
