@@ -143,7 +143,7 @@ def _solve(problem: Problem, liked: list[str], solver: cpsat.Solver) -> _Solutio
     """Bound by the counts and search for their order; where none is found, order more first."""
     for ordered in (minutes for minutes in ORDERED_FIRST if minutes < problem.length):
         model, counts = build(problem, ordered)
-        bounded = solver.solve(model, tiny=ordered == ORDERED_FIRST[0])
+        bounded = solver.solve(model, tiny=True)
         if bounded is None:
             return None
         minutes = {activity: bounded.value(count) for activity, count in counts.count.items()}
