@@ -54,6 +54,7 @@ class Request(Generic[W]):
     past_hr: Mapping[int, float] = field(default_factory=dict)  # by second, in order
     band: Band | None = None
     held_set: int | None = None  # the effort of this set may not rise
+    last_set: int = 0  # the latest to have begun, even if all of it was then skipped
     skipped: frozenset[str] = frozenset()  # exercises, whose sets may not grow
     sharing: Sharing = field(default_factory=Sharing)
     limit: Limit = field(default_factory=Limit)

@@ -17,10 +17,11 @@ from coach.safety.watch import Watch
 from coach.session import moves, reasons
 from coach.session.commands import COMMANDS, Decision, RefusedError, decide
 from coach.session.course import Course, Ticket
+from coach.session.hold import Hold
 from coach.session.log import Entry, Event, EventKind, PausedSample, Sample
 from coach.session.moment import Moment
 from coach.session.moves import Move
-from coach.session.schedule import FROZEN_S, LEAD_S, Schedule
+from coach.session.schedule import Schedule
 from coach.session.snapshot import Snapshot
 from coach.session.state import UNDER_WAY, Answer, Phase, State
 from coach.session.stations import Stations
@@ -73,7 +74,7 @@ class Engine:
         self._kcal = 0.0
         self._active_s, self._weighed_s, self._try_again_bpm = clock_s, 0, 0.0
         self._reason: tuple[str | None, int] = (None, clock_s)
-        self._rest_owed_s: int | None = None  # while safety holds work back: the soonest end
+        self._hold: Hold | None = None
         self._view = View()
         self._course = Course(self._moment, self._log.append)
         self._course.begin()
@@ -305,9 +306,8 @@ class Engine:
             self._learner.second(step, fresh_bpm, teaches=watch.teaches)
         self._kcal += workout.kcal_per_minute(step, self._brief.athlete.kg) / 60
         planned = self._course.plan.bpm_at(schedule.elapsed_s)
-        cue = step.activity, step.label, step.met, step.role
-        planned = None if planned is None else round(planned, 1)
-        self._log.append(Sample(schedule.elapsed_s, hr, heard, planned, *cue, self._kcal))
+        cue = planned and round(planned, 1), step.activity, step.label, step.met, step.role
+        self._log.append(Sample(schedule.elapsed_s, hr, heard, *cue, self._kcal))
         if ended := schedule.tick(step, bpm):
             watch.lift()
         if schedule.is_over:
@@ -336,12 +336,13 @@ class Engine:
             self._take_in(news)
         if watch.demands_rest:
             if is_running or watch.halt:
-                self._hold()
-        elif self._rest_owed_s is not None:
-            seconds, self._rest_owed_s = max(self._rest_owed_s - self.elapsed_s, LEAD_S), None
-            self._go_on(moves.resting(self._schedule.ahead, seconds))
+                self._hold_back()
+        elif self._hold:
+            self._go_on(self._hold.ending())
+            self._hold = None
         elif not self._schedule.in_hand.step.is_rest:
-            if is_running and (is_heard or watch.is_slow):  # a quick sensor's next reading is about to come
+            # After a tick, a quick sensor's next reading is about to come.
+            if is_running and (is_heard or watch.is_slow):
                 self._ease_if_due()
         elif (self.bpm or math.inf) <= self._try_again_bpm and self._schedule.is_waiting:
             self._course.want()
@@ -353,20 +354,15 @@ class Engine:
             self._note(kind, text, shown=shown)
             self._course.ask_afresh()
 
-    def _hold(self) -> None:
-        schedule, watch, now_s = self._schedule, self._watch, self.elapsed_s
-        step, _, end_s = schedule.in_hand
-        if self._rest_owed_s is None:
-            self._rest_owed_s = now_s + moves.recovery_s(step)
-            if step.is_rest:
-                self._rest_owed_s = min(end_s, max(self._rest_owed_s, schedule.shown_s))
-            elif watch.until_bpm and schedule.done and not schedule.done[-1].step.is_rest:
+    def _hold_back(self) -> None:
+        watch = self._watch
+        if self._hold is None:
+            self._hold = Hold(self._schedule)
+            if self._hold.stopped_work and watch.until_bpm:
                 self._note("guard", alerts.guard_stop(watch.until_bpm))
                 watch.stopped_work()
-        runs_out = end_s < schedule.total_s and (watch.halt or schedule.left_s <= FROZEN_S)
-        if runs_out or not step.is_rest:
-            likely_s = max(self._rest_owed_s - now_s, watch.likely_wait_s + LEAD_S)
-            self._go_on(moves.resting(schedule.ahead, schedule.total_s if watch.halt else likely_s))
+        if move := self._hold.postponing(watch):
+            self._go_on(move)
 
     def _ease_if_due(self) -> None:
         schedule, watch, heart = self._schedule, self._watch, self._learner.heart

@@ -97,6 +97,7 @@ class Moment(NamedTuple):
             past_hr=dict(schedule.past_hr),
             band=band,
             held_set=wishes.held_set,
+            last_set=schedule.last_set,
             skipped=wishes.skipped,
             sharing=self.place.sharing(self.position, workout) if self.place else Sharing(),
             limit=self.ruling.limit,

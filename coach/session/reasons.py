@@ -20,13 +20,9 @@ NO_STATION = "Your stations are taken. Rest until one is free, or end the workou
 SOON_S = 120
 
 
-def no_safe_work(bpm: float | None, ceiling: float, *, eased: bool) -> str:
-    start = "From here" if bpm is None else f"From {bpm:.0f} bpm"
-    choices = "press Harder, or end the workout" if eased else "or end the workout"
-    return (
-        f"{start}, no exercise would keep you under {ceiling:.0f}. "
-        f"Rest while your heart rate falls, {choices}"
-    )
+def no_safe_work(ceiling: float, *, eased: bool) -> str:
+    choices = f"Let your pulse fall, {'press Harder, ' * eased}or end the workout"
+    return f"No exercise would keep you under {ceiling:.0f} yet. {choices}"
 
 
 def for_change(before: Timeline, plan: Plan, now_s: int) -> str | None:

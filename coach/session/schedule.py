@@ -102,6 +102,10 @@ class Schedule:
         begun, later = self._rounds_begun[shape], _rounds(self.coming)[shape]
         return begun, begun + later - (_set_worked_in(self.in_hand) == shape)
 
+    @property
+    def last_set(self) -> int:
+        return max((shape.number for shape in self._rounds_begun if shape), default=0)
+
     def last_minute_met(self) -> float:
         """The work that the pulse now answers: the lighter of the latest, and most of a minute."""
         most = by_minute(moved(since(tuple(self.done), self.elapsed_s - 60), 0))[0]

@@ -115,14 +115,14 @@ def _is_idle(moment: Moment, rest: Now) -> bool:
 
 
 def _why_idle(moment: Moment) -> str:
-    role, bpm, wishes = moment.schedule.in_hand.step.role, moment.watch.bpm, moment.wishes
+    role, wishes = moment.schedule.in_hand.step.role, moment.wishes
     if role == "cooldown":
         return reasons.NOTHING_AFTER
     if role == "warmup" and not moment.has_floor_work:
         return reasons.NO_WARM_UP
     if moment.lacks_a_station:
         return reasons.NO_STATION
-    return reasons.no_safe_work(bpm, wishes.ceiling(moment.brief), eased=wishes.notches < 0)
+    return reasons.no_safe_work(wishes.ceiling(moment.brief), eased=wishes.notches < 0)
 
 
 def _why_light(moment: Moment) -> str | None:

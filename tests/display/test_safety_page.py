@@ -157,7 +157,7 @@ def test_with_no_safe_work_the_page_says_why_and_offers_to_end(
     screen.expect(lambda state: state["hr"])
     for command in ("start", *["skip"] * 4, *["easier"] * 5):
         screen.command(command)
-    expect(page.locator("#reason")).to_contain_text("no exercise would keep you under")
+    expect(page.locator("#reason")).to_contain_text("No exercise would keep you under")
     expect(page.locator("#countdown")).to_have_text("for now")
     assert fits(page)
     press(page, "End the workout")

@@ -29,6 +29,7 @@ export function showDuring(athlete, { lost }) {
   const lasts = next && !held && !next.open_ended ? length(next.duration_s) : "";
   rebuild($("next"), [coming, lasts], () => [`${coming} `, element("small", lasts)]);
   $("end").hidden = !state.offers_end;
+  $("upcoming").classList.toggle("ends", Boolean(state.offers_end));
   setText($("reason"), state.alert || lost ? "" : state.reason);
   setText($("pause"), paused ? "Resume" : "Pause");
   $("pause").dataset.command = paused ? "resume" : "pause";

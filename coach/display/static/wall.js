@@ -1,7 +1,7 @@
 // The wall: a tile for each athlete.
 
 import { $, address, rebuild, setData, setText } from "./dom.js";
-import { countdown } from "./feed.js";
+import { countdown, isHeld } from "./feed.js";
 import { splitLabel } from "./plan.js";
 
 const ALERTS = { halt: "■ STOP EXERCISING", guard: "▲ AT CEILING: REST", ease_off: "▼ EASE OFF", no_signal: "✕ NO SIGNAL" };
@@ -52,6 +52,7 @@ function fill(tile, athlete, trouble) {
   put(".doing", trouble ? `✕ ${trouble[0].toUpperCase()}` : (alert === "no_signal" && state.concern ? "? CHECK THE STRAP" : ALERTS[alert]) ?? doing);
   put(".place", trouble ? "" : alert ? [doing, effort].filter(Boolean).join(", ") : place);
   put(".clock", running && alert !== "halt" ? countdown(athlete) : "");
+  tile.querySelector(".clock").classList.toggle("words", isHeld(state));
   put(".rate b", bpm ?? "––");
   put(".rate small", `/${state.hr_ceiling}`);
   const share = bpm ? (bpm - info.hr_rest) / (state.hr_ceiling - info.hr_rest) : 0;

@@ -15,10 +15,11 @@ from coach.kinds.sets.in_hand import SLACK_BPM
 from coach.kinds.sets.openings import Opening
 from coach.kinds.sets.ramps import handover_bpm
 from coach.kinds.sets.rules import sets_in
-from coach.kinds.sets.settings import SetsRequest, SetsSettings, SetsWalk, outlook_in
+from coach.kinds.sets.settings import SetsRequest, SetsWalk, outlook_in
+from coach.kinds.sets.shapes import Shape, peaks_of, planned_sets, shapes
 from coach.kinds.sets.worth import worth
 from coach.spec.plan import SetShape, Step
-from coach.spec.timeline import round_starts, since
+from coach.spec.timeline import since
 
 DEADLINE_GRID = 8  # minutes; coarse deadlines keep the model small
 STAND_IN_SHARE = 0.3  # of its worth, for floor work that only stands in for a taken station
@@ -29,16 +30,6 @@ FIXED_EFFORT_COST = 0.04
 SCARCE_STATION_BONUS = 0.12  # everyone would like their turn, so a machine should not stand idle
 
 Key = tuple[str, float]  # an exercise and a MET
-
-
-class Shape(NamedTuple):
-    work: int
-    recovery: int
-    rounds: int
-
-    @property
-    def minutes(self) -> int:
-        return self.rounds * (self.work + self.recovery)
 
 
 class Option(NamedTuple):
@@ -59,34 +50,11 @@ class Option(NamedTuple):
         return [(work, shape.work_s), (rest, shape.recovery_s)] * self.shape.rounds
 
 
-def shapes(workout: SetsSettings, room: int) -> list[Shape]:
-    return [
-        shape
-        for work in range(workout.work_minutes[0], min(workout.work_minutes[1], room) + 1)
-        for recovery in range(workout.recovery_minutes[0], workout.recovery_minutes[1] + 1)
-        for rounds in range(workout.rounds[0], workout.rounds[1] + 1)
-        if (shape := Shape(work, recovery, rounds)).minutes <= room
-        and workout.set_minutes[0] <= work * rounds <= workout.set_minutes[1]
-    ]
-
-
 def needs_stand_ins(request: SetsRequest) -> bool:
     """Whether floor work from outside the workout may be needed while its stations are taken."""
     workout = request.workout
     own = (workout.catalogue[name].station for name in workout.exercises or ())
     return any(map(request.sharing.is_scarce, own))
-
-
-def planned_sets(start: SetsWalk) -> list[tuple[Step, Shape]]:
-    """The sets of the last plan that have not begun, in order, at the effort they build up to."""
-    begun, last_bouts = sets_in(start.bouts), sets_in(start.request.coming)
-    found: dict[SetShape, tuple[Step, Shape]] = {}
-    for step, _, _ in since(start.request.bouts, start.end_s):
-        if step.set and step.role == "work" and step.set not in begun and step.set not in found:
-            rounds = len(round_starts(start.request.coming, step.set))
-            shape = Shape(step.set.work_s // 60, step.set.recovery_s // 60, rounds)
-            found[step.set] = (last_bouts[step.set].in_set(None), shape)
-    return list(found.values())
 
 
 def options(start: SetsWalk, openings: list[Opening], enough: float = math.inf) -> list[Option]:
@@ -130,7 +98,7 @@ class _Options:
     def of(self, shapes: list[Shape], enough: float) -> Iterator[Option]:
         steps = [step for efforts in self._efforts.values() for step in efforts]
         keys = [(step.activity, step.met) for step in steps]
-        peaks = self._peaks(steps, shapes)
+        peaks = peaks_of(self._request, self._entry_bpm, steps, shapes)
         with_slack = self._deadlines(peaks + SLACK_BPM)
         if self._request.budget.shortlist:
             with_slack -= (with_slack - self._end) % DEADLINE_GRID
@@ -212,33 +180,6 @@ class _Options:
             if (deadlines[key] > latest or key in planned) and deadlines[key] >= soonest:
                 latest = max(latest, deadlines[key])
                 yield step, deadlines[key]
-
-    def _peaks(self, steps: list[Step], shapes: list[Shape]) -> NDArray[np.float64]:
-        """The highest pulse of each set, less the offset: a row a shape, and a column a step.
-
-        It is infinite where the step is past the limit on effort for bouts of that length.
-        """
-        outlook = self._outlook
-        level = np.array([outlook.level(step).high for step in steps])
-        resting, rise_s, fall_s = (
-            outlook.level(Step.rest()).high,
-            outlook.rise_s[1],
-            outlook.fall_s[1],
-        )
-        work, recovery, rounds = np.array(shapes, float).reshape(-1, 3).T[:, :, None]
-        bpm = np.full((len(shapes), len(steps)), self._entry_bpm)
-        falling = level + (bpm - level) * math.exp(-60 / fall_s)
-        peak = np.where(bpm > level, falling, level - MAX_OVERSHOOT_BPM)
-        rises, falls, recovers = np.exp(
-            -60 * np.array([work / rise_s, work / fall_s, recovery / fall_s])
-        )
-        for number in range(int(rounds.max(initial=0))):
-            bpm -= level
-            bpm = level + bpm * np.where(bpm < 0, rises, falls)
-            peak = np.maximum(peak, bpm * (number < rounds))
-            bpm = resting + np.maximum(bpm - resting, 0) * recovers
-        most_met = np.array([self._request.limit.for_bout(60 * shape.work) for shape in shapes])
-        return np.where(np.array([s.met for s in steps]) > most_met[:, None], math.inf, peak)
 
     def _deadlines(self, peaks: NDArray[np.float64]) -> NDArray[np.intp]:
         """The minute by which each set must be over, before drift carries it past the ceiling."""

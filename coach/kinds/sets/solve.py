@@ -9,9 +9,10 @@ from ortools.sat.python.cp_model import CpSolver
 from coach.kinds.sets.in_hand import promised
 from coach.kinds.sets.model import SetsModel, add_order
 from coach.kinds.sets.openings import Opening, openings
-from coach.kinds.sets.options import Option, needs_stand_ins, options, planned_sets
+from coach.kinds.sets.options import Option, needs_stand_ins, options
 from coach.kinds.sets.ramps import built_up, cooldown_family, has_time_to_fill, to_the_end
 from coach.kinds.sets.settings import SetsRequest
+from coach.kinds.sets.shapes import planned_sets
 from coach.kinds.sets.worth import in_objective_units
 from coach.planning import cpsat
 from coach.planning.request import Draft
@@ -66,7 +67,9 @@ def _attempt(model: SetsModel, solver: cpsat.Solver, *, strictly: bool = False) 
     if order is None:
         return None
     walk = opening.walk
-    number = max((bout.step.set.number for bout in walk.bouts if bout.step.set), default=0)
+    number = max(
+        model.request.last_set, *(b.step.set.number if b.step.set else 0 for b in walk.bouts)
+    )
     for count, option in enumerate(order, number + 1):
         for step, seconds in option.pieces(count):
             walk = walk.then(step, seconds)
