@@ -62,7 +62,9 @@ class Course:
 
     def go_on(self, move: Move) -> None:
         """At once and with no solver, and so that the bout now shown keeps its length."""
-        schedule = self._moment().schedule
+        schedule, bpm = self._moment().schedule, self._moment().watch.bpm
+        if schedule.elapsed_s and bpm is not None:  # a bout may be ending here
+            schedule.past_hr[schedule.elapsed_s] = bpm
         self.is_placeholder = False
         schedule.follow(move.bouts)
         self._adopt(self._stand_in("feasible"))

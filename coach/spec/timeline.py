@@ -121,7 +121,16 @@ def by_minute(bouts: Timeline) -> list[Step]:
             else:
                 shared[step] += t_s - start_s
                 if t_s % 60 == 0:
-                    steps.append(shared.most_common(1)[0][0])
+                    steps.append(_most_of(shared))
                     shared.clear()
             start_s = t_s
-    return steps + [step for step, _ in shared.most_common(1)]
+    return [*steps, _most_of(shared)] if shared else steps
+
+
+def _most_of(seconds: Counter[Step]) -> Step:
+    """The longest effort of the longest activity."""
+    by_activity = Counter[str]()
+    for step, count in seconds.items():
+        by_activity[step.activity] += count
+    ((activity, _),) = by_activity.most_common(1)
+    return next(step for step, _ in seconds.most_common() if step.activity == activity)

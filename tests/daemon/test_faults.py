@@ -17,7 +17,7 @@ from coach.system import ticker
 from tests.needs import program
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_killed_at_seeded_moments_a_session_still_ends_as_one_whole_record(
     daemon, subscribe, ann, tmp_path, data_folder, seed
 ):

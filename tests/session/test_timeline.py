@@ -34,6 +34,7 @@ def test_a_minute_is_whatever_fills_most_of_it():
     bouts = laid([(row, 20), (rest, 25), (row, 45), (rest, 59), (row, 31)])
     assert by_minute(bouts) == [row, row, row] and by_minute(bouts[:2]) == [rest]
     assert by_minute(laid([(rest, 90), (row, 90)])) == [rest, rest, row]
+    assert by_minute(laid([(row, 20), (row._replace(met=5), 15), (rest, 25)])) == [row]
 
 
 @pytest.mark.parametrize("apart_s", [0, 1, 9])
