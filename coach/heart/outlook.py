@@ -135,14 +135,14 @@ def _levels(
 ) -> dict[tuple[str, float], Pulse]:
     (x, covariance, _), gain = heart.belief, heart.gain
     loads = np.array([load_of(met) for _, met in efforts])
-    corrections, unseen = np.zeros(len(efforts)), np.zeros(len(efforts))
     slopes = np.zeros((len(efforts), len(x)))
     slopes[:, [kalman.BASE, kalman.STRAIN, kalman.DRIFT]] = 1
-    for row, (exercise, _) in enumerate(efforts):
-        if (index := heart.exercises.get(exercise)) is not None:
-            corrections[row], slopes[row, index] = x[index], gain * loads[row]
-        elif exercise != REST_ID:
-            unseen[row] = model.CORRECTION_SD * gain * loads[row]
+    indices = np.array([heart.exercises.get(name, kalman.NO_EXERCISE) for name, _ in efforts])
+    is_met = indices != kalman.NO_EXERCISE
+    slopes[is_met, indices[is_met]] = gain * loads[is_met]
+    corrections = x[indices] * is_met
+    is_unseen = ~is_met & np.array([name != REST_ID for name, _ in efforts])
+    unseen = model.CORRECTION_SD * gain * loads * is_unseen
     levels = slopes[:, kalman.LOG_GAIN] = gain * loads * (1 + corrections)
     variances = ((slopes @ covariance) * slopes).sum(axis=1) + unseen**2
     highs = levels + sds * np.sqrt(np.maximum(variances, 0)) + margin.extra_bpm

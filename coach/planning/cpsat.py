@@ -11,6 +11,11 @@ class OutOfTimeError(Exception):
     """The budget ran out with neither a solution nor a proof that there is none."""
 
 
+class Model(cp_model.CpModel):
+    def _add_pre_pep8_methods(self) -> None:
+        """Giving each model the old names of its methods takes as long as a small solve."""
+
+
 class Solver:
     """Several solves that share one wall-clock limit."""
 

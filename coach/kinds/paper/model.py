@@ -8,6 +8,7 @@ from collections.abc import Callable
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
 from coach.kinds.paper.problem import Problem, RestWindow
+from coach.planning.cpsat import Model
 from coach.spec.catalogue import REST_ID
 
 
@@ -124,7 +125,7 @@ RULES: tuple[Callable[[CpModel, Problem, Variables], None], ...] = (
 
 
 def build(problem: Problem, ordered: int) -> tuple[CpModel, Variables]:
-    model = CpModel()
+    model = Model()
     variables = Variables(model, problem, ordered)
     for rule in RULES:
         rule(model, problem, variables)

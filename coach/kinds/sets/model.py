@@ -6,13 +6,14 @@ The model has no order: deadlines stand in for it, and `add_order` adds it where
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator
 
-from ortools.sat.python.cp_model import CpModel, Domain, IntVar, LinearExpr
+from ortools.sat.python.cp_model import Domain, IntVar, LinearExpr
 
 from coach.kinds.sets.openings import Opening
 from coach.kinds.sets.options import Option, needs_stand_ins
 from coach.kinds.sets.ramps import gentle_exercise, seconds_before_cooldown
 from coach.kinds.sets.rules import SPARE_MINUTES, near_ceiling_so_far, sets_in
 from coach.kinds.sets.settings import SetsWalk
+from coach.planning.cpsat import Model
 from coach.spec.plan import Bout, Timeline
 from coach.spec.timeline import since, stations_held
 
@@ -32,7 +33,7 @@ Choice = tuple[Option, IntVar]
 
 class SetsModel:
     def __init__(self, start: SetsWalk, openings: list[Opening], options: list[Option]) -> None:
-        self.model = CpModel()
+        self.model = Model()
         self.start = start
         self.request, self.workout = start.request, start.request.workout
         self.openings = [(opening, self.model.new_bool_var("")) for opening in openings]
@@ -65,8 +66,10 @@ class SetsModel:
         return iter(groups.values())
 
 
-def total(choices: Iterable[Choice], measure: Callable[[Option], int] = lambda _: 1) -> LinearExpr:
+def total(choices: Iterable[Choice], measure: Callable[[Option], int] | None = None) -> LinearExpr:
     pairs = list(choices)
+    if measure is None:
+        return LinearExpr.sum([chosen for _, chosen in pairs])
     return LinearExpr.weighted_sum([c for _, c in pairs], [measure(option) for option, _ in pairs])
 
 
