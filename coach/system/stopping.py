@@ -8,6 +8,8 @@ from collections.abc import AsyncIterator, Coroutine, Iterator
 
 log = logging.getLogger(__name__)
 
+CANCEL_AGAIN_S = 10
+
 
 @contextlib.contextmanager
 def stop_signal() -> Iterator[asyncio.Event]:
@@ -31,8 +33,9 @@ async def in_background(work: Coroutine[None, None, None]) -> AsyncIterator[asyn
     try:
         yield task
     finally:
-        task.cancel()
         with contextlib.suppress(asyncio.CancelledError):
+            while task.cancel():  # again, since a library's clean-up can swallow the first
+                await asyncio.wait([task], timeout=CANCEL_AGAIN_S)
             await task
 
 
