@@ -51,6 +51,8 @@ class BluetoothSource(Source):
             try:
                 await self._find_and_listen()
             except Exception as error:  # bleak's back ends raise many kinds; none may end a session
+                if (task := asyncio.current_task()) and task.cancelling():
+                    raise asyncio.CancelledError from error  # it failed while being cancelled
                 log.debug("strap %s", self._wanted, exc_info=True)
                 self.problem = explain(error)
                 if len(self._scanner.connected) >= CROWDED_ADAPTER:

@@ -1,1 +1,1 @@
-"""What a heart does: the paper's linear model and the personal, learning one."""
+"""What one person's heart does: a model that learns it, and what a planner is told of it."""
