@@ -6,7 +6,7 @@ It drives only the public `Session`, so it can be run on an earlier release too.
 import random
 import statistics
 import sys
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from bench.people import WRONG_PROFILE_EVERY, Person, person
 from bench.report import in_parallel, table
@@ -26,6 +26,9 @@ class Result:
     peak_over_bpm: float = -99.0
     alerted_s: int | None = None  # when the strap was first doubted
     guard_stops: int = 0
+    notices: list[str] = field(default_factory=list)  # alerts too
+    previewed: set[str] = field(default_factory=set)
+    worked_at: set[str] = field(default_factory=set)
 
 
 def everyday(seed: int) -> Person:
@@ -38,12 +41,19 @@ def live(who: Person, minutes: int, liar: Liar | None = None, every_s: int = 1) 
     workout = load_workout().model_copy(update={"minutes": minutes})
     session, heart, result = Session(who.athlete, workout), VirtualAthlete(who.body), Result()
     follower, bpm = Follower(Habits.draw(who.body.seed), who.body.seed), heart.step("rest", 1.3)
-    alert = None
+    alert = reason = None
     for t_s in range(60 * minutes):
         reading = round(liar.reads(bpm) if liar else bpm)
         state = session.step(t_s, None if t_s % every_s else reading)
         result.guard_stops += state.alert == "guard" != alert
-        now, alert = state.now, state.alert
+        result.notices += [state.reason] * (state.reason not in (None, reason))
+        now, alert, reason = state.now, state.alert, state.reason
+        if not t_s:
+            result.previewed = {
+                m["activity"] for m in session.plan["minutes"] if m["role"] == "work"
+            }
+        if now.role == "work":
+            result.worked_at.add(now.id)
         if result.alerted_s is None and getattr(state, "concern", None):
             result.alerted_s = t_s
         under_band = now.role == "work" and (state.hr or now.hr_low) < now.hr_low
@@ -78,9 +88,14 @@ def lied_to(job: tuple[int, str]) -> tuple[Result, int]:
 
 
 def report_honest(seeds: range) -> None:
-    rows = []
+    rows, lines = [], []
     for every_s, some in ((1, seeds), (6, seeds[: len(seeds) // 4])):
         results = in_parallel(honest, [(seed, every_s) for seed in some])
+        done = sum(len(r.previewed & r.worked_at) for r in results)
+        lines.append(
+            f"Previewed exercises done: {done / sum(len(r.previewed) for r in results):.1%}. "
+            f"Notices an hour: median {statistics.median(len(r.notices) for r in results)}"
+        )
         rows.append(
             (
                 f"{every_s} s",
@@ -94,6 +109,7 @@ def report_honest(seeds: range) -> None:
         )
     header = ("A reading every", "Mean s above", "Worst bpm over", "Mean work", "Median work")
     table((*header, "Guard stops", "False alarms"), rows)
+    print(lines[0])
     shares = in_parallel(nervous, seeds[: len(seeds) // 10])
     print(f"Arriving 30 bpm high: {statistics.fmean(shares):.0%} of the work of arriving calm\n")
 

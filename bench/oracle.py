@@ -14,7 +14,6 @@ from coach.safety.effort import Limit
 from coach.safety.watch import Watch
 from coach.session.engine import Engine, Ticket
 from coach.spec.plan import Pulse
-from coach.spec.timeline import by_minute
 from sim.athletes import VirtualAthlete
 
 SECOND_LAG_S = 7
@@ -33,6 +32,15 @@ class _Unwatched(Watch):
         return Limit()
 
 
+class _Known(dict):
+    def __init__(self, level_of) -> None:
+        self._level_of = level_of
+
+    def __missing__(self, key) -> Pulse:
+        self[key] = Pulse(level := self._level_of(key), level)
+        return self[key]
+
+
 class _Oracle(Engine):
     def __init__(self, brief: Brief, athlete: VirtualAthlete) -> None:
         super().__init__(brief)
@@ -47,14 +55,13 @@ class _Oracle(Engine):
         body, strains = self._athlete.body, self._strains(request)
         typical = strains[min(request.done_s // 60 + 5, len(strains) - 1)]
         base = body.steady_bpm("rest", 1, typical)
-        levels = {key: body.steady_bpm(*key, typical) - base for key in request.outlook.levels}
         bpm = self.bpm or base
         outlook = Outlook(
             start=Pulse(bpm, bpm),
             offsets=[base + strain - typical for strain in strains],
             rise_s=(body.rise_s + SECOND_LAG_S,) * 2,
             fall_s=(body.fall_s + SECOND_LAG_S,) * 2,
-            levels={key: Pulse(level, level) for key, level in levels.items()},
+            levels=_Known(lambda key: body.steady_bpm(*key, typical) - base),
         )
         # It needs none of the slack that keeps a learning coach from changing its mind.
         return replace(request, outlook=outlook, ceiling=request.ceiling + SLACK_BPM - 1)
@@ -63,10 +70,10 @@ class _Oracle(Engine):
         """The body's own drift by minute, found by taking a copy of it through the last plan."""
         twin = copy.deepcopy(self._athlete)
         strains = [twin.strain_bpm] * (request.done_s // 60 + 1)
-        for step in by_minute(request.bouts)[request.done_s // 60 :]:
-            for _ in range(60):
+        for step, start_s, end_s in request.coming:
+            for t_s in range(start_s + 1, end_s + 1):
                 twin.step(step.activity, step.met)
-            strains.append(twin.strain_bpm)
+                strains += [twin.strain_bpm] * (t_s % 60 == 0)
         strains += strains[-1:] * (request.workout.minutes + 2 - len(strains))
         return list(itertools.accumulate(strains[1:], max))
 

@@ -40,7 +40,7 @@ def store_session(
             engine.advance()
             entries = engine.take_log()
             plans = [entry.plan for entry in entries if isinstance(entry, Event) and entry.plan]
-            message = plans and plan_message(plans[-1], brief.workout, brief.ceiling)
+            message = plans and plan_message(plans[-1], brief.workout, brief.ceiling, engine.tell)
             recorder.keep(engine, entries, message.model_dump_json() if plans else None)
         if ends:
             recorder.end(engine)

@@ -1,82 +1,68 @@
 """A plan for a person to read."""
 
-import itertools
 import math
 import shutil
-from collections.abc import Iterator
+import textwrap
 
+from coach.cli.plan_rows import Row, length, rows_of
 from coach.planning.request import Request
+from coach.planning.telling import Tell
 from coach.planning.workout import WEIGHT_CLASSES_LB, Workout
 from coach.records.chart import Bar, chart_svg
 from coach.spec.athlete import Athlete
-from coach.spec.plan import Plan, Step, Timeline
-from coach.spec.timeline import cues, end_of, marks, runs_of
+from coach.spec.catalogue import REFERENCE_KG
+from coach.spec.plan import Plan, Timeline
+from coach.spec.timeline import cues, end_of, marks
+from coach.system.text import printable
 
 CHART_ROWS = 8
 EIGHTHS = " ▁▂▃▄▅▆▇█"
-STAGES = {"warmup": "Warm up: ", "cooldown": "Cool down: "}
 
 
-def print_plan(plan: Plan, request: Request[Workout], athlete: Athlete | None) -> None:
-    workout = request.workout
+def print_plan(plan: Plan, request: Request[Workout], athlete: Athlete | None, tell: Tell) -> None:
+    workout, width = request.workout, shutil.get_terminal_size().columns
     nobody = "an example athlete" if workout.is_personal else "nobody in particular"
     who = athlete.display_name if athlete else nobody
-    print(f"{workout.name}: {workout.minutes} minutes for {who}, ceiling {request.ceiling:g} bpm\n")
-    rows = [("Minutes", "Do", "Where", "Peak bpm"), *_rows(plan, request)]
-    what, where = (max(len(row[column]) for row in rows) for column in (1, 2))
+    lasts = length(workout.total_s) if workout.total_s % 60 else f"{workout.minutes} minutes"
+    print(f"{workout.name}: {lasts} for {who}, ceiling {request.ceiling:g} bpm\n")
+    rows = [Row("From", "Do", "Peak bpm", ()), *rows_of(plan, tell)]
+    what = max(len(row.what) for row in rows)
     for row in rows:
-        print(f"{row[0]:>7}  {row[1]:<{what}}  {row[2]:<{where}}  {row[3]:>8}")
-    print("", *_chart(plan, request.ceiling), "", calories_line(plan.bouts, workout), sep="\n")
-    objective = f"{plan.objective:g} {workout.objective_unit(request)}".rstrip()
-    print(f"Objective {objective}: {plan.status}, in {plan.solve_s * 1000:.0f} ms")
+        print(f"{row.start:>6}  {row.what:<{what}}  {row.peak:>8}".rstrip())
+        for detail in row.details:
+            print(textwrap.fill(detail, width, initial_indent=" " * 10, subsequent_indent=" " * 10))
+    print("", *_chart(plan, request.ceiling), "", sep="\n")
+    lines = [calories_line(plan.bouts, workout, request.athlete), *plan.notes]
     if plan.relaxed:
-        print(f"Rules that had to give way: {', '.join(plan.relaxed)}")
+        lines.append(f"Rules that had to give way: {', '.join(plan.relaxed)}")
     if workout.is_personal:
         steady, short = request.limit.for_bout(math.inf), request.limit.for_bout(60)
-        print(f"Limit on effort: {steady:.1f} MET for long bouts, {short:.1f} for a minute.")
-        print("Efforts and heart rates are a first guess; a session adjusts them to the heart.")
+        lines.append(f"Limit on effort: {steady:.1f} MET for long bouts, {short:.1f} for a minute.")
+        lines.append(
+            "Efforts and heart rates are a first guess; a session adjusts them to the heart."
+        )
+    else:
+        lines.append(
+            f"Objective {plan.objective:g}: {plan.status}, in {plan.solve_s * 1000:.0f} ms"
+        )
+    print(
+        "\n".join(textwrap.fill(printable(line), width, subsequent_indent="  ") for line in lines)
+    )
 
 
-def calories_line(bouts: Timeline, workout: Workout) -> str:
+def calories_line(bouts: Timeline, workout: Workout, athlete: Athlete | None) -> str:
+    if workout.is_personal:
+        kg = athlete.kg if athlete else REFERENCE_KG
+        return f"Calories: about {workout.kcal(bouts, kg):.0f} kcal at {kg:.0f} kg"
     pairs = zip(workout.kcal_by_weight(bouts), WEIGHT_CLASSES_LB, strict=True)
     return "Calories: " + ", ".join(f"{kcal:.1f} at {pounds} lb" for kcal, pounds in pairs)
 
 
-def plan_svg(plan: Plan, ceiling: float) -> str:
-    bars = [Bar(start_s, end_s, s.label, s.met, s.role) for s, start_s, end_s in cues(plan.bouts)]
+def plan_svg(plan: Plan, ceiling: float, tell: Tell) -> str:
+    bars = [
+        Bar(start_s, end_s, tell(s).label, s.met, s.role) for s, start_s, end_s in cues(plan.bouts)
+    ]
     return chart_svg(ceiling, bars, [(t_s, pulse.bpm) for t_s, pulse in plan.pulses.items()])
-
-
-def _rows(plan: Plan, request: Request[Workout]) -> Iterator[tuple[str, str, str, str]]:
-    for _, group in itertools.groupby(plan.bouts, lambda bout: bout.step.set or bout.step):
-        bouts = tuple(group)
-        start_s, end_s = bouts[0].start_s, bouts[-1].end_s
-        active = max((bout.step for bout in bouts), key=lambda step: step.met)
-        effort = request.menu.effort_of(active)
-        where = ", ".join(filter(None, (active.station, effort.hint if effort else None)))
-        rates = [pulse.bpm for t_s, pulse in plan.pulses.items() if start_s < t_s <= end_s]
-        first, last = start_s // 60 + 1, math.ceil(end_s / 60)
-        minutes = f"{first}–{last}" if last > first else str(last)
-        done = " (done)" * (end_s <= plan.done_s)
-        yield minutes, _describe(bouts, active) + done, where, f"{max(rates):.0f}" if rates else ""
-
-
-def _describe(bouts: Timeline, active: Step) -> str:
-    work = [bout for bout in bouts if not bout.step.is_rest]
-    if active.set is None or not work:
-        return STAGES.get(active.role, "") + active.label
-    lengths_s = [run[-1].end_s - run[0].start_s for run in runs_of(bouts, "work")]
-    if len(set(lengths_s)) != 1:
-        return " + ".join(f"{_length(bout.duration_s)} {bout.step.label}" for bout in work)
-    rounds = f"{len(lengths_s)} × " * (len(lengths_s) > 1)
-    first = work[0].step
-    builds = f" (first {first.label.rpartition(', ')[2]})" * (first.met < active.met)
-    rest = _length(active.set.recovery_s)
-    return f"{rounds}{_length(lengths_s[0])} {active.label}{builds}; {rest} rest"
-
-
-def _length(seconds: int) -> str:
-    return f"{seconds} s" if seconds % 60 else f"{seconds // 60} min"
 
 
 def _chart(plan: Plan, ceiling: float) -> list[str]:

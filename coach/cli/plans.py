@@ -31,24 +31,26 @@ def plan(
     from coach.planning.message import plan_message
     from coach.planning.past import continuing
     from coach.planning.planner import make_plan
+    from coach.planning.telling import from_the_file
     from coach.spec.athlete import load_athlete
     from coach.spec.catalogue import load_gym
+    from coach.system.day import today
 
     if plot and plot.suffix.lower() != ".svg":
         raise InputError(f"{plot}: --plot draws SVG. End the name with .svg.")
     rules, person = load_workout(workout, catalogue), load_athlete(athlete) if athlete else None
-    request = request_for(rules, person, load_gym(gym) if gym else None)
+    request = request_for(rules, person, load_gym(gym) if gym else None, today())
     if past:
         request = continuing(request, past)
     if not request.done_s and workout not in shipped_workouts():
         refuse_clashes(rules)
-    made = make_plan(request)
+    made, tell = make_plan(request), from_the_file(rules, request.athlete)
     if plot:
-        flags.save(plot, plan_svg(made, request.ceiling).encode())
+        flags.save(plot, plan_svg(made, request.ceiling, tell).encode())
     if as_json:
-        print(plan_message(made, rules, request.ceiling).model_dump_json(ensure_ascii=True))
+        print(plan_message(made, rules, request.ceiling, tell).model_dump_json(ensure_ascii=True))
     else:
-        print_plan(made, request, person)
+        print_plan(made, request, person, tell)
 
 
 def check(
@@ -79,7 +81,8 @@ def check(
         ]
         lines += [f"  {line}" for line in broken]
         lines += [f"  Gave way, as the plan says: {line}" for line in admitted]
-        print("\n".join(map(printable, [*lines, calories_line(verdict.bouts, verdict.workout)])))
+        lines.append(calories_line(verdict.bouts, verdict.workout, person))
+        print("\n".join(map(printable, lines)))
     raise typer.Exit(1 if broken else 0)
 
 

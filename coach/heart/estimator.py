@@ -90,6 +90,13 @@ class Estimator:
         load = load_of(met) * (1 + x[self.exercises[exercise]] if exercise in self.exercises else 1)
         return float(x[BASE] + x[kalman.STRAIN] + x[kalman.DRIFT] + self.gain * load)
 
+    def share_of_reserve(self, met: float, exercise: str) -> float:
+        """How much of it this work takes once the pulse has settled, whatever came before."""
+        x, prior = self.belief.mean, self.prior
+        rise = self.level(met, exercise) - self.level(1)
+        bpm = x.item(BASE) + rise * (1 + self.constants.strain_share)
+        return (bpm - prior.rest_bpm) / (prior.max_bpm - prior.rest_bpm)
+
     def ahead(self, seconds: float) -> float:
         """The pulse a few seconds on, if the work stays as it is."""
         level, rate = self.belief.track.item(kalman.LEVEL), self.belief.track.item(kalman.RATE)

@@ -21,16 +21,22 @@ LEAST_RESPONSE = (0.25, 0.65)
 
 @dataclass
 class _Trial:
-    """One cue, with the pulse expected if it is followed and if it is not."""
+    """One cue or set of short ones, with the pulse expected if it is followed and if it is not."""
 
     step: Step
     idle_level: float
-    working_level: float
     least_response: float
     idle_bpm: float
     working_bpm: float
     seconds: int = 0
     followed: bool | None = None
+
+
+def _is_rhythm(before: Step | None, step: Step | None) -> bool:
+    """Short bouts of one set are followed by the clock, and a pulse answers them all together."""
+    if not (before and step and step.set):
+        return False
+    return before.set == step.set and step.set.work_s < 60 and step.set.recovery_s < 60
 
 
 class Learner:
@@ -61,10 +67,11 @@ class Learner:
         if self._seconds % 60 == 0:
             self._earlier.append(self.heart.copy())
         goes_on = step is not None and self._step is not None and step.same_cue(self._step)
-        self._step, self._cued_s = step, self._cued_s + 1 if goes_on else 0
-        if self._trial and not goes_on:
+        in_rhythm = _is_rhythm(self._step, step)
+        self._step, self._cued_s = step, self._cued_s + 1 if goes_on or in_rhythm else 0
+        if self._trial and not (goes_on or in_rhythm):
             self._close(self._trial)
-        if step and not step.is_rest and self._trial is None:
+        if step and not step.is_break and self._trial is None:
             self._trial = self._open(step)
         known = step is not None and not self.cue_ignored
         if step and known:
@@ -77,23 +84,23 @@ class Learner:
             else:
                 self.heart.follow(bpm)
         self._unheard_s = self._unheard_s + 1 if bpm is None else 0
-        if self._trial and known:
-            self._judge(self._trial, heard=bpm is not None)
+        if self._trial and step and known:
+            self._judge(self._trial, step, heard=bpm is not None)
 
     def _open(self, step: Step) -> _Trial:
-        bpm, gain = self.heart.bpm, self._trusted.gain
+        bpm = self.heart.bpm
         doubt = math.sqrt(self._trusted.belief.covariance[kalman.LOG_GAIN, kalman.LOG_GAIN])
         idle = min(bpm, self.heart.level(REST_MET))
-        working = idle + gain * (load_of(step.met) - load_of(REST_MET))
         least = min(max(0.9 - 2.5 * doubt, LEAST_RESPONSE[0]), LEAST_RESPONSE[1])
-        return _Trial(step, idle, working, least, bpm, bpm)
+        return _Trial(step, idle, least, bpm, bpm)
 
-    def _judge(self, trial: _Trial, *, heard: bool) -> None:
+    def _judge(self, trial: _Trial, step: Step, *, heard: bool) -> None:
         fall_s = self._trusted.time_constant_s(kalman.LOG_FALL, trial.idle_bpm)
         rise_s = self._trusted.time_constant_s(kalman.LOG_RISE, trial.working_bpm)
+        added = self._trusted.gain * (load_of(step.met) - load_of(REST_MET))
         trial.seconds += 1
         trial.idle_bpm += (trial.idle_level - trial.idle_bpm) / fall_s
-        trial.working_bpm += (trial.working_level - trial.working_bpm) / rise_s
+        trial.working_bpm += (trial.idle_level + added - trial.working_bpm) / rise_s
         expected_rise = trial.working_bpm - trial.idle_bpm
         if not heard or trial.seconds < JUDGE_AFTER_S or expected_rise < JUDGE_ABOVE_BPM:
             return

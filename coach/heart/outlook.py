@@ -1,6 +1,7 @@
 """What the planner is told of a heart: a simple model with a margin for doubt."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Protocol, Self
 
@@ -72,11 +73,11 @@ class Forecaster(Protocol):
 class Outlook:
     """In minute m the pulse moves toward `offsets[m]` plus the level of the step."""
 
-    start: Pulse
+    start: Pulse  # its high allows for a rise that goes on after the work has ended
     offsets: list[float]
     rise_s: tuple[float, float]  # likely, and at worst
     fall_s: tuple[float, float]
-    levels: dict[tuple[str, float], Pulse] = field(repr=False)
+    levels: Mapping[tuple[str, float], Pulse] = field(repr=False)  # by exercise and MET
 
     def level(self, step: Step) -> Pulse:
         return self.levels[step.activity, step.met]
@@ -106,13 +107,7 @@ class Outlook:
         return level + (bpm - level) * math.exp(-seconds / time_s)
 
 
-def outlook_of(
-    heart: Estimator,
-    efforts: list[tuple[str, float]],
-    minutes: range,
-    expected: Expected,
-    margin: Margin,
-) -> Outlook:
+def outlook_of(heart: Estimator, minutes: range, expected: Expected, margin: Margin) -> Outlook:
     """`minutes` are those left."""
     sds = MARGIN_SDS * heart.constants.widening * margin.caution
     spreads = np.sqrt(heart.belief.covariance.diagonal())
@@ -122,38 +117,45 @@ def outlook_of(
         return likely_s, likely_s * math.exp(worse * sds * spreads[index])
 
     return Outlook(
-        start=Pulse(heart.bpm, heart.bpm),
+        start=Pulse(heart.bpm, max(heart.bpm, heart.ahead(heart.constants.load_lag_s))),
         offsets=_offsets(heart, minutes, expected),
         rise_s=times(kalman.LOG_RISE, -1),
         fall_s=times(kalman.LOG_FALL, +1),
-        levels=_levels(heart, efforts, margin, sds),
+        levels=_Levels(heart, margin, sds),
     )
 
 
-def _levels(
-    heart: Estimator, efforts: list[tuple[str, float]], margin: Margin, sds: float
-) -> dict[tuple[str, float], Pulse]:
-    (x, covariance, _), gain = heart.belief, heart.gain
-    loads = np.array([load_of(met) for _, met in efforts])
-    slopes = np.zeros((len(efforts), len(x)))
-    slopes[:, [kalman.BASE, kalman.STRAIN, kalman.DRIFT]] = 1
-    indices = np.array([heart.exercises.get(name, kalman.NO_EXERCISE) for name, _ in efforts])
-    is_met = indices != kalman.NO_EXERCISE
-    slopes[is_met, indices[is_met]] = gain * loads[is_met]
-    corrections = x[indices] * is_met
-    is_unseen = ~is_met & np.array([name != REST_ID for name, _ in efforts])
-    unseen = model.CORRECTION_SD * gain * loads * is_unseen
-    levels = slopes[:, kalman.LOG_GAIN] = gain * loads * (1 + corrections)
-    variances = ((slopes @ covariance) * slopes).sum(axis=1) + unseen**2
-    highs = levels + sds * np.sqrt(np.maximum(variances, 0)) + margin.extra_bpm
-    if (proven_load := margin.proven_load) >= MIN_PROVEN_LOAD:
+class _Levels(dict[tuple[str, float], Pulse]):
+    """What work adds to the pulse, likely and at worst. Each is worked out when first asked for."""
+
+    def __init__(self, heart: Estimator, margin: Margin, sds: float) -> None:
+        (x, covariance, _), standing = heart.belief, [kalman.BASE, kalman.STRAIN, kalman.DRIFT]
+        self._gain, self._margin, self._sds = heart.gain, margin, sds
+        self._standing_variance = float(covariance[np.ix_(standing, standing)].sum())
+        with_standing, gain = covariance[standing].sum(axis=0).tolist(), kalman.LOG_GAIN
+        of_gain = covariance[gain].tolist()
+        # For each exercise: its share of the usual rise, and the variance as a polynomial in that.
+        self._unseen = 1.0, with_standing[gain], of_gain[gain] + model.CORRECTION_SD**2
+        self._known = {REST_ID: (1.0, with_standing[gain], of_gain[gain])}
+        for name, index in heart.exercises.items():
+            share = 1 + x.item(index)
+            squared = share**2 * of_gain[gain] + 2 * share * of_gain[index]
+            linear = share * with_standing[gain] + with_standing[index]
+            self._known[name] = share, linear, squared + covariance.item(index, index)
         # A high base with a low gain fits easy work just as well, and would make hard work look
         # cheap. Past what has been seen, allow for a pulse that rises more steeply.
-        excess_base = max(0, x[kalman.BASE] - heart.prior.base_bpm)
-        steeper = UNPROVEN_SHARE * excess_base / proven_load
-        highs += np.maximum(loads - proven_load, 0) * steeper
-    highs = np.maximum(highs, levels)
-    return dict(zip(efforts, map(Pulse, levels.tolist(), highs.tolist()), strict=True))
+        excess_base = max(0, x.item(kalman.BASE) - heart.prior.base_bpm)
+        is_proven = margin.proven_load >= MIN_PROVEN_LOAD
+        self._steeper = UNPROVEN_SHARE * excess_base / margin.proven_load if is_proven else 0.0
+
+    def __missing__(self, key: tuple[str, float]) -> Pulse:
+        (share, linear, squared), load = self._known.get(key[0], self._unseen), load_of(key[1])
+        rise, margin = self._gain * load, self._margin
+        variance = self._standing_variance + 2 * linear * rise + squared * rise**2
+        above = self._sds * math.sqrt(max(variance, 0)) + margin.extra_bpm
+        above += max(load - margin.proven_load, 0) * self._steeper
+        self[key] = Pulse(share * rise, share * rise + max(above, 0))
+        return self[key]
 
 
 def _offsets(heart: Estimator, minutes: range, expected: Expected) -> list[float]:

@@ -51,7 +51,7 @@ def _with_parent(path: Path) -> dict[str, Any]:
     table = read_toml(path)
     if not table:
         raise InputError(f'{path}: is empty. Begin it with extends = "{DEFAULT_WORKOUT}".')
-    parent = table.pop("extends", None if "model" in table else DEFAULT_WORKOUT)
+    parent = table.pop("extends", None if table.keys() & {"model", "blocks"} else DEFAULT_WORKOUT)
     if parent is None:
         return table
     if parent not in shipped_workouts():

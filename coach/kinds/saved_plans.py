@@ -20,7 +20,7 @@ from coach.safety.effort import Limit
 from coach.spec.athlete import Athlete
 from coach.spec.plan import Bout, Pulse, Step, Timeline
 from coach.spec.reading import read_json, validate
-from coach.spec.timeline import by_minute, end_of, from_minutes, joined
+from coach.spec.timeline import by_minute, end_of, from_minutes, joined, until
 from coach.system.errors import InputError
 
 ROUNDING = 0.051
@@ -45,6 +45,7 @@ class _Telling:
     done_s: int
     done_hr: float | None
     objective: float | None
+    is_blurred: bool = False
 
 
 def check_file(
@@ -59,7 +60,12 @@ def check_file(
         workout = load_workout(DEFAULT_WORKOUT if first.role else "paper")
     request = _request(message, workout, athlete)
     tellings = _tellings(message, workout, path)
-    breaches = dict.fromkeys(b for telling in tellings for b in _breaches(request, telling))
+    breaches = dict.fromkeys(
+        breach
+        for telling in tellings
+        for breach in _breaches(request, telling)
+        if not (telling.is_blurred and breach.rule in workout.rules_of_rounds)
+    )
     excused = set(message.relaxed) - NEVER_GIVE_WAY - {"hr", "objective"}
     return Verdict(
         workout,
@@ -77,7 +83,10 @@ def _tellings(message: PlanMessage, workout: Workout, path: Path) -> list[_Telli
     by_bouts: Stated = [(bout.start_s + bout.duration_s, bout) for bout in message.bouts]
     done_s = _done_s(message)
     done_hr = next((said.hr for end_s, said in by_minutes + by_bouts if end_s == done_s), None)
-    in_minutes = _Telling(from_minutes(minutes), by_minutes, done_s, done_hr, message.objective)
+    in_minutes = _Telling(
+        _within(from_minutes(minutes), workout), by_minutes, done_s, done_hr, message.objective
+    )
+    in_minutes = replace(in_minutes, is_blurred=not workout.shows_by_minute(in_minutes.bouts))
     if not steps:
         return [in_minutes]
     spans = ((bout.start_s, bout.start_s + bout.duration_s) for bout in message.bouts)
@@ -88,6 +97,11 @@ def _tellings(message: PlanMessage, workout: Workout, path: Path) -> list[_Telli
     if not minutes or [s[:5] for s in by_minute(bouts)] == [s[:5] for s in minutes]:
         return [replace(in_bouts, stated=by_bouts + by_minutes)]
     return [in_minutes, replace(in_bouts, objective=None)]
+
+
+def _within(minutes: Timeline, workout: Workout) -> Timeline:
+    """A workout may end within its last minute."""
+    return until(minutes, workout.total_s) if end_of(minutes) == 60 * workout.minutes else minutes
 
 
 def _done_s(message: PlanMessage) -> int:

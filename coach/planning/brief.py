@@ -21,6 +21,7 @@ class Brief:
     athlete: Athlete
     workout: Workout
     gym: Gym | None = None
+    day: int = 0
 
     def __post_init__(self) -> None:
         catalogue, athlete, workout = self.workout.catalogue, self.athlete, self.workout
@@ -71,7 +72,7 @@ class Brief:
         outlook = workout.outlook(Seen(Estimator(Prior.of(self.athlete))), ceiling, band)
         limit = self.effort().limit() if workout.is_personal else Limit()
         return Request(
-            workout, ceiling, self.allowed, outlook, self.athlete.kg, band=band, limit=limit
+            workout, ceiling, self.allowed, outlook, self.athlete, self.day, band=band, limit=limit
         )
 
     def _allows(self, name: str, exercise: Exercise) -> bool:
@@ -88,10 +89,10 @@ class Brief:
 
 
 def request_for(
-    workout: Workout, athlete: Athlete | None = None, gym: Gym | None = None
+    workout: Workout, athlete: Athlete | None = None, gym: Gym | None = None, day: int = 0
 ) -> Request[Workout]:
     """With no athlete it is for the example; or if it is not personal, under its own ceiling."""
-    request = Brief(athlete or example_athlete(), workout, gym).first_request()
+    request = Brief(athlete or example_athlete(), workout, gym, day).first_request()
     if athlete is None and not workout.is_personal:
         return replace(request, ceiling=workout.hr_max or request.ceiling)
     return request

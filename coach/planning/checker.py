@@ -18,7 +18,7 @@ class UnsoundPlanError(Exception):
 def check(request: Request[Workout], bouts: Timeline, pulses: Pulses) -> list[Breach]:
     workout = request.workout
     if end_of(bouts) != workout.total_s:
-        detail = f"has {end_of(bouts) / 60:g} minutes, not {workout.minutes}"
+        detail = f"has {end_of(bouts) / 60:g} minutes, not {workout.total_s / 60:g}"
         return [Breach("minutes", None, detail)]
     return [*hard_breaches(request, bouts, pulses), *workout.breaches(request, bouts, pulses)]
 
@@ -64,6 +64,7 @@ def approve(request: Request[Workout], draft: Draft, *, fallback: bool = False) 
         bound=None if draft.gap is None else round(value + draft.gap, 1),
         relaxed=tuple(dict.fromkeys([*(breach.rule for breach in breaches), *draft.admits])),
         for_safety=not was_safe,
+        notes=tuple(request.workout.notes(request, draft.bouts)),
     )
 
 
@@ -72,7 +73,8 @@ def described(request: Request[Workout], bouts: Timeline, status: Status) -> Pla
     pulses = request.forecast(bouts)
     value = request.workout.objective(request, bouts, pulses)
     broken = dict.fromkeys(breach.rule for breach in check(request, bouts, pulses))
-    return Plan(bouts, pulses, request.done_s, status, value, None, tuple(broken))
+    notes = tuple(request.workout.notes(request, bouts))
+    return Plan(bouts, pulses, request.done_s, status, value, None, tuple(broken), notes=notes)
 
 
 def _above_the_ceiling(

@@ -1,12 +1,14 @@
 """A plan as JSON: what `coach plan --json` prints and the `plan` topic carries."""
 
+import functools
 from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
+from coach.planning.telling import Tell, Told
 from coach.planning.workout import Workout
 from coach.spec.plan import Plan, Pulse, Role, SetShape, Status, Step
-from coach.spec.timeline import by_minute
+from coach.spec.timeline import by_minute, end_of
 
 LONGEST_S = 60_000
 
@@ -19,9 +21,12 @@ class SetOfMinute(_Form):
     number: int
     work_minutes: int
     recovery_minutes: int
+    work_s: int | None = None
+    recovery_s: int | None = None
 
     def shape(self) -> SetShape:
-        return SetShape(self.number, 60 * self.work_minutes, 60 * self.recovery_minutes)
+        work_s, recovery_s = 60 * self.work_minutes, 60 * self.recovery_minutes
+        return SetShape(self.number, self.work_s or work_s, self.recovery_s or recovery_s)
 
 
 class SetOfBout(_Form):
@@ -54,6 +59,8 @@ class BoutMessage(_Stretch):
     start_s: int = Field(ge=0, le=LONGEST_S)
     duration_s: int = Field(ge=1, le=LONGEST_S)
     set: SetOfBout | None = None
+    hint: str | None = Field(None, description="What to set, and how it should feel")
+    target_w: int | None = None
 
 
 class PlanMessage(_Form):
@@ -65,6 +72,7 @@ class PlanMessage(_Form):
     bound: float | None = None
     solve_s: float = 0.0
     relaxed: list[str] = []
+    notes: list[str] = Field([], description="For the person: what was cut, skipped or assumed")
     done: int | None = Field(None, ge=0, description="Whole minutes that are past")
     done_s: int | None = Field(None, ge=0)
     done_hr: float | None = Field(None, description="The heart rate at `done_s`")
@@ -80,18 +88,25 @@ class PlanMessage(_Form):
         return self
 
 
-def plan_message(plan: Plan, workout: Workout, ceiling: float) -> PlanMessage:
+def plan_message(plan: Plan, workout: Workout, ceiling: float, tell: Tell) -> PlanMessage:
+    told, total_s = functools.cache(tell), end_of(plan.bouts)
     bouts = [
         BoutMessage(
             start_s=start_s,
             duration_s=end_s - start_s,
             set=_set_of_bout(step.set),
-            **_stretch(step, plan.pulses.get(end_s)),
+            hint=told(step).hint,
+            target_w=told(step).watts,
+            **_stretch(step, told(step), plan.pulses.get(end_s)),
         )
         for step, start_s, end_s in plan.bouts
     ]
     minutes = [
-        Minute(minute=n, set=_set_of_minute(step.set), **_stretch(step, plan.pulses.get(60 * n)))
+        Minute(
+            minute=n,
+            set=_set_of_minute(step.set),
+            **_stretch(step, told(step), plan.pulses.get(min(60 * n, total_s))),
+        )
         for n, step in enumerate(by_minute(plan.bouts), 1)
     ]
     now = plan.pulses.get(plan.done_s)
@@ -101,6 +116,7 @@ def plan_message(plan: Plan, workout: Workout, ceiling: float) -> PlanMessage:
         bound=plan.bound,
         solve_s=plan.solve_s,
         relaxed=list(plan.relaxed),
+        notes=list(plan.notes),
         done=plan.done_s // 60,
         done_s=plan.done_s,
         done_hr=None if now is None else now.bpm,
@@ -111,12 +127,12 @@ def plan_message(plan: Plan, workout: Workout, ceiling: float) -> PlanMessage:
     )
 
 
-def _stretch(step: Step, pulse: Pulse | None) -> dict[str, Any]:
+def _stretch(step: Step, told: Told, pulse: Pulse | None) -> dict[str, Any]:
     return {
         "activity": step.activity,
         "hr": None if pulse is None else round(pulse.bpm, 1),
         "hr_high": None if pulse is None else round(pulse.high, 1),
-        "label": step.label,
+        "label": told.label,
         "met": step.met,
         "station": step.station,
         "role": step.role,
@@ -133,4 +149,4 @@ def _set_of_minute(shape: SetShape | None) -> SetOfMinute | None:
     if shape is None:
         return None
     work, recovery = round(shape.work_s / 60), round(shape.recovery_s / 60)
-    return SetOfMinute(number=shape.number, work_minutes=work, recovery_minutes=recovery)
+    return SetOfMinute(work_minutes=work, recovery_minutes=recovery, **shape._asdict())

@@ -1,5 +1,6 @@
 """What a planner is asked, and what it answers before the checker has seen it."""
 
+import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -8,11 +9,13 @@ from typing import Generic, TypeVar
 from coach.heart.outlook import Forecaster
 from coach.planning.workout import Band, Workout
 from coach.safety.effort import Limit
+from coach.spec.athlete import Athlete
 from coach.spec.menu import Menu
 from coach.spec.plan import Pulse, Pulses, Span, Step, Timeline
 from coach.spec.timeline import since, until
 
 W = TypeVar("W", bound=Workout, covariant=True)
+ANYONE = Athlete(id="anyone", age=40, weight_kg=75)
 
 
 @dataclass(frozen=True)
@@ -46,19 +49,26 @@ class Request(Generic[W]):
     ceiling: float
     allowed: frozenset[str]  # what this person can do in this gym today
     outlook: Forecaster  # from `done_s`
-    kg: float = 75.0
+    athlete: Athlete = ANYONE
+    day: int = 0  # days differ by this, and by nothing else
     bouts: Timeline = ()  # the past, and then what is left of the last plan if there is one
     done_s: int = 0
     promised_s: int = 0  # up to here it has been announced, and changes only for safety
     is_routine: bool = False  # the last plan is a solver's, and nothing has surprised it
     past_hr: Mapping[int, float] = field(default_factory=dict)  # by second, in order
     band: Band | None = None
+    notches: int = 0  # how often Harder was pressed, or below zero Easier
     held_set: int | None = None  # the effort of this set may not rise
     last_set: int = 0  # the latest to have begun, even if all of it was then skipped
+    last_round: int = 0  # and how many of its rounds have
     skipped: frozenset[str] = frozenset()  # exercises, whose sets may not grow
     sharing: Sharing = field(default_factory=Sharing)
     limit: Limit = field(default_factory=Limit)
     budget: Budget = field(default_factory=Budget)
+
+    @property
+    def kg(self) -> float:
+        return self.athlete.kg
 
     @cached_property
     def past(self) -> Timeline:
@@ -71,6 +81,11 @@ class Request(Generic[W]):
     @cached_property
     def menu(self) -> Menu:
         return self.workout.menu(self.allowed)
+
+    def taste(self, thing: object) -> float:
+        """From -1 to 1: how much this person is to like it today."""
+        digest = hashlib.blake2b(repr((self.day, self.athlete.id, thing)).encode()).digest()
+        return digest[0] / 127.5 - 1
 
     def is_available(self, step: Step, start_s: int, end_s: int) -> bool:
         if step.is_rest:

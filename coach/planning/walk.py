@@ -32,7 +32,7 @@ class Walk(Generic[W]):
             if end_s <= start_s:
                 break
             walk = walk.at_most(step, end_s - start_s)
-            if walk.end_s < end_s or walk.step.is_rest != step.is_rest:
+            if walk.end_s < end_s or walk.step.is_break != step.is_break:
                 break
         return walk
 
@@ -68,11 +68,16 @@ class Walk(Generic[W]):
     def at_most(self, step: Step, seconds: int) -> Self:
         """This step if it is safe. Otherwise lighter; or else shorter; or else a little rest."""
         request = self.request
+        if seconds <= 0:
+            return self
         if not request.is_available(step, self.end_s, self.end_s + seconds):
             step = request.menu.on_the_floor(step)
         if walk := self.safely(step, seconds):
             return walk
         efforts = [effort for effort in request.menu.efforts_of(step) if effort.met <= step.met]
+        if step.role == "recovery":  # it keeps its length, since that is what does the good
+            walks = (self.safely(effort, seconds) for effort in [*efforts[::-1], step.rested()])
+            return next(filter(None, walks))
         for shorter_s in range(seconds, 0, -60):
             for effort in reversed(efforts):
                 if walk := self.safely(effort, shorter_s):

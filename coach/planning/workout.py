@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from coach.planning.request import Draft, Request
 
 WEIGHT_CLASSES_LB = (130, 155, 180, 205)
+BPM_PER_NOTCH = 6  # of Easier or Harder
 Band = tuple[float, float]
 
 
@@ -29,6 +30,7 @@ class Workout(Settings):
     touchable_bpm: ClassVar[int] = 0  # how far past its own `hr_max` the guard acts
     promise_s: ClassVar[int] = 61  # bouts that begin this soon change only for safety
     switches_off: ClassVar[Mapping[str, Any]] = {}  # settings that can clash, with no effect
+    rules_of_rounds: ClassVar[frozenset[str]] = frozenset()  # which a view by minutes may blur
 
     name: Text
     description: Text | None = None
@@ -42,6 +44,10 @@ class Workout(Settings):
 
     def settings(self) -> dict[str, Any]:
         return self.model_dump(mode="json", exclude={"catalogue"})
+
+    def is_still(self, settings: Mapping[str, Any]) -> bool:
+        """Whether a session that was begun under these settings can go on under this workout."""
+        return bool(settings == self.settings())
 
     def family(self, exercise: str) -> str:
         return self.catalogue[exercise].family or exercise
@@ -68,8 +74,10 @@ class Workout(Settings):
     def ceiling_for(self, athlete: Athlete) -> int:
         return min(athlete.ceiling_bpm, int(self.hr_max or 999))
 
-    def band_for(self, athlete: Athlete, ceiling: float, shift_bpm: float) -> Band | None:
-        """The pulse to stay at, if that is the aim."""
+    def band_for(
+        self, athlete: Athlete, ceiling: float, notches: int, step: Step | None = None
+    ) -> Band | None:
+        """The pulse to be at, if that is the aim: in this step's set, or else in all the work."""
         return None
 
     @property
@@ -105,8 +113,9 @@ class Workout(Settings):
     @abstractmethod
     def objective(self, request: "Request[Self]", bouts: Timeline, pulses: Pulses) -> float: ...
 
-    def objective_unit(self, request: "Request[Self]") -> str:
-        return ""
+    def notes(self, request: "Request[Self]", bouts: Timeline) -> Iterable[str]:
+        """What the person should know before they start."""
+        return ()
 
     def kcal_per_minute(self, step: Step, kg: float) -> float:
         return step.met * 3.5 * kg / 200
@@ -122,6 +131,11 @@ class Workout(Settings):
     @property
     def activities_known(self) -> Iterable[str]:
         return self.catalogue
+
+    def shows_by_minute(self, bouts: Timeline) -> bool:
+        """Whether a plan that has only these minutes tells its rounds truly."""
+        shapes = {bout.step.set for bout in bouts}
+        return not any(s and (s.work_s % 60 or s.recovery_s % 60) for s in shapes)
 
     @abstractmethod
     def step_as_saved(

@@ -54,7 +54,7 @@ class Recorder:
             if old.snapshot and old.record.header.simulated == self._origin.simulated:
                 self.keep_halt(self.halt or old.snapshot.safety.halt)
             recent = old is found[-1] and time.time() - old.updated_at <= RESUME_WITHIN_S
-            brief = next((b for b in briefs if self._terms(b) == old.terms), None)
+            brief = next((b for b in briefs if self._meets(b, old.terms)), None)
             whole = old.snapshot and len(old.record.samples) >= old.snapshot.bouts[-1].end_s
             if recent and brief and not whole:
                 self.record, resumable = old.record, (old, brief)
@@ -151,6 +151,14 @@ class Recorder:
     @property
     def _standing(self) -> str:
         return self._athlete.fitness + ", medical caution" * self._athlete.medical_caution
+
+    def _meets(self, brief: Brief, terms: str | None) -> bool:
+        """A larger catalogue is no obstacle, but an exercise that has been ruled out since is."""
+        if terms is None:
+            return False
+        *setting, allowed, settings = json.loads(terms)
+        is_alike = setting == [self._origin.source, self._origin.asked_workout, brief.ceiling]
+        return is_alike and brief.allowed >= set(allowed) and brief.workout.is_still(settings)
 
     def _terms(self, brief: Brief) -> str:
         origin = self._origin

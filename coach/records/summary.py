@@ -11,7 +11,6 @@ from coach.records.record import Ending, Header, Record
 from coach.session.log import Sample
 from coach.session.sign import clock
 from coach.session.state import Message
-from coach.spec.catalogue import REST_ID
 
 # ACSM's zones, each with the share of heart-rate reserve at which it begins.
 ZONES = {"Very light": 0.0, "Light": 0.3, "Moderate": 0.4, "Vigorous": 0.6, "Near maximum": 0.9}
@@ -87,7 +86,10 @@ def headlines(summary: Summary) -> list[tuple[str, str]]:
 
 def laps(samples: Sequence[Sample]) -> list[list[Sample]]:
     """One for each bout."""
-    return [list(run) for _, run in itertools.groupby(samples, lambda s: (s.activity, s.met))]
+    return [
+        list(run)
+        for _, run in itertools.groupby(samples, lambda s: (s.activity, s.met, s.role == "work"))
+    ]
 
 
 def lap_kcal(samples: Sequence[Sample], lap: Sequence[Sample]) -> int:
@@ -106,7 +108,7 @@ def peak_bpm(samples: Sequence[Sample]) -> int | None:
 
 def _recoveries(samples: Sequence[Sample]) -> Iterator[int]:
     for before, lap in itertools.pairwise(laps(samples)):
-        if before[-1].role == "work" and lap[0].activity == REST_ID and len(lap) >= RECOVERY_S:
+        if before[-1].role == "work" and lap[0].role == "recovery" and len(lap) >= RECOVERY_S:
             start, end = mean_bpm(lap[:3]), mean_bpm(lap[RECOVERY_S - 3 : RECOVERY_S])
             if start and end:
                 yield start - end

@@ -5,7 +5,7 @@ import logging
 import math
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from coach.mqtt.link import Link
 from coach.mqtt.messages import Choice, Info
@@ -23,6 +23,7 @@ from coach.session.engine import Engine
 from coach.session.log import Event
 from coach.session.state import Answer, State
 from coach.session.stations import Stations
+from coach.system.day import today
 from devices.gatt import Reading
 from devices.quality import STALEST_S
 from devices.source import Activity, Source
@@ -182,7 +183,9 @@ class Participant:
             self._shared.on_cue(self)
         plan_json = None
         if plans := [entry.plan for entry in entries if isinstance(entry, Event) and entry.plan]:
-            message = plan_message(plans[-1], engine.brief.workout, engine.brief.ceiling)
+            message = plan_message(
+                plans[-1], engine.brief.workout, engine.brief.ceiling, engine.tell
+            )
             plan_json = message.model_dump_json()
             self.publisher.retain("plan", plan_json)
         if entries and self.recorder.record and self.summary is None:
@@ -218,6 +221,7 @@ class Participant:
         self, brief: Brief, halt: Halt | None = None, after: Engine | None = None
     ) -> Engine:
         heart, earned, shared = self.recorder.heart(), self.recorder.earned(), self._shared
+        brief = replace(brief, day=today())
         return Engine(brief, heart, shared.stations, shared.clock_s, earned, halt, after)
 
     def _info(self) -> Info:

@@ -8,7 +8,7 @@ from coach.spec.menu import Menu
 from coach.spec.plan import Step
 
 WARN_BPM = 4  # this close to the ceiling the cue says "ease off"
-WARNING_S = 8  # so that it does not flicker
+WARNING_S, STILL_CLOSE_BPM = 8, 2  # so that it does not flicker
 ACT_BPM, BPM_PER_NOTCH = 1.0, 3.0
 SETTLES_UNDER_BPM, MOST_NOTCHES = 3, 3
 LOOK_AHEAD_S = 10
@@ -38,7 +38,7 @@ class Easing:
             self._recent.append((t_s, bpm))
         while len(self._recent) > 1 and self._recent[1][0] <= t_s - TREND_S + 1:
             self._recent.popleft()
-        if bpm >= self._warn_bpm:
+        if bpm >= self._warn_bpm - STILL_CLOSE_BPM * (t_s < self._warned_until_s):
             self._warned_until_s = t_s + WARNING_S + self._blind_s
 
     def is_warning(self, t_s: int) -> bool:

@@ -21,6 +21,7 @@ LEAST_LIMIT_MET = 3.0
 SHORT_BOUT_BONUS, SHORT_BOUT_S = 0.45, 150
 STEP_SHARE, STEP_MET = 0.4, 1.1  # beyond work already seen: the larger of the two
 ANSWER_BPM = 2.0  # more work counts as seen if the pulse is this much higher than before
+STILL_CLIMBING_BPM = 10  # or has climbed this much in a bout too short for it to get there
 # Of the way from the resting rate to the ceiling: a reading that a faded sensor could not give,
 # and one that leaves room even if the sensor shows only 60% of the rise.
 VOUCHING_RISE, SAFE_RISE = 0.64, 0.55
@@ -121,11 +122,13 @@ class Effort:
         if self._is_suspect and not self.is_stalled:
             self._held_at_met = SUSPECT_SHARE * self.seen_met
         if is_working and not self.is_stalled and evidence.bpm is not None:
-            self._weigh(met, evidence.likely.met, evidence.bpm - evidence.nerves_bpm)
+            climb_bpm = evidence.bpm - min(evidence.last_minute)
+            self._weigh(met, evidence.likely.met, evidence.bpm - evidence.nerves_bpm, climb_bpm)
 
-    def _weigh(self, met: float, felt_met: float, bpm: float) -> None:
+    def _weigh(self, met: float, felt_met: float, bpm: float, climb_bpm: float) -> None:
         rise = (bpm - self._profile.hr_rest) / self._span_bpm
         vouches, answers = rise >= VOUCHING_RISE, bpm >= self._answered_bpm + ANSWER_BPM
+        answers |= met - felt_met >= STEP_MET and climb_bpm >= STILL_CLIMBING_BPM
         if met >= self.seen_met and (answers or vouches):
             self.seen_met, self._answered_bpm = met, max(bpm, self._answered_bpm)
             self._safe_met = felt_met * SAFE_RISE / max(rise, SAFE_RISE / (1 + STEP_SHARE))
@@ -133,7 +136,7 @@ class Effort:
                 self._earn(vouched=vouches and met >= NEAR_LIMIT_SHARE * self._own_met)
         elif self.seen_met <= met <= self._work_out(1).opening_met:
             self._answered_bpm = min(bpm, self._answered_bpm)  # nerves may outlast their estimate
-        if vouches and met - felt_met < STEP_MET:
+        if vouches and (met - felt_met < STEP_MET or climb_bpm < STILL_CLIMBING_BPM):
             self._shown_mets.append(felt_met * min(SHOWN_SLACK / rise, SHOWN_MOST))
 
     def _earn(self, *, vouched: bool) -> None:

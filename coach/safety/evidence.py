@@ -61,6 +61,7 @@ class Evidence:
         self.bpm: float | None = None  # smoothed; None in a gap
         self.nerves_bpm = 0.0  # how much of it may be left from arriving warm or nervous
         self.still = Stillness()
+        self.last_minute: deque[float] = deque(maxlen=60)  # of `bpm`
         self._has_arrived = False
         self._latest: deque[float] = deque(maxlen=SMOOTH_S)
 
@@ -74,6 +75,7 @@ class Evidence:
             self._latest.append(bpm)
         self.bpm = statistics.median(self._latest) if 2 * len(self._latest) >= SMOOTH_S else None
         if self.bpm is not None:
+            self.last_minute.append(self.bpm)
             self.still = self.still.after(self.bpm, self.likely.met)
             if not self._has_arrived:
                 self._has_arrived = True

@@ -1,6 +1,7 @@
 """A session that a Python program drives itself."""
 
 import math
+from datetime import date
 from typing import Any
 
 from coach.planning.brief import Brief
@@ -20,9 +21,12 @@ LONGEST_JUMP_S = 86_400
 class Session:
     """One person doing one workout. It solves in place, stores nothing, and repeats exactly."""
 
-    def __init__(self, athlete: Athlete, workout: Workout, gym: Gym | None = None) -> None:
+    def __init__(
+        self, athlete: Athlete, workout: Workout, gym: Gym | None = None, day: date | None = None
+    ) -> None:
+        """Each `day` has its own choice of sets."""
         refuse_clashes(workout)
-        self._engine = Engine(Brief(athlete, workout, gym))
+        self._engine = Engine(Brief(athlete, workout, gym, day.toordinal() if day else 0))
         self._t_s: int | None = None
         self._seq = 0
 
@@ -54,7 +58,9 @@ class Session:
         """The present plan, as `coach plan --json` prints it."""
         solve_in_place(self._engine)
         plan, brief = self._engine.plan, self._engine.brief
-        return plan_message(plan, brief.workout, brief.ceiling).model_dump(mode="json")
+        return plan_message(plan, brief.workout, brief.ceiling, self._engine.tell).model_dump(
+            mode="json"
+        )
 
 
 def solve_in_place(engine: Engine) -> None:

@@ -53,14 +53,14 @@ def _skip(moment: Moment) -> Decision:
     schedule, wishes = moment.schedule, moment.wishes
     (now, *shown_next), ahead = itertools.islice(moment.cues(), 2), schedule.ahead
     following = since(ahead, now.end_s)
-    if now.step.is_rest:
+    if now.step.is_break:
         _refuse_to_leave_a_needed_rest(moment, following[0] if following else None)
     if not following:
         rest = Bout(Step.rest(role="cooldown"), schedule.elapsed_s, schedule.total_s)
         return Decision(reasons.NOTHING_AFTER, move=Move((rest,), schedule.total_s))
     if ahead[0].step.role == "work":
         wishes = replace(wishes, skipped=wishes.skipped | {ahead[0].step.activity})
-    reason = f"Skipped to: {shown_next[0].step.label}"
+    reason = f"Skipped to: {moment.show(shown_next[0].step).label}"
     return Decision(reason, wishes=wishes, move=moves.skipping(ahead, now.end_s))
 
 
@@ -122,8 +122,8 @@ def _swap(moment: Moment) -> Decision:
 
 
 def _work_in_hand(moment: Moment) -> Bout | None:
-    """The present bout, or in a rest the next."""
-    return next((bout for bout in moment.ahead() if not bout.step.is_rest), None)
+    """The present bout, or in a recovery the next."""
+    return next((bout for bout in moment.ahead() if not bout.step.is_break), None)
 
 
 def _notching(moment: Moment, notches: int) -> Move:

@@ -10,10 +10,9 @@ from coach.planning.workout import Workout
 from coach.session.log import Event
 from coach.session.moment import Moment
 from coach.session.moves import Move
+from coach.session.reasons import SOON_S
 from coach.session.schedule import FROZEN_S, is_long_rest
 from coach.spec.plan import Plan, Status, Timeline
-
-SOON_S = 120
 
 
 @dataclass(frozen=True)
@@ -67,6 +66,7 @@ class Course:
             schedule.past_hr[schedule.elapsed_s] = bpm
         self.is_placeholder = False
         schedule.follow(move.bouts)
+        schedule.shown_s = move.promised_s
         self._adopt(self._stand_in("feasible"))
         step, start_s, end_s = schedule.in_hand
         is_a_wait = is_long_rest(step, end_s - start_s)

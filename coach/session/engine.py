@@ -9,6 +9,7 @@ from coach.heart.estimator import Estimator
 from coach.heart.learner import Learner
 from coach.heart.model import Prior
 from coach.planning.brief import Brief
+from coach.planning.telling import Teller, Told
 from coach.safety import alerts
 from coach.safety.effort import Limit
 from coach.safety.guard import Halt
@@ -35,6 +36,7 @@ MAX_READINGS_A_SECOND = 8
 COOLED_DOWN_S = 900  # a longer pause changes nothing more in the heart model
 WEIGHED_EVERY_S = 30  # at most, where bouts end soon after one another
 HINT_FROM_S = 900  # by when a pulse has usually vouched for harder work
+TOO_LATE_S = 5  # to take in a lighter effort, before a recovery that is coming anyway
 FALLEN_BPM = 5  # a wait for the pulse is tried again this much lower
 _REST = Step.rest()
 
@@ -75,7 +77,7 @@ class Engine:
         self._active_s, self._weighed_s, self._try_again_bpm = clock_s, 0, 0.0
         self._reason: tuple[str | None, int] = (None, clock_s)
         self._hold: Hold | None = None
-        self._view = View()
+        self._view, self._teller = View(), Teller(brief.workout, brief.athlete.kg)
         self._course = Course(self._moment, self._log.append)
         self._course.begin()
 
@@ -146,6 +148,9 @@ class Engine:
         passing = reason if self.clock_s < until_s or self._phase == "paused" else None
         return self._view.state(self._moment(), self._course.plan, seq, self._kcal, passing)
 
+    def tell(self, step: Step) -> Told:
+        return self._teller.tell(step, self._learner.heart)
+
     def snapshot(self) -> Snapshot:
         learner, past_hr = self._learner, dict(self._schedule.past_hr)
         heart = learner.heart.memory(), learner.proven_load
@@ -215,6 +220,8 @@ class Engine:
         self._schedule = Schedule(workout.total_s, done, snapshot.past_hr)
         self._schedule.follow(snapshot.bouts)
         self._learner = Learner(Estimator.remembering(heart.prior, snapshot.memory, 0))
+        for step, start_s, _ in done:
+            self._teller.remember(step, samples[start_s].label, self._learner.heart)
         self._learner.proven_load = snapshot.proven_load
         self._phase, self._kcal = "paused", samples[-1].kcal if samples else 0.0
         self._wish(snapshot.wishes)
@@ -249,6 +256,7 @@ class Engine:
             self._learner,
             self._wishes,
             self._menu,
+            self._teller,
             self._place,
             self._heard[-1].bpm if self._heard else None,
         )
@@ -306,7 +314,8 @@ class Engine:
             self._learner.second(step, fresh_bpm, teaches=watch.teaches)
         self._kcal += workout.kcal_per_minute(step, self._brief.athlete.kg) / 60
         planned = self._course.plan.bpm_at(schedule.elapsed_s)
-        cue = planned and round(planned, 1), step.activity, step.label, step.met, step.role
+        label = self._teller.show(step, self._learner.heart).label
+        cue = planned and round(planned, 1), step.activity, label, step.met, step.role
         self._log.append(Sample(schedule.elapsed_s, hr, heard, *cue, self._kcal))
         if ended := schedule.tick(step, bpm):
             watch.lift()
@@ -319,7 +328,8 @@ class Engine:
         """At the end of each bout, and of each minute within one."""
         schedule, watch = self._schedule, self._watch
         self._course.want()
-        if schedule.elapsed_s - self._weighed_s < WEIGHED_EVERY_S:
+        is_short_break = schedule.done[-1].step.is_break and schedule.done[-1].duration_s < 60
+        if is_short_break or schedule.elapsed_s - self._weighed_s < WEIGHED_EVERY_S:
             return
         self._weighed_s = schedule.elapsed_s
         if watch.keep_to(schedule.in_hand.step, self.cued):  # as it was announced
@@ -340,7 +350,7 @@ class Engine:
         elif self._hold:
             self._go_on(self._hold.ending())
             self._hold = None
-        elif not self._schedule.in_hand.step.is_rest:
+        elif not self._schedule.in_hand.step.is_break:
             # After a tick, a quick sensor's next reading is about to come.
             if is_running and (is_heard or watch.is_slow):
                 self._ease_if_due()
@@ -368,6 +378,8 @@ class Engine:
         schedule, watch, heart = self._schedule, self._watch, self._learner.heart
         notches = watch.notches_due(heart, schedule.left_s)
         if not notches or (step := self.cued).is_rest:
+            return
+        if schedule.left_s <= TOO_LATE_S and all(b.step.is_break for b in schedule.coming[1:2]):
             return
         eased = watch.ease(step, notches, self._menu, heart)
         self._note("ease", alerts.SHORTENED if eased.is_rest else alerts.LIGHTENED, shown=True)

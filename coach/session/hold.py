@@ -9,10 +9,10 @@ from coach.session.schedule import FROZEN_S, LEAD_S, Schedule
 class Hold:
     def __init__(self, schedule: Schedule) -> None:
         (step, _, end_s), done = schedule.in_hand, schedule.done
-        self.stopped_work = not step.is_rest and bool(done) and not done[-1].step.is_rest
+        self.stopped_work = not step.is_break and bool(done) and not done[-1].step.is_break
         self._schedule = schedule
         self._soonest_end_s = schedule.elapsed_s + moves.recovery_s(step)
-        if step.is_rest:
+        if step.is_break:
             self._soonest_end_s = min(end_s, max(self._soonest_end_s, schedule.shown_s))
 
     def postponing(self, watch: Watch) -> Move | None:

@@ -8,6 +8,7 @@ from coach.heart.learner import Learner
 from coach.heart.outlook import Seen
 from coach.planning.brief import Brief
 from coach.planning.request import Request, Sharing
+from coach.planning.telling import Teller, Told
 from coach.planning.workout import Workout
 from coach.safety.ruling import Ruling
 from coach.safety.watch import Watch
@@ -16,7 +17,7 @@ from coach.session.state import UNDER_WAY, Phase
 from coach.session.stations import Place, Position
 from coach.session.wishes import Wishes
 from coach.spec.menu import Menu
-from coach.spec.plan import Bout, Plan, Timeline
+from coach.spec.plan import Bout, Plan, Step, Timeline
 from coach.spec.timeline import joined
 
 
@@ -29,6 +30,7 @@ class Moment(NamedTuple):
     learner: Learner
     wishes: Wishes
     menu: Menu
+    teller: Teller
     place: Place | None
     latest_bpm: float | None
 
@@ -53,6 +55,9 @@ class Moment(NamedTuple):
         sharing = self.place.sharing(self.position, workout)
         return all(sharing.is_scarce(workout.catalogue[name].station) for name in names)
 
+    def show(self, step: Step) -> Told:
+        return self.teller.show(step, self.learner.heart)
+
     def cues(self) -> Iterator[Bout]:
         """The coming bouts, after safety has had its say."""
         coming, ruling, menu = self.schedule.coming, self.ruling, self.menu
@@ -60,8 +65,8 @@ class Moment(NamedTuple):
         for before, (planned, start_s, end_s) in itertools.pairwise(coming):
             step = ruling.allow(planned, menu, in_hand=False)
             # Bouts that only the limit or a hold makes alike stay apart, since those soon move.
-            is_one = planned.same_cue(before.step) or (ruling.light and not ruling.rest)
-            if is_one and step.same_cue(cue.step):
+            is_one = planned.same_bout(before.step) or (ruling.light and not ruling.rest)
+            if is_one and step.same_bout(cue.step):
                 cue = Bout(cue.step, cue.start_s, end_s)
             else:
                 yield cue
@@ -90,14 +95,17 @@ class Moment(NamedTuple):
             ceiling=ceiling,
             allowed=wishes.allowed(brief),
             outlook=workout.outlook(seen, ceiling, band),
-            kg=brief.athlete.kg,
+            athlete=brief.athlete,
+            day=brief.day,
             bouts=joined([*schedule.done, *self.ahead()]) if last else (),
             done_s=done_s,
             promised_s=schedule.promised_s(workout.promise_s) if is_announced else done_s,
             past_hr=dict(schedule.past_hr),
             band=band,
+            notches=wishes.notches,
             held_set=wishes.held_set,
             last_set=schedule.last_set,
+            last_round=schedule.last_round,
             skipped=wishes.skipped,
             sharing=self.place.sharing(self.position, workout) if self.place else Sharing(),
             limit=self.ruling.limit,

@@ -25,7 +25,7 @@ def is_long_rest(step: Step, seconds: int) -> bool:
 
 
 def _set_worked_in(bout: Bout) -> SetShape | None:
-    return None if bout.step.is_rest else bout.step.set
+    return None if bout.step.is_break else bout.step.set
 
 
 def _rounds(bouts: Timeline) -> Counter[SetShape | None]:
@@ -93,7 +93,7 @@ class Schedule:
 
     def began_s(self, cue: Step) -> int:
         for bout in reversed(self.done):
-            if not bout.step.same_cue(cue):
+            if not bout.step.same_bout(cue):
                 return bout.end_s
         return 0
 
@@ -106,10 +106,21 @@ class Schedule:
     def last_set(self) -> int:
         return max((shape.number for shape in self._rounds_begun if shape), default=0)
 
+    @property
+    def last_round(self) -> int:
+        last = self.last_set
+        return sum(n for shape, n in self._rounds_begun.items() if shape and shape.number == last)
+
     def last_minute_met(self) -> float:
-        """The work that the pulse now answers: the lighter of the latest, and most of a minute."""
+        """The work that the pulse now answers: the lighter of the latest, and most of a minute.
+
+        Among short bouts it is the latest, since a pulse answers those as a set.
+        """
+        latest = self.done[-1]
+        if (shape := latest.step.set) and latest.duration_s == shape.work_s < 60:
+            return latest.step.met
         most = by_minute(moved(since(tuple(self.done), self.elapsed_s - 60), 0))[0]
-        return min(most.met, self.done[-1].step.met)
+        return min(most.met, latest.step.met)
 
     @property
     def rest_end_s(self) -> int:

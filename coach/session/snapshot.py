@@ -29,9 +29,9 @@ class Snapshot:
             cues = itertools.groupby(samples[start_s:end_s], lambda s: (s.activity, s.met, s.role))
             for _, (first, *others) in cues:
                 exercise = workout.catalogue.get(first.activity)
-                station = exercise.station if exercise else None
-                step = Step(
-                    first.activity, first.label, first.met, station, first.role, planned.set
+                label, station = (
+                    (exercise.label, exercise.station) if exercise else (first.label, None)
                 )
+                step = Step(first.activity, label, first.met, station, first.role, planned.set)
                 bouts.append(Bout(step, first.t_s, first.t_s + 1 + len(others)))
         return joined(bouts)

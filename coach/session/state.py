@@ -24,7 +24,9 @@ class Cue(Message):
     duration_s: int
     open_ended: bool = Field(False, description="A rest that the clock does not end")
     instruction: str | None
-    hint: str | None = Field(description="A speed or power for this effort")
+    hint: str | None = Field(description="What to set, and how hard it should feel")
+    rating: int | None = Field(None, description="How hard it is for this person, from 1 to 10")
+    target_w: int | None = Field(None, description="Watts for this person, on a bike or rower")
 
 
 class Now(Cue):

@@ -50,9 +50,9 @@ def _state(
     passing: str | None,
 ) -> State:
     watch, phase, bpm = moment.watch, moment.phase, moment.watch.bpm
-    working = now is not None and now.id != "rest"
+    working = now is not None and now.id != "rest" and now.role != "recovery"
     alert, reason = watch.alert(under_way=phase in UNDER_WAY, working=working)
-    is_idle = phase == "running" and now is not None and not working and _is_idle(moment, now)
+    is_idle = phase == "running" and now is not None and now.id == "rest" and _is_idle(moment, now)
     if is_idle and not reason:
         reason = _why_idle(moment)
     return State(
@@ -134,17 +134,19 @@ def _why_light(moment: Moment) -> str | None:
 
 
 def _describe(moment: Moment, step: Step, duration_s: int) -> dict[str, Any]:
-    effort = moment.menu.effort_of(step)
+    told = moment.show(step)
     exercise = moment.brief.workout.catalogue.get(step.activity)
     return {
         "id": step.activity,
-        "label": step.label,
+        "label": told.label,
         "met": step.met,
         "station": step.station,
         "role": step.role,
         "duration_s": duration_s,
         "instruction": exercise.instruction if exercise else REST_INSTRUCTION,
-        "hint": effort.hint if effort else None,
+        "hint": told.hint,
+        "rating": told.rating,
+        "target_w": told.watts,
     }
 
 
@@ -154,7 +156,7 @@ def _band(moment: Moment, plan: Plan, bout: Bout) -> tuple[int, int]:
     if watch.demands_rest or watch.demands_light_work or moment.phase == "paused":
         high = watch.release_bpm
         return min(brief.athlete.hr_rest, high - BAND_BELOW_BPM), high
-    if bout.step.role == "work" and (band := moment.wishes.band(brief)):
+    if bout.step.role == "work" and (band := moment.wishes.band(brief, bout.step)):
         return round(band[0]), round(band[1])
     pulse = plan.pulses.get(bout.end_s)
     expected = brief.ceiling if pulse is None else pulse.bpm

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 from coach.heart.outlook import Margin
 from coach.planning.brief import Brief
+from coach.planning.workout import BPM_PER_NOTCH, Band
+from coach.spec.plan import Step
 
 EASIEST, HARDEST = -5, 2
-BPM_PER_NOTCH = 6
 CAUTION_PER_NOTCH, SPENT_BPM_PER_NOTCH = 0.25, 1.5
 LEAST_ROOM_BPM = 35  # above the resting rate; with less there would be nothing but rest
 
@@ -28,10 +29,8 @@ class Wishes:
     def harder(self) -> int:
         return max(self.notches, 0)
 
-    def band(self, brief: Brief) -> tuple[float, float] | None:
-        return brief.workout.band_for(
-            brief.athlete, self.ceiling(brief), BPM_PER_NOTCH * self.notches
-        )
+    def band(self, brief: Brief, step: Step | None = None) -> Band | None:
+        return brief.workout.band_for(brief.athlete, self.ceiling(brief), self.notches, step)
 
     def margin(self, proven_load: float, widened_bpm: float) -> Margin:
         extra_bpm = widened_bpm - SPENT_BPM_PER_NOTCH * self.harder

@@ -36,6 +36,7 @@ class Profile(Settings):
     hr_max: int | None = Field(None, ge=100, le=230)
     hr_ceiling: int | None = Field(None, ge=70, le=230)
     max_met: float | None = Field(None, ge=2, le=25)
+    ftp_w: float | None = Field(None, ge=20, le=600)
     fitness: Fitness = "average"
     medical_caution: bool = False
     exclude: tuple[Text, ...] = ()

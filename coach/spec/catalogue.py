@@ -6,8 +6,9 @@ import itertools
 import logging
 from os import PathLike
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
+import numpy as np
 from pydantic import Field, field_validator
 
 from coach.spec.reading import CONFIG, Settings, Text, read_toml, validate
@@ -16,6 +17,9 @@ log = logging.getLogger(__name__)
 
 REST_ID = "rest"
 REST_MET = 1.3
+REFERENCE_KG = 75
+
+Dial = Literal["watts", "km_h", "incline_pct"]
 
 
 class Effort(Settings):
@@ -23,6 +27,10 @@ class Effort(Settings):
     met: float = Field(ge=1.5, le=25)
     estimate: bool = False
     hint: Text | None = None
+    # What to set. Between two efforts that both have one, the coach may ask for any value.
+    watts: float | None = Field(None, ge=0, le=2000)  # for a person of REFERENCE_KG
+    km_h: float | None = Field(None, gt=0, le=60)
+    incline_pct: float | None = Field(None, ge=0, le=40)
 
 
 class Exercise(Settings):
@@ -31,6 +39,8 @@ class Exercise(Settings):
     station: Text | None = None
     impact: Literal["low", "high"]
     max_bout_minutes: int = Field(120, ge=1, le=120)
+    eases_to: Text | None = None  # for warming up and recovering, where it has no light effort
+    by_name_only: bool = False  # never planned unless the workout names it
     instruction: Text
     efforts: tuple[Effort, ...] = Field(min_length=1, max_length=20)
 
@@ -41,6 +51,35 @@ class Exercise(Settings):
         if any(a.met == b.met for a, b in itertools.pairwise(ordered)):
             raise ValueError("two efforts have the same `met`. Change or remove one.")
         return ordered
+
+    @functools.cached_property
+    def dial(self) -> Dial | None:
+        """The setting that every effort has, if there is one."""
+        dials: tuple[Dial, ...] = get_args(Dial)
+        return next(
+            (d for d in dials if all(getattr(e, d) is not None for e in self.efforts)), None
+        )
+
+    @functools.cached_property
+    def mets(self) -> tuple[float, ...]:
+        return tuple(effort.met for effort in self.efforts)
+
+    @functools.cached_property
+    def fine_mets(self) -> tuple[float, ...]:
+        """With a dial, also those halfway between."""
+        halfway = (round((a + b) / 2, 1) for a, b in itertools.pairwise(self.mets) if self.dial)
+        return tuple(sorted({*self.mets, *halfway}))
+
+    def setting_at(self, met: float, kg: float) -> float:
+        return float(np.interp(met, self.mets, self._settings(kg)))
+
+    def met_at(self, setting: float, kg: float) -> float:
+        return float(np.interp(setting, self._settings(kg), self.mets))
+
+    def _settings(self, kg: float) -> list[float]:
+        assert self.dial
+        scale = kg / REFERENCE_KG if self.dial == "watts" else 1
+        return [scale * getattr(effort, self.dial) for effort in self.efforts]
 
 
 class _CatalogueFile(Settings):

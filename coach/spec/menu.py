@@ -1,12 +1,14 @@
 """What can take a step's place at once, with no solver."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from coach.spec.catalogue import Effort, Exercise
-from coach.spec.plan import Role, Step
+from coach.spec.catalogue import Exercise
+from coach.spec.plan import Role, SetShape, Step
+
+LEAST_NOTCH = 1.08  # a smaller change of MET would not be felt
 
 
 @dataclass(frozen=True)
@@ -20,25 +22,29 @@ class Menu:
     @cached_property
     def floor(self) -> list[str]:
         """The exercises that need no station: those liked, and then the lightest first."""
-        others = sorted(self.allowed, key=lambda name: (self.exercises[name].efforts[0].met, name))
+        unnamed = (name for name in self.allowed if not self.exercises[name].by_name_only)
+        others = sorted(unnamed, key=lambda name: (self.exercises[name].mets[0], name))
         names = (name for name in (*self.liked, *others) if name in self.allowed)
         return [name for name in names if self.exercises[name].station is None]
 
-    def effort_of(self, step: Step) -> Effort | None:
-        exercise = self.exercises.get(step.activity)
-        return next((e for e in exercise.efforts if e.met == step.met), None) if exercise else None
+    def steps(self, name: str, role: Role, shape: SetShape | None = None) -> list[Step]:
+        """An exercise at every effort that a plan may ask for, lightest first."""
+        exercise = self.exercises[name]
+        return [Step.of(name, exercise, met, role, shape) for met in exercise.fine_mets]
 
     def efforts_of(self, step: Step) -> list[Step]:
-        """The step at each effort of its exercise, lightest first."""
-        if (exercise := self.exercises.get(step.activity)) is None:
-            return [step]
-        return [Step.of(step.activity, exercise, e, step.role, step.set) for e in exercise.efforts]
+        """The step at each effort of its exercise, and at its own, lightest first."""
+        exercise = self.exercises.get(step.activity)
+        return _at(step, sorted({step.met, *(exercise.fine_mets if exercise else ())}))
 
     def notched(self, step: Step, notches: int) -> Step:
-        """The same exercise a few efforts up or down, as far as it goes."""
-        efforts = self.efforts_of(step)
-        index = sum(effort.met < step.met for effort in efforts) + notches
-        return efforts[min(max(index, 0), len(efforts) - 1)]
+        """The same exercise a few clear steps up or down, as far as it goes."""
+        mets = self.exercises[step.activity].mets if step.activity in self.exercises else ()
+        if notches > 0:
+            beyond = [met for met in mets if met >= step.met * LEAST_NOTCH] or mets[-1:]
+            return _at(step, [step.met, *(m for m in beyond[:notches] if m > step.met)])[-1]
+        beyond = [met for met in reversed(mets) if met * LEAST_NOTCH <= step.met] or mets[:1]
+        return _at(step, [step.met, *(m for m in beyond[:-notches] if m < step.met)])[-1]
 
     def cut_to(self, step: Step, most_met: float) -> Step:
         """A lighter effort of the same exercise; or else floor work, or else rest."""
@@ -47,10 +53,14 @@ class Menu:
 
     def on_the_floor(self, step: Step, most_met: float = math.inf) -> Step:
         """Work that needs no station and is no harder than `step`; or rest, if there is none."""
-        role: Role = step.role if step.role in ("warmup", "cooldown") else "easy"
+        role: Role = "easy" if step.role == "work" else step.role
         for name in self.floor:
-            exercise = self.exercises[name]
-            lighter = [e for e in exercise.efforts if e.met <= min(step.met, most_met)]
-            if lighter:
-                return Step.of(name, exercise, lighter[-1], role, step.set)
+            efforts = self.steps(name, role, step.set)
+            if lighter := [e for e in efforts if e.met <= min(step.met, most_met)]:
+                return lighter[-1]
         return step.rested()
+
+
+def _at(step: Step, mets: Iterable[float]) -> list[Step]:
+    activity, label, _, station, role, shape = step
+    return [Step(activity, label, met, station, role, shape) for met in mets]

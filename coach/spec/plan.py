@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-from coach.spec.catalogue import REST_ID, REST_MET, Effort, Exercise
+from coach.spec.catalogue import REST_ID, REST_MET, Exercise
 
 # "easy" is light work that stands in where the workout's own is not safe, free or planned yet.
 Role = Literal["warmup", "work", "recovery", "cooldown", "easy"]
@@ -24,7 +24,7 @@ class Step(NamedTuple):
     """An exercise at an effort, or rest, and its part in the workout. A bout gives it a length."""
 
     activity: str
-    label: str
+    label: str  # of the exercise; how hard it is depends on the person, and is added in the telling
     met: float
     station: str | None
     role: Role
@@ -36,15 +36,18 @@ class Step(NamedTuple):
 
     @classmethod
     def of(
-        cls, id: str, exercise: Exercise, effort: Effort, role: Role, shape: SetShape | None = None
+        cls, id: str, exercise: Exercise, met: float, role: Role, shape: SetShape | None = None
     ) -> "Step":
-        return cls(
-            id, f"{exercise.label}, {effort.name}", effort.met, exercise.station, role, shape
-        )
+        return cls(id, exercise.label, met, exercise.station, role, shape)
 
     @property
     def is_rest(self) -> bool:
         return self.activity == REST_ID
+
+    @property
+    def is_break(self) -> bool:
+        """Rest, or an active recovery."""
+        return self.role == "recovery" or self.activity == REST_ID
 
     def rested(self) -> "Step":
         """Rest in this step's place."""
@@ -52,6 +55,10 @@ class Step(NamedTuple):
 
     def same_cue(self, other: "Step") -> bool:
         return self.activity == other.activity and self.met == other.met
+
+    def same_bout(self, other: "Step") -> bool:
+        """Work that is eased to the effort of its recovery is still a bout of its own."""
+        return self.same_cue(other) and (self.role == other.role or self.is_rest)
 
     def in_set(self, shape: SetShape | None) -> "Step":
         return self._replace(set=shape)
@@ -91,6 +98,7 @@ class Plan:
     relaxed: tuple[str, ...]
     solve_s: float = 0.0
     for_safety: bool = False  # the plan before it was no longer safe
+    notes: tuple[str, ...] = ()  # where it is not what was written, and what was assumed
 
     def bpm_at(self, t_s: int) -> float | None:
         """The pulse expected at this second, drawn straight between those that are known."""

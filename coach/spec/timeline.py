@@ -25,7 +25,7 @@ def joined(bouts: Iterable[Bout], alike: Callable[[Step, Step], bool] = operator
 
 def cues(bouts: Iterable[Bout]) -> Timeline:
     """As a person sees them: one bout for as long as the exercise and effort stay the same."""
-    return joined(bouts, Step.same_cue)
+    return joined(bouts, Step.same_bout)
 
 
 def laid(pieces: Iterable[tuple[Step, int]], start_s: int = 0) -> Timeline:
@@ -85,9 +85,9 @@ def round_starts(bouts: Timeline, shape: SetShape) -> list[int]:
 
 
 def stations_held(bouts: Timeline) -> list[tuple[str, int, int]]:
-    """Each station with its span. Whoever rests between two bouts on one keeps it."""
+    """Each station with its span. Whoever recovers between two bouts on one keeps it."""
     held = []
-    active = (bout for bout in bouts if not bout.step.is_rest)
+    active = (bout for bout in bouts if bout.step.station or not bout.step.is_break)
     for station, group in itertools.groupby(active, lambda bout: bout.step.station):
         if station:
             run = list(group)

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from coach.kinds.values import Count, Positive
+from coach.kinds.common.values import Count, Positive
 from coach.planning.request import Request
 from coach.planning.workout import Workout
 from coach.spec.catalogue import REST_ID

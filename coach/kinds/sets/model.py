@@ -1,6 +1,6 @@
 """Choosing an opening and the sets after it, for CP-SAT.
 
-The model has no order: deadlines stand in for it, and `add_order` adds it where they cannot.
+The model has no order, unless other people's bookings make `add_order` needed.
 """
 
 from collections import Counter, defaultdict
@@ -8,14 +8,15 @@ from collections.abc import Callable, Hashable, Iterable, Iterator
 
 from ortools.sat.python.cp_model import Domain, IntVar, LinearExpr
 
+from coach.kinds.common.recovery import gentle_exercise
+from coach.kinds.sets.appeal import needs_stand_ins
 from coach.kinds.sets.openings import Opening
-from coach.kinds.sets.options import Option, needs_stand_ins
-from coach.kinds.sets.ramps import gentle_exercise, seconds_before_cooldown
+from coach.kinds.sets.options import Option
 from coach.kinds.sets.rules import SPARE_MINUTES, near_ceiling_so_far, sets_in
 from coach.kinds.sets.settings import SetsWalk
 from coach.planning.cpsat import Model
 from coach.spec.plan import Bout, Timeline
-from coach.spec.timeline import since, stations_held
+from coach.spec.timeline import round_starts, since, stations_held
 
 # What it costs to break a rule by one, in order of giving way. Each outweighs any gain in work.
 PENALTIES = {
@@ -26,13 +27,19 @@ PENALTIES = {
     "cooldown_minutes": 6_000,  # for each minute that it begins too early, so it soon costs most
 }
 
+# What a dull choice costs. These are preferences, so the checker does not know them.
+SAME_BOUT, SAME_SET, NO_CONTRAST = 80, 2000, 1000
+SHORT_SHARE, LONG_SHARE = 0.3, 0.7  # of the way from the shortest bout to the longest, by ratio
 STAND_IN_EXERCISES = 3
 
 Choice = tuple[Option, IntVar]
 
 
 class SetsModel:
-    def __init__(self, start: SetsWalk, openings: list[Opening], options: list[Option]) -> None:
+    def __init__(
+        self, start: SetsWalk, openings: list[Opening], options: list[Option], *, keeps: bool
+    ) -> None:
+        """`keeps` is for options that are the planned sets, whose contrast is settled."""
         self.model = Model()
         self.start = start
         self.request, self.workout = start.request, start.request.workout
@@ -45,6 +52,7 @@ class SetsModel:
         for rule in RULES:
             rule(self)
         penalty = sum(PENALTIES[name] * excess for name, excess in self.excess)
+        penalty += 0 if keeps else sum(_sameness(self))
         self.model.maximize(
             self.opening(lambda o: o.value) + total(self.options, lambda o: o.value) - penalty
         )
@@ -55,9 +63,7 @@ class SetsModel:
 
     def at_most(self, rule: str, amount: LinearExpr, limit: int) -> None:
         """A rule that gives way, at a price, if it must."""
-        excess = self.model.new_int_var(0, self.workout.minutes, rule)
-        self.model.add(amount - excess <= limit)
-        self.excess.append((rule, excess))
+        self.excess.append((rule, _beyond(self, amount, limit)))
 
     def grouped(self, key: Callable[[Option], Hashable]) -> Iterator[list[Choice]]:
         groups = defaultdict(list)
@@ -77,17 +83,17 @@ def _minutes(option: Option) -> int:
     return option.shape.minutes
 
 
-def _work_minutes(option: Option) -> int:
-    return option.shape.work * option.shape.rounds
+def _work_s(option: Option) -> int:
+    return option.shape.work_s * option.shape.rounds
 
 
-def _counted(bouts: Timeline) -> Iterator[Bout]:
-    return (bout for bout in bouts if not bout.step.is_rest and bout.step.role != "easy")
+def _work(bouts: Timeline) -> Iterator[Bout]:
+    return (bout for bout in bouts if bout.step.role == "work")
 
 
 def _seconds_by_family(m: SetsModel, bouts: Timeline) -> dict[str, int]:
     seconds: dict[str, int] = defaultdict(int)
-    for step, start_s, end_s in _counted(bouts):
+    for step, start_s, end_s in _work(bouts):
         seconds[m.workout.family(step.activity)] += end_s - start_s
     return seconds
 
@@ -100,15 +106,10 @@ def sets_fill_the_time_before_the_cooldown(m: SetsModel) -> None:
     m.at_most("cooldown_minutes", m.spare, SPARE_MINUTES)
 
 
-def hard_sets_come_before_the_pulse_has_drifted(m: SetsModel) -> None:
-    latest_opening = max(opening.minute for opening, _ in m.openings)
-    opened = m.opening(lambda o: o.minute)
-    for deadline in sorted({o.deadline for o, _ in m.options} - {m.workout.cooldown_start}):
-        due = total((c for c in m.options if c[0].deadline <= deadline), _minutes)
-        if latest_opening <= deadline:
-            m.model.add(opened + due <= deadline)
-        else:
-            m.model.add(due <= m.opening(lambda o, d=deadline: max(d - o.minute, 0)))  # type: ignore[misc]
+def a_planned_set_is_done_once(m: SetsModel) -> None:
+    for choices in m.grouped(lambda option: option.place):
+        if choices[0][0].place is not None:
+            m.model.add_at_most_one(chosen for _, chosen in choices)
 
 
 def a_whole_set_is_done_at_a_station(m: SetsModel) -> None:
@@ -127,20 +128,18 @@ def no_exercise_goes_on_too_long(m: SetsModel) -> None:
     later = [_seconds_by_family(m, since(o.walk.bouts, m.start.end_s)) for o, _ in m.openings]
     for choices in m.by_family:
         family = choices[0][0].family
-        limit_s = seconds_before_cooldown(m.request, family) - before.get(family, 0)
-        left = [max(0, limit_s - seconds.get(family, 0)) // 60 for seconds in later]
-        longest = sorted(_work_minutes(option) for option, _ in choices)
+        limit_s = 60 * workout.max_exercise_minutes - before.get(family, 0)
+        left = [max(0, limit_s - seconds.get(family, 0)) for seconds in later]
+        longest = sorted(_work_s(option) for option, _ in choices)
         if sum(longest[-workout.sets_per_exercise :]) > min(left):
             allowed = LinearExpr.weighted_sum([chosen for _, chosen in m.openings], left)
-            m.model.add(
-                total(choices, _work_minutes) <= (allowed if len(set(left)) > 1 else left[0])
-            )
+            m.model.add(total(choices, _work_s) <= (allowed if len(set(left)) > 1 else left[0]))
 
 
 def there_is_variety_but_not_too_much(m: SetsModel) -> None:
     workout = m.workout
     in_sets = {workout.family(step.activity) for step in m.past_sets.values()}
-    seen = {bout.step.activity for bout in _counted(m.openings[0][0].walk.bouts)}
+    seen = {bout.step.activity for bout in _work(m.openings[0][0].walk.bouts)}
     if gentle := gentle_exercise(m.request):
         seen.add(gentle)
     new_families = _each_used(m, lambda o: o.family, in_sets)
@@ -163,9 +162,9 @@ def _each_used(m: SetsModel, key: Callable[[Option], str], known: set[str]) -> L
 
 
 def sets_differ_in_their_bouts(m: SetsModel) -> None:
-    begun = Counter(shape.work_s // 60 for shape in m.past_sets)
-    for choices in m.grouped(lambda option: option.shape.work):
-        left = max(0, m.workout.most_sets_alike - begun[choices[0][0].shape.work])
+    begun = Counter(shape.work_s for shape in m.past_sets)
+    for choices in m.grouped(lambda option: option.shape.work_s):
+        left = max(0, m.workout.most_sets_alike - begun[choices[0][0].shape.work_s])
         m.at_most("max_sets_alike", total(choices), left)
 
 
@@ -180,7 +179,9 @@ def scarce_stations_are_shared_fairly(m: SetsModel) -> None:
     scarce = [choice for choice in m.options if choice[0].step.station in sharing.allowance]
     if not scarce:
         return
-    held = {id(o): stations_held(o.walk.bouts) for o, _ in m.openings}
+    held = {
+        id(o): stations_held(tuple(b for b in o.walk.bouts if b.step.set)) for o, _ in m.openings
+    }
 
     def had(opening: Opening, stations: list[str]) -> int:
         return sum(to_s - from_s for s, from_s, to_s in held[id(opening)] if s in stations) // 60
@@ -188,7 +189,7 @@ def scarce_stations_are_shared_fairly(m: SetsModel) -> None:
     def limit(stations: list[str], minutes: int) -> None:
         left = m.opening(lambda o: max(0, minutes - had(o, stations)))
         wanted = (choice for choice in scarce if choice[0].step.station in stations)
-        m.model.add(total(wanted, lambda o: o.shape.minutes - o.shape.recovery) <= left)
+        m.model.add(total(wanted, lambda o: o.shape.at_station_s // 60) <= left)
 
     for station, minutes in sharing.allowance.items():
         limit([station], minutes)
@@ -197,7 +198,7 @@ def scarce_stations_are_shared_fairly(m: SetsModel) -> None:
 
 RULES: tuple[Callable[[SetsModel], None], ...] = (
     sets_fill_the_time_before_the_cooldown,
-    hard_sets_come_before_the_pulse_has_drifted,
+    a_planned_set_is_done_once,
     a_whole_set_is_done_at_a_station,
     no_exercise_goes_on_too_long,
     there_is_variety_but_not_too_much,
@@ -207,6 +208,31 @@ RULES: tuple[Callable[[SetsModel], None], ...] = (
 )
 
 
+def _sameness(m: SetsModel) -> Iterator[LinearExpr]:
+    """No two sets alike; and short and hard beside long and steady."""
+    past = [shape.work_s for shape in m.past_sets]
+    done = [(*shape[1:], len(round_starts(m.start.request.bouts, shape))) for shape in m.past_sets]
+    for choices in m.grouped(lambda option: option.shape.work_s):
+        yield SAME_BOUT * _beyond(m, total(choices), 1 - (choices[0][0].shape.work_s in past))
+    for choices in m.grouped(lambda option: option.shape):
+        yield SAME_SET * _beyond(m, total(choices), 1 - (choices[0][0].shape in done))
+    lengths = sorted({*past, *(option.shape.work_s for option, _ in m.options)})
+    if len(lengths) > 1 and not m.request.band:
+        least_s, ratio = lengths[0], lengths[-1] / lengths[0]
+        short = [s for s in lengths if s <= least_s * ratio**SHORT_SHARE]
+        long = [s for s in lengths if s >= least_s * ratio**LONG_SHARE]
+        for wanted in (short, long):
+            if not set(wanted) & set(past):
+                have = total(c for c in m.options if c[0].shape.work_s in wanted)
+                yield NO_CONTRAST * _beyond(m, -have, -1)
+
+
+def _beyond(m: SetsModel, amount: LinearExpr, limit: int) -> IntVar:
+    excess = m.model.new_int_var(0, m.workout.minutes, "")
+    m.model.add(amount - excess <= limit)
+    return excess
+
+
 def add_order(m: SetsModel) -> None:
     """Give each chosen set a start at which its station is free, with no gaps between sets."""
     model, end = m.model, m.workout.cooldown_start
@@ -214,7 +240,7 @@ def add_order(m: SetsModel) -> None:
     model.add(opened == m.opening(lambda o: min(o.minute, end)))
     intervals = []
     repeats = m.workout.sets_per_exercise > 1
-    for choices in m.grouped(lambda option: (option.family, repeats and option.shape.work)):
+    for choices in m.grouped(lambda option: (option.family, repeats and option.shape.work_s)):
         present = model.new_bool_var("")
         start, size, stop = (model.new_int_var(0, end, "") for _ in range(3))
         model.add(total(choices) == present)

@@ -5,22 +5,21 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from coach.kinds.common.ramps import is_warming_up, warm_up
+from coach.kinds.common.recovery import recovery_after
+from coach.kinds.sets.between import MOVE_S, ready_to_move
 from coach.kinds.sets.in_hand import SLACK_BPM, may_rise
-from coach.kinds.sets.ramps import (
-    MOVE_S,
-    is_warming_up,
-    ready_to_move,
-    seconds_before_cooldown,
-    warm_up,
-)
-from coach.kinds.sets.rules import is_near_ceiling, near_ceiling_so_far
+from coach.kinds.sets.rules import is_near_ceiling, near_ceiling_so_far, sets_in
 from coach.kinds.sets.settings import SetsWalk
+from coach.kinds.sets.shapes import Shape
 from coach.kinds.sets.worth import worth, worth_of
 from coach.spec.plan import Bout, SetShape, Step
-from coach.spec.timeline import round_starts, since, until
+from coach.spec.timeline import round_starts, since
 
 MAX_EXTRA_REST = 2
 IRREGULAR_COST = 400  # of a bout cut short, a longer rest or a set of too few rounds
+RECOUNT_COST = 150  # of more or fewer rounds than the person has been told
+EFFORTS_TRIED = 2  # that last through the set
 
 Way = tuple[SetsWalk, int]  # and what its irregularity costs
 
@@ -32,19 +31,25 @@ class Opening:
     near_ceiling: int
     minute: int  # by which it is over. Later sets last whole minutes, so the model counts in those
 
+    @property
+    def has_begun(self) -> bool:
+        return not is_warming_up(self.walk)
+
 
 def openings(start: SetsWalk) -> list[Opening]:
     request, workout = start.request, start.request.workout
-    ways = [(warm_up(start), 0)] if is_warming_up(start) else _through_the_set(start)
-    rest_of_set = _rest_of_set(start)
-    as_planned = until(request.bouts, rest_of_set[-1].end_s if rest_of_set else start.end_s)
+    if is_warming_up(start):
+        first = next(iter(sets_in(request.coming).values()), None)
+        ways = [(ready_to_move(warm_up(start, 60 * workout.warmup, first)), 0)]
+    else:
+        ways = _through_the_set(start)
+    as_planned = [bout.step.met for bout in _rest_of_set(start) if _is_work(bout)]
     room = max(0, workout.near_ceiling_minutes - near_ceiling_so_far(request))
     found = []
     for walk, cost in ways:
-        walk = ready_to_move(walk)
         value = worth_of(walk)
         near = sum(is_near_ceiling(request, s, p.bpm) for t_s, p, s in walk.trail if not t_s % 60)
-        if walk.bouts == as_planned:
+        if [b.step.met for b in since(walk.bouts, start.end_s) if _is_work(b)] == as_planned:
             value += workout.min_gain * value + 1
         found.append(Opening(walk, round(value) - cost, near, math.ceil(walk.end_s / 60)))
     coolest = min(opening.near_ceiling for opening in found)
@@ -58,21 +63,29 @@ def _rest_of_set(start: SetsWalk) -> list[Bout]:
     return list(itertools.takewhile(lambda bout: shape and bout.step.set == shape, coming))
 
 
+def _is_work(bout: Bout) -> bool:
+    return bout.step.role == "work"
+
+
 def _through_the_set(start: SetsWalk) -> list[Way]:
     shape, workout = start.step.set, start.request.workout
-    work = [b.step for b in start.bouts if b.step.set == shape and b.step.role == "work"]
+    work = [b.step for b in start.bouts if b.step.set == shape and _is_work(b)]
     if shape is None or not work or start.end_s >= workout.cooldown_start_s:
-        return [(start, 0)]
-    planned = [bout.step for bout in _rest_of_set(start) if bout.step.role == "work"]
+        return [(ready_to_move(start), 0)]
+    planned = [bout.step for bout in _rest_of_set(start) if _is_work(bout)]
     step = work[-1]
     later = planned[-1] if planned and planned[-1].activity == step.activity else step
+    begun = len(round_starts(start.bouts, shape))
+    told = begun + sum(t_s >= start.end_s for t_s in round_starts(start.request.bouts, shape))
     ways = []
     for walk, cost in _finish_bout(start, step, shape):
-        owed_s = shape.recovery_s - walk.trailing_s("recovery")
-        walk = walk.then(Step.rest(shape), min(owed_s, workout.cooldown_start_s - walk.end_s))
-        for longer, extra in itertools.chain([(walk, 0)], _more_rounds(walk, later, shape)):
-            too_few = len(round_starts(longer.bouts, shape)) < workout.rounds[0]
-            ways.append((longer, cost + extra + IRREGULAR_COST * too_few))
+        more = _more_rounds(walk, later, shape, _most_rounds(walk, later, shape, told - begun))
+        for longer, extra in itertools.chain([(walk, 0)], more):
+            rounds = len(round_starts(longer.bouts, shape))
+            extra += IRREGULAR_COST * (rounds < workout.rounds[0])
+            extra += RECOUNT_COST * (rounds != told and bool(start.request.coming))
+            move_s = Shape(shape.work_s, shape.recovery_s, rounds).move_s
+            ways.append((ready_to_move(longer, move_s), cost + extra))
     return ways
 
 
@@ -91,64 +104,69 @@ def _finish_bout(start: SetsWalk, step: Step, shape: SetShape) -> Iterator[Way]:
         yield walk, 0
 
 
-def _is_work(bout: Bout) -> bool:
-    return bout.step.role == "work"
-
-
-def _more_rounds(start: SetsWalk, planned: Step, shape: SetShape) -> Iterator[Way]:
-    request, workout = start.request, start.request.workout
-    rounds = _most_rounds(start, planned, shape)
-    hardest_first = [
-        effort
-        for effort in reversed(request.menu.efforts_of(planned))
-        if rounds > 0 and (effort.met <= planned.met or may_rise(request, planned, effort))
-    ]
-    served = 0
-    for effort in hardest_first:
-        slack = SLACK_BPM if effort.met > planned.met else 0
-        for extra in range(MAX_EXTRA_REST + 1):
-            if start.end_s + 60 * extra >= workout.cooldown_start_s:
-                break
-            rested = start.then(Step.rest(shape), 60 * extra)
-            walks = list(_rounds(rested, effort, shape, rounds, slack))
-            tapered = _tapered(walks[-1], effort, shape, rounds - len(walks)) if walks else []
-            yield from ((walk, IRREGULAR_COST * extra) for walk in (*walks, *tapered))
-            if walks or effort.met > planned.met:
-                served += len(walks) == rounds
-                break
-        if served >= 2 and effort.met <= planned.met:
+def _more_rounds(start: SetsWalk, planned: Step, shape: SetShape, most: int) -> Iterator[Way]:
+    request, workout, served = start.request, start.request.workout, 0
+    for effort in reversed(request.menu.efforts_of(planned) if most > 0 else []):
+        rises = effort.met > planned.met
+        if rises and not (may_rise(request, planned, effort) and request.is_within_limit(effort)):
+            continue
+        if served >= EFFORTS_TRIED and effort != planned:
+            if rises:
+                continue
             return
+        for extra in range(MAX_EXTRA_REST + 1):
+            rested = start if extra == 0 else _recovered(start, effort, shape)
+            if rested.end_s + 60 * extra >= workout.cooldown_start_s:
+                break
+            rested = rested.then(Step.rest(shape), 60 * extra)
+            walks = list(_rounds(rested, effort, shape, most, SLACK_BPM * rises))
+            tapered = _tapered(walks[-1], effort, shape, most - len(walks)) if walks else []
+            yield from ((walk, IRREGULAR_COST * extra) for walk in (*walks, *tapered))
+            if walks or rises:
+                served += len(walks) == most
+                break
 
 
-def _most_rounds(start: SetsWalk, step: Step, shape: SetShape) -> int:
+def _most_rounds(start: SetsWalk, step: Step, shape: SetShape, planned: int) -> int:
     request, workout = start.request, start.request.workout
-    family, active = workout.family(step.activity), [b for b in start.bouts if not b.step.is_rest]
-    in_set_s = sum(b.duration_s for b in active if b.step.set == shape and _is_work(b))
-    in_all_s = sum(b.duration_s for b in active if workout.family(b.step.activity) == family)
+    family, work = workout.family(step.activity), list(filter(_is_work, start.bouts))
+    in_set_s = sum(b.duration_s for b in work if b.step.set == shape)
+    in_all_s = sum(b.duration_s for b in work if workout.family(b.step.activity) == family)
     left_s = min(
-        60 * workout.set_minutes[1] - in_set_s, seconds_before_cooldown(request, family) - in_all_s
+        60 * workout.set_minutes[1] - in_set_s, 60 * workout.max_exercise_minutes - in_all_s
     )
-    most = min(workout.rounds[1] - len(round_starts(start.bouts, shape)), left_s // shape.work_s)
-    # On a scarce station, or after a skip, a set may run to its planned end but not grow.
-    if step.station in request.sharing.allowance or step.activity in request.skipped:
-        return min(most, sum(t_s >= start.end_s for t_s in round_starts(request.bouts, shape)))
-    return most
+    room_s = workout.cooldown_start_s - start.end_s + start.trailing_s("recovery") - MOVE_S
+    most = min(
+        workout.rounds[1] - len(round_starts(start.bouts, shape)),
+        left_s // shape.work_s,
+        room_s // (shape.work_s + shape.recovery_s),
+    )
+    # It grows only to take up time that a surprise has freed, and before its end is announced.
+    is_over = request.coming and not planned and start.step.is_break
+    is_unwanted = step.station in request.sharing.allowance or step.activity in request.skipped
+    return min(most, planned) if request.is_routine or is_over or is_unwanted else most
+
+
+def _recovered(walk: SetsWalk, work: Step, shape: SetShape) -> SetsWalk:
+    owed_s = shape.recovery_s - walk.trailing_s("recovery")
+    return walk.at_most(recovery_after(walk.request, work, owed_s), owed_s)
 
 
 def _rounds(
     walk: SetsWalk, step: Step, shape: SetShape, most: int, slack: float
 ) -> Iterator[SetsWalk]:
-    request, rest = walk.request, Step.rest(shape)
+    """Each ends with its work."""
+    request = walk.request
     for _ in range(most):
-        if walk.end_s + shape.work_s + shape.recovery_s > request.workout.cooldown_start_s:
+        walk = _recovered(walk, step, shape)
+        if walk.end_s + shape.work_s + MOVE_S > request.workout.cooldown_start_s:
             return
         kept_from_s = max(walk.end_s - walk.trailing_s("recovery"), request.done_s)
         if not request.sharing.is_free(step.station, kept_from_s, walk.end_s):
             return
         if (worked := walk.safely(step, shape.work_s, slack)) is None:
             return
-        walk = worked.then(rest, shape.recovery_s)
-        yield walk
+        yield (walk := worked)
 
 
 def _tapered(walk: SetsWalk, step: Step, shape: SetShape, most: int) -> list[SetsWalk]:

@@ -2,7 +2,8 @@
 
 import itertools
 
-from coach.kinds.sets.settings import SetsRequest, outlook_in
+from coach.kinds.common.workout import outlook_in
+from coach.kinds.sets.settings import SetsRequest
 from coach.spec.catalogue import REST_ID
 from coach.spec.plan import Role, SetShape, Step, Timeline
 from coach.spec.timeline import from_minutes
@@ -20,13 +21,16 @@ def recalled(request: SetsRequest, names: list[str]) -> Timeline:
         if name == REST_ID:
             steps.append(Step.rest(shape) if role == "work" else Step.rest(role=role))
             continue
+        if role == "work" and shape and name != in_hand and name in workout.warmup_with:
+            steps.append(request.menu.steps(name, "recovery", shape)[0])
+            continue
         if role == "work" and name != in_hand:
             bout = len(list(itertools.takewhile(name.__eq__, names[minute:])))
-            work = min(max(bout, workout.work_minutes[0]), workout.work_minutes[1])
+            work_s = min(max(60 * bout, workout.work_s[0]), workout.work_s[1])
+            recovery_s = min(max(60, workout.recovery_s[0]), workout.recovery_s[1])
             number = shape.number + 1 if shape else 1
-            shape, in_hand = SetShape(number, 60 * work, 60 * workout.recovery_minutes[0]), name
-        exercise = workout.catalogue[name]
-        efforts = [Step.of(name, exercise, effort, role) for effort in exercise.efforts]
+            shape, in_hand = SetShape(number, work_s, recovery_s), name
+        efforts = request.menu.steps(name, role)
         room = request.ceiling - ASSUMED_UNDER_CEILING_BPM - outlook.offsets[minute]
         fitting = [step for step in efforts if outlook.level(step).bpm <= room] or efforts[:1]
         steps.append(fitting[-1].in_set(shape) if role == "work" else efforts[0])

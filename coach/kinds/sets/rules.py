@@ -59,15 +59,15 @@ def _ramps(workout: SetsSettings, bouts: Timeline, done_s: int) -> Iterator[Brea
 
 
 def _rounds(workout: SetsSettings, bouts: Timeline) -> Iterator[Breach]:
-    shortest, longest = workout.recovery_minutes
+    shortest_s, longest_s = workout.recovery_s[0], max(workout.recovery_s[1], 60)
     for run in runs_of(bouts, "recovery"):
-        detail = f"more than {longest} minutes of recovery"
-        yield from overrun(60 * longest, run, "recovery_minutes", detail)
-    active_starts = iter([bout.start_s for bout in bouts if not bout.step.is_rest])
+        detail = f"more than {longest_s / 60:g} minutes of recovery"
+        yield from overrun(longest_s, run, "recovery_minutes", detail)
+    active_starts = iter([bout.start_s for bout in bouts if not bout.step.is_break])
     for run in runs_of(bouts, "work"):
         (first, start_s, _), end_s = run[0], run[-1].end_s
-        most = min(workout.work_minutes[1], workout.catalogue[first.activity].max_bout_minutes)
-        if not 60 * workout.work_minutes[0] <= end_s - start_s <= 60 * most:
+        most_s = min(workout.work_s[1], 60 * workout.catalogue[first.activity].max_bout_minutes)
+        if not workout.work_s[0] <= end_s - start_s <= most_s:
             detail = f"begins a bout of {(end_s - start_s) / 60:.3g} minutes"
             yield Breach("work_minutes", start_s, detail)
         elif first.set and end_s - start_s != first.set.work_s:
@@ -75,7 +75,7 @@ def _rounds(workout: SetsSettings, bouts: Timeline) -> Iterator[Breach]:
         next_s = next((t_s for t_s in active_starts if t_s >= end_s), None)
         if any(bout.step.activity != first.activity for bout in run):
             yield Breach("recovery_minutes", start_s, "changes exercise with no minute to move in")
-        elif next_s is not None and next_s - end_s < 60 * shortest:
+        elif next_s is not None and next_s - end_s < shortest_s:
             yield Breach("recovery_minutes", end_s - 1, "ends a bout with too little recovery")
 
 
@@ -108,16 +108,15 @@ def _exercises(workout: SetsSettings, bouts: Timeline) -> Iterator[Breach]:
     by_family: dict[str, list[Bout]] = defaultdict(list)
     for bout in bouts:
         step = bout.step
-        if step.is_rest or step.role == "easy":
+        if step.is_rest or step.role not in ("work", "cooldown"):
             continue
         firsts.setdefault(step.activity, bout.start_s)
-        by_family[workout.family(step.activity)].append(bout)
+        if step.role == "work":
+            by_family[workout.family(step.activity)].append(bout)
         if step.role == "work" and not workout.is_made_of(step.activity):
             yield Breach("exercises", bout.start_s, f"{step.activity} is not part of this workout")
     yield from beyond(workout.max_exercises, firsts.values(), "max_exercises", "exercises")
     most = workout.max_exercise_minutes
-    for family, own in by_family.items():
-        work = [bout for bout in own if bout.step.role == "work"]
-        left_s = 60 * most - sum(bout.duration_s for bout in own if bout.step.role != "work")
+    for family, work in by_family.items():
         detail = f"more than {most} minutes of {family}"
-        yield from overrun(left_s, work, "max_exercise_minutes", detail)
+        yield from overrun(60 * most, work, "max_exercise_minutes", detail)

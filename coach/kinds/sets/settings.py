@@ -4,30 +4,24 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from coach.heart.outlook import Outlook
-from coach.kinds.values import Positive, Range, Share, in_order
+from coach.kinds.common.values import Positive, Range, Share, in_order
+from coach.kinds.common.workout import PersonalWorkout
 from coach.planning.request import Request
 from coach.planning.walk import Walk
-from coach.planning.workout import Workout
-from coach.spec.reading import Text
+
+Minutes = Annotated[int | float, Field(ge=0.25, le=240)]
+Lengths = Annotated[tuple[Minutes, Minutes], AfterValidator(in_order)]
 
 
-class SetsSettings(Workout):
+class SetsSettings(PersonalWorkout):
     model: Literal["sets"]
     minutes: int = Field(ge=15, le=120)
     goal: Literal["calories", "band"]
     band_reserve: Annotated[tuple[Share, Share], AfterValidator(in_order)] = (0.5, 0.65)
-    hr_max: int | None = Field(None, ge=70, le=230)
-    reserve_share: Annotated[float, Field(ge=0.3, le=1)] | None = None
-    exercises: tuple[Text, ...] | None = None
-    exclude: tuple[Text, ...] = ()
-    stations: tuple[Text, ...] | None = None
-    high_impact: bool = True
-    warmup_with: tuple[Text, ...]
     warmup_minutes: Annotated[int, Field(ge=1, le=30)] | None = None
     cooldown_minutes: Annotated[int, Field(ge=1, le=30)] | None = None
-    work_minutes: Range
-    recovery_minutes: Range
+    work_minutes: Lengths
+    recovery_minutes: Lengths
     rounds: Range
     set_minutes: Range
     sets_per_exercise: Positive = 1
@@ -41,8 +35,6 @@ class SetsSettings(Workout):
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
-        for key in ("exercises", "exclude", "warmup_with"):
-            self.must_exist(key, getattr(self, key) or ())
         if self.warmup + self.cooldown + 2 >= self.minutes:
             raise ValueError(
                 "`warmup_minutes` and `cooldown_minutes` leave no time to work. "
@@ -68,15 +60,20 @@ class SetsSettings(Workout):
     def cooldown_start_s(self) -> int:
         return 60 * self.cooldown_start
 
-    def is_made_of(self, exercise: str) -> bool:
-        return self.exercises is None or exercise in self.exercises
+    @property
+    def work_s(self) -> tuple[int, int]:
+        return _in_seconds(self.work_minutes)
+
+    @property
+    def recovery_s(self) -> tuple[int, int]:
+        return _in_seconds(self.recovery_minutes)
 
     @property
     def fewest_exercises(self) -> int:
         """Unless it is set: four, or as many as the time and the other settings leave room for."""
         if self.min_exercises:
             return self.min_exercises
-        families = {self.family(e) for e in self.exercises or self.catalogue}
+        families = {self.family(e) for e in filter(self.is_made_of, self.catalogue)}
         room = (self.cooldown_start - self.warmup - 1) // (self.set_minutes[0] + 2)
         return max(1, min(4, room, self.max_exercises - 1, len(families)))
 
@@ -94,6 +91,5 @@ SetsRequest = Request[SetsSettings]
 SetsWalk = Walk[SetsSettings]
 
 
-def outlook_in(request: SetsRequest) -> Outlook:
-    assert isinstance(request.outlook, Outlook)
-    return request.outlook
+def _in_seconds(minutes: tuple[float, float]) -> tuple[int, int]:
+    return 5 * round(12 * minutes[0]), 5 * round(12 * minutes[1])

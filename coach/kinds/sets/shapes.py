@@ -1,76 +1,94 @@
-"""The shapes that a set can have, in whole minutes, and the pulse that each leads to."""
+"""The shapes that a set can have. With its time to move on, each lasts whole minutes."""
 
-import math
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
-from coach.heart.outlook import MAX_OVERSHOOT_BPM
+from coach.kinds.common.recovery import recovery_after
+from coach.kinds.sets.between import MOVE_S
 from coach.kinds.sets.rules import sets_in
-from coach.kinds.sets.settings import SetsRequest, SetsSettings, SetsWalk, outlook_in
+from coach.kinds.sets.settings import SetsRequest, SetsWalk
+from coach.spec.athlete import Athlete
 from coach.spec.plan import SetShape, Step
 from coach.spec.timeline import round_starts, since
 
+BOUTS_BETWEEN_MINUTES_S = (30, 45, 90)
+SPRINTS_UNTIL_AGE = 65
+
 
 class Shape(NamedTuple):
-    work: int
-    recovery: int
+    work_s: int
+    recovery_s: int
     rounds: int
 
     @property
+    def at_station_s(self) -> int:
+        return self.rounds * (self.work_s + self.recovery_s) - self.recovery_s
+
+    @property
+    def move_s(self) -> int:
+        least_s = max(self.recovery_s, MOVE_S)
+        return least_s + -(self.at_station_s + least_s) % 60
+
+    @property
     def minutes(self) -> int:
-        return self.rounds * (self.work + self.recovery)
+        return (self.at_station_s + self.move_s) // 60
+
+    def pieces(self, request: SetsRequest, step: Step, number: int) -> list[tuple[Step, int]]:
+        work = step.in_set(SetShape(number, self.work_s, self.recovery_s))
+        recovery = recovery_after(request, work, self.recovery_s)
+        moving = recovery_after(request, work, self.move_s, moving_on=True)
+        rounds = [(work, self.work_s), (recovery, self.recovery_s)] * self.rounds
+        return [*rounds[:-1], (moving, self.move_s)]
 
 
-def shapes(workout: SetsSettings, room: int) -> list[Shape]:
+class Planned(NamedTuple):
+    """A set that has not begun."""
+
+    step: Step
+    shape: Shape
+    end_minute: int
+
+
+def suits_sprints(athlete: Athlete) -> bool:
+    is_careful = athlete.fitness == "low" or athlete.medical_caution
+    return not is_careful and athlete.age < SPRINTS_UNTIL_AGE
+
+
+def shapes(request: SetsRequest, room: int, *, brisk: bool = False) -> list[Shape]:
+    """Those that fit in `room` minutes; if `brisk`, each bout with only its shortest recovery."""
+    (least_s, most_s), (least_rest_s, most_rest_s) = (w := request.workout).work_s, w.recovery_s
+    lengths = {least_s, most_s, *BOUTS_BETWEEN_MINUTES_S, *range(60, most_s, 60)}
+    if not suits_sprints(request.athlete):
+        least_s = min(max(least_s, 60), most_s)
+    rests = [s for s in range(60, most_rest_s + 1, 60) if s >= least_rest_s] or [most_rest_s]
     return [
         shape
-        for work in range(workout.work_minutes[0], min(workout.work_minutes[1], room) + 1)
-        for recovery in range(workout.recovery_minutes[0], workout.recovery_minutes[1] + 1)
-        for rounds in range(workout.rounds[0], workout.rounds[1] + 1)
-        if (shape := Shape(work, recovery, rounds)).minutes <= room
-        and workout.set_minutes[0] <= work * rounds <= workout.set_minutes[1]
+        for work_s in sorted(s for s in lengths if least_s <= s <= most_s)
+        for recovery_s in ([least_rest_s] if work_s < 60 else rests[:1] if brisk else rests)
+        for shape in with_any_rounds(request, work_s, recovery_s, room)
     ]
 
 
-def planned_sets(start: SetsWalk) -> list[tuple[Step, Shape]]:
-    """The sets of the last plan that have not begun, in order, at the effort they build up to."""
-    begun, last_bouts = sets_in(start.bouts), sets_in(start.request.coming)
-    found: dict[SetShape, tuple[Step, Shape]] = {}
-    for step, _, _ in since(start.request.bouts, start.end_s):
-        if step.set and step.role == "work" and step.set not in begun and step.set not in found:
-            rounds = len(round_starts(start.request.coming, step.set))
-            shape = Shape(step.set.work_s // 60, step.set.recovery_s // 60, rounds)
-            found[step.set] = (last_bouts[step.set].in_set(None), shape)
-    return list(found.values())
+def with_any_rounds(request: SetsRequest, work_s: int, recovery_s: int, room: int) -> list[Shape]:
+    workout = request.workout
+    return [
+        shape
+        for rounds in range(workout.rounds[0], workout.rounds[1] + 1)
+        if 60 * workout.set_minutes[0] <= work_s * rounds <= 60 * workout.set_minutes[1]
+        and (shape := Shape(work_s, recovery_s, rounds)).minutes <= room
+        and shape.move_s <= max(workout.recovery_s[1], MOVE_S)
+    ]
 
 
-def peaks_of(
-    request: SetsRequest, entry_bpm: float, steps: list[Step], shapes: list[Shape]
-) -> NDArray[np.float64]:
-    """The highest pulse of each set, less the offset: a row a shape, and a column a step.
-
-    It is infinite where the step is past the limit on effort for bouts of that length.
-    """
-    outlook = outlook_in(request)
-    level = np.array([outlook.level(step).high for step in steps])
-    resting, rise_s, fall_s = (
-        outlook.level(Step.rest()).high,
-        outlook.rise_s[1],
-        outlook.fall_s[1],
-    )
-    work, recovery, rounds = np.array(shapes, float).reshape(-1, 3).T[:, :, None]
-    bpm = np.full((len(shapes), len(steps)), entry_bpm)
-    falling = level + (bpm - level) * math.exp(-60 / fall_s)
-    peak = np.where(bpm > level, falling, level - MAX_OVERSHOOT_BPM)
-    rises, falls, recovers = np.exp(
-        -60 * np.array([work / rise_s, work / fall_s, recovery / fall_s])
-    )
-    for number in range(int(rounds.max(initial=0))):
-        bpm -= level
-        bpm = level + bpm * np.where(bpm < 0, rises, falls)
-        peak = np.maximum(peak, bpm * (number < rounds))
-        bpm = resting + np.maximum(bpm - resting, 0) * recovers
-    most_met = np.array([request.limit.for_bout(60 * shape.work) for shape in shapes])
-    return np.where(np.array([s.met for s in steps]) > most_met[:, None], math.inf, peak)
+def planned_sets(start: SetsWalk) -> list[Planned]:
+    """Of the last plan, in order, at the effort they build up to."""
+    begun, coming = sets_in(start.bouts), since(start.request.bouts, start.end_s)
+    ends_s = {step.set: end_s for step, _, end_s in coming}
+    return [
+        Planned(
+            step.in_set(None),
+            Shape(shape.work_s, shape.recovery_s, len(round_starts(coming, shape))),
+            ends_s[shape] // 60,
+        )
+        for shape, step in sets_in(coming).items()
+        if shape not in begun
+    ]

@@ -3,135 +3,141 @@
 import contextlib
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 from ortools.sat.python.cp_model import CpSolver
 
+from coach.kinds.common.ramps import built_up, is_warming_up, warm_up
+from coach.kinds.sets.appeal import needs_stand_ins
+from coach.kinds.sets.between import has_time_to_fill, to_the_end
 from coach.kinds.sets.in_hand import promised
 from coach.kinds.sets.model import SetsModel, add_order
 from coach.kinds.sets.openings import Opening, openings
-from coach.kinds.sets.options import Option, needs_stand_ins, options
-from coach.kinds.sets.ramps import built_up, cooldown_family, has_time_to_fill, to_the_end
-from coach.kinds.sets.settings import SetsRequest
-from coach.kinds.sets.shapes import planned_sets
+from coach.kinds.sets.options import Option, Options
+from coach.kinds.sets.order import in_order
+from coach.kinds.sets.settings import SetsRequest, SetsWalk
+from coach.kinds.sets.shapes import Planned, planned_sets
 from coach.kinds.sets.worth import in_objective_units
 from coach.planning import cpsat
 from coach.planning.request import Draft
 
-FEWEST_OPTIONS, FEW_OPTIONS = 1, 50
-LAST_CHANCE_S = 120
+TINY_OPTIONS = 100
 
 
-def solve_sets(request: SetsRequest, *, any_will_do: bool = False) -> Draft:
+class _Answer(NamedTuple):
+    opening: Opening
+    sets: list[Option]
+    gave_way: frozenset[str]
+    gap: int | None
+
+    def as_planned(self) -> Iterator[Planned]:
+        """With no effort to keep to."""
+        minute = self.opening.minute
+        for option in self.sets:
+            minute += option.shape.minutes
+            yield Planned(option.step._replace(met=0), option.shape, minute)
+
+
+def solve_sets(request: SetsRequest) -> Draft:
+    """The planned sets are kept if they can be. If not, sets are chosen, and then kept."""
     start = promised(request)
-    ways = openings(start)
-    solver = cpsat.Solver(request.budget)
-    for enough in _shortlists(request, any_will_do=any_will_do):
-        few = options(start, ways, enough)
-        if draft := _attempt(SetsModel(start, ways, few), solver, strictly=True):
-            return draft
-    candidates = options(start, ways)
-    model = SetsModel(start, ways, candidates)
-    if draft := _attempt(model, solver):
-        return draft
-    # The best sets fit no order, which only stations that others have taken can cause.
-    add_order(model)
-    with contextlib.suppress(cpsat.OutOfTimeError):
-        if draft := _attempt(model, solver):
-            return draft
-    free = [
-        option for option in candidates if not request.sharing.closed.get(option.step.station or "")
-    ]
-    draft = _attempt(SetsModel(start, ways, free), solver)
-    if draft is None:
-        raise cpsat.OutOfTimeError
-    return replace(draft, proven=False, gap=None)
+    solving, planned = _Solving(start), planned_sets(start)
+    kept = solving.keeping(planned) if request.coming else None
+    # A rule that gave way in the last solve will do so again, but time left empty may be filled.
+    if (
+        kept
+        and kept.gave_way
+        and not (request.is_routine and "cooldown_minutes" not in kept.gave_way)
+    ):
+        kept = None
+    if kept:
+        return _draft(start, kept)
+    chosen = solving.choosing(planned)
+    fitted = solving.keeping(list(chosen.as_planned()))
+    if fitted and fitted.gave_way <= chosen.gave_way:
+        chosen = fitted._replace(gap=chosen.gap)
+    return _draft(start, chosen)
 
 
-def _shortlists(request: SetsRequest, *, any_will_do: bool) -> Iterator[int]:
-    """How many sets to try first. The last plan's are always among them, and nearly always do."""
-    if not (request.budget.shortlist and (request.coming or any_will_do)):
-        return
-    # What this solve leaves open will be solved again before any of it is announced.
-    if request.is_routine and request.promised_s - request.done_s > LAST_CHANCE_S:
-        yield FEWEST_OPTIONS
-    yield FEW_OPTIONS * (2 if request.sharing.closed else 1)
+class _Solving:
+    def __init__(self, start: SetsWalk) -> None:
+        self._start, self._openings = start, openings(start)
+        self._options = Options(start, self._openings)
+        self._solver = cpsat.Solver(start.request.budget)
 
-
-def _attempt(model: SetsModel, solver: cpsat.Solver, *, strictly: bool = False) -> Draft | None:
-    """`strictly` takes no plan in which a rule gives way."""
-    solved = solver.solve(model.model, tiny=len(model.options) <= 2 * FEW_OPTIONS)
-    if solved is None or (strictly and any(solved.value(excess) for _, excess in model.excess)):
+    def keeping(self, planned: list[Planned]) -> _Answer | None:
+        options = self._options.as_planned(planned)
+        with contextlib.suppress(cpsat.OutOfTimeError):
+            return None if options is None else self._attempt(self._model(options, keeps=True))
         return None
-    opening = next(opening for opening, chosen in model.openings if solved.value(chosen))
-    order = _in_order(_by_preference(model, solved), opening.minute, set())
-    if order is None:
-        return None
-    walk = opening.walk
-    number = max(
-        model.request.last_set, *(b.step.set.number if b.step.set else 0 for b in walk.bouts)
-    )
-    for count, option in enumerate(order, number + 1):
-        for step, seconds in option.pieces(count):
-            walk = walk.then(step, seconds)
-    gap = cpsat.gap(solved)
-    return Draft(
+
+    def choosing(self, planned: list[Planned]) -> _Answer:
+        request = self._start.request
+        if request.budget.shortlist:
+            answer = self._attempt(self._model(self._options.any(planned, brisk=True)))
+            if answer and not answer.gave_way:
+                return answer
+        candidates = self._options.any(planned)
+        if answer := self._attempt(model := self._model(candidates)):
+            return answer
+        # The best sets fit no order, which only stations that others have taken can cause.
+        add_order(model)
+        with contextlib.suppress(cpsat.OutOfTimeError):
+            if answer := self._attempt(model):
+                return answer
+        free = [o for o in candidates if not request.sharing.closed.get(o.step.station or "")]
+        if (answer := self._attempt(self._model(free))) is None:
+            raise cpsat.OutOfTimeError
+        return answer._replace(gap=None)
+
+    def _model(self, options: list[Option], *, keeps: bool = False) -> SetsModel:
+        return SetsModel(self._start, self._openings, options, keeps=keeps)
+
+    def _attempt(self, model: SetsModel) -> _Answer | None:
+        solved: CpSolver | None = self._solver.solve(
+            model.model, tiny=len(model.options) <= TINY_OPTIONS
+        )
+        if solved is None:
+            return None
+        opening = next(opening for opening, chosen in model.openings if solved.value(chosen))
+        sets = in_order(
+            [option for option, chosen in model.options if solved.value(chosen)], opening
+        )
+        gave_way = frozenset(rule for rule, excess in model.excess if solved.value(excess))
+        return None if sets is None else _Answer(opening, sets, gave_way, cpsat.gap(solved))
+
+
+def _draft(start: SetsWalk, answer: _Answer) -> Draft:
+    request, walk, excused = start.request, answer.opening.walk, set(_excused(answer))
+    if is_warming_up(start) and answer.sets and walk.step.role == "warmup":
+        walk = warm_up(start, 60 * request.workout.warmup, answer.sets[0].step)
+    numbers = (bout.step.set.number for bout in walk.bouts if bout.step.set)
+    for number, option in enumerate(answer.sets, max([request.last_set, *numbers]) + 1):
+        for step, seconds in option.shape.pieces(request, option.step, number):
+            end_s = walk.end_s + seconds
+            while (walk := walk.at_most(step, end_s - walk.end_s)).end_s < end_s:
+                excused |= request.workout.rules_of_rounds
+            if walk.step.role != step.role:
+                excused |= request.workout.rules_of_rounds
+    draft = Draft(
         bouts=built_up(to_the_end(walk)),
-        proven=gap == 0,
-        gap=in_objective_units(model.request, gap),
-        settled_s=opening.walk.end_s,
-        gave_way=frozenset(_excused(model, solved, opening)),
+        proven=answer.gap == 0,
+        gap=None,
+        settled_s=answer.opening.walk.end_s,
+        gave_way=frozenset(excused),
         admits=("cooldown_minutes",) * has_time_to_fill(walk),
     )
+    return (
+        draft if answer.gap is None else replace(draft, gap=in_objective_units(request, answer.gap))
+    )
 
 
-def _excused(model: SetsModel, solved: CpSolver, opening: Opening) -> Iterator[str]:
-    request, workout = model.request, model.workout
-    gave_way = {rule for rule, excess in model.excess if solved.value(excess)}
-    yield from gave_way
-    if needs_stand_ins(request):
+def _excused(answer: _Answer) -> Iterator[str]:
+    walk = answer.opening.walk
+    yield from answer.gave_way
+    if needs_stand_ins(walk.request):
         yield from ("exercises", "max_exercises")
-    if "cooldown_minutes" in gave_way:  # what fills the time may be rest
+    if "cooldown_minutes" in answer.gave_way:  # what fills the time may be rest
         yield "recovery_minutes"
-    if opening.walk.end_s < 60 * workout.warmup:
+    if walk.end_s < 60 * walk.request.workout.warmup:
         yield "warmup_minutes"
-    is_off_the_minute = opening.walk.end_s % 60 != 0
-    if is_off_the_minute:  # the clock's minutes then end in other places than those simulated
-        yield "max_near_ceiling_share"
-    # The cool-down may overrun its exercise: after a swap, or by the seconds left over.
-    begun = {workout.family(step.activity) for step in model.past_sets.values()}
-    if cooldown_family(request) in begun or is_off_the_minute:
-        yield "max_exercise_minutes"
-
-
-def _by_preference(model: SetsModel, solved: CpSolver) -> list[Option]:
-    """The last plan's order; then low impact before high, and long bouts before short."""
-    before = planned_sets(model.start)
-
-    def rank(option: Option) -> tuple[int, bool, int]:
-        places = [
-            (shape != option.shape, place)
-            for place, (step, shape) in enumerate(before)
-            if step.activity == option.step.activity
-        ]
-        high_impact = model.workout.catalogue[option.step.activity].impact == "high"
-        return min(places)[1] if places else len(before), high_impact, -option.shape.work
-
-    return sorted((option for option, chosen in model.options if solved.value(chosen)), key=rank)
-
-
-def _in_order(
-    sets: list[Option], minute: int, dead_ends: set[tuple[int, ...]]
-) -> list[Option] | None:
-    """The first order in which every set starts at a minute that suits it."""
-    if not sets:
-        return []
-    key = tuple(map(id, sets))
-    if key not in dead_ends and all(option.starts[-1] >= minute for option in sets):
-        for index, option in enumerate(sets):
-            if minute in option.starts:
-                others = sets[:index] + sets[index + 1 :]
-                rest = _in_order(others, minute + option.shape.minutes, dead_ends)
-                if rest is not None:
-                    return [option, *rest]
-    dead_ends.add(key)
-    return None

@@ -1,6 +1,7 @@
 """A workout made of sets, with no solver."""
 
-from coach.kinds.sets.ramps import MOVE_S, ready_to_move, to_the_end, warm_up
+from coach.kinds.common.ramps import warm_up
+from coach.kinds.sets.between import MOVE_S, ready_to_move, to_the_end
 from coach.kinds.sets.settings import SetsRequest
 from coach.planning.walk import Walk
 from coach.spec.plan import Timeline
@@ -20,7 +21,7 @@ def stand_in(request: SetsRequest) -> Timeline:
         if start_s > request.done_s:
             if step.role == "cooldown":
                 break
-            room_s = workout.cooldown_start_s - walk.end_s - MOVE_S * (not step.is_rest)
+            room_s = workout.cooldown_start_s - walk.end_s - MOVE_S * (not step.is_break)
             if room_s < min(seconds, SHORTEST_S):
                 break
             seconds = min(seconds, room_s)
@@ -28,4 +29,4 @@ def stand_in(request: SetsRequest) -> Timeline:
         # The rest in hand gets the length that a solver would give it, so that it is shown once.
         if step.role == "recovery" and start_s == request.done_s and _ends_a_set(request):
             walk = ready_to_move(walk, spare_bpm=2)
-    return to_the_end(ready_to_move(warm_up(walk))).bouts
+    return to_the_end(ready_to_move(warm_up(walk, 60 * workout.warmup, None))).bouts

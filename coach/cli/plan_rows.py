@@ -1,0 +1,76 @@
+"""A plan's bouts, grouped as a trainer would say them."""
+
+import itertools
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from coach.planning.telling import Tell
+from coach.session.sign import clock
+from coach.spec.plan import Bout, Plan, Step, Timeline
+from coach.spec.timeline import runs_of
+
+STAGES = {"warmup": "Warm up", "cooldown": "Cool down"}
+
+
+class Row(NamedTuple):
+    start: str
+    what: str
+    peak: str
+    details: tuple[str, ...]
+
+
+def length(seconds: int) -> str:
+    minutes, over = divmod(seconds, 60)
+    if seconds < 120 and over:
+        return f"{seconds} s"
+    return f"{minutes} min {over} s" if over else f"{minutes} min"
+
+
+def rows_of(plan: Plan, tell: Tell) -> Iterator[Row]:
+    for _, group in itertools.groupby(plan.bouts, _part):
+        bouts = tuple(group)
+        start_s, end_s = bouts[0].start_s, bouts[-1].end_s
+        rates = [pulse.bpm for t_s, pulse in plan.pulses.items() if start_s < t_s <= end_s]
+        what, *details = _ramp(bouts, tell) if bouts[0].step.role in STAGES else _set(bouts, tell)
+        what += " (done)" * (end_s <= plan.done_s)
+        yield Row(clock(start_s), what, f"{max(rates):.0f}" if rates else "", tuple(details))
+
+
+def _part(bout: Bout) -> object:
+    step = bout.step
+    return step.role if step.role in STAGES else step.set or step
+
+
+def _pace(step: Step, tell: Tell) -> str:
+    return (tell(step).hint or "rest").partition(" · ")[0]
+
+
+def _ramp(bouts: Timeline, tell: Tell) -> Iterator[str]:
+    yield f"{STAGES[bouts[0].step.role]}: {length(bouts[-1].end_s - bouts[0].start_s)}"
+    stages = []
+    for label, run in itertools.groupby(bouts, lambda bout: bout.step.label):
+        steps = [bout.step for bout in run]
+        paces = dict.fromkeys(_pace(step, tell) for step in (steps[0], steps[-1]))
+        stages.append(label if steps[0].is_rest else f"{label}, {' to '.join(paces)}")
+    yield "; then ".join(stages)
+
+
+def _set(bouts: Timeline, tell: Tell) -> Iterator[str]:
+    work = [bout.step for bout in bouts if not bout.step.is_break] or [bouts[0].step]
+    main = max(work, key=lambda step: (work.count(step), step.met))
+    lengths_s = [run[-1].end_s - run[0].start_s for run in runs_of(bouts, main.role)]
+    if len(set(lengths_s)) > 1:
+        yield f"{' + '.join(map(length, lengths_s))} {tell(main).label}"
+    else:
+        rounds = f"{len(lengths_s)} × " * (len(lengths_s) > 1)
+        yield f"{rounds}{length(lengths_s[0])} {tell(main).label}"
+    if hint := tell(main).hint:
+        ends = ("first", work[0]), ("last", work[-1])
+        others = [f"{when} {_pace(step, tell)}" for when, step in ends if step != main]
+        yield hint + f" ({', '.join(others)})" * bool(others)
+    if main.set and (
+        breaks := [bout for bout in bouts if bout.step.is_break and bout.step != main]
+    ):
+        step, seconds = breaks[0].step, breaks[0].duration_s
+        doing = "rest" if step.is_rest else f"{step.label}, {_pace(step, tell)}"
+        yield f"{'Between' if len(lengths_s) > 1 else 'Then'}: {length(seconds)} {doing}"

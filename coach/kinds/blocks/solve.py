@@ -1,0 +1,116 @@
+"""Choosing one way to do each block that is left, for CP-SAT."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import replace
+
+from ortools.sat.python.cp_model import IntVar, LinearExpr
+
+from coach.kinds.blocks.choices import Group, group_of
+from coach.kinds.blocks.laying import first_work, laid
+from coach.kinds.blocks.opening import opened, promised
+from coach.kinds.blocks.options import Option, Options
+from coach.kinds.blocks.settings import BlocksRequest, BlocksWalk
+from coach.planning import cpsat
+from coach.planning.request import Draft
+
+# For each second taken from the cool-down: more than a round that is only allowed is worth, and
+# less than one that is owed.
+LATE_COST = 115
+ANOTHER_EXERCISE_COST, REPEATED_EXERCISE_COST = 1000, 1000
+
+
+class _Model:
+    def __init__(self, walk: BlocksWalk, options: Options) -> None:
+        self.model, self.walk, self.workout = cpsat.Model(), walk, walk.request.workout
+        self.costs: list[LinearExpr] = []
+        by_part = options.by_part
+        longest_s = sum(max(map(_seconds, found), default=0) for found in by_part)
+        if walk.end_s + longest_s > self.workout.cooldown_start_s:
+            by_part = [
+                [
+                    *found,
+                    *(
+                        fewer
+                        for o in found
+                        if _seconds(o)
+                        for fewer in options.with_fewer_rounds(o)
+                    ),
+                ]
+                for found in by_part
+            ]
+        self.by_part = [[(o, self.model.new_bool_var("")) for o in found] for found in by_part]
+        self.choices = [choice for choices in self.by_part for choice in choices]
+        for rule in RULES:
+            rule(self)
+        self.model.maximize(self.total(lambda option: option.value) - LinearExpr.sum(self.costs))
+
+    def total(self, measure: Callable[[Option], int]) -> LinearExpr:
+        weights = [measure(option) for option, _ in self.choices]
+        return LinearExpr.weighted_sum([chosen for _, chosen in self.choices], weights)
+
+
+def _seconds(option: Option) -> int:
+    """A written cool-down takes whatever time is left."""
+    return 0 if option.pending.part.role == "cooldown" else option.seconds
+
+
+def each_block_is_done_in_one_way(m: _Model) -> None:
+    for choices in m.by_part:
+        m.model.add_at_most_one(chosen for _, chosen in choices)
+
+
+def the_work_ends_in_time_to_cool_down(m: _Model) -> None:
+    workout, timed = m.workout, [option for option, _ in m.choices if _seconds(option)]
+    late = m.model.new_int_var(0, workout.last_work_s - workout.cooldown_start_s, "")
+    last_recovery_s = timed[-1].after[1] if timed else 0  # the cool-down can stand for it
+    room_s = workout.cooldown_start_s - m.walk.end_s + last_recovery_s
+    m.model.add(
+        m.total(_seconds) - late <= max(room_s, workout.cooldown_start_s - workout.last_work_s)
+    )
+    m.costs.append(LATE_COST * late)
+
+
+def a_block_keeps_its_exercise_and_others_differ(m: _Model) -> None:
+    uses: dict[tuple[Group, str], list[IntVar]] = defaultdict(list)
+    for option, chosen in m.choices:
+        uses[group_of(option.pending.part), option.exercise].append(chosen)
+    if len(uses) == len({group for group, _ in uses}):
+        return
+    by_family: dict[str, list[IntVar]] = defaultdict(list)
+    for (group, exercise), options in uses.items():
+        used = m.model.new_bool_var("")
+        m.model.add_bool_and([~chosen for chosen in options]).only_enforce_if(~used)
+        m.costs.append(_cost_of_another(m, group) * used)
+        by_family[m.workout.family(exercise)].append(used)
+    for flags in (flags for flags in by_family.values() if len(flags) > 1):
+        repeats = m.model.new_int_var(0, len(flags), "")
+        m.model.add(LinearExpr.sum(flags) - repeats <= 1)
+        m.costs.append(REPEATED_EXERCISE_COST * repeats)
+
+
+def _cost_of_another(m: _Model, group: Group) -> int:
+    """It is always less than the group's least option is worth, or that would be dropped."""
+    least = min(o.value for o, _ in m.choices if group_of(o.pending.part) == group)
+    return min(ANOTHER_EXERCISE_COST, least // 4)
+
+
+RULES: tuple[Callable[[_Model], None], ...] = (
+    each_block_is_done_in_one_way,
+    the_work_ends_in_time_to_cool_down,
+    a_block_keeps_its_exercise_and_others_differ,
+)
+
+
+def solve_blocks(request: BlocksRequest) -> Draft:
+    start = promised(request, may_adjust=True)
+    walk = opened(start, first_work(request))
+    options = Options(walk)
+    m = _Model(walk, options)
+    solved = cpsat.Solver(request.budget).solve(m.model, tiny=True)
+    if solved is None:
+        raise cpsat.OutOfTimeError
+    draft = laid(
+        start, walk, options, [option for option, chosen in m.choices if solved.value(chosen)]
+    )
+    return replace(draft, proven=cpsat.gap(solved) == 0)

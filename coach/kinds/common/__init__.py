@@ -1,0 +1,1 @@
+"""What the kinds of workout that are fitted to a person share."""

@@ -1,0 +1,23 @@
+"""An exercise is kept once it is shown, so it must suit someone who is not as their file says."""
+
+import statistics
+
+from coach.kinds.common.workout import PersonalRequest, outlook_in
+from coach.spec.catalogue import Exercise
+
+TURNS_OUT = (0.7, 1.0, 1.3, 1.6)  # times the work that is expected of them
+PROBE_MET = 5.0
+
+
+def met_for(request: PersonalRequest, bpm: float, minute: int) -> float:
+    """Roughly the work at which the pulse would settle here."""
+    outlook = outlook_in(request)
+    room_bpm = max(bpm - outlook.offsets[minute], 1)
+    return 1 + (PROBE_MET - 1) * room_bpm / outlook.levels["", PROBE_MET].high
+
+
+def adjustability(exercise: Exercise, expected_met: float) -> float:
+    """1 if it has the right effort however they turn out, and less the further off it may be."""
+    lightest, hardest = exercise.mets[0], exercise.mets[-1]
+    wanted = (expected_met * factor for factor in TURNS_OUT)
+    return statistics.fmean(min(hardest / met, met / lightest, 1) for met in wanted)

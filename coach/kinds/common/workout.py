@@ -1,0 +1,80 @@
+"""A workout of real exercises, fitted to one person's heart."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, ClassVar, Self
+
+from pydantic import Field, model_validator
+
+from coach.heart.outlook import Outlook
+from coach.planning.request import Request
+from coach.planning.workout import Workout
+from coach.spec.athlete import Athlete
+from coach.spec.catalogue import REST_ID
+from coach.spec.menu import Menu
+from coach.spec.plan import Role, SetShape, Step
+from coach.spec.reading import Text
+
+METS = (1.5, 25)
+
+
+class PersonalWorkout(Workout):
+    # The other settings only steer the planner, and so may change under a session.
+    defining_keys: ClassVar[tuple[str, ...]] = ("name", "model", "minutes")
+
+    hr_max: int | None = Field(None, ge=70, le=230)
+    reserve_share: Annotated[float, Field(ge=0.3, le=1)] | None = None
+    exercises: tuple[Text, ...] | None = None
+    exclude: tuple[Text, ...] = ()
+    stations: tuple[Text, ...] | None = None
+    high_impact: bool = True
+    warmup_with: tuple[Text, ...] = ("marching", "walking_3.0mph")
+
+    @model_validator(mode="after")
+    def _names_real_exercises(self) -> Self:
+        for key in ("exercises", "exclude", "warmup_with"):
+            self.must_exist(key, getattr(self, key) or ())
+        return self
+
+    def is_still(self, settings: Mapping[str, Any]) -> bool:
+        own = self.settings()
+        return all(settings.get(key) == own[key] for key in self.defining_keys)
+
+    def is_made_of(self, exercise: str) -> bool:
+        if self.exercises is None:
+            return not self.catalogue[exercise].by_name_only
+        return exercise in self.exercises
+
+    def permits(self, exercise: str, athlete: Athlete) -> bool:
+        entry = self.catalogue[exercise]
+        if exercise in self.exclude or entry.family in self.exclude:
+            return False
+        if entry.impact == "high" and not self.high_impact:
+            return False
+        return entry.station is None or self.stations is None or entry.station in self.stations
+
+    def menu(self, allowed: frozenset[str]) -> Menu:
+        return Menu(self.catalogue, allowed, self.warmup_with)
+
+    def ceiling_for(self, athlete: Athlete) -> int:
+        own = athlete.at_reserve(self.reserve_share) if self.reserve_share else 999
+        return min(super().ceiling_for(athlete), own)
+
+    def step_as_saved(
+        self, activity: str, met: float | None, role: Role | None, shape: SetShape | None
+    ) -> Step:
+        if activity == REST_ID:
+            return Step.rest(shape, role or "recovery")
+        if met is None or role is None or not METS[0] <= met <= METS[1]:
+            raise ValueError(
+                f"needs a `role`, and a `met` from {METS[0]} to {METS[1]}. "
+                "Use the output of `coach plan --json`, or give --workout paper."
+            )
+        return Step.of(activity, self.catalogue[activity], met, role, shape)
+
+
+PersonalRequest = Request[PersonalWorkout]
+
+
+def outlook_in(request: PersonalRequest) -> Outlook:
+    assert isinstance(request.outlook, Outlook)
+    return request.outlook
