@@ -37,14 +37,21 @@ class _Known(dict):
         self._level_of = level_of
 
     def __missing__(self, key) -> Pulse:
-        self[key] = Pulse(level := self._level_of(key), level)
+        self[key] = Pulse(level := self._level_of(*key), level)
         return self[key]
 
 
+class _PickingCheap(Outlook):
+    """Goes by listed METs, and so takes the exercises that cost this body least."""
+
+    def cost_share(self, exercise: str) -> float:
+        return 1.0
+
+
 class _Oracle(Engine):
-    def __init__(self, brief: Brief, athlete: VirtualAthlete) -> None:
+    def __init__(self, brief: Brief, athlete: VirtualAthlete, picks_cheap: bool) -> None:
         super().__init__(brief)
-        self._athlete = athlete
+        self._athlete, self._outlook = athlete, _PickingCheap if picks_cheap else Outlook
         self._watch = _Unwatched(brief.athlete, brief.guard_bpm, brief.effort(), 0)
 
     def take_ticket(self) -> Ticket:
@@ -56,12 +63,12 @@ class _Oracle(Engine):
         typical = strains[min(request.done_s // 60 + 5, len(strains) - 1)]
         base = body.steady_bpm("rest", 1, typical)
         bpm = self.bpm or base
-        outlook = Outlook(
+        outlook = self._outlook(
             start=Pulse(bpm, bpm),
             offsets=[base + strain - typical for strain in strains],
             rise_s=(body.rise_s + SECOND_LAG_S,) * 2,
             fall_s=(body.fall_s + SECOND_LAG_S,) * 2,
-            levels=_Known(lambda key: body.steady_bpm(*key, typical) - base),
+            levels=_Known(lambda name, met: body.steady_bpm(name or "rest", met, typical) - base),
         )
         # It needs none of the slack that keeps a learning coach from changing its mind.
         return replace(request, outlook=outlook, ceiling=request.ceiling + SLACK_BPM - 1)
@@ -78,6 +85,8 @@ class _Oracle(Engine):
         return list(itertools.accumulate(strains[1:], max))
 
 
-def with_the_body_known(who: Person, workout: Workout) -> Outcome:
+def with_the_body_known(who: Person, workout: Workout, *, picks_cheap: bool = False) -> Outcome:
     athlete = VirtualAthlete(replace(who.body, noise_bpm=0, reaction_s=0))
-    return coached(_Oracle(Brief(who.athlete, workout), athlete), athlete)
+    return coached(
+        _Oracle(Brief(who.athlete, workout, day=who.body.seed), athlete, picks_cheap), athlete
+    )

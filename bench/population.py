@@ -17,6 +17,7 @@ from coach.spec.timeline import by_minute
 from sim.athletes import VirtualAthlete
 
 HOUR_S = 3600
+CHEAP = "The same, picking exercises that come cheap"
 INTERVALS, PAPER = load_workout("intervals"), load_workout("paper")
 THERMOSTAT_STEP, THERMOSTAT_DROP_BPM = Step("running", "Run", 9.3, None, "work"), 25
 
@@ -34,6 +35,12 @@ def planned_minutes(request) -> list[Step]:
 
 def fixed(who: Person, steps: list[Step]) -> Outcome:
     return uncoached(who, HOUR_S, lambda t_s, _: steps[t_s // 60])
+
+
+def first_plan_fixed(who: Person) -> Outcome:
+    bouts = make_plan(request_for(INTERVALS, who.athlete, day=who.body.seed)).bouts
+    steps = [bout.step for bout in bouts for _ in range(bout.duration_s)]
+    return uncoached(who, HOUR_S, lambda t_s, _: steps[t_s])
 
 
 def paper_resolved(who: Person) -> Outcome:
@@ -63,14 +70,17 @@ def thermostat(who: Person) -> Outcome:
 def everyone_coaches(seed: int) -> dict[str, Outcome]:
     who = person(seed)
     return {
-        "This coach": coached(Engine(Brief(who.athlete, INTERVALS)), VirtualAthlete(who.body)),
-        "Its first plan, fixed": fixed(who, planned_minutes(request_for(INTERVALS, who.athlete))),
+        "This coach": coached(
+            Engine(Brief(who.athlete, INTERVALS, day=seed)), VirtualAthlete(who.body)
+        ),
+        "Its first plan, fixed": first_plan_fixed(who),
         "The paper's schedule, fixed": fixed(
             who, list(map(really, planned_minutes(request_for(PAPER))))
         ),
         "The paper's model, re-solved": paper_resolved(who),
         "Thermostat": thermostat(who),
         "Body fully known": with_the_body_known(who, INTERVALS),
+        CHEAP: with_the_body_known(who, INTERVALS, picks_cheap=True),
     }
 
 
@@ -89,6 +99,8 @@ def main(people: int) -> None:
         )
     table(("Coach", "Mean s above", "Worst bpm over", "Median work", "At listed METs"), rows)
     ours = [result["This coach"] for result in results]
+    shares = (result["This coach"].listed_work / result[CHEAP].listed_work for result in results)
+    print(f"At listed METs, against the one that picks: {statistics.median(shares):.0%}")
     stops, announced = [o.guard_stops for o in ours], [o.as_announced for o in ours]
     print(f"Guard stops an hour: median {statistics.median(stops)}, most {max(stops)}")
     print(f"Minutes as announced: {statistics.fmean(announced):.1%}, worst {min(announced):.0%}")

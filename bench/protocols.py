@@ -42,7 +42,10 @@ class Run:
         self.bpm = self._heart.step("rest", 1.3)
 
     def band(self, step: Step) -> tuple[float, float]:
-        return self.brief.workout.band_for(self.brief.athlete, self.brief.ceiling, 0, step)
+        return self.brief.workout.band_for(self.brief.athlete, self.brief.ceiling, 0, step) or (
+            0,
+            0,
+        )
 
     def second(self, step: Step) -> None:
         is_under = step.role == "work" and self.bpm < self.band(step)[0]
@@ -99,7 +102,9 @@ def led(brief: Brief, who: Person, bouts: Timeline, met: float, *, steps: bool) 
                 low, high = run.band(step)
                 met *= 1 + STEP_SHARE * ((run.bpm < low) - (run.bpm > high))
             mets = brief.workout.catalogue[step.activity].mets if step.role == "work" else [0]
-            run.second(step._replace(met=min(max(met, mets[0]), mets[-1])) if step.role == "work" else step)
+            run.second(
+                step._replace(met=min(max(met, mets[0]), mets[-1])) if step.role == "work" else step
+            )
     return run
 
 
@@ -110,7 +115,9 @@ def profiles_effort(brief: Brief, bouts: Timeline) -> float:
     top = brief.workout.band_for(athlete, brief.ceiling, 0, work[0].step)[1]
     for _ in range(7):
         met, peak = (low + high) / 2, 0.0
-        heart = VirtualAthlete(Body(athlete.hr_rest, athlete.max_bpm, athlete.peak_met, noise_bpm=0))
+        heart = VirtualAthlete(
+            Body(athlete.hr_rest, athlete.max_bpm, athlete.peak_met, noise_bpm=0)
+        )
         for step, start_s, end_s in bouts:
             for _ in range(end_s - start_s):
                 peak = max(peak, heart.step("rest", met if step.role == "work" else step.met))
@@ -139,7 +146,9 @@ def main(seeds: range, names: tuple[str, ...] = PROTOCOLS) -> None:
                 f"{sum(s['whole'] for s in ours) / sum(s['rounds'] for s in ours):.1%}",
                 f"{statistics.median(s['peak'] for s in ours):+.1f}",
                 *(
-                    " / ".join(format(gather(s[key] for s in scores), form) for scores in (ours, *others))
+                    " / ".join(
+                        format(gather(s[key] for s in scores), form) for scores in (ours, *others)
+                    )
                     for key, gather, form in (
                         ("in_band", statistics.fmean, ".0%"),
                         ("above_s", statistics.fmean, ".1f"),

@@ -28,6 +28,7 @@ def data_folder(tmp_path, monkeypatch):
     for name in ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER", "COACH_MQTT_PASSWORD", "FORCE_COLOR"):
         monkeypatch.delenv(name, raising=False)
     monkeypatch.setenv("COACH_DATA_DIR", str(tmp_path / "data"))
+    monkeypatch.setenv("COACH_DAY", "2027-01-04")
     monkeypatch.setenv("DBUS_SYSTEM_BUS_ADDRESS", f"unix:path={tempfile.gettempdir()}/no-such-bus")
     return tmp_path / "data"
 
@@ -98,7 +99,8 @@ async def bluez(monkeypatch, request):
     program("dbus-daemon")
     with tempfile.TemporaryDirectory() as folder:  # short, as a socket's path must be
         async with private_bus(Path(folder)) as address:
-            monkeypatch.setenv("DBUS_SYSTEM_BUS_ADDRESS", address)
+            monkeypatch.setenv("COACH_DAY", "2027-01-04")
+    monkeypatch.setenv("DBUS_SYSTEM_BUS_ADDRESS", address)
             stand_in = FakeBluez(address, adapters=getattr(request, "param", 1))
             await stand_in.start()
             yield stand_in

@@ -12,7 +12,8 @@ Workout = Annotated[
     str,
     Option(
         metavar="NAME|FILE",
-        help="intervals, beginner, bodyweight, bike, zone2, paper, paper-strict, or a file.",
+        help="intervals, beginner, bodyweight, bike, zone2, 4x4, 10x1, 30-30, tabata, circuit, "
+        "walk-run, paper, paper-strict, or a .toml, .zwo, .erg, .mrc or .txt file.",
     ),
 ]
 Athlete = Annotated[Path | None, Option(metavar="FILE", help="An athlete file.")]

@@ -51,8 +51,8 @@ def _ramp(bouts: Timeline, tell: Tell) -> Iterator[str]:
     for label, run in itertools.groupby(bouts, lambda bout: bout.step.label):
         steps = [bout.step for bout in run]
         paces = dict.fromkeys(_pace(step, tell) for step in (steps[0], steps[-1]))
-        stages.append(label if steps[0].is_rest else f"{label}, {' to '.join(paces)}")
-    yield "; then ".join(stages)
+        stages.append(label if steps[0].is_rest else f"{label}, {', then '.join(paces)}")
+    yield ". ".join(stages)
 
 
 def _set(bouts: Timeline, tell: Tell) -> Iterator[str]:
@@ -64,13 +64,15 @@ def _set(bouts: Timeline, tell: Tell) -> Iterator[str]:
     else:
         rounds = f"{len(lengths_s)} × " * (len(lengths_s) > 1)
         yield f"{rounds}{length(lengths_s[0])} {tell(main).label}"
+    breaks = [bout for bout in bouts if bout.step.is_break and bout.step != main]
+    if main.set and len(lengths_s) == 1 and len(breaks) == 1 and breaks[0].step.is_rest:
+        yield f"{tell(main).hint}; then {length(breaks[0].duration_s)} rest"
+        return
     if hint := tell(main).hint:
         ends = ("first", work[0]), ("last", work[-1])
         others = [f"{when} {_pace(step, tell)}" for when, step in ends if step != main]
         yield hint + f" ({', '.join(others)})" * bool(others)
-    if main.set and (
-        breaks := [bout for bout in bouts if bout.step.is_break and bout.step != main]
-    ):
+    if main.set and breaks:
         step, seconds = breaks[0].step, breaks[0].duration_s
         doing = "rest" if step.is_rest else f"{step.label}, {_pace(step, tell)}"
         yield f"{'Between' if len(lengths_s) > 1 else 'Then'}: {length(seconds)} {doing}"

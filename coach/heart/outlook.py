@@ -21,6 +21,7 @@ NERVES_IN_WARMUP = 0.7  # harder work drowns them
 # However short the bout, its level may not lie further above the ceiling than this: the pulse
 # would still be climbing steeply when it got there.
 MAX_OVERSHOOT_BPM = 18.0
+ANY_EXERCISE, PROBE_MET = "", 5.0
 TYPICALLY_UNDER_BPM = 15  # where the pulse spends its time, against where bouts end
 
 
@@ -81,6 +82,10 @@ class Outlook:
 
     def level(self, step: Step) -> Pulse:
         return self.levels[step.activity, step.met]
+
+    def cost_share(self, exercise: str) -> float:
+        """What an exercise takes out of this person, against what its MET says."""
+        return self.levels[exercise, PROBE_MET].bpm / self.levels[ANY_EXERCISE, PROBE_MET].bpm
 
     def starting_at(self, bpm: float, t_s: int) -> Self:
         return replace(self, start=Pulse(bpm, bpm))

@@ -1,14 +1,17 @@
 """Finding a workout by name or path, and following what it extends."""
 
+import re
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from coach.kinds import kind_of
+from coach.kinds.imports import READERS, imported
 from coach.planning.workout import Workout
 from coach.spec.catalogue import load_catalogue, shipped_catalogue
-from coach.spec.reading import CONFIG, read_toml, suggest, validate
+from coach.spec.reading import CONFIG, LIMIT_MB, read_toml, suggest, validate
 from coach.system.errors import InputError
+from coach.system.text import read_text
 
 DEFAULT_WORKOUT = "intervals"
 
@@ -21,7 +24,7 @@ def shipped_workouts() -> list[str]:
 def load_workout(
     workout: str | PathLike[str] = DEFAULT_WORKOUT, catalogue: str | PathLike[str] | None = None
 ) -> Workout:
-    """A shipped workout or a file, with the exercises of a `catalogue` file added.
+    """A shipped workout, or a file of this app or another, with the exercises of a `catalogue` file added.
 
     Raises InputError, a ValueError, if it cannot be used.
     """
@@ -31,7 +34,7 @@ def load_workout(
     elif not path.suffix and not path.is_file():
         cure = suggest(str(workout), shipped_workouts())
         raise InputError(f"{workout}: neither a shipped workout nor a file. {cure}")
-    table = {"name": path.stem} | _with_parent(path)
+    table = {"name": path.stem} | (_import(path) or _with_parent(path))
     extra = table.pop("catalogue", None)
     if not isinstance(extra, str | None):
         raise InputError(f'{path}: `catalogue` names a file, as in catalogue = "mine.toml".')
@@ -45,6 +48,15 @@ def workout_from(table: dict[str, Any], source: Path, catalogues: list[Path]) ->
         exercises |= load_catalogue(file)
     table = table | {"catalogue": exercises}
     return validate(kind_of(table), table, source)
+
+
+def _import(path: Path) -> dict[str, Any] | None:
+    """None for TOML, which is a workout under any name."""
+    if path.suffix.lower() not in READERS:
+        return None
+    text = read_text(path, LIMIT_MB, legacy=True)
+    is_toml = re.match(r"(?:\s*#.*\n)*\s*(?:[a-z_]+ *=|\[\[blocks]])", text)
+    return None if is_toml else imported(path, text)
 
 
 def _with_parent(path: Path) -> dict[str, Any]:

@@ -67,8 +67,9 @@ def from_the_file(workout: Workout, athlete: Athlete) -> Tell:
 
 def pace_of(exercise: Exercise, met: float, kg: float) -> str:
     if exercise.dial is None:
-        nearest = min(exercise.efforts, key=lambda effort: abs(effort.met - met))
-        return nearest.hint or nearest.name
+        below = [effort for effort in exercise.efforts if effort.met <= met][-1:]
+        above = [effort for effort in exercise.efforts if effort.met >= met][:1]
+        return " to ".join(dict.fromkeys(effort.hint or effort.name for effort in below + above))
     setting = exercise.setting_at(met, kg)
     return {
         "watts": f"{5 * round(setting / 5)} W",

@@ -6,6 +6,7 @@ from typing import Generic, Self
 from coach.planning.request import Request, W
 from coach.spec.plan import Bout, Pulse, Role, Step, Timeline
 
+WARMUP_SLACK_BPM = 14  # under the ceiling, while so little is known of the heart
 UNSAFE_REST_S = 60  # in place of work that is safe at no effort
 
 
@@ -72,9 +73,15 @@ class Walk(Generic[W]):
             return self
         if not request.is_available(step, self.end_s, self.end_s + seconds):
             step = request.menu.on_the_floor(step)
-        if walk := self.safely(step, seconds):
+        slack_bpm = WARMUP_SLACK_BPM * (step.role == "warmup" and not step.set)
+        if walk := self.safely(step, seconds, slack_bpm):
             return walk
         efforts = [effort for effort in request.menu.efforts_of(step) if effort.met <= step.met]
+        if slack_bpm:
+            cool = (self.safely(effort, seconds, slack_bpm) for effort in reversed(efforts))
+            if walk := next(filter(None, cool), None):
+                return walk
+            efforts = efforts[:1]
         if step.role == "recovery":  # it keeps its length, since that is what does the good
             walks = (self.safely(effort, seconds) for effort in [*efforts[::-1], step.rested()])
             return next(filter(None, walks))

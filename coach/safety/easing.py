@@ -9,7 +9,7 @@ from coach.spec.plan import Step
 
 WARN_BPM = 4  # this close to the ceiling the cue says "ease off"
 WARNING_S, STILL_CLOSE_BPM = 8, 2  # so that it does not flicker
-ACT_BPM, BPM_PER_NOTCH = 1.0, 3.0
+ACT_BPM, BPM_PER_NOTCH = 2.0, 3.0
 SETTLES_UNDER_BPM, MOST_NOTCHES = 3, 3
 LOOK_AHEAD_S = 10
 TREND_S = 20

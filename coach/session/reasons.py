@@ -63,9 +63,9 @@ def for_change(before: Timeline, plan: Plan, now_s: int) -> str | None:
             return f"Lighter {when}: {why if plan.for_safety else 'to keep your pulse on target'}"
         if new.step.met > max(mets) * (1 + FELT_SHARE):
             return f"Harder {when}: your heart has room for more"
-    shown = before[:2]
-    if differing[0].start_s < min(shown[-1].end_s, now_s + SOON_S) and plan.for_safety:
-        return f"Lighter: {why}"
+    (was, start_s, _), (becomes, _, _) = differing
+    if start_s <= now_s and becomes.met < was.met:  # in a warm-up, a recovery or a cool-down
+        return f"Lighter now: {why}"
     return None
 
 

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from coach.safety.alerts import LIGHTENED, SHORTENED
 from coach.safety.easing import WARN_BPM
 from coach.session import reasons
 from coach.session.moment import Moment
@@ -10,6 +11,7 @@ from coach.session.state import UNDER_WAY, Cue, Now, State
 from coach.spec.plan import Bout, Plan, Step
 
 BAND_BELOW_BPM, BAND_ABOVE_BPM = 10, 6
+ENDS_ANYWAY_S = 10  # too little of a bout for a warning to be of use
 GUESS_S = 60  # for older screens, which need a length for an open-ended rest
 REST_INSTRUCTION = "Keep moving gently, and breathe."
 
@@ -51,8 +53,12 @@ def _state(
 ) -> State:
     watch, phase, bpm = moment.watch, moment.phase, moment.watch.bpm
     working = now is not None and now.id != "rest" and now.role != "recovery"
+    if now and following and following.role == "recovery" and passing != LIGHTENED:
+        working &= now.remaining_s > ENDS_ANYWAY_S
     alert, reason = watch.alert(under_way=phase in UNDER_WAY, working=working)
     is_idle = phase == "running" and now is not None and now.id == "rest" and _is_idle(moment, now)
+    if alert == "ease_off" and passing in (LIGHTENED, SHORTENED):
+        reason = passing  # one notice, and the one that says more
     if is_idle and not reason:
         reason = _why_idle(moment)
     return State(

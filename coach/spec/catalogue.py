@@ -18,6 +18,7 @@ log = logging.getLogger(__name__)
 REST_ID = "rest"
 REST_MET = 1.3
 REFERENCE_KG = 75
+WIDE_GAP = 1.11
 
 Dial = Literal["watts", "km_h", "incline_pct"]
 
@@ -27,7 +28,7 @@ class Effort(Settings):
     met: float = Field(ge=1.5, le=25)
     estimate: bool = False
     hint: Text | None = None
-    # What to set. Between two efforts that both have one, the coach may ask for any value.
+    # What to set. If every effort has one, the coach may ask for any value between them.
     watts: float | None = Field(None, ge=0, le=2000)  # for a person of REFERENCE_KG
     km_h: float | None = Field(None, gt=0, le=60)
     incline_pct: float | None = Field(None, ge=0, le=40)
@@ -66,8 +67,9 @@ class Exercise(Settings):
 
     @functools.cached_property
     def fine_mets(self) -> tuple[float, ...]:
-        """With a dial, also those halfway between."""
-        halfway = (round((a + b) / 2, 1) for a, b in itertools.pairwise(self.mets) if self.dial)
+        """Also those halfway between two that are far apart, unless each has a hint of its own."""
+        pairs = () if any(e.hint for e in self.efforts) else itertools.pairwise(self.mets)
+        halfway = (round((a + b) / 2, 1) for a, b in pairs if b >= WIDE_GAP * a)
         return tuple(sorted({*self.mets, *halfway}))
 
     def setting_at(self, met: float, kg: float) -> float:

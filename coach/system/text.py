@@ -37,12 +37,14 @@ def read_text(path: Path, limit_mb: int, *, legacy: bool = False) -> str:
     data = read_bytes(path, limit_mb)
     encoding = _encoding_of(data)
     try:
-        text = data.decode(encoding, "replace" if legacy else "strict")
+        text = data.decode(encoding)
     except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(
-            f"{path}, line {line}: not {encoding.upper()} text. Save the file again as UTF-8."
-        ) from None
+        if not legacy:
+            line = data.count(b"\n", 0, error.start) + 1
+            raise InputError(
+                f"{path}, line {line}: not {encoding.upper()} text. Save the file again as UTF-8."
+            ) from None
+        text = data.decode("cp1252" if encoding == "utf-8" else encoding, "replace")
     return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
 
 

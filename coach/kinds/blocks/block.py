@@ -33,8 +33,9 @@ _RANGE = BeforeValidator(_as_range), AfterValidator(in_order)
 Rounds = Annotated[int, Field(ge=1, le=500)]
 PulseShare = Annotated[float, Field(ge=0.1, le=1)]
 Shares = Annotated[tuple[PulseShare, PulseShare], *_RANGE]
-Ftp = Annotated[float, Field(ge=0, le=5)]
-Watts = Annotated[float, Field(ge=0, le=2500)]
+MOST_FTP, MOST_WATTS = 5, 2500
+Ftp = Annotated[float, Field(ge=0, le=MOST_FTP)]
+Watts = Annotated[float, Field(ge=0, le=MOST_WATTS)]
 Names = Annotated[tuple[Text, ...], BeforeValidator(_as_list), Field(min_length=1, max_length=50)]
 AIMS = ("effort", "reserve", "max_hr", "ftp", "watts")
 

@@ -62,7 +62,8 @@ def _power_cut(request: BlocksRequest, hardest: list[tuple[Part, Step]]) -> Iter
         if watts := watts_of(part.block.ftp, part.block.watts, athlete):
             exercise, targets = request.workout.catalogue[step.activity], targets + 1
             wanted_met = met_of(watts, exercise, athlete, request.notches)
-            if step.met < (CUT_SHARE if exercise.dial else CUT_SHARE**3) * wanted_met:
+            nearest_met = max((m for m in exercise.fine_mets if m <= wanted_met), default=0)
+            if step.met < CUT_SHARE * (wanted_met if exercise.dial == "watts" else nearest_met):
                 cut.append((watts, pace_of(exercise, step.met, athlete.kg)))
     if cut:
         watts, pace = max(cut)

@@ -1,5 +1,6 @@
 """Choosing one way to do each block that is left, for CP-SAT."""
 
+import itertools
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
@@ -17,7 +18,9 @@ from coach.planning.request import Draft
 # For each second taken from the cool-down: more than a round that is only allowed is worth, and
 # less than one that is owed.
 LATE_COST = 115
-ANOTHER_EXERCISE_COST, REPEATED_EXERCISE_COST = 1000, 1000
+REPEATED_EXERCISE_COST = 1000
+
+Choice = tuple[Option, IntVar]
 
 
 class _Model:
@@ -72,27 +75,28 @@ def the_work_ends_in_time_to_cool_down(m: _Model) -> None:
 
 
 def a_block_keeps_its_exercise_and_others_differ(m: _Model) -> None:
-    uses: dict[tuple[Group, str], list[IntVar]] = defaultdict(list)
-    for option, chosen in m.choices:
-        uses[group_of(option.pending.part), option.exercise].append(chosen)
-    if len(uses) == len({group for group, _ in uses}):
-        return
+    groups: dict[Group, list[list[Choice]]] = defaultdict(list)
+    for choices in filter(None, m.by_part):
+        groups[group_of(choices[0][0].pending.part)].append(choices)
     by_family: dict[str, list[IntVar]] = defaultdict(list)
-    for (group, exercise), options in uses.items():
-        used = m.model.new_bool_var("")
-        m.model.add_bool_and([~chosen for chosen in options]).only_enforce_if(~used)
-        m.costs.append(_cost_of_another(m, group) * used)
-        by_family[m.workout.family(exercise)].append(used)
+    for parts in groups.values():
+        for exercise, used in _one_exercise(m, parts).items():
+            by_family[m.workout.family(exercise)].append(used)
     for flags in (flags for flags in by_family.values() if len(flags) > 1):
         repeats = m.model.new_int_var(0, len(flags), "")
         m.model.add(LinearExpr.sum(flags) - repeats <= 1)
         m.costs.append(REPEATED_EXERCISE_COST * repeats)
 
 
-def _cost_of_another(m: _Model, group: Group) -> int:
-    """It is always less than the group's least option is worth, or that would be dropped."""
-    least = min(o.value for o, _ in m.choices if group_of(o.pending.part) == group)
-    return min(ANOTHER_EXERCISE_COST, least // 4)
+def _one_exercise(m: _Model, parts: list[list[Choice]]) -> dict[str, IntVar]:
+    """Of those that will do for all of these parts, if any will; with whether each is the one."""
+    whole = ({option.exercise for option, _ in choices if option.is_whole} for choices in parts)
+    used = {name: m.model.new_bool_var("") for name in sorted(set.intersection(*whole))}
+    if used:
+        m.model.add_exactly_one(used.values())
+        for option, chosen in itertools.chain(*parts):
+            m.model.add_implication(chosen, used.get(option.exercise, False))
+    return used
 
 
 RULES: tuple[Callable[[_Model], None], ...] = (

@@ -2,18 +2,18 @@
 
 import statistics
 
+from coach.heart.outlook import ANY_EXERCISE, PROBE_MET
 from coach.kinds.common.workout import PersonalRequest, outlook_in
 from coach.spec.catalogue import Exercise
 
 TURNS_OUT = (0.7, 1.0, 1.3, 1.6)  # times the work that is expected of them
-PROBE_MET = 5.0
 
 
 def met_for(request: PersonalRequest, bpm: float, minute: int) -> float:
     """Roughly the work at which the pulse would settle here."""
     outlook = outlook_in(request)
     room_bpm = max(bpm - outlook.offsets[minute], 1)
-    return 1 + (PROBE_MET - 1) * room_bpm / outlook.levels["", PROBE_MET].high
+    return 1 + (PROBE_MET - 1) * room_bpm / outlook.levels[ANY_EXERCISE, PROBE_MET].high
 
 
 def adjustability(exercise: Exercise, expected_met: float) -> float:

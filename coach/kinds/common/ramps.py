@@ -13,7 +13,7 @@ P = TypeVar("P", bound=PersonalWorkout)
 
 # Shares of the work above lying still: of the warm-up's top, of the first bout, of the last.
 WARMUP_STAGES, LONG_WARMUP_STAGES, LONG_WARMUP_S = (0.35, 0.68, 1.0), (0.35, 0.6, 0.8, 1.0), 480
-WARMUP_TOP = 0.8
+WARMUP_TOP = 0.85
 COOLDOWN_STAGES = (0.36, 0.18)
 SHORTEST_STAGE_S = 30
 
@@ -33,7 +33,7 @@ def warm_up(walk: Walk[P], length_s: int, first: Step | None) -> Walk[P]:
     is_free = first is not None and request.sharing.is_free(first.station, walk.end_s, end_s)
     ways = light_ways(request, first if is_free else None)
     for later, share in zip(reversed(range(len(stages))), stages, strict=True):
-        until_s = end_s - 60 * (later * length_s // len(stages) // 60)
+        until_s = end_s - 60 * round(later * length_s / len(stages) / 60)
         if until_s - walk.end_s >= (SHORTEST_STAGE_S if later else 1):
             step = _stage(walk, ways, 1 + share * (top_met - 1))
             while walk.end_s < until_s:

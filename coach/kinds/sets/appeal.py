@@ -1,9 +1,10 @@
 """How much an exercise is to be preferred today, apart from the work that it gives."""
 
 from coach.kinds.common.adjustable import adjustability, met_for
+from coach.kinds.common.workout import outlook_in
 from coach.kinds.sets.settings import SetsRequest
 
-TASTE = 0.08
+TASTE = 0.15
 STAND_IN_SHARE = 0.3  # of its worth, for floor work that only stands in for a taken station
 SKIPPED_SHARE = 0.5
 SCARCE_STATION_BONUS = 0.12  # everyone would like their turn, so a machine should not stand idle
@@ -24,6 +25,8 @@ def appeal(request: SetsRequest, name: str) -> float:
     share = adjustability(workout.catalogue[name], met) * (
         1 + TASTE * request.taste(workout.family(name))
     )
+    # One that comes cheap to this person allows more METs but no more work, and would win daily.
+    share *= outlook_in(request).cost_share(name)
     if request.sharing.is_scarce(workout.catalogue[name].station):
         share *= 1 + SCARCE_STATION_BONUS
     if not workout.is_made_of(name):

@@ -12,8 +12,8 @@ from coach.spec.timeline import joined
 # slack, an effort right at the limit would be dropped and picked up again every minute.
 SLACK_BPM = 1.0
 MAX_STEP_UP = 1.35  # from one effort to the next, in MET
-SETTLED_S = 180  # an effort has shown what it does to the pulse
-WORTH_CHANGING_S = 30
+SETTLED_S = 120  # an effort has shown what it does to the pulse
+WORTH_CHANGING_S = 90
 
 
 def promised(request: SetsRequest) -> SetsWalk:

@@ -50,7 +50,7 @@ def openings(start: SetsWalk) -> list[Opening]:
         value = worth_of(walk)
         near = sum(is_near_ceiling(request, s, p.bpm) for t_s, p, s in walk.trail if not t_s % 60)
         if [b.step.met for b in since(walk.bouts, start.end_s) if _is_work(b)] == as_planned:
-            value += workout.min_gain * value + 1
+            value += workout.min_gain * (value - worth_of(start)) / 2 + 1
         found.append(Opening(walk, round(value) - cost, near, math.ceil(walk.end_s / 60)))
     coolest = min(opening.near_ceiling for opening in found)
     return [opening for opening in found if opening.near_ceiling <= max(room, coolest)]

@@ -17,7 +17,7 @@ from coach.spec.plan import Step
 
 # In units of worth, of which a set has about 500. The preview is the workout.
 KEEP_EXERCISE, KEEP_ROUNDS = 400, 100
-TASTE_IN_BOUTS = 0.05
+TASTE_IN_BOUTS = 0.1
 LATER_MINUTES = 2  # than planned, that a set may turn out to end
 
 
@@ -56,7 +56,7 @@ class Options:
             own = []
             for row, other in enumerate(alike):
                 for n in trials.best(row, range(len(steps)), kept):
-                    value = trials.value[row, n] * (1 + self._workout.min_gain * (n == kept))
+                    value = trials.value[row, n] * (1 + self._workout.min_gain / 2 * (n == kept))
                     value += KEEP_EXERCISE + KEEP_ROUNDS * (other == shape)
                     own.append(self._option(steps[n], other, value, trials.near_ceiling[row, n]))
             if not any(option.starts for option in own):

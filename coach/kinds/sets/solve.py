@@ -139,5 +139,7 @@ def _excused(answer: _Answer) -> Iterator[str]:
         yield from ("exercises", "max_exercises")
     if "cooldown_minutes" in answer.gave_way:  # what fills the time may be rest
         yield "recovery_minutes"
+    if walk.end_s % 60:  # the clock's minutes then end in other places than those simulated
+        yield "max_near_ceiling_share"
     if walk.end_s < 60 * walk.request.workout.warmup:
         yield "warmup_minutes"

@@ -42,7 +42,7 @@ class Trials:
         self.spare_bpm = np.where(is_within, request.ceiling - offset - peak, -math.inf)
 
         # Near the ceiling: the minutes that could end there, if every round were like the worst.
-        near_bpm = request.ceiling - request.workout.near_ceiling_bpm - offset
+        near_bpm = request.ceiling - request.workout.near_ceiling_bpm - offset - SLACK_BPM
         top = np.minimum(peak - (level - likely), likely - 1e-3)
         ratio = np.maximum((likely - near_bpm) / (likely - top), 1)
         near_s = np.minimum(outlook.rise_s[0] * np.log(ratio), work_s)
