@@ -99,8 +99,7 @@ async def bluez(monkeypatch, request):
     program("dbus-daemon")
     with tempfile.TemporaryDirectory() as folder:  # short, as a socket's path must be
         async with private_bus(Path(folder)) as address:
-            monkeypatch.setenv("COACH_DAY", "2027-01-04")
-    monkeypatch.setenv("DBUS_SYSTEM_BUS_ADDRESS", address)
+            monkeypatch.setenv("DBUS_SYSTEM_BUS_ADDRESS", address)
             stand_in = FakeBluez(address, adapters=getattr(request, "param", 1))
             await stand_in.start()
             yield stand_in

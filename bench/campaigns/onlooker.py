@@ -43,7 +43,7 @@ class Onlooker:
         assert after.phase == "running", "skip ended the session"
         if not answer.accepted:
             assert answer.reason in (REST_NEEDED, STATION_NOT_FREE, CONFIRM_FIRST)
-            assert before.now.id == "rest", "skip refused to stop work"
+            assert before.now.id == "rest" or before.now.role == "recovery", "skip refused to stop work"
         else:
             assert engine.timeline != was or after.offers_end or after.alert, "skip did nothing"
 
@@ -89,7 +89,9 @@ class Onlooker:
         if state.concern:
             assert all(cue.met <= 3 for cue in cues), "hard work is cued on a doubted pulse"
         limit = engine.limit
-        assert state.now.met <= min(limit.for_bout(60), limit.reach()), "a cue is past the limit"
+        shape = engine.cued.set
+        most_met = limit.for_bout(min(shape.work_s, 60) if shape else 60)
+        assert state.now.met <= min(most_met, limit.reach()), "a cue is past the limit"
         assert state.now.id == "rest" or state.now.id in engine.allowed
 
     def _goes_forward(self, engine, state):

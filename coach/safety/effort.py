@@ -18,7 +18,7 @@ from coach.spec.plan import SetShape, Step
 # Shares of the steady work at which the person of the athlete file would reach their ceiling.
 OPENING_SHARE, UNVOUCHED_SHARE, VOUCHED_SHARE, CAUTIOUS_SHARE = 0.66, 0.78, 1.25, 0.85
 LEAST_LIMIT_MET = 3.0
-SHORT_BOUT_BONUS, SHORT_BOUT_S = 0.45, 150
+SHORT_BOUT_BONUS, SHORT_BOUT_S = 0.45, 90
 STEP_SHARE, STEP_MET = 0.4, 1.1  # beyond work already seen: the larger of the two
 ANSWER_BPM = 2.0  # more work counts as seen if the pulse is this much higher than before
 STILL_CLIMBING_BPM = 10  # or has climbed this much in a bout too short for it to get there
@@ -136,7 +136,7 @@ class Effort:
                 self._earn(vouched=vouches and met >= NEAR_LIMIT_SHARE * self._own_met)
         elif self.seen_met <= met <= self._work_out(1).opening_met:
             self._answered_bpm = min(bpm, self._answered_bpm)  # nerves may outlast their estimate
-        if vouches and (met - felt_met < STEP_MET or climb_bpm < STILL_CLIMBING_BPM):
+        if vouches and met - felt_met < STEP_MET:
             self._shown_mets.append(felt_met * min(SHOWN_SLACK / rise, SHOWN_MOST))
 
     def _earn(self, *, vouched: bool) -> None:

@@ -38,9 +38,9 @@ class Stillness(NamedTuple):
     def moved_bpm(self) -> float:
         return self.bpm[1] - self.bpm[0]
 
-    def after(self, bpm: float, met: float) -> "Stillness":
+    def after(self, bpm: float, met: float, within_bpm: float = STILL_BPM) -> "Stillness":
         low, high = _widened(self.bpm, bpm)
-        if high - low > STILL_BPM:
+        if high - low > within_bpm:
             return Stillness(1, (bpm, bpm), (met, met))
         return Stillness(self.seconds + 1, (low, high), _widened(self.met, met))
 

@@ -2,13 +2,15 @@
 
 from dataclasses import dataclass
 
-from coach.safety.evidence import Evidence
+from coach.safety.evidence import Evidence, Stillness
 
 # It is pinned if it has spent this long at its highest, and has not passed that for work which
 # should have added CLEAR_TEST_BPM.
 PINNED_BPM, PINNED_S, CLEAR_TEST_BPM = 3.0, 150, 10
 # Of the way from rest to the ceiling. Lower pulses are often level by chance; higher hide little.
 PINNED_RISES = (0.48, 0.85)
+# So is one that lies this flat while the work rises or falls by as much.
+FLAT_BPM, FLAT_S, FLAT_TEST_BPM = 3.0, 90, 16
 LEAST_WORK_MET, SETTLED_NERVES_BPM = 3.0, 8  # before these, a pulse has other reasons to be level
 RETRY_AFTER_MINUTES = 8  # once, since chance can pin an honest pulse
 
@@ -28,18 +30,30 @@ class Pinning:
         self._low_bpm, self._high_bpm = (
             rest_bpm + r * (ceiling_bpm - rest_bpm) for r in PINNED_RISES
         )
-        self._top = _Top()
+        self._top, self._flat = _Top(), Stillness()
 
     def second(self, evidence: Evidence) -> None:
         bpm, top = evidence.bpm, self._top
-        if bpm is None or evidence.nerves_bpm > SETTLED_NERVES_BPM:
+        if bpm is None:
             return
-        if bpm > top.bpm + PINNED_BPM:
+        flat = self._flat = self._flat.after(bpm, evidence.likely.met, FLAT_BPM)
+        if self._is_flat(bpm, evidence.nerves_bpm) and bpm >= top.bpm - PINNED_BPM:
+            work_met = max(flat.met[0], LEAST_WORK_MET)
+            self._top = _Top(max(bpm, top.bpm), work_met, PINNED_S, True, top.pinned_minutes)
+        elif evidence.nerves_bpm > SETTLED_NERVES_BPM:
+            return
+        elif bpm > top.bpm + PINNED_BPM:
             self._top = _Top(bpm, max(evidence.likely.met, LEAST_WORK_MET))
         elif max(top.bpm - PINNED_BPM, self._low_bpm) <= bpm < self._high_bpm:
             top.seconds += 1
             bpm_per_met = (top.bpm - self._rest_bpm) / top.work_met
             top.is_tested |= bpm_per_met * (evidence.least.met - top.work_met) >= CLEAR_TEST_BPM
+
+    def _is_flat(self, bpm: float, nerves_bpm: float) -> bool:
+        seconds, _, (least_met, most_met) = self._flat
+        should_move_bpm = (bpm - self._rest_bpm) * (1 - least_met / most_met)
+        is_tested = seconds >= FLAT_S and should_move_bpm >= FLAT_TEST_BPM + nerves_bpm / 2
+        return is_tested and self._low_bpm <= bpm < self._high_bpm
 
     def minute(self) -> float | None:
         """While it is pinned, the work that took it there."""

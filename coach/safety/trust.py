@@ -27,6 +27,8 @@ OVER_REST_BPM, OVER_REST_BPM_PER_MET = 2, 3
 SOME_WORK_MET, LEAST_RISE_SHARE, FITTEST_BPM = 2.5, 0.42, 53
 # Too low for this person: short of what the same work or less gave earlier, by these shares.
 SUSPECT_SHARE, SHORT_IF_STILL_SHARE, SHORT_SHARE = 0.06, 0.08, 0.2
+# Or low, and with less added for this much more work than any heart would add.
+FADED_RISE, MORE_WORK_MET, LEAST_BPM_PER_MET, LEAST_SLOPE_SHARE = 0.45, 2.0, 4.0, 0.4
 RECORD_RISES_S, RECORD_FALLS_S, RESTED_MET = 30, 900, 1.6
 LOOSE_SENSOR_BPM = 85  # one that has slipped sends something under this
 STILL_S = 60
@@ -127,9 +129,18 @@ class Trust:
         half_mets = 2 * evidence.least.met
         lighter = [b for work, b in self._record.items() if work <= half_mets]
         short = 1 - bpm / max(lighter) if lighter else 0.0
-        self.is_suspect = short > SUSPECT_SHARE
+        self.is_suspect = short > SUSPECT_SHARE or self._has_not_kept_up(bpm)
         too_short = short > (SHORT_IF_STILL_SHARE if self._looks_loose(bpm) else SHORT_SHARE)
         return bpm < self._floor_bpm or too_short or self._is_unanswered(bpm)
+
+    def _has_not_kept_up(self, bpm: float) -> bool:
+        """A sensor that fades while the work rises never reads lower, only hardly higher."""
+        met, rest_bpm = self._evidence.least.met, self._evidence.rest_bpm
+        if bpm > rest_bpm + FADED_RISE * (self._ceiling_bpm - rest_bpm):
+            return False
+        slope = max(LEAST_BPM_PER_MET, LEAST_SLOPE_SHARE * self._bpm_per_met)
+        lighter = ((met - work / 2, was) for work, was in self._record.items())
+        return any(more >= MORE_WORK_MET and bpm < was + slope * more for more, was in lighter)
 
     def _is_unanswered(self, bpm: float) -> bool:
         still = self._evidence.still

@@ -68,7 +68,8 @@ def _refuse_to_leave_a_needed_rest(moment: Moment, following: Bout | None) -> No
     watch, schedule = moment.watch, moment.schedule
     if watch.demands_rest or watch.is_near_ceiling:
         raise RefusedError(reasons.REST_NEEDED)
-    if schedule.rest_end_s < (following.start_s if following else schedule.total_s):
+    work_s = next((b.start_s for b in schedule.coming if not b.step.is_break), schedule.total_s)
+    if work_s < (following.start_s if following else schedule.total_s):
         raise RefusedError(reasons.REST_NEEDED)  # safety has made rest of the work that was planned
     request = moment.request(None)
     is_last = following is None or following.step.role == "cooldown"

@@ -3,8 +3,9 @@
 import itertools
 from typing import NamedTuple
 
+from coach.session.schedule import is_long_rest
 from coach.spec.plan import Plan, Step, Timeline
-from coach.spec.timeline import first_difference, since, until
+from coach.spec.timeline import cues, first_difference, since, until
 
 STATION_TAKEN = "Changed: your station is taken"
 SOLVER_FAILED = "A simple, safe plan stands in until the next one is ready"
@@ -37,7 +38,7 @@ class _Round(NamedTuple):
 
 def for_change(before: Timeline, plan: Plan, now_s: int) -> str | None:
     """What changes in the next minutes, or in the next round, if anything does."""
-    if (differing := first_difference(before, plan.bouts, now_s)) is None:
+    if first_difference(before, plan.bouts, now_s) is None:
         return None
     if plan.status == "fallback":
         return SOLVER_FAILED
@@ -63,9 +64,11 @@ def for_change(before: Timeline, plan: Plan, now_s: int) -> str | None:
             return f"Lighter {when}: {why if plan.for_safety else 'to keep your pulse on target'}"
         if new.step.met > max(mets) * (1 + FELT_SHARE):
             return f"Harder {when}: your heart has room for more"
-    (was, start_s, _), (becomes, _, _) = differing
-    if start_s <= now_s and becomes.met < was.met:  # in a warm-up, a recovery or a cool-down
+    was, becomes = cues(before)[0], cues(since(plan.bouts, now_s))[0]
+    if becomes.step.met < was.step.met:  # in a warm-up, a recovery or a cool-down
         return f"Lighter now: {why}"
+    if becomes.end_s != was.end_s and not is_long_rest(was.step, was.duration_s):
+        return f"{'Longer' if becomes.end_s > was.end_s else 'Shorter'} now: to fit what comes next"
     return None
 
 

@@ -14,7 +14,7 @@ from devices.gatt import Reading
 from sim.athletes import VirtualAthlete
 
 BUTTONS = ("skip", "skip", "skip", "easier", "harder", "swap", "pause", "resume", "confirm")
-WORKOUTS = ("intervals", "beginner", "bike", "zone2", "paper")
+WORKOUTS = ("intervals", "beginner", "bike", "zone2", "paper", "tabata", "4x4", "circuit")
 WATCHDOG_S = 8
 
 

@@ -16,7 +16,7 @@ Group = int | None
 
 def group_of(part: Part) -> Group:
     """A block keeps its exercise from lap to lap, and those that name none share one."""
-    return part.index if part.block.exercise else None
+    return part.place if part.block.exercise else None
 
 
 def ranked(request: BlocksRequest, group: Group) -> dict[str, float]:

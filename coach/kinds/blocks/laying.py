@@ -35,7 +35,7 @@ def laid(start: BlocksWalk, walk: BlocksWalk, options: Options, chosen: list[Opt
     settled_s, gave_way = walk.end_s, set(_irregular(walk, options, chosen))
     if _is_held_up(options):
         walk = walk.then(
-            Step.rest(walk.step.set if walk.bouts else None), workout.cooldown_start_s - walk.end_s
+            _rest_after(walk), workout.cooldown_start_s - walk.end_s
         )
         chosen = [option for option in chosen if option.pending.part.role == "cooldown"]
         gave_way |= workout.rules_of_rounds
@@ -44,6 +44,10 @@ def laid(start: BlocksWalk, walk: BlocksWalk, options: Options, chosen: list[Opt
         gave_way |= set() if is_as_chosen else workout.rules_of_rounds
     bouts = built_up(cool_down(walk, workout.cooldown_s, in_place=True))
     return replace(Draft(bouts, False, None, settled_s), gave_way=frozenset(gave_way))
+
+
+def _rest_after(walk: BlocksWalk) -> Step:
+    return Step.rest(walk.step.set if walk.bouts else None)
 
 
 def _is_held_up(options: Options) -> bool:
@@ -66,7 +70,7 @@ def _through(walk: BlocksWalk, option: Option, following: Option | None) -> tupl
             return walk, is_cooldown
         for step, seconds in (*round.before, (round.work, min(round.work_s, room_s))):
             end_s = walk.end_s + seconds
-            walk = walk.at_most(step, seconds)
+            walk = walk.at_most(step if step.set else _rest_after(walk), seconds)
             is_as_chosen &= walk.end_s == end_s and walk.step.role == step.role
         is_as_chosen &= room_s >= round.work_s or is_cooldown
     step, seconds = option.after

@@ -16,7 +16,6 @@ class Pending(NamedTuple):
     first_s: int  # less than written, for what is left of a long bout that was stopped
     planned: Step | None  # the effort that its next round had in the last plan
     just_done: Step | None  # a round of it whose recovery has yet to be laid
-    set_before: SetShape | None
 
 
 def rounds_in(bouts: Timeline) -> dict[SetShape, list[Timeline]]:
@@ -37,7 +36,7 @@ def pending(start: BlocksWalk) -> list[Pending]:
     if last.role == "cooldown" and not last.set:
         return []
     coming, (number, begun) = rounds_in(since(request.bouts, start.end_s)), _reached(start)
-    found, before = [], last.set
+    found = []
     for part in request.workout.parts[max(number - 1, 0) :]:
         if last.role == "cooldown" != part.role:
             continue
@@ -52,8 +51,7 @@ def pending(start: BlocksWalk) -> list[Pending]:
             )
             just_done = last if last.set == part.shape and not last.is_break else None
             owed = max(rounds - (most - least), 0)
-            found.append(Pending(part, rounds, owed, first_s, planned, just_done, before))
-            before = part.shape
+            found.append(Pending(part, rounds, owed, first_s, planned, just_done))
     return found
 
 
@@ -62,6 +60,8 @@ def _reached(start: BlocksWalk) -> tuple[int, int]:
     if not start.bouts:
         return 0, 0
     request, places = start.request, [(start.request.last_set, start.request.last_round)]
+    if (shape := start.step.set) and start.step.is_break:  # its round was given up for a rest
+        places.append((shape.number, 1))
     for shape, runs in rounds_in(start.bouts).items():
         places.append((shape.number, len(runs)))
         if shape.number == request.last_set:  # the session also knows of rounds that were skipped

@@ -67,7 +67,7 @@ class Rounds:
         part = self._pending.part
         if last is None:
             yield (), 0
-            rest, written_s = Step.rest(self._pending.set_before), 0
+            rest, written_s = Step.rest(), 0
         else:
             rest, written_s = Step.rest(part.shape), part.block.recovery[0]
             yield ((self._efforts.recovery(last, written_s), written_s),), 0

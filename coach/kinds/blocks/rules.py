@@ -29,7 +29,7 @@ def breaches(request: BlocksRequest, bouts: Timeline) -> Iterator[Breach]:
         runs = [run for run in by_set.get(part.shape, []) if run[0].step.role == "work"]
         least, most = part.block.rounds
         if not least <= len(runs) <= most:
-            detail = f"block {part.index + 1} has {len(runs)} rounds"
+            detail = f"block {part.place + 1} has {len(runs)} rounds"
             yield Breach("rounds", runs[0][0].start_s if runs else last_s, detail)
         last_s = runs[-1][-1].end_s - 1 if runs else last_s
         yield from _rounds(request, part, runs)

@@ -26,7 +26,7 @@ class Part(NamedTuple):
     shape: SetShape
     block: Block
     role: Role
-    index: int  # of the block
+    place: int  # of the block in the file
 
 
 class BlocksSettings(PersonalWorkout):

@@ -11,8 +11,9 @@ from coach.spec.timeline import joined, since
 
 P = TypeVar("P", bound=PersonalWorkout)
 
-# Shares of the work above lying still: of the warm-up's top, of the first bout, of the last.
-WARMUP_STAGES, LONG_WARMUP_STAGES, LONG_WARMUP_S = (0.35, 0.68, 1.0), (0.35, 0.6, 0.8, 1.0), 480
+WARMUP_STAGES, LONG_WARMUP_S = 3, 480  # a long one has a stage more
+WARMUP_STEP_UP = 1.4  # in MET; easy work says little of what hard work will cost
+# Shares of the work above lying still: of the first bout, and of the last.
 WARMUP_TOP = 0.85
 COOLDOWN_STAGES = (0.36, 0.18)
 SHORTEST_STAGE_S = 30
@@ -29,13 +30,13 @@ def warm_up(walk: Walk[P], length_s: int, first: Step | None) -> Walk[P]:
     request, end_s = walk.request, warm_up_end_s(walk, length_s)
     steady_met = min(first.met if first else math.inf, request.limit.for_bout(math.inf))
     top_met = 1 + WARMUP_TOP * (steady_met - 1)
-    stages = LONG_WARMUP_STAGES if length_s >= LONG_WARMUP_S else WARMUP_STAGES
+    stages = WARMUP_STAGES + (length_s >= LONG_WARMUP_S)
     is_free = first is not None and request.sharing.is_free(first.station, walk.end_s, end_s)
     ways = light_ways(request, first if is_free else None)
-    for later, share in zip(reversed(range(len(stages))), stages, strict=True):
-        until_s = end_s - 60 * round(later * length_s / len(stages) / 60)
+    for later in reversed(range(stages)):
+        until_s = end_s - 60 * round(later * length_s / stages / 60)
         if until_s - walk.end_s >= (SHORTEST_STAGE_S if later else 1):
-            step = _stage(walk, ways, 1 + share * (top_met - 1))
+            step = _stage(walk, ways, top_met / (0.97 * WARMUP_STEP_UP) ** later)
             while walk.end_s < until_s:
                 walk = walk.at_most(step, until_s - walk.end_s)
     return walk
@@ -49,13 +50,16 @@ def warm_up_end_s(walk: Walk[P], length_s: int) -> int:
 
 
 def _stage(walk: Walk[P], ways: list[str], wanted_met: float) -> Step:
-    least_met = walk.step.met if walk.bouts else 0
+    least_met = walk.step.met if walk.bouts and not walk.step.is_rest else 0
+    if least_met:
+        wanted_met = min(wanted_met, WARMUP_STEP_UP * least_met)
     for name in ways:
         efforts = walk.request.menu.steps(name, "warmup")
         if name == ways[-1] or efforts[0].met <= max(
-            1.15 * wanted_met, ALWAYS_LIGHT_MET, least_met
+            1.05 * wanted_met, ALWAYS_LIGHT_MET, least_met
         ):
             rising = [step for step in efforts if step.met >= least_met] or efforts[-1:]
+            rising = [s for s in rising if s.met <= WARMUP_STEP_UP * (least_met or s.met)] or rising[:1]
             return min(rising, key=lambda step: abs(step.met - wanted_met))
     return Step.rest(role="warmup")
 

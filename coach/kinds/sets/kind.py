@@ -17,7 +17,7 @@ from coach.spec.athlete import Athlete
 from coach.spec.plan import Pulses, Step, Timeline
 
 UNDER_CEILING_BPM = 8  # where work bouts typically end
-TYPICAL_DUTY, DUTY_IN_A_BAND = 0.82, 0.95
+RECOVERY_COUNTS, DUTY_IN_A_BAND = 0.15, 0.95  # toward strain and drift, where work counts 1
 
 
 class SetsWorkout(SetsSettings):
@@ -65,7 +65,10 @@ class SetsWorkout(SetsSettings):
 
     def outlook(self, seen: Seen, ceiling: float, band: Band | None) -> Outlook:
         sets = range(self.warmup, self.cooldown_start)
-        expected = Expected(sets, ceiling - UNDER_CEILING_BPM, TYPICAL_DUTY)
+        most_minutes = max(self.max_exercises - 1, 1) * self.max_exercise_minutes
+        working = min(self.work_s[1] / (self.work_s[1] + 60), most_minutes / len(sets))
+        duty = working + RECOVERY_COUNTS * (1 - working)
+        expected = Expected(sets, ceiling - UNDER_CEILING_BPM, duty)
         if band:
             expected = Expected(sets, sum(band) / 2, DUTY_IN_A_BAND)
         left = range(seen.done_s // 60, self.minutes + 1)

@@ -52,7 +52,7 @@ class SetsModel:
         for rule in RULES:
             rule(self)
         penalty = sum(PENALTIES[name] * excess for name, excess in self.excess)
-        penalty += 0 if keeps else sum(_sameness(self))
+        penalty += LinearExpr.sum([] if keeps else list(_sameness(self)))
         self.model.maximize(
             self.opening(lambda o: o.value) + total(self.options, lambda o: o.value) - penalty
         )
