@@ -30,7 +30,7 @@ def trained():
 
 
 def level(heart, exercise="rowing"):
-    outlook = outlook_of(heart, [(exercise, 5.0)], range(2), Expected(range(0), 0, 0), Margin())
+    outlook = outlook_of(heart, range(2), Expected(range(0), 0, 0), Margin())
     rise = outlook.levels[exercise, 5.0]
     return outlook.offsets[0] + rise.bpm, rise.high - rise.bpm
 

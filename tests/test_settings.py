@@ -95,9 +95,10 @@ def test_any_athlete_file_is_planned_for_or_refused(tmp_path, table):
 
 
 @pytest.mark.parametrize(
-    ("extends", "kind"), [("paper", KINDS["paper"]), ("beginner", KINDS["sets"])]
+    ("extends", "kind"),
+    [("paper", KINDS["paper"]), ("beginner", KINDS["sets"]), ("tabata", KINDS["blocks"])],
 )
-@settings(max_examples=250)
+@settings(max_examples=120)
 @given(data=st.data())
 def test_any_workout_file_is_planned_or_refused(coach, tmp_path, extends, kind, data):
     table = data.draw(

@@ -43,7 +43,9 @@ class Onlooker:
         assert after.phase == "running", "skip ended the session"
         if not answer.accepted:
             assert answer.reason in (REST_NEEDED, STATION_NOT_FREE, CONFIRM_FIRST)
-            assert before.now.id == "rest" or before.now.role == "recovery", "skip refused to stop work"
+            assert before.now.id == "rest" or before.now.role == "recovery", (
+                "skip refused to stop work"
+            )
         else:
             assert engine.timeline != was or after.offers_end or after.alert, "skip did nothing"
 

@@ -14,13 +14,17 @@ from coach.spec.catalogue import REST_ID
 from coach.spec.plan import Pulse, Step
 from coach.spec.timeline import marks
 
-MARGIN_SDS = 0.18  # of the doubt as widened to hold on real recordings
+MARGIN_SDS = 0.12  # of the doubt as widened to hold on real recordings
+# More for a pulse that wanders, by the size of the filter's recent misses.
+CALM_WANDER, BPM_PER_WANDER, MOST_WANDER_BPM = 0.22, 18.0, 3.0
 MIN_PROVEN_LOAD = 2.0
 UNPROVEN_SHARE = 0.1
 NERVES_IN_WARMUP = 0.7  # harder work drowns them
 # However short the bout, its level may not lie further above the ceiling than this: the pulse
 # would still be climbing steeply when it got there.
 MAX_OVERSHOOT_BPM = 18.0
+PEAKS_AFTER_S = 4.0
+DRIFT_FORESEEN_MINUTES = 60  # a guess beyond that would only rule out work that may well be safe
 ANY_EXERCISE, PROBE_MET = "", 5.0
 TYPICALLY_UNDER_BPM = 15  # where the pulse spends its time, against where bouts end
 
@@ -79,6 +83,7 @@ class Outlook:
     rise_s: tuple[float, float]  # likely, and at worst
     fall_s: tuple[float, float]
     levels: Mapping[tuple[str, float], Pulse] = field(repr=False)  # by exercise and MET
+    lag_s: float = 0.0  # for which the pulse may go on rising after work
 
     def level(self, step: Step) -> Pulse:
         return self.levels[step.activity, step.met]
@@ -97,7 +102,8 @@ class Outlook:
         for t_s in marks(start_s, end_s):
             offset = self.offsets[start_s // 60]
             bpm = self.approach(bpm, level + offset, t_s - start_s)
-            high = self.approach(high, top + offset, t_s - start_s, True)
+            goes_on_s = self.lag_s * (t_s == end_s and high < top + offset and step.role == "work")
+            high = self.approach(high, top + offset, t_s - start_s + goes_on_s, True)
             high = high if high > bpm else bpm
             found.append((t_s, Pulse(bpm, high)))
             start_s = t_s
@@ -127,6 +133,7 @@ def outlook_of(heart: Estimator, minutes: range, expected: Expected, margin: Mar
         rise_s=times(kalman.LOG_RISE, -1),
         fall_s=times(kalman.LOG_FALL, +1),
         levels=_Levels(heart, margin, sds),
+        lag_s=PEAKS_AFTER_S,
     )
 
 
@@ -136,6 +143,8 @@ class _Levels(dict[tuple[str, float], Pulse]):
     def __init__(self, heart: Estimator, margin: Margin, sds: float) -> None:
         (x, covariance, _), standing = heart.belief, [kalman.BASE, kalman.STRAIN, kalman.DRIFT]
         self._gain, self._margin, self._sds = heart.gain, margin, sds
+        wander = math.sqrt(heart.belief.track.item(kalman.UNREST)) - CALM_WANDER
+        self._extra_bpm = margin.extra_bpm + min(max(BPM_PER_WANDER * wander, 0), MOST_WANDER_BPM)
         self._standing_variance = float(covariance[np.ix_(standing, standing)].sum())
         with_standing, gain = covariance[standing].sum(axis=0).tolist(), kalman.LOG_GAIN
         of_gain = covariance[gain].tolist()
@@ -157,7 +166,7 @@ class _Levels(dict[tuple[str, float], Pulse]):
         (share, linear, squared), load = self._known.get(key[0], self._unseen), load_of(key[1])
         rise, margin = self._gain * load, self._margin
         variance = self._standing_variance + 2 * linear * rise + squared * rise**2
-        above = self._sds * math.sqrt(max(variance, 0)) + margin.extra_bpm
+        above = self._sds * math.sqrt(max(variance, 0)) + self._extra_bpm
         above += max(load - margin.proven_load, 0) * self._steeper
         self[key] = Pulse(share * rise, share * rise + max(above, 0))
         return self[key]
@@ -175,7 +184,8 @@ def _offsets(heart: Estimator, minutes: range, expected: Expected) -> list[float
         change = c.strain_share * (bpm - x[kalman.BASE]) - strain
         if change > 0 or minute >= expected.minutes.stop:
             strain += change * 60 / (c.strain_builds_s if change > 0 else c.strain_fades_s)
-        base += c.drift_bpm_per_min * 2 * kalman.share_of_reserve(bpm, heart.prior)
+        if minute < minutes.start + DRIFT_FORESEEN_MINUTES:
+            base += c.drift_bpm_per_min * 2 * kalman.share_of_reserve(bpm, heart.prior)
         nerves *= 1 - 60 / model.NERVES_FADE_S
         offsets.append(base + strain + (nerves if minute < expected.minutes.start else 0))
     return offsets

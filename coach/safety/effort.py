@@ -18,7 +18,7 @@ from coach.spec.plan import SetShape, Step
 # Shares of the steady work at which the person of the athlete file would reach their ceiling.
 OPENING_SHARE, UNVOUCHED_SHARE, VOUCHED_SHARE, CAUTIOUS_SHARE = 0.66, 0.78, 1.25, 0.85
 LEAST_LIMIT_MET = 3.0
-SHORT_BOUT_BONUS, SHORT_BOUT_S = 0.45, 90
+SHORT_BOUT_BONUS, SHORT_BOUT_S = 0.45, 120
 STEP_SHARE, STEP_MET = 0.4, 1.1  # beyond work already seen: the larger of the two
 ANSWER_BPM = 2.0  # more work counts as seen if the pulse is this much higher than before
 STILL_CLIMBING_BPM = 10  # or has climbed this much in a bout too short for it to get there
@@ -89,6 +89,10 @@ class Effort:
     @property
     def is_stalled(self) -> bool:
         return self._held_at_met is not None
+
+    def may_hide_more(self, bpm: float) -> bool:
+        """Under the rate at which it is pinned, a sensor reads true."""
+        return self._is_suspect or (self.is_stalled and self._pinning.is_near_top(bpm))
 
     def limit(self, harder: int = 0) -> Limit:
         if harder not in self._limits:

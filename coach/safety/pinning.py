@@ -32,6 +32,9 @@ class Pinning:
         )
         self._top, self._flat = _Top(), Stillness()
 
+    def is_near_top(self, bpm: float) -> bool:
+        return bpm >= self._top.bpm - 2 * PINNED_BPM
+
     def second(self, evidence: Evidence) -> None:
         bpm, top = evidence.bpm, self._top
         if bpm is None:

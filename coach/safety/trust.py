@@ -28,7 +28,7 @@ SOME_WORK_MET, LEAST_RISE_SHARE, FITTEST_BPM = 2.5, 0.42, 53
 # Too low for this person: short of what the same work or less gave earlier, by these shares.
 SUSPECT_SHARE, SHORT_IF_STILL_SHARE, SHORT_SHARE = 0.06, 0.08, 0.2
 # Or low, and with less added for this much more work than any heart would add.
-FADED_RISE, MORE_WORK_MET, LEAST_BPM_PER_MET, LEAST_SLOPE_SHARE = 0.45, 2.0, 4.0, 0.4
+FADED_RISE, MORE_WORK_MET, LEAST_BPM_PER_MET, LEAST_SLOPE_SHARE = 0.45, 2.0, 3.6, 0.4
 RECORD_RISES_S, RECORD_FALLS_S, RESTED_MET = 30, 900, 1.6
 LOOSE_SENSOR_BPM = 85  # one that has slipped sends something under this
 STILL_S = 60

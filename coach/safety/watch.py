@@ -230,7 +230,9 @@ class Watch:
     @property
     def teaches(self) -> bool:
         """Whether the readings are fit to learn from."""
-        seems_low = self.trust.is_suspect or self.effort.is_stalled
+        seems_low = self.trust.is_suspect or self.effort.may_hide_more(
+            self.evidence.bpm or math.inf
+        )
         is_high = self.easing.is_warning(self.clock_s)
         return self.judge.verdict is Verdict.GOOD and (is_high or not seems_low)
 

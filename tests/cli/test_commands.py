@@ -30,8 +30,10 @@ def test_help_loads_nothing_heavy():
 def test_plan_reads_as_sets_and_can_be_drawn(coach, tmp_path):
     status, out, _ = coach("plan", "--plot", tmp_path / "p.svg")
     assert status == 0 and all(
-        words in out for words in ("Warm up", " × ", "█", "at 205 lb", "optimal")
+        words in out for words in ("Warm up", " × ", "█", "kcal at 75 kg", "/10")
     )
+    assert "205 lb" not in out and "Objective" not in out
+    assert all(words in coach("plan", "--workout", "paper")[1] for words in ("205 lb", "optimal"))
     assert len(ElementTree.parse(tmp_path / "p.svg").findall(".//{*}rect")) > 20
 
 
@@ -136,7 +138,7 @@ def test_a_terminal_gets_a_live_view_takes_keys_and_is_left_as_it_was(ann, clean
         return words in shown
 
     until(lambda: shows(b"s start") and termios.tcgetattr(ours) != before)
-    for keys, words in ((b"s", b"March"), (b" ", b"Paused"), (b"xx", b"Summary for Ann")):
+    for keys, words in ((b"s", b"/10"), (b" ", b"Paused"), (b"xx", b"Summary for Ann")):
         os.write(ours, keys)
         until(lambda w=words: shows(w))
     os.write(ours, b"q")

@@ -10,25 +10,27 @@ from hypothesis import strategies as st
 
 from bench.rig.processes import write_workout
 from coach import InputError, load_workout
+from coach.kinds.sets.rules import sets_in
 from coach.planning.brief import Brief
 from coach.planning.past import continuing
 from coach.planning.planner import make_plan
 from coach.spec.athlete import Athlete
 from coach.spec.catalogue import Gym, shipped_catalogue
-from coach.spec.timeline import by_minute, cues, minute_ends, since
+from coach.spec.timeline import by_minute, cues, minute_ends, round_starts, since
 
 PEOPLE = {
     "unfit": Athlete(id="a", age=60, weight_kg=92, hr_rest=78, fitness="low"),
     "average": Athlete(id="b", age=40, weight_kg=75),
     "fit": Athlete(id="c", age=25, weight_kg=68, hr_rest=50, fitness="athlete"),
 }
+FLOOR_SETS = ("aerobics", "dancing", "jogging_on_the_spot", "hiit_circuit")
 SHIPPED = ("intervals", "beginner", "bodyweight", "bike", "zone2")
 
 
-def plan_for(workout="intervals", who="average", gym=None, minutes=None, **profile):
+def plan_for(workout="intervals", who="average", gym=None, minutes=None, day=0, **profile):
     rules = load_workout(workout)
     rules = rules.model_copy(update={"minutes": minutes or rules.minutes})
-    return make_plan(Brief(PEOPLE[who].model_copy(update=profile), rules, gym).first_request())
+    return make_plan(Brief(PEOPLE[who].model_copy(update=profile), rules, gym, day).first_request())
 
 
 def exercises(plan):
@@ -44,11 +46,12 @@ def test_a_trainer_would_recognise_it(workout, who):
     assert mets[:5] == sorted(mets[:5]) and mets[0] < mets[4]
     assert max(mets[-5:]) < min(bout.step.met for bout in work)
     assert plan.pulses[3600].bpm < plan.pulses[work[-1].end_s].bpm - 15
-    assert all(60 <= bout.duration_s <= 240 for bout in work)
-    assert all(
-        60 <= after.start_s - before.end_s <= 120 for before, after in itertools.pairwise(work)
-    )
-    assert 4 <= len(used) <= 6 and max(used.values()) <= 15
+    assert all(30 <= bout.duration_s <= 240 for bout in work)
+    for before, after in itertools.pairwise(work):
+        least_s = 30 if before.step.set == after.step.set else 60
+        assert least_s <= after.start_s - before.end_s <= 120
+    seconds = Counter(bout.step.activity for bout in work for _ in range(bout.duration_s))
+    assert 4 <= len(used) <= 6 and max(seconds.values()) <= 15 * 60
     visits = [name for name, _ in itertools.groupby(bout.step.activity for bout in work)]
     assert len(visits) == len(set(visits))
     assert max(pulse.high for pulse in plan.pulses.values()) <= PEOPLE[who].ceiling_bpm
@@ -68,6 +71,34 @@ def test_each_shipped_workout_is_what_it_says():
     assert {step.station for step in by_minute(plan_for("bodyweight", "fit").bouts)} == {None}
     assert list(exercises(plan_for("bike"))) == ["stationary_bike"]
     assert plan_for("zone2").objective >= 40  # minutes in the band
+
+
+@pytest.mark.parametrize("who", PEOPLE)
+@pytest.mark.parametrize("workout", ["intervals", "bike", "bodyweight", "beginner"])
+def test_sets_contrast_and_recoveries_are_active(workout, who):
+    bouts = plan_for(workout, who, day=3).bouts
+    sets = sets_in(bouts)
+    shapes = [(*shape[1:], len(round_starts(bouts, shape))) for shape in sets]
+    short, long = (pick(sets, key=lambda shape: shape.work_s) for pick in (min, max))
+    assert len(set(shapes)) == len(shapes) and long.work_s >= 2 * short.work_s
+    assert (short.work_s < 60) == (who != "unfit") and sets[short].met > sets[long].met
+    assert not any(bout.step.is_rest for bout in bouts)
+
+
+def test_the_warm_up_leads_into_the_first_bout_on_its_machine():
+    bouts = plan_for(gym=Gym(stations={"rower": 1}), exclude=tuple(FLOOR_SETS)).bouts
+    *warm_up, first = bouts[: [bout.step.role for bout in bouts].index("work") + 1]
+    assert {bout.step.role for bout in warm_up} == {"warmup"}
+    assert warm_up[-1].step.activity == first.step.activity == "rowing"
+    assert 0.7 * first.step.met < warm_up[-1].step.met < first.step.met
+
+
+def test_days_differ_and_a_day_repeats():
+    days = [
+        tuple(step.activity for step in sets_in(plan_for(day=d).bouts).values()) for d in range(7)
+    ]
+    assert len(set(days)) >= 6 and len(set().union(*days)) >= 7
+    assert plan_for(day=2).bouts == plan_for(day=2).bouts
 
 
 def test_the_fitter_get_more_work_and_calories_follow_weight():
@@ -111,8 +142,9 @@ def test_a_users_own_exercise_is_planned_and_checked(coach, tmp_path):
 
 def test_the_checker_finds_a_missing_recovery(coach, tmp_path):
     plan = json.loads(coach("plan", "--json")[1])
-    first_rest = next(m for m in plan["minutes"][7:] if m["activity"] == "rest")
-    first_rest |= plan["minutes"][6] | {"minute": first_rest["minute"]}
+    index = [bout["role"] for bout in plan["bouts"]].index("recovery")
+    work, recovery = plan["bouts"][index - 1 : index + 1]
+    recovery |= work | {key: recovery[key] for key in ("start_s", "duration_s")}
     (tmp_path / "p.json").write_text(json.dumps(plan))
     status, out, _ = coach("check", tmp_path / "p.json")
     assert status == 1 and "work_minutes" in out

@@ -36,16 +36,16 @@ def test_stop_finishes():
 def test_skip_goes_on_to_the_next_bout_but_not_out_of_a_guard_stop():
     driver = Driver().into_work()
     assert driver.command("skip").accepted
-    assert driver.state.now.id == "rest" and 30 <= driver.state.now.remaining_s <= 120
+    assert driver.state.now.role == "recovery" and 30 <= driver.state.now.remaining_s <= 120
     driver.feed(165, 165)
     assert not driver.command("skip").accepted and driver.state.now.id == "rest"
 
 
 def test_skip_ends_a_rest_that_the_heart_does_not_need():
     driver = Driver()
-    driver.obey(lambda s: s.now.id == "rest" and s.now.remaining_s < 40)
+    driver.obey(lambda s: s.now.role == "recovery" and s.now.remaining_s < 40)
     following = driver.state.next
-    assert driver.command("skip").accepted and driver.state.now.id == following.id
+    assert driver.command("skip").accepted and driver.state.now.label == following.label
 
 
 def test_easier_acts_at_once_and_lasts():

@@ -26,7 +26,7 @@ def later(driver, seconds):
 
 def seconds_until_the_cue_changes(driver):
     now = driver.state.now
-    return len(driver.obey(lambda state: state.now.id != now.id))
+    return len(driver.obey(lambda state: state.now.role != now.role))
 
 
 def test_a_minute_is_whatever_fills_most_of_it():
@@ -47,8 +47,8 @@ def test_skip_leaves_the_warm_up_and_never_comes_back(apart_s):
         assert driver.state.now.id == following.id
         cues.append((driver.state.now.role, driver.state.now.round))
         later(driver, apart_s)
-    assert [role for role, _ in cues[:4]] == ["warmup", "warmup", "recovery", "work"]
-    assert [number for _, number in cues[3:7]] == [1, 1, 2, 2]
+    assert [role for role, _ in cues[:4]] == ["warmup", "warmup", "work", "recovery"]
+    assert [number for _, number in cues[2:6]] == [1, 1, 2, 2]
     assert "warmup" not in {state.now.role for state in later(driver, 300)}
 
 
@@ -68,15 +68,15 @@ def test_skipping_the_last_bout_offers_to_end_and_does_not(workout):
 @pytest.mark.parametrize("into_s", [7, 44])
 def test_a_rest_after_a_command_lasts_as_long_as_it_says(workout, command, into_s, coach, tmp_path):
     driver = Driver(workout, hr_max=210, hr_ceiling=205 if workout == "paper" else 160)
-    driver.obey(lambda s: s.elapsed_s > 300 and s.now.role == "work" and s.next.id == "rest")
+    driver.obey(lambda s: s.elapsed_s > 300 and s.now.role == "work" and s.next.role == "recovery")
     later(driver, into_s)
     assert driver.command(command).accepted
     now = driver.state.now
-    assert (now.id, now.open_ended) == ("rest", False) and now.duration_s in (60, 120)
+    assert (now.role, now.open_ended) == ("recovery", False) and now.duration_s in (60, 120)
     (tmp_path / "plan.json").write_text(json.dumps(driver.session.plan))
     assert coach("check", tmp_path / "plan.json")[0] == 0
     assert seconds_until_the_cue_changes(driver) == now.remaining_s
-    assert driver.state.elapsed_s % 60 and driver.state.now.remaining_s % 60 == 0
+    assert driver.state.elapsed_s % 60 and driver.state.now.remaining_s % 15 == 0
 
 
 def test_with_no_solver_a_swap_still_shows_a_true_length():
@@ -151,8 +151,11 @@ def test_only_work_that_was_cut_short_is_a_guard_stop_and_it_ends_its_lap(data_f
 
         return store_session(data_folder, start_s + 100, sensor=sensor)
 
-    at_rest, at_work = high_from(185), high_from(137)
-    assert at_rest.samples[184].activity == "rest" and summarise(at_rest).guard_stops == 0
+    roles = [sample.role for sample in store_session(data_folder, 500).samples]
+    recovering_s = roles.index("recovery") + 5
+    at_rest, at_work = high_from(recovering_s), high_from(137)
+    assert at_rest.samples[recovering_s - 1].role == "recovery"
+    assert summarise(at_rest).guard_stops == 0
     assert summarise(at_work).guard_stops == 1
     assert 138 in [lap[0].t_s for lap in laps(at_work.samples) if lap[0].activity == "rest"]
 
@@ -161,8 +164,8 @@ def test_only_work_that_was_cut_short_is_a_guard_stop_and_it_ends_its_lap(data_f
     ("spoil", "rule"),
     [
         (lambda bouts: bouts[5].update(start_s=bouts[5]["start_s"] + 5), "minutes"),
-        (lambda bouts: bouts[4].update(hr=170), "ceiling"),
-        (lambda bouts: bouts[4].update(role="cooldown"), "cooldown_minutes"),
+        (lambda bouts: bouts[3].update(hr=170), "ceiling"),
+        (lambda bouts: bouts[3].update(role="cooldown"), "cooldown_minutes"),
     ],
 )
 @pytest.mark.parametrize("with_minutes", [True, False])

@@ -34,9 +34,7 @@ def laid(start: BlocksWalk, walk: BlocksWalk, options: Options, chosen: list[Opt
         walk = opened(start, max((r.work for r in chosen[0].rounds[:2]), key=lambda s: s.met))
     settled_s, gave_way = walk.end_s, set(_irregular(walk, options, chosen))
     if _is_held_up(options):
-        walk = walk.then(
-            _rest_after(walk), workout.cooldown_start_s - walk.end_s
-        )
+        walk = walk.then(_rest_after(walk), workout.cooldown_start_s - walk.end_s)
         chosen = [option for option in chosen if option.pending.part.role == "cooldown"]
         gave_way |= workout.rules_of_rounds
     for option, following in zip(chosen, [*chosen[1:], None], strict=False):

@@ -15,9 +15,7 @@ from coach.kinds.blocks.settings import BlocksRequest, BlocksWalk
 from coach.planning import cpsat
 from coach.planning.request import Draft
 
-# For each second taken from the cool-down: more than a round that is only allowed is worth, and
-# less than one that is owed.
-LATE_COST = 115
+LATE_COST = 20  # for each second taken from the cool-down
 REPEATED_EXERCISE_COST = 1000
 
 Choice = tuple[Option, IntVar]
@@ -72,6 +70,9 @@ def the_work_ends_in_time_to_cool_down(m: _Model) -> None:
         m.total(_seconds) - late <= max(room_s, workout.cooldown_start_s - workout.last_work_s)
     )
     m.costs.append(LATE_COST * late)
+    for option, chosen in m.choices:
+        if len(option.rounds) > option.pending.owed:  # only a round that is owed is worth that
+            m.model.add(late == 0).only_enforce_if(chosen)
 
 
 def a_block_keeps_its_exercise_and_others_differ(m: _Model) -> None:

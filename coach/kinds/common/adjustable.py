@@ -6,7 +6,7 @@ from coach.heart.outlook import ANY_EXERCISE, PROBE_MET
 from coach.kinds.common.workout import PersonalRequest, outlook_in
 from coach.spec.catalogue import Exercise
 
-TURNS_OUT = (0.7, 1.0, 1.3, 1.6)  # times the work that is expected of them
+TURNS_OUT = (0.75, 1.1, 1.4, 1.7)  # times the work that is expected of them
 
 
 def met_for(request: PersonalRequest, bpm: float, minute: int) -> float:

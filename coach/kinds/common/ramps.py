@@ -59,7 +59,9 @@ def _stage(walk: Walk[P], ways: list[str], wanted_met: float) -> Step:
             1.05 * wanted_met, ALWAYS_LIGHT_MET, least_met
         ):
             rising = [step for step in efforts if step.met >= least_met] or efforts[-1:]
-            rising = [s for s in rising if s.met <= WARMUP_STEP_UP * (least_met or s.met)] or rising[:1]
+            rising = [
+                s for s in rising if s.met <= WARMUP_STEP_UP * (least_met or s.met)
+            ] or rising[:1]
             return min(rising, key=lambda step: abs(step.met - wanted_met))
     return Step.rest(role="warmup")
 

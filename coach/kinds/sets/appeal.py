@@ -6,6 +6,7 @@ from coach.kinds.common.workout import outlook_in
 from coach.kinds.sets.settings import SetsRequest
 
 TASTE = 0.15
+OUTGROWN_SHARE = 0.8
 STAND_IN_SHARE = 0.3  # of its worth, for floor work that only stands in for a taken station
 SKIPPED_SHARE, DONE_ANYWAY_SHARE = 0.5, 0.85
 SCARCE_STATION_BONUS = 0.12  # everyone would like their turn, so a machine should not stand idle
@@ -20,10 +21,8 @@ def needs_stand_ins(request: SetsRequest) -> bool:
 
 def appeal(request: SetsRequest, name: str) -> float:
     workout = request.workout
-    met = min(
-        request.limit.for_bout(180), met_for(request, request.ceiling, workout.cooldown_start)
-    )
-    share = adjustability(workout.catalogue[name], met) * (
+    met = _expected_met(request)
+    share = adjustability(workout.catalogue[name], met) ** 2 * (
         1 + TASTE * request.taste(workout.family(name))
     )
     # One that comes cheap to this person allows more METs but no more work, and would win daily.
@@ -35,3 +34,23 @@ def appeal(request: SetsRequest, name: str) -> float:
     if not workout.is_made_of(name):
         share *= STAND_IN_SHARE
     return share * (SKIPPED_SHARE if name in request.skipped else 1)
+
+
+def is_outgrown(request: SetsRequest, name: str) -> bool:
+    """Whether its hardest effort has turned out far too light, and another exercise's is not."""
+    catalogue, met = request.workout.catalogue, _expected_met(request)
+    if catalogue[name].mets[-1] >= OUTGROWN_SHARE * met:
+        return False
+    taken = {request.workout.family(bout.step.activity) for bout in request.bouts}
+    return any(
+        exercise.mets[0] < met <= exercise.mets[-1] and exercise.max_bout_minutes > 1
+        for other, exercise in catalogue.items()
+        if other in request.allowed and request.workout.is_made_of(other)
+        if request.workout.family(other) not in taken
+        and not request.sharing.is_scarce(exercise.station)
+    )
+
+
+def _expected_met(request: SetsRequest) -> float:
+    by_pulse = met_for(request, request.ceiling, request.workout.cooldown_start)
+    return min(request.limit.for_bout(180), by_pulse)

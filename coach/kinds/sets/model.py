@@ -29,7 +29,7 @@ PENALTIES = {
 
 # What a dull choice costs. These are preferences, so the checker does not know them.
 SAME_BOUT, SAME_SET, NO_CONTRAST = 80, 2000, 1000
-SHORT_SHARE, LONG_SHARE = 0.3, 0.7  # of the way from the shortest bout to the longest, by ratio
+SHORT_SHARE, LONG_SHARE = 0.25, 0.7  # of the way from the shortest bout to the longest, by ratio
 STAND_IN_EXERCISES = 3
 
 Choice = tuple[Option, IntVar]
@@ -52,7 +52,7 @@ class SetsModel:
         for rule in RULES:
             rule(self)
         penalty = sum(PENALTIES[name] * excess for name, excess in self.excess)
-        penalty += LinearExpr.sum([] if keeps else list(_sameness(self)))
+        penalty += LinearExpr.sum([*_twins(self), *([] if keeps else _sameness(self))])
         self.model.maximize(
             self.opening(lambda o: o.value) + total(self.options, lambda o: o.value) - penalty
         )
@@ -139,7 +139,8 @@ def no_exercise_goes_on_too_long(m: SetsModel) -> None:
 def there_is_variety_but_not_too_much(m: SetsModel) -> None:
     workout = m.workout
     in_sets = {workout.family(step.activity) for step in m.past_sets.values()}
-    seen = {bout.step.activity for bout in _work(m.openings[0][0].walk.bouts)}
+    steps = (bout.step for bout in m.openings[0][0].walk.bouts if not bout.step.is_rest)
+    seen = {step.activity for step in steps if step.role in ("work", "cooldown")}
     if gentle := gentle_exercise(m.request):
         seen.add(gentle)
     new_families = _each_used(m, lambda o: o.family, in_sets)
@@ -208,14 +209,19 @@ RULES: tuple[Callable[[SetsModel], None], ...] = (
 )
 
 
-def _sameness(m: SetsModel) -> Iterator[LinearExpr]:
-    """No two sets alike; and short and hard beside long and steady."""
-    past = [shape.work_s for shape in m.past_sets]
+def _twins(m: SetsModel) -> Iterator[LinearExpr]:
+    """Sets that differ only in name."""
     done = [(*shape[1:], len(round_starts(m.start.request.bouts, shape))) for shape in m.past_sets]
+    for choices in m.grouped(lambda option: option.shape):
+        if len(choices) > (room := 1 - (choices[0][0].shape in done)):
+            yield SAME_SET * _beyond(m, total(choices), room)
+
+
+def _sameness(m: SetsModel) -> Iterator[LinearExpr]:
+    """Short and hard should stand beside long and steady."""
+    past = [shape.work_s for shape in m.past_sets]
     for choices in m.grouped(lambda option: option.shape.work_s):
         yield SAME_BOUT * _beyond(m, total(choices), 1 - (choices[0][0].shape.work_s in past))
-    for choices in m.grouped(lambda option: option.shape):
-        yield SAME_SET * _beyond(m, total(choices), 1 - (choices[0][0].shape in done))
     lengths = sorted({*past, *(option.shape.work_s for option, _ in m.options)})
     if len(lengths) > 1 and not m.request.band:
         least_s, ratio = lengths[0], lengths[-1] / lengths[0]

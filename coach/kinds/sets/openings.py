@@ -31,10 +31,6 @@ class Opening:
     near_ceiling: int
     minute: int  # by which it is over. Later sets last whole minutes, so the model counts in those
 
-    @property
-    def has_begun(self) -> bool:
-        return not is_warming_up(self.walk)
-
 
 def openings(start: SetsWalk) -> list[Opening]:
     request, workout = start.request, start.request.workout

@@ -9,10 +9,7 @@ def in_order(sets: list[Option], opening: Opening) -> list[Option] | None:
     """As planned, and new ones in contrast; as far as that finds each station free."""
     kept = sorted((o for o in sets if o.place is not None), key=lambda o: o.place or 0)
     new = _contrasted([option for option in sets if option.place is None], opening)
-    # A new set most often takes the place of one that was swapped just now.
-    return _first_fitting(
-        [*new[:1], *kept, *new[1:]] if opening.has_begun else [*kept, *new], opening.minute, set()
-    )
+    return _first_fitting([*kept, *new], opening.minute, set())
 
 
 def _contrasted(sets: list[Option], opening: Opening) -> list[Option]:

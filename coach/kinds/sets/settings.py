@@ -74,7 +74,7 @@ class SetsSettings(PersonalWorkout):
         if self.min_exercises:
             return self.min_exercises
         families = {self.family(e) for e in filter(self.is_made_of, self.catalogue)}
-        room = (self.cooldown_start - self.warmup - 1) // (self.set_minutes[0] + 2)
+        room = (self.cooldown_start - self.warmup - 1) // (self.set_minutes[0] + 4)
         return max(1, min(4, room, self.max_exercises - 1, len(families)))
 
     @property

@@ -63,7 +63,13 @@ def shapes(request: SetsRequest, room: int, *, brisk: bool = False) -> list[Shap
     return [
         shape
         for work_s in sorted(s for s in lengths if least_s <= s <= most_s)
-        for recovery_s in ([least_rest_s] if work_s < 60 else rests[:1] if brisk else rests)
+        for recovery_s in (
+            [min(max(work_s, least_rest_s), most_rest_s)]
+            if work_s < 60
+            else rests[:1]
+            if brisk
+            else rests
+        )
         for shape in with_any_rounds(request, work_s, recovery_s, room)
     ]
 

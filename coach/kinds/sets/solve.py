@@ -8,8 +8,8 @@ from typing import NamedTuple
 from ortools.sat.python.cp_model import CpSolver
 
 from coach.kinds.common.ramps import built_up, is_warming_up, warm_up
-from coach.kinds.sets.appeal import needs_stand_ins
-from coach.kinds.sets.between import has_time_to_fill, to_the_end
+from coach.kinds.sets.appeal import is_outgrown, needs_stand_ins
+from coach.kinds.sets.between import handover_bpm, has_time_to_fill, to_the_end
 from coach.kinds.sets.in_hand import promised
 from coach.kinds.sets.model import SetsModel, add_order
 from coach.kinds.sets.openings import Opening, openings
@@ -41,8 +41,9 @@ class _Answer(NamedTuple):
 def solve_sets(request: SetsRequest) -> Draft:
     """The planned sets are kept if they can be. If not, sets are chosen, and then kept."""
     start = promised(request)
-    solving, planned = _Solving(start), planned_sets(start)
-    kept = solving.keeping(planned) if request.coming else None
+    solving, last = _Solving(start), planned_sets(start)
+    planned = [each for each in last if not is_outgrown(request, each.step.activity)]
+    kept = solving.keeping(planned) if request.coming and planned == last else None
     # A rule that gave way in the last solve will do so again, but time left empty may be filled.
     if (
         kept
@@ -139,7 +140,8 @@ def _excused(answer: _Answer) -> Iterator[str]:
         yield from ("exercises", "max_exercises")
     if "cooldown_minutes" in answer.gave_way:  # what fills the time may be rest
         yield "recovery_minutes"
-    if walk.end_s % 60:  # the clock's minutes then end in other places than those simulated
+    # The sets then begin otherwise than they were simulated.
+    if walk.end_s % 60 or walk.pulse.high > handover_bpm(walk.request, walk.end_s):
         yield "max_near_ceiling_share"
     if walk.end_s < 60 * walk.request.workout.warmup:
         yield "warmup_minutes"

@@ -29,7 +29,7 @@ class Trials:
         work_s, recovery_s, rounds = np.array(shapes, float).T[:, :, None]
         rise_s, fall_s = outlook.rise_s[1], outlook.fall_s[1]
         rises, falls, recovers = np.exp(
-            -np.array([work_s / rise_s, work_s / fall_s, recovery_s / fall_s])
+            -np.array([(work_s + outlook.lag_s) / rise_s, work_s / fall_s, recovery_s / fall_s])
         )
         bpm, peak = np.full((len(shapes), len(steps)), entry), level - MAX_OVERSHOOT_BPM
         for number in range(int(rounds.max())):
