@@ -4,11 +4,15 @@ All three lead the same everyday people through the same bouts, and are scored o
 """
 
 import itertools
+import math
+import random
 import statistics
 import sys
+import tempfile
 from collections import Counter
 from dataclasses import dataclass, field
 from functools import partial
+from pathlib import Path
 
 from bench.everyday import everyday
 from bench.people import Person
@@ -77,11 +81,11 @@ class Run:
         }
 
 
-def coached(brief: Brief, who: Person) -> Run:
+def coached(brief: Brief, who: Person, until_s: float = math.inf) -> Run:
     engine, run = Engine(brief), Run(brief, who.body)
     engine.hear(Reading(round(run.bpm)))
     engine.command("start")
-    while engine.phase != "finished":
+    while engine.phase != "finished" and engine.elapsed_s < until_s:
         while engine.plan_needed_s is not None:
             plan = make_plan((ticket := engine.take_ticket()).request)
             run.solves.append((plan.solve_s, plan.status))
@@ -166,6 +170,23 @@ def main(seeds: range, names: tuple[str, ...] = PROTOCOLS) -> None:
         print(f"{what}: p95 {p95_ms:.0f} ms; {solved:.2%} of {len(solves)} from CP-SAT")
 
 
+def report_growth() -> None:
+    """Files of ever more steps, no two alike, through their first ten minutes."""
+    rows, who = [], everyday(1)
+    for count in (25, 50, 100, 200, 300):
+        rng = random.Random(count)
+        lines = [f"- {35 + 5 * (n % 5 == 0)}s {rng.randint(45, 125)}%" for n in range(count)]
+        with tempfile.TemporaryDirectory() as folder:
+            (path := Path(folder, "long.txt")).write_text("\n".join(lines))
+            workout = load_workout(path)
+        first, *later = coached(Brief(who.athlete, workout), who, until_s=600).solves
+        solved = statistics.fmean(status != "fallback" for _, status in (first, *later))
+        times_ms = (1000 * first[0], 1000 * percentile([seconds for seconds, _ in later], 0.95))
+        rows.append((count, workout.minutes, *(f"{ms:.0f}" for ms in times_ms), f"{solved:.0%}"))
+    table(("Steps", "Minutes", "First plan, ms", "Re-plans, p95 ms", "From CP-SAT"), rows)
+
+
 if __name__ == "__main__":
     people, first = map(int, [*sys.argv[1:], *["100", "0"][len(sys.argv) - 1 :]])
     main(range(first, first + people))
+    report_growth()

@@ -18,7 +18,9 @@ DEFAULT_WORKOUT = "intervals"
 
 def shipped_workouts() -> list[str]:
     names = (path.stem for path in (CONFIG / "workouts").glob("*.toml"))
-    return sorted(names, key=lambda name: (name != DEFAULT_WORKOUT, "paper" in name, name))
+    return sorted(
+        names, key=lambda name: (name != DEFAULT_WORKOUT, "paper" in name, name[0].isdigit(), name)
+    )
 
 
 def load_workout(

@@ -64,17 +64,20 @@ class Terminal:
 
     def on_cue(self, participant: Participant) -> None:
         state = participant.state
+        if state.phase == "running" and not state.elapsed_s:
+            self._log_notes(participant)
         unheard = state.hr is None and state.phase != "finished"
         gist = repr(
             (
                 state.phase,
-                state.now and (state.now.label, state.now.open_ended),
+                state.now and (state.now.label, state.now.met, state.now.open_ended),
                 state.reason,
                 unheard,
             )
         )
         if not self._is_live and self._is_new(f"cue {participant.athlete.id}", gist):
-            reason = f" | {state.reason}" if state.reason else ""
+            details = filter(None, (state.now and state.now.hint, state.reason))
+            reason = "".join(f" | {words}" for words in details)
             self._output.show(
                 f"{clock(state.elapsed_s):>5} {participant.athlete.id}: {sign_text(state)}{reason}"
             )
@@ -89,6 +92,11 @@ class Terminal:
         self._output.show(
             "\n".join([*lines, f"  Report: coach export {summary.id} --out report.html"])
         )
+
+    def _log_notes(self, participant: Participant) -> None:
+        id, notes = participant.athlete.id, participant.engine.plan.notes
+        if notes and self._is_new(f"notes {id}", repr(notes)):
+            self._output.show("\n".join(f"{id}: {note}" for note in notes))
 
     def _log_strap_problems(self) -> None:
         for participant in self._room.everyone:

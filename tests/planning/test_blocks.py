@@ -83,7 +83,7 @@ def test_each_word_is_harder_than_the_last(write):
     assert mets[0] < mets[1] < mets[2] <= mets[3]
 
 
-@pytest.mark.parametrize(("minutes", "rounds"), [(None, 10), (18, 8), (16, 6), (40, 10)])
+@pytest.mark.parametrize(("minutes", "rounds"), [(None, 10), (18, 8), (15, 6), (40, 10)])
 def test_rounds_are_chosen_to_fit_the_time(write, minutes, rounds):
     head = f"minutes = {minutes}\n" if minutes else ""
     ramps = "warmup_minutes = 3\ncooldown_minutes = 3\n" if minutes else ""

@@ -21,12 +21,13 @@ export function showBefore({ state, info, plan }, { lost, controls }) {
       return button;
     }),
   );
+  rebuild($("notes"), [JSON.stringify(plan?.notes)], () => (plan?.notes ?? []).map((note) => element("li", note)));
   rebuild($("sets"), [plan], () => {
     if (!plan) return ["Planning…"];
     const bouts = boutsOf(plan);
     const rows = bouts.some((bout) => bout.set) ? blocks(bouts) : totals(bouts);
-    return rows.map(({ role, amount, what, rest }) => {
-      const row = element("li", element("b", amount), element("span", `${what} `, element("small", rest ?? "")));
+    return rows.map(({ role, amount, what, detail }) => {
+      const row = element("li", element("b", amount), element("span", `${what} `, element("small", detail ?? "")));
       row.dataset.role = role;
       return row;
     });

@@ -20,7 +20,7 @@ export function showDuring(athlete, { lost }) {
   setText($("role"), [paused || halted ? "" : ROLE_NAMES[role], round, now.station].filter(Boolean).join(" · "));
   setText($("exercise"), exercise);
   $("exercise").classList.toggle("long", exercise.length > 17);
-  rebuild($("effort"), [effort, now.hint], () => [`${effort} `, element("small", now.hint ?? "")]);
+  rebuild($("effort"), [effort, now.hint], () => [`${effort} `, ...(now.hint ?? "").split(" · ").map((part) => element("small", `${part} `))]);
   setText($("countdown"), lost ? "" : countdown(athlete));
   $("countdown").classList.toggle("words", held);
   setText($("instruction"), halted ? "" : now.instruction);
@@ -60,6 +60,6 @@ function judge({ now, hr_ceiling: ceiling, alert, concern }, bpm) {
   if (alert === "ease_off") return ["warn", "▼ Ease off"];
   if (bpm > now.hr_high) return now.role === "work" ? ["warn", "▲ Above target"] : [null, "↘ Recovering"];
   // The band is where a bout should end, so being under it is no call to push harder.
-  if (bpm < now.hr_low) return [null, now.id === "rest" ? "✓ Recovered" : "↗ Building"];
+  if (bpm < now.hr_low) return [null, now.id === "rest" || now.role === "recovery" ? "✓ Recovered" : "↗ Building"];
   return ["good", "✓ In target"];
 }

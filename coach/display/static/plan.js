@@ -32,18 +32,22 @@ export function boutsOf({ bouts, minutes }) {
   return bouts ?? runs(minutes, (minute) => minute.label + minute.role).map(joined);
 }
 
+const isRamp = ({ role }) => role === "warmup" || role === "cooldown";
+const isBreak = ({ role, activity }) => role === "recovery" || activity === "rest";
+
 /** The warm-up, each set and the cool-down. */
 export function blocks(bouts) {
-  return runs(bouts, (bout) => bout.set?.number ?? bout.role).flatMap((run) => {
-    const active = run.filter((bout) => bout.activity !== "rest");
+  return runs(bouts, (bout) => (isRamp(bout) ? bout.role : bout.set?.number ?? bout.role)).flatMap((run) => {
+    const active = run.filter((bout) => !isBreak(bout));
     if (!active.length) return [];
-    const { set, role, label } = active.reduce((a, b) => (b.met > a.met ? b : a)); // a set may build up to it
+    const { set, role, label, hint } = active.reduce((a, b) => (b.met > a.met ? b : a)); // a set may build up to it
     const rounds = runs(run, (bout) => bout.role).filter(([bout]) => bout.role === "work").length;
     const [exercise] = splitLabel(label);
     const span = { role, startS: run[0].start_s, endS: endOf(run.at(-1)) };
-    if (!set) return [{ ...span, name: ROLE_NAMES[role], amount: lengthOf(run), what: `${ROLE_NAMES[role]}: ${exercise}` }];
-    if (rounds < 2) return [{ ...span, name: exercise, amount: lengthOf(active), what: label }];
-    return [{ ...span, name: exercise, amount: `${rounds} × ${length(set.work_s)}`, what: label, rest: `${length(set.recovery_s)} rest` }];
+    if (!set || isRamp(run[0])) return [{ ...span, name: ROLE_NAMES[role], amount: lengthOf(run), what: `${ROLE_NAMES[role]}: ${exercise}` }];
+    if (rounds < 2) return [{ ...span, name: exercise, amount: lengthOf(active), what: label, detail: hint }];
+    const between = `${length(set.recovery_s)} ${run.find(isBreak)?.activity === "rest" ? "rest" : "easy"} between`;
+    return [{ ...span, name: exercise, amount: `${rounds} × ${length(set.work_s)}`, what: label, detail: [hint, between].filter(Boolean).join(" · ") }];
   });
 }
 

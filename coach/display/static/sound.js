@@ -29,7 +29,7 @@ export class Sound {
   follow(athlete, alert) {
     const { state } = athlete;
     const running = state.phase === "running" && alert !== "lost";
-    const cue = state.phase === "running" ? state.now.label : state.phase;
+    const cue = state.phase === "running" ? inWords(state.now) : state.phase;
     const second = running ? Math.ceil(remaining(athlete)) : null;
     // A concern is spoken in its own words, and a halt again whenever its words change.
     const ownWords = alert !== "lost" && (alert === "halt" || state.concern);
@@ -53,7 +53,7 @@ export class Sound {
       this.#say(held ? howLong(state) : `Rest ${spoken(state.now.remaining_s)} more.`);
     } else if (running && second < last.second && !held) {
       if (second >= 1 && second <= 3) this.#beep(660, 0.12);
-      if (last.second > NEXT_AT_S && second <= NEXT_AT_S && state.next) this.#say(`Next: ${state.next.label}.`);
+      if (last.second > NEXT_AT_S && second <= NEXT_AT_S && state.next) this.#say(`Next: ${inWords(state.next)}.`);
     }
   }
 
@@ -74,6 +74,12 @@ export class Sound {
     speechSynthesis.cancel();
     speechSynthesis.speak(Object.assign(new SpeechSynthesisUtterance(words), { lang: "en" }));
   }
+}
+
+/** The pace is said too, since a label can stay the same while the effort changes. */
+function inWords({ label, hint }) {
+  const [pace, feeling] = (hint ?? "").split(" · ");
+  return feeling ? `${label}, ${pace.replace(/ W$/, " watts").replace(/ \(.*/, "")}` : label;
 }
 
 function howLong(state) {

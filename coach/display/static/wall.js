@@ -35,6 +35,8 @@ function layOut(tiles, count) {
   tiles.style.setProperty("--size", `${best.size}rem`);
 }
 
+const isMovingOn = ({ now, next }) => now.role === "recovery" && next && next.id !== now.id;
+
 function fill(tile, athlete, trouble) {
   const { state, info } = athlete;
   const put = (selector, text) => setText(tile.querySelector(selector), text);
@@ -44,7 +46,7 @@ function fill(tile, athlete, trouble) {
   const [doing, effort] = splitLabel(running ? state.now.label : PHASES[state.phase]);
   const next = state.next && `Next: ${splitLabel(state.next.label)[0]}`;
   const where = running && [effort, state.now.station ?? "floor"].filter(Boolean).join(" · ");
-  const place = !running ? info.workout : state.now.id === "rest" ? next : where;
+  const place = !running ? info.workout : state.now.id === "rest" || isMovingOn(state) ? next : where;
 
   setData(tile, "alert", alert);
   setData(tile, "role", running ? state.now.role : "idle");

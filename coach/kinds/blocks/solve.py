@@ -82,7 +82,8 @@ def a_block_keeps_its_exercise_and_others_differ(m: _Model) -> None:
     by_family: dict[str, list[IntVar]] = defaultdict(list)
     for parts in groups.values():
         for exercise, used in _one_exercise(m, parts).items():
-            by_family[m.workout.family(exercise)].append(used)
+            if parts[0][0][0].pending.part.role == "work":
+                by_family[m.workout.family(exercise)].append(used)
     for flags in (flags for flags in by_family.values() if len(flags) > 1):
         repeats = m.model.new_int_var(0, len(flags), "")
         m.model.add(LinearExpr.sum(flags) - repeats <= 1)

@@ -41,10 +41,15 @@ def light_step(request: PersonalRequest, ways: list[str], most_met: float, role:
 
 
 def recovery_after(
-    request: PersonalRequest, work: Step, seconds: int, *, moving_on: bool = False
+    request: PersonalRequest,
+    work: Step,
+    seconds: int,
+    *,
+    moving_on: bool = False,
+    share: float = RECOVERY_SHARE,
 ) -> Step:
     """In the same place; or if `moving_on`, on the way to the next."""
     ways = light_ways(request, None if moving_on else work)
-    step = light_step(request, ways, 1 + RECOVERY_SHARE * (work.met - 1), "recovery")
+    step = light_step(request, ways, 1 + share * (work.met - 1), "recovery")
     is_relief = seconds > STANDING_S and step.met <= NO_RELIEF_SHARE * work.met
     return step.in_set(work.set) if is_relief else Step.rest(work.set)

@@ -29,7 +29,7 @@ PENALTIES = {
 
 # What a dull choice costs. These are preferences, so the checker does not know them.
 SAME_BOUT, SAME_SET, NO_CONTRAST = 80, 2000, 1000
-SHORT_SHARE, LONG_SHARE = 0.25, 0.7  # of the way from the shortest bout to the longest, by ratio
+LONG_SHARE = 0.7  # of the way from the shortest bout to the longest, by ratio
 STAND_IN_EXERCISES = 3
 
 Choice = tuple[Option, IntVar]
@@ -225,7 +225,7 @@ def _sameness(m: SetsModel) -> Iterator[LinearExpr]:
     lengths = sorted({*past, *(option.shape.work_s for option, _ in m.options)})
     if len(lengths) > 1 and not m.request.band:
         least_s, ratio = lengths[0], lengths[-1] / lengths[0]
-        short = [s for s in lengths if s <= least_s * ratio**SHORT_SHARE]
+        short = [s for s in lengths if s < 60] or [least_s]
         long = [s for s in lengths if s >= least_s * ratio**LONG_SHARE]
         for wanted in (short, long):
             if not set(wanted) & set(past):
