@@ -4,11 +4,11 @@ import difflib
 import functools
 import itertools
 import logging
+from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Annotated, Literal, get_args
 
-import numpy as np
 from pydantic import Field, field_validator
 
 from coach.spec.reading import CONFIG, Settings, Text, read_toml, validate
@@ -73,15 +73,23 @@ class Exercise(Settings):
         return tuple(sorted({*self.mets, *halfway}))
 
     def setting_at(self, met: float, kg: float) -> float:
-        return float(np.interp(met, self.mets, self._settings(kg)))
+        return _between(met, self.mets, self._settings(kg))
 
     def met_at(self, setting: float, kg: float) -> float:
-        return float(np.interp(setting, self._settings(kg), self.mets))
+        return _between(setting, self._settings(kg), self.mets)
 
     def _settings(self, kg: float) -> list[float]:
         assert self.dial
         scale = kg / REFERENCE_KG if self.dial == "watts" else 1
         return [scale * getattr(effort, self.dial) for effort in self.efforts]
+
+
+def _between(x: float, xs: Sequence[float], ys: Sequence[float]) -> float:
+    """Straight from point to point, and level beyond them. The gateway must not need NumPy."""
+    for (x0, y0), (x1, y1) in itertools.pairwise(zip(xs, ys, strict=True)):
+        if x0 < x <= x1:
+            return y0 + (y1 - y0) * (x - x0) / (x1 - x0)
+    return ys[0] if x <= xs[0] else ys[-1]
 
 
 class _CatalogueFile(Settings):

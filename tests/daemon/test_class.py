@@ -1,4 +1,5 @@
 import json
+import re
 from collections import Counter
 
 from bench.rig.processes import PATIENCE_S, until, write_athlete
@@ -81,7 +82,9 @@ def test_a_class_never_overbooks_the_gym(start, tmp_path, data_folder):
 
 def test_a_late_subscriber_gets_every_retained_message_of_a_full_class(start, subscribe):
     demo = start("demo", "--class", 40, "--speed", 1, "--mqtt-port", 0, "--http-port", 0)
-    until(lambda: "demo-40: March" in demo.output, 3 * PATIENCE_S)  # 40 first plans come first
+    until(
+        lambda: re.search("demo-40: .*/10", demo.output), 3 * PATIENCE_S
+    )  # 40 first plans come first
     screen = subscribe(demo.mqtt_port)
     leaves = ("state", "plan", "text", "info", "trace")
     until(
@@ -98,6 +101,6 @@ def test_a_late_subscriber_gets_every_retained_message_of_a_full_class(start, su
 def test_two_daemons_with_the_same_athlete_name_say_so(daemon, mosquitto, ann, tmp_path):
     arguments = ("--athlete", ann, "--strap", "sim", "--broker", mosquitto.url, "--once")
     first = daemon(*arguments)
-    first.said("March")
+    first.said("/10")
     daemon(*arguments, env={"COACH_DATA_DIR": str(tmp_path / "other")})
     assert first.said("Another daemon also coaches someone called ann")

@@ -68,7 +68,7 @@ def test_without_once_a_resumed_session_waits_at_the_same_minute(daemon, subscri
 
 
 def test_two_daemons_cannot_coach_one_athlete(daemon, ann, coach):
-    daemon("--athlete", ann, "--strap", "sim", "--once").said("March")
+    daemon("--athlete", ann, "--strap", "sim", "--once").said("/10")
     second = daemon("--athlete", ann, "--strap", "sim")
     assert second.wait() == 1 and "already being coached" in second.output
     assert coach("forget", "ann", "--yes")[0] == 1

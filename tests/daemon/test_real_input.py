@@ -55,7 +55,7 @@ async def test_a_recording_goes_through_bleak_over_a_dropped_link(
     await eventually(lambda: states()[-1]["alert"] == "guard")
     assert await asyncio.to_thread(running.stop) == 0 and not strap.connected
     cues = [s["now"]["id"] for s in states() if s["phase"] == "running"]
-    assert (cues[0], cues[-1]) == ("marching", "rest")
+    assert (cues[0], cues[-1]) == ("walking_3.0mph", "rest")
 
 
 @pytest.mark.parametrize(

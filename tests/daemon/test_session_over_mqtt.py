@@ -46,7 +46,7 @@ def test_a_session_from_start_to_the_next_one(daemon, subscribe, ann, data_folde
         validator = jsonschema.Draft202012Validator(schema(leaf))
         assert screen.all(leaf) and all(map(validator.is_valid, screen.all(leaf))), leaf
     assert any(
-        re.fullmatch(rb"March, \w+ \d:\d\d \| 100 bpm", p)
+        re.fullmatch(rb"[\w -]+, [a-z ]+ \d:\d\d \| 100 bpm", p)
         for _, p in screen.heard["coach/athletes/ann/text"]
     )
     (device,) = [
@@ -121,7 +121,7 @@ def test_the_subscriber_in_the_docs_works(daemon, ann, cleanup):
     command = [sys.executable, "-u", "-c", code.replace("1883", str(port))]
     example = cleanup.enter_context(subprocess.Popen(command, stdout=subprocess.PIPE, text=True))
     cleanup.callback(example.kill)
-    assert "March" in example.stdout.readline()
+    assert re.fullmatch(r".+, (very )?easy \d+ s, \d+ bpm\n", example.stdout.readline())
 
 
 @pytest.mark.parametrize(

@@ -101,7 +101,7 @@ def test_a_display_of_its_own_tells_stale_data_from_a_lost_daemon(
 ):
     running = daemon("--athlete", ann, "--strap", "sim", "--once", "--broker", mosquitto.url)
     page = open_page(start("display", "--broker", mosquitto.url, "--http-port", 0).url)
-    expect(page.locator("#exercise")).to_have_text("March")
+    expect(page.locator("#role")).to_contain_text("Warm-up")
     running.process.send_signal(signal.SIGSTOP)
     expect(page.locator("#banner")).to_contain_text("No fresh data")
     running.kill()
@@ -130,7 +130,7 @@ def test_the_wall_runs_a_class_and_names_stay_text(daemon, open_page, tmp_path):
     page = open_page(daemon("--athlete", tmp_path / "class").url)
     expect(page.locator(".tile .name")).to_have_text([name, "bo"])
     press(page, "Start everyone")
-    expect(page.locator(".tile .doing")).to_have_text(["March", "✕ NO SIGNAL"])
+    expect(page.locator(".tile .doing")).to_have_text(["Walk", "✕ NO SIGNAL"])
     press(page, "Pause everyone")
     expect(page.locator(".tile .doing").first).to_have_text("Paused")
     press(page, "Resume everyone")

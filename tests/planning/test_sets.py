@@ -82,7 +82,7 @@ def test_sets_contrast_and_recoveries_are_active(workout, who):
     shapes = [(*shape[1:], len(round_starts(bouts, shape))) for shape in sets]
     short, long = (pick(sets, key=lambda shape: shape.work_s) for pick in (min, max))
     assert len(set(shapes)) == len(shapes) and long.work_s >= 2 * short.work_s
-    assert (short.work_s < 60) == (who != "unfit")
+    assert (short.work_s < 60) == (who != "unfit" and workout != "beginner")
     assert sets[short].met >= sets[long].met
     assert not any(bout.step.is_rest for bout in bouts)
 

@@ -3,14 +3,27 @@
 import math
 
 from coach.kinds.common.ramps import cool_down
-from coach.kinds.common.recovery import gentle_exercise, light_step, light_ways, recovery_after
+from coach.kinds.common.recovery import (
+    RECOVERY_SHARE,
+    gentle_exercise,
+    light_step,
+    light_ways,
+    recovery_after,
+)
 from coach.kinds.sets.rules import EARLY_COOLDOWN_S
 from coach.kinds.sets.settings import SetsRequest, SetsWalk
 from coach.spec.plan import Pulse, Step
 
 MOVE_S, SHORTEST_MOVE_S, LONGER_REST_S = 60, 30, 10
 WELL_UNDER_BPM = 8
+AFTER_A_SPRINT_SHARE = 0.3
 EASY_S, EASY_MET = 120, 3.0
+
+
+def recovery_in(request: SetsRequest, work: Step, work_s: int, seconds: int) -> Step:
+    """Between the rounds of a set. Lighter between short ones, so that those can be hard."""
+    share = AFTER_A_SPRINT_SHARE if work_s < 60 else RECOVERY_SHARE
+    return recovery_after(request, work, seconds, share=share)
 
 
 def handover_bpm(request: SetsRequest, t_s: int) -> float:

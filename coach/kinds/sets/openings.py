@@ -6,8 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from coach.kinds.common.ramps import is_warming_up, warm_up
-from coach.kinds.common.recovery import recovery_after
-from coach.kinds.sets.between import MOVE_S, ready_to_move
+from coach.kinds.sets.between import MOVE_S, ready_to_move, recovery_in
 from coach.kinds.sets.in_hand import SLACK_BPM, may_rise
 from coach.kinds.sets.rules import is_near_ceiling, near_ceiling_so_far, sets_in
 from coach.kinds.sets.settings import SetsWalk
@@ -145,7 +144,7 @@ def _most_rounds(start: SetsWalk, step: Step, shape: SetShape, planned: int) -> 
 
 def _recovered(walk: SetsWalk, work: Step, shape: SetShape) -> SetsWalk:
     owed_s = shape.recovery_s - walk.trailing_s("recovery")
-    return walk.at_most(recovery_after(walk.request, work, owed_s), owed_s)
+    return walk.at_most(recovery_in(walk.request, work, shape.work_s, owed_s), owed_s)
 
 
 def _rounds(

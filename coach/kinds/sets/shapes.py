@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from coach.kinds.common.recovery import recovery_after
-from coach.kinds.sets.between import MOVE_S
+from coach.kinds.sets.between import MOVE_S, recovery_in
 from coach.kinds.sets.rules import sets_in
 from coach.kinds.sets.settings import SetsRequest, SetsWalk
 from coach.spec.athlete import Athlete
@@ -34,7 +34,7 @@ class Shape(NamedTuple):
 
     def pieces(self, request: SetsRequest, step: Step, number: int) -> list[tuple[Step, int]]:
         work = step.in_set(SetShape(number, self.work_s, self.recovery_s))
-        recovery = recovery_after(request, work, self.recovery_s)
+        recovery = recovery_in(request, work, self.work_s, self.recovery_s)
         moving = recovery_after(request, work, self.move_s, moving_on=True)
         rounds = [(work, self.work_s), (recovery, self.recovery_s)] * self.rounds
         return [*rounds[:-1], (moving, self.move_s)]

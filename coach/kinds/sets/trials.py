@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from coach.heart.outlook import MAX_OVERSHOOT_BPM
-from coach.kinds.common.recovery import recovery_after
 from coach.kinds.common.workout import outlook_in
+from coach.kinds.sets.between import recovery_in
 from coach.kinds.sets.in_hand import SLACK_BPM
 from coach.kinds.sets.settings import SetsRequest
 from coach.kinds.sets.shapes import Shape
@@ -23,9 +23,11 @@ class Trials:
         """`entry` is the pulse less its offset, and `by` the minute whose drift is allowed for."""
         outlook = outlook_in(request)
         offset = max(outlook.offsets[request.done_s // 60 : by] or outlook.offsets[by - 1 : by])
-        recoveries = [recovery_after(request, step, 60) for step in steps]
+        # After short bouts, and after long ones.
+        recoveries = [[recovery_in(request, step, s, 60) for step in steps] for s in (30, 60)]
+        is_long = [int(shape.work_s >= 60) for shape in shapes]
         likely, level = np.array([outlook.level(step) for step in steps]).T
-        easy = np.array([outlook.level(step).high for step in recoveries])
+        easy = np.array([[outlook.level(step).high for step in row] for row in recoveries])[is_long]
         work_s, recovery_s, rounds = np.array(shapes, float).T[:, :, None]
         rise_s, fall_s = outlook.rise_s[1], outlook.fall_s[1]
         rises, falls, recovers = np.exp(
@@ -55,7 +57,9 @@ class Trials:
         if request.band:  # the first minute goes on getting into it
             self.value = worths * np.maximum(work_s / 60 - 1, 0.1) * rounds
         else:
-            between = np.array([worth(request, step, 0) for step in recoveries])
+            between = np.array([[worth(request, step, 0) for step in row] for row in recoveries])[
+                is_long
+            ]
             self.value = between * minutes + (worths - between) * work_s / 60 * rounds
 
     def best(self, row: int, columns: range, kept: int | None = None) -> list[int]:
