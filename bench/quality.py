@@ -16,26 +16,26 @@ from coach.kinds.sets.in_hand import SLACK_BPM
 from coach.planning.brief import request_for
 from coach.planning.planner import make_plan
 from coach.planning.request import Budget
-from coach.spec.plan import Step
-from coach.spec.timeline import by_minute
+from coach.spec.timeline import by_minute, since, until
 
 LIMIT_S, PEOPLE, FREE_PEOPLE = 60, 24, 4
 WORKOUT = load_workout()
 
 
 def against_a_long_solve(seed: int) -> tuple[float, bool]:
-    """The long solve has every set to choose from, with exact deadlines."""
+    """The long solve has every set to choose from."""
     request = request_for(WORKOUT, person(seed).athlete)
     long = make_plan(replace(request, budget=Budget(LIMIT_S, LIMIT_S, shortlist=False)))
     return 1 - make_plan(request).objective / long.objective, long.status == "optimal"
 
 
 class MinuteModel:
-    """The same warm-up, cool-down, margins and limits, but any bout, effort and recovery."""
+    """The same warm-up, cool-down, margins and limits, but any bout and effort in whole minutes."""
 
     def __init__(self, request, plan) -> None:
         self.request, self.plan, self.model = request, plan, cp_model.CpModel()
-        self.minutes = range(WORKOUT.warmup + 1, WORKOUT.cooldown_start)
+        self.minutes = range(WORKOUT.warmup, WORKOUT.cooldown_start)
+        self.easy = next(bout.step for bout in plan.bouts if bout.step.role == "recovery")
         self.steps = list(self._efforts())
         self.doing = {(m, s): self.model.new_bool_var("") for m in self.minutes for s in self.steps}
         self.rest = {m: self.model.new_bool_var("") for m in self.minutes}
@@ -44,13 +44,14 @@ class MinuteModel:
         self._pulse()
         self._bouts()
         self._stations()
-        self.model.maximize(sum(round(10 * (s.met - 1.3)) * x for (_, s), x in self.doing.items()))
+        self.model.maximize(
+            sum(round(10 * (s.met - self.easy.met)) * x for (_, s), x in self.doing.items())
+        )
 
     def _efforts(self):
-        outlook, gentle = self.request.outlook, self.plan.bouts[0].step.activity
-        for name in sorted(self.request.allowed - {gentle}):
-            exercise = WORKOUT.catalogue[name]
-            steps = [Step.of(name, exercise, effort, "work") for effort in exercise.efforts]
+        outlook, most_met = self.request.outlook, self.request.limit.for_bout(180)
+        for name in sorted(filter(WORKOUT.is_made_of, self.request.allowed)):
+            steps = [s for s in self.request.menu.steps(name, "work") if s.met <= most_met]
             room = (
                 self.request.ceiling
                 + MAX_OVERSHOOT_BPM
@@ -67,7 +68,7 @@ class MinuteModel:
         for m in self.minutes:
             level = (
                 round(10 * outlook.offsets[m])
-                + round(10 * outlook.level(Step.rest()).high) * self.rest[m]
+                + round(10 * outlook.level(self.easy).high) * self.rest[m]
             )
             level += sum(round(10 * outlook.level(s).high) * self.doing[m, s] for s in self.steps)
             model.add(level <= top + round(10 * MAX_OVERSHOOT_BPM))
@@ -117,9 +118,8 @@ class MinuteModel:
             self.model.add_hint(chosen, step.same_cue(steps[m]))
         solver.parameters.max_time_in_seconds, solver.parameters.num_workers = LIMIT_S, 8
         assert solver.solve(self.model) in (cp_model.OPTIMAL, cp_model.FEASIBLE)
-        ours = sum(
-            round(10 * (steps[m].met - 1.3)) for m in self.minutes if steps[m].role == "work"
-        )
+        bouts = since(until(self.plan.bouts, 60 * self.minutes.stop), 60 * self.minutes.start)
+        ours = sum((bout.step.met - self.easy.met) * bout.duration_s for bout in bouts) / 6
         share = 3.5 * self.request.kg / 2000 / self.plan.objective
         return (solver.objective_value - ours) * share, (solver.best_objective_bound - ours) * share
 

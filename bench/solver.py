@@ -13,6 +13,7 @@ from coach.kinds.files import load_workout
 from coach.planning.brief import request_for
 from coach.planning.past import after
 from coach.planning.planner import make_plan
+from coach.spec.catalogue import Exercise
 from coach.spec.timeline import by_minute
 
 LISTING_S, CASES = 60, 200
@@ -89,8 +90,8 @@ def first_plans(minutes: int = 60, copies: int = 1):
             efforts = tuple(
                 e.model_copy(update={"met": round(e.met * scale, 2)}) for e in exercise.efforts
             )
-            catalogue[f"{name}_{copy}"] = exercise.model_copy(
-                update={"efforts": efforts, "family": None}
+            catalogue[f"{name}_{copy}"] = Exercise(
+                **exercise.model_dump() | {"efforts": efforts, "family": None}
             )
     workout = workout.model_copy(update={"minutes": minutes, "catalogue": catalogue})
     return [request_for(workout, person(seed).athlete) for seed in range(40)]

@@ -16,13 +16,13 @@ from coach.spec.plan import Pulse, Step
 
 MOVE_S, SHORTEST_MOVE_S, LONGER_REST_S = 60, 30, 10
 WELL_UNDER_BPM = 8
-AFTER_A_SPRINT_SHARE = 0.3
+SHORT_BOUT_S, AFTER_A_SHORT_BOUT_SHARE = 60, 0.3
 EASY_S, EASY_MET = 120, 3.0
 
 
 def recovery_in(request: SetsRequest, work: Step, work_s: int, seconds: int) -> Step:
     """Between the rounds of a set. Lighter between short ones, so that those can be hard."""
-    share = AFTER_A_SPRINT_SHARE if work_s < 60 else RECOVERY_SHARE
+    share = AFTER_A_SHORT_BOUT_SHARE if work_s <= SHORT_BOUT_S else RECOVERY_SHARE
     return recovery_after(request, work, seconds, share=share)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from coach.heart.outlook import MAX_OVERSHOOT_BPM
 from coach.kinds.common.workout import outlook_in
-from coach.kinds.sets.between import recovery_in
+from coach.kinds.sets.between import SHORT_BOUT_S, recovery_in
 from coach.kinds.sets.in_hand import SLACK_BPM
 from coach.kinds.sets.settings import SetsRequest
 from coach.kinds.sets.shapes import Shape
@@ -23,9 +23,9 @@ class Trials:
         """`entry` is the pulse less its offset, and `by` the minute whose drift is allowed for."""
         outlook = outlook_in(request)
         offset = max(outlook.offsets[request.done_s // 60 : by] or outlook.offsets[by - 1 : by])
-        # After short bouts, and after long ones.
-        recoveries = [[recovery_in(request, step, s, 60) for step in steps] for s in (30, 60)]
-        is_long = [int(shape.work_s >= 60) for shape in shapes]
+        lengths_s = SHORT_BOUT_S, SHORT_BOUT_S + 1  # recoveries differ only by this
+        recoveries = [[recovery_in(request, step, s, 60) for step in steps] for s in lengths_s]
+        is_long = [int(shape.work_s > SHORT_BOUT_S) for shape in shapes]
         likely, level = np.array([outlook.level(step) for step in steps]).T
         easy = np.array([[outlook.level(step).high for step in row] for row in recoveries])[is_long]
         work_s, recovery_s, rounds = np.array(shapes, float).T[:, :, None]
