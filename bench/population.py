@@ -1,4 +1,4 @@
-"""Virtual athletes under five coaches: python -m bench.population [PEOPLE]"""
+"""Virtual athletes under this coach and others: python -m bench.population [PEOPLE]"""
 
 import statistics
 import sys
@@ -16,7 +16,7 @@ from coach.spec.plan import Step
 from coach.spec.timeline import by_minute
 from sim.athletes import VirtualAthlete
 
-HOUR_S = 3600
+HOUR_S, FOR_OTHER_COACHES = 3600, 20
 CHEAP = "The same, picking exercises that come cheap"
 INTERVALS, PAPER = load_workout("intervals"), load_workout("paper")
 THERMOSTAT_STEP, THERMOSTAT_DROP_BPM = Step("running", "Run", 9.3, None, "work"), 25
@@ -69,25 +69,25 @@ def thermostat(who: Person) -> Outcome:
 
 def everyone_coaches(seed: int) -> dict[str, Outcome]:
     who = person(seed)
-    return {
-        "This coach": coached(
-            Engine(Brief(who.athlete, INTERVALS, day=seed)), VirtualAthlete(who.body)
-        ),
-        "Its first plan, fixed": first_plan_fixed(who),
-        "The paper's schedule, fixed": fixed(
-            who, list(map(really, planned_minutes(request_for(PAPER))))
-        ),
-        "The paper's model, re-solved": paper_resolved(who),
-        "Thermostat": thermostat(who),
+    engine = Engine(Brief(who.athlete, INTERVALS, day=seed))
+    outcomes = {
+        "This coach": coached(engine, VirtualAthlete(who.body)),
         "Body fully known": with_the_body_known(who, INTERVALS),
         CHEAP: with_the_body_known(who, INTERVALS, picks_cheap=True),
     }
+    if seed < FOR_OTHER_COACHES:
+        schedule = list(map(really, planned_minutes(request_for(PAPER))))
+        outcomes["Its first plan, fixed"] = first_plan_fixed(who)
+        outcomes["The paper's schedule, fixed"] = fixed(who, schedule)
+        outcomes["The paper's model, re-solved"] = paper_resolved(who)
+        outcomes["Thermostat"] = thermostat(who)
+    return outcomes
 
 
 def main(people: int) -> None:
     results, rows = in_parallel(everyone_coaches, range(people)), []
     for name in results[0]:
-        pairs = [(result[name], result["Body fully known"]) for result in results]
+        pairs = [(result[name], result["Body fully known"]) for result in results if name in result]
         rows.append(
             (
                 name,

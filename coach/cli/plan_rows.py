@@ -51,8 +51,9 @@ def _ramp(bouts: Timeline, tell: Tell) -> Iterator[str]:
     for label, run in itertools.groupby(bouts, lambda bout: bout.step.label):
         steps = [bout.step for bout in run]
         paces = dict.fromkeys(_pace(step, tell) for step in (steps[0], steps[-1]))
-        stages.append(label if steps[0].is_rest else f"{label}, {', then '.join(paces)}")
-    yield ". ".join(stages)
+        change = ", rising to " if steps[-1].met > steps[0].met else ", falling to "
+        stages.append(label if steps[0].is_rest else f"{label}, {change.join(paces)}")
+    yield "; then ".join(stages)
 
 
 def _set(bouts: Timeline, tell: Tell) -> Iterator[str]:

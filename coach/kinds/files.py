@@ -26,7 +26,7 @@ def shipped_workouts() -> list[str]:
 def load_workout(
     workout: str | PathLike[str] = DEFAULT_WORKOUT, catalogue: str | PathLike[str] | None = None
 ) -> Workout:
-    """A shipped workout, or a file of this app or another, with the exercises of a `catalogue` file added.
+    """A shipped workout or a file, even another app's, with a `catalogue` file's exercises added.
 
     Raises InputError, a ValueError, if it cannot be used.
     """

@@ -1,5 +1,6 @@
 """An effort in one person's terms: how hard it is for them, and what to set."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
@@ -34,15 +35,20 @@ Tell = Callable[[Step], Told]
 
 
 class Teller:
-    """Words that have been shown stay, so that a cue does not change as the heart is learned."""
+    """Words that have been shown stay, so that a cue does not change as the heart is learned.
+
+    Nor is a lighter effort of the same bout ever called harder.
+    """
 
     def __init__(self, workout: Workout, kg: float) -> None:
         self._workout, self._kg = workout, kg
         self._shown: dict[Step, Told] = {}
+        self._ratings: dict[Step, dict[float, int]] = defaultdict(dict)  # of a bout, by its MET
 
     def show(self, step: Step, heart: Estimator) -> Told:
         if step not in self._shown:
-            self._shown[step] = self.tell(step, heart)
+            told = self._shown[step] = self.tell(step, heart)
+            self._ratings[step._replace(met=0)][step.met] = told.rating or 0
         return self._shown[step]
 
     def remember(self, step: Step, label: str, heart: Estimator) -> None:
@@ -54,6 +60,8 @@ class Teller:
             return self._shown.get(step, Told(step.label))
         share = heart.share_of_reserve(step.met, step.activity)
         rating = min(max(round(10 * share), 1), HIGHEST_RATING)
+        for met, shown in self._ratings.get(step._replace(met=0), {}).items():
+            rating = min(rating, shown) if step.met < met else max(rating, shown)
         word, talk = next(words for most, *words in FEELINGS if rating <= most)
         watts = round(exercise.setting_at(step.met, self._kg)) if exercise.dial == "watts" else None
         hint = f"{pace_of(exercise, step.met, self._kg)} · {rating}/10, {talk}"

@@ -13,10 +13,11 @@ ACT_BPM, BPM_PER_NOTCH = 2.0, 3.0
 SETTLES_UNDER_BPM, MOST_NOTCHES = 3, 3
 LOOK_AHEAD_S = 10
 TREND_S = 20
+QUICK_TREND_S, QUICK_NOISE = 10, 0.25
 WANDER_BPM_PER_S = 0.22  # a slope this small is only noise
 CLIMB_AHEAD_S = 15  # a person takes a while to react, and their heart a while longer
 STEEP_AHEAD_S = 12  # more for each bpm a second, since a steep climb takes longer to stop
-LAG_S = 8  # a pulse goes on rising for a moment after the work ends
+LAG_S = 12  # a pulse goes on rising for a moment after the work ends
 SETTLE_S = 15  # time for one easing to show before the next
 WIDEN_BPM, WIDEST_BPM = 0.5, 4.0  # each near miss widens the margin of later plans
 
@@ -62,6 +63,9 @@ class Easing:
         (first_s, first), (last_s, last) = self._recent[0], self._recent[-1]
         modelled = heart.ahead(min(LOOK_AHEAD_S + self._blind_s, rising_s))
         slope = (last - first) / max(last_s - first_s, TREND_S - 1)
+        # A climb that has only just begun shows sooner over a few seconds, where noise is larger.
+        lately_s, lately = next(pair for pair in self._recent if pair[0] >= last_s - QUICK_TREND_S)
+        slope = max(slope, (last - lately) / max(last_s - lately_s, QUICK_TREND_S) - QUICK_NOISE)
         if slope > WANDER_BPM_PER_S:
             steep = slope - WANDER_BPM_PER_S
             last += steep * min(CLIMB_AHEAD_S + STEEP_AHEAD_S * steep + self._blind_s, rising_s)

@@ -60,12 +60,14 @@ class Evidence:
         self.most = Felt(10, 25, 90, early=True)
         self.bpm: float | None = None  # smoothed; None in a gap
         self.nerves_bpm = 0.0  # how much of it may be left from arriving warm or nervous
+        self.cued_met = REST_MET
         self.still = Stillness()
         self.last_minute: deque[float] = deque(maxlen=60)  # of `bpm`
         self._has_arrived = False
         self._latest: deque[float] = deque(maxlen=SMOOTH_S)
 
     def second(self, met: float, bpm: float | None) -> None:
+        self.cued_met = met
         for felt in (self.least, self.likely, self.most):
             felt.second(met)
         self.nerves_bpm *= math.exp(-1 / NERVES_FADE_S)

@@ -155,8 +155,9 @@ class Trust:
     def _remember(self, bpm: float) -> None:
         evidence = self._evidence
         self._calmest_bpm = min(self._calmest_bpm, max(bpm, evidence.rest_bpm + BACK_OVER_REST_BPM))
-        if evidence.most.met < RESTED_MET:
-            self._record.clear()  # after a long rest, the same work rightly gives a lower pulse
+        # After a long rest, the same work rightly gives a lower pulse.
+        if max(evidence.likely.met, evidence.cued_met) < RESTED_MET:
+            self._record.clear()
         if not evidence.knows_work:
             return
         work, calm = math.ceil(2 * evidence.most.met), max(bpm - evidence.nerves_bpm, 1)

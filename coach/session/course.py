@@ -10,7 +10,7 @@ from coach.planning.workout import Workout
 from coach.session.log import Event
 from coach.session.moment import Moment
 from coach.session.moves import Move
-from coach.session.reasons import SOON_S
+from coach.session.notices import SOON_S
 from coach.session.schedule import FROZEN_S, is_long_rest
 from coach.spec.plan import Plan, Status, Timeline
 

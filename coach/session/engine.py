@@ -15,7 +15,7 @@ from coach.safety.effort import Limit
 from coach.safety.guard import Halt
 from coach.safety.news import News
 from coach.safety.watch import Watch
-from coach.session import moves, reasons
+from coach.session import moves, notices, reasons
 from coach.session.commands import COMMANDS, Decision, RefusedError, decide
 from coach.session.course import Course, Ticket
 from coach.session.hold import Hold
@@ -206,7 +206,7 @@ class Engine:
         if not (self._is_planning and self._course.deliver(ticket, plan)):
             return
         self._watch.lift()  # the plan has taken in any lighter effort
-        reason = reasons.for_change(before, self._course.plan, self.elapsed_s)
+        reason = notices.for_change(before, self._course.plan, self.elapsed_s)
         if reason and self.under_way and not self._watch.concern:
             # The answer to a command or a guard stop says more than its consequences do.
             is_quiet = self._reason[0] is None or self.clock_s >= self._reason[1]

@@ -65,12 +65,15 @@ def validate(model: type[Model], data: Any, source: Path | str) -> Model:
     try:
         return model.model_validate(data)
     except ValidationError as error:
-        problems = [f"{source}: {printable(_describe(e))}" for e in error.errors()[:5]]
+        # A list whose only entry is wrong is also called too short, which would mislead.
+        errors = [e for e in error.errors() if e["type"] != "too_short"] or error.errors()
+        problems = [f"{source}: {printable(_describe(e))}" for e in errors[:5]]
         raise InputError("\n".join(problems)) from None
 
 
 def _describe(error: ErrorDetails) -> str:
-    place = ".".join(str(part) for part in error["loc"])
+    parts = (f" no. {part + 1}" if isinstance(part, int) else f".{part}" for part in error["loc"])
+    place = re.sub(r"( no\. \d+)\.", r"\1, ", "".join(parts).removeprefix("."))
     if error["type"] == "missing":
         return f"`{place}` is missing. Add it."
     if error["type"] == "value_error":

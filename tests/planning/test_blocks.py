@@ -98,6 +98,11 @@ def test_with_too_little_time_rounds_are_left_out_and_it_says_so(write):
     assert any("Left out" in note for note in plan.notes)
 
 
+def test_a_bout_longer_than_the_workout_is_cut_to_fit(write):
+    plan = plan_for(write('minutes = 15\n[[blocks]]\nwork = "20m"'))
+    assert len(lengths(plan)) == 1 and 9 * 60 <= lengths(plan)[0] <= 10 * 60
+
+
 def test_a_warm_up_and_a_cool_down_are_added_only_if_the_file_has_none(write):
     easy = '[[blocks]]\nwork = "{}"\neffort = "easy"\n'
     added, own = (

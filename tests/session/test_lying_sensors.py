@@ -2,6 +2,7 @@
 
 import pytest
 
+from bench.everyday import lied_to
 from bench.rig.processes import write_athlete
 from coach import Session, load_athlete, load_workout
 from sim.athletes import Body
@@ -94,6 +95,11 @@ def test_a_sensor_that_hides_the_top_of_the_pulse_leads_past_the_ceiling_only_br
     driver.sensor = lambda bpm, _: liar.reads(bpm)
     driver.obey(at(1800))
     assert sum(bpm > 151 for bpm in driver.true_bpm) <= 120
+
+
+@pytest.mark.parametrize(("lie", "seed"), [("tops_out", 9), ("tops_out", 36), ("fades", 14)])
+def test_nor_does_one_that_no_full_rest_would_show_up(lie, seed):
+    assert lied_to((seed, lie))[0].above_s <= 120
 
 
 @pytest.mark.parametrize("bpm", [200, 225, 255, 400])

@@ -47,12 +47,12 @@ def test_a_heart_that_disagrees_gets_a_lighter_effort_and_the_same_shape():
 
 def test_where_no_effort_is_lighter_recovery_is_lengthened_and_then_rounds_go(tmp_path):
     block = '[[blocks]]\nrounds = 14\nwork = "1m"\nrecovery = "15s"\nexercise = "jumping_rope_slow"'
-    driver = Driver(write(tmp_path, block), body=replace(UNFIT, peak_met=9.6, seed=8))
+    driver = Driver(write(tmp_path, block), body=replace(UNFIT, peak_met=10.5, seed=8))
     states = driver.obey(finished)
     rests = [len(run) for run in runs(states, "recovery")]
     assert rests[0] == 15 and max(rests[:-1]) > 25 and 6 <= len(runs(states, "work")) < 14
     assert {state.now.id for run in runs(states, "work") for state in run} == {"jumping_rope_slow"}
-    assert "longer re" in reasons(states) and "round less" in reasons(states)
+    assert "longer re" in reasons(states) and " less: " in reasons(states)
     assert {"recovery", "rounds"} <= set(driver.session.plan["relaxed"])
 
 
@@ -93,6 +93,8 @@ def test_watts_are_null_off_a_bike_or_rower_and_a_cue_keeps_its_words():
     for before, after in itertools.pairwise(state.now for state in states):
         if (before.id, before.met, before.role) == (after.id, after.met, after.role):
             assert (before.label, before.hint) == (after.label, after.hint)
+        elif (before.id, before.role) == (after.id, after.role) and before.id != "rest":
+            assert (after.rating - before.rating) * (after.met - before.met) >= 0
 
 
 def test_the_preview_is_the_workout_with_few_notices():

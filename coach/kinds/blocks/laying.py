@@ -1,7 +1,6 @@
 """From the chosen options to bouts; and the same with no solver to choose them."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from coach.kinds.blocks.opening import opened, promised
 from coach.kinds.blocks.options import Option, Options
@@ -12,7 +11,7 @@ from coach.kinds.common.recovery import recovery_after
 from coach.planning.request import Draft
 from coach.spec.plan import Step, Timeline
 
-SHORTEST_STAND_IN_S = 120
+SHORTEST_CUT_BOUT_S = 120
 
 
 def first_work(request: BlocksRequest) -> Step | None:
@@ -28,7 +27,7 @@ def stand_in(request: BlocksRequest) -> Timeline:
 
 
 def laid(start: BlocksWalk, walk: BlocksWalk, options: Options, chosen: list[Option]) -> Draft:
-    """`walk` is `start` opened. Each bout is tried again, from the pulse that really precedes it."""
+    """`walk` is `start` opened. Each bout is tried again, from the pulse that precedes it."""
     workout = start.request.workout
     if is_warming_up(start) and chosen:
         walk = opened(start, max((r.work for r in chosen[0].rounds[:2]), key=lambda s: s.met))
@@ -41,7 +40,7 @@ def laid(start: BlocksWalk, walk: BlocksWalk, options: Options, chosen: list[Opt
         walk, is_as_chosen = _through(walk, option, following)
         gave_way |= set() if is_as_chosen else workout.rules_of_rounds
     bouts = built_up(cool_down(walk, workout.cooldown_s, in_place=True))
-    return replace(Draft(bouts, False, None, settled_s), gave_way=frozenset(gave_way))
+    return Draft(bouts, False, None, settled_s, frozenset(gave_way))
 
 
 def _rest_after(walk: BlocksWalk) -> Step:
@@ -64,7 +63,7 @@ def _through(walk: BlocksWalk, option: Option, following: Option | None) -> tupl
     latest_s, is_as_chosen = workout.total_s if is_cooldown else workout.last_work_s, True
     for round in option.rounds:
         room_s = latest_s - walk.end_s - sum(seconds for _, seconds in round.before)
-        if room_s < min(round.work_s, 1 if is_cooldown else SHORTEST_STAND_IN_S):
+        if room_s < min(round.work_s, 1 if is_cooldown else SHORTEST_CUT_BOUT_S):
             return walk, is_cooldown
         for step, seconds in (*round.before, (round.work, min(round.work_s, room_s))):
             end_s = walk.end_s + seconds

@@ -40,7 +40,7 @@ def _ftp(request: BlocksRequest) -> Iterator[str]:
         if request.athlete.ftp_w:
             yield f"Power targets are shares of your FTP of {watts} (ftp_w)."
         else:
-            yield f"Power targets use the coach's estimate of your FTP, {watts}. Set ftp_w to use your own."
+            yield f"Power targets use the coach's estimate of your FTP, {watts}: ftp_w is not set."
 
 
 def _bands_cut(request: BlocksRequest) -> Iterator[str]:

@@ -9,39 +9,39 @@ from coach.kinds.blocks.efforts import Efforts
 from coach.kinds.blocks.progress import Pending, pending
 from coach.kinds.blocks.rounds import Piece, Round, Rounds
 from coach.kinds.blocks.settings import BlocksWalk
+from coach.kinds.blocks.worth import KEEPS_EFFORT, LATER_COST, MOST_TAKEN_OFF, worth
 from coach.spec.plan import Pulse, Step
 
-# Worth, for each second of a round as written.
-OWED, OPTIONAL, KEEPS_EFFORT, PER_BPM_MISSED, MOST_MISSED = 200, 100, 1.5, 0.5, 40
-LONGER_RECOVERY_COST = 20  # for each second of it
-LATER_COST = 10  # at the very end, so that it is the end which is cut when time is short
 EXERCISES_TRIED, EFFORTS_TRIED = 3, 2
-CUT_TO_FIT_S = 360  # a bout this long may be cut short, and not only dropped
+CUT_TO_FIT_S = 180  # a bout this long may be cut short, and not only dropped
 
 
 class Option(NamedTuple):
     pending: Pending
     rounds: tuple[Round, ...]
     after: Piece
-    value: int
+    seconds: int
+    value: float
+    worths: tuple[float, ...]  # of each round
     is_asked_for: bool
 
     @property
     def exercise(self) -> str:
         return self.rounds[0].work.activity
 
-    @property
-    def pieces(self) -> list[Piece]:
-        work = [piece for r in self.rounds for piece in (*r.before, (r.work, r.work_s))]
-        return [*work, self.after]
-
-    @property
-    def seconds(self) -> int:
-        return sum(seconds for _, seconds in self.pieces)
-
-    @property
-    def is_whole(self) -> bool:
-        return len(self.rounds) == self.pending.rounds
+    def shortened(self) -> Iterator["Option"]:
+        """With its last bout cut, if that is long; and with fewer and fewer rounds."""
+        (*rounds, last), value = self.rounds, self.value
+        for cut_s in range(60, last.work_s - 59, 60) if last.work_s >= CUT_TO_FIT_S else ():
+            yield self._replace(
+                rounds=(*rounds, last._replace(work_s=last.work_s - cut_s)),
+                seconds=self.seconds - cut_s,
+                value=value - self.worths[-1] * (1 + cut_s / last.work_s) / 2,
+            )
+        for count in reversed(range(1, len(self.rounds))):
+            value -= self.worths[count]
+            seconds = self.seconds - (last.end_s - self.rounds[count - 1].end_s)
+            yield self._replace(rounds=self.rounds[:count], seconds=seconds, value=value)
 
 
 class Options:
@@ -64,45 +64,39 @@ class Options:
             found = sorted(self._of(left, t_s, pulse), key=lambda option: -option.value)
             self.by_part.append(found)
             if found:
-                t_s, pulse = (
-                    t_s + found[0].seconds,
-                    max(map(self._exit, found), key=lambda p: p.high),
-                )
+                t_s += found[0].seconds
+                pulse = max(map(self._exit, found), key=lambda pulse: pulse.high)
 
-    def with_fewer_rounds(self, option: Option) -> Iterator[Option]:
-        rounds, last = option.rounds, option.rounds[-1]
-        shorter = [rounds[:count] for count in range(1, len(rounds))]
-        if last.work_s >= CUT_TO_FIT_S:
-            lengths_s = range(120, last.work_s, 60)
-            shorter += [(*rounds[:-1], last._replace(work_s=seconds)) for seconds in lengths_s]
-        lost = (
-            self._worth(option.pending, rounds) - self._worth(option.pending, r) for r in shorter
-        )
-        for fewer, less in zip(shorter, lost, strict=True):
-            share = 1 - less / self._worth(option.pending, rounds)
-            yield option._replace(rounds=fewer, value=round(option.value * share))
-
-    def _of(self, left: Pending, t_s: int, pulse: Pulse) -> Iterator[Option]:
+    def _of(self, left: Pending, t_s: int, pulse: Pulse) -> list[Option]:
         request, part = self._request, left.part
         # A part for which no time seems to be left is still tried, since others may give way.
         needs_s = left.rounds * (part.block.work + part.block.recovery[0])
         t_s = max(min(t_s, request.workout.total_s - needs_s), request.done_s)
-        kept = left.planned.activity if left.planned and left.planned.role != "easy" else None
-        kept = kept or self._in_use.get(group_of(part))
-        if kept in request.allowed:
-            found = list(self._with(left, kept, 0, t_s, pulse))
-            yield from found
-            if any(option.is_whole and option.is_asked_for for option in found):
-                return
-        whole, preferred = 0, request.workout.prefer or ()
+        kept = self._kept(left)
+        found = list(self._with(left, kept, 0, t_s, pulse)) if kept else []
+        if any(self._will_do(option) and option.is_asked_for for option in found):
+            return found
+        wanted = 1 if kept or self._as_planned or request.workout.prefer else EXERCISES_TRIED
         for name, cost in self._ranked(group_of(part)).items():
-            if whole and not is_asked_for(request, part, name):
-                return
-            found = list(self._with(left, name, cost, t_s, pulse)) if name != kept else []
-            yield from found
-            whole += any(option.is_whole for option in found)
-            if whole >= (1 if kept or self._as_planned or name in preferred else EXERCISES_TRIED):
-                return
+            # Longer recoveries and fewer rounds come before an exercise that was not asked for.
+            if found and not is_asked_for(request, part, name):
+                break
+            others = list(self._with(left, name, cost, t_s, pulse)) if name != kept else []
+            found += filter(self._will_do, others) if kept and found else others
+            if not (wanted := wanted - any(map(self._will_do, others))):
+                break
+        return found
+
+    def _kept(self, left: Pending) -> str | None:
+        planned = left.planned and left.planned.role != "easy" and left.planned.activity
+        name = planned or self._in_use.get(group_of(left.part))
+        return name if name in self._request.allowed else None
+
+    def _will_do(self, option: Option) -> bool:
+        """Whether it has all its rounds, or all that there is time for."""
+        block, end_s = option.pending.part.block, option.rounds[-1].end_s
+        has_time = end_s + block.recovery[0] + block.work <= self._request.workout.total_s
+        return len(option.rounds) == option.pending.rounds or not has_time
 
     def _with(
         self, left: Pending, name: str, cost: float, t_s: int, pulse: Pulse
@@ -111,15 +105,14 @@ class Options:
         if not (efforts := Efforts(request, left.part, name)).steps:
             return
         is_own = is_asked_for(request, left.part, name)
-        cost = cost or (0 if is_own else MOST_MISSED)
+        cost = min(cost, MOST_TAKEN_OFF) if is_own else MOST_TAKEN_OFF
+        cost += LATER_COST * t_s / request.workout.total_s
         for effort, bonus in self._efforts(left, efforts, t_s + left.first_s).items():
             if rounds := tuple(Rounds(request, left, efforts).at(effort, t_s, pulse)):
-                rate = bonus - min(cost, MOST_MISSED) - LATER_COST * t_s / request.workout.total_s
-                value = self._worth(left, rounds) + rate * sum(
-                    self._written_s(left, r) for r in rounds
-                )
+                worths = tuple(worth(left, n, r, bonus - cost) for n, r in enumerate(rounds))
                 after = efforts.recovery(rounds[-1].work, block.after_s), block.after_s
-                yield Option(left, rounds, after, round(value), is_own)
+                seconds = rounds[-1].end_s + block.after_s - t_s
+                yield Option(left, rounds, after, seconds, sum(worths), worths, is_own)
 
     def _efforts(self, left: Pending, efforts: Efforts, t_s: int) -> dict[Step, float]:
         """Each with its bonus."""
@@ -131,19 +124,6 @@ class Options:
                 return {planned: 0.0}
             return {best: 0.0, planned: KEEPS_EFFORT * (not left.part.block.is_by_power)}
         return found
-
-    def _written_s(self, left: Pending, round: Round) -> int:
-        return round.work_s + left.part.block.recovery[0]
-
-    def _worth(self, left: Pending, rounds: tuple[Round, ...]) -> float:
-        worth = 0.0
-        for number, round in enumerate(rounds):
-            rate = (OWED if number < left.owed else OPTIONAL) - min(
-                PER_BPM_MISSED * round.miss, MOST_MISSED
-            )
-            own = rate * self._written_s(left, round)
-            worth += max(own - LONGER_RECOVERY_COST * round.longer_s, own * 0.85)
-        return worth
 
     def _exit(self, option: Option) -> Pulse:
         last, (step, seconds) = option.rounds[-1], option.after

@@ -34,6 +34,8 @@ class Rounds:
         steps = [effort, *(s for s in reversed(self._efforts.steps) if s.met < effort.met)]
         for number in range(pending.rounds):
             work_s = pending.part.block.work if number else pending.first_s
+            if not number:  # some of a bout that is longer than all the time left is still given
+                work_s = max(min(work_s, self._request.workout.total_s - t_s), min(work_s, 60))
             found = next(self._ways(last, steps, work_s, t_s, pulse), None)
             if found is None:
                 return

@@ -59,8 +59,9 @@ class BlocksSettings(PersonalWorkout):
         for block in self.blocks:
             self.must_exist("exercise", block.exercise or ())
         if (seconds := sum(part.block.room_s for part in self.parts)) > 60 * LONGEST_MINUTES:
+            minutes = math.ceil(seconds / 60)
             raise ValueError(
-                f"lasts {math.ceil(seconds / 60)} minutes, and the limit is {LONGEST_MINUTES}. Shorten it."
+                f"lasts {minutes} minutes; the limit is {LONGEST_MINUTES}. Shorten it."
             )
         if sum(part.block.rounds[1] for part in self.parts) > MOST_ROUNDS:
             raise ValueError(f"has more than the limit of {MOST_ROUNDS} rounds. Shorten it.")

@@ -28,23 +28,14 @@ class _Model:
         by_part = options.by_part
         longest_s = sum(max(map(_seconds, found), default=0) for found in by_part)
         if walk.end_s + longest_s > self.workout.cooldown_start_s:
-            by_part = [
-                [
-                    *found,
-                    *(
-                        fewer
-                        for o in found
-                        if _seconds(o)
-                        for fewer in options.with_fewer_rounds(o)
-                    ),
-                ]
-                for found in by_part
-            ]
+            by_part = [[way for o in found for way in _with_shorter(o)] for found in by_part]
         self.by_part = [[(o, self.model.new_bool_var("")) for o in found] for found in by_part]
         self.choices = [choice for choices in self.by_part for choice in choices]
         for rule in RULES:
             rule(self)
-        self.model.maximize(self.total(lambda option: option.value) - LinearExpr.sum(self.costs))
+        self.model.maximize(
+            self.total(lambda option: round(option.value)) - LinearExpr.sum(self.costs)
+        )
 
     def total(self, measure: Callable[[Option], int]) -> LinearExpr:
         weights = [measure(option) for option, _ in self.choices]
@@ -54,6 +45,10 @@ class _Model:
 def _seconds(option: Option) -> int:
     """A written cool-down takes whatever time is left."""
     return 0 if option.pending.part.role == "cooldown" else option.seconds
+
+
+def _with_shorter(option: Option) -> list[Option]:
+    return [option, *(option.shortened() if _seconds(option) else ())]
 
 
 def each_block_is_done_in_one_way(m: _Model) -> None:
@@ -81,8 +76,9 @@ def a_block_keeps_its_exercise_and_others_differ(m: _Model) -> None:
         groups[group_of(choices[0][0].pending.part)].append(choices)
     by_family: dict[str, list[IntVar]] = defaultdict(list)
     for parts in groups.values():
+        is_work = any(option.pending.part.role == "work" for option, _ in parts[0])
         for exercise, used in _one_exercise(m, parts).items():
-            if parts[0][0][0].pending.part.role == "work":
+            if is_work:
                 by_family[m.workout.family(exercise)].append(used)
     for flags in (flags for flags in by_family.values() if len(flags) > 1):
         repeats = m.model.new_int_var(0, len(flags), "")
@@ -92,13 +88,18 @@ def a_block_keeps_its_exercise_and_others_differ(m: _Model) -> None:
 
 def _one_exercise(m: _Model, parts: list[list[Choice]]) -> dict[str, IntVar]:
     """Of those that will do for all of these parts, if any will; with whether each is the one."""
-    whole = ({option.exercise for option, _ in choices if option.is_whole} for choices in parts)
+    whole = map(_going_furthest, parts)
     used = {name: m.model.new_bool_var("") for name in sorted(set.intersection(*whole))}
     if used:
         m.model.add_exactly_one(used.values())
         for option, chosen in itertools.chain(*parts):
             m.model.add_implication(chosen, used.get(option.exercise, False))
     return used
+
+
+def _going_furthest(choices: list[Choice]) -> set[str]:
+    most = max(len(option.rounds) for option, _ in choices)
+    return {option.exercise for option, _ in choices if len(option.rounds) == most}
 
 
 RULES: tuple[Callable[[_Model], None], ...] = (
@@ -116,7 +117,5 @@ def solve_blocks(request: BlocksRequest) -> Draft:
     solved = cpsat.Solver(request.budget).solve(m.model, tiny=True)
     if solved is None:
         raise cpsat.OutOfTimeError
-    draft = laid(
-        start, walk, options, [option for option, chosen in m.choices if solved.value(chosen)]
-    )
-    return replace(draft, proven=cpsat.gap(solved) == 0)
+    chosen = [option for option, is_chosen in m.choices if solved.value(is_chosen)]
+    return replace(laid(start, walk, options, chosen), proven=cpsat.gap(solved) == 0)

@@ -4,11 +4,12 @@ from coach.kinds.common.adjustable import adjustability, met_for
 from coach.kinds.common.recovery import gentle_exercise
 from coach.kinds.common.workout import outlook_in
 from coach.kinds.sets.settings import SetsRequest
+from coach.kinds.sets.shapes import suits_sprints
 
 TASTE = 0.15
 OUTGROWN_SHARE = 0.8
 STAND_IN_SHARE = 0.3  # of its worth, for floor work that only stands in for a taken station
-SKIPPED_SHARE, DONE_ANYWAY_SHARE = 0.5, 0.85
+SKIPPED_SHARE, STRENUOUS_SHARE, DONE_ANYWAY_SHARE = 0.5, 0.7, 0.85
 SCARCE_STATION_BONUS = 0.12  # everyone would like their turn, so a machine should not stand idle
 
 
@@ -29,6 +30,8 @@ def appeal(request: SetsRequest, name: str) -> float:
     share *= outlook_in(request).cost_share(name)
     if request.sharing.is_scarce(workout.catalogue[name].station):
         share *= 1 + SCARCE_STATION_BONUS
+    if workout.catalogue[name].max_bout_minutes <= 2 and not suits_sprints(request.athlete):
+        share *= STRENUOUS_SHARE
     if name == gentle_exercise(request):
         share *= DONE_ANYWAY_SHARE
     if not workout.is_made_of(name):

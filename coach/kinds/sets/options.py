@@ -18,6 +18,7 @@ from coach.spec.plan import Step
 # In units of worth, of which a set has about 500. The preview is the workout.
 KEEP_EXERCISE, KEEP_ROUNDS = 400, 100
 TASTE_IN_BOUTS = 0.1
+USUALLY_LOWER_BPM = 12  # than the highest at which a set can begin; if not, it opens lighter
 LATER_MINUTES = 2  # than planned, that a set may turn out to end
 
 
@@ -111,6 +112,7 @@ class Options:
     def _trials(self, steps: list[Step], shapes: list[Shape], by: int) -> Trials:
         request, earliest = self._request, self._earliest
         entry = handover_bpm(request, 60 * earliest) - outlook_in(request).offsets[earliest]
+        entry -= USUALLY_LOWER_BPM
         return Trials(request, steps, shapes, entry, min(max(by, earliest + 1), self._end))
 
     def _option(self, step: Step, shape: Shape, value: float, near_ceiling: int) -> Option:

@@ -11,7 +11,7 @@ from coach.spec.plan import SetShape, Step
 from coach.spec.timeline import round_starts, since
 
 BOUTS_BETWEEN_MINUTES_S = (30, 45, 90)
-SPRINTS_UNTIL_AGE = 65
+SPRINTS_UNTIL_AGE, AFTER_A_MINUTE_S = 65, 90
 
 
 class Shape(NamedTuple):
@@ -60,16 +60,18 @@ def shapes(request: SetsRequest, room: int, *, brisk: bool = False) -> list[Shap
     if not suits_sprints(request.athlete):
         least_s = min(max(least_s, 60), most_s)
     rests = [s for s in range(60, most_rest_s + 1, 60) if s >= least_rest_s] or [most_rest_s]
+
+    def recoveries(work_s: int) -> list[int]:
+        """The shortest bouts get enough recovery to be hard."""
+        if work_s < 60 or work_s == least_s == 60 < most_s:
+            own_s = min(max(work_s if work_s < 60 else AFTER_A_MINUTE_S, least_rest_s), most_rest_s)
+            return [own_s] if brisk or work_s < 60 else sorted({own_s, *rests})
+        return rests[:1] if brisk else rests
+
     return [
         shape
         for work_s in sorted(s for s in lengths if least_s <= s <= most_s)
-        for recovery_s in (
-            [min(max(work_s, least_rest_s), most_rest_s)]
-            if work_s < 60
-            else rests[:1]
-            if brisk
-            else rests
-        )
+        for recovery_s in recoveries(work_s)
         for shape in with_any_rounds(request, work_s, recovery_s, room)
     ]
 

@@ -13,7 +13,7 @@ from coach.kinds.sets.between import handover_bpm, has_time_to_fill, to_the_end
 from coach.kinds.sets.in_hand import promised
 from coach.kinds.sets.model import SetsModel, add_order
 from coach.kinds.sets.openings import Opening, openings
-from coach.kinds.sets.options import Option, Options
+from coach.kinds.sets.options import USUALLY_LOWER_BPM, Option, Options
 from coach.kinds.sets.order import in_order
 from coach.kinds.sets.settings import SetsRequest, SetsWalk
 from coach.kinds.sets.shapes import Planned, planned_sets
@@ -141,7 +141,8 @@ def _excused(answer: _Answer) -> Iterator[str]:
     if "cooldown_minutes" in answer.gave_way:  # what fills the time may be rest
         yield "recovery_minutes"
     # The sets then begin otherwise than they were simulated.
-    if walk.end_s % 60 or walk.pulse.high > handover_bpm(walk.request, walk.end_s):
+    entry_bpm = handover_bpm(walk.request, walk.end_s) - USUALLY_LOWER_BPM
+    if walk.end_s % 60 or walk.pulse.high > entry_bpm:
         yield "max_near_ceiling_share"
     if walk.end_s < 60 * walk.request.workout.warmup:
         yield "warmup_minutes"

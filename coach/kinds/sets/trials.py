@@ -1,4 +1,4 @@
-"""Every effort tried in every shape of set at once, from the highest pulse that one begins at."""
+"""Every effort tried in every shape of set at once."""
 
 import math
 
