@@ -73,9 +73,9 @@ def everyone_coaches(seed: int) -> dict[str, Outcome]:
     outcomes = {
         "This coach": coached(engine, VirtualAthlete(who.body)),
         "Body fully known": with_the_body_known(who, INTERVALS),
-        CHEAP: with_the_body_known(who, INTERVALS, picks_cheap=True),
     }
     if seed < FOR_OTHER_COACHES:
+        outcomes[CHEAP] = with_the_body_known(who, INTERVALS, picks_cheap=True)
         schedule = list(map(really, planned_minutes(request_for(PAPER))))
         outcomes["Its first plan, fixed"] = first_plan_fixed(who)
         outcomes["The paper's schedule, fixed"] = fixed(who, schedule)
@@ -99,7 +99,10 @@ def main(people: int) -> None:
         )
     table(("Coach", "Mean s above", "Worst bpm over", "Median work", "At listed METs"), rows)
     ours = [result["This coach"] for result in results]
-    shares = (result["This coach"].listed_work / result[CHEAP].listed_work for result in results)
+    shares = (
+        result["This coach"].listed_work / result[CHEAP].listed_work
+        for result in results[:FOR_OTHER_COACHES]
+    )
     print(f"At listed METs, against the one that picks: {statistics.median(shares):.0%}")
     stops, announced = [o.guard_stops for o in ours], [o.as_announced for o in ours]
     print(f"Guard stops an hour: median {statistics.median(stops)}, most {max(stops)}")

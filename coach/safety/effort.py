@@ -16,7 +16,7 @@ from coach.spec.athlete import Profile
 from coach.spec.plan import SetShape, Step
 
 # Shares of the steady work at which the person of the athlete file would reach their ceiling.
-OPENING_SHARE, UNVOUCHED_SHARE, VOUCHED_SHARE, CAUTIOUS_SHARE = 0.66, 0.78, 1.25, 0.85
+OPENING_SHARE, UNVOUCHED_SHARE, VOUCHED_SHARE, CAUTIOUS_SHARE = 0.66, 0.74, 1.3, 0.85
 LEAST_LIMIT_MET = 3.0
 SHORT_BOUT_BONUS, SHORT_BOUT_S = 0.45, 120
 STEP_SHARE, STEP_MET = 0.4, 1.1  # beyond work already seen: the larger of the two
@@ -24,7 +24,7 @@ ANSWER_BPM = 2.0  # more work counts as seen if the pulse is this much higher th
 STILL_CLIMBING_BPM = 10  # or has climbed this much in a bout too short for it to get there
 # Of the way from the resting rate to the ceiling: a reading that a faded sensor could not give,
 # and one that leaves room even if the sensor shows only 60% of the rise.
-VOUCHING_RISE, SAFE_RISE = 0.64, 0.55
+VOUCHING_RISE, SAFE_RISE = 0.62, 0.55
 # Over the work that the pulse has shown to lead to the ceiling, and at most over the work itself.
 SHOWN_SLACK, SHOWN_MOST, SHOWN_MINUTES = 1.15, 1.3, 7
 SUSPECT_SHARE = 0.85  # of the work seen, while the pulse is lower than it was for the same work

@@ -77,7 +77,7 @@ def test_the_same_work_is_told_in_each_persons_terms(tmp_path):
     workout = write(tmp_path, '[[blocks]]\nwork = "9m"\nwatts = 50\nexercise = "stationary_bike"')
     unfit, fit, heavy = (
         Driver(workout, **profile).session.plan["bouts"]
-        for profile in ({"fitness": "low", "age": 70}, {"fitness": "athlete"}, {"weight_kg": 120})
+        for profile in ({"fitness": "low", "age": 50}, {"fitness": "athlete"}, {"weight_kg": 120})
     )
     unfit, fit, heavy = (
         next(b for b in plan if b["role"] == "work") for plan in (unfit, fit, heavy)

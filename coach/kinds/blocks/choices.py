@@ -4,12 +4,16 @@ import math
 
 from coach.kinds.blocks.aims import band_of, met_of, watts_of
 from coach.kinds.blocks.settings import BlocksRequest, Part
-from coach.kinds.common.adjustable import adjustability, met_for
+from coach.kinds.common.adjustable import (
+    SHORT_BOUT_S,
+    SHORT_BOUTS_GO_HARDER,
+    adjustability,
+    met_for,
+)
 
 # What each costs, in hundredths of a round's worth.
 UNADJUSTABLE, LATER_IN_LIST, NO_DIAL, OUT_OF_REACH, TASTE, STANDS_IN = 50, 5, 3, 15, 2, 25
 LAST_PLACE_THAT_COUNTS = 4
-SHORT_BOUT_S, SHORT_BOUTS_GO_HARDER = 90, 1.25
 
 Group = int | None
 
@@ -54,7 +58,7 @@ def _misfit(request: BlocksRequest, part: Part, name: str) -> float:
     met = met_for(
         request, band[1] if band else request.ceiling, request.workout.cooldown_start_s // 60
     )
-    met *= SHORT_BOUTS_GO_HARDER if block.work < SHORT_BOUT_S else 1
+    met *= SHORT_BOUTS_GO_HARDER if block.work <= SHORT_BOUT_S else 1
     met = min(
         met, request.limit.for_bout(block.work), met_of(watts, exercise, athlete) if watts else met
     )

@@ -33,7 +33,7 @@ def breaches(request: BlocksRequest, bouts: Timeline) -> Iterator[Breach]:
             yield Breach("rounds", runs[0][0].start_s if runs else last_s, detail)
         last_s = runs[-1][-1].end_s - 1 if runs else last_s
         yield from _rounds(request, part, runs)
-        if runs and runs[-1][-1] != work[-1]:
+        if runs and runs[-1][-1].end_s <= work[-1].start_s and runs[-1][-1].end_s in next_s:
             end_s, block = runs[-1][-1].end_s, part.block
             longest_s = max(block.after_s, block.recovery[1])
             yield from _recovery(end_s, next_s[end_s], (block.after_s, longest_s))

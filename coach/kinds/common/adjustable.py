@@ -6,6 +6,7 @@ from coach.heart.outlook import ANY_EXERCISE, PROBE_MET
 from coach.kinds.common.workout import PersonalRequest, outlook_in
 from coach.spec.catalogue import Exercise
 
+SHORT_BOUT_S, SHORT_BOUTS_GO_HARDER = 60, 1.25
 TURNS_OUT = (0.75, 1.1, 1.4, 1.7)  # times the work that is expected of them
 
 

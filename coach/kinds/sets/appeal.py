@@ -1,6 +1,6 @@
 """How much an exercise is to be preferred today, apart from the work that it gives."""
 
-from coach.kinds.common.adjustable import adjustability, met_for
+from coach.kinds.common.adjustable import SHORT_BOUTS_GO_HARDER, adjustability, met_for
 from coach.kinds.common.recovery import gentle_exercise
 from coach.kinds.common.workout import outlook_in
 from coach.kinds.sets.settings import SetsRequest
@@ -20,9 +20,9 @@ def needs_stand_ins(request: SetsRequest) -> bool:
     return any(map(request.sharing.is_scarce, own))
 
 
-def appeal(request: SetsRequest, name: str) -> float:
+def appeal(request: SetsRequest, name: str, *, is_short: bool) -> float:
     workout = request.workout
-    met = _expected_met(request)
+    met = _expected_met(request) * (SHORT_BOUTS_GO_HARDER if is_short else 1)
     share = adjustability(workout.catalogue[name], met) ** 2 * (
         1 + TASTE * request.taste(workout.family(name))
     )

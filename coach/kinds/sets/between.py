@@ -2,6 +2,7 @@
 
 import math
 
+from coach.kinds.common.adjustable import SHORT_BOUT_S
 from coach.kinds.common.ramps import cool_down
 from coach.kinds.common.recovery import (
     RECOVERY_SHARE,
@@ -16,7 +17,7 @@ from coach.spec.plan import Pulse, Step
 
 MOVE_S, SHORTEST_MOVE_S, LONGER_REST_S = 60, 30, 10
 WELL_UNDER_BPM = 8
-SHORT_BOUT_S, AFTER_A_SHORT_BOUT_SHARE = 60, 0.3
+AFTER_A_SHORT_BOUT_SHARE = 0.3
 EASY_S, EASY_MET = 120, 3.0
 
 

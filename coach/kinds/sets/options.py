@@ -1,10 +1,12 @@
 """The sets that could follow the one in hand: those that were planned, or any."""
 
+import functools
 import itertools
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from coach.kinds.common.adjustable import SHORT_BOUT_S
 from coach.kinds.common.workout import outlook_in
 from coach.kinds.sets.appeal import appeal, needs_stand_ins
 from coach.kinds.sets.between import handover_bpm
@@ -76,14 +78,15 @@ class Options:
         if not (steps and every):
             return []
         trials, found = self._trials(steps, every, self._end), list[Option]()
-        appeals = {name: appeal(request, name) for name in columns}
+        appeal_of = functools.cache(functools.partial(appeal, request))
         for row, shape in enumerate(every):
             own, liking = [], 1 + TASTE_IN_BOUTS * request.taste(shape.work_s)
             for name, its in columns.items():
                 if shape.work_s <= 60 * self._workout.catalogue[name].max_bout_minutes:
                     place, bonus = _likeness(planned, name, shape)
+                    share = liking * appeal_of(name, is_short=shape.work_s <= SHORT_BOUT_S)
                     for n in trials.best(row, its):
-                        value = trials.value[row, n] * appeals[name] * liking + bonus
+                        value = trials.value[row, n] * share + bonus
                         option = self._option(steps[n], shape, value, trials.near_ceiling[row, n])
                         own.append(option._replace(place=place))
             found += self._shortlist([option for option in own if option.starts])

@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from coach.heart.outlook import MAX_OVERSHOOT_BPM
+from coach.kinds.common.adjustable import SHORT_BOUT_S
 from coach.kinds.common.workout import outlook_in
-from coach.kinds.sets.between import SHORT_BOUT_S, recovery_in
+from coach.kinds.sets.between import recovery_in
 from coach.kinds.sets.in_hand import SLACK_BPM
 from coach.kinds.sets.settings import SetsRequest
 from coach.kinds.sets.shapes import Shape
