@@ -16,7 +16,7 @@ from coach.spec.timeline import marks
 
 MARGIN_SDS = 0.12  # of the doubt as widened to hold on real recordings
 # More for a pulse that wanders, by the size of the filter's recent misses.
-CALM_WANDER, BPM_PER_WANDER, MOST_WANDER_BPM = 0.22, 18.0, 3.0
+CALM_WANDER, BPM_PER_WANDER, MOST_WANDER_BPM = 0.24, 18.0, 2.5
 MIN_PROVEN_LOAD = 2.0
 UNPROVEN_SHARE = 0.1
 NERVES_IN_WARMUP = 0.7  # harder work drowns them

@@ -10,7 +10,7 @@ from coach.spec.timeline import joined
 
 # New work keeps this far under the ceiling, and work once planned may use it up. Without the
 # slack, an effort right at the limit would be dropped and picked up again every minute.
-SLACK_BPM = 1.0
+SLACK_BPM = 0.5
 MAX_STEP_UP = 1.35  # from one effort to the next, in MET
 SETTLED_S = 120  # an effort has shown what it does to the pulse
 WORTH_CHANGING_S = 90
