@@ -19,6 +19,7 @@ REST_ID = "rest"
 REST_MET = 1.3
 REFERENCE_KG = 75
 WIDE_GAP = 1.11
+NO_LIMIT_MINUTES = 120
 
 Dial = Literal["watts", "km_h", "incline_pct"]
 
@@ -39,7 +40,7 @@ class Exercise(Settings):
     family: Text | None = None  # near-twins share a family, and count as one exercise
     station: Text | None = None
     impact: Literal["low", "high"]
-    max_bout_minutes: int = Field(120, ge=1, le=120)
+    max_bout_minutes: int = Field(NO_LIMIT_MINUTES, ge=1, le=NO_LIMIT_MINUTES)
     eases_to: Text | None = None  # for warming up and recovering, where it has no light effort
     by_name_only: bool = False  # never planned unless the workout names it
     instruction: Text

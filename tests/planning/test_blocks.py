@@ -103,6 +103,10 @@ def test_a_bout_longer_than_the_workout_is_cut_to_fit(write):
     assert len(lengths(plan)) == 1 and 9 * 60 <= lengths(plan)[0] <= 10 * 60
 
 
+def test_one_bout_may_fill_most_of_three_hours(write):
+    assert lengths(plan_for(write('[[blocks]]\nwork = "2h50m"\neffort = "easy"'))) == [170 * 60]
+
+
 def test_a_warm_up_and_a_cool_down_are_added_only_if_the_file_has_none(write):
     easy = '[[blocks]]\nwork = "{}"\neffort = "easy"\n'
     added, own = (

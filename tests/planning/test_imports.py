@@ -69,6 +69,7 @@ def test_the_text_of_intervals_icu():
     ]
     assert load_workout(FILES / "tuesday.txt").skipped == (
         "cadence targets",
+        "cue words (2 times)",
         "line 9, which is a distance",
     )
 

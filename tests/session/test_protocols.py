@@ -9,6 +9,9 @@ from bench.everyday import everyday, live
 from bench.protocols import coached
 from coach import load_workout
 from coach.planning.brief import Brief
+from coach.planning.planner import make_plan
+from coach.spec.athlete import example_athlete
+from coach.spec.catalogue import Gym
 from sim.athletes import Body
 from tests.session.driver import Driver, finished, wavering
 
@@ -95,6 +98,19 @@ def test_watts_are_null_off_a_bike_or_rower_and_a_cue_keeps_its_words():
             assert (before.label, before.hint) == (after.label, after.hint)
         elif (before.id, before.role) == (after.id, after.role) and before.id != "rest":
             assert (after.rating - before.rating) * (after.met - before.met) >= 0
+
+
+def test_an_exercise_that_turns_out_far_too_light_is_replaced():
+    first = Brief(example_athlete(), load_workout(), Gym(stations={})).first_request()
+    athlete = example_athlete().model_copy(update={"fitness": "athlete"})
+    fitter = Brief(athlete, load_workout()).first_request()
+    last = tuple(
+        b._replace(step=b.step.rested()) if b.step.role == "cooldown" else b
+        for b in make_plan(first).bouts
+    )
+    plan = make_plan(replace(fitter, bouts=last))
+    assert max(bout.step.met for bout in last) < 9
+    assert plan.status == "optimal" and any(bout.step.station for bout in plan.bouts)
 
 
 def test_the_preview_is_the_workout_with_few_notices():

@@ -10,6 +10,7 @@ from coach.kinds.common.adjustable import (
     adjustability,
     met_for,
 )
+from coach.spec.catalogue import NO_LIMIT_MINUTES
 
 # What each costs, in hundredths of a round's worth.
 UNADJUSTABLE, LATER_IN_LIST, NO_DIAL, OUT_OF_REACH, TASTE, STANDS_IN = 50, 5, 3, 15, 2, 25
@@ -27,7 +28,7 @@ def ranked(request: BlocksRequest, group: Group) -> dict[str, float]:
     """With what each costs. Floor work stands in if none of the block's own will do."""
     workout = request.workout
     parts = [part for part in workout.parts if group_of(part) == group]
-    longest_s = max(part.block.work for part in parts)
+    longest_s = min(max(part.block.work for part in parts), 60 * NO_LIMIT_MINUTES)
     main = max(
         parts, key=lambda part: (part.role == "work", part.block.work * part.block.rounds[1])
     )
@@ -51,13 +52,10 @@ def is_asked_for(request: BlocksRequest, part: Part, name: str) -> bool:
 
 def _misfit(request: BlocksRequest, part: Part, name: str) -> float:
     block, athlete, exercise = part.block, request.athlete, request.workout.catalogue[name]
-    band, watts = (
-        band_of(block, athlete, request.ceiling, request.notches),
-        watts_of(block.ftp, block.watts, athlete),
-    )
-    met = met_for(
-        request, band[1] if band else request.ceiling, request.workout.cooldown_start_s // 60
-    )
+    band = band_of(block, athlete, request.ceiling, request.notches)
+    watts = watts_of(block.ftp, block.watts, athlete)
+    top_bpm = band[1] if band else request.ceiling
+    met = met_for(request, top_bpm, request.workout.cooldown_start_s // 60)
     met *= SHORT_BOUTS_GO_HARDER if block.work <= SHORT_BOUT_S else 1
     met = min(
         met, request.limit.for_bout(block.work), met_of(watts, exercise, athlete) if watts else met

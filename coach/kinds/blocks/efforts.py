@@ -12,9 +12,7 @@ from coach.spec.plan import Step
 AIM_SHARE = 0.85  # of the way up the band, since a pulse comes to it from below
 SWING_SHARE = 0.4  # or this much of its swing past the middle, where that is wider than the band
 TOO_FAR_OVER_BPM = 3
-LIVELY_SHARE = (
-    0.6  # of the work at most, for a recovery that would let the pulse fall out of its band
-)
+LIVELY_SHARE = 0.6  # of the work at most, where a recovery would leave the band
 OVER_COSTS = 2  # times as much as being under
 BPM_PER_SHARE_OF_POWER = 80
 SETTLES_S = 120  # in a bout this long the band is for the bout, and not for its set

@@ -64,6 +64,7 @@ def _step(found: Found, line: int, words: str, role: Role) -> list[Written]:
             if seconds is not None and not rest.startswith(("/", "pace")):
                 cue = " ".join(tokens[:start])
                 target = _target(found, line, rest) or _target(found, line, cue)
+                found.skipped.update(["cue words"] * bool(cue and not _role_in(cue)))
                 if target is None:
                     found.skipped[f"the target of line {line}, which is taken as easy"] += 1
                 return [Written(on_the_grid(seconds), target or "easy", _role_in(cue) or role)]

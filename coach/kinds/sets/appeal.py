@@ -3,6 +3,7 @@
 from coach.kinds.common.adjustable import SHORT_BOUTS_GO_HARDER, adjustability, met_for
 from coach.kinds.common.recovery import gentle_exercise
 from coach.kinds.common.workout import outlook_in
+from coach.kinds.sets.rules import sets_in
 from coach.kinds.sets.settings import SetsRequest
 from coach.kinds.sets.shapes import suits_sprints
 
@@ -44,7 +45,7 @@ def is_outgrown(request: SetsRequest, name: str) -> bool:
     catalogue, met = request.workout.catalogue, _expected_met(request)
     if catalogue[name].mets[-1] >= OUTGROWN_SHARE * met:
         return False
-    taken = {request.workout.family(bout.step.activity) for bout in request.bouts}
+    taken = {request.workout.family(step.activity) for step in sets_in(request.bouts).values()}
     return any(
         exercise.mets[0] < met <= exercise.mets[-1] and exercise.max_bout_minutes > 1
         for other, exercise in catalogue.items()

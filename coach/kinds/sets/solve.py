@@ -2,10 +2,7 @@
 
 import contextlib
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import NamedTuple
-
-from ortools.sat.python.cp_model import CpSolver
 
 from coach.kinds.common.ramps import built_up, is_warming_up, warm_up
 from coach.kinds.sets.appeal import is_outgrown, needs_stand_ins
@@ -45,13 +42,8 @@ def solve_sets(request: SetsRequest) -> Draft:
     planned = [each for each in last if not is_outgrown(request, each.step.activity)]
     kept = solving.keeping(planned) if request.coming and planned == last else None
     # A rule that gave way in the last solve will do so again, but time left empty may be filled.
-    if (
-        kept
-        and kept.gave_way
-        and not (request.is_routine and "cooldown_minutes" not in kept.gave_way)
-    ):
-        kept = None
-    if kept:
+    as_before = kept and request.is_routine and "cooldown_minutes" not in kept.gave_way
+    if kept and (as_before or not kept.gave_way):
         return _draft(start, kept)
     chosen = solving.choosing(planned)
     fitted = solving.keeping(list(chosen.as_planned()))
@@ -95,9 +87,7 @@ class _Solving:
         return SetsModel(self._start, self._openings, options, keeps=keeps)
 
     def _attempt(self, model: SetsModel) -> _Answer | None:
-        solved: CpSolver | None = self._solver.solve(
-            model.model, tiny=len(model.options) <= TINY_OPTIONS
-        )
+        solved = self._solver.solve(model.model, tiny=len(model.options) <= TINY_OPTIONS)
         if solved is None:
             return None
         opening = next(opening for opening, chosen in model.openings if solved.value(chosen))
@@ -120,16 +110,13 @@ def _draft(start: SetsWalk, answer: _Answer) -> Draft:
                 excused |= request.workout.rules_of_rounds
             if walk.step.role != step.role:
                 excused |= request.workout.rules_of_rounds
-    draft = Draft(
+    return Draft(
         bouts=built_up(to_the_end(walk)),
         proven=answer.gap == 0,
-        gap=None,
+        gap=None if answer.gap is None else in_objective_units(request, answer.gap),
         settled_s=answer.opening.walk.end_s,
         gave_way=frozenset(excused),
         admits=("cooldown_minutes",) * has_time_to_fill(walk),
-    )
-    return (
-        draft if answer.gap is None else replace(draft, gap=in_objective_units(request, answer.gap))
     )
 
 
