@@ -41,7 +41,7 @@ def test_a_whole_session_with_every_control(daemon, subscribe, open_page, ann, s
     expect(page.locator("#sets")).to_contain_text("×")
     assert fits(page)
     press(page, "Start")
-    expect(page.locator("#exercise")).to_have_text("March")
+    expect(page.locator("#role")).to_contain_text("Warm-up")
     for name in ("Easier", "Harder", "Skip", "Swap", "Pause", "Resume"):
         press(page, name)
         assert screen.expect(lambda reply, n=name: reply["command"] == n.lower(), "reply")[

@@ -145,7 +145,7 @@ def test_no_excuse_lets_a_plan_past_the_ceiling():
             {"min_exercises": 5, "max_exercises": 3},
             ["min_exercises = 5", "max_exercises = 3"],
         ),
-        ("intervals", {"max_exercise_minutes": 5}, ["max_exercise_minutes = 5"]),
+        ("intervals", {"max_exercise_minutes": 3}, ["max_exercise_minutes = 3"]),
     ],
 )
 def test_settings_that_clash_are_refused_by_name(coach, tmp_path, extends, settings, named):

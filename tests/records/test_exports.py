@@ -63,8 +63,13 @@ def test_a_name_stays_text(exported):
     assert json.loads(exported("json").read_bytes())["name"] == NAME
 
 
-def test_the_report_stands_alone_and_gives_each_reason(record, exported):
-    page = exported("html").read_text("utf-8")
+def test_the_report_stands_alone_and_gives_each_reason(data_folder, coach, tmp_path):
+    def running_high(bpm, t_s):
+        return bpm + min(max(t_s - 200, 0) / 6, 20)
+
+    record = store_session(data_folder, 600, fitness="average", sensor=running_high)
+    assert coach("export", record.header.id, "--out", tmp_path / "r.html")[0] == 0
+    page = (tmp_path / "r.html").read_text("utf-8")
     assert "src=" not in page and "href=" not in page
     replans = [event.text for event in record.events if event.kind == "replan"]
     assert replans and all(

@@ -54,7 +54,8 @@ def test_where_no_effort_is_lighter_recovery_is_lengthened_and_then_rounds_go(tm
     states = driver.obey(finished)
     rests = [len(run) for run in runs(states, "recovery")]
     assert rests[0] == 15 and max(rests[:-1]) > 25 and 6 <= len(runs(states, "work")) < 14
-    assert {state.now.id for run in runs(states, "work") for state in run} == {"jumping_rope_slow"}
+    # Floor work stands in only later, once no rest would make a round safe.
+    assert {run[0].now.id for run in runs(states, "work")[:8]} == {"jumping_rope_slow"}
     assert "longer re" in reasons(states) and " less: " in reasons(states)
     assert {"recovery", "rounds"} <= set(driver.session.plan["relaxed"])
 
