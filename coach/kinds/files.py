@@ -1,6 +1,7 @@
 """Finding a workout by name or path, and following what it extends."""
 
 import re
+import tomllib
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -57,8 +58,15 @@ def _import(path: Path) -> dict[str, Any] | None:
     if path.suffix.lower() not in READERS:
         return None
     text = read_text(path, LIMIT_MB, legacy=True)
-    is_toml = re.match(r"(?:\s*#.*\n)*\s*(?:[a-z_]+ *=|\[\[blocks]])", text)
-    return None if is_toml else imported(path, text)
+    return None if _is_toml(text) else imported(path, text)
+
+
+def _is_toml(text: str) -> bool:
+    """Broken TOML counts if it begins like a workout, so that the error speaks of TOML."""
+    try:
+        return bool(tomllib.loads(text))
+    except (ValueError, RecursionError):
+        return bool(re.match(r"(?:\s*#.*\n)*\s*(?:[a-z_]+ *=|\[\[blocks]])", text))
 
 
 def _with_parent(path: Path) -> dict[str, Any]:

@@ -86,6 +86,11 @@ def test_repeats_end_at_a_blank_line_and_ramps_are_added_if_there_are_none(tmp_p
     assert load_workout(written(tmp_path, "w.txt", text)).total_s == seconds + 600
 
 
+@pytest.mark.parametrize("text", ['"minutes" = 20', "'minutes' = 20", "minutes\t= 20"])
+def test_toml_in_a_text_file_loads_however_its_first_key_is_written(tmp_path, text):
+    assert load_workout(written(tmp_path, "w.txt", text)).minutes == 20
+
+
 def test_toml_still_loads_under_any_name(tmp_path):
     assert (
         load_workout(written(tmp_path, "w.txt", '# Mine\nextends = "bike"\nminutes = 20')).minutes
