@@ -26,6 +26,7 @@ MAX_OVERSHOOT_BPM = 18.0
 PEAKS_AFTER_S = 4.0
 DRIFT_FORESEEN_MINUTES = 60  # a guess beyond that would only rule out work that may well be safe
 ANY_EXERCISE, PROBE_MET = "", 5.0
+UNDER_CEILING_BPM = 8  # where hard bouts typically end
 TYPICALLY_UNDER_BPM = 15  # where the pulse spends its time, against where bouts end
 
 

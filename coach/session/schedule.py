@@ -10,6 +10,7 @@ from coach.spec.timeline import (
     first_difference,
     joined,
     moved,
+    set_worked_in,
     since,
 )
 
@@ -24,12 +25,8 @@ def is_long_rest(step: Step, seconds: int) -> bool:
     return step.is_rest and seconds > usual_s + SLIGHTLY_LONGER_S
 
 
-def _set_worked_in(bout: Bout) -> SetShape | None:
-    return None if bout.step.is_break else bout.step.set
-
-
 def _rounds(bouts: Timeline) -> Counter[SetShape | None]:
-    return Counter(shape for shape, _ in itertools.groupby(bouts, _set_worked_in))
+    return Counter(shape for shape, _ in itertools.groupby(bouts, set_worked_in))
 
 
 class Schedule:
@@ -43,7 +40,7 @@ class Schedule:
         self.past_hr = dict(past_hr or {})
         self.shown_s = 0  # the end of a bout whose length was set by a surprise, and stands
         self._rounds_begun = _rounds(done)
-        self._working_in = _set_worked_in(done[-1]) if done else None
+        self._working_in = set_worked_in(done[-1]) if done else None
 
     @property
     def is_over(self) -> bool:
@@ -67,7 +64,7 @@ class Schedule:
 
     def follow(self, bouts: Timeline) -> None:
         self.coming = since(bouts, self.elapsed_s)
-        shape = _set_worked_in(self.in_hand) if self.coming else None
+        shape = set_worked_in(self.in_hand) if self.coming else None
         if shape and shape != self._working_in:
             self._rounds_begun[shape] += 1
         self._working_in = shape
@@ -100,7 +97,7 @@ class Schedule:
     def round_in(self, shape: SetShape) -> tuple[int, int]:
         """How many of a set's rounds have begun, skipped ones included, and how many it has."""
         begun, later = self._rounds_begun[shape], _rounds(self.coming)[shape]
-        return begun, begun + later - (_set_worked_in(self.in_hand) == shape)
+        return begun, begun + later - (set_worked_in(self.in_hand) == shape)
 
     @property
     def last_set(self) -> int:

@@ -73,6 +73,10 @@ def runs_of(bouts: Timeline, role: Role) -> Iterator[Timeline]:
             yield tuple(run)
 
 
+def set_worked_in(bout: Bout) -> SetShape | None:
+    return None if bout.step.is_break else bout.step.set
+
+
 def round_starts(bouts: Timeline, shape: SetShape) -> list[int]:
     """The seconds at which the rounds of one set begin. A change of effort begins none."""
     starts, last_end_s = [], -1

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from coach.heart.outlook import Expected, Outlook, Seen, outlook_of
+from coach.heart.outlook import UNDER_CEILING_BPM, Expected, Outlook, Seen, outlook_of
 from coach.kinds.blocks import rules
 from coach.kinds.blocks.aims import band_of, rough_reserve
 from coach.kinds.blocks.laying import stand_in
@@ -16,7 +16,6 @@ from coach.spec.catalogue import REST_ID
 from coach.spec.plan import Bout, Pulses, Step, Timeline
 from coach.spec.timeline import joined, since, until
 
-UNDER_CEILING_BPM = 8  # where hard bouts typically end
 RECOVERY_COUNTS = 0.5  # as much as work does, toward strain and drift
 
 
@@ -29,9 +28,8 @@ class BlocksWorkout(BlocksSettings):
     def band_for(
         self, athlete: Athlete, ceiling: float, notches: int, step: Step | None = None
     ) -> Band | None:
-        if step is None or step.set is None or step.set.number > len(self.parts):
-            return None
-        return band_of(self.parts[step.set.number - 1].block, athlete, ceiling, notches)
+        part = self.part_of(step) if step else None
+        return band_of(part.block, athlete, ceiling, notches) if part else None
 
     def outlook(self, seen: Seen, ceiling: float, band: Band | None) -> Outlook:
         prior, level, work_s, all_s = seen.heart.prior, 0.0, 0, 0
@@ -41,7 +39,7 @@ class BlocksWorkout(BlocksSettings):
             level += seconds * min(bpm, ceiling - UNDER_CEILING_BPM)
             work_s, all_s = work_s + seconds, all_s + part.block.room_s
         duty = RECOVERY_COUNTS + (1 - RECOVERY_COUNTS) * work_s / all_s
-        start_s = self.warmup_s + sum(p.block.room_s for p in self.parts if p.role == "warmup")
+        start_s = self.warmup_s + self.seconds_as["warmup"]
         end_s = min(start_s + all_s, self.cooldown_start_s)
         expected = Expected(range(start_s // 60, end_s // 60 + 1), level / work_s, duty)
         return outlook_of(

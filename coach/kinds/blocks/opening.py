@@ -37,9 +37,7 @@ def opened(start: BlocksWalk, first: Step | None) -> BlocksWalk:
 
 
 def _part_of(request: BlocksRequest, step: Step) -> Part | None:
-    if step.is_break or not step.set or step.set.number > len(request.workout.parts):
-        return None
-    return request.workout.parts[step.set.number - 1]
+    return None if step.is_break else request.workout.part_of(step)
 
 
 def _best_effort(request: BlocksRequest) -> Step:

@@ -51,12 +51,11 @@ class Options:
         self._request = request = start.request
         self._as_planned = as_planned
         self._ranked = functools.cache(functools.partial(ranked, request))
-        parts = request.workout.parts
         # The latest exercise of each group, so that it is kept; one that is planned comes first.
         self._in_use = {
-            group_of(parts[step.set.number - 1]): step.activity
+            group_of(part): step.activity
             for step, _, _ in (*start.bouts, *reversed(request.coming))
-            if step.set and step.role == "work" and step.set.number <= len(parts)
+            if step.role == "work" and (part := request.workout.part_of(step))
         }
         self.pending, self.by_part = pending(start), list[list[Option]]()
         t_s, pulse = start.end_s, start.pulse
@@ -117,13 +116,12 @@ class Options:
     def _efforts(self, left: Pending, efforts: Efforts, t_s: int) -> dict[Step, float]:
         """Each with its bonus."""
         best, planned = efforts.best(t_s), left.planned
-        found = dict.fromkeys([s for s in efforts.steps if s.met <= best.met][-EFFORTS_TRIED:], 0.0)
         if planned and planned.activity == best.activity and self._request.is_within_limit(planned):
             planned = best._replace(met=planned.met)
             if self._as_planned or self._request.held_set == left.part.shape.number:
                 return {planned: 0.0}
             return {best: 0.0, planned: KEEPS_EFFORT * (not left.part.block.is_by_power)}
-        return found
+        return dict.fromkeys([s for s in efforts.steps if s.met <= best.met][-EFFORTS_TRIED:], 0.0)
 
     def _exit(self, option: Option) -> Pulse:
         last, (step, seconds) = option.rounds[-1], option.after

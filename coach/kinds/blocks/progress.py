@@ -5,8 +5,8 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from coach.kinds.blocks.settings import BlocksWalk, Part
-from coach.spec.plan import Bout, SetShape, Step, Timeline
-from coach.spec.timeline import since
+from coach.spec.plan import SetShape, Step, Timeline
+from coach.spec.timeline import set_worked_in, since
 
 
 class Pending(NamedTuple):
@@ -20,12 +20,8 @@ class Pending(NamedTuple):
 
 def rounds_in(bouts: Timeline) -> dict[SetShape, list[Timeline]]:
     """Each set's rounds. A change of effort begins none."""
-
-    def worked_in(bout: Bout) -> SetShape | None:
-        return None if bout.step.is_break else bout.step.set
-
     found = defaultdict(list)
-    for shape, run in itertools.groupby(bouts, worked_in):
+    for shape, run in itertools.groupby(bouts, set_worked_in):
         if shape:
             found[shape].append(tuple(run))
     return dict(found)

@@ -8,13 +8,15 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 from pydantic import Field, model_validator
 
 from coach.kinds.blocks.block import Block, Names
+from coach.kinds.blocks.lengths import LONGEST_S
 from coach.kinds.common.workout import PersonalWorkout
 from coach.planning.request import Request
 from coach.planning.walk import Walk
-from coach.spec.plan import Role, SetShape
+from coach.spec.plan import Role, SetShape, Step
 from coach.spec.reading import Text
 
-SHORTEST_MINUTES, LONGEST_MINUTES, MOST_BLOCKS, MOST_ROUNDS = 4, 180, 1000, 1000
+SHORTEST_MINUTES, LONGEST_MINUTES = 4, LONGEST_S // 60
+MOST_BLOCKS, MOST_ROUNDS = 1000, 1000
 RAMP_MINUTES, LEAST_COOLDOWN_S = 5, 120
 
 RampMinutes = Annotated[int, Field(ge=0, le=30)]
@@ -85,6 +87,11 @@ class BlocksSettings(PersonalWorkout):
             for block in [self.blocks[index]]
         ]
 
+    def part_of(self, step: Step) -> Part | None:
+        if step.set is None or step.set.number > len(self.parts):
+            return None
+        return self.parts[step.set.number - 1]
+
     def _role_of(self, index: int) -> Role:
         """Unless it is given: a plain easy block at either end of harder ones is a ramp."""
         block = self.blocks[index]
@@ -95,7 +102,7 @@ class BlocksSettings(PersonalWorkout):
         return ends[index] if any(other.effort != "easy" for other in self.blocks) else "work"
 
     @cached_property
-    def _seconds_as(self) -> dict[Role, int]:
+    def seconds_as(self) -> dict[Role, int]:
         roles: tuple[Role, ...] = ("warmup", "work", "cooldown")
         return {role: sum(p.block.room_s for p in self.parts if p.role == role) for role in roles}
 
@@ -107,7 +114,7 @@ class BlocksSettings(PersonalWorkout):
     def _asked_s(self, role: Role) -> int:
         """Of a warm-up or a cool-down that the coach adds."""
         minutes = self.warmup_minutes if role == "warmup" else self.cooldown_minutes
-        return 0 if self._seconds_as[role] else 60 * (RAMP_MINUTES if minutes is None else minutes)
+        return 0 if self.seconds_as[role] else 60 * (RAMP_MINUTES if minutes is None else minutes)
 
     def _added_s(self, role: Role) -> int:
         is_squeezed = 60 * self.minutes < self.written_s
@@ -115,7 +122,7 @@ class BlocksSettings(PersonalWorkout):
 
     @property
     def written_s(self) -> int:
-        return sum(self._seconds_as.values()) + self._asked_s("warmup") + self._asked_s("cooldown")
+        return sum(self.seconds_as.values()) + self._asked_s("warmup") + self._asked_s("cooldown")
 
     @property
     def total_s(self) -> int:
@@ -131,7 +138,7 @@ class BlocksSettings(PersonalWorkout):
 
     @property
     def cooldown_s(self) -> int:
-        return self._added_s("cooldown") or min(self._seconds_as["cooldown"], self.total_s)
+        return self._added_s("cooldown") or min(self.seconds_as["cooldown"], self.total_s)
 
     @property
     def cooldown_start_s(self) -> int:

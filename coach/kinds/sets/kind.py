@@ -3,7 +3,7 @@
 import contextlib
 from collections.abc import Iterator
 
-from coach.heart.outlook import Expected, Outlook, Seen, outlook_of
+from coach.heart.outlook import UNDER_CEILING_BPM, Expected, Outlook, Seen, outlook_of
 from coach.kinds.sets import rules
 from coach.kinds.sets.recall import recalled
 from coach.kinds.sets.settings import SetsRequest, SetsSettings
@@ -16,7 +16,6 @@ from coach.planning.workout import BPM_PER_NOTCH, Band
 from coach.spec.athlete import Athlete
 from coach.spec.plan import Pulses, Step, Timeline
 
-UNDER_CEILING_BPM = 8  # where work bouts typically end
 RECOVERY_COUNTS, DUTY_IN_A_BAND = 0.15, 0.95  # toward strain and drift, where work counts 1
 
 
