@@ -7,23 +7,30 @@ demo: .venv/.installed
 	$(BIN)/coach demo $(ARGS)
 
 # Many tests wait on a daemon or a browser, so more is run at once than two cores would suggest.
-test: system-packages .venv/.dev-installed
+test:
+	$(MAKE) -j2 system-packages .venv/.dev-installed
+	$(MAKE) node_modules/.installed
 	$(MAKE) -j2 lint pytest
 
 # Compiled once here, or under PYTHONDONTWRITEBYTECODE each process that a test starts would do it.
-pytest: .venv/.dev-installed
+pytest: .venv/.dev-installed node_modules/.installed
 	$(BIN)/python -m compileall -q coach devices sim
 	$(BIN)/pytest -n 3 --dist worksteal $(ARGS)
 
-lint: .venv/.dev-installed
+lint: .venv/.dev-installed node_modules/.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	nice -n 19 $(BIN)/mypy
 	$(BIN)/lint-imports
-	npx --yes @biomejs/biome@2.6.11 lint --error-on-warnings coach/display/static/*.js
+	npx biome lint --error-on-warnings coach/display/static/*.js scripts/*.mjs
+	node scripts/old-browsers.mjs coach/display/static
 
 system-packages:
 	sh scripts/install-system-packages.sh
+
+node_modules/.installed: package.json
+	npm install --silent --no-package-lock --no-audit --no-fund
+	touch $@
 
 .venv/.installed: pyproject.toml
 	$(PYTHON) -m venv .venv

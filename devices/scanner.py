@@ -5,6 +5,7 @@ import contextlib
 import time
 from collections.abc import AsyncIterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from bleak import BleakAdapter, BleakScanner
 from bleak.args.bluez import BlueZAdapterArgs, BlueZScannerArgs
@@ -16,6 +17,7 @@ from devices.gatt import HEART_RATE_SERVICE
 
 BLUEZ_REPLY_S = 5.0
 RESTART_SCAN_S = 10.0
+LOOK_EVERY_S = 0.2
 WHY_NOT_FOUND = (
     "A strap shows up only while it is worn (wet the electrodes), no phone or watch holds it, "
     "and its broadcast is switched on."
@@ -27,6 +29,12 @@ class Sighting:
     name: str | None
     address: str
     rssi_dbm: int | None  # None for a strap that is already connected to this machine
+
+
+class _Seen(NamedTuple):
+    device: BLEDevice
+    sighting: Sighting
+    is_strap: bool
 
 
 def explain(error: BaseException) -> str:
@@ -47,7 +55,7 @@ class Scanner:
         self.adapter = adapter
         self.connected: set[str] = set()  # the addresses that sources are using
         self.connecting = asyncio.Lock()  # adapters make one connection at a time
-        self._seen: dict[str, tuple[BLEDevice, Sighting]] = {}
+        self._seen: dict[str, _Seen] = {}
         self._users = 0
         self._started_at = 0.0
         self._switching = asyncio.Lock()
@@ -55,9 +63,11 @@ class Scanner:
 
     async def survey(self, seconds: float, *, everything: bool = False) -> list[Sighting]:
         """What is on the air, strongest first. `everything` includes what is not a strap."""
-        async with self._scanning(None if everything else [HEART_RATE_SERVICE]):
-            await asyncio.sleep(seconds)
-            found = {address: sighting for address, (_, sighting) in self._seen.items()}
+        found: dict[str, Sighting] = {}
+        async with self._scanning():
+            for _ in range(max(1, round(seconds / LOOK_EVERY_S))):  # others may restart the scan
+                await asyncio.sleep(LOOK_EVERY_S)
+                found |= {a: s.sighting for a, s in self._seen.items() if everything or s.is_strap}
         for device in await self._held_by_this_machine():
             found.setdefault(device.address, Sighting(device.name, device.address, None))
         return sorted(found.values(), key=lambda sighting: -(sighting.rssi_dbm or 0))
@@ -73,12 +83,11 @@ class Scanner:
             return key in (address.casefold(), (name or "").strip().casefold())
 
         found: dict[str, BLEDevice] = {}
-        # Unfiltered, because some straps leave the service out of their advertisements.
-        async with self._scanning(None):
-            self._seen = {a: v for a, v in self._seen.items() if not matches(a, v[1].name)}
-            for _ in range(max(1, round(seconds / 0.2))):
-                await asyncio.sleep(0.2)
-                found |= {a: d for a, (d, seen) in self._seen.items() if matches(a, seen.name)}
+        async with self._scanning():
+            self._seen = {a: s for a, s in self._seen.items() if not matches(a, s.sighting.name)}
+            for _ in range(max(1, round(seconds / LOOK_EVERY_S))):
+                await asyncio.sleep(LOOK_EVERY_S)
+                found |= {a: s.device for a, s in self._seen.items() if matches(a, s.sighting.name)}
                 if exact := [d for address, d in found.items() if address.casefold() == key]:
                     return exact
         # A killed program leaves its strap connected, and so invisible.
@@ -93,14 +102,15 @@ class Scanner:
         return await adapter.get_connected_devices([HEART_RATE_SERVICE])
 
     @contextlib.asynccontextmanager
-    async def _scanning(self, services: list[str] | None) -> AsyncIterator[None]:
+    async def _scanning(self) -> AsyncIterator[None]:
+        """Unfiltered, because some straps leave the service out of their advertisements."""
         async with self._switching:
             # A scan that BlueZ lost in a restart still looks alive, so none is trusted for long.
             if time.monotonic() - self._started_at > RESTART_SCAN_S:
                 await self._stop()
             if self._scanner is None:
                 bluez: BlueZScannerArgs = {"adapter": self.adapter} if self.adapter else {}
-                scanner = BleakScanner(self._on_advertisement, services, bluez=bluez)
+                scanner = BleakScanner(self._on_advertisement, bluez=bluez)
                 self._seen = {}
                 await asyncio.wait_for(scanner.start(), BLUEZ_REPLY_S)
                 self._scanner, self._started_at = scanner, time.monotonic()
@@ -121,4 +131,7 @@ class Scanner:
 
     def _on_advertisement(self, device: BLEDevice, data: AdvertisementData) -> None:
         name = data.local_name or device.name
-        self._seen[device.address] = (device, Sighting(name, device.address, data.rssi))
+        before = self._seen.get(device.address)  # not every packet lists the services
+        is_strap = HEART_RATE_SERVICE in data.service_uuids or bool(before and before.is_strap)
+        sighting = Sighting(name, device.address, data.rssi)
+        self._seen[device.address] = _Seen(device, sighting, is_strap)

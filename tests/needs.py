@@ -23,3 +23,10 @@ def shared(name):
     if not (SHARED_DATA / name).exists():
         pytest.skip("the shared data folder is not beside the checkout")
     return SHARED_DATA / name
+
+
+def node_module(name):
+    """Its path. `make test` installs them."""
+    if not (path := ROOT / "node_modules" / name).exists():
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not installed")
+    return path

@@ -1,5 +1,6 @@
 """The commands that keep running: run, demo, display and gateway."""
 
+import functools
 import json
 import os
 import re
@@ -24,8 +25,10 @@ DEMO_SPEED = 60
 
 def run(
     context: typer.Context,
-    athletes: flags.Athletes,
-    workout: flags.Workout = "intervals",
+    athletes: flags.Athletes = [],  # noqa: B006
+    workout: flags.WorkoutOrTheLast = None,
+    minutes: flags.Minutes = None,
+    equipment: flags.Equipment = None,
     strap: flags.Strap = None,
     gym: flags.Gym = None,
     catalogue: flags.Catalogue = None,
@@ -43,15 +46,18 @@ def run(
         str | None, Option(metavar="NAME", help="This daemon's name on a shared broker.")
     ] = None,
 ) -> None:
-    """Coach one athlete, or a class."""
+    """Coach the people kept in the data folder, or those whose files are given."""
     from dataclasses import replace
+
+    from coach.spec.enrolment import people_folder
 
     if room is not None and not re.fullmatch(r"[\w-]{1,40}", room):
         raise InputError("--room: use up to 40 letters, digits and hyphens.")
     screens = _display(http_port, listen if lan else None, renew_links)
+    given = list(map(flags.athlete_path, [*athletes, *map(Path, context.args)]))
     options = replace(
-        _options(workout, catalogue, gym, speed, broker, screens),
-        athlete_paths=[*athletes, *map(Path, context.args)],
+        _options(workout, minutes, equipment, catalogue, gym, speed, broker, screens),
+        athlete_paths=given or [people_folder(screens.data_folder)],
         strap=strap,
         mqtt_port=mqtt_port,
         mqtt_host=listen if mqtt_lan else None,
@@ -66,6 +72,8 @@ def run(
 def demo(
     size: Annotated[int, Option("--class", min=1, max=40, metavar="N", help="A class of N.")] = 1,
     workout: flags.Workout = "intervals",
+    minutes: flags.Minutes = None,
+    equipment: flags.Equipment = None,
     strap: Annotated[
         str, Option(metavar="STRAP", help="sim, with options such as sim:gaps,spikes.")
     ] = "sim",
@@ -90,8 +98,9 @@ def demo(
         {"DISPLAY", "WAYLAND_DISPLAY", "BROWSER"} & set(os.environ)
     )
     screens = _display(http_port, listen if lan else None, renew=False)
+    gym = gym or (EXAMPLE_GYM if size > 1 else None)
     options = replace(
-        _options(workout, None, gym or (EXAMPLE_GYM if size > 1 else None), speed, broker, screens),
+        _options(workout, minutes, equipment, None, gym, speed, broker, screens),
         built_in_athletes=demo_athletes(size),
         strap=strap,
         mqtt_port=mqtt_port,
@@ -136,7 +145,8 @@ def gateway(
     from coach.mqtt.address import parse_broker
 
     address = parse_broker(broker)
-    asyncio.run(relay(sources_for([*athletes, *map(Path, context.args)], straps, adapter), address))
+    paths = list(map(flags.athlete_path, [*athletes, *map(Path, context.args)]))
+    asyncio.run(relay(sources_for(paths, straps, adapter), address))
 
 
 def schema(
@@ -162,32 +172,40 @@ def _display(port: int | None, host: str | None, renew: bool) -> "DisplayOptions
 
 
 def _options(
-    workout: str,
+    given: str | None,
+    minutes: int | None,
+    equipment: str | None,
     catalogue: Path | None,
     gym: Path | None,
     speed: float,
     broker: str | None,
     screens: "DisplayOptions",
 ) -> "Options":
-    from coach.kinds.files import load_workout, shipped_workouts
+    from coach.kinds.files import DEFAULT_WORKOUT, load_workout, read_workout, shipped_workouts
     from coach.mqtt.address import parse_broker
     from coach.room.options import Options
     from coach.spec.catalogue import load_gym
 
     if not SLOWEST <= speed <= FASTEST:
         raise InputError(f"--speed: give a number from {SLOWEST} to {FASTEST}.")
+    workout = DEFAULT_WORKOUT if given is None else given
     asked = load_workout(workout, catalogue)
+    asked.lasting(minutes)  # refused now, if it cannot
     # The paper's workouts are for study, so a screen offers them only if they were asked for.
     others = [name for name in shipped_workouts() if name != asked.name and "paper" not in name]
     return Options(
         workouts=[asked, *(load_workout(name, catalogue) for name in others)],
         data_folder=screens.data_folder,
         display=screens,
+        read_workout=functools.partial(read_workout, catalogue=catalogue),
+        minutes=minutes,
+        equipment=flags.equipment_in(equipment, asked),
+        is_workout_given=given is not None,
         other_files=frozenset(Path(file).resolve() for file in (workout, catalogue, gym) if file),
         gym=load_gym(gym) if gym else None,
         broker=parse_broker(broker) if broker else None,
         speed=speed,
-        check_workout=workout not in shipped_workouts(),
+        check_workout=minutes is not None or workout not in shipped_workouts(),
     )
 
 

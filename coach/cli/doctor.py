@@ -19,12 +19,8 @@ def doctor(
 
     from coach.doctor.checkup import checkup
     from coach.mqtt.address import parse_broker
-    from coach.spec.athlete import load_athlete
 
-    person, address = (
-        load_athlete(athlete) if athlete else None,
-        parse_broker(broker) if broker else None,
-    )
+    person, address = flags.athlete_in(athlete), parse_broker(broker) if broker else None
     logging.disable()
 
     async def report() -> bool:

@@ -1,24 +1,30 @@
-"""Options that several commands take, and writing the files that they name."""
+"""Options that several commands take, and reading what they name."""
 
-import contextlib
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from coach.system.errors import CannotError
+if TYPE_CHECKING:
+    from coach.planning import workout as workouts
+    from coach.spec import athlete as athletes
 
-Workout = Annotated[
-    str,
-    Option(
-        metavar="NAME|FILE",
-        help="intervals, beginner, bodyweight, bike, zone2, 4x4, 10x1, 30-30, tabata, circuit, "
-        "walk-run, paper, paper-strict, or a .toml, .zwo, .erg, .mrc or .txt file.",
-    ),
+_WORKOUT = Option(
+    metavar="NAME|FILE",
+    help="intervals, beginner, bodyweight, bike, zone2, 4x4, 10x1, 30-30, tabata, circuit, "
+    "walk-run, paper, paper-strict, or a .toml, .zwo, .erg, .mrc or .txt file.",
+)
+Workout = Annotated[str, _WORKOUT]
+WorkoutOrTheLast = Annotated[str | None, _WORKOUT]
+Minutes = Annotated[
+    int | None, Option(min=1, metavar="N", help="This length, whatever the workout's.")
 ]
-Athlete = Annotated[Path | None, Option(metavar="FILE", help="An athlete file.")]
+Equipment = Annotated[
+    str | None, Option(metavar="LIST", help="Only these stations, as in bike,rower; or none.")
+]
+Athlete = Annotated[Path | None, Option(metavar="FILE|ID", help="An athlete file, or an id.")]
 Athletes = Annotated[
-    list[Path], Option("--athlete", metavar="FILE...", help="Athlete files, or a folder of them.")
+    list[Path], Option("--athlete", metavar="FILE...", help="Athlete files or ids, or a folder.")
 ]
 Gym = Annotated[Path | None, Option(metavar="FILE", help="Which stations there are, and how many.")]
 Catalogue = Annotated[Path | None, Option(metavar="FILE", help="Exercises of your own.")]
@@ -55,15 +61,20 @@ HomeAssistant = Annotated[
 Yes = Annotated[bool, Option("--yes", help="Do not ask first.")]
 
 
-def save(path: Path, data: bytes) -> None:
-    """Whole or not at all, so that a full disk never costs the file that was there."""
-    draft = path.parent / f".{path.name}.part"
-    try:
-        draft.write_bytes(data)
-        draft.replace(path)
-    except OSError as error:
-        with contextlib.suppress(OSError):
-            draft.unlink()
-        raise CannotError(
-            f"{path}: cannot be written ({error.strerror}). Check the folder."
-        ) from None
+def athlete_path(given: Path) -> Path:
+    from coach.records.database import data_folder
+    from coach.spec.enrolment import find_athlete
+
+    return find_athlete(given, data_folder())
+
+
+def athlete_in(given: Path | None) -> "athletes.Athlete | None":
+    from coach.spec.athlete import load_athlete
+
+    return load_athlete(athlete_path(given)) if given else None
+
+
+def equipment_in(text: str | None, workout: "workouts.Workout") -> tuple[str, ...] | None:
+    from coach.spec.equipment import parse_equipment
+
+    return None if text is None else parse_equipment(text, workout.catalogue, "--equipment")

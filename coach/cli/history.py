@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -11,6 +12,7 @@ from typer import Argument, Option
 
 from coach.cli import flags
 from coach.system.errors import CannotError, InputError
+from coach.system.saving import save
 from coach.system.text import printable
 
 if TYPE_CHECKING:
@@ -27,15 +29,22 @@ def history(
     as_json: flags.Json = False,
 ) -> None:
     """List past sessions, newest first, with trends."""
-    from coach.cli.history_view import history_lines
     from coach.records.database import list_sessions
 
     with _database(write=False) as db:
         sessions = list_sessions(db, athlete and Path(athlete).name.removesuffix(".toml"))
     if as_json:
         print(json.dumps(sessions[:limit]))
-    else:
-        print("\n".join(map(printable, history_lines(sessions, limit or 20))))
+        return
+    from coach.cli.history_view import history_lines, progress_lines
+    from coach.records.past import recent_sessions
+
+    lines = history_lines(sessions, limit or 20)
+    with _store(write=False) as store:
+        for id in sorted({row["athlete"] for row in sessions[: limit or 20]}):
+            if past := recent_sessions(store, id, False, time.time()):
+                lines += progress_lines(id, past)
+    print("\n".join(map(printable, lines)))
 
 
 def export(
@@ -54,7 +63,7 @@ def export(
         record = store.record(_find(store, session)["id"], plans=format == "json")
     if not record.samples and format in ("fit", "tcx"):
         raise CannotError(f"{session}: ended before its first second, so it has no activity.")
-    flags.save(out, FORMATS[format](record))
+    save(out, FORMATS[format](record))
     print(f"Wrote {printable(str(out))}")
 
 
@@ -78,18 +87,26 @@ def forget(
     yes: flags.Yes = False,
 ) -> None:
     """Delete everything stored about an athlete."""
+    from coach.records.choices import delete_choices, has_choices
     from coach.records.database import list_sessions
 
     athlete = Path(athlete).name.removesuffix(".toml")
     with _store(write=False) as store:
-        if not list_sessions(store.db, athlete) and not store.heart(athlete):
+        if not (
+            list_sessions(store.db, athlete) or store.heart(athlete) or has_choices(store, athlete)
+        ):
             raise InputError(f"{athlete}: nothing is stored under that name. See `coach history`.")
-    what = "the learned heart model" if model_only else "every session and the learned heart model"
+    what = (
+        "the learned heart model"
+        if model_only
+        else "every session, choice and added workout, and the heart model"
+    )
     _confirm(f"Delete {what} of {athlete}?", yes)
     with _erasing(athlete) as store:
         store.delete_heart(athlete)
         if not model_only:
             store.delete_sessions_of(athlete)
+            delete_choices(store, athlete)
     print(printable(f"Deleted {what} of {athlete}. The athlete file is as it was."))
 
 

@@ -1,13 +1,24 @@
 """Past sessions and their trends, as lines of text."""
 
+import itertools
+import shutil
 import statistics
-import time
+import textwrap
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from datetime import date
 from typing import Any
+
+from rich.cells import cell_len, set_cell_size
+
+from coach.progress.trend import trends
+from coach.progress.week import week_to
+from coach.records.past import Done
+from coach.safety.feeling import FELT_WORDS
 
 Row = dict[str, Any]
 
+LEAST_WIDTH = 60
 SPARKS = "▁▂▃▄▅▆▇█"
 TREND_SESSIONS, LEAST_TREND_S = 12, 600
 MEASURES: dict[str, Callable[[Row], float | None]] = {
@@ -20,28 +31,72 @@ MEASURES: dict[str, Callable[[Row], float | None]] = {
 def history_lines(sessions: list[Row], limit: int) -> list[str]:
     if not sessions:
         return ["No sessions yet. Try `coach demo`."]
-    header = ("ID", "When", "Athlete", "Workout", "Minutes", "kcal", "Average", "Peak", "")
-    rows = [header, *map(_cells, sessions[:limit])]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+    lines = list(_table(sessions[:limit], _width()))
     if len(sessions) > limit:
         lines.append(f"and {len(sessions) - limit} more; see --limit")
     listed = {row["athlete"] for row in sessions[:limit]}
     return [*lines, *_trends([row for row in sessions if row["athlete"] in listed])]
 
 
-def _cells(row: Row) -> tuple[str, ...]:
-    notes = [row["ending"]] * (row["ending"] != "finished") + [
-        f"simulated ({row['source']})"
-    ] * row["simulated"]
-    when = time.strftime("%a %d %b %H:%M", time.localtime(row["started_at"]))
-    figures = (
-        round(row["duration_s"] / 60),
-        round(row["kcal"]),
-        row["hr_avg"] or "",
-        row["hr_peak"] or "",
+def progress_lines(athlete: str, past: Sequence[Done]) -> Iterator[str]:
+    week = week_to(date.today(), past)
+    lines = [
+        f"{athlete}, in the last 7 days: {week.moderate_minutes} moderate and "
+        f"{week.vigorous_minutes} vigorous minutes, which count as {week.counted_minutes} of the "
+        f"{week.guideline_minutes} advised.",
+        *(f"  {t.name}: {t.words}" for t in trends(past) if t.verdict != "too_few"),
+    ]
+    yield ""
+    for line in lines:
+        yield from textwrap.wrap(line, _width(), subsequent_indent="    ")
+
+
+def _width() -> int:
+    return max(shutil.get_terminal_size().columns, LEAST_WIDTH)
+
+
+def _table(sessions: list[Row], width: int) -> Iterator[str]:
+    """Under a heading for each day. Long names are cut, since the ID is what has to be whole."""
+    header = ("ID", "Athlete", "Workout", "Min", "kcal", "Avg", "Peak")
+    rows = [header, *map(_cells, sessions)]
+    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
+    while sum(widths) + 2 * len(widths) > width and max(widths[1:3]) > len("Athlete"):
+        widths[1 if widths[1] > widths[2] else 2] -= 1
+
+    def laid_out(row: tuple[str, ...]) -> str:
+        words = map(_fitted, row[:3], widths)
+        return "  " + "  ".join([*words, *map(str.rjust, row[3:], widths[3:])])
+
+    yield laid_out(header)
+    for day, own in itertools.groupby(sessions, lambda row: date.fromtimestamp(row["started_at"])):
+        yield f"{day:%A} {day.day} {day:%B %Y}"
+        for row in own:
+            line, notes = laid_out(_cells(row)), _notes(row)
+            if cell_len(line) + 2 + len(notes) <= width or not notes:
+                yield f"{line}  {notes}".rstrip()
+            else:
+                yield from (line, " " * (widths[0] + 4) + notes)
+
+
+def _fitted(text: str, width: int) -> str:
+    return set_cell_size(
+        text if cell_len(text) <= width else set_cell_size(text, width - 1) + "…", width
     )
-    return (row["id"], when, row["athlete"], row["workout"], *map(str, figures), ", ".join(notes))
+
+
+def _cells(row: Row) -> tuple[str, ...]:
+    figures = round(row["duration_s"] / 60), round(row["kcal"]), row["hr_avg"], row["hr_peak"]
+    return (
+        row["id"],
+        row["athlete"],
+        row["workout"],
+        *("" if n is None else str(n) for n in figures),
+    )
+
+
+def _notes(row: Row) -> str:
+    notes = [row["ending"]] * (row["ending"] != "finished") + ["simulated"] * row["simulated"]
+    return ", ".join(notes + ([f"felt {FELT_WORDS[row['felt']]}"] if row["felt"] else []))
 
 
 def _trends(sessions: list[Row]) -> Iterator[str]:
@@ -56,7 +111,8 @@ def _trends(sessions: list[Row]) -> Iterator[str]:
             continue
         yield ""
         kind = f"{workout}{', simulated' * simulated}"
-        yield f"Trend for {athlete} ({kind}) over the last {len(recent)} sessions"
+        title = f"Trend for {athlete} ({kind}) over the last {len(recent)} sessions"
+        yield from textwrap.wrap(title, _width())
         for name, measure in MEASURES.items():
             values = [value for value in map(measure, recent) if value is not None]
             if len(values) > 1:

@@ -9,12 +9,15 @@ from typer import Argument, Option
 
 from coach.cli import flags
 from coach.system.errors import InputError
+from coach.system.saving import save
 from coach.system.text import printable
 
 
 def plan(
     workout: flags.Workout = "intervals",
     athlete: flags.Athlete = None,
+    minutes: flags.Minutes = None,
+    equipment: flags.Equipment = None,
     past: Annotated[
         Path | None, Option("--from", metavar="FILE", help='JSON: {"done": ["rest"], "hr": 163}.')
     ] = None,
@@ -32,21 +35,21 @@ def plan(
     from coach.planning.past import continuing
     from coach.planning.planner import make_plan
     from coach.planning.telling import from_the_file
-    from coach.spec.athlete import load_athlete
     from coach.spec.catalogue import load_gym
     from coach.system.day import today
 
     if plot and plot.suffix.lower() != ".svg":
         raise InputError(f"{plot}: --plot draws SVG. End the name with .svg.")
-    rules, person = load_workout(workout, catalogue), load_athlete(athlete) if athlete else None
-    request = request_for(rules, person, load_gym(gym) if gym else None, today())
+    rules, person = load_workout(workout, catalogue).lasting(minutes), flags.athlete_in(athlete)
+    stations = flags.equipment_in(equipment, rules)
+    request = request_for(rules, person, load_gym(gym) if gym else None, today(), stations)
     if past:
         request = continuing(request, past)
-    if not request.done_s and workout not in shipped_workouts():
+    if not request.done_s and (minutes or workout not in shipped_workouts()):
         refuse_clashes(rules)
     made, tell = make_plan(request), from_the_file(rules, request.athlete)
     if plot:
-        flags.save(plot, plan_svg(made, request.ceiling, tell).encode())
+        save(plot, plan_svg(made, request.ceiling, tell).encode())
     if as_json:
         print(plan_message(made, rules, request.ceiling, tell).model_dump_json(ensure_ascii=True))
     else:
@@ -66,10 +69,9 @@ def check(
     from coach.cli.plan_view import calories_line
     from coach.kinds.files import load_workout
     from coach.kinds.saved_plans import check_file
-    from coach.spec.athlete import load_athlete
 
     rules = load_workout(workout, catalogue) if workout else None
-    person = load_athlete(athlete) if athlete else None
+    person = flags.athlete_in(athlete)
     verdict = check_file(file, rules, person, [catalogue] if catalogue else [])
     broken, admitted = list(map(str, verdict.broken)), list(map(str, verdict.admitted))
     if as_json:
@@ -96,13 +98,12 @@ def forecast(
     from coach.heart.backtest import backtest, score
     from coach.heart.estimator import Estimator
     from coach.heart.model import UNKNOWN_PERSON, Prior
-    from coach.spec.athlete import load_athlete
     from coach.spec.recordings import read_recording
 
     recording = read_recording(file)
     if not any(recording.met):
         raise InputError(f"{file}: has no `met` column, and a forecast needs the work. Add one.")
-    prior = Prior.of(load_athlete(athlete)) if athlete else UNKNOWN_PERSON
+    prior = Prior.of(person) if (person := flags.athlete_in(athlete)) else UNKNOWN_PERSON
     forecasts = backtest(recording, horizon, Estimator(prior))
     if as_json:
         print(json.dumps({"forecasts": [vars(entry) for entry in forecasts]}))

@@ -1,7 +1,6 @@
 """Getting started: scan and init."""
 
 import json
-import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -10,17 +9,13 @@ from typer import Argument, Option
 
 from coach.cli import flags
 from coach.system.errors import CannotError, InputError
+from coach.system.saving import save
 from coach.system.text import printable
 
 if TYPE_CHECKING:
     from devices.scanner import Sighting
 
 SCAN_S = 5.0
-SCREENING = (
-    "Has a doctor ever told you of a heart condition, or of high blood pressure?",
-    "Do you get chest pain, dizziness, fainting or unusual breathlessness?",
-    "Do you take medicine that affects your pulse, such as a beta blocker?",
-)
 
 
 def scan(
@@ -57,54 +52,50 @@ def init(
         bool | None, Option(help="A heart condition, symptoms, or medicine that affects the pulse.")
     ] = None,
     strap: flags.Strap = None,
+    equipment: flags.Equipment = None,
     force: Annotated[bool, Option("--force", help="Replace the file if it exists.")] = False,
 ) -> None:
     """Write an athlete file, from questions or from flags."""
     import tomlkit
 
+    from coach.cli import interview
     from coach.spec.athlete import Profile, athlete_id
+    from coach.spec.catalogue import shipped_catalogue
+    from coach.spec.enrolment import id_for
+    from coach.spec.equipment import parse_equipment
     from coach.spec.reading import validate
 
-    answers: dict[str, Any] = {
-        "name": name,
-        "age": age,
-        "weight_kg": weight_kg,
-        "weight_lb": weight_lb,
-    }
-    answers |= {"fitness": fitness, "hr_rest": hr_rest, "hr_max": hr_max, "hr_ceiling": hr_ceiling}
-    interview = age is None or (weight_kg, weight_lb) == (None, None)
+    answers: dict[str, Any] = {"name": name, "age": age}
+    answers |= {"weight_kg": weight_kg, "weight_lb": weight_lb, "fitness": fitness}
+    answers |= {"hr_rest": hr_rest, "hr_max": hr_max, "hr_ceiling": hr_ceiling}
+    if equipment is not None:
+        answers["equipment"] = parse_equipment(equipment, shipped_catalogue(), "--equipment")
+    asks = age is None or (weight_kg, weight_lb) == (None, None)
     try:
-        if interview:
-            _ask_about_the_body(answers)
-        if medical is None:
-            medical = max([typer.confirm(question, default=None) for question in SCREENING])
-        if medical and hr_ceiling is None and interview:
-            print("Then no ceiling is computed for you. Ask a clinician what rate to stay under.")
-            _ask(answers, "hr_ceiling", "That heart rate (Enter if you have none yet)")
+        if asks:
+            interview.ask_about_the_body(answers)
+        medical = interview.ask_about_health() if medical is None else medical
+        if medical and hr_ceiling is None and asks:
+            interview.ask_for_a_ceiling(answers)
         answers |= {"medical_caution": medical or None}
-        profile = validate(Profile, _given(answers), "coach init")
-        answers["strap"] = strap or (_choose_strap() if interview else None)
+        validate(Profile, _given(answers), "coach init")
+        answers["strap"] = strap or (_choose_strap() if asks else None)
+        if asks and equipment is None:
+            answers["equipment"] = interview.ask_about_equipment()
     except typer.Abort:
         raise InputError(
             "\ncoach init: a question went unanswered. To ask none, give --age, --weight-kg, and "
             "--medical or --no-medical."
         ) from None
 
-    file = file or Path(
-        re.sub(r"\W+", "-", profile.name or "").strip("-").lower()[:60] or "athlete"
-    )
+    profile = validate(Profile, _given(answers), "coach init")
+    file = file or Path(id_for(profile.name))
     file = file if file.name.lower().endswith(".toml") else Path(f"{file}.toml")
     athlete_id(file)
     if file.exists() and not force:
         raise InputError(f"{file}: exists already. Name another file, or give --force.")
-    flags.save(file, tomlkit.dumps(_given(answers)).encode())
-    print(printable(f"Wrote {file}. Your ceiling is {profile.ceiling_bpm} bpm."))
-    if profile.warning:
-        print(f"Warning: {profile.warning}")
-    if not answers["strap"]:
-        print('Find your strap with `coach scan`, and add it to the file as strap = "its name".')
-    print(printable(f"Then: coach run --athlete {file}"))
-    print("With no equipment, add --workout bodyweight; with some, list it in a --gym file.")
+    save(file, tomlkit.dumps(_given(answers)).encode())
+    print("\n".join(map(printable, interview.understood(profile, file))))
 
 
 def survey(seconds: float, adapter: str | None, *, everything: bool = False) -> list["Sighting"]:
@@ -125,39 +116,6 @@ def _line(sighting: "Sighting") -> str:
 
 def _given(answers: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in answers.items() if value is not None}
-
-
-def _ask_about_the_body(answers: dict[str, Any]) -> None:
-    _ask(answers, "name", "Your name")
-    _ask(answers, "age", "Age", needed=True)
-    while answers["weight_kg"] is None and answers["weight_lb"] is None:
-        reply = typer.prompt("Weight, as in 75 kg or 165 lb").lower()
-        key = "weight_lb" if "lb" in reply else "weight_kg"
-        _accept(answers, key, reply.strip("kglbs .").replace(",", "."))
-    _ask(answers, "fitness", "Fitness: low, average, high or athlete (Enter for average)")
-    _ask(answers, "hr_rest", "Resting heart rate (Enter if unknown)")
-    _ask(answers, "hr_max", "Maximum heart rate, if it was measured (Enter if not)")
-
-
-def _ask(answers: dict[str, Any], key: str, question: str, *, needed: bool = False) -> None:
-    while answers[key] is None:
-        reply = typer.prompt(question, default=None if needed else "", show_default=False).strip()
-        if not reply and not needed:
-            return
-        _accept(answers, key, reply.lower() if key == "fitness" else reply)
-
-
-def _accept(answers: dict[str, Any], key: str, reply: str) -> None:
-    from pydantic import TypeAdapter, ValidationError
-
-    from coach.spec.athlete import Profile
-
-    field = Profile.model_fields[key]
-    bounded: Any = Annotated[field.annotation, field]
-    try:
-        answers[key] = TypeAdapter(bounded).validate_python(reply)
-    except ValidationError as error:
-        print(f"{error.errors()[0]['msg'].replace('Input', 'That')}.")
 
 
 def _choose_strap() -> str | None:

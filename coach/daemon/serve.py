@@ -10,17 +10,20 @@ import webbrowser
 from collections.abc import Coroutine
 
 from coach.display.server import serving
+from coach.household.desk import Desk
 from coach.mqtt import home_assistant, topics
 from coach.mqtt.broker import EmbeddedBroker
 from coach.mqtt.link import Link
-from coach.mqtt.messages import Status
+from coach.mqtt.messages import MAX_COMMAND_BYTES, MAX_UPLOAD_BYTES, Status
 from coach.records.exports import export
 from coach.records.journal import Journal
+from coach.room.inbox import Inbox
 from coach.room.options import Options
-from coach.room.participant import Participant, Shared
+from coach.room.participant import Participant
 from coach.room.pool import Pool
 from coach.room.room import Room
 from coach.room.roster import Roster
+from coach.room.shared import Shared
 from coach.session.stations import Stations
 from coach.system import ticker
 from coach.system.output import Output
@@ -29,7 +32,6 @@ from coach.terminal.live import Terminal
 
 log = logging.getLogger(__name__)
 
-MAX_INCOMING_BYTES = 8192
 FIRST_CONNECTION_S = 1.0
 LAST_WORDS_S = 0.3  # for the broker to pass on the final state
 
@@ -46,18 +48,22 @@ async def serve(options: Options) -> None:
         output = stack.enter_context(Output().running())
         pool = await stack.enter_async_context(Pool(lambda: room.everyone))
         if options.check_workout:
-            await pool.refuse_clashes(options.workouts[0])
+            await pool.refuse_clashes(options.workouts[0].lasting(options.minutes))
 
         broker, address = None, options.broker
         if address is None:
             broker = EmbeddedBroker(options.mqtt_port, options.mqtt_host)
             address = (await stack.enter_async_context(broker)).address
         status_topic = topics.daemon(options.daemon_id, "status")
-        online, offline = (Status(online=is_up).model_dump_json() for is_up in (True, False))
+        online, offline = (
+            status.model_dump_json(exclude_defaults=True)
+            for status in (Status(online=True, sets_up=options.sets_up), Status(online=False))
+        )
         link = Link(
             address,
-            lambda *message: room.on_message(*message),
-            max_bytes=MAX_INCOMING_BYTES,
+            lambda *message: inbox.on_message(*message),
+            max_bytes=MAX_COMMAND_BYTES,
+            large={"upload": 2 * MAX_UPLOAD_BYTES},
             will=(status_topic, offline),
         )
         journal = stack.enter_context(contextlib.closing(Journal(options.data_folder)))
@@ -65,6 +71,8 @@ async def serve(options: Options) -> None:
         shared = Shared(options, link, journal, stations, on_plan_wanted=pool.wake)
         roster = Roster(shared)
         room = Room(shared, roster)
+        desk = Desk(options, roster)
+        inbox = Inbox(shared, roster, room, desk.services)
         terminal = Terminal(output, room, stop)
         shared.on_cue, shared.on_summary = terminal.on_cue, terminal.on_summary
 
@@ -74,17 +82,21 @@ async def serve(options: Options) -> None:
         stack.callback(link.publish, status_topic, offline, retain=True)
         stack.callback(lambda: _rescue(room.everyone) if journal.problem else None)
         stack.push_async_callback(roster.close)
+        stack.push_async_callback(desk.close)
         await roster.open()
-        link.publish(status_topic, online, retain=True)
         link.subscribe(topics.daemon(options.daemon_id, "command"))
+        link.publish(status_topic, online, retain=True)
         link.subscribe(*[home_assistant.STATUS_TOPIC] * options.home_assistant)
 
         output.show(f"{display.directions([p.athlete for p in room.everyone])}\nBroker:  {address}")
+        if not room.everyone:
+            phone = "" if options.display.host else " For a phone, start again with --lan."
+            output.show(f"Nobody is set up yet: open the display.{phone}")
         if options.opens_browser:
             threading.Thread(target=webbrowser.open, args=[display.url], daemon=True).start()
         if broker:
             await start(broker.supervise(link.connected.is_set))
-        for work in (pool.run(), roster.watch(), room.export_on_request(), terminal.run()):
+        for work in (pool.run(), roster.watch(), inbox.run(), terminal.run()):
             await start(work)
         with contextlib.suppress(TimeoutError):
             await asyncio.wait_for(link.connected.wait(), FIRST_CONNECTION_S)

@@ -14,6 +14,7 @@ from coach.mqtt.messages import MODELS, File, Reply
 OVERVIEW = ("state", "info")  # what a wall needs; the rest goes only to a screen about one athlete
 DETAIL = ("plan", "trace", "summary")
 MAX_TOPICS = 5000
+MAX_UNANSWERED = 50
 UNKNOWN_AGE_MS = 10**9
 
 Key = tuple[str, str]  # an athlete's or daemon's id, and a leaf
@@ -26,11 +27,16 @@ class Screen:
     owed: dict[Key, None] = field(default_factory=dict)  # keys only, so it cannot grow
     replies: list[str] = field(default_factory=list)
     news: asyncio.Event = field(default_factory=asyncio.Event)
-    asked: dict[str, None] = field(default_factory=dict)
+    asked: dict[str, int | None] = field(default_factory=dict)  # our ids, and the screen's own
 
     def wants(self, key: Key) -> bool:
         id, leaf = key
         return leaf == "status" or (self.grant.sees(id) and (leaf in OVERVIEW or id == self.focus))
+
+    def tell(self, reply: Reply) -> None:
+        if len(self.replies) < MAX_UNANSWERED:
+            self.replies.append(reply.model_dump_json())
+            self.news.set()
 
     def owe(self, key: Key) -> None:
         if self.wants(key):
@@ -41,7 +47,7 @@ class Screen:
 class Hub:
     def __init__(self) -> None:
         self.screens: set[Screen] = set()
-        self.downloads: dict[object, asyncio.Future[File | Reply]] = {}
+        self.awaited: dict[object, asyncio.Future[File | Reply]] = {}
         self._latest: dict[Key, tuple[str, float | None]] = {}
 
     @staticmethod
@@ -85,10 +91,10 @@ class Hub:
         )
 
     def _answer(self, message: File | Reply) -> None:
-        waiting = self.downloads.get(message.id)
-        if waiting and not waiting.done() and (isinstance(message, File) or not message.accepted):
+        waiting = self.awaited.get(message.id)
+        is_promise = isinstance(message, Reply) and message.accepted and message.command == "export"
+        if waiting and not waiting.done() and not is_promise:
             waiting.set_result(message)
         for screen in self.screens:
-            if isinstance(message, Reply) and screen.asked.pop(str(message.id), False) is None:
-                screen.replies.append(message.model_dump_json())
-                screen.news.set()
+            if isinstance(message, Reply) and str(message.id) in screen.asked:
+                screen.tell(message.model_copy(update={"id": screen.asked.pop(str(message.id))}))

@@ -7,26 +7,24 @@ import secrets
 from aiohttp import WSMsgType, web
 from pydantic import Field, ValidationError
 
-from coach.display.hub import Hub, Screen
+from coach.display.hub import MAX_UNANSWERED, Hub, Screen
 from coach.mqtt import topics
 from coach.mqtt.link import Link
-from coach.mqtt.messages import Command, Reply
-from coach.session.state import Message
+from coach.mqtt.messages import MAX_COMMAND_BYTES, Command, Reply
 
 HEARTBEAT_S = 1.0
 GATHER_S = 0.02  # a class's states come together, and go out as one frame
 STUCK_S = 10.0
-MAX_UNANSWERED = 50
 TOPIC_LEVEL = r"^[^/+#\x00-\x1f\x7f-\x9f]{1,80}$"
 
 
-class _FromScreen(Message):
+class _FromScreen(Command):
     """With no `command`, it says which athlete the screen is about."""
 
     athlete: str | None = Field(None, pattern=TOPIC_LEVEL)
     daemon: str | None = Field(None, pattern=TOPIC_LEVEL)
-    command: str | None = Field(None, max_length=40)
-    workout: str | None = Field(None, max_length=200)
+    command: str = Field("", max_length=40)
+    id: int | None = None
 
 
 async def converse(socket: web.WebSocketResponse, screen: Screen, hub: Hub, link: Link) -> None:
@@ -62,13 +60,11 @@ async def _receive(socket: web.WebSocketResponse, screen: Screen, hub: Hub, link
             )
         except ValidationError:
             continue
-        if asked.command is None:
+        if not asked.command:
             screen.focus = asked.athlete
             hub.catch_up(screen)
-        elif (refusal := _pass_on(asked, screen, link)) and len(screen.replies) < MAX_UNANSWERED:
-            reply = Reply(id=None, command=asked.command, accepted=False, reason=refusal)
-            screen.replies.append(reply.model_dump_json())
-            screen.news.set()
+        elif refusal := _pass_on(asked, screen, link):
+            screen.tell(Reply(id=asked.id, command=asked.command, accepted=False, reason=refusal))
 
 
 def _pass_on(asked: _FromScreen, screen: Screen, link: Link) -> str | None:
@@ -80,7 +76,9 @@ def _pass_on(asked: _FromScreen, screen: Screen, link: Link) -> str | None:
     else:
         return "This link cannot control that"
     id = secrets.token_hex(8)
-    screen.asked = dict.fromkeys([*list(screen.asked)[-MAX_UNANSWERED:], id])
-    command = Command(command=asked.command or "", id=id, workout=asked.workout)
-    sent = link.publish(topic, command.model_dump_json(exclude_none=True))
-    return None if sent else "The coach cannot be reached"
+    screen.asked = dict([*list(screen.asked.items())[-MAX_UNANSWERED:], (id, asked.id)])
+    given = asked.model_dump(exclude_unset=True, exclude={"athlete", "daemon"})
+    payload = Command(**given | {"id": id}).model_dump_json(exclude_unset=True)
+    if len(payload.encode()) > MAX_COMMAND_BYTES:
+        return "That is too long"
+    return None if link.publish(topic, payload) else "The coach cannot be reached"

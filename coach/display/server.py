@@ -1,11 +1,8 @@
 """The display's web server: an MQTT client like any other."""
 
-import asyncio
-import base64
 import contextlib
 import io
 import re
-import secrets
 from collections.abc import AsyncIterator, Sequence
 from pathlib import Path
 from urllib.parse import urlencode
@@ -15,13 +12,13 @@ from aiohttp import web
 from aiohttp.typedefs import Handler
 
 from coach.display.access import CONTROL, WATCH, Grant, Tokens, is_our_host
+from coach.display.files import Files
 from coach.display.hub import Hub, Screen
 from coach.display.options import DisplayOptions
 from coach.display.screens import TOPIC_LEVEL, converse
-from coach.mqtt import topics
 from coach.mqtt.address import Address
 from coach.mqtt.link import Link
-from coach.mqtt.messages import DOWNLOADS, Command, Reply
+from coach.mqtt.messages import MAX_COMMAND_BYTES, MAX_MESSAGE_BYTES
 from coach.spec.athlete import Athlete
 from coach.system import ports
 
@@ -39,14 +36,14 @@ HEADERS = {
     "X-Content-Type-Options": "nosniff",
     "Cache-Control": "no-store",
 }
-MAX_MESSAGE_BYTES = 2_000_000
 MAX_SCREENS = 500
-DOWNLOAD_S = 60
+PAGES = {"/": "index.html", "/plain": "plain.html"}
 
 
 class Display:
     def __init__(self, options: DisplayOptions, port: int, hub: Hub, link: Link) -> None:
         self._hub, self._link = hub, link
+        self._transfers = Files(hub, link)
         self._tokens = (
             Tokens(options.data_folder, renew=options.renew_links) if options.host else None
         )
@@ -76,14 +73,17 @@ class Display:
             return await handler(request)
 
         async def add_headers(_request: web.Request, response: web.StreamResponse) -> None:
-            response.headers.update(HEADERS)
+            for name, value in HEADERS.items():
+                response.headers.setdefault(name, value)
 
         app = web.Application(middlewares=[guarded])
         app.on_response_prepare.append(add_headers)
-        app.router.add_get("/", self._page)
+        for path in PAGES:
+            app.router.add_get(path, self._page)
         app.router.add_get("/static/{name}", self._static)
         app.router.add_get("/ws", self._socket)
         app.router.add_get("/download", self._download)
+        app.router.add_post("/upload", self._upload)
         app.router.add_get("/qr", self._qr_code)
         return app
 
@@ -93,7 +93,7 @@ class Display:
         if (
             not is_our_host(host, lan=self._tokens is not None)
             or origin not in (None, f"http://{host}", f"https://{host}")
-            or (foreign and request.path != "/")  # a link to the page is harmless
+            or (foreign and request.path not in PAGES)  # a link to the page is harmless
         ):
             raise web.HTTPForbidden(text="Open the address that the coach printed.")
 
@@ -104,6 +104,10 @@ class Display:
         if grant is None:
             raise web.HTTPForbidden(text=self._read("refused.html"), content_type="text/html")
         return grant
+
+    def _must_control(self, request: web.Request) -> None:
+        if not self._grant(request).controls:
+            raise web.HTTPForbidden(text="This link can only watch.")
 
     def _athlete(self, request: web.Request) -> str:
         athlete = request.query.get("athlete", "")
@@ -116,7 +120,7 @@ class Display:
 
     async def _page(self, request: web.Request) -> web.Response:
         self._grant(request)
-        return web.Response(text=self._read("index.html"), content_type="text/html")
+        return web.Response(text=self._read(PAGES[request.path]), content_type="text/html")
 
     async def _static(self, request: web.Request) -> web.Response:
         name = request.match_info["name"]
@@ -128,7 +132,9 @@ class Display:
         grant = self._grant(request)
         if len(self._hub.screens) >= MAX_SCREENS:
             raise web.HTTPServiceUnavailable(text="Too many screens.")
-        socket = web.WebSocketResponse(max_msg_size=2048, compress=False, timeout=1)
+        socket = web.WebSocketResponse(
+            max_msg_size=2 * MAX_COMMAND_BYTES, compress=False, timeout=1
+        )
         await socket.prepare(request)
         try:
             with contextlib.suppress(ConnectionError):
@@ -141,29 +147,17 @@ class Display:
         return socket
 
     async def _download(self, request: web.Request) -> web.Response:
-        athlete, format = self._athlete(request), request.query.get("format", "")
-        if format not in DOWNLOADS:
-            raise web.HTTPNotFound(text="No such format.")
-        command = Command(command="export", id=secrets.token_hex(8), format=format)
-        self._hub.downloads[command.id] = asyncio.get_running_loop().create_future()
-        try:
-            sent = self._link.publish(topics.athlete(athlete, "command"), command.model_dump_json())
-            answer = await asyncio.wait_for(self._hub.downloads[command.id], DOWNLOAD_S * sent)
-        except TimeoutError:
-            raise web.HTTPGatewayTimeout(
-                text="The coach did not answer. Use `coach export`."
-            ) from None
-        finally:
-            del self._hub.downloads[command.id]
-        if isinstance(answer, Reply):
-            raise web.HTTPConflict(text=answer.reason)
-        name = re.sub(r"[^\w.-]", "_", answer.name, flags=re.ASCII)
-        disposition = {"Content-Disposition": f'attachment; filename="workout-{name}"'}
-        return web.Response(body=base64.b64decode(answer.base64), headers=disposition)
+        """A link that only watches has the workout on its screen, and none before it."""
+        if "session" in request.query:
+            self._must_control(request)
+        return await self._transfers.download(self._athlete(request), request)
+
+    async def _upload(self, request: web.Request) -> web.Response:
+        self._must_control(request)
+        return await self._transfers.upload(self._athlete(request), request)
 
     async def _qr_code(self, request: web.Request) -> web.Response:
-        if not self._grant(request).controls:
-            raise web.HTTPForbidden(text="This link can only watch.")
+        self._must_control(request)
         picture = io.BytesIO()
         code = segno.make(self.link_for(Grant(True, self._athlete(request))), micro=False)
         code.save(picture, kind="svg", light="#fff", omitsize=True)

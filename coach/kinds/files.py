@@ -10,9 +10,9 @@ from coach.kinds import kind_of
 from coach.kinds.imports import READERS, imported
 from coach.planning.workout import Workout
 from coach.spec.catalogue import load_catalogue, shipped_catalogue
-from coach.spec.reading import CONFIG, LIMIT_MB, read_toml, suggest, validate
+from coach.spec.reading import CONFIG, LIMIT_MB, parse_toml, read_toml, suggest, validate
 from coach.system.errors import InputError
-from coach.system.text import read_text
+from coach.system.text import decoded, read_bytes
 
 DEFAULT_WORKOUT = "intervals"
 
@@ -37,12 +37,23 @@ def load_workout(
     elif not path.suffix and not path.is_file():
         cure = suggest(str(workout), shipped_workouts())
         raise InputError(f"{workout}: neither a shipped workout nor a file. {cure}")
-    table = {"name": path.stem} | (_import(path) or _with_parent(path))
+    table = _table(path, read_bytes(path, LIMIT_MB))
     extra = table.pop("catalogue", None)
     if not isinstance(extra, str | None):
         raise InputError(f'{path}: `catalogue` names a file, as in catalogue = "mine.toml".')
     files = ([path.parent / extra] if extra else []) + ([Path(catalogue)] if catalogue else [])
     return workout_from(table, path, files)
+
+
+def read_workout(file_name: str, data: bytes, catalogue: Path | None = None) -> Workout:
+    """One that was sent from elsewhere, and so may name no file on this machine."""
+    path = Path(file_name)
+    if path.suffix.lower() not in (".toml", *READERS):
+        raise InputError(f"{path}: choose a file that ends in .toml, {', '.join(READERS)}.")
+    table = _table(path, data)
+    if "catalogue" in table:
+        raise InputError(f"{path}: remove `catalogue`, and give that file to `coach run` instead.")
+    return workout_from(table, path, [catalogue] if catalogue else [])
 
 
 def workout_from(table: dict[str, Any], source: Path, catalogues: list[Path]) -> Workout:
@@ -53,12 +64,11 @@ def workout_from(table: dict[str, Any], source: Path, catalogues: list[Path]) ->
     return validate(kind_of(table), table, source)
 
 
-def _import(path: Path) -> dict[str, Any] | None:
-    """None for TOML, which is a workout under any name."""
-    if path.suffix.lower() not in READERS:
-        return None
-    text = read_text(path, LIMIT_MB, legacy=True)
-    return None if _is_toml(text) else imported(path, text)
+def _table(path: Path, data: bytes) -> dict[str, Any]:
+    """TOML is a workout under any name."""
+    if path.suffix.lower() in READERS and not _is_toml(text := decoded(data, path, legacy=True)):
+        return {"name": path.stem} | imported(path, text)
+    return {"name": path.stem} | _with_parent(parse_toml(decoded(data, path), path), path)
 
 
 def _is_toml(text: str) -> bool:
@@ -69,8 +79,7 @@ def _is_toml(text: str) -> bool:
         return bool(re.match(r"(?:\s*#.*\n)*\s*(?:[a-z_]+ *=|\[\[blocks]])", text))
 
 
-def _with_parent(path: Path) -> dict[str, Any]:
-    table = read_toml(path)
+def _with_parent(table: dict[str, Any], path: Path) -> dict[str, Any]:
     if not table:
         raise InputError(f'{path}: is empty. Begin it with extends = "{DEFAULT_WORKOUT}".')
     parent = table.pop("extends", None if table.keys() & {"model", "blocks"} else DEFAULT_WORKOUT)
@@ -79,6 +88,7 @@ def _with_parent(path: Path) -> dict[str, Any]:
     if parent not in shipped_workouts():
         cure = suggest(str(parent), shipped_workouts())
         raise InputError(f"{path}: `extends` must name a shipped workout. {cure}")
-    inherited = _with_parent(CONFIG / "workouts" / f"{parent}.toml")
+    parents_path = CONFIG / "workouts" / f"{parent}.toml"
+    inherited = _with_parent(read_toml(parents_path), parents_path)
     del inherited["description"]
     return inherited | table

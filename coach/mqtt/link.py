@@ -8,7 +8,7 @@ import ssl
 import sys
 import threading
 from collections import defaultdict, deque
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from paho.mqtt.client import Client, MQTTMessage
@@ -38,13 +38,16 @@ class Link:
         on_message: Handler,
         *,
         max_bytes: int,
+        large: Mapping[str, int] | None = None,
         will: tuple[str, str] | None = None,
     ) -> None:
+        """`large` gives the leaves that may pass `max_bytes`, each with its own limit."""
         self.address = address
         self.connected = asyncio.Event()
         self.problem: str | None = None
         self._on_message = on_message
         self._max_bytes = max_bytes
+        self._large = large or {}
         self._retained: dict[str, str] = {}
         self._subscribed: set[str] = set()
         self._inbox: dict[str, deque[MQTTMessage]] = self._new_inbox()
@@ -120,12 +123,14 @@ class Link:
             log.warning("%s Trying again.", self.problem)
 
     def _receive(self, message: MQTTMessage) -> None:
-        if len(message.payload) > self._max_bytes:
+        size, leaf = len(message.payload), message.topic.rpartition("/")[2]
+        if size > self._large.get(leaf, self._max_bytes):
             return
         with self._inbox_lock:
             if not self._inbox:
                 self._soon(self._hand_over)
-            if len(self._inbox) < MAX_TOPICS:
+            is_flood = size > self._max_bytes and len(self._inbox.get(message.topic, ())) > 1
+            if len(self._inbox) < MAX_TOPICS and not is_flood:
                 self._inbox[message.topic].append(message)
 
     def _hand_over(self) -> None:

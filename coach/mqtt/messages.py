@@ -6,10 +6,16 @@ from pydantic import BaseModel, Field
 
 from coach.mqtt.readings import HeartRate
 from coach.planning.message import PlanMessage
+from coach.progress.suggestion import Suggestion
 from coach.records.summary import Summary
+from coach.safety.feeling import Felt
 from coach.session.state import Answer, Message, State
 
-DOWNLOADS = ("fit", "html")
+DOWNLOADS = ("fit", "html", "tcx", "csv", "json")
+MAX_COMMAND_BYTES = 8192
+MAX_MESSAGE_BYTES = 2_000_000  # the embedded broker takes little more
+MAX_UPLOAD_BYTES = 256_000
+_FOR_THE_PAGE = "Between the page and the daemon, and may change"
 
 
 class Command(Message):
@@ -18,20 +24,42 @@ class Command(Message):
     command: str = Field(max_length=40)
     id: str | int | None = Field(None, description="Any unique text; the reply repeats it")
     workout: str | None = Field(None, description="For `choose`")
+    minutes: int | None = Field(None, description="For `choose`; null for the workout's own")
+    equipment: list[str] | None = Field(None, description="For `choose`; null for the athlete's")
+    felt: Felt | None = Field(None, description="For `rate`")
     format: str | None = Field(None, description="For `export`")
+    session: str | None = Field(None, description="For `export`; the finished one if left out")
+    data: dict[str, Any] = Field({}, description=_FOR_THE_PAGE)
 
 
-class Reply(Answer):
+class Upload(Message):
+    """A workout file for one athlete. It is answered on `reply`."""
+
+    id: str | int | None = None
+    name: str = Field(max_length=200, description="Its ending says what kind of file it is")
+    base64: str
+
+
+class Outcome(Answer):
+    data: dict[str, Any] | None = Field(None, description=_FOR_THE_PAGE)
+
+
+class Reply(Outcome):
     """The answer to a command."""
 
     id: str | int | None
     command: str | None
+
+    def payload(self) -> str:
+        return self.model_dump_json(exclude=set() if self.data else {"data"})
 
 
 class Choice(Message):
     name: str
     description: str | None
     minutes: int
+    lengths: tuple[int, int] | None = Field(None, description="The `minutes` that it can be given")
+    own: bool = Field(False, description="Added by this athlete")
 
 
 class Info(Message):
@@ -48,6 +76,14 @@ class Info(Message):
     strap_problem: str | None
     battery: int | None
     warning: str | None
+    own_ceiling: int | None = Field(None, description="A workout may have a lower one")
+    minutes: int | None = Field(None, description="As chosen, in place of the workout's own")
+    equipment: list[str] | None = Field(None, description="Null for every station")
+    stations: dict[str, str] = Field({}, description="What can be chosen, with labels")
+    suggestion: Suggestion | None = None
+    feeling: str | None = Field(None, description="What the last `rate` did to the effort")
+    editable: bool = Field(False, description="Whether the page can change the athlete file")
+    strap_with: str | None = Field(None, description="Who has the strap that this person shares")
 
 
 class Trace(Message):
@@ -65,12 +101,14 @@ class File(Message):
     id: str | int | None
     name: str
     base64: str
+    gzip: bool = Field(False, description="For `tcx`, `csv` and `json`")
 
 
 class Status(Message):
     """Whether a daemon is there. Retained, and its last will."""
 
     online: bool
+    sets_up: bool = Field(False, description="Whether the page can add people")
 
 
 MODELS: dict[str, type[BaseModel]] = {
@@ -83,6 +121,7 @@ MODELS: dict[str, type[BaseModel]] = {
     "file": File,
     "status": Status,
     "command": Command,
+    "upload": Upload,
     "hr": HeartRate,
 }
 

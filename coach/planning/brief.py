@@ -10,8 +10,10 @@ from coach.heart.outlook import Seen
 from coach.planning.request import Request
 from coach.planning.workout import Workout
 from coach.safety.effort import Effort, Limit
+from coach.safety.feeling import NO_FEELING, Feeling
 from coach.spec.athlete import Athlete, example_athlete
-from coach.spec.catalogue import Exercise, Gym
+from coach.spec.catalogue import Gym
+from coach.spec.equipment import stations_in
 from coach.spec.reading import suggest
 from coach.system.errors import InputError
 
@@ -22,6 +24,7 @@ class Brief:
     workout: Workout
     gym: Gym | None = None
     day: int = 0
+    feeling: Feeling = NO_FEELING
 
     def __post_init__(self) -> None:
         catalogue, athlete, workout = self.workout.catalogue, self.athlete, self.workout
@@ -32,11 +35,17 @@ class Brief:
                     f"{athlete.source}: `exclude` names the unknown exercise `{name}`. "
                     + suggest(name, known)
                 )
+        stations = stations_in(catalogue)
+        for name in sorted(set(athlete.equipment or ()) - stations.keys()):
+            raise InputError(
+                f"{athlete.source}: `equipment` names `{name}`, which no exercise uses. "
+                + suggest(name, stations)
+            )
         if not self.choices(self.allowed):
             raise InputError(
                 f"{workout.name}: none of its exercises is left for {athlete.display_name}. Check "
-                "`exclude`, `high_impact` and `max_met` in the athlete file, and the gym file's "
-                "stations."
+                "the equipment; `exclude`, `high_impact` and `max_met` in the athlete file; and "
+                "the gym file's stations."
             )
 
     @cached_property
@@ -55,7 +64,11 @@ class Brief:
 
     @cached_property
     def allowed(self) -> frozenset[str]:
-        return frozenset(n for n, e in self.workout.catalogue.items() if self._allows(n, e))
+        return frozenset(
+            name
+            for name in self.workout.catalogue
+            if self.can_do(name) and self.workout.permits(name, self.athlete)
+        )
 
     def choices(self, allowed: frozenset[str]) -> set[str]:
         """Which of these the workout itself is made of."""
@@ -63,7 +76,8 @@ class Brief:
 
     def effort(self, earned: float = 1.0) -> Effort:
         efforts = (self.workout.catalogue[name].efforts for name in self.choices(self.allowed))
-        return Effort(self.athlete, self.ceiling, min(e[0].met for e in efforts), earned)
+        lightest_met = min(ladder[0].met for ladder in efforts)
+        return Effort(self.athlete, self.ceiling, lightest_met, earned, self.feeling)
 
     def first_request(self) -> Request[Workout]:
         """For the whole workout, knowing only the profile."""
@@ -75,24 +89,32 @@ class Brief:
             workout, ceiling, self.allowed, outlook, self.athlete, self.day, band=band, limit=limit
         )
 
-    def _allows(self, name: str, exercise: Exercise) -> bool:
-        athlete = self.athlete
+    def can_do(self, name: str) -> bool:
+        """Whether the person and the place allow it, whatever the workout says."""
+        athlete, exercise = self.athlete, self.workout.catalogue[name]
         if name in athlete.exclude or exercise.family in athlete.exclude:
             return False
         if exercise.efforts[0].met > (athlete.max_met or math.inf):
             return False
         if exercise.impact == "high" and not athlete.high_impact:
             return False
-        if exercise.station and self.gym and not self.gym.stations.get(exercise.station):
-            return False
-        return self.workout.permits(name, athlete)
+        return exercise.station is None or self._has(exercise.station)
+
+    def _has(self, station: str) -> bool:
+        own, gym = self.athlete.equipment, self.gym
+        return (own is None or station in own) and (gym is None or bool(gym.stations.get(station)))
 
 
 def request_for(
-    workout: Workout, athlete: Athlete | None = None, gym: Gym | None = None, day: int = 0
+    workout: Workout,
+    athlete: Athlete | None = None,
+    gym: Gym | None = None,
+    day: int = 0,
+    equipment: tuple[str, ...] | None = None,
 ) -> Request[Workout]:
     """With no athlete it is for the example; or if it is not personal, under its own ceiling."""
-    request = Brief(athlete or example_athlete(), workout, gym, day).first_request()
+    person = (athlete or example_athlete()).having(equipment)
+    request = Brief(person, workout, gym, day).first_request()
     if athlete is None and not workout.is_personal:
         return replace(request, ceiling=workout.hr_max or request.ceiling)
     return request

@@ -1,5 +1,7 @@
 """Finding the settings of a workout that contradict each other."""
 
+from collections.abc import Callable
+
 from coach.planning.workout import Workout
 from coach.system.errors import InputError
 
@@ -20,6 +22,12 @@ def refuse_clashes(workout: Workout) -> None:
         f"{workout.name}: these rules clash, so that no plan of {workout.minutes} minutes keeps "
         f"them all: {', '.join(clashing)}. Loosen one of them, or change `minutes`."
     )
+
+
+def read_and_check(read: Callable[[str, bytes], Workout], file_name: str, data: bytes) -> Workout:
+    """One job for a worker, since either part can take seconds."""
+    refuse_clashes(workout := read(file_name, data))
+    return workout
 
 
 def _shown(workout: Workout, setting: str) -> str:

@@ -12,7 +12,8 @@ from coach.spec.athlete import KG_PER_LB, Athlete
 from coach.spec.catalogue import Exercise
 from coach.spec.menu import Menu
 from coach.spec.plan import Pulses, Role, SetShape, Step, Timeline
-from coach.spec.reading import Settings, Text, suggest
+from coach.spec.reading import Settings, Text, suggest, validate
+from coach.system.errors import InputError
 
 if TYPE_CHECKING:
     from coach.planning.request import Draft, Request
@@ -30,6 +31,7 @@ class Workout(Settings):
     touchable_bpm: ClassVar[int] = 0  # how far past its own `hr_max` the guard acts
     promise_s: ClassVar[int] = 61  # bouts that begin this soon change only for safety
     switches_off: ClassVar[Mapping[str, Any]] = {}  # settings that can clash, with no effect
+    lengths: ClassVar[tuple[int, int]] = (5, 120)  # the least and most minutes to ask for
     rules_of_rounds: ClassVar[frozenset[str]] = frozenset()  # which a view by minutes may blur
 
     name: Text
@@ -44,6 +46,20 @@ class Workout(Settings):
 
     def settings(self) -> dict[str, Any]:
         return self.model_dump(mode="json", exclude={"catalogue"})
+
+    def lasting(self, minutes: int | None) -> Self:
+        """This workout at another length, or with None as it is. Raises InputError."""
+        least, most = self.lengths
+        if minutes is None or 60 * minutes == self.total_s:
+            return self
+        if not least <= minutes <= most:
+            raise InputError(f"{self.name} can last from {least} to {most} minutes, not {minutes}.")
+        table = self.settings() | {"catalogue": self.catalogue, "minutes": minutes}
+        return validate(type(self), table | self.changes_for(minutes), self.name)
+
+    def changes_for(self, minutes: int) -> dict[str, Any]:
+        """The other settings that have to move with the length."""
+        return {}
 
     def is_still(self, settings: Mapping[str, Any]) -> bool:
         """Whether a session that was begun under these settings can go on under this workout."""

@@ -53,6 +53,19 @@ MIGRATIONS: list[list[str | Callable[[sqlite3.Connection], None]]] = [
         upgrades.to_version_2,
     ],
     [upgrades.to_version_3],
+    [
+        "ALTER TABLE sessions ADD COLUMN felt TEXT",
+        # Worked out from the samples, and again when missing, so a new method need only empty it.
+        """CREATE TABLE measures (
+            session TEXT PRIMARY KEY REFERENCES sessions ON DELETE CASCADE,
+            measures TEXT NOT NULL)""",
+        """CREATE TABLE selections (
+            athlete TEXT PRIMARY KEY, workout TEXT NOT NULL, minutes INTEGER,
+            equipment TEXT NOT NULL, file_equipment TEXT NOT NULL)""",
+        """CREATE TABLE workouts (
+            athlete TEXT NOT NULL, name TEXT NOT NULL, file_name TEXT NOT NULL, data BLOB NOT NULL,
+            PRIMARY KEY (athlete, name))""",
+    ],
 ]
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from coach.safety.feeling import Felt
 from coach.session.log import Event, PausedSample, Sample
 
 # "open" is under way, or interrupted and perhaps still to be resumed.
@@ -30,5 +31,6 @@ class Record:
     samples: list[Sample] = field(default_factory=list)
     events: list[Event] = field(default_factory=list)
     ending: Ending = "open"
+    felt: Felt | None = None
     paused: list[PausedSample] = field(default_factory=list)
     plans: list[dict[str, Any]] = field(default_factory=list)  # only when read from the journal

@@ -11,9 +11,12 @@ from coach.heart.estimator import FADE_DAYS, Estimator
 from coach.heart.model import Prior
 from coach.planning.brief import Brief
 from coach.records.journal import Journal
+from coach.records.measures import measure
+from coach.records.past import Done, recent_sessions
 from coach.records.record import Ending, Header, Record
 from coach.records.store import Learned, Store, Unfinished
 from coach.records.summary import Summary, summarise
+from coach.safety.feeling import Felt
 from coach.safety.guard import Halt
 from coach.session.engine import Engine
 from coach.session.log import Entry, Event, PausedSample, Sample
@@ -37,6 +40,7 @@ class Origin:
 class Recorder:
     def __init__(self, journal: Journal, athlete: Athlete, origin: Origin) -> None:
         self.record: Record | None = None
+        self.past: tuple[Done, ...] = ()
         self.device: str | None = None  # the strap in use, which a resumed session keeps to
         self._journal = journal
         self._athlete = athlete
@@ -62,7 +66,23 @@ class Recorder:
                 ending: Ending = "finished" if whole else "interrupted"
                 self._close(old.record, ending, old.snapshot, old.updated_at)
         self._learned = self._journal.read(lambda store: store.heart(athlete))
+        self.past = self.read_past()
+        for done in self.past:  # those of older releases have just been worked out
+            self._save_measures(done)
         return resumable
+
+    def read_past(self) -> tuple[Done, ...]:
+        """Blocks. It may differ from `past`, since sessions can be deleted from outside."""
+        who = self._athlete.id, self._origin.simulated
+        found = self._journal.read(lambda store: recent_sessions(store, *who, time.time()))
+        return self.past if found is None or self._journal.problem else tuple(found)
+
+    def rate(self, felt: Felt) -> None:
+        """Of the session that has just ended."""
+        assert self.record is not None
+        self.record.felt, session = felt, self.record.header.id
+        self.past = tuple(d._replace(felt=felt) if d.id == session else d for d in self.past)
+        self._journal.write(lambda store: store.save_felt(session, felt))
 
     def heart(self) -> Estimator:
         prior = Prior.of(self._athlete)
@@ -140,6 +160,10 @@ class Recorder:
         record.ending = ending
         summary = summarise(record)
         self._journal.write(partial(Store.end, summary=summary))
+        header = record.header
+        figures = header.started_at, summary.duration_s, summary.guard_stops
+        self.past += (Done(header.id, header.workout, *figures, None, measure(record)),)
+        self._save_measures(self.past[-1])
         heard_s = summary.duration_s - summary.no_signal_s
         sound = heard_s >= LEAST_LESSON_S and not summary.simulated
         # A workout whose METs are not real ones leaves the estimator untouched.
@@ -147,6 +171,9 @@ class Recorder:
             learned = self._learned = Learned(last.memory, at, last.safety.earned, self._standing)
             self._journal.write(lambda store: store.save_heart(record.header.athlete, learned))
         return summary
+
+    def _save_measures(self, done: Done) -> None:
+        self._journal.write(lambda store: store.save_measures(done.id, done.measures))
 
     @property
     def _standing(self) -> str:

@@ -10,8 +10,10 @@ from typing import Any
 
 from coach.heart.estimator import Memory
 from coach.records.forms import StoredHeart, StoredSnapshot
+from coach.records.measures import Measures
 from coach.records.record import Header, Record
 from coach.records.summary import Summary
+from coach.safety.feeling import Felt
 from coach.safety.guard import Halt
 from coach.session.log import Event, PausedSample, Sample
 from coach.session.snapshot import Snapshot
@@ -52,7 +54,7 @@ def _unpacked(text: str) -> tuple[Reading, ...]:
 
 
 @contextlib.contextmanager
-def _decoding() -> Iterator[None]:
+def decoding() -> Iterator[None]:
     """SQLite's own check does not look inside values."""
     try:
         yield
@@ -116,12 +118,20 @@ class Store:
         )
         self.db.execute("DELETE FROM snapshots WHERE session = ?", (summary.id,))
 
+    def save_felt(self, session: str, felt: Felt) -> None:
+        self.db.execute("UPDATE sessions SET felt = ? WHERE id = ?", (felt, session))
+
+    def save_measures(self, session: str, measures: Measures) -> None:
+        """Unless the session has been deleted meanwhile."""
+        query = "INSERT OR REPLACE INTO measures SELECT id, ? FROM sessions WHERE id = ?"
+        self.db.execute(query, (measures.model_dump_json(), session))
+
     def save_heart(self, athlete: str, learned: Learned) -> None:
         memory = StoredHeart.of(learned.memory).model_dump_json()
         row = (athlete, learned.saved_at, memory, learned.earned, learned.earned_as)
         self.db.execute("INSERT OR REPLACE INTO hearts VALUES (?, ?, ?, ?, ?)", row)
 
-    @_decoding()
+    @decoding()
     def heart(self, athlete: str) -> Learned | None:
         row = self.db.execute("SELECT * FROM hearts WHERE athlete = ?", (athlete,)).fetchone()
         if row is None:
@@ -141,7 +151,7 @@ class Store:
         row = self.db.execute(query, (athlete, simulated)).fetchone()
         return None if row is None else "racing" if row[0] == "racing" else "not_recovering"
 
-    @_decoding()
+    @decoding()
     def unfinished(self, athlete: str) -> list[Unfinished]:
         """Oldest first."""
         rows = self.db.execute(
@@ -156,7 +166,7 @@ class Store:
             found.append(Unfinished(self.record(id), at, terms, *kept))
         return found
 
-    @_decoding()
+    @decoding()
     def record(self, session: str, *, plans: bool = False) -> Record:
         def rows(query: str) -> list[sqlite3.Row]:
             return self.db.execute(query, (session,)).fetchall()
@@ -164,7 +174,7 @@ class Store:
         (row,) = rows("SELECT * FROM sessions WHERE id = ?")
         columns: dict[str, Any] = {name: row[name] for name in _HEADER}
         columns["simulated"] = bool(row["simulated"])
-        record = Record(Header(**columns), ending=row["ending"])
+        record = Record(Header(**columns), ending=row["ending"], felt=row["felt"])
         for _, t_s, hr, raw, *rest in rows("SELECT * FROM samples WHERE session = ? ORDER BY t_s"):
             record.samples.append(Sample(t_s, hr, _unpacked(raw), *rest))
         for _, t_s, hr, raw in rows(

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from pydantic import Field
 
 from coach.records.record import Ending, Header, Record
+from coach.safety.feeling import Felt
 from coach.session.log import Sample
 from coach.session.sign import clock
 from coach.session.state import Message
@@ -41,13 +42,14 @@ class Summary(Message):
     guard_stops: int
     replans: int
     zones: list[Zone]
+    felt: Felt | None = Field(None, description="As told with `rate`")
 
 
 def summarise(record: Record) -> Summary:
     header, samples = record.header, record.samples
     rates = [sample.hr for sample in samples if sample.hr is not None]
     every_rate = rates + [sample.hr for sample in record.paused if sample.hr is not None]
-    falls = list(_recoveries(samples))
+    falls = list(recoveries(samples))
     kinds = [event.kind for event in record.events]
     return Summary(
         id=header.id,
@@ -65,6 +67,7 @@ def summarise(record: Record) -> Summary:
         guard_stops=kinds.count("guard"),
         replans=kinds.count("replan"),
         zones=_zones(header, rates),
+        felt=record.felt,
     )
 
 
@@ -106,7 +109,7 @@ def peak_bpm(samples: Sequence[Sample]) -> int | None:
     return max((sample.hr for sample in samples if sample.hr is not None), default=None)
 
 
-def _recoveries(samples: Sequence[Sample]) -> Iterator[int]:
+def recoveries(samples: Sequence[Sample]) -> Iterator[int]:
     for before, lap in itertools.pairwise(laps(samples)):
         if before[-1].role == "work" and lap[0].role == "recovery" and len(lap) >= RECOVERY_S:
             start, end = mean_bpm(lap[:3]), mean_bpm(lap[RECOVERY_S - 3 : RECOVERY_S])

@@ -2,6 +2,7 @@
 
 import hashlib
 import socket
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -11,6 +12,7 @@ from coach.mqtt.address import Address
 from coach.planning.workout import Workout
 from coach.spec.athlete import Athlete
 from coach.spec.catalogue import Gym
+from coach.spec.enrolment import people_folder
 
 MAX_ATHLETES = 40
 
@@ -20,6 +22,10 @@ class Options:
     workouts: list[Workout]  # the one asked for, and then the others that a display may choose
     data_folder: Path
     display: DisplayOptions
+    read_workout: Callable[[str, bytes], Workout]  # from a file's name and its bytes
+    minutes: int | None = None
+    equipment: tuple[str, ...] | None = None
+    is_workout_given: bool = True  # if not, each person has what they chose last
     athlete_paths: list[Path] = field(default_factory=list)
     built_in_athletes: list[Athlete] = field(default_factory=list)
     other_files: frozenset[Path] = frozenset()  # a gym or workout file may lie among the athletes
@@ -36,6 +42,19 @@ class Options:
     home_assistant: bool = False
     opens_browser: bool = False
     check_workout: bool = False
+
+    @cached_property
+    def people_folder(self) -> Path:
+        return people_folder(self.data_folder)
+
+    @cached_property
+    def sets_up(self) -> bool:
+        """Whether it coaches the people kept in the data folder, so that the page can add one."""
+        return self.people_folder.resolve() in map(Path.resolve, self.athlete_paths)
+
+    def keeps(self, athlete: Athlete) -> bool:
+        """Whether their file is in the data folder, and so is the page's to change."""
+        return Path(athlete.source).parent.resolve() == self.people_folder.resolve()
 
     @cached_property
     def daemon_id(self) -> str:

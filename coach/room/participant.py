@@ -4,25 +4,27 @@ import contextlib
 import logging
 import math
 import time
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date
 
-from coach.mqtt.link import Link
-from coach.mqtt.messages import Choice, Info
-from coach.planning.brief import Brief
+from coach.mqtt.messages import Info
 from coach.planning.message import plan_message
-from coach.records.journal import Journal
+from coach.progress.ratings import feeling_from
 from coach.records.recorder import Recorder
 from coach.records.store import Unfinished
 from coach.records.summary import Summary
-from coach.room.options import Options
+from coach.room.about import About
 from coach.room.publisher import TRACE_STEP_S, Publisher
+from coach.room.shared import Shared
+from coach.room.shelf import Shelf
 from coach.safety import alerts
+from coach.safety.feeling import FELT_WORDS, Felt
 from coach.safety.guard import Halt
 from coach.session.engine import Engine
 from coach.session.log import Event
 from coach.session.state import Answer, State
-from coach.session.stations import Stations
+from coach.spec.selection import Selection
 from coach.system.day import today
 from devices.gatt import Reading
 from devices.quality import STALEST_S
@@ -30,62 +32,43 @@ from devices.source import Activity, Source
 
 log = logging.getLogger(__name__)
 
+STOP_FIRST = "Stop this workout first"
 HEARTBEAT_S = 30  # a paused session stays fresh enough to resume
+LEFT_OVER_S = 4 * 3600  # so that midnight takes nobody's summary away
 PREVIEW_DELAY_S = 3600  # someone who is only waiting goes after everyone who is under way
-
-
-@dataclass
-class Shared:
-    """What the participants of one daemon have in common."""
-
-    options: Options
-    link: Link
-    journal: Journal
-    stations: Stations | None
-    on_plan_wanted: Callable[[], None] = lambda: None
-    on_cue: Callable[["Participant"], None] = lambda _: None
-    on_summary: Callable[["Participant"], None] = lambda _: None
-    clock_s: int = 0
-    ticked_at: float = 0.0  # on the monotonic clock
-
-    @property
-    def into_s(self) -> float:
-        """How far the present second has run."""
-        return min((time.monotonic() - self.ticked_at) * self.options.speed, 0.999)
 
 
 class Participant:
     def __init__(
         self,
         shared: Shared,
-        briefs: list[Brief],
+        shelf: Shelf,
+        selection: Selection,
         source: Source,
         recorder: Recorder,
-        interrupted: tuple[Unfinished, Brief] | None,
+        interrupted: Unfinished | None,
     ) -> None:
-        self.athlete = briefs[0].athlete
-        self.source = source
+        self.athlete = shelf.athlete
+        self.shelf, self.selection = shelf, selection
         self.recorder = recorder
         self.publisher = Publisher(shared.link, self.athlete.id)
         self.summary: Summary | None = None
         self.clash: str | None = None
+        self.has_left = False
         self.goes_by_itself = shared.options.starts_itself
         self._shared = shared
-        self._briefs = {brief.workout.name: brief for brief in briefs}
-        self._choices = [
-            Choice(name=w.name, description=w.description, minutes=w.minutes)
-            for w in (brief.workout for brief in briefs)
-        ]
+        self._about = About(shared, shelf)
         self._faulted = False
         self._reports = 0
+        self._used_at = time.time()
+        self.wear(source)
         # Where a simulated session starts itself, nobody is there to confirm.
         halt = None if source.simulated and self.goes_by_itself else recorder.halt
-        self.engine = self._new_engine(interrupted[1] if interrupted else briefs[0], halt=halt)
-        if interrupted and (snapshot := interrupted[0].snapshot):
-            self.engine.restore(snapshot, interrupted[0].record.samples)
-            source.device = interrupted[0].device
+        self.engine = self._new_engine(halt=halt)
+        if interrupted and interrupted.snapshot:
+            self.engine.restore(interrupted.snapshot, interrupted.record.samples)
+            source.device = interrupted.device
         self.state: State = self.engine.state(0)
-        source.on_reading = self._hear
         self.publisher.retain("summary", "")
         self.publisher.retain("plan", "")
         self.report()
@@ -105,6 +88,12 @@ class Participant:
     @property
     def is_ready(self) -> bool:
         return self.engine.phase == "waiting" and not self.engine.halt
+
+    @property
+    def _is_left_over(self) -> bool:
+        """Whether someone who is kept here would come back to another day's summary or plan."""
+        is_old = time.time() - self._used_at > LEFT_OVER_S
+        return is_old and self._about.is_kept and date.fromtimestamp(self._used_at) != date.today()
 
     @contextlib.contextmanager
     def shielded(self) -> Iterator[None]:
@@ -126,6 +115,10 @@ class Participant:
     def report(self) -> None:
         """Once in each second of real time."""
         self._reports += 1
+        if self.under_way:
+            self._used_at = time.time()
+        elif self._is_left_over:
+            self.choose(self.selection)
         self.flush(due=True)
         self.publisher.retain("info", self._info())
         if self._reports % TRACE_STEP_S == 1 or self._shared.options.speed > 1:
@@ -133,15 +126,39 @@ class Participant:
         if self.engine.phase == "paused" and self._reports % HEARTBEAT_S == 0:
             self.recorder.keep(self.engine, [], None)
 
-    def command(self, name: str, workout: str | None = None) -> Answer:
-        if name == "choose":
-            answer = self._choose(workout or self.engine.brief.workout.name)
-        else:
-            if name == "start" and self.engine.phase == "finished":
-                if self.engine.halt:
-                    return Answer(accepted=False, reason=alerts.CONFIRM_FIRST)
-                self._choose(self.engine.brief.workout.name)
-            answer = self.engine.command(name)
+    def wear(self, source: Source, strap_with: str | None = None) -> None:
+        """`strap_with` names whoever has the strap that this person shares."""
+        self.source, self.strap_with = source, strap_with
+        source.on_reading = self._hear
+
+    def choose(self, selection: Selection) -> Answer:
+        """Ready the next session. The shelf has to have it."""
+        if self.under_way:
+            return Answer(accepted=False, reason=STOP_FIRST)
+        self.goes_by_itself = False
+        self._ready(selection)
+        self.flush(due=True)
+        return Answer(accepted=True, reason=f"Ready for {selection.workout}")
+
+    def rate(self, felt: Felt) -> Answer:
+        if self.summary is None:
+            return Answer(accepted=False, reason="There is no finished workout to rate")
+        self.recorder.rate(felt)
+        self.summary = self.summary.model_copy(update={"felt": felt})
+        self.publisher.retain("summary", self.summary)
+        self.publisher.retain("info", self._info())
+        return Answer(accepted=True, reason=f"Noted: it felt {FELT_WORDS[felt]}")
+
+    def command(self, name: str) -> Answer:
+        if name == "choose":  # from the trainer, for everyone
+            return self.choose(self.selection)
+        if name == "start" and self.strap_with:
+            return Answer(accepted=False, reason=f"{self.strap_with} has the strap")
+        if name == "start" and self.engine.phase == "finished":
+            if self.engine.halt:
+                return Answer(accepted=False, reason=alerts.CONFIRM_FIRST)
+            self._ready(self.selection)
+        answer = self.engine.command(name)
         if answer.accepted:
             self.goes_by_itself &= name == "confirm"
             if name == "start":
@@ -204,42 +221,22 @@ class Participant:
             if not self.source.simulated:  # those are flushed together, after the second
                 self.flush()
 
-    def _choose(self, workout: str) -> Answer:
-        if self.under_way:
-            return Answer(accepted=False, reason="Stop this workout first")
-        if workout not in self._briefs:
-            return Answer(accepted=False, reason=f"Choose from: {', '.join(self._briefs)}")
-        self.engine = self._new_engine(self._briefs[workout], after=self.engine)
+    def _ready(self, selection: Selection) -> None:
+        self.selection, self._used_at = selection, time.time()
+        self.engine = self._new_engine(after=self.engine)
         self.summary = self.recorder.record = None
         self.publisher.retain("summary", "")
         self.publisher.retain("plan", "")
         self.publisher.retain("info", self._info())
         self.publisher.trace(None)
-        return Answer(accepted=True, reason=f"Ready for {workout}")
 
-    def _new_engine(
-        self, brief: Brief, halt: Halt | None = None, after: Engine | None = None
-    ) -> Engine:
+    def _new_engine(self, halt: Halt | None = None, after: Engine | None = None) -> Engine:
         heart, earned, shared = self.recorder.heart(), self.recorder.earned(), self._shared
-        brief = replace(brief, day=today())
+        is_a_demo = self.source.simulated and shared.options.starts_itself
+        feeling = feeling_from(() if is_a_demo else self.recorder.past)
+        brief = replace(self.shelf.brief(self.selection), day=today(), feeling=feeling)
         return Engine(brief, heart, shared.stations, shared.clock_s, earned, halt, after)
 
     def _info(self) -> Info:
-        shared = self._shared
-        unsaved = (
-            shared.journal.problem
-            and "Workouts are not being saved. Download the report at the end."
-        )
-        return Info(
-            name=self.athlete.display_name,
-            daemon=shared.options.daemon_id,
-            workout=self.engine.brief.workout.name,
-            workouts=self._choices,
-            hr_rest=self.athlete.hr_rest,
-            source=self.source.kind,
-            simulated=self.source.simulated,
-            speed=shared.options.speed,
-            strap_problem=self.source.problem,
-            battery=self.source.battery_percent,
-            warning=self.clash or unsaved or self.athlete.warning,
-        )
+        past = self.recorder.past
+        return self._about.info(self.selection, past, self.source, self.strap_with, self.clash)

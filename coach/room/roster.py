@@ -6,20 +6,24 @@ import logging
 from pathlib import Path
 
 from coach.mqtt import home_assistant, topics
-from coach.planning.brief import Brief
+from coach.mqtt.messages import Outcome
 from coach.records.locks import athlete_lock
 from coach.records.recorder import Origin, Recorder
+from coach.room.errands import done, refused
 from coach.room.options import MAX_ATHLETES
-from coach.room.participant import Participant, Shared
+from coach.room.participant import Participant
+from coach.room.shared import Shared
+from coach.room.shelf import Shelf
 from coach.spec.athlete import Athlete, athlete_files, load_athlete
-from coach.straps.sources import Straps
+from coach.straps.sources import NoStrap, Straps
 from coach.system.errors import CannotError, InputError
 from coach.system.stopping import in_background
+from devices.source import Source
 
 log = logging.getLogger(__name__)
 
 LOOK_EVERY_S = 2.0
-HEARD_LEAVES = ("command", "hr", "info")
+HEARD_LEAVES = ("command", "upload", "hr", "info")
 
 
 class Roster:
@@ -27,12 +31,14 @@ class Roster:
         self.participants: dict[str, Participant] = {}
         self._shared = shared
         self._options = shared.options
-        self._straps = Straps(self._options.strap, self._options.speed)
+        self.straps = Straps(self._options.strap, self._options.speed)
         self._holdings: dict[str, contextlib.AsyncExitStack] = {}
+        self._listening: dict[str, contextlib.AsyncExitStack] = {}
         self._seen: dict[Path, int] = {}
+        self._changing = asyncio.Lock()
 
     async def open(self) -> None:
-        """Admit everyone who can be. If that is nobody, the first reason is raised."""
+        """Admit everyone who can be. With nobody, and no set-up, the first reason is raised."""
         options = self._options
         for athlete in options.built_in_athletes:
             await self._admit(athlete)
@@ -43,7 +49,7 @@ class Roster:
                 "Share them between several daemons."
             )
         problems = [error for path in self._seen if (error := await self._try(path))]
-        if not self.participants:
+        if not (self.participants or options.sets_up):
             empty = (
                 f"{options.athlete_paths[0]}: holds no athlete file. Make one with `coach init`."
             )
@@ -54,34 +60,45 @@ class Roster:
     async def watch(self) -> None:
         while True:
             await asyncio.sleep(LOOK_EVERY_S)
-            found = await asyncio.to_thread(self._look)
+            for problem in (await self.refresh()).values():
+                log.warning("Left out: %s", problem)
+
+    async def refresh(self) -> dict[Path, InputError | CannotError]:
+        """Follow the files as they are now. Gives those that had to be left out."""
+        async with self._changing:
+            found, problems = await asyncio.to_thread(self._look), {}
             present = {Path(p.athlete.source): p for p in self.participants.values()}
             for path in sorted(found.keys() | self._seen.keys()):
                 participant = present.get(path)
-                if found.get(path) == self._seen.get(path):
+                if not await self._has_changed(path, found.get(path), participant):
                     continue
-                if participant and participant.under_way and path in found:
-                    continue  # an edit counts from the next session
-                if participant and found.get(path) == 0:
-                    continue  # a file named by itself may only be out of reach
-                if path not in found:
-                    await asyncio.sleep(0.5)  # editors save by moving the old file away
-                    if path.exists():
-                        continue
                 if participant:
                     await self._dismiss(participant)
                 self._seen.pop(path, None)
                 if path in found:
                     self._seen[path] = found[path]
                     if problem := await self._try(path):
-                        log.warning("Left out: %s", problem)
+                        problems[path] = problem
+                if participant and participant.athlete.id not in self.participants:
+                    participant.publisher.clear()
+                    log.info("%s has left.", participant.athlete.display_name)
+            for waiting in [p for p in self.participants.values() if p.strap_with]:
+                if not self.straps.other_wearer(waiting.athlete):
+                    await self._put_on(waiting)
+            return problems
+
+    async def hand_over(self, participant: Participant) -> Outcome:
+        """A strap that several people share goes to this one."""
+        async with self._changing:
+            return await self._hand_over(participant)
 
     async def close(self) -> None:
         for participant in self.participants.values():
             with participant.shielded():
                 participant.sign_off()
         await asyncio.to_thread(self._shared.journal.flush)
-        await asyncio.gather(*(holding.aclose() for holding in self._holdings.values()))
+        for stacks in (self._listening, self._holdings):
+            await asyncio.gather(*(stack.aclose() for stack in stacks.values()))
 
     def announce(self, athlete: Athlete) -> None:
         if self._options.home_assistant:
@@ -90,8 +107,10 @@ class Roster:
 
     def _look(self) -> dict[Path, int]:
         """Each file with when it was changed; 0 if that is not known."""
-        files = athlete_files(self._options.athlete_paths)
-        found = {path: 0 for path in files if path.resolve() not in self._options.other_files}
+        options = self._options
+        files = athlete_files(options.athlete_paths)
+        files = [path for path in files if path != options.people_folder]  # it is not there yet
+        found = {path: 0 for path in files if path.resolve() not in options.other_files}
         for path in found:
             with contextlib.suppress(OSError):
                 found[path] = path.stat().st_mtime_ns
@@ -110,34 +129,83 @@ class Roster:
             raise InputError(f"{athlete.source}: another file has the same name. Rename one.")
         if len(self.participants) >= MAX_ATHLETES:
             raise InputError(f"{athlete.source}: the class is full. Use another daemon.")
-        briefs = [Brief(athlete, options.workouts[0], options.gym)]
-        for workout in options.workouts[1:]:
-            with contextlib.suppress(InputError):  # not on offer to this person in this gym
-                briefs.append(Brief(athlete, workout, options.gym))
+        shelf = await asyncio.to_thread(Shelf, athlete, options, shared.journal)
 
         async with contextlib.AsyncExitStack() as holding:
-            holding.callback(self._straps.release, athlete)
-            source = await asyncio.to_thread(self._straps.source, athlete, options.workouts[0])
+            holding.callback(self.straps.release, athlete)
+            source, strap_with = await self._source_for(athlete)
             holding.enter_context(athlete_lock(options.data_folder, athlete.id))
             origin = Origin(source.kind, source.simulated, options.workouts[0].name)
             recorder = Recorder(shared.journal, athlete, origin)
-            interrupted = await asyncio.to_thread(recorder.catch_up, briefs * options.resumes)
+            ways = shelf.resumable() * options.resumes
+            found = await asyncio.to_thread(recorder.catch_up, [brief for _, brief in ways])
+            resumed = (selection for selection, brief in ways if found and brief is found[1])
+            selection = next(resumed, None) or shelf.opening(recorder.past)
             # Before the first state goes out, or a command sent in answer to it would be lost.
             heard = [topics.athlete(athlete.id, leaf) for leaf in HEARD_LEAVES]
             shared.link.subscribe(*heard)
             holding.callback(shared.link.unsubscribe, *heard)
-            participant = Participant(shared, briefs, source, recorder, interrupted)
+            participant = Participant(
+                shared, shelf, selection, source, recorder, found and found[0]
+            )
             self.participants[athlete.id] = participant
-            await holding.enter_async_context(in_background(source.run()))
+            await self._listen(participant, source, strap_with)
             self._holdings[athlete.id] = holding.pop_all()
         self.announce(athlete)
+        if participant.under_way and strap_with:  # an interrupted workout has the better claim
+            await self._hand_over(participant)
+
+    async def _source_for(self, athlete: Athlete) -> tuple[Source, str | None]:
+        """With the name of whoever has the strap instead. Only people kept here can share one."""
+        if self._options.keeps(athlete):
+            if self.straps.named_for(athlete) is None:
+                return NoStrap("No strap is chosen. Choose one under Settings."), None
+            if holder := self.participants.get(self.straps.other_wearer(athlete) or ""):
+                name = holder.athlete.display_name
+                return NoStrap(f"{name} has the strap that you share."), name
+        return await asyncio.to_thread(self.straps.source, athlete, self._options.workouts[0]), None
+
+    async def _hand_over(self, participant: Participant) -> Outcome:
+        holder = self.participants.get(self.straps.other_wearer(participant.athlete) or "")
+        if holder is None or participant.has_left:
+            return refused("Nobody else has your strap")
+        if holder.under_way:
+            return refused(f"{holder.athlete.display_name} is in the middle of a workout")
+        sharers = [
+            p
+            for p in self.participants.values()
+            if p is holder or self.straps.other_wearer(p.athlete) == holder.athlete.id
+        ]
+        holder.strap_with = participant.athlete.display_name  # at once, so that none starts
+        self.straps.release(holder.athlete)
+        await self._listening.pop(holder.athlete.id).aclose()
+        for sharer in sorted(sharers, key=lambda p: p is not participant):
+            await self._put_on(sharer)
+        return done("The strap is yours")
+
+    async def _put_on(self, participant: Participant) -> None:
+        await self._listen(participant, *await self._source_for(participant.athlete))
+
+    async def _listen(self, participant: Participant, source: Source, other: str | None) -> None:
+        listening = self._listening.setdefault(participant.athlete.id, contextlib.AsyncExitStack())
+        await listening.aclose()
+        participant.wear(source, other)
+        await listening.enter_async_context(in_background(source.run()))
+
+    async def _has_changed(self, path: Path, at: int | None, who: Participant | None) -> bool:
+        if at == self._seen.get(path):
+            return False
+        if at is None:
+            await asyncio.sleep(0.5)  # editors save by moving the old file away
+            return not path.exists()
+        # An edit counts from the next session; and a file named by itself may only be out of reach.
+        return not (who and (who.under_way or at == 0))
 
     async def _dismiss(self, participant: Participant) -> None:
-        id = participant.athlete.id
+        id, participant.has_left = participant.athlete.id, True
         if participant.under_way:
             participant.command("stop")
         participant.engine.close()
         del self.participants[id]
-        await self._holdings.pop(id).aclose()
-        participant.publisher.clear()
-        log.info("%s has left.", participant.athlete.display_name)
+        for stacks in (self._listening, self._holdings):
+            await stacks.pop(id).aclose()

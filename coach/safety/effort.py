@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from coach.safety.evidence import Evidence
+from coach.safety.feeling import NO_FEELING, Feeling
 from coach.safety.pinning import Pinning
 from coach.spec.athlete import Profile
 from coach.spec.plan import SetShape, Step
@@ -18,6 +19,7 @@ from coach.spec.plan import SetShape, Step
 # Shares of the steady work at which the person of the athlete file would reach their ceiling.
 OPENING_SHARE, UNVOUCHED_SHARE, VOUCHED_SHARE, CAUTIOUS_SHARE = 0.66, 0.74, 1.3, 0.85
 LEAST_LIMIT_MET = 3.0
+LEAST_FELT_SHARE = 0.4  # however often it has felt too hard
 SHORT_BOUT_BONUS, SHORT_BOUT_S = 0.45, 120
 STEP_SHARE, STEP_MET = 0.4, 1.1  # beyond work already seen: the larger of the two
 ANSWER_BPM = 2.0  # more work counts as seen if the pulse is this much higher than before
@@ -34,6 +36,17 @@ NEAR_LIMIT_SHARE, SETTLED_MET = 0.85, 0.4
 EARNINGS = {True: (0.1, 1.2), False: (0.05, 0.25)}  # if vouched for or not: a session, and in all
 
 
+def short_bout_factor(seconds: float) -> float:
+    """How many times harder than a long bout one of this length may be."""
+    return 1 + SHORT_BOUT_BONUS * math.exp(-seconds / SHORT_BOUT_S)
+
+
+def met_at_ceiling(profile: Profile, ceiling_bpm: int) -> float:
+    """The steady work at which the person of the athlete file would reach it."""
+    reserve = max(ceiling_bpm - profile.hr_rest, 1) / (profile.max_bpm - profile.hr_rest)
+    return 1 + reserve * (profile.peak_met - 1)
+
+
 @dataclass(frozen=True)
 class Limit:
     steady_met: float = math.inf  # for a long bout
@@ -42,8 +55,7 @@ class Limit:
     opening_met: float = 0.0  # what may be cued with nothing seen
 
     def for_bout(self, seconds: float) -> float:
-        bonus = SHORT_BOUT_BONUS * math.exp(-seconds / SHORT_BOUT_S)
-        return min(self.steady_met * (1 + bonus), self.max_met)
+        return min(self.steady_met * short_bout_factor(seconds), self.max_met)
 
     def for_step(self, step: Step) -> float:
         return self.for_bout(step.set.work_s if step.set else math.inf)
@@ -68,7 +80,12 @@ class Effort:
     """Climbs toward the limit a step at a time, for as long as the pulse answers."""
 
     def __init__(
-        self, profile: Profile, ceiling_bpm: int, lightest_met: float, earned: float = 1.0
+        self,
+        profile: Profile,
+        ceiling_bpm: int,
+        lightest_met: float,
+        earned: float = 1.0,
+        feeling: Feeling = NO_FEELING,
     ) -> None:
         """`lightest_met` is the least that the workout offers; `earned` is from other days."""
         self.seen_met = 0.0
@@ -77,8 +94,9 @@ class Effort:
         self._span_bpm = max(ceiling_bpm - profile.hr_rest, 1)
         self._floor_met = max(lightest_met, LEAST_LIMIT_MET)
         self._boldness = 0.5 if profile.medical_caution else 1.0
-        reserve = self._span_bpm / (profile.max_bpm - profile.hr_rest)
-        self._own_met = earned * (1 + reserve * (profile.peak_met - 1))
+        lift = min(feeling.lift, 1 + self._boldness * (feeling.lift - 1))
+        self._own_met = earned * lift * met_at_ceiling(profile, ceiling_bpm)
+        self._felt_most_met = max(feeling.most_met, LEAST_FELT_SHARE * self._own_met)
         self._pinning = Pinning(profile.hr_rest, ceiling_bpm)
         self._answered_bpm = self._safe_met = 0.0
         self._shown_mets: deque[float] = deque(maxlen=SHOWN_MINUTES)
@@ -103,6 +121,8 @@ class Effort:
         """Whether the limit, and not the pulse, is what keeps this work from being harder."""
         if evidence.bpm is None or self.is_stalled or self._profile.medical_caution:
             return False
+        if self.limit().steady_met >= self._felt_most_met:
+            return False  # they asked for it
         limit, rise = self.limit(), (evidence.bpm - self._profile.hr_rest) / self._span_bpm
         settled = abs(met - evidence.likely.met) < SETTLED_MET
         at_limit = NEAR_LIMIT_SHARE * limit.steady_met <= met < NEAR_LIMIT_SHARE * limit.max_met
@@ -152,6 +172,7 @@ class Effort:
         steady_met = max(UNVOUCHED_SHARE * self._own_met * min(most, 1), self._safe_met)
         if self._shown_mets:
             steady_met = statistics.median(self._shown_mets)
+        steady_met = min(steady_met, self._felt_most_met)
         # A workout of hard exercises only has to begin somewhere.
         steady_met = min(max(steady_met, self._floor_met), most * self._own_met)
         max_met = self._profile.max_met or math.inf

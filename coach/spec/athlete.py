@@ -40,6 +40,7 @@ class Profile(Settings):
     fitness: Fitness = "average"
     medical_caution: bool = False
     exclude: tuple[Text, ...] = ()
+    equipment: tuple[Text, ...] | None = None  # every station, if unset
     high_impact: bool = True
     strap: Text | None = None
     adapter: Text | None = None
@@ -49,6 +50,12 @@ class Profile(Settings):
     @classmethod
     def _any_case(cls, value: Any) -> Any:
         return value.strip().lower() if isinstance(value, str) else value
+
+    @field_validator("equipment", mode="before")
+    @classmethod
+    def _one_or_none(cls, value: Any) -> Any:
+        names = [value] if isinstance(value, str) else value
+        return [] if names == ["none"] else names
 
     @model_validator(mode="after")
     def _is_plausible(self) -> Self:
@@ -118,6 +125,10 @@ class Athlete(Profile):
     @property
     def display_name(self) -> str:
         return self.name or self.id
+
+    def having(self, equipment: tuple[str, ...] | None) -> Self:
+        """With this equipment in place of their own, unless it is None."""
+        return self if equipment is None else self.model_copy(update={"equipment": equipment})
 
 
 def is_topic_level(name: str) -> bool:

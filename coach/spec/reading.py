@@ -46,7 +46,10 @@ def suggest(word: str, choices: Iterable[str]) -> str:
 
 
 def read_toml(path: Path) -> dict[str, Any]:
-    text = read_text(path, LIMIT_MB)
+    return parse_toml(read_text(path, LIMIT_MB), path)
+
+
+def parse_toml(text: str, path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:

@@ -23,6 +23,16 @@ if TYPE_CHECKING:
 LYING_S = (600, 900)  # when a simulated sensor lies, from when the daemon starts
 
 
+class NoStrap(Source):
+    """For someone who has chosen none yet, or whose strap another person has now."""
+
+    kind = "bluetooth"
+
+    def __init__(self, problem: str) -> None:
+        super().__init__()
+        self.problem = problem
+
+
 class Straps:
     """Makes sources. Bluetooth ones share a scanner for each adapter, and never a strap."""
 
@@ -32,8 +42,22 @@ class Straps:
         self._scanners: dict[str | None, Scanner] = {}
         self._wearers: dict[str, str] = {}
 
+    def scanner(self, adapter: str | None = None) -> "Scanner":
+        # Imported here because bleak is slow to load, and many daemons have no radio.
+        from devices.scanner import Scanner
+
+        return self._scanners.setdefault(adapter, Scanner(adapter))
+
+    def named_for(self, athlete: Athlete) -> str | None:
+        return self._chosen or athlete.strap
+
+    def other_wearer(self, athlete: Athlete) -> str | None:
+        """The id of whoever else has this person's Bluetooth strap now."""
+        wearer = self._wearers.get(_key(self.named_for(athlete) or ""))
+        return None if wearer == athlete.id else wearer
+
     def name(self, athlete: Athlete) -> str:
-        strap = self._chosen or athlete.strap
+        strap = self.named_for(athlete)
         if strap is None:
             raise InputError(
                 f"{athlete.source}: no strap is named. Add `strap` to the file or give --strap: "
@@ -61,19 +85,20 @@ class Straps:
         self._wearers = {strap: id for strap, id in self._wearers.items() if id != athlete.id}
 
     def _bluetooth(self, athlete: Athlete, strap: str) -> Source:
-        # Imported here because bleak is slow to load, and many daemons have no radio.
         from devices.bluetooth import BluetoothSource
-        from devices.scanner import Scanner
 
         if self._speed != 1:
             raise InputError(f"--speed: a real heart on {strap} cannot be sped up. Leave it out.")
-        wearer = self._wearers.setdefault(strap.strip().casefold(), athlete.id)
+        wearer = self._wearers.setdefault(_key(strap), athlete.id)
         if wearer != athlete.id:
             raise InputError(
                 f"{athlete.source}: {wearer} already wears {strap}. Name another strap."
             )
-        scanner = self._scanners.setdefault(athlete.adapter, Scanner(athlete.adapter))
-        return BluetoothSource(strap, scanner, pair=athlete.pair)
+        return BluetoothSource(strap, self.scanner(athlete.adapter), pair=athlete.pair)
+
+
+def _key(strap: str) -> str:
+    return strap.strip().casefold()
 
 
 def _simulated(athlete: Athlete, workout: Workout | None, options: set[str]) -> Source:

@@ -30,11 +30,14 @@ def read_bytes(path: Path, limit_mb: int) -> bytes:
 
 
 def read_text(path: Path, limit_mb: int, *, legacy: bool = False) -> str:
+    return decoded(read_bytes(path, limit_mb), path, legacy=legacy)
+
+
+def decoded(data: bytes, path: Path, *, legacy: bool = False) -> str:
     """Decode by byte-order mark, or else as UTF-8, with every line ending made a newline.
 
     `legacy` also accepts unknown code pages, for files whose meaning is all in ASCII.
     """
-    data = read_bytes(path, limit_mb)
     encoding = _encoding_of(data)
     try:
         text = data.decode(encoding)

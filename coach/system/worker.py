@@ -52,3 +52,12 @@ class Worker:
         if succeeded:
             return result
         raise result if isinstance(result, Exception) else WorkerError(result)
+
+
+async def call_once(function: str, *arguments: object, timeout_s: float) -> Any:
+    """In a worker of its own, for what is too rare to keep one for."""
+    worker = Worker(function.partition(":")[0])
+    try:
+        return await worker.call(function, *arguments, timeout_s=timeout_s)
+    finally:
+        await worker.close()

@@ -2,7 +2,9 @@
 
 import asyncio
 import sys
+from collections import defaultdict
 
+from rich.cells import cell_len
 from rich.console import Group, RenderableType
 from rich.live import Live
 from rich.panel import Panel
@@ -28,6 +30,8 @@ KEYS = {
 }
 HELP = "s start · space pause · n skip · - easier · + harder · w swap · x x stop · q quit"
 CLASS_HELP = "For everyone: s start · space pause · x x stop · q quit"
+URGENCY = ("halt", "guard", "no_signal", "ease_off", None)
+WIDEST_CUES, MOST_NOTICES = 76, 5
 ALERT_STYLES = {
     "halt": "bold red",
     "guard": "bold red",
@@ -125,15 +129,18 @@ class Terminal:
     def _view(self) -> RenderableType:
         """Drawn by rich's thread, so it reads only states, which never change once made."""
         everyone = self._room.everyone
-        body = _one(everyone[0]) if len(everyone) == 1 else _class(everyone)
-        return Group(
-            body, Text(self._answer), Text(HELP if len(everyone) == 1 else CLASS_HELP, "dim")
-        )
+        if not everyone:
+            return Text("Waiting for someone to be set up · q quit", "dim")
+        if len(everyone) == 1:
+            return Group(_one(everyone[0]), Text(self._answer), Text(HELP, "dim"))
+        rows = [(p.athlete.display_name, p.state, _notice(p)) for p in everyone]
+        table = class_view(rows, self._output.console.width)
+        return Group(table, Text(self._answer), Text(CLASS_HELP, "dim"))
 
 
 def _one(participant: Participant) -> Panel:
     state, now = participant.state, participant.state.now
-    lines = [Text(_cue(state), "bold")]
+    lines = [Text("  ".join(_cue(state)), "bold")]
     if now and state.phase == "running":
         rounds = f"Round {now.round} of {now.rounds}. " if now.round else ""
         lines.append(
@@ -150,25 +157,32 @@ def _one(participant: Participant) -> Panel:
     return Panel(Group(*lines), title=title, subtitle=footer, padding=(1, 2))
 
 
-def _class(everyone: list[Participant]) -> Table:
-    table = Table("Athlete", "Cue", "Heart", "Ceiling", "Time", "", box=None)
-    for column in table.columns:
-        column.no_wrap = True
-    for participant in everyone:
-        state = participant.state
-        cells = (_cue(state), _pulse(state), str(state.hr_ceiling), clock(state.elapsed_s))
-        notice = _notice(participant)
-        notice.truncate(30, overflow="ellipsis")
-        table.add_row(Text(participant.athlete.display_name), *map(Text, cells), notice)
-    return table
+def class_view(rows: list[tuple[str, State, Text]], width: int) -> Group:
+    """Figures are never cut. A notice is too long for a column, so notices follow the table."""
+    name_width = min(max(cell_len(name) for name, _, _ in rows), max(width // 4, 8))
+    table = Table(box=None, pad_edge=False, width=min(width, name_width + WIDEST_CUES))
+    table.add_column("Athlete", width=name_width, no_wrap=True)
+    table.add_column("Cue", ratio=1, no_wrap=True)
+    for heading, figures in (("Left", 9), ("Heart", 9), ("Ceiling", 7), ("Time", 6)):
+        table.add_column(heading, width=figures, justify="right", no_wrap=True)
+    notices: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for name, _, notice in sorted(rows, key=lambda row: URGENCY.index(row[1].alert)):
+        if notice:
+            notices[notice.plain, str(notice.style)].append(name)
+    for name, state, _ in rows:
+        cells = (name, *_cue(state), _pulse(state), str(state.hr_ceiling), clock(state.elapsed_s))
+        table.add_row(*map(Text, cells), style=ALERT_STYLES.get(state.alert or ""))
+    lines = [Text(f"{', '.join(who)}: {words}", style) for (words, style), who in notices.items()]
+    return Group(table, *lines[:MOST_NOTICES])
 
 
-def _cue(state: State) -> str:
+def _cue(state: State) -> tuple[str, str]:
+    """What to do, and for how long."""
     if state.alert == "halt":
-        return "Stop exercising"
+        return "Stop exercising", ""
     if state.now is None or state.phase != "running":
-        return {"waiting": "Ready"}.get(state.phase, state.phase.capitalize())
-    return f"{state.now.label}  {how_long(state.now)}"
+        return {"waiting": "Ready"}.get(state.phase, state.phase.capitalize()), ""
+    return state.now.label, how_long(state.now)
 
 
 def _pulse(state: State) -> str:

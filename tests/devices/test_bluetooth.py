@@ -7,6 +7,7 @@ import psutil
 import pytest
 
 from bench.rig.processes import eventually
+from coach.straps.nearby import Nearby
 from coach.system.stopping import in_background
 from devices.bluetooth import BluetoothSource, Patience
 from devices.scanner import Scanner
@@ -165,3 +166,20 @@ async def test_scan_lists_name_address_and_signal(bluez, start):
 def test_scan_with_no_bluetooth_says_what_to_do(coach):
     status, _, errors = coach("scan")
     assert status == 1 and "start bluetooth" in errors
+
+
+async def test_a_list_of_straps_takes_turns_spares_those_in_use_and_lets_go(bluez, monkeypatch):
+    monkeypatch.setattr("coach.straps.nearby.TURN_S", 2.5)
+    straps = [bluez.add_strap(f"00:00:5E:00:53:B{n}", f"HRM {n}") for n in range(7)]
+    listing, most = Nearby(Scanner(), lambda: {"hrm 0"}), []
+
+    def has_heard_all():
+        for number, strap in enumerate(straps):
+            strap.notify(encode(60 + number))
+        assert not straps[0].connected
+        most.append(sum(strap.connected for strap in straps))
+        return {c.bpm for c in listing.look()} == {None, *range(61, 67)}
+
+    await eventually(has_heard_all)
+    await listing.close()
+    assert max(most) <= 5 and not any(strap.connected for strap in straps)

@@ -10,25 +10,7 @@ import pytest
 from playwright.sync_api import expect
 
 from bench.rig.processes import free_port, until, write_athlete
-from tests.display.conftest import PHONE, TV
-
-SPY_ON_SOUND = """
-window.spoken = []; window.beeps = [];
-speechSynthesis.speak = (utterance) => spoken.push(utterance.text);
-const start = OscillatorNode.prototype.start;
-OscillatorNode.prototype.start = function (at) {
-  beeps.push(this.frequency.value);
-  start.call(this, at);
-};
-"""
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
-
-
-def fits(page):
-    return page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+from tests.display.conftest import PHONE, SPY_ON_SOUND, TV, fits, press
 
 
 @pytest.mark.parametrize("size", [PHONE, TV], ids=["phone", "tv"])

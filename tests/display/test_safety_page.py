@@ -1,59 +1,14 @@
 """What a real browser shows and says when safety steps in."""
 
-import asyncio
-import contextlib
-import sys
-import tempfile
-import threading
-from pathlib import Path
-
 import pytest
 from playwright.sync_api import expect
 
 from bench.rig.processes import until, write_athlete
 from coach.spec.recordings import read_recording
-from sim.bluez import FakeBluez, private_bus
-from sim.strap import encode
-from tests.display.conftest import PHONE
-from tests.display.test_page import SPY_ON_SOUND, fits, press
-from tests.needs import program, shared
+from tests.display.conftest import HURRIED_COACH, PHONE, SPY_ON_SOUND, fits, press, straps_playing
+from tests.needs import shared
 
 SPEED = 40
-# `coach`, without its refusal to speed up a Bluetooth strap: this one plays a recording.
-HURRIED_COACH = """
-from coach.straps.sources import Straps
-Straps.__init__ = lambda self, chosen, speed, init=Straps.__init__: init(self, chosen)
-from coach.cli.app import main
-main()
-"""
-
-
-@contextlib.contextmanager
-def strap_playing(next_bpm):
-    """The BlueZ stand-in, in a thread of its own since the browser has this one. Gives its bus."""
-    program("dbus-daemon")
-    bus, done = [], threading.Event()
-
-    async def play(folder):
-        async with private_bus(Path(folder)) as address:
-            bluez = FakeBluez(address)
-            await bluez.start()
-            strap = bluez.add_strap("00:00:5E:00:53:A1", "Strap A1")
-            bus.append(address)
-            while not done.is_set():
-                if bpm := next_bpm():
-                    strap.notify(encode(bpm))
-                await asyncio.sleep(1 / SPEED)
-            await bluez.stop()
-
-    with tempfile.TemporaryDirectory() as folder:
-        thread = threading.Thread(target=lambda: asyncio.run(play(folder)))
-        thread.start()
-        try:
-            yield until(lambda: bus)[0]
-        finally:
-            done.set()
-            thread.join()
 
 
 @pytest.fixture
@@ -69,12 +24,12 @@ def played(daemon, subscribe, open_page, cleanup, tmp_path):
             state = screens[0].latest() if screens else None
             return rates[min(state["elapsed_s"], len(rates) - 1)] if state else None
 
-        bus = cleanup.enter_context(strap_playing(next_bpm))
+        env, _ = cleanup.enter_context(straps_playing({"Strap A1": next_bpm}, 1 / SPEED))
         athlete = write_athlete(tmp_path, hr_max=200, hr_ceiling=185, strap="Strap A1")
         running = daemon(
             *("--athlete", athlete, "--speed", SPEED, "--workout", "beginner"),
-            env={"DBUS_SYSTEM_BUS_ADDRESS": bus},
-            command=(sys.executable, "-c", HURRIED_COACH),
+            env=env,
+            command=HURRIED_COACH,
         )
         screens.append(subscribe(running.mqtt_port))
         page = open_page(running.url, PHONE)

@@ -1,4 +1,4 @@
-// After a workout: the summary and its files.
+// After a workout: how it felt, the summary and its files.
 
 import { $, address, clock, element, rebuild, setText } from "./dom.js";
 
@@ -8,6 +8,8 @@ export function showAfter({ id, summary }) {
     link.href = address("/download", { athlete: id, format });
     link.hidden = !summary?.duration_s;
   }
+  $("felt").hidden = !summary?.duration_s || summary.felt === undefined;
+  for (const button of $("felt").querySelectorAll("button")) button.setAttribute("aria-pressed", button.dataset.felt === summary?.felt);
   rebuild($("figures"), [summary], () => (summary ? figures(summary) : []));
   rebuild($("zone-rows"), [summary], () => (summary ? zones(summary) : []));
 }

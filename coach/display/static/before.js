@@ -1,35 +1,38 @@
-// Before a workout: the strap, the choice, the plan.
+// Before a workout: the strap and the plan.
 
 import { $, element, rebuild, setText } from "./dom.js";
-import { blocks, boutsOf, totals } from "./plan.js";
+import { blocks, boutsOf, length, totals } from "./plan.js";
 
 const SOURCES = { bluetooth: "Bluetooth strap", sim: "Simulated strap", replay: "Recording", mqtt: "Strap over MQTT" };
 
-export function showBefore({ state, info, plan }, { lost, controls }) {
+export function showBefore({ state, info, plan }, { lost }) {
   const heard = state.hr !== null && !lost;
   const battery = info.battery === null ? "" : `, battery ${info.battery}%${info.battery <= 15 ? " (low)" : ""}`;
-  const fine = `${SOURCES[info.source] ?? info.source}${battery}. Your ceiling is ${state.hr_ceiling} bpm.`;
-  const silent = `${info.strap_problem ?? "Put the strap on, and wet its electrodes."} Without it the workout stays easy.`;
+  const own = info.own_ceiling ?? state.hr_ceiling;
+  const fine = `${SOURCES[info.source] ?? info.source}${battery}. Your ceiling is ${own} bpm${own > state.hr_ceiling ? `, and ${state.hr_ceiling} in this workout` : ""}.`;
+  const problem = info.strap_problem?.replace(/ `coach scan.*/, "") ?? "Put the strap on, and wet its electrodes.";
+  const silent = info.strap_with ? problem : `${problem} Without it the workout stays easy.`;
   setText($("strap-pulse"), heard ? `♥ ${state.hr}` : "No signal");
   setText($("strap-detail"), heard ? fine : silent);
+  $("wear").hidden = !info.strap_with;
 
-  rebuild($("workouts"), [JSON.stringify(info.workouts), info.workout, controls], () =>
-    info.workouts.map(({ name, minutes, description }) => {
-      const button = element("button", element("b", `${name} · ${minutes} min`), element("small", description ?? ""));
-      Object.assign(button.dataset, { command: "choose", workout: name });
-      button.setAttribute("aria-pressed", name === info.workout);
-      return button;
-    }),
-  );
-  rebuild($("notes"), [JSON.stringify(plan?.notes)], () => (plan?.notes ?? []).map((note) => element("li", note)));
+  const notes = [info.feeling, ...(plan?.notes ?? [])].filter(Boolean);
+  setText($("outline-title"), `Your plan: ${length(state.total_s)}`);
+  rebuild($("notes"), [JSON.stringify(notes)], () => notes.map((note) => element("li", note)));
   rebuild($("sets"), [plan], () => {
-    if (!plan) return ["Planning…"];
-    const bouts = boutsOf(plan);
+    const bouts = plan ? boutsOf(plan) : [];
     const rows = bouts.some((bout) => bout.set) ? blocks(bouts) : totals(bouts);
+    setText($("gist"), plan ? gist(rows, state.total_s) : "Planning…");
     return rows.map(({ role, amount, what, detail }) => {
       const row = element("li", element("b", amount), element("span", `${what} `, element("small", detail ?? "")));
       row.dataset.role = role;
       return row;
     });
   });
+}
+
+/** On a phone the plan is below the choices, so its gist stays beside Start. */
+function gist(rows, totalS) {
+  const work = rows.filter(({ role }) => role === "work").map(({ amount, name, what }) => `${amount} ${name ?? what}`);
+  return `${length(totalS)}: ${work.slice(0, 2).join(", ")}${work.length > 2 ? `, and ${work.length - 2} more` : ""}`;
 }

@@ -1,17 +1,10 @@
 // The whole workout in one picture: the pulse so far, the forecast, the ceiling and the sets.
 
-import { rebuild } from "./dom.js";
+import { rebuild, shape } from "./dom.js";
 import { blocks, boutsOf, endOf } from "./plan.js";
 
 const CHANGE_SHOWN_MS = 20000;
 let last = { plan: null, changed: new Set(), at: 0 };
-
-function shape(tag, attributes, text = "") {
-  const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
-  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
-  node.textContent = text;
-  return node;
-}
 
 /** When the bouts start that the latest re-plan changed, for a short while. */
 function changedStarts(plan, { phase, elapsed_s: now }) {
@@ -28,12 +21,25 @@ function changedStarts(plan, { phase, elapsed_s: now }) {
 export function drawChart(svg, athlete) {
   const { plan, trace, state } = athlete;
   const { width, height } = svg.getBoundingClientRect();
-  rebuild(svg, [plan, trace, state, width, height], () => (plan && width ? parts(svg, athlete, width, height) : []));
+  const inputs = [plan, trace, state, width, height];
+  if (rebuild(svg, inputs, () => (plan && width ? parts(svg, athlete, width, height) : []))) thinOut(svg, width);
+}
+
+/** Fonts differ, so labels are measured. One that would touch another goes, and the ceiling's never does. */
+function thinOut(svg, width) {
+  const labels = [...svg.querySelectorAll("text.ceiling"), ...svg.querySelectorAll("text:not(.ceiling)")];
+  const kept = [];
+  for (const [label, box] of labels.map((each) => [each, each.getBBox()])) {
+    const gap = box.height / 3;
+    const touches = (other) => box.x < other.x + other.width + gap && other.x < box.x + box.width + gap && box.y < other.y + other.height && other.y < box.y + box.height;
+    if (kept.some(touches) || box.x + box.width > width) label.remove();
+    else kept.push(box);
+  }
 }
 
 function parts(svg, { plan, trace, state, info }, width, height) {
   const em = parseFloat(getComputedStyle(svg).fontSize);
-  const [left, right, top] = [2.4 * em, width - 0.8 * em, 1.1 * em];
+  const [left, right, top] = [2.4 * em, width - 1.1 * em, 1.1 * em];
   const roomy = height > 9 * em;
   const floor = height - 1.2 * em;
   const barsHeight = 0.17 * height;
@@ -75,7 +81,7 @@ function parts(svg, { plan, trace, state, info }, width, height) {
     const box = { x: x(start), y: floor - tall, width: Math.max(x(end) - x(start) - 0.12 * em, 1), height: tall };
     drawn.push(shape("rect", { ...box, rx: 0.15 * em, class: look, "data-role": bout.role }));
   }
-  for (const block of roomy ? blocks(bouts) : []) {
+  for (const block of roomy ? blocks(bouts).sort((a, b) => (b.role === "work") - (a.role === "work")) : []) {
     if (block.name.length * 0.58 * em < x(block.endS) - x(block.startS)) {
       drawn.push(shape("text", { class: "set", x: x(block.startS), y: floor - barsHeight - 0.3 * em }, block.name));
     }

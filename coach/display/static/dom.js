@@ -20,13 +20,39 @@ export function element(tag, ...children) {
 
 const drawnFrom = new WeakMap();
 
-/** Rebuild a node's children only when what they show has changed. */
+/** Rebuild a node's children only when what they show has changed, and say whether it had. */
 export function rebuild(node, inputs, build) {
   const before = drawnFrom.get(node);
-  if (before && inputs.every((input, index) => input === before[index])) return;
+  if (before && inputs.every((input, index) => input === before[index])) return false;
   drawnFrom.set(node, inputs);
-  node.replaceChildren(...build());
+  fill(node, build());
+  return true;
 }
+
+export function fill(node, children) {
+  node.textContent = "";
+  node.append(...children);
+}
+
+/** An element with properties, as in made("a", { href }, "Report"). */
+export const made = (tag, properties, ...children) => Object.assign(element(tag, ...children), properties);
+
+export function shape(tag, attributes, text = "") {
+  const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  node.textContent = text;
+  return node;
+}
+
+/** A tick box or a radio button, large enough for a thumb. */
+export function chip(type, name, value, ...label) {
+  return made("label", { className: "chip" }, made("input", { type, name, value }), element("span", ...label));
+}
+
+export const inputsIn = (node) => [...node.querySelectorAll("input")];
+export const ticked = (node) => inputsIn(node).filter((input) => input.checked).map((input) => input.value);
+export const last = (items) => items[items.length - 1];
+export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 
 export function clock(seconds) {
   const whole = Math.ceil(seconds);
@@ -41,4 +67,14 @@ export function address(path, changes = {}) {
     else url.searchParams.set(name, value);
   }
   return url;
+}
+
+/** A browser may refuse to store anything, and then simply forgets. */
+export function remembered(name, value) {
+  try {
+    if (value !== undefined) localStorage.setItem(name, value);
+    return localStorage.getItem(name);
+  } catch {
+    return null;
+  }
 }

@@ -1,10 +1,11 @@
 // During a workout: the cue, and the heart rate against its band and ceiling.
 
-import { $, element, rebuild, setData, setText } from "./dom.js";
+import { $, capital, element, rebuild, setData, setText } from "./dom.js";
 import { countdown, isHeld, remaining } from "./feed.js";
-import { length, ROLE_NAMES, splitLabel } from "./plan.js";
+import { length, ROLE_NAMES, roundOf, splitLabel } from "./plan.js";
 
 const GAUGE_OVER_BPM = 12;
+const EARLIER_STEPS = 2; // of the trace, for telling a falling pulse
 
 export function showDuring(athlete, { lost }) {
   const { state } = athlete;
@@ -12,8 +13,9 @@ export function showDuring(athlete, { lost }) {
   const paused = state.phase === "paused";
   const halted = state.alert === "halt";
   const [exercise, effort] = halted ? ["Stop exercising", ""] : paused ? ["Paused", ""] : splitLabel(now.label);
-  const round = now.round && now.rounds > 1 ? `Round ${now.round} of ${now.rounds}` : "";
-  const role = now.id === "rest" ? "recovery" : now.role;
+  const counted = roundOf(athlete);
+  const round = counted && `Round ${counted.number} of ${counted.of}`;
+  const role = now.id === "rest" && now.role === "work" ? "recovery" : now.role;
   const held = isHeld(state);
 
   setData($("cue"), "role", paused || halted ? "idle" : role);
@@ -23,7 +25,12 @@ export function showDuring(athlete, { lost }) {
   rebuild($("effort"), [effort, now.hint], () => [`${effort} `, ...(now.hint ?? "").split(" · ").map((part) => element("small", `${part} `))]);
   setText($("countdown"), lost ? "" : countdown(athlete));
   $("countdown").classList.toggle("words", held);
+  const previews = next && next.id !== "rest" && !held && now.role !== "work" && (now.role === "recovery" || next.id !== now.id);
+  const isNew = previews && next.id !== now.id;
   setText($("instruction"), halted ? "" : now.instruction);
+  setText($("preview"), isNew ? `Next: ${next.instruction}` : "");
+  setText($("next-how"), previews ? [capital(next.hint?.split(" · ")[0] ?? ""), isNew && next.instruction].filter(Boolean).join(". ") : "");
+  $("cue").classList.toggle("previews", Boolean(isNew));
   $("progress-done").style.width = held ? 0 : `${100 - (100 * remaining(athlete)) / now.duration_s}%`;
   const coming = held ? "Rest until it is safe" : next?.label ?? "Finish";
   const lasts = next && !held && !next.open_ended ? length(next.duration_s) : "";
@@ -36,9 +43,9 @@ export function showDuring(athlete, { lost }) {
   showHeart(athlete, lost ? null : state.hr);
 }
 
-function showHeart({ state, info }, bpm) {
+function showHeart({ state, info, trace }, bpm) {
   const { hr_low: low, hr_high: high } = state.now;
-  const [tone, verdict] = judge(state, bpm);
+  const [tone, verdict] = judge(state, bpm, trace?.hr[trace.hr.length - EARLIER_STEPS]);
   const share = (value) => (100 * (value - info.hr_rest)) / (state.hr_ceiling + GAUGE_OVER_BPM - info.hr_rest);
   const at = (value) => Math.min(Math.max(share(value), 0), 100);
   setData($("heart"), "tone", tone);
@@ -52,14 +59,17 @@ function showHeart({ state, info }, bpm) {
   $("gauge-mark").style.left = `${at(bpm)}%`;
 }
 
-function judge({ now, hr_ceiling: ceiling, alert, concern }, bpm) {
+function judge({ now, hr_ceiling: ceiling, alert, concern, phase }, bpm, earlier) {
   if (bpm === null) return [null, "No heart rate"];
   if (bpm >= ceiling) return ["danger", "▲ At ceiling"];
   if (alert === "halt") return [null, "Resting"];
   if (concern) return ["warn", "? In doubt"];
   if (alert === "ease_off") return ["warn", "▼ Ease off"];
-  if (bpm > now.hr_high) return now.role === "work" ? ["warn", "▲ Above target"] : [null, "↘ Recovering"];
+  if (phase === "paused") return [null, "Resting"];
+  const easing = now.id === "rest" || now.role === "recovery" || now.role === "cooldown";
+  if (bpm > now.hr_high && !easing) return ["warn", "▲ Above target"];
+  if (bpm > now.hr_high) return [null, bpm < earlier ? "↘ Recovering" : "Still high"];
   // The band is where a bout should end, so being under it is no call to push harder.
-  if (bpm < now.hr_low) return [null, now.id === "rest" || now.role === "recovery" ? "✓ Recovered" : "↗ Building"];
+  if (bpm < now.hr_low) return [null, easing ? "✓ Settled" : bpm > earlier ? "↗ Building" : "Under target"];
   return ["good", "✓ In target"];
 }

@@ -4,6 +4,8 @@ import { address, clock } from "./dom.js";
 
 const STALE_MS = 3500;
 const RETRY_MS = 1000;
+const ANSWER_MS = 20000;
+const UNREACHED = { accepted: false, reason: "The coach cannot be reached" };
 
 export class Feed {
   athletes = new Map();
@@ -15,10 +17,11 @@ export class Feed {
   #heardAt = -Infinity;
   #openedAt = 0;
   #focus = null;
+  #asked = 0;
+  #waiting = new Map();
 
-  constructor(onNews, onReply) {
+  constructor(onNews) {
     this.onNews = onNews;
-    this.onReply = onReply;
     this.#connect();
     // A sleeping phone's socket looks open long after it has died, so watch the data.
     setInterval(() => this.#mend(), RETRY_MS);
@@ -32,10 +35,23 @@ export class Feed {
   focus(athlete) {
     if (athlete === this.#focus) return;
     this.#focus = athlete;
-    this.send({ athlete });
+    this.#send({ athlete });
   }
 
-  send(message) {
+  /** Send a command, and give its reply. One that is never answered counts as refused. */
+  ask(command) {
+    const id = ++this.#asked;
+    if (!this.#send({ ...command, id })) return Promise.resolve(UNREACHED);
+    setTimeout(() => this.#answer({ ...UNREACHED, id }), ANSWER_MS);
+    return new Promise((resolve) => this.#waiting.set(id, resolve));
+  }
+
+  #answer(reply) {
+    this.#waiting.get(reply.id)?.(reply);
+    this.#waiting.delete(reply.id);
+  }
+
+  #send(message) {
     const open = this.#socket.readyState === WebSocket.OPEN;
     if (open) this.#socket.send(JSON.stringify(message));
     return open;
@@ -79,7 +95,7 @@ export class Feed {
       this.refused = false;
       // Whoever left while we were away will not be mentioned again.
       for (const athlete of this.athletes.values()) athlete.unconfirmed = true;
-      this.send({ athlete: this.#focus });
+      this.#send({ athlete: this.#focus });
       return;
     }
     this.#heardAt = now;
@@ -97,7 +113,7 @@ export class Feed {
         athlete.seenLive ||= ageMs < STALE_MS;
       }
     }
-    replies.forEach(this.onReply);
+    for (const reply of replies) this.#answer(reply);
     this.onNews();
   }
 }

@@ -3,9 +3,15 @@
 import { showAfter } from "./after.js";
 import { showBefore } from "./before.js";
 import { drawChart } from "./chart.js";
-import { $, address, clock, setData, setText } from "./dom.js";
+import { Choices } from "./choices.js";
+import { question, toast } from "./dialog.js";
+import { $, address, made, setData, setText } from "./dom.js";
 import { showDuring } from "./during.js";
-import { Feed, secondsSince } from "./feed.js";
+import { Editor } from "./editor.js";
+import { Feed } from "./feed.js";
+import { showBanner, showHeader } from "./header.js";
+import { History } from "./history.js";
+import { SetUp } from "./setup.js";
 import { Sound } from "./sound.js";
 import { showWall } from "./wall.js";
 
@@ -15,138 +21,132 @@ const STAGES = {
   paused: ["during", showDuring],
   finished: ["after", showAfter],
 };
-const BANNERS = { halt: "■ Stop", guard: "▲ Rest now", ease_off: "▼ Ease off", no_signal: "✕ No signal" };
-const CONCERNS = { too_low: "? Check the strap", dropped: "? Rest now" };
-const TOAST_MS = 4000;
 
-const query = new URLSearchParams(location.search);
-const sound = new Sound();
-const feed = new Feed(render, (reply) => reply.accepted || toast(reply.reason));
+const feed = new Feed(render);
+const sound = new Sound($("sound"), $("sound-test"));
+const choices = new Choices(send);
+const setUp = new SetUp(feed, leavePanel);
+const PANELS = { new: setUp, settings: setUp, history: new History(feed), build: new Editor(feed, leavePanel) };
 let shown = null;
-let toastTimer = null;
+let opened = { key: "", panel: null };
+
+const query = (name) => new URLSearchParams(location.search).get(name);
+const isOurRoom = (daemon) => !query("room") || daemon === query("room");
 
 /** A broker keeps the messages of daemons that are long gone; those are shown only if nobody else is. */
-function present() {
-  const room = query.get("room");
-  const known = [...feed.athletes.values()].filter((a) => a.state && a.info && (!room || a.info.daemon === room));
+function present(adder) {
+  const known = [...feed.athletes.values()].filter((a) => a.state && a.info && isOurRoom(a.info.daemon));
   const live = known.filter((a) => !a.unconfirmed && (a.seenLive || !feed.isOffline(a)));
-  return (live.length ? live : known).sort((a, b) => a.info.name.localeCompare(b.info.name, undefined, { numeric: true }));
+  const stands = live.length || (adder && !known.some((a) => a.info.daemon === adder));
+  return (stands ? live : known).sort((a, b) => a.info.name.localeCompare(b.info.name, undefined, { numeric: true }));
+}
+
+/** The daemon that this screen may add people to, if there is one. */
+function findAdder() {
+  if (!feed.grant?.controls || feed.grant.only) return null;
+  return [...feed.daemons].find(([id, status]) => status?.online && status.sets_up && isOurRoom(id))?.[0] ?? null;
+}
+
+/** The address says which panel is open, so that Back and Reload work. A workout comes before any. */
+function choosePanel(athletes, adder) {
+  const asked = location.hash.slice(1);
+  if (adder && (asked === "new" || !athletes.length)) return "new";
+  if (!shown || !feed.grant.controls || !["history", "settings", "build"].includes(asked)) return null;
+  if (!shown.state.now) return asked;
+  history.replaceState(null, "", address("/"));
+  return null;
 }
 
 function render() {
-  const athletes = present();
-  const named = query.get("athlete");
-  const alone = athletes.length === 1 && !query.has("wall") ? athletes[0] : null;
+  const adder = findAdder();
+  const athletes = present(adder);
+  const named = query("athlete");
+  const alone = athletes.length === 1 && query("wall") === null ? athletes[0] : null;
   const chosen = feed.athletes.get(named);
   // A screen stays with someone who is mid-workout when a second person joins.
   const busy = athletes.includes(shown) && shown.state.now ? shown : null;
   shown = named ? (chosen?.state && chosen.info ? chosen : null) : busy ?? alone;
   feed.focus(shown?.id ?? null);
 
-  const view = shown ? "athlete" : athletes.length && !named ? "wall" : "empty";
+  const panel = choosePanel(athletes, adder);
+  const view = panel ? PANELS[panel].view : shown ? "athlete" : athletes.length && !named ? "wall" : "empty";
   const trouble = view === "empty" ? null : feed.trouble(shown);
   const alert = trouble ? "lost" : shown?.state.alert;
   const controls = Boolean(feed.grant?.controls);
   setData(document.body, "view", view);
   setData(document.body, "alert", alert);
   setData(document.body, "controls", controls && "yes");
-  showHeader(athletes, trouble);
-  showBanner(trouble, alert);
+  showHeader({ shown, athletes, trouble, panel, grant: feed.grant, adder });
+  showBanner({ shown, trouble, alert });
+  openPanel(panel, panel === "new" ? null : shown, adder);
+  if (shown) sound.follow(shown, alert);
 
-  if (shown) {
-    const [stage, show] = STAGES[shown.state.phase];
-    setData($("athlete"), "stage", stage);
-    show(shown, { lost: Boolean(trouble), controls });
-    drawChart($("chart"), shown);
-    sound.follow(shown, alert);
-  } else if (view === "wall") {
-    showWall(athletes, feed);
-  } else {
-    const starting = performance.now() < 2000 && ["Connecting", ""];
-    const [title, text] = starting || feed.trouble(null) || ["Nobody here yet", "Athletes appear once the coach is running for them."];
-    setText($("empty-title"), title);
-    setText($("empty-text"), text);
-  }
+  if (view === "athlete") showAthlete(Boolean(trouble), controls);
+  else if (view === "wall") showWall(athletes, feed);
+  else if (view === "empty") showNobody();
   for (const button of document.querySelectorAll("[data-command]")) button.disabled = Boolean(trouble) || !controls;
-  if (alert === "halt") $("start").disabled = true;
+  if (alert === "halt" || shown?.info.strap_with) $("start").disabled = true;
 }
 
-function showHeader(athletes, trouble) {
-  const { state, info } = shown ?? {};
-  const simulated = (shown ? [shown] : athletes).find((athlete) => athlete.info.simulated)?.info;
-  const warned = (shown ? [shown] : athletes).find((athlete) => athlete.info.warning)?.info;
-  const warning = warned && (shown ? warned.warning : `${warned.name}: ${warned.warning}`);
-  const elapsed = state && Math.floor(Math.min(state.elapsed_s + (trouble ? 0 : secondsSince(shown)), state.total_s));
-  setText($("title"), shown ? `${info.name} · ${info.workout}` : "Interval Coach");
-  setText($("totals"), state?.now ? `${clock(elapsed)} / ${clock(state.total_s)} · ${Math.round(state.kcal)} kcal` : "");
-  setText($("badge"), simulated && `Simulated${simulated.speed === 1 ? "" : ` ×${simulated.speed}`}`);
-  setText($("warning"), warning);
-  $("badge").hidden = !simulated;
-  $("warning").hidden = !warning;
-  $("sound").hidden = !shown;
-  $("to-wall").hidden = !shown || athletes.length < 2;
-  $("show-qr").hidden = !(shown && feed.grant.lan && feed.grant.controls && !feed.grant.only);
+function showAthlete(lost, controls) {
+  const [stage, show] = STAGES[shown.state.phase];
+  if ($("athlete").dataset.stage !== stage) window.scrollTo(0, 0);
+  setData($("athlete"), "stage", stage);
+  show(shown, { lost });
+  if (stage === "before") choices.show(shown, controls && !lost);
+  drawChart($("chart"), shown);
 }
 
-function showBanner(trouble, alert) {
-  $("banner").hidden = !alert;
-  if (!alert) return;
-  const { state, info } = shown ?? {};
-  const [title, text] = trouble ? [`✕ ${trouble[0]}`, trouble[1]] : [CONCERNS[state.concern] ?? BANNERS[alert], state.reason];
-  const strap = alert === "no_signal" && !state.concern && (info.strap_problem?.split(". ")[0] ?? "Check the strap");
-  const rest = text?.replace(/^(?:Ease off|Check the strap): y/, "Y"); // the title has said that
-  setText($("banner-title"), title);
-  setText($("banner-text"), [rest, strap].filter(Boolean).join(". "));
-  $("well").hidden = Boolean(trouble) || !state.can_confirm;
+function showNobody() {
+  const starting = performance.now() < 2000 && ["Connecting", ""];
+  const [title, text] = starting || feed.trouble(null) || ["Nobody here yet", "Athletes appear once the coach is running for them."];
+  setText($("empty-title"), title);
+  setText($("empty-text"), text);
 }
 
-function toast(text) {
-  setText($("toast"), text);
-  $("toast").hidden = false;
-  clearTimeout(toastTimer);
-  toastTimer = setTimeout(() => ($("toast").hidden = true), TOAST_MS);
+function openPanel(name, athlete, adder) {
+  const key = name ? `${name} ${athlete?.id}` : "";
+  if (key === opened.key) return;
+  opened.panel?.close();
+  opened = { key, panel: PANELS[name] };
+  opened.panel?.open(athlete, adder);
+  window.scrollTo(0, 0);
 }
 
-function send(command, workout) {
+function leavePanel(athlete = null) {
+  history.replaceState(null, "", address("/", athlete ? { athlete, wall: null } : {}));
+  render();
+}
+
+async function send(command) {
   const daemons = new Set(present().map((athlete) => athlete.info.daemon));
   const targets = shown ? [{ athlete: shown.id }] : [...daemons].map((daemon) => ({ daemon }));
-  for (const target of targets) {
-    if (!feed.send({ ...target, command, workout })) toast("The coach cannot be reached");
-  }
-}
-
-function setSound(on) {
-  sound.toggle(on);
-  setText($("sound"), sound.on ? "Sound on" : "Sound off");
-  $("sound").setAttribute("aria-pressed", sound.on);
+  const replies = await Promise.all(targets.map((target) => feed.ask({ ...target, ...command })));
+  for (const reply of replies) if (!reply.accepted) toast(reply.reason);
 }
 
 async function keepAwake() {
   if (document.hidden) return;
   const held = await navigator.wakeLock?.request("screen").catch(() => null);
-  const cannot = "This browser cannot keep the screen awake here. Turn off auto-lock for the workout.";
-  setText($("awake"), held ? "The screen will stay awake." : cannot);
+  setText($("awake"), held ? "" : "This browser cannot keep the screen awake here. Turn off auto-lock for the workout.");
 }
 
-document.addEventListener("click", ({ target }) => {
-  const { command, workout } = target.closest("[data-command]")?.dataset ?? {};
-  if (command === "stop") {
-    setText($("confirm-title"), shown ? "Stop the workout?" : "Stop everyone's workout?");
-    $("confirm").returnValue = "";
-    $("confirm").showModal();
-  } else if (command) {
-    send(command, workout);
-  }
+document.addEventListener("click", async ({ target }) => {
+  const button = target.closest("[data-command]");
+  if (!button || button.disabled) return;
+  const { command, felt } = button.dataset;
+  const title = shown ? "Stop the workout?" : "Stop everyone's workout?";
+  if (command !== "stop" || (await question(title, ["What is done so far is kept."], "Yes, stop"))) send({ command, felt });
 });
-$("confirm").onclose = () => $("confirm").returnValue === "stop" && send("stop");
-$("sound").onclick = () => setSound();
-$("sound-test").onclick = () => setSound(true);
+$("back").onclick = () => leavePanel();
 $("to-wall").onclick = () => location.assign(address("/", { athlete: null, wall: "" }));
 $("show-qr").onclick = () => {
-  $("qr-code").src = address("/qr", { athlete: shown.id });
-  $("qr").showModal();
+  const code = made("img", { id: "qr-code", src: address("/qr", { athlete: shown.id }), alt: "QR code of this athlete's own link" });
+  question("Phone link", [code, "This link shows and controls only this athlete."]);
 };
+window.addEventListener("hashchange", render);
 document.addEventListener("visibilitychange", keepAwake);
 document.addEventListener("click", keepAwake, { once: true }); // Safari grants it only after a tap
 keepAwake();
 setInterval(render, 100);
+document.documentElement.dataset.started = "yes"; // or gate.js goes on to the plain page

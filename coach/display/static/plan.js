@@ -1,11 +1,13 @@
 // A plan's bouts, grouped as a trainer would say them.
 
+import { last } from "./dom.js";
+
 export const ROLE_NAMES = { warmup: "Warm-up", work: "Work", recovery: "Recovery", cooldown: "Cool-down", easy: "Easy" };
 
 export function runs(items, key) {
   const found = [];
   for (const item of items) {
-    if (found.length && key(found.at(-1)[0]) === key(item)) found.at(-1).push(item);
+    if (found.length && key(last(found)[0]) === key(item)) last(found).push(item);
     else found.push([item]);
   }
   return found;
@@ -43,7 +45,7 @@ export function blocks(bouts) {
     const { set, role, label, hint } = active.reduce((a, b) => (b.met > a.met ? b : a)); // a set may build up to it
     const rounds = runs(run, (bout) => bout.role).filter(([bout]) => bout.role === "work").length;
     const [exercise] = splitLabel(label);
-    const span = { role, startS: run[0].start_s, endS: endOf(run.at(-1)) };
+    const span = { role, startS: run[0].start_s, endS: endOf(last(run)) };
     if (!set || isRamp(run[0])) return [{ ...span, name: ROLE_NAMES[role], amount: lengthOf(run), what: `${ROLE_NAMES[role]}: ${exercise}` }];
     if (rounds < 2) return [{ ...span, name: exercise, amount: lengthOf(active), what: label, detail: hint }];
     const between = `${length(set.recovery_s)} ${run.find(isBreak)?.activity === "rest" ? "rest" : "easy"} between`;
@@ -57,4 +59,20 @@ export function totals(bouts) {
     const own = bouts.filter((bout) => bout.label === label);
     return { role: own[0].role, amount: lengthOf(own), what: label };
   });
+}
+
+const singleRounds = new WeakMap();
+
+/** The round within its set; or in a circuit, where each set is one round, among them all. */
+export function roundOf({ state: { now, elapsed_s: elapsed }, plan }) {
+  if (!now.round || isRamp(now)) return null;
+  if (now.rounds > 1) return { number: now.round, of: now.rounds };
+  if (!plan) return null;
+  if (!singleRounds.has(plan)) {
+    const work = runs(boutsOf(plan), (bout) => bout.role === "work" && bout.set?.number).map(([bout]) => bout).filter((bout) => bout.role === "work");
+    singleRounds.set(plan, new Set(work.map((bout) => bout.set?.number)).size === work.length ? work : []);
+  }
+  const rounds = singleRounds.get(plan);
+  const number = rounds.filter((bout) => bout.start_s <= elapsed).length;
+  return number && rounds.length > 2 ? { number, of: rounds.length } : null;
 }

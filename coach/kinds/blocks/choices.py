@@ -14,6 +14,7 @@ from coach.spec.catalogue import NO_LIMIT_MINUTES
 
 # What each costs, in hundredths of a round's worth.
 UNADJUSTABLE, LATER_IN_LIST, NO_DIAL, OUT_OF_REACH, TASTE, STANDS_IN = 50, 5, 3, 15, 2, 25
+NOT_THEIR_EQUIPMENT = 8  # whoever names a bike expects to ride it
 LAST_PLACE_THAT_COUNTS = 4
 
 Group = int | None
@@ -62,4 +63,6 @@ def _misfit(request: BlocksRequest, part: Part, name: str) -> float:
     )
     cost = UNADJUSTABLE * (1 - adjustability(exercise, met)) + NO_DIAL * (exercise.dial is None)
     cost += OUT_OF_REACH * (exercise.mets[0] > request.limit.for_bout(math.inf))
+    if athlete.equipment and exercise.station is None:
+        cost += NOT_THEIR_EQUIPMENT
     return cost + TASTE * (1 - request.taste(request.workout.family(name)))

@@ -18,6 +18,7 @@ from coach.spec.reading import Text
 SHORTEST_MINUTES, LONGEST_MINUTES = 4, LONGEST_S // 60
 MOST_BLOCKS, MOST_ROUNDS = 1000, 1000
 RAMP_MINUTES, LEAST_COOLDOWN_S = 5, 120
+LEAST_FILLER_S, FILLER_RESERVE = 180, (0.42, 0.56)
 
 RampMinutes = Annotated[int, Field(ge=0, le=30)]
 
@@ -33,6 +34,7 @@ class Part(NamedTuple):
 
 class BlocksSettings(PersonalWorkout):
     defining_keys = (*PersonalWorkout.defining_keys, "blocks", "laps")
+    lengths = (SHORTEST_MINUTES, LONGEST_MINUTES)
 
     model: Literal["blocks"] = "blocks"
     minutes: int = Field(ge=SHORTEST_MINUTES, le=LONGEST_MINUTES + 60)
@@ -74,6 +76,21 @@ class BlocksSettings(PersonalWorkout):
     def settings(self) -> dict[str, Any]:
         blocks = [block.model_dump(mode="json", exclude_defaults=True) for block in self.blocks]
         return self.model_dump(mode="json", exclude={"catalogue", "blocks"}) | {"blocks": blocks}
+
+    def changes_for(self, minutes: int) -> dict[str, Any]:
+        """Time to spare is steady work before the cool-down, never more hard rounds."""
+        spare_s = 60 * minutes - self.written_s
+        if spare_s < LEAST_FILLER_S or len(self.parts) >= MOST_BLOCKS:
+            return {}
+        blocks = [
+            part.block.model_dump(mode="json", exclude_defaults=True) | {"role": part.role}
+            for part in self.parts
+        ]
+        filler: dict[str, Any] = {"work": f"{spare_s}s", "reserve": FILLER_RESERVE, "role": "work"}
+        if len(named := {p.block.exercise for p in self.parts if p.role == "work"}) == 1:
+            filler["exercise"] = named.pop()
+        blocks.insert(sum(part.role != "cooldown" for part in self.parts), filler)
+        return {"blocks": blocks, "laps": 1}
 
     @cached_property
     def parts(self) -> list[Part]:

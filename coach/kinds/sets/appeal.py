@@ -11,6 +11,7 @@ TASTE = 0.15
 OUTGROWN_SHARE = 0.8
 STAND_IN_SHARE = 0.3  # of its worth, for floor work that only stands in for a taken station
 SKIPPED_SHARE, STRENUOUS_SHARE, DONE_ANYWAY_SHARE = 0.5, 0.7, 0.85
+OWN_EQUIPMENT_BONUS = 0.4  # whoever names a bike expects to ride it
 SCARCE_STATION_BONUS = 0.12  # everyone would like their turn, so a machine should not stand idle
 
 
@@ -31,6 +32,8 @@ def appeal(request: SetsRequest, name: str, *, is_short: bool) -> float:
     share *= outlook_in(request).cost_share(name)
     if request.sharing.is_scarce(workout.catalogue[name].station):
         share *= 1 + SCARCE_STATION_BONUS
+    if workout.catalogue[name].station in (request.athlete.equipment or ()):
+        share *= 1 + OWN_EQUIPMENT_BONUS
     if workout.catalogue[name].max_bout_minutes <= 2 and not suits_sprints(request.athlete):
         share *= STRENUOUS_SHARE
     if name == gentle_exercise(request):

@@ -1,6 +1,7 @@
 """The keys of the file of a workout made of sets."""
 
-from typing import Annotated, Literal, Self
+import math
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
@@ -9,13 +10,17 @@ from coach.kinds.common.workout import PersonalWorkout
 from coach.planning.request import Request
 from coach.planning.walk import Walk
 
+SHORTEST_MINUTES, LONGEST_MINUTES = 10, 120
+
 Minutes = Annotated[int | float, Field(ge=0.25, le=240)]
 Lengths = Annotated[tuple[Minutes, Minutes], AfterValidator(in_order)]
 
 
 class SetsSettings(PersonalWorkout):
+    lengths = (SHORTEST_MINUTES, LONGEST_MINUTES)
+
     model: Literal["sets"]
-    minutes: int = Field(ge=15, le=120)
+    minutes: int = Field(ge=SHORTEST_MINUTES, le=LONGEST_MINUTES)
     goal: Literal["calories", "band"]
     band_reserve: Annotated[tuple[Share, Share], AfterValidator(in_order)] = (0.5, 0.65)
     warmup_minutes: Annotated[int, Field(ge=1, le=30)] | None = None
@@ -43,6 +48,22 @@ class SetsSettings(PersonalWorkout):
         if self.recovery_minutes[1] > 10 or self.rounds[1] > 30:
             raise ValueError("`recovery_minutes` go up to 10, and `rounds` up to 30. Lower them.")
         return self
+
+    def changes_for(self, minutes: int) -> dict[str, Any]:
+        if minutes > self.minutes:
+            counts = ("sets_per_exercise", "max_exercise_minutes")
+            room = {key: getattr(self, key) for key in counts}
+            room["max_sets_alike"] = self.most_sets_alike
+            return {key: min(math.ceil(n * minutes / self.minutes), 240) for key, n in room.items()}
+        ramp = minutes // 5
+        least_set, most_set = self.set_minutes
+        return {
+            "warmup_minutes": self.warmup_minutes and min(self.warmup_minutes, ramp),
+            "cooldown_minutes": self.cooldown_minutes and min(self.cooldown_minutes, ramp),
+            "set_minutes": (min(least_set, minutes // 3), most_set),
+            "work_minutes": (min(self.work_minutes[0], minutes // 3), self.work_minutes[1]),
+            "min_exercises": self.min_exercises and min(self.min_exercises, minutes // 15 or 1),
+        }
 
     @property
     def warmup(self) -> int:

@@ -8,6 +8,7 @@ from html import escape
 from coach.records.chart import Bar, chart_svg
 from coach.records.record import Record
 from coach.records.summary import Summary, headlines, laps, mean_bpm, peak_bpm, summarise
+from coach.safety.feeling import FELT_WORDS
 from coach.session.log import Event
 from coach.session.sign import clock
 
@@ -25,12 +26,13 @@ STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #212529; max-width: 60rem; margin: 2rem auto;
        padding: 0 1rem }
 h1 { margin: 0 } h2 { margin: 2rem 0 .5rem; font-size: 1.15rem } p, dt, th { color: #5c636a }
-dl { display: grid; grid-template-columns: repeat(auto-fill, minmax(12rem, 1fr)); gap: .75rem }
+dl { display: grid; grid-template-columns: repeat(auto-fill, minmax(9rem, 1fr)); gap: .75rem }
 dl div { background: #f1f3f5; border-radius: .6rem; padding: .7rem 1rem }
 dd { margin: 0; font-size: 1.6rem; font-weight: 700 }
 table { border-collapse: collapse; width: 100% } tr { border-bottom: 1px solid #e9ecef }
 th, td { text-align: left; padding: .3rem .8rem .3rem 0 } th { font-weight: 500 }
-.bar { background: #1864ab; height: .8rem; border-radius: .2rem } td:has(.bar) { width: 45% }
+.bar { background: #1864ab; height: .8rem; border-radius: .2rem }
+#zones td:last-child { width: 45% } .wide { overflow-x: auto } .wide svg { min-width: 44rem }
 """
 
 
@@ -39,9 +41,12 @@ def to_html(record: Record) -> bytes:
     title = escape(f"{header.name}: {header.workout}")
     when = time.strftime("%A %d %B %Y, %H:%M", time.localtime(header.started_at))
     simulated = f" Simulated ({escape(header.source)}), not a real workout." * header.simulated
+    felt = f" It felt {FELT_WORDS[record.felt]}." if record.felt else ""
     figures = "".join(f"<div><dt>{n}</dt><dd>{v}</dd></div>" for n, v in headlines(summary))
     happenings = sorted([*record.events, *_pauses(record)], key=lambda event: event.t_s)
     events = [(clock(e.t_s), EVENT_NAMES[e.kind], escape(e.text)) for e in happenings]
+    changes = _table(("At", "What", "Why"), events) if events else "<p>Nothing.</p>"
+    zones = _table(("Zone", "From", "Time", "Share"), _zones(summary))
     bouts = [
         (clock(b[0].t_s), escape(b[0].label), clock(len(b)), mean_bpm(b) or "", peak_bpm(b) or "")
         for b in laps(record.samples)
@@ -49,13 +54,13 @@ def to_html(record: Record) -> bytes:
     return f"""<!doctype html>
 <html lang="en"><meta charset="utf-8"><title>{title}</title>
 <meta name="viewport" content="width=device-width, initial-scale=1"><style>{STYLE}</style>
-<h1>{title}</h1><p>{when}.{simulated}</p><dl>{figures}</dl>
-<h2>Measured against planned heart rate</h2>{_chart(record)}
-<h2>Time in zones</h2>{_table(("Zone", "From", "Time", ""), _zones(summary))}
-<h2>What changed, and why</h2>{_table(("At", "What", "Why"), events)}
+<main><h1>{title}</h1><p>{when}.{simulated}{felt}</p><dl>{figures}</dl>
+<h2>Measured against planned heart rate</h2><div class="wide" tabindex="0">{_chart(record)}</div>
+<h2>Time in zones</h2><div id="zones">{zones}</div>
+<h2>What changed, and why</h2>{changes}
 <h2>Bouts</h2>{_table(("At", "Cue", "Length", "Average bpm", "Peak bpm"), bouts)}
 <p>Calories are estimated from the cued effort. Interval Coach is not a medical device.</p>
-</html>""".encode()
+</main></html>""".encode()
 
 
 def _pauses(record: Record) -> Iterator[Event]:

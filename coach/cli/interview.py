@@ -1,0 +1,110 @@
+"""The questions of `coach init`, and what it says that it has understood."""
+
+import os
+import shlex
+import subprocess
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from pydantic import TypeAdapter, ValidationError
+
+from coach.spec.athlete import KG_PER_LB, Profile
+from coach.spec.catalogue import shipped_catalogue
+from coach.spec.enrolment import SCREENING, parse_weight, weight_in_words
+from coach.spec.equipment import LABELS, parse_equipment, stations_in
+from coach.system.errors import InputError
+
+Answers = dict[str, Any]
+
+MAY_BE_POUNDS = 100
+
+
+def ask_about_the_body(answers: Answers) -> None:
+    _ask(answers, "name", "Your name")
+    _ask(answers, "age", "Age", needed=True)
+    while answers["weight_kg"] is None and answers["weight_lb"] is None:
+        _ask_for_the_weight(answers)
+    _ask(answers, "fitness", "Fitness: low, average, high or athlete (Enter for average)")
+    _ask(answers, "hr_rest", "Resting heart rate (Enter if unknown)")
+    _ask(answers, "hr_max", "Maximum heart rate, if it was measured (Enter if not)")
+
+
+def ask_about_health() -> bool:
+    return max([typer.confirm(question, default=None) for question in SCREENING])
+
+
+def ask_for_a_ceiling(answers: Answers) -> None:
+    print("Then no ceiling is computed for you. Ask a clinician what rate to stay under.")
+    _ask(answers, "hr_ceiling", "That heart rate (Enter if you have none yet)")
+
+
+def ask_about_equipment() -> tuple[str, ...] | None:
+    print(f"Equipment can be: {', '.join(stations_in(shipped_catalogue()))}.")
+    while True:
+        try:
+            reply = typer.prompt("Which do you have? (a list, none, or all)", default="none")
+        except typer.Abort:
+            if _is_a_person():
+                raise
+            return None  # a script that does not know of this question
+        if reply.strip().lower() == "all":
+            return None
+        try:
+            return parse_equipment(reply, shipped_catalogue(), "Equipment")
+        except InputError as error:
+            print(error)
+
+
+def understood(profile: Profile, file: Path) -> Iterator[str]:
+    labels = [LABELS.get(name, name).lower() for name in profile.equipment or ()]
+    measured = "measured" if profile.hr_max else "estimated from your age"
+    yield f"Wrote {file}:"
+    yield f"  Age {profile.age}, {weight_in_words(profile.kg)}, fitness {profile.fitness}"
+    yield f"  Heart rate {profile.hr_rest} at rest, and {profile.max_bpm:.0f} at most ({measured})"
+    yield f"  Equipment: {'all' if profile.equipment is None else ', '.join(labels) or 'none'}"
+    yield f"  Strap: {profile.strap or 'none yet'}"
+    yield f"Your ceiling is {profile.ceiling_bpm} bpm. If anything is wrong, edit the file."
+    if profile.warning:
+        yield f"Warning: {profile.warning}"
+    words = ["coach", "run", "--athlete", str(file)]
+    if not profile.strap:
+        yield 'Find your strap with `coach scan`, and add it to the file as strap = "its name".'
+        yield "Until then, you can try a simulated one."
+        words += ["--strap", "sim"]
+    yield f"Then: {subprocess.list2cmdline(words) if os.name == 'nt' else shlex.join(words)}"
+
+
+def _is_a_person() -> bool:
+    return bool(sys.stdin and sys.stdin.isatty())
+
+
+def _ask_for_the_weight(answers: Answers) -> None:
+    reply = typer.prompt("Weight, as in 75 kg, 165 lb or 11 st 11").strip()
+    if reply.isdecimal() and int(reply[:9]) >= MAY_BE_POUNDS and _is_a_person():
+        reply += " lb" if typer.confirm(f"Is that {reply} pounds?", default=None) else " kg"
+    if (weight := parse_weight(reply)) is None:
+        print("That cannot be read as a weight.")
+    elif _accept(answers, *weight):
+        kg = answers["weight_kg"] or KG_PER_LB * answers["weight_lb"]
+        print(f"  Understood: {weight_in_words(kg)}")
+
+
+def _ask(answers: Answers, key: str, question: str, *, needed: bool = False) -> None:
+    while answers[key] is None:
+        reply = typer.prompt(question, default=None if needed else "", show_default=False).strip()
+        if not reply and not needed:
+            return
+        _accept(answers, key, reply.lower() if key == "fitness" else reply)
+
+
+def _accept(answers: Answers, key: str, reply: object) -> bool:
+    field = Profile.model_fields[key]
+    bounded: Any = Annotated[field.annotation, field]
+    try:
+        answers[key] = TypeAdapter(bounded).validate_python(reply)
+    except ValidationError as error:
+        print(f"{error.errors()[0]['msg'].replace('Input', 'That')}.")
+    return answers[key] is not None

@@ -1,0 +1,48 @@
+// What is above every screen: who it is about, the ways onward, and any alert.
+
+import { $, clock, setText } from "./dom.js";
+import { secondsSince } from "./feed.js";
+
+const BANNERS = { halt: "■ Stop", guard: "▲ Rest now", ease_off: "▼ Ease off", no_signal: "✕ No signal" };
+const CONCERNS = { too_low: "? Check the strap", dropped: "? Rest now" };
+const PANEL_TITLES = { history: "History", settings: "Settings", build: "Build a workout" };
+
+export function showHeader({ shown, athletes, trouble, panel, grant, adder }) {
+  const { state, info } = shown ?? {};
+  const about = panel === "new" ? [] : shown ? [shown] : athletes;
+  const simulated = about.find((athlete) => athlete.info.simulated)?.info;
+  const warned = about.find((athlete) => athlete.info.warning)?.info;
+  const warning = warned && (shown ? warned.warning : `${warned.name}: ${warned.warning}`);
+  const elapsed = state && Math.floor(Math.min(state.elapsed_s + (trouble ? 0 : secondsSince(shown)), state.total_s));
+  setText($("title"), shown && panel !== "new" ? `${info.name} · ${PANEL_TITLES[panel] ?? info.workout}` : "Interval Coach");
+  setText($("totals"), state?.now && !panel ? `${clock(elapsed)} / ${clock(state.total_s)} · ${Math.round(state.kcal)} kcal` : "");
+  setText($("badge"), simulated && `Simulated${simulated.speed === 1 ? "" : ` ×${simulated.speed}`}`);
+  setText($("warning"), warning);
+
+  const own = Boolean(shown) && !panel;
+  const idle = own && !state.now && grant.controls;
+  const showing = {
+    badge: simulated,
+    warning,
+    back: panel && athletes.length,
+    sound: own,
+    "to-wall": own && athletes.length > 1,
+    "to-history": idle,
+    "to-settings": idle && !grant.only && info.editable,
+    "to-new": adder && !panel && !shown,
+    "show-qr": idle && grant.lan && !grant.only,
+  };
+  for (const [id, shows] of Object.entries(showing)) $(id).hidden = !shows;
+}
+
+export function showBanner({ shown, trouble, alert }) {
+  $("banner").hidden = !alert;
+  if (!alert) return;
+  const { state, info } = shown ?? {};
+  const [title, text] = trouble ? [`✕ ${trouble[0]}`, trouble[1]] : [CONCERNS[state.concern] ?? BANNERS[alert], state.reason];
+  const strap = alert === "no_signal" && !state.concern && (info.strap_problem?.split(". ")[0] ?? "Check the strap");
+  const rest = text?.replace(/^(?:Ease off|Check the strap): y/, "Y"); // the title has said that
+  setText($("banner-title"), title);
+  setText($("banner-text"), [rest, strap].filter(Boolean).join(". "));
+  $("well").hidden = Boolean(trouble) || !state.can_confirm;
+}

@@ -1,0 +1,147 @@
+// Setting a person up, and changing their settings.
+
+import { question, toast } from "./dialog.js";
+import { $, chip, fill, inputsIn, setText, ticked } from "./dom.js";
+import { StrapList } from "./straps.js";
+
+const NUMBERS = ["age", "hr_rest", "hr_max", "hr_ceiling", "max_met", "ftp_w"];
+const KG_PER_LB = 0.45359237;
+const WEIGHTS = { kg: [25, 300], lb: [55, 660], st: [4, 47] };
+// The coach's errors name a file's keys.
+const NAMES = {
+  hr_rest: "resting heart rate", hr_max: "maximum heart rate", hr_ceiling: "ceiling", max_met: "hardest effort", ftp_w: "FTP",
+  weight_kg: "weight", weight_lb: "weight", medical_caution: "a yes under Health", exclude: "exercises to avoid", high_impact: "running and jumping",
+};
+
+const input = (name) => $("setup-form").elements.namedItem(name);
+const tick = (node, values) => {
+  for (const box of inputsIn(node)) box.checked = values.includes(box.value);
+};
+
+export class SetUp {
+  view = "setup";
+  #straps = new StrapList();
+  #form = null; // what the coach said that it has to hold
+  #ask = null;
+  #feed;
+  #leave;
+
+  constructor(feed, leave) {
+    this.#feed = feed;
+    this.#leave = leave;
+    $("units").onchange = () => this.#showWeight();
+    input("weight").oninput = input("pounds").oninput = () => this.#showWeight();
+    $("health").onchange = ({ target }) => {
+      for (const box of inputsIn($("health"))) if ((box.value === "none") !== (target.value === "none")) box.checked = false;
+      this.#showHealth();
+    };
+    $("setup-form").onsubmit = (event) => {
+      event.preventDefault();
+      this.#save();
+    };
+  }
+
+  async open(athlete, adder) {
+    const ask = (command, data) => this.#feed.ask({ daemon: athlete?.info.daemon ?? adder, command, data: { athlete: athlete?.id, ...data } });
+    this.#ask = ask;
+    $("setup-form").hidden = true;
+    $("setup-form").reset();
+    $("add-another").hidden = !(athlete && adder);
+    setText($("setup-title"), athlete ? "About you" : "Welcome. Tell the coach about you");
+    setText($("setup-problem"), "");
+    const { accepted, reason, data } = await ask("form");
+    if (this.#ask !== ask) return;
+    if (!accepted) return setText($("setup-title"), reason);
+    this.#form = data;
+    this.#lay(data);
+    if (data.answers) this.#enter(data.answers);
+    this.#showWeight();
+    this.#showHealth();
+    $("setup-form").hidden = false;
+    $("strap-choice").hidden = $("strap-choice").disabled = !data.asks_for_strap;
+    if (data.asks_for_strap) this.#straps.start(() => ask("straps"), data.answers?.strap);
+  }
+
+  close() {
+    this.#ask = null;
+    this.#straps.stop();
+  }
+
+  #lay({ screening, stations, exercises, answers, ceiling_bpm: ceiling }) {
+    const boxes = (name, labels) => labels.map(([id, label]) => chip("checkbox", name, id, label));
+    // The file keeps only that some answer was yes.
+    const told = answers?.medical_caution ? [["told", "Yes to one of these, as I said before"]] : [];
+    fill($("health"), boxes("health", [...Object.entries(screening), ...told, ["none", "None of these"]]));
+    fill($("own-stations"), boxes("equipment", Object.entries(stations)));
+    fill($("avoid"), boxes("exclude", Object.entries(exercises).sort(([, a], [, b]) => a.localeCompare(b))));
+    tick($("units"), [navigator.language === "en-US" ? "lb" : "kg"]);
+    input("hr_ceiling").placeholder = ceiling && !answers.hr_ceiling ? `${ceiling}, worked out for you` : "";
+  }
+
+  #enter(answers) {
+    for (const name of ["name", ...NUMBERS]) input(name).value = answers[name] ?? "";
+    input("weight").value = answers.weight_kg ?? answers.weight_lb;
+    input("low_impact").checked = !answers.high_impact;
+    tick($("units"), [answers.weight_kg ? "kg" : "lb"]);
+    tick($("fitness"), [answers.fitness]);
+    tick($("health"), [answers.medical_caution ? "told" : "none"]);
+    tick($("own-stations"), answers.equipment ?? Object.keys(this.#form.stations));
+    tick($("avoid"), answers.exclude);
+  }
+
+  #weight() {
+    const [unit] = ticked($("units"));
+    const value = Number(input("weight").value);
+    return { weight_kg: unit === "kg" ? value : null, weight_lb: { kg: null, lb: value, st: 14 * value + Number(input("pounds").value) }[unit] };
+  }
+
+  #showWeight() {
+    const [unit] = ticked($("units"));
+    const { weight_kg: kg, weight_lb: lb } = this.#weight();
+    [input("weight").min, input("weight").max] = WEIGHTS[unit];
+    $("pounds-field").hidden = input("pounds").disabled = unit !== "st";
+    setText($("weight-echo"), kg ? `That is ${Math.round(kg / KG_PER_LB)} lb.` : lb ? `That is ${Math.round(lb * KG_PER_LB)} kg.` : "");
+  }
+
+  #showHealth() {
+    const answers = ticked($("health"));
+    const careful = answers.some((value) => value !== "none");
+    inputsIn($("health"))[0].setCustomValidity(answers.length ? "" : "Tick what applies to you, or None of these.");
+    $("clinician").hidden = !careful;
+    input("hr_ceiling").required = careful;
+    $(careful ? "clinician" : "heart-fields").append($("ceiling-field"));
+  }
+
+  #answers() {
+    const before = this.#form.answers;
+    const equipment = ticked($("own-stations"));
+    const hasAll = equipment.length === Object.keys(this.#form.stations).length;
+    const answers = {
+      name: input("name").value.trim() || null,
+      ...Object.fromEntries(NUMBERS.map((name) => [name, input(name).value ? Number(input(name).value) : null])),
+      ...this.#weight(),
+      fitness: ticked($("fitness"))[0],
+      medical_caution: !ticked($("health")).includes("none"),
+      high_impact: !input("low_impact").checked,
+      equipment: hasAll && before && !before.equipment ? null : equipment,
+      exclude: ticked($("avoid")),
+    };
+    return this.#form.asks_for_strap ? { ...answers, strap: this.#straps.chosen } : answers;
+  }
+
+  async #save(confirmed = []) {
+    const ask = this.#ask;
+    $("save").disabled = true;
+    const { accepted, reason, data } = await ask("save", { answers: this.#answers(), confirmed });
+    $("save").disabled = false;
+    if (accepted) {
+      toast(reason);
+      if (this.#ask === ask || !this.#ask) this.#leave(this.#feed.athletes.size > 1 ? data.athlete : null);
+    } else if (data?.rises) {
+      const care = "The coach will let you work harder. Do this only if a measurement or a clinician says that it is right for you.";
+      if (await question("Raise your limits?", [...data.rises, care], "Yes, raise them")) this.#save(data.rises);
+    } else {
+      setText($("setup-problem"), reason.replace(/set-up: /g, "").replace(/`(\w+)`/g, (_, key) => NAMES[key] ?? key));
+    }
+  }
+}

@@ -1,0 +1,69 @@
+// The straps in range with their pulses, so that a person can tell which is theirs.
+
+import { $, chip, element, fill, inputsIn, setText, ticked } from "./dom.js";
+
+const EVERY_MS = 1000;
+const IDLE_MS = 180000; // looking holds the neighbours' straps too, so it must not go on for ever
+const ADVICE = "Wear yours, with wet electrodes, and close any app or watch that uses it.";
+
+export class StrapList {
+  #ask = null;
+  #touchedAt = 0;
+  #asking = false;
+
+  constructor() {
+    for (const kind of ["click", "input"]) $("setup").addEventListener(kind, () => (this.#touchedAt = performance.now()));
+    setInterval(() => this.#look(), EVERY_MS);
+  }
+
+  get chosen() {
+    return ticked($("straps"))[0] || null;
+  }
+
+  start(ask, current) {
+    this.#ask = ask;
+    this.#touchedAt = performance.now();
+    fill($("straps"), [chip("radio", "strap", "", "No strap yet")]);
+    Object.assign(inputsIn($("straps"))[0], { required: true });
+    if (current) this.#row({ strap: current, name: current }).checked = true;
+    setText($("straps-note"), `Looking for straps. ${ADVICE}`);
+    this.#look();
+  }
+
+  stop() {
+    this.#ask = null;
+  }
+
+  async #look() {
+    const ask = this.#ask;
+    if (!ask || this.#asking || document.hidden) return;
+    if (performance.now() - this.#touchedAt > IDLE_MS) return this.#show([], "Not looking now. Tap here to look again.");
+    this.#asking = true;
+    const { accepted, reason, data } = await ask();
+    this.#asking = false;
+    if (ask !== this.#ask) return;
+    const found = data?.straps ?? [];
+    const usual = found.length ? "Yours is the one whose pulse rises when you march on the spot." : `Looking for straps. ${ADVICE}`;
+    this.#show(found, accepted ? data.problem ?? usual : reason);
+  }
+
+  /** A row keeps its place, so that the list never moves under a finger. */
+  #show(found, note) {
+    setText($("straps-note"), note);
+    for (const strap of found) this.#row(strap);
+    for (const input of inputsIn($("straps")).filter(({ value }) => value)) {
+      const strap = found.find((each) => each.strap === input.value);
+      const [, detail, pulse] = input.nextSibling.children;
+      setText(pulse, strap?.bpm ? `♥ ${strap.bpm}` : "♥ ––");
+      setText(detail, !strap ? "Not in range" : strap.whose ? `Used by ${strap.whose}; it can be shared` : strap.strap === strap.name ? "" : strap.strap);
+    }
+  }
+
+  #row({ strap, name }) {
+    const known = inputsIn($("straps")).find(({ value }) => value === strap);
+    if (known) return known;
+    const row = chip("radio", "strap", strap, element("b", name), element("small"), element("strong"));
+    $("straps").append(row);
+    return row.firstChild;
+  }
+}

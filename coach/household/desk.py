@@ -1,0 +1,140 @@
+"""The daemon's answers to the page's set-up."""
+
+import asyncio
+import contextlib
+import importlib
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from coach.household.changes import ON_THE_PAGE, refuse_other_sources, rewritten, rises
+from coach.mqtt.messages import Command, Outcome
+from coach.planning.brief import Brief
+from coach.room.errands import done, refused
+from coach.room.inbox import Services
+from coach.room.options import MAX_ATHLETES, Options
+from coach.room.participant import Participant
+from coach.room.roster import Roster
+from coach.session.state import Message
+from coach.spec.athlete import Athlete, Profile, athlete_files, athlete_id, load_athlete
+from coach.spec.enrolment import SCREENING, id_for
+from coach.spec.equipment import stations_in
+from coach.spec.reading import LIMIT_MB, parse_toml, validate
+from coach.system.errors import CannotError
+from coach.system.saving import save
+from coach.system.text import printable, read_text
+from devices.source import is_bluetooth
+
+if TYPE_CHECKING:
+    from coach.straps.nearby import Nearby
+
+SOURCE = "set-up"
+
+
+class _Asked(Message):
+    athlete: str | None = None  # someone new, if None
+    answers: dict[str, Any] = {}  # noqa: RUF012  (pydantic copies it)
+    confirmed: list[str] = []  # noqa: RUF012  (the rises, in the words that were shown)
+
+
+class Desk:
+    def __init__(self, options: Options, roster: Roster) -> None:
+        self._options, self._roster = options, roster
+        self._nearby: Nearby | None = None
+        self.services: Services = {"form": self._form, "straps": self._straps, "save": self._save}
+
+    async def close(self) -> None:
+        if self._nearby:
+            await self._nearby.close()
+
+    async def _form(self, command: Command) -> Outcome:
+        who, workout = self._about_whom(command)[1], self._options.workouts[0]
+        families: dict[str, str] = {}
+        for name, exercise in workout.catalogue.items():
+            families.setdefault(workout.family(name), exercise.label)
+        given = who and who.athlete.model_dump(include=set(ON_THE_PAGE))
+        for name in workout.catalogue.keys() & (who.athlete.exclude if who else ()):
+            families.setdefault(name, workout.catalogue[name].label)  # one of a family
+        return done(
+            "Here it is",
+            screening=SCREENING,
+            stations=stations_in(workout.catalogue),
+            exercises=families,
+            asks_for_strap=self._options.strap is None,
+            answers=given,
+            ceiling_bpm=who and who.athlete.ceiling_bpm,
+        )
+
+    async def _straps(self, command: Command) -> Outcome:
+        self._about_whom(command)
+        await asyncio.to_thread(importlib.import_module, "coach.straps.nearby")  # bleak is slow
+        from coach.straps.nearby import Nearby, is_among
+
+        self._nearby = self._nearby or Nearby(self._roster.straps.scanner(), self._worn)
+        worn = self._worn()
+        listed: dict[str, dict[str, Any]] = {}
+        for person in dict.fromkeys(worn.values()):
+            strap, bpm = person.athlete.strap or "", person.state.hr
+            listed[strap] = {"name": strap, "bpm": bpm, "whose": person.athlete.display_name}
+        for candidate in self._nearby.look():
+            if not is_among(sighting := candidate.sighting, worn):
+                name = printable(sighting.name or sighting.address)
+                listed[self._nearby.best_name(sighting)] = {"name": name, "bpm": candidate.pulse}
+        straps = [{"strap": strap} | about for strap, about in listed.items()]
+        return done("Here they are", straps=straps, problem=self._nearby.problem)
+
+    async def _save(self, command: Command) -> Outcome:
+        asked, who = self._about_whom(command)
+        path, old, before = await asyncio.to_thread(self._as_it_is, who, asked.answers.get("name"))
+        text = rewritten(before, asked.answers)
+        new = validate(Profile, parse_toml(text, Path(SOURCE)), SOURCE)
+        refuse_other_sources(old, new)
+        athlete = Athlete(id=athlete_id(path), source=SOURCE, **new.model_dump())
+        Brief(athlete, self._options.workouts[0])  # its names must exist, and something be left
+        if (raised := list(rises(old, new))) and raised != asked.confirmed:
+            return refused("This needs confirming", rises=raised)
+
+        await self.close()  # so that the chosen strap is free
+        if who and who.under_way:
+            return refused(f"Finish the workout of {who.athlete.display_name} first")
+        await asyncio.to_thread(_write, path, text)
+        if problem := (await self._roster.refresh()).get(path):
+            await asyncio.to_thread(_write, path, before) if who else path.unlink(missing_ok=True)
+            await self._roster.refresh()
+            raise problem
+        return done(f"Saved. Your ceiling is {new.ceiling_bpm} bpm", athlete=athlete.id)
+
+    def _about_whom(self, command: Command) -> tuple[_Asked, Participant | None]:
+        asked = validate(_Asked, command.data, command.command)
+        who = self._roster.participants.get(asked.athlete or "")
+        if asked.athlete is None and not self._options.sets_up:
+            raise CannotError("To add people on the page, start `coach run` with no --athlete")
+        if asked.athlete is not None and not (who and self._options.keeps(who.athlete)):
+            raise CannotError("The page changes only the people who are kept in the data folder")
+        return asked, who
+
+    def _as_it_is(self, who: Participant | None, name: object) -> tuple[Path, Profile | None, str]:
+        if who:
+            path = Path(who.athlete.source)
+            return path, load_athlete(path), read_text(path, LIMIT_MB)
+        folder = self._options.people_folder
+        taken = [path.stem for path in athlete_files([folder]) if path != folder]
+        if len(taken) >= MAX_ATHLETES:
+            raise CannotError(f"There are {MAX_ATHLETES} people here already, which is the limit")
+        id = id_for(name if isinstance(name, str) else None, [*taken, *self._roster.participants])
+        return folder / f"{id}.toml", None, ""
+
+    def _worn(self) -> dict[str, Participant]:
+        """By the name and the address of each Bluetooth strap that somebody here has."""
+        return {
+            key.strip().casefold(): person
+            for person in self._roster.participants.values()
+            if (strap := person.athlete.strap) and is_bluetooth(strap) and not person.strap_with
+            for key in (strap, person.source.device or strap)
+        }
+
+
+def _write(path: Path, text: str) -> None:
+    with contextlib.suppress(OSError):  # saving will say what is wrong
+        for folder in (path.parents[1], path.parent):
+            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    save(path, text.encode())

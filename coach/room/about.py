@@ -1,0 +1,66 @@
+"""One athlete's `info` message."""
+
+from datetime import date
+from typing import Any
+
+from coach.mqtt.messages import Info
+from coach.progress.ratings import feeling_in_words
+from coach.progress.suggestion import suggest_for
+from coach.records.past import Done
+from coach.room.shared import Shared
+from coach.room.shelf import Shelf
+from coach.spec.selection import Selection
+from devices.source import Source
+
+UNSAVED = "Workouts are not being saved. Download the report at the end."
+
+
+class About:
+    """It is asked for every second, so what takes working out is kept until its causes change."""
+
+    def __init__(self, shared: Shared, shelf: Shelf) -> None:
+        self._shared, self._shelf = shared, shelf
+        self.is_kept = shared.options.keeps(shelf.athlete)
+        self._made_of: object = None
+        self._choices: dict[str, Any] = {}
+
+    def info(
+        self,
+        selection: Selection,
+        past: tuple[Done, ...],
+        source: Source,
+        strap_with: str | None,
+        clash: str | None,
+    ) -> Info:
+        options, athlete = self._shared.options, self._shelf.athlete
+        made_of = (selection, past, date.today(), list(self._shelf.own.values()))
+        if made_of != self._made_of:
+            self._made_of, self._choices = made_of, self._choosing(selection, past)
+        return Info(
+            name=athlete.display_name,
+            daemon=options.daemon_id,
+            hr_rest=athlete.hr_rest,
+            source=source.kind,
+            simulated=source.simulated,
+            speed=options.speed,
+            strap_problem=source.problem,
+            battery=source.battery_percent,
+            warning=clash or (self._shared.journal.problem and UNSAVED) or athlete.warning,
+            own_ceiling=athlete.ceiling_bpm,
+            editable=self.is_kept,
+            strap_with=strap_with,
+            **self._choices,
+        )
+
+    def _choosing(self, selection: Selection, past: tuple[Done, ...]) -> dict[str, Any]:
+        athlete = self._shelf.athlete.having(selection.equipment)
+        offered = self._shelf.on_offer(selection.equipment)
+        return {
+            "workout": selection.workout,
+            "workouts": offered,
+            "minutes": selection.minutes,
+            "equipment": athlete.equipment,
+            "stations": self._shelf.stations,
+            "suggestion": suggest_for(athlete, past, date.today(), [c.name for c in offered]),
+            "feeling": feeling_in_words(past),
+        }

@@ -1,0 +1,71 @@
+"""Choosing a workout, and adding or removing one's own."""
+
+import base64
+import binascii
+import re
+
+from coach.mqtt.messages import MAX_UPLOAD_BYTES, Command, Outcome, Upload
+from coach.room.errands import done, refused
+from coach.room.options import Options
+from coach.room.participant import STOP_FIRST, Participant
+from coach.session.state import Answer
+from coach.spec.reading import suggest
+from coach.system.errors import InputError
+from coach.system.text import printable
+from coach.system.worker import call_once
+
+READ_S = 60
+
+
+def choose(participant: Participant, command: Command) -> Answer:
+    """What the command leaves out stays as it was chosen."""
+    shelf, wish, given = participant.shelf, participant.selection, command.model_fields_set
+    if participant.under_way:
+        return refused(STOP_FIRST)
+    asked = given & {"minutes", "equipment"} | ({"workout"} if command.workout else set())
+    if command.workout:
+        wish = wish._replace(workout=command.workout)
+    if "minutes" in asked:
+        wish = wish._replace(minutes=command.minutes)
+    if "equipment" in asked:
+        for name in sorted(set(command.equipment or ()) - shelf.stations.keys()):
+            return refused(f"There is no station `{name}`. {suggest(name, shelf.stations)}")
+        own = None if command.equipment is None else tuple(dict.fromkeys(command.equipment))
+        wish = wish._replace(equipment=own)
+    selection = shelf.nearest(wish, participant.recorder.past, keep=asked)
+    if asked:
+        shelf.remember(selection)
+    return participant.choose(selection)
+
+
+async def take_upload(participant: Participant, upload: Upload, options: Options) -> Outcome:
+    name = printable(re.split(r"[/\\]", upload.name)[-1])
+    try:
+        data = base64.b64decode(upload.base64, validate=True)
+    except (binascii.Error, ValueError):
+        raise InputError(f"{name}: `base64` is not base64. Encode the file again.") from None
+    if len(data) > MAX_UPLOAD_BYTES:
+        raise InputError(f"{name}: larger than the limit of {MAX_UPLOAD_BYTES // 1000} kB.")
+    job = ("coach.planning.clashes:read_and_check", options.read_workout, name, data)
+    workout = await call_once(*job, timeout_s=READ_S)
+    if participant.under_way or participant.has_left:
+        return refused(STOP_FIRST if participant.under_way else "Try that again")
+    added = participant.shelf.add(workout, name, data, participant.selection)
+    choose(participant, Command(command="choose", workout=added, minutes=None))
+    return done(f"Added {added}")
+
+
+def remove(participant: Participant, command: Command) -> Answer:
+    if participant.under_way:
+        return refused(STOP_FIRST)
+    participant.shelf.remove(command.workout or "")
+    if participant.selection.workout == command.workout:
+        choose(participant, Command(command="choose", equipment=participant.selection.equipment))
+    return done(f"Removed {command.workout}")
+
+
+def for_the_editor(participant: Participant) -> Outcome:
+    """The exercises that this person can name, and the chosen workout if it is their own."""
+    brief, own = participant.engine.brief, participant.shelf.own.get(participant.selection.workout)
+    labels = {name: e.label for name, e in brief.workout.catalogue.items() if brief.can_do(name)}
+    return done("Here it is", exercises=labels, workout=own and own.settings())

@@ -1,0 +1,129 @@
+"""The workouts that one person can choose from, and what they have chosen."""
+
+import contextlib
+import logging
+from collections.abc import Iterator, Sequence
+from datetime import date
+from functools import partial
+
+from coach.mqtt.messages import Choice
+from coach.planning.brief import Brief
+from coach.planning.workout import Workout
+from coach.progress.suggestion import suggest_for
+from coach.records import choices
+from coach.records.choices import OwnWorkout
+from coach.records.journal import Journal
+from coach.records.past import Done
+from coach.room.options import Options
+from coach.spec.athlete import Athlete
+from coach.spec.equipment import stations_in
+from coach.spec.selection import Selection
+from coach.system.errors import InputError
+
+log = logging.getLogger(__name__)
+
+MOST_OWN = 30
+
+
+class Shelf:
+    def __init__(self, athlete: Athlete, options: Options, journal: Journal) -> None:
+        """Blocks."""
+        self.athlete, self._options, self._journal = athlete, options, journal
+        self._shared = {workout.name: workout for workout in options.workouts}
+        self.own: dict[str, Workout] = {}
+        for stored in journal.read(lambda store: choices.own_workouts(store, athlete.id)) or ():
+            try:
+                workout = options.read_workout(stored.file_name, stored.data)
+                self.own[stored.name] = workout.model_copy(update={"name": stored.name})
+            except InputError as error:  # it may need a catalogue that was not given today
+                log.warning("Not on offer to %s: %s", athlete.display_name, error)
+        self._last = journal.read(lambda store: choices.last_selection(store, athlete))
+        self._asked = Selection(options.workouts[0].name, options.minutes, options.equipment)
+
+    @property
+    def stations(self) -> dict[str, str]:
+        gym, every = self._options.gym, stations_in(self._options.workouts[0].catalogue)
+        return {id: label for id, label in every.items() if not gym or gym.stations.get(id)}
+
+    def brief(self, selection: Selection) -> Brief:
+        """Raises InputError."""
+        if (workout := (self.own | self._shared).get(selection.workout)) is None:
+            names = (choice.name for choice in self.on_offer(selection.equipment))
+            raise InputError(f"Choose from: {', '.join(names)}")
+        athlete = self.athlete.having(selection.equipment)
+        return Brief(athlete, workout.lasting(selection.minutes), self._options.gym)
+
+    def on_offer(self, equipment: tuple[str, ...] | None) -> list[Choice]:
+        offered = []
+        for name, workout in (self.own | self._shared).items():
+            with contextlib.suppress(InputError):  # not for this person, with this equipment
+                self.brief(Selection(name, None, equipment))
+                about = workout.model_dump(include={"name", "description", "minutes"})
+                offered.append(Choice(**about, lengths=workout.lengths, own=name in self.own))
+        return offered
+
+    def resumable(self) -> list[tuple[Selection, Brief]]:
+        """What an interrupted session may have been; the narrowest first, as any wider one fits."""
+        written = [Selection(name) for name in self.own | self._shared]
+        found = self._possible([*filter(None, [self._last]), self._asked, *written])
+        return sorted(found, key=lambda pair: len(pair[1].allowed))
+
+    def opening(self, past: Sequence[Done]) -> Selection:
+        """What the flags ask for; or else the last choice, or for someone new the suggestion."""
+        options, asked = self._options, self._asked
+        wishes: list[Selection] = []
+        if not (options.is_workout_given or options.starts_itself):
+            flags = {k: v for k, v in asked._asdict().items() if v is not None and k != "workout"}
+            usual = [self._last] if self._last else []
+            if options.keeps(self.athlete):
+                usual += self._suggested(past, asked.equipment)
+            wishes = [selection._replace(**flags) for selection in usual]
+        for selection, _ in self._possible(wishes):
+            return selection
+        self.brief(asked)
+        return asked
+
+    def nearest(self, wish: Selection, past: Sequence[Done], *, keep: set[str]) -> Selection:
+        """What was not asked for just now gives way. Raises InputError."""
+        tries = [wish, *[wish._replace(minutes=None)] * ("minutes" not in keep)]
+        if "workout" not in keep and "minutes" not in keep:
+            others = [selection.workout for selection in self._suggested(past, wish.equipment)]
+            others += [choice.name for choice in self.on_offer(wish.equipment)]
+            tries += [each._replace(workout=name) for name in others for each in tries]
+        for selection, _ in self._possible(tries):
+            return selection
+        self.brief(wish)
+        return wish
+
+    def remember(self, selection: Selection) -> None:
+        self._journal.write(lambda store: choices.save_selection(store, self.athlete, selection))
+
+    def add(self, workout: Workout, file_name: str, data: bytes, now: Selection) -> str:
+        """Gives its name. One of the same name is replaced. Raises InputError."""
+        name = workout.name
+        while name in self._shared:
+            name += " (mine)"
+        if name not in self.own and len(self.own) >= MOST_OWN:
+            raise InputError(f"You have {MOST_OWN} workouts of your own. Remove one first.")
+        workout = workout.model_copy(update={"name": name})
+        Brief(self.athlete.having(now.equipment), workout, self._options.gym)
+        self.own[name], kept = workout, OwnWorkout(name, file_name, data)
+        self._journal.write(partial(choices.save_workout, athlete=self.athlete.id, workout=kept))
+        return name
+
+    def remove(self, name: str) -> None:
+        if self.own.pop(name, None) is None:
+            raise InputError("Only a workout that you added can be removed.")
+        self._journal.write(partial(choices.delete_workout, athlete=self.athlete.id, name=name))
+
+    def _suggested(
+        self, past: Sequence[Done], equipment: tuple[str, ...] | None
+    ) -> list[Selection]:
+        names = [choice.name for choice in self.on_offer(equipment)]
+        found = suggest_for(self.athlete, past, date.today(), names)
+        return [Selection(found.workout, found.minutes)] if found and found.workout else []
+
+    def _possible(self, selections: Sequence[Selection]) -> Iterator[tuple[Selection, Brief]]:
+        for selection in dict.fromkeys(selections):
+            with contextlib.suppress(InputError):
+                yield selection, self.brief(selection)

@@ -1,0 +1,9 @@
+"""What a person chooses before a session."""
+
+from typing import NamedTuple
+
+
+class Selection(NamedTuple):
+    workout: str
+    minutes: int | None = None  # the workout's own, if None
+    equipment: tuple[str, ...] | None = None  # the athlete file's, if None
