@@ -54,6 +54,8 @@ REGULAR = [done(9), done(7), done(5, "4x4"), done(3)]
         (REGULAR, "4x4", "120 minutes to go"),
         ([*REGULAR, done(1, hard_s=300)], "zone2", "Yesterday was hard"),
         ([*REGULAR, done(1, felt="hard")], "zone2", "Yesterday was hard"),
+        ([*REGULAR, done(1, "tabata", vigorous_s=150)], "zone2", "Yesterday was hard"),
+        ([*REGULAR, done(1, "zone2", vigorous_s=150)], "4x4", "rested"),
         ([*REGULAR, done(2, hard_s=300)], "4x4", "rested"),
         ([*REGULAR, done(2, felt="too_hard")], "beginner", "too hard"),
         ([*REGULAR, done(2, vigorous_s=3600)], "zone2", "met the week's"),

@@ -1,6 +1,8 @@
 """Athlete, workout, catalogue and gym files."""
 
 import contextlib
+import functools
+from dataclasses import replace
 
 import pytest
 import tomlkit
@@ -9,7 +11,9 @@ from hypothesis import strategies as st
 
 from coach import InputError, load_athlete, load_gym, load_workout
 from coach.kinds import KINDS
+from coach.planning import cpsat
 from coach.planning.brief import Brief, request_for
+from coach.planning.cpsat import Solver
 from coach.planning.planner import make_plan
 from coach.spec.athlete import Profile
 
@@ -100,7 +104,10 @@ def test_any_athlete_file_is_planned_for_or_refused(tmp_path, table):
 )
 @settings(max_examples=120)
 @given(data=st.data())
-def test_any_workout_file_is_planned_or_refused(coach, tmp_path, extends, kind, data):
+def test_any_workout_file_is_planned_or_refused(coach, tmp_path, monkeypatch, extends, kind, data):
+    if extends == "paper":  # some of its odd settings use up any budget, so they get a small one
+        hurried = functools.partial(replace, deterministic_s=0.03)
+        monkeypatch.setattr(cpsat, "Solver", lambda budget: Solver(hurried(budget)))
     table = data.draw(
         st.dictionaries(st.sampled_from(list(kind.model_fields)), VALUES, min_size=1, max_size=2)
     )

@@ -15,6 +15,7 @@ from coach.progress.trend import trends
 from coach.progress.week import week_to
 from coach.records.past import Done
 from coach.safety.feeling import FELT_WORDS
+from coach.system.day import local_date
 
 Row = dict[str, Any]
 
@@ -39,7 +40,7 @@ def history_lines(sessions: list[Row], limit: int) -> list[str]:
 
 
 def progress_lines(athlete: str, past: Sequence[Done]) -> Iterator[str]:
-    week = week_to(date.today(), past)
+    week = week_to(local_date(), past)
     lines = [
         f"{athlete}, in the last 7 days: {week.moderate_minutes} moderate and "
         f"{week.vigorous_minutes} vigorous minutes, which count as {week.counted_minutes} of the "

@@ -5,6 +5,7 @@ import hmac
 import ipaddress
 import logging
 import os
+import re
 import secrets
 import socket
 from dataclasses import dataclass
@@ -61,6 +62,13 @@ def is_our_host(host_header: str, *, lan: bool) -> bool:
         return name == "localhost" or (
             lan and name in (own, short, f"{short}.local", f"{short}.lan")
         )
+
+
+def content_policy(host_header: str) -> str:
+    """Old televisions and iOS 15 do not take 'self' to cover the page's own WebSocket."""
+    host = f"//{host_header}" if re.fullmatch(r"[A-Za-z0-9.:-]+", host_header) else ""  # not IPv6
+    sockets = f"connect-src 'self' ws:{host} wss:{host}"
+    return f"default-src 'self'; {sockets}; frame-ancestors 'none'; base-uri 'none'"
 
 
 def _saved_key(path: Path, *, renew: bool) -> bytes:

@@ -11,7 +11,7 @@ import segno
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
-from coach.display.access import CONTROL, WATCH, Grant, Tokens, is_our_host
+from coach.display.access import CONTROL, WATCH, Grant, Tokens, content_policy, is_our_host
 from coach.display.files import Files
 from coach.display.hub import Hub, Screen
 from coach.display.options import DisplayOptions
@@ -30,7 +30,6 @@ TYPES = {
     ".svg": "image/svg+xml",
 }
 HEADERS = {
-    "Content-Security-Policy": "default-src 'self'; frame-ancestors 'none'; base-uri 'none'",
     "Cross-Origin-Resource-Policy": "same-origin",
     "Referrer-Policy": "no-referrer",
     "X-Content-Type-Options": "nosniff",
@@ -72,8 +71,9 @@ class Display:
             self._refuse_other_sites(request)
             return await handler(request)
 
-        async def add_headers(_request: web.Request, response: web.StreamResponse) -> None:
-            for name, value in HEADERS.items():
+        async def add_headers(request: web.Request, response: web.StreamResponse) -> None:
+            policy = {"Content-Security-Policy": content_policy(request.headers.get("Host", ""))}
+            for name, value in (HEADERS | policy).items():
                 response.headers.setdefault(name, value)
 
         app = web.Application(middlewares=[guarded])

@@ -13,7 +13,7 @@ from coach.spec.athlete import Profile
 GENTLE, STEADY, HARD = "beginner", "zone2", "intervals"
 NOT_HARD = (GENTLE, STEADY, "walk-run")
 LEAST_SESSION_S = 480
-HARD_DAY_S = 240
+HARD_DAY_S, VIGOROUS_INTERVALS_S = 240, 120
 NEWCOMER_SESSIONS, SETTLING_SESSIONS, LONG_BREAK_DAYS = 3, 6, 21
 DAYS_IN_A_ROW = 6
 SHORT, USUAL, LONGEST = 20, 30, 60
@@ -46,7 +46,10 @@ def was_hard(day: date, past: Sequence[Done]) -> bool:
     """By the pulse or by how it felt, whichever says more."""
     own = [done for done in past if done.day == day]
     told = any(done.felt in ("hard", "too_hard") or done.guard_stops for done in own)
-    return told or sum(done.measures.hard_s for done in own) >= HARD_DAY_S
+    vigorous_s = sum(done.measures.vigorous_s for done in own if done.workout not in NOT_HARD)
+    if told or vigorous_s >= VIGOROUS_INTERVALS_S:
+        return True
+    return sum(done.measures.hard_s for done in own) >= HARD_DAY_S
 
 
 def _advise(profile: Profile, every: Sequence[Done], today: date) -> _Advice:

@@ -81,7 +81,9 @@ def _trend(name: str, points: Iterable[_Point], ways: tuple[str, str], good_sign
     )
     if abs(change) > margin:
         verdict = "better" if change * good_sign > 0 else "worse"
-        words = f"{abs(change):.0f} bpm {ways[change > 0]} {over}, give or take {margin:.0f}."
+        places = int(round(abs(change)) == round(margin))  # or it would read as no change
+        size = f"{abs(change):.{places}f} bpm {ways[change > 0]}"
+        words = f"{size} {over}, give or take {margin:.{places}f}."
     first, level = min(p.day for p in every), statistics.fmean(p.bpm for p in every)
     shown = ((round(p.day - first, 1), round(level + y, 1)) for p, y in zip(every, ys, strict=True))
     return Trend(

@@ -1,8 +1,9 @@
 """A person's recent sessions, each with its measures."""
 
 import contextlib
+import sqlite3
 from datetime import date
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from coach.records.measures import Measures, measure
 from coach.records.store import Store
@@ -33,13 +34,15 @@ def recent_sessions(store: Store, athlete: str, simulated: bool, now: float) -> 
         "AND ending != 'open' AND started_at > ? ORDER BY sessions.rowid DESC LIMIT ?",
         (athlete, simulated, now - RECENT_DAYS * 86_400, MOST_SESSIONS),
     ).fetchall()
-    return [_done(store, *row) for row in reversed(rows)]
+    found = []
+    for id, workout, started_at, duration_s, guard_stops, felt, stored in reversed(rows):
+        with contextlib.suppress(ValueError, TypeError, sqlite3.DatabaseError):  # a damaged one
+            measures = _measures(store, id, stored)
+            found.append(Done(id, workout, started_at, duration_s, guard_stops, felt, measures))
+    return found
 
 
-def _done(store: Store, *row: Any) -> Done:
-    id, workout, started_at, duration_s, guard_stops, felt, stored = row
-    measures = None
-    with contextlib.suppress(ValueError):
-        measures = Measures.model_validate_json(stored or "")
-    measures = measures or measure(store.record(id))
-    return Done(id, workout, started_at, duration_s, guard_stops, felt, measures)
+def _measures(store: Store, session: str, stored: str | None) -> Measures:
+    if stored:
+        return Measures.model_validate_json(stored)
+    return measure(store.record(session, readings=False))

@@ -167,7 +167,7 @@ class Store:
         return found
 
     @decoding()
-    def record(self, session: str, *, plans: bool = False) -> Record:
+    def record(self, session: str, *, plans: bool = False, readings: bool = True) -> Record:
         def rows(query: str) -> list[sqlite3.Row]:
             return self.db.execute(query, (session,)).fetchall()
 
@@ -176,7 +176,7 @@ class Store:
         columns["simulated"] = bool(row["simulated"])
         record = Record(Header(**columns), ending=row["ending"], felt=row["felt"])
         for _, t_s, hr, raw, *rest in rows("SELECT * FROM samples WHERE session = ? ORDER BY t_s"):
-            record.samples.append(Sample(t_s, hr, _unpacked(raw), *rest))
+            record.samples.append(Sample(t_s, hr, _unpacked(raw) if readings else (), *rest))
         for _, t_s, hr, raw in rows(
             "SELECT * FROM paused_samples WHERE session = ? ORDER BY rowid"
         ):

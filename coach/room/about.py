@@ -1,6 +1,5 @@
 """One athlete's `info` message."""
 
-from datetime import date
 from typing import Any
 
 from coach.mqtt.messages import Info
@@ -10,6 +9,7 @@ from coach.records.past import Done
 from coach.room.shared import Shared
 from coach.room.shelf import Shelf
 from coach.spec.selection import Selection
+from coach.system.day import local_date
 from devices.source import Source
 
 UNSAVED = "Workouts are not being saved. Download the report at the end."
@@ -33,7 +33,7 @@ class About:
         clash: str | None,
     ) -> Info:
         options, athlete = self._shared.options, self._shelf.athlete
-        made_of = (selection, past, date.today(), list(self._shelf.own.values()))
+        made_of = (selection, past, local_date(), list(self._shelf.own.values()))
         if made_of != self._made_of:
             self._made_of, self._choices = made_of, self._choosing(selection, past)
         return Info(
@@ -61,6 +61,6 @@ class About:
             "minutes": selection.minutes,
             "equipment": athlete.equipment,
             "stations": self._shelf.stations,
-            "suggestion": suggest_for(athlete, past, date.today(), [c.name for c in offered]),
+            "suggestion": suggest_for(athlete, past, local_date(), [c.name for c in offered]),
             "feeling": feeling_in_words(past),
         }

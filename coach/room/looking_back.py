@@ -3,7 +3,6 @@
 import asyncio
 import base64
 import gzip
-from datetime import date
 from typing import Any
 
 from coach.mqtt.messages import DOWNLOADS, MAX_MESSAGE_BYTES, Command, File, Outcome
@@ -13,6 +12,7 @@ from coach.records.database import list_sessions
 from coach.room.errands import Errand, done
 from coach.room.participant import Participant
 from coach.room.shared import Shared
+from coach.system.day import local_date
 from coach.system.errors import CannotError, InputError
 from coach.system.worker import call_once
 
@@ -45,7 +45,7 @@ async def history(participant: Participant, command: Command, shared: Shared) ->
         "Here it is",
         sessions=[{key: row[key] for key in LISTED} for row in rows[first : first + PAGE]],
         more=len(rows) > first + PAGE,
-        week=week_to(date.today(), past),
+        week=week_to(local_date(), past),
         trends=trends(past),
     )
 

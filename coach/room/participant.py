@@ -25,7 +25,7 @@ from coach.session.engine import Engine
 from coach.session.log import Event
 from coach.session.state import Answer, State
 from coach.spec.selection import Selection
-from coach.system.day import today
+from coach.system.day import local_date, today
 from devices.gatt import Reading
 from devices.quality import STALEST_S
 from devices.source import Activity, Source
@@ -93,7 +93,7 @@ class Participant:
     def _is_left_over(self) -> bool:
         """Whether someone who is kept here would come back to another day's summary or plan."""
         is_old = time.time() - self._used_at > LEFT_OVER_S
-        return is_old and self._about.is_kept and date.fromtimestamp(self._used_at) != date.today()
+        return is_old and self._about.is_kept and date.fromtimestamp(self._used_at) != local_date()
 
     @contextlib.contextmanager
     def shielded(self) -> Iterator[None]:
@@ -118,7 +118,7 @@ class Participant:
         if self.under_way:
             self._used_at = time.time()
         elif self._is_left_over:
-            self.choose(self.selection)
+            self._ready(self.selection)
         self.flush(due=True)
         self.publisher.retain("info", self._info())
         if self._reports % TRACE_STEP_S == 1 or self._shared.options.speed > 1:

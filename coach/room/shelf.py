@@ -3,7 +3,6 @@
 import contextlib
 import logging
 from collections.abc import Iterator, Sequence
-from datetime import date
 from functools import partial
 
 from coach.mqtt.messages import Choice
@@ -18,6 +17,7 @@ from coach.room.options import Options
 from coach.spec.athlete import Athlete
 from coach.spec.equipment import stations_in
 from coach.spec.selection import Selection
+from coach.system.day import local_date
 from coach.system.errors import InputError
 
 log = logging.getLogger(__name__)
@@ -120,7 +120,7 @@ class Shelf:
         self, past: Sequence[Done], equipment: tuple[str, ...] | None
     ) -> list[Selection]:
         names = [choice.name for choice in self.on_offer(equipment)]
-        found = suggest_for(self.athlete, past, date.today(), names)
+        found = suggest_for(self.athlete, past, local_date(), names)
         return [Selection(found.workout, found.minutes)] if found and found.workout else []
 
     def _possible(self, selections: Sequence[Selection]) -> Iterator[tuple[Selection, Brief]]:

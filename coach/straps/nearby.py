@@ -69,7 +69,7 @@ class Nearby:
 
     async def close(self) -> None:
         self._wanted_until = -math.inf
-        if self._task:
+        if self._task and self._task.cancel():
             await asyncio.wait([self._task])
 
     async def _watch(self) -> None:
@@ -91,6 +91,8 @@ class Nearby:
         for sighting in found:
             if known := self._candidates.get(sighting.address):
                 known.seen_at = now
+                if sighting.rssi_dbm is not None or known.listening is None:
+                    known.sighting = sighting
             elif len(self._candidates) < MOST_LISTED:
                 self._candidates[sighting.address] = Candidate(sighting, now)
         for address, candidate in list(self._candidates.items()):
@@ -100,7 +102,9 @@ class Nearby:
     async def _take_turns(self) -> None:
         """An adapter holds only a few links, and those who are training come first."""
         now, taken = time.monotonic(), self._taken()
-        free = [c for c in self._candidates.values() if not is_among(c.sighting, taken)]
+        # One that another program here is connected to would lose its link with ours.
+        on_air = [c for c in self._candidates.values() if c.sighting.rssi_dbm is not None]
+        free = [c for c in on_air if not is_among(c.sighting, taken)]
         others = self._scanner.connected - {c.sighting.address for c in free}
 
         def claim(candidate: Candidate) -> tuple[bool, float, int]:

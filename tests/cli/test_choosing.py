@@ -40,6 +40,18 @@ def test_any_workout_takes_the_length_and_equipment_given(coach, tmp_path, worko
         assert coach("check", tmp_path / "p.json")[0] == 0
 
 
+@pytest.mark.parametrize(
+    ("workout", "minutes"), [("beginner", 60), ("intervals", 90), ("zone2", 120)]
+)
+def test_a_longer_workout_is_solved_and_filled_with_work_at_home(coach, tmp_path, workout, minutes):
+    unfit = write_athlete(tmp_path, age=66, fitness="low", hr_rest=76, hr_max=162, hr_ceiling=141)
+    for equipment in ("none", "bike"):
+        flags = ("--workout", workout, "--minutes", minutes, "--equipment", equipment)
+        plan = planned(coach, "--athlete", unfit, *flags)
+        work_s = sum(bout["duration_s"] for bout in plan["bouts"] if bout["role"] == "work")
+        assert plan["status"] != "fallback" and work_s > 0.4 * 60 * minutes
+
+
 @pytest.mark.parametrize("workout", ["intervals", "beginner", "zone2", "4x4", "tabata"])
 def test_twenty_minutes_on_my_bike_is_on_the_bike_every_day(coach, monkeypatch, workout):
     for day in range(1, 4):

@@ -5,7 +5,9 @@ import base64
 import contextlib
 import itertools
 import json
+import signal
 import sqlite3
+import sys
 
 import aiohttp
 import pytest
@@ -197,3 +199,31 @@ async def test_a_household_shares_a_strap_through_a_display_on_another_machine(
     assert (await page.ask("start", athlete="ann"))["reason"] == "Cy has the strap"
     assert await page.http("upload", BLOCKS, athlete="cy", name="a.toml") == (200, "Added a")
     assert not (tmp_path / "elsewhere").exists()
+
+
+# `coach`, for which it is a day later after SIGUSR1.
+OVERNIGHT_COACH = """
+import signal, time
+real, later_s = time.time, []
+time.time = lambda: real() + sum(later_s)
+signal.signal(signal.SIGUSR1, lambda *_: later_s.append(86_400))
+from coach.cli.app import main
+main()
+"""
+
+
+def test_the_day_after_a_hard_workout_begins_afresh_and_suggests_a_steady_one(
+    daemon, subscribe, data_folder
+):
+    write_athlete(data_folder / "athletes", strap="sim")
+    command = (sys.executable, "-c", OVERNIGHT_COACH)
+    running = daemon("--workout", "10x1", "--minutes", 10, "--speed", 600, command=command)
+    screen = subscribe(running.mqtt_port)
+    screen.expect(leaf="plan")
+    screen.command("start")
+    screen.expect(leaf="summary")
+    screen.command("rate", felt="hard")
+    running.process.send_signal(signal.SIGUSR1)
+    screen.expect(lambda state: state["phase"] == "waiting")
+    suggestion = screen.expect(lambda info: info["suggestion"]["workout"], "info")["suggestion"]
+    assert suggestion["workout"] == "zone2" and "Yesterday was hard" in suggestion["reason"]

@@ -183,3 +183,13 @@ async def test_a_list_of_straps_takes_turns_spares_those_in_use_and_lets_go(blue
     await eventually(has_heard_all)
     await listing.close()
     assert max(most) <= 5 and not any(strap.connected for strap in straps)
+
+
+async def test_the_list_leaves_alone_a_strap_that_another_program_holds(bluez):
+    held, free = (bluez.add_strap(f"00:00:5E:00:53:B{n}", f"HRM {n}") for n in range(2))
+    async with in_background(BluetoothSource(held.address, Scanner()).run()):
+        await eventually(held.subscribed.is_set)
+        listing = Nearby(Scanner(), set)
+        await eventually(lambda: len(listing.look()) == 2 and free.subscribed.is_set())
+        await listing.close()
+        assert held.connected and not free.connected

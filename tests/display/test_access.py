@@ -35,6 +35,9 @@ async def test_by_default_all_is_on_loopback_and_other_sites_are_refused(daemon,
         await status(f"{url}download?athlete=ann&format=fit", **{"Sec-Fetch-Site": "cross-site"})
         == 403
     )
+    async with aiohttp.ClientSession() as client, client.get(f"{url}plain") as answer:
+        # Chromium 71 says "Connecting" for ever if the socket is allowed only as 'self'.
+        assert f" {url.replace('http', 'ws')[:-1]} " in answer.headers["Content-Security-Policy"]
     assert await status(f"{url}static/..%2Fserver.py") == 404
 
 

@@ -18,7 +18,7 @@ export function showDuring(athlete, { lost }) {
   const role = now.id === "rest" && now.role === "work" ? "recovery" : now.role;
   const held = isHeld(state);
 
-  setData($("cue"), "role", paused || halted ? "idle" : role);
+  setData($("cue"), "role", paused || halted ? "idle" : now.id === "rest" ? "recovery" : role);
   setText($("role"), [paused || halted ? "" : ROLE_NAMES[role], round, now.station].filter(Boolean).join(" · "));
   setText($("exercise"), exercise);
   $("exercise").classList.toggle("long", exercise.length > 17);

@@ -6,12 +6,10 @@ import { $, fill, made, setText } from "./dom.js";
 import { length } from "./plan.js";
 
 const FIRST = { rounds: [6], work: "40s", recovery: ["20s"], effort: "hard" };
-const EDITED = ["rounds", "work", "recovery", "effort", "exercise"];
+const DESCRIPTION = "Built on this page"; // any other may have settings that editing would lose
 const MOST_BLOCKS = 30;
 
 const field = (block, name) => block.querySelector(`[name="${name}"]`);
-const isSingle = (values = []) => new Set(values).size < 2;
-const isSimple = (block) => Object.keys(block).every((key) => EDITED.includes(key)) && [block.rounds, block.recovery, block.exercise].every(isSingle);
 
 export class Editor {
   view = "editor";
@@ -36,7 +34,7 @@ export class Editor {
     const { accepted, reason, data } = await this.#feed.ask({ athlete: athlete.id, command: "editor" });
     if (!accepted) return setText($("editor-problem"), reason);
     this.#exercises = Object.entries(data.exercises).sort(([, a], [, b]) => a.localeCompare(b));
-    const own = data.workout?.laps === 1 && data.workout.blocks.length <= MOST_BLOCKS && data.workout.blocks.every(isSimple) ? data.workout : null;
+    const own = data.workout?.description === DESCRIPTION ? data.workout : null;
     const taken = athlete.info.workouts.map(({ name }) => name);
     let name = "My workout";
     for (let number = 2; taken.includes(name); number++) name = `My workout ${number}`;
@@ -90,7 +88,7 @@ export class Editor {
       ["[[blocks]]", `rounds = ${rounds}`, `work = "${work}s"`, `recovery = "${recovery}s"`, `effort = ${quoted(effort)}`, exercise && `exercise = ${quoted(exercise)}`].join("\n"),
     );
     $("save-workout").disabled = true;
-    const { accepted, reason } = await upload(this.#athlete.id, "built.toml", [`name = ${quoted($("workout-name").value.trim())}`, ...tables].join("\n"));
+    const { accepted, reason } = await upload(this.#athlete.id, "built.toml", [`name = ${quoted($("workout-name").value.trim())}`, `description = ${quoted(DESCRIPTION)}`, ...tables].join("\n"));
     $("save-workout").disabled = false;
     setText($("editor-problem"), accepted ? "" : reason.replace(/built\.toml: /g, "").replace(/blocks no\./g, "Block").replace(/`/g, ""));
     if (accepted) toast(reason);

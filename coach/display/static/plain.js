@@ -75,7 +75,7 @@
     var list = document.getElementById("people");
     list.textContent = people.length ? "" : Date.now() - heardAt < STALE_MS ? "Nobody here yet" : "Connecting";
     list.className = people.length > 1 ? "many" : "";
-    list.style.fontSize = (people.length > 1 ? Math.min(100, 330 / Math.sqrt(people.length) / 2) : 100) + "%";
+    list.style.fontSize = (people.length > 1 ? Math.min(160, 280 / Math.sqrt(people.length)) : 100) + "%";
     people.forEach(function (athlete) {
       var card = list.appendChild(document.createElement("section"));
       var words = lines(athlete);

@@ -51,7 +51,11 @@ class SetsSettings(PersonalWorkout):
 
     def changes_for(self, minutes: int) -> dict[str, Any]:
         if minutes > self.minutes:
-            counts = ("sets_per_exercise", "max_exercise_minutes")
+            # More exercises where it can, since repeats among many short sets are slow to solve.
+            repeats = self.sets_per_exercise > 1 or self.goal == "band"
+            counts = (
+                ("sets_per_exercise", "max_exercise_minutes") if repeats else ("max_exercises",)
+            )
             room = {key: getattr(self, key) for key in counts}
             room["max_sets_alike"] = self.most_sets_alike
             return {key: min(math.ceil(n * minutes / self.minutes), 240) for key, n in room.items()}
