@@ -15,7 +15,7 @@ test:
 # Compiled once here, or under PYTHONDONTWRITEBYTECODE each process that a test starts would do it.
 pytest: .venv/.dev-installed node_modules/.installed
 	$(BIN)/python -m compileall -q coach devices sim
-	$(BIN)/pytest -n 3 --dist worksteal $(ARGS)
+	$(BIN)/pytest -n 4 --dist worksteal $(ARGS)
 
 lint: .venv/.dev-installed node_modules/.installed
 	$(BIN)/ruff check .

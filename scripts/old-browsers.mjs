@@ -15,8 +15,8 @@ const OLDEST_PLAIN = { chrome: 38, safari_ios: 9 };
 // Before 91, Chromium fails only on an optional call with a spread that is not its last argument.
 const OLDEST_SYNTAX = { target: ["chrome85", "ios15"], supported: { "optional-chain": true } };
 const IS_PLAIN = /^(gate|plain)\./;
-// Each is tested for before it is used, or does no harm where it is unknown.
-const OPTIONAL = new Set(["wakeLock", "replaceAll", "autocomplete", "theme-color", "color-scheme", "outline"]);
+// Each is tested for before it is used.
+const OPTIONAL = new Set(["wakeLock", "replaceAll"]);
 
 const isThere = (entry, version) =>
   !entry.prefix && !entry.alternative_name && !entry.flags && parseFloat(String(entry.version_added).replace("≤", "")) <= version && !(parseFloat(entry.version_removed) <= version);

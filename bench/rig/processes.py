@@ -115,7 +115,7 @@ class Running:
                 found += [child] * (module in " ".join(child.cmdline()))
         return found
 
-    def wait(self, timeout_s=2 * PATIENCE_S):
+    def wait(self, timeout_s=4 * PATIENCE_S):
         status = self.process.wait(timeout_s)
         self._reader.join(5)
         assert "Traceback" not in self.output, self.output

@@ -18,6 +18,7 @@ from tests.needs import ROOT, node_module, program
 OFFLINE = [
     "--disable-background-networking",
     "--disable-component-update",
+    "--disable-gpu",  # or it is imitated, at a cost
     "--disable-sync",
     "--no-first-run",
 ]
@@ -131,7 +132,6 @@ def open_page():
             page.goto(url)
             return page
 
-        open_page.errors = errors
         yield open_page
         browser.close()
     assert not errors

@@ -19,7 +19,7 @@ const REPEAT_MS = 20000;
 const NEEDED = 9;
 
 /** A number is about as long as two words. */
-export const secondsToSay = (words) => (words.match(/[a-z]+|\d\d?/gi)?.length ?? 0) / WORDS_A_SECOND + (words.match(/\d\d/g)?.length ?? 0) / 4;
+const secondsToSay = (words) => (words.match(/[a-z]+|\d\d?/gi)?.length ?? 0) / WORDS_A_SECOND + (words.match(/\d\d/g)?.length ?? 0) / 4;
 
 export class Voice {
   #last = null;
