@@ -11,13 +11,14 @@ from bench.report import in_parallel, table
 from coach import load_workout
 from coach.planning.brief import Brief
 from coach.progress.ratings import feeling_from
-from coach.progress.trend import DAY_S, trends
+from coach.progress.trend import trends
 from coach.records.measures import measure
 from coach.records.past import Done
 from coach.records.record import Header, Record
 from coach.session.api import solve_in_place
 from coach.session.engine import Engine
 from coach.session.log import Event, Sample
+from coach.system.day import DAY_S
 from sim.athletes import VirtualAthlete
 from sim.habits import Follower, Habits
 from sim.strap import SimulatedStrap

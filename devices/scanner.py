@@ -14,6 +14,7 @@ from bleak.backends.scanner import AdvertisementData
 from bleak.exc import BleakBluetoothNotAvailableError, BleakDBusError
 
 from devices.gatt import HEART_RATE_SERVICE
+from devices.source import strap_key
 
 BLUEZ_REPLY_S = 5.0
 RESTART_SCAN_S = 10.0
@@ -77,10 +78,10 @@ class Scanner:
 
         For a name it listens for the whole time, since a second device may have it too.
         """
-        key = wanted.strip().casefold()
+        key = strap_key(wanted)
 
         def matches(address: str, name: str | None) -> bool:
-            return key in (address.casefold(), (name or "").strip().casefold())
+            return key in (strap_key(address), strap_key(name))
 
         found: dict[str, BLEDevice] = {}
         async with self._scanning():
@@ -88,7 +89,7 @@ class Scanner:
             for _ in range(max(1, round(seconds / LOOK_EVERY_S))):
                 await asyncio.sleep(LOOK_EVERY_S)
                 found |= {a: s.device for a, s in self._seen.items() if matches(a, s.sighting.name)}
-                if exact := [d for address, d in found.items() if address.casefold() == key]:
+                if exact := [d for address, d in found.items() if strap_key(address) == key]:
                     return exact
         # A killed program leaves its strap connected, and so invisible.
         for device in await self._held_by_this_machine():

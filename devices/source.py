@@ -10,6 +10,11 @@ def is_bluetooth(strap: str) -> bool:
     return strap != "mqtt" and strap.partition(":")[0] not in ("sim", "replay")
 
 
+def strap_key(name: str | None) -> str:
+    """A name or an address, as it is compared."""
+    return (name or "").strip().casefold()
+
+
 @dataclass(frozen=True, slots=True)
 class Activity:
     """What the athlete is being told to do. Only simulated and replayed sources care."""

@@ -33,18 +33,8 @@ def history(
 
     with _database(write=False) as db:
         sessions = list_sessions(db, athlete and Path(athlete).name.removesuffix(".toml"))
-    if as_json:
-        print(json.dumps(sessions[:limit]))
-        return
-    from coach.cli.history_view import history_lines, progress_lines
-    from coach.records.past import recent_sessions
-
-    lines = history_lines(sessions, limit or 20)
-    with _store(write=False) as store:
-        for id in sorted({row["athlete"] for row in sessions[: limit or 20]}):
-            if past := recent_sessions(store, id, False, time.time()):
-                lines += progress_lines(id, past)
-    print("\n".join(map(printable, lines)))
+        lines = [json.dumps(sessions[:limit])] if as_json else _in_words(db, sessions, limit or 20)
+    print("\n".join(lines))
 
 
 def export(
@@ -108,6 +98,18 @@ def forget(
             store.delete_sessions_of(athlete)
             delete_choices(store, athlete)
     print(printable(f"Deleted {what} of {athlete}. The athlete file is as it was."))
+
+
+def _in_words(db: "Connection", sessions: list[dict[str, Any]], limit: int) -> list[str]:
+    from coach.cli.history_view import history_lines, progress_lines
+    from coach.records.past import recent_sessions
+    from coach.records.store import Store
+
+    lines = history_lines(sessions, limit)
+    for id in sorted({row["athlete"] for row in sessions[:limit]}):
+        if past := recent_sessions(Store(db), id, simulated=False, now=time.time()):
+            lines += progress_lines(id, past)
+    return list(map(printable, lines))
 
 
 def _find(store: "Store", wanted: str) -> dict[str, Any]:

@@ -22,7 +22,7 @@ from coach.spec.reading import LIMIT_MB, parse_toml, validate
 from coach.system.errors import CannotError
 from coach.system.saving import save
 from coach.system.text import printable, read_text
-from devices.source import is_bluetooth
+from devices.source import is_bluetooth, strap_key
 
 if TYPE_CHECKING:
     from coach.straps.nearby import Nearby
@@ -126,10 +126,10 @@ class Desk:
     def _worn(self) -> dict[str, Participant]:
         """By the name and the address of each Bluetooth strap that somebody here has."""
         return {
-            key.strip().casefold(): person
+            strap_key(name): person
             for person in self._roster.participants.values()
             if (strap := person.athlete.strap) and is_bluetooth(strap) and not person.strap_with
-            for key in (strap, person.source.device or strap)
+            for name in (strap, person.source.device or strap)
         }
 
 

@@ -14,10 +14,9 @@ def feeling_from(past: Sequence[Done]) -> Feeling:
 
 def feeling_in_words(past: Sequence[Done]) -> str | None:
     """What the last answer changed, if anything."""
-    before, now = feeling_from(past[:-1]), feeling_from(past)
     if past and past[-1].felt == "too_hard":
         return "Last time felt too hard, so the effort is held lower."
-    if past and past[-1].felt == "too_easy" and now != before:
+    if past and past[-1].felt == "too_easy" and feeling_from(past) != feeling_from(past[:-1]):
         return "Last time felt too easy, so the effort may go higher. Your ceiling stays."
     return None
 

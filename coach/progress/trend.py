@@ -10,10 +10,10 @@ from pydantic import Field
 
 from coach.records.past import Done
 from coach.session.state import Message
+from coach.system.day import DAY_S
 
 LEAST_SESSIONS, LEAST_DAYS = 4, 7
 LEAST_NOISE_BPM = 2.0  # a few sessions can agree by chance, and no pulse repeats more closely
-DAY_S = 86_400
 
 
 class Trend(Message):
@@ -21,7 +21,6 @@ class Trend(Message):
     verdict: Literal["better", "worse", "unclear", "too_few"]
     words: str
     change_bpm: float | None = None  # from the first of the sessions to the last
-    margin_bpm: float | None = None  # either way, at 95%
     points: list[tuple[float, float]] = Field([], description="Days since the first, and bpm")
 
 
@@ -91,7 +90,6 @@ def _trend(name: str, points: Iterable[_Point], ways: tuple[str, str], good_sign
         verdict=verdict,
         words=words,
         change_bpm=round(change, 1),
-        margin_bpm=round(margin, 1),
         points=sorted(shown),
     )
 

@@ -5,12 +5,11 @@ import statistics
 from collections import Counter
 from collections.abc import Sequence
 
-from pydantic import BaseModel, ConfigDict
-
 from coach.records.record import Record
 from coach.records.summary import ZONES, recoveries
 from coach.safety.effort import short_bout_factor
 from coach.session.log import Sample
+from coach.session.state import Message
 from coach.spec.catalogue import REST_ID, REST_MET
 
 HARD_SHARE, NEAR_CEILING_BPM = 0.66, 8  # above a steady workout's band; or under a low ceiling
@@ -20,13 +19,7 @@ LEAST_COMPARED_S, LEAST_SPREAD_MET = 360, 0.2
 LEAST_WORK_S = 120
 
 
-class _Form(BaseModel):
-    """Stored as it is: a change here has to empty the `measures` table."""
-
-    model_config = ConfigDict(frozen=True, defer_build=True)
-
-
-class Response(_Form):
+class Response(Message):
     """A straight line from the work to the pulse, early in a session."""
 
     exercise: str
@@ -35,7 +28,9 @@ class Response(_Form):
     bpm_per_met: float
 
 
-class Measures(_Form):
+class Measures(Message):
+    """Stored as it is: a change here, or to Response, has to empty the `measures` table."""
+
     moderate_s: int
     vigorous_s: int
     hard_s: int
@@ -49,12 +44,8 @@ class Measures(_Form):
 
 def measure(record: Record) -> Measures:
     header, samples = record.header, record.samples
-    reserve = header.hr_max - header.hr_rest
-    moderate, vigorous, hard = (
-        round(header.hr_rest + share * reserve)
-        for share in (ZONES["Moderate"], ZONES["Vigorous"], HARD_SHARE)
-    )
-    hard = min(hard, header.hr_ceiling - NEAR_CEILING_BPM)
+    moderate, vigorous = header.at_reserve(ZONES["Moderate"]), header.at_reserve(ZONES["Vigorous"])
+    hard = min(header.at_reserve(HARD_SHARE), header.hr_ceiling - NEAR_CEILING_BPM)
     kinds = {event.kind for event in record.events}
     # The pulse of someone who has been told to stop is no exercise.
     halted_s = min((e.t_s for e in record.events if e.kind == "halt"), default=len(samples))

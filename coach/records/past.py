@@ -8,6 +8,7 @@ from typing import NamedTuple
 from coach.records.measures import Measures, measure
 from coach.records.store import Store
 from coach.safety.feeling import Felt
+from coach.system.day import DAY_S
 
 RECENT_DAYS, MOST_SESSIONS = 90, 150
 
@@ -32,7 +33,7 @@ def recent_sessions(store: Store, athlete: str, simulated: bool, now: float) -> 
         "SELECT id, workout, started_at, duration_s, coalesce(guard_stops, 0), felt, measures "
         "FROM sessions LEFT JOIN measures ON session = id WHERE athlete = ? AND simulated = ? "
         "AND ending != 'open' AND started_at > ? ORDER BY sessions.rowid DESC LIMIT ?",
-        (athlete, simulated, now - RECENT_DAYS * 86_400, MOST_SESSIONS),
+        (athlete, simulated, now - RECENT_DAYS * DAY_S, MOST_SESSIONS),
     ).fetchall()
     found = []
     for id, workout, started_at, duration_s, guard_stops, felt, stored in reversed(rows):

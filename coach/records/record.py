@@ -24,6 +24,9 @@ class Header:
     hr_ceiling: int
     weight_kg: float
 
+    def at_reserve(self, share: float) -> int:
+        return round(self.hr_rest + share * (self.hr_max - self.hr_rest))
+
 
 @dataclass
 class Record:

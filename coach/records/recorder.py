@@ -22,10 +22,10 @@ from coach.session.engine import Engine
 from coach.session.log import Entry, Event, PausedSample, Sample
 from coach.session.snapshot import Snapshot
 from coach.spec.athlete import Athlete
+from coach.system.day import DAY_S
 
 RESUME_WITHIN_S = 15 * 60
 LEAST_LESSON_S = 300  # of good readings, before a session may teach the saved model
-DAY_S = 86_400
 
 
 @dataclass(frozen=True)

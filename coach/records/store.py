@@ -122,8 +122,8 @@ class Store:
         self.db.execute("UPDATE sessions SET felt = ? WHERE id = ?", (felt, session))
 
     def save_measures(self, session: str, measures: Measures) -> None:
-        """Unless the session has been deleted meanwhile."""
-        query = "INSERT OR REPLACE INTO measures SELECT id, ? FROM sessions WHERE id = ?"
+        """Unless they are there already, or the session has been deleted meanwhile."""
+        query = "INSERT OR IGNORE INTO measures SELECT id, ? FROM sessions WHERE id = ?"
         self.db.execute(query, (measures.model_dump_json(), session))
 
     def save_heart(self, athlete: str, learned: Learned) -> None:

@@ -118,8 +118,7 @@ def recoveries(samples: Sequence[Sample]) -> Iterator[int]:
 
 
 def _zones(header: Header, rates: list[int]) -> list[Zone]:
-    reserve = header.hr_max - header.hr_rest
-    starts = [round(header.hr_rest + share * reserve) for share in ZONES.values()]
+    starts = list(map(header.at_reserve, ZONES.values()))
     found = [max(bisect.bisect_right(starts, bpm) - 1, 0) for bpm in rates]
     return [
         Zone(name=name, from_bpm=starts[index], seconds=found.count(index))

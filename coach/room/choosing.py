@@ -1,7 +1,6 @@
 """Choosing a workout, and adding or removing one's own."""
 
 import base64
-import binascii
 import re
 
 from coach.mqtt.messages import MAX_UPLOAD_BYTES, Command, Outcome, Upload
@@ -10,6 +9,7 @@ from coach.room.options import Options
 from coach.room.participant import STOP_FIRST, Participant
 from coach.session.state import Answer
 from coach.spec.reading import suggest
+from coach.spec.selection import Selection
 from coach.system.errors import InputError
 from coach.system.text import printable
 from coach.system.worker import call_once
@@ -32,17 +32,14 @@ def choose(participant: Participant, command: Command) -> Answer:
             return refused(f"There is no station `{name}`. {suggest(name, shelf.stations)}")
         own = None if command.equipment is None else tuple(dict.fromkeys(command.equipment))
         wish = wish._replace(equipment=own)
-    selection = shelf.nearest(wish, participant.recorder.past, keep=asked)
-    if asked:
-        shelf.remember(selection)
-    return participant.choose(selection)
+    return _settle(participant, wish, keep=asked) if asked else participant.choose(wish)
 
 
 async def take_upload(participant: Participant, upload: Upload, options: Options) -> Outcome:
     name = printable(re.split(r"[/\\]", upload.name)[-1])
     try:
         data = base64.b64decode(upload.base64, validate=True)
-    except (binascii.Error, ValueError):
+    except ValueError:
         raise InputError(f"{name}: `base64` is not base64. Encode the file again.") from None
     if len(data) > MAX_UPLOAD_BYTES:
         raise InputError(f"{name}: larger than the limit of {MAX_UPLOAD_BYTES // 1000} kB.")
@@ -51,7 +48,8 @@ async def take_upload(participant: Participant, upload: Upload, options: Options
     if participant.under_way or participant.has_left:
         return refused(STOP_FIRST if participant.under_way else "Try that again")
     added = participant.shelf.add(workout, name, data, participant.selection)
-    choose(participant, Command(command="choose", workout=added, minutes=None))
+    wish = participant.selection._replace(workout=added, minutes=None)
+    _settle(participant, wish, keep={"workout", "minutes"})
     return done(f"Added {added}")
 
 
@@ -60,7 +58,7 @@ def remove(participant: Participant, command: Command) -> Answer:
         return refused(STOP_FIRST)
     participant.shelf.remove(command.workout or "")
     if participant.selection.workout == command.workout:
-        choose(participant, Command(command="choose", equipment=participant.selection.equipment))
+        _settle(participant, participant.selection, keep=set())
     return done(f"Removed {command.workout}")
 
 
@@ -69,3 +67,9 @@ def for_the_editor(participant: Participant) -> Outcome:
     brief, own = participant.engine.brief, participant.shelf.own.get(participant.selection.workout)
     labels = {name: e.label for name, e in brief.workout.catalogue.items() if brief.can_do(name)}
     return done("Here it is", exercises=labels, workout=own and own.settings())
+
+
+def _settle(participant: Participant, wish: Selection, *, keep: set[str]) -> Answer:
+    selection = participant.shelf.nearest(wish, participant.recorder.past, keep=keep)
+    participant.shelf.remember(selection)
+    return participant.choose(selection)

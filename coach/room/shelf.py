@@ -78,10 +78,7 @@ class Shelf:
             if options.keeps(self.athlete):
                 usual += self._suggested(past, asked.equipment)
             wishes = [selection._replace(**flags) for selection in usual]
-        for selection, _ in self._possible(wishes):
-            return selection
-        self.brief(asked)
-        return asked
+        return self._first_possible(wishes, or_else=asked)
 
     def nearest(self, wish: Selection, past: Sequence[Done], *, keep: set[str]) -> Selection:
         """What was not asked for just now gives way. Raises InputError."""
@@ -90,10 +87,7 @@ class Shelf:
             others = [selection.workout for selection in self._suggested(past, wish.equipment)]
             others += [choice.name for choice in self.on_offer(wish.equipment)]
             tries += [each._replace(workout=name) for name in others for each in tries]
-        for selection, _ in self._possible(tries):
-            return selection
-        self.brief(wish)
-        return wish
+        return self._first_possible(tries, or_else=wish)
 
     def remember(self, selection: Selection) -> None:
         self._journal.write(lambda store: choices.save_selection(store, self.athlete, selection))
@@ -122,6 +116,12 @@ class Shelf:
         names = [choice.name for choice in self.on_offer(equipment)]
         found = suggest_for(self.athlete, past, local_date(), names)
         return [Selection(found.workout, found.minutes)] if found and found.workout else []
+
+    def _first_possible(self, selections: Sequence[Selection], or_else: Selection) -> Selection:
+        for selection, _ in self._possible(selections):
+            return selection
+        self.brief(or_else)  # raises, with the reason
+        return or_else
 
     def _possible(self, selections: Sequence[Selection]) -> Iterator[tuple[Selection, Brief]]:
         for selection in dict.fromkeys(selections):

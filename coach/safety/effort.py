@@ -121,9 +121,9 @@ class Effort:
         """Whether the limit, and not the pulse, is what keeps this work from being harder."""
         if evidence.bpm is None or self.is_stalled or self._profile.medical_caution:
             return False
-        if self.limit().steady_met >= self._felt_most_met:
-            return False  # they asked for it
         limit, rise = self.limit(), (evidence.bpm - self._profile.hr_rest) / self._span_bpm
+        if limit.steady_met >= self._felt_most_met:
+            return False  # they asked for it
         settled = abs(met - evidence.likely.met) < SETTLED_MET
         at_limit = NEAR_LIMIT_SHARE * limit.steady_met <= met < NEAR_LIMIT_SHARE * limit.max_met
         return settled and at_limit and rise < VOUCHING_RISE

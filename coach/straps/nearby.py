@@ -12,7 +12,7 @@ from coach.system.stopping import in_background
 from devices.bluetooth import CROWDED_ADAPTER, BluetoothSource
 from devices.gatt import Reading
 from devices.scanner import Scanner, Sighting, explain
-from devices.source import is_bluetooth
+from devices.source import is_bluetooth, strap_key
 
 SURVEY_S = 1.0
 WANTED_FOR_S = 5.0  # after the last look; then every strap is let go
@@ -45,7 +45,7 @@ class Candidate:
 
 class Nearby:
     def __init__(self, scanner: Scanner, taken: Callable[[], Collection[str]]) -> None:
-        """`taken` gives the names and addresses, casefolded, that are never to be connected to."""
+        """`taken` gives the keys of the names and addresses that are never to be connected to."""
         self.problem: str | None = None
         self._scanner = scanner
         self._taken = taken
@@ -124,9 +124,7 @@ class Nearby:
 
 
 def is_among(sighting: Sighting, straps: Collection[str]) -> bool:
-    return any(
-        (key or "").strip().casefold() in straps for key in (sighting.address, sighting.name)
-    )
+    return any(strap_key(name) in straps for name in (sighting.address, sighting.name))
 
 
 async def _let_go(candidate: Candidate) -> None:

@@ -12,7 +12,7 @@ from coach.spec.reading import suggest
 from coach.spec.recordings import read_recording
 from coach.system.errors import InputError
 from devices.replay import ReplaySource
-from devices.source import Source
+from devices.source import Source, strap_key
 from sim.athletes import PEAK_MET, Body, Heart, PaperAthlete, VirtualAthlete
 from sim.sensors import LIES, TOPS_OUT_UNDER_BPM, Liar
 from sim.strap import FAULT_SECONDS, SimulatedSource, SimulatedStrap
@@ -53,7 +53,7 @@ class Straps:
 
     def other_wearer(self, athlete: Athlete) -> str | None:
         """The id of whoever else has this person's Bluetooth strap now."""
-        wearer = self._wearers.get(_key(self.named_for(athlete) or ""))
+        wearer = self._wearers.get(strap_key(self.named_for(athlete)))
         return None if wearer == athlete.id else wearer
 
     def name(self, athlete: Athlete) -> str:
@@ -89,16 +89,12 @@ class Straps:
 
         if self._speed != 1:
             raise InputError(f"--speed: a real heart on {strap} cannot be sped up. Leave it out.")
-        wearer = self._wearers.setdefault(_key(strap), athlete.id)
+        wearer = self._wearers.setdefault(strap_key(strap), athlete.id)
         if wearer != athlete.id:
             raise InputError(
                 f"{athlete.source}: {wearer} already wears {strap}. Name another strap."
             )
         return BluetoothSource(strap, self.scanner(athlete.adapter), pair=athlete.pair)
-
-
-def _key(strap: str) -> str:
-    return strap.strip().casefold()
 
 
 def _simulated(athlete: Athlete, workout: Workout | None, options: set[str]) -> Source:

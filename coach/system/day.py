@@ -6,6 +6,8 @@ from datetime import date
 
 from coach.system.errors import InputError
 
+DAY_S = 86_400
+
 
 def local_date() -> date:
     """By the clock that sessions are stamped with."""

@@ -1,7 +1,7 @@
 // Before a workout: today's suggestion, and the choice of workout, minutes and equipment.
 
 import { question, toast } from "./dialog.js";
-import { $, address, capital, chip, inputsIn, made, rebuild, setText, ticked } from "./dom.js";
+import { $, address, capital, chip, made, rebuild, setText, tick, ticked } from "./dom.js";
 
 const MINUTES = [10, 15, 20, 30, 45, 60];
 const SETTLES_MS = 1500; // for a tick to reach the coach and come back
@@ -84,8 +84,7 @@ export class Choices {
     const had = all.filter(([id]) => equipment?.includes(id) ?? true);
     setText($("equipment-now"), equipment ? had.map(([, label]) => label).join(", ") || "none" : "all");
     rebuild($("stations"), [JSON.stringify(all)], () => all.map(([id, label]) => chip("checkbox", "station", id, label)));
-    if (performance.now() - this.#tickedAt < SETTLES_MS) return;
-    for (const input of inputsIn($("stations"))) input.checked = had.some(([id]) => id === input.value);
+    if (performance.now() - this.#tickedAt >= SETTLES_MS) tick($("stations"), had.map(([id]) => id));
   }
 
   async #import(input) {

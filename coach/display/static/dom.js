@@ -49,6 +49,10 @@ export function chip(type, name, value, ...label) {
   return made("label", { className: "chip" }, made("input", { type, name, value }), element("span", ...label));
 }
 
+export function tick(node, values) {
+  for (const box of inputsIn(node)) box.checked = values.includes(box.value);
+}
+
 export const inputsIn = (node) => [...node.querySelectorAll("input")];
 export const ticked = (node) => inputsIn(node).filter((input) => input.checked).map((input) => input.value);
 export const last = (items) => items[items.length - 1];

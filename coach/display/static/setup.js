@@ -1,7 +1,7 @@
 // Setting a person up, and changing their settings.
 
 import { question, toast } from "./dialog.js";
-import { $, chip, fill, inputsIn, setText, ticked } from "./dom.js";
+import { $, chip, fill, inputsIn, setText, tick, ticked } from "./dom.js";
 import { StrapList } from "./straps.js";
 
 const NUMBERS = ["age", "hr_rest", "hr_max", "hr_ceiling", "max_met", "ftp_w"];
@@ -14,9 +14,6 @@ const NAMES = {
 };
 
 const input = (name) => $("setup-form").elements.namedItem(name);
-const tick = (node, values) => {
-  for (const box of inputsIn(node)) box.checked = values.includes(box.value);
-};
 
 export class SetUp {
   view = "setup";
