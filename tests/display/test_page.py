@@ -133,6 +133,9 @@ def test_the_browser_is_refused_without_the_token_or_from_another_origin(
     expect(watcher.locator("#strap-pulse")).to_contain_text("♥")
     expect(watcher.locator("#start")).to_be_hidden()
     trainer = open_page(running.url)
+    expect(trainer.locator("#show-qr")).to_be_visible()
+    press(trainer, "Start")
+    expect(trainer.locator("#role")).to_contain_text("Warm-up")
     press(trainer, "Phone link")
     until(lambda: trainer.evaluate("document.getElementById('qr-code').naturalWidth"))
 

@@ -30,7 +30,7 @@ export function showHeader({ shown, athletes, trouble, panel, grant, adder }) {
     "to-history": idle,
     "to-settings": idle && !grant.only && info.editable,
     "to-new": adder && !panel && !shown,
-    "show-qr": idle && grant.lan && !grant.only,
+    "show-qr": own && grant.controls && grant.lan && !grant.only,
   };
   for (const [id, shows] of Object.entries(showing)) $(id).hidden = !shows;
 }
