@@ -24,7 +24,12 @@ class Solver:
         self._deadline = time.monotonic() + budget.wall_s
 
     def solve(
-        self, model: cp_model.CpModel, *, presolve: bool = False, tiny: bool = False
+        self,
+        model: cp_model.CpModel,
+        *,
+        presolve: bool = False,
+        tiny: bool = False,
+        as_hinted: bool = False,
     ) -> cp_model.CpSolver | None:
         """A solver holding a solution, or None if it is proven that there is none."""
         solver = cp_model.CpSolver()
@@ -39,6 +44,7 @@ class Solver:
         parameters.symmetry_level = 0
         parameters.linearization_level = 2
         parameters.add_lp_constraints_lazily = False
+        parameters.fix_variables_to_their_hinted_value = as_hinted
         if tiny:  # searching it takes less time than tightening it
             parameters.cut_level = 0
             parameters.use_sat_inprocessing = False

@@ -13,6 +13,7 @@ from coach.spec.catalogue import Exercise
 from coach.spec.menu import Menu
 from coach.spec.plan import Pulses, Role, SetShape, Step, Timeline
 from coach.spec.reading import Settings, Text, suggest, validate
+from coach.spec.timetable import Slot
 from coach.system.errors import InputError
 
 if TYPE_CHECKING:
@@ -30,6 +31,7 @@ class Workout(Settings):
     is_personal: ClassVar[bool] = True
     touchable_bpm: ClassVar[int] = 0  # how far past its own `hr_max` the guard acts
     promise_s: ClassVar[int] = 61  # bouts that begin this soon change only for safety
+    keeps_time: ClassVar[bool] = False  # its bouts never move, so no rest is open-ended
     switches_off: ClassVar[Mapping[str, Any]] = {}  # settings that can clash, with no effect
     lengths: ClassVar[tuple[int, int]] = (5, 120)  # the least and most minutes to ask for
     rules_of_rounds: ClassVar[frozenset[str]] = frozenset()  # which a view by minutes may blur
@@ -43,6 +45,10 @@ class Workout(Settings):
     @property
     def total_s(self) -> int:
         return 60 * self.minutes
+
+    def slot_at(self, t_s: int) -> Slot | None:
+        """What the class is doing, if it is on a class's clock."""
+        return None
 
     def settings(self) -> dict[str, Any]:
         return self.model_dump(mode="json", exclude={"catalogue"})

@@ -69,7 +69,7 @@ class Course:
         schedule.shown_s = move.promised_s
         self._adopt(self._stand_in("feasible"))
         step, start_s, end_s = schedule.in_hand
-        is_a_wait = is_long_rest(step, end_s - start_s)
+        is_a_wait = schedule.keeps_time or is_long_rest(step, end_s - start_s)
         schedule.shown_s = move.promised_s if is_a_wait else max(end_s, move.promised_s)
         self.ask_afresh()
 

@@ -3,12 +3,14 @@ requests for plans out. Nothing else changes it."""
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Self
 
 from coach.heart.estimator import Estimator
 from coach.heart.learner import Learner
 from coach.heart.model import Prior
 from coach.planning.brief import Brief
+from coach.planning.class_workout import ClassWorkout
 from coach.planning.telling import Teller, Told
 from coach.safety import alerts
 from coach.safety.effort import Limit
@@ -68,7 +70,7 @@ class Engine:
             self._watch.take_over(after._watch)  # noqa: SLF001  (another Engine)
         self._learner = Learner(heart or Estimator(Prior.of(brief.athlete)))
         self._wishes, self._menu = Wishes(), brief.workout.menu(brief.allowed)
-        self._schedule = Schedule(brief.workout.total_s)
+        self._schedule = Schedule(brief.workout)
         self._place = stations.join(brief.stations) if stations else None
         self._log: list[Entry] = []
         self._heard: list[Reading] = []
@@ -217,7 +219,7 @@ class Engine:
         """Turn a new engine into the interrupted one, paused."""
         workout, heart = self._brief.workout, self._learner.heart
         done = snapshot.as_cued(samples, workout)
-        self._schedule = Schedule(workout.total_s, done, snapshot.past_hr)
+        self._schedule = Schedule(workout, done, snapshot.past_hr)
         self._schedule.follow(snapshot.bouts)
         self._learner = Learner(Estimator.remembering(heart.prior, snapshot.memory, 0))
         for step, start_s, _ in done:
@@ -229,6 +231,14 @@ class Engine:
         self._course.go_on(Move(self._schedule.ahead))
         self._note("break", reasons.RESTORED, shown=True)
         self._react()
+
+    def follow(self, workout: ClassWorkout) -> None:
+        """The class's bouts or this person's stations have changed, from this second on."""
+        schedule, self._brief = self._schedule, replace(self._brief, workout=workout)
+        schedule.total_s = workout.total_s
+        end_s = max(workout.slot_at(schedule.elapsed_s).end_s, schedule.shown_s)
+        self._go_on(moves.ending_by(self._moment().ahead(), end_s, schedule.shown_s))
+        self._react(is_heard=False)
 
     def wake(self, lost_s: int) -> None:
         """The machine slept: that was a pause, and the last reading is old."""

@@ -19,6 +19,7 @@ from coach.session.wishes import Wishes
 from coach.spec.menu import Menu
 from coach.spec.plan import Bout, Plan, Step, Timeline
 from coach.spec.timeline import joined
+from coach.spec.timetable import Slot
 
 
 class Moment(NamedTuple):
@@ -41,6 +42,10 @@ class Moment(NamedTuple):
     @property
     def position(self) -> Position:
         return Position(self.watch.clock_s, self.schedule.elapsed_s, self.phase == "waiting")
+
+    @property
+    def slot(self) -> Slot | None:
+        return self.brief.workout.slot_at(self.schedule.elapsed_s)
 
     @property
     def has_floor_work(self) -> bool:

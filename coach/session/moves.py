@@ -27,6 +27,11 @@ def skipping(ahead: Timeline, to_s: int) -> Move:
     return Move(bouts, bouts[0].end_s + 1 if bouts[0].step.is_break else 0)
 
 
+def ending_by(ahead: Timeline, end_s: int, promised_s: int) -> Move:
+    first = ahead[0]._replace(end_s=min(ahead[0].end_s, end_s))
+    return Move(moved((first, *ahead[1:]), first.start_s), promised_s)
+
+
 def resting(ahead: Timeline, seconds: int) -> Move:
     """This rest takes the place of what is left of the present round and its recovery.
 

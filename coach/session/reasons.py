@@ -9,6 +9,8 @@ REST_NEEDED = "Not yet: your heart rate needs this rest"
 STATION_NOT_FREE = "Not yet: your station is taken"
 
 LIGHT_FOR_NOW = "Light work until something harder is safe and free"
+SITTING_OUT = "Sit this out. You rejoin the class at a bout that is safe for you"
+WARMING_UP = "A short warm-up, and then you join the class"
 LONGER_REST = "A longer rest, to let your heart rate settle"
 NOTHING_AFTER = "Nothing more is planned. Rest, or end the workout now"
 NO_WARM_UP = "No light exercise is left for you: warm up in your own way"

@@ -4,6 +4,7 @@ import itertools
 from collections import Counter
 from collections.abc import Mapping
 
+from coach.planning.workout import Workout
 from coach.spec.plan import Bout, SetShape, Step, Timeline
 from coach.spec.timeline import (
     by_minute,
@@ -31,9 +32,9 @@ def _rounds(bouts: Timeline) -> Counter[SetShape | None]:
 
 class Schedule:
     def __init__(
-        self, total_s: int, done: Timeline = (), past_hr: Mapping[int, float] | None = None
+        self, workout: Workout, done: Timeline = (), past_hr: Mapping[int, float] | None = None
     ) -> None:
-        self.total_s = total_s
+        self.total_s, self.keeps_time = workout.total_s, workout.keeps_time
         self.elapsed_s = done[-1].end_s if done else 0
         self.done = list(done)
         self.coming: Timeline = ()  # the first may have begun
@@ -126,7 +127,8 @@ class Schedule:
     @property
     def is_a_long_rest(self) -> bool:
         step = self.in_hand.step
-        return step.is_rest and is_long_rest(step, self.rest_end_s - self.began_s(step))
+        may_be = step.is_rest and not self.keeps_time
+        return may_be and is_long_rest(step, self.rest_end_s - self.began_s(step))
 
     @property
     def is_waiting(self) -> bool:
@@ -138,6 +140,8 @@ class Schedule:
         if self.is_waiting:
             return self.elapsed_s + LEAD_S
         target_s = max(self.elapsed_s + least_s, self.shown_s)
+        if self.keeps_time:
+            return target_s
         for step, start_s, end_s in self.coming[1:]:
             only_stands_in = step.role == "easy" and start_s > self.elapsed_s + FROZEN_S
             if start_s >= target_s or only_stands_in:

@@ -34,7 +34,8 @@ class View:
         if phase not in UNDER_WAY:
             first = next(moment.cues()) if phase == "waiting" else None
             return None, first and Cue(**_describe(moment, first.step, first.duration_s))
-        made_of = (schedule.coming, len(schedule.done), plan, phase, moment.ruling, moment.wishes)
+        place = (schedule.coming, len(schedule.done), moment.slot)
+        made_of = (*place, plan, phase, moment.ruling, moment.wishes)
         if made_of != self._made_of or self._cues[0]["open_ended"]:
             self._made_of, self._cues = made_of, _cues(moment, plan)
             self._end_s = schedule.elapsed_s + self._cues[0]["remaining_s"]
@@ -71,7 +72,7 @@ def _state(
         kcal=round(kcal, 1),
         now=now,
         next=following,
-        reason=reason or passing or _why_light(moment),
+        reason=reason or passing or _why_light(moment, now),
         alert=alert,
         concern=watch.concern if alert else None,
         can_confirm=moment.has_something_to_confirm and watch.reads_normally,
@@ -90,6 +91,8 @@ def _cues(moment: Moment, plan: Plan) -> tuple[dict[str, Any], Cue | None]:
     if moment.phase == "paused":
         bout, following = bout._replace(step=Step.rest(bout.step.set)), Bout(bout.step, 0, left_s)
     number, rounds = schedule.round_in(bout.step.set) if bout.step.set else (0, 0)
+    if slot := moment.slot:
+        number, rounds = slot.round, slot.rounds
     low, high = _band(moment, plan, bout)
     now = _describe(moment, bout.step, now_s + left_s - began_s) | {
         "remaining_s": left_s,
@@ -103,7 +106,9 @@ def _cues(moment: Moment, plan: Plan) -> tuple[dict[str, Any], Cue | None]:
     if following is None:
         return now, None
     step, seconds = following.step, following.duration_s
-    is_open = step.is_rest and (moment.ruling.rest or is_long_rest(step, seconds))
+    is_open = step.is_rest and (
+        moment.ruling.rest or (not moment.slot and is_long_rest(step, seconds))
+    )
     seconds = min(seconds, GUESS_S) if is_open else seconds
     return now, Cue(**_describe(moment, step, seconds), open_ended=is_open)
 
@@ -131,11 +136,14 @@ def _why_idle(moment: Moment) -> str:
     return reasons.no_safe_work(wishes.ceiling(moment.brief), eased=wishes.notches < 0)
 
 
-def _why_light(moment: Moment) -> str | None:
-    if moment.phase != "running":
+def _why_light(moment: Moment, now: Now | None) -> str | None:
+    if now is None or moment.phase != "running":
         return None
-    if moment.schedule.in_hand.step.role == "easy":
+    slot = moment.slot
+    if (now.role if slot else moment.schedule.in_hand.step.role) == "easy":
         return reasons.LIGHT_FOR_NOW
+    if slot and (slot.is_apart or slot.role != now.role):
+        return reasons.WARMING_UP if now.role == "warmup" else reasons.SITTING_OUT
     return reasons.LONGER_REST if moment.schedule.is_a_long_rest else None
 
 

@@ -19,6 +19,7 @@ LABELS = {
     "kettlebell": "Kettlebell",
     "mat": "Mat",
 }
+HAND_KIT = frozenset({"step", "rope", "kettlebell", "mat"})  # any other station is a machine
 _OTHER_NAMES = {label.lower().replace("-", " "): id for id, label in LABELS.items()} | {
     "exercise bike": "bike",
     "bicycle": "bike",
@@ -26,6 +27,10 @@ _OTHER_NAMES = {label.lower().replace("-", " "): id for id, label in LABELS.item
     "skipping rope": "rope",
 }
 _NOTHING = ("", "none", "nothing", "no")
+
+
+def is_machine(station: str | None) -> bool:
+    return station is not None and station not in HAND_KIT
 
 
 def stations_in(catalogue: Mapping[str, Exercise]) -> dict[str, str]:

@@ -26,9 +26,12 @@ def group_of(part: Part) -> Group:
 
 
 def ranked(request: BlocksRequest, group: Group) -> dict[str, float]:
+    return ranked_for(request, [p for p in request.workout.parts if group_of(p) == group])
+
+
+def ranked_for(request: BlocksRequest, parts: list[Part]) -> dict[str, float]:
     """With what each costs. Floor work stands in if none of the block's own will do."""
     workout = request.workout
-    parts = [part for part in workout.parts if group_of(part) == group]
     longest_s = min(max(part.block.work for part in parts), 60 * NO_LIMIT_MINUTES)
     main = max(
         parts, key=lambda part: (part.role == "work", part.block.work * part.block.rounds[1])

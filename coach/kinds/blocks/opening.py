@@ -16,7 +16,11 @@ SHOWN_S, WORTH_CHANGING_S, WORTH_CHANGING_BPM = 55, 55, 5
 def promised(request: BlocksRequest, *, may_adjust: bool) -> BlocksWalk:
     """The effort in hand changes at once or not at all, so that the countdown goes on."""
     bouts, total_s = request.bouts, request.workout.total_s
-    if may_adjust and request.coming and (step := _best_effort(request)) != request.coming[0].step:
+    if (
+        may_adjust
+        and request.coming
+        and (step := effort_in_hand(request)) != request.coming[0].step
+    ):
         bouts = joined([*request.past, request.coming[0]._replace(step=step), *request.coming[1:]])
     kept = replace(
         request, bouts=until(bouts, total_s), promised_s=min(request.promised_s, total_s)
@@ -40,7 +44,7 @@ def _part_of(request: BlocksRequest, step: Step) -> Part | None:
     return None if step.is_break else request.workout.part_of(step)
 
 
-def _best_effort(request: BlocksRequest) -> Step:
+def effort_in_hand(request: BlocksRequest) -> Step:
     (step, start_s, end_s), so_far = request.coming[0], request.past[-1:]
     has_shown = any(bout.step == step and bout.duration_s >= SHOWN_S for bout in so_far)
     part = _part_of(request, step)

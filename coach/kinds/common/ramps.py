@@ -24,10 +24,14 @@ def is_warming_up(walk: Walk[P]) -> bool:
 
 
 def warm_up(walk: Walk[P], length_s: int, first: Step | None) -> Walk[P]:
-    """Finish it, each stage a little harder, and on the machine of the `first` bout."""
     if not is_warming_up(walk):
         return walk
-    request, end_s = walk.request, warm_up_end_s(walk, length_s)
+    return rising(walk, length_s, warm_up_end_s(walk, length_s), first)
+
+
+def rising(walk: Walk[P], length_s: int, end_s: int, first: Step | None) -> Walk[P]:
+    """Finish a warm-up, each stage a little harder, and on the machine of the `first` bout."""
+    request = walk.request
     steady_met = min(first.met if first else math.inf, request.limit.for_bout(math.inf))
     top_met = 1 + WARMUP_TOP * (steady_met - 1)
     stages = WARMUP_STAGES + (length_s >= LONG_WARMUP_S)
@@ -50,7 +54,8 @@ def warm_up_end_s(walk: Walk[P], length_s: int) -> int:
 
 
 def _stage(walk: Walk[P], ways: list[str], wanted_met: float) -> Step:
-    least_met = walk.step.met if walk.bouts and not walk.step.is_rest else 0
+    goes_on = walk.bouts and walk.step.role == "warmup" and not walk.step.is_rest
+    least_met = walk.step.met if goes_on else 0
     if least_met:
         wanted_met = min(wanted_met, WARMUP_STEP_UP * least_met)
     for name in ways:
@@ -58,11 +63,11 @@ def _stage(walk: Walk[P], ways: list[str], wanted_met: float) -> Step:
         if name == ways[-1] or efforts[0].met <= max(
             1.05 * wanted_met, ALWAYS_LIGHT_MET, least_met
         ):
-            rising = [step for step in efforts if step.met >= least_met] or efforts[-1:]
-            rising = [
-                s for s in rising if s.met <= WARMUP_STEP_UP * (least_met or s.met)
-            ] or rising[:1]
-            return min(rising, key=lambda step: abs(step.met - wanted_met))
+            harder = [step for step in efforts if step.met >= least_met] or efforts[-1:]
+            harder = [
+                s for s in harder if s.met <= WARMUP_STEP_UP * (least_met or s.met)
+            ] or harder[:1]
+            return min(harder, key=lambda step: abs(step.met - wanted_met))
     return Step.rest(role="warmup")
 
 

@@ -1,0 +1,117 @@
+"""Whole classes of everyday people with no daemon, on one clock and each on their own."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+from bench.people import Person
+from coach.kinds.together.kind import for_a_class
+from coach.planning.brief import Brief
+from coach.planning.workout import Workout
+from coach.session.api import solve_in_place
+from coach.session.engine import Engine
+from coach.session.state import State
+from coach.session.stations import Stations
+from coach.spec.catalogue import REST_MET, Gym
+from coach.spec.equipment import is_machine
+from coach.spec.timetable import Slot
+from coach.together.lesson import Lesson
+from coach.together.solve import plan_rotation
+from coach.together.tally import Tally
+from sim.athletes import VirtualAthlete
+from sim.habits import Follower, Habits
+from sim.strap import SimulatedStrap
+
+CHECK_IN_S = 10
+
+
+def is_in_step(state: State, slot: Slot, elapsed_s: int) -> bool:
+    """The same phase as the class; and in a bout or a recovery, never ending before it does."""
+    if state.phase != "running" or state.now.role != slot.role:
+        return False
+    return slot.role in ("warmup", "cooldown") or state.now.remaining_s >= slot.end_s - elapsed_s
+
+
+@dataclass
+class Pupil:
+    """A person with their engine. The true pulse is what is scored."""
+
+    who: Person
+    engine: Engine
+    work: float = 0.0  # MET-minutes above rest, as really done
+    above_s: int = 0
+    peak_over_bpm: float = -99.0
+    machine_s: int = 0
+    in_step_s: int = 0
+    tally: Tally = field(default_factory=Tally)
+    out_of_step: Counter[str] = field(default_factory=Counter)
+
+    def __post_init__(self) -> None:
+        seed = self.who.body.seed
+        self.heart, self.strap = VirtualAthlete(self.who.body), SimulatedStrap(seed)
+        self.follower, self.state = Follower(Habits.draw(seed), seed), self.engine.state(0)
+
+    def second(self) -> None:
+        engine, step, now, hr = self.engine, self.engine.cued, self.state.now, self.state.hr
+        is_under = bool(now and hr and step.role == "work" and hr < now.hr_low)
+        met = self.follower.does(step.activity, step.met, under_band=is_under)
+        bpm = self.heart.step(step.activity, met)
+        if engine.phase == "running":
+            self.work += (met - REST_MET) / 60 * self.who.body.clumsiness(step.activity)
+            self.above_s += bpm > engine.brief.ceiling
+            self.peak_over_bpm = max(self.peak_over_bpm, bpm - engine.brief.ceiling)
+            self.machine_s += step.role == "work" and is_machine(step.station)
+            self.tally.second(self.state)
+        engine.advance()
+        if reading := self.strap.reading(bpm):
+            engine.hear(reading)
+        engine.take_log()
+
+    def look(self) -> None:
+        solve_in_place(self.engine)
+        self.state = self.engine.state(0)
+
+
+def together(people: list[Person], workout: Workout, gym: Gym) -> tuple[list[Pupil], int]:
+    """With the most exercises that were worked at in one second."""
+    lesson, most_at_once = Lesson(for_a_class(workout), gym.stations), 0
+    pupils = [Pupil(who, Engine(Brief(who.athlete, lesson.workout, gym))) for who in people]
+    lesson.attend({pupil.who.athlete.id: pupil.engine for pupil in pupils})
+    while lesson.phase != "finished":
+        for pupil in pupils:
+            pupil.second()
+        lesson.second()
+        if lesson.placing.is_wanted:
+            request = lesson.placing.take_request(lesson.workout)
+            lesson.placing.deliver(request, plan_rotation(request))
+        if lesson.phase == "waiting" and pupils[0].engine.clock_s >= CHECK_IN_S:
+            lesson.command("start")
+        for pupil in pupils:
+            pupil.look()
+        for pupil in pupils * (lesson.phase == "running"):
+            if is_in_step(pupil.state, lesson.slot, lesson.elapsed_s):
+                pupil.in_step_s += 1
+            else:
+                pupil.out_of_step[pupil.state.alert or pupil.state.now.role] += 1
+        working = {p.state.now.id for p in pupils if p.state.now and p.state.now.role == "work"}
+        most_at_once = max(most_at_once, len(working))
+    return pupils, most_at_once
+
+
+def freely(people: list[Person], workout: Workout, gym: Gym) -> list[Pupil]:
+    """`in_step_s` counts the seconds in the phase that most of the room was in."""
+    stations = Stations(gym.stations)
+    pupils = [
+        Pupil(who, Engine(Brief(who.athlete, workout, gym), stations=stations)) for who in people
+    ]
+    while any(pupil.engine.phase != "finished" for pupil in pupils):
+        for pupil in pupils:
+            pupil.second()
+        for pupil in pupils * (pupils[0].engine.clock_s == CHECK_IN_S):
+            pupil.engine.command("start")
+        for pupil in pupils:
+            pupil.look()
+        roles = [pupil.state.now and pupil.state.now.role for pupil in pupils]
+        usual = Counter(roles).most_common(1)[0][0]
+        for pupil, role in zip(pupils, roles, strict=True):
+            pupil.in_step_s += bool(role) and role == usual
+    return pupils

@@ -1,0 +1,1 @@
+"""Any workout of sets or blocks, as a whole class does it on one clock."""
