@@ -16,7 +16,7 @@ from coach.spec.equipment import is_machine
 from coach.spec.timetable import Slot
 from coach.together.lesson import Lesson
 from coach.together.solve import plan_rotation
-from coach.together.tally import Tally
+from coach.together.tally import is_in_target
 from sim.athletes import VirtualAthlete
 from sim.habits import Follower, Habits
 from sim.strap import SimulatedStrap
@@ -42,7 +42,7 @@ class Pupil:
     peak_over_bpm: float = -99.0
     machine_s: int = 0
     in_step_s: int = 0
-    tally: Tally = field(default_factory=Tally)
+    in_target_s: int = 0
     out_of_step: Counter[str] = field(default_factory=Counter)
 
     def __post_init__(self) -> None:
@@ -60,7 +60,7 @@ class Pupil:
             self.above_s += bpm > engine.brief.ceiling
             self.peak_over_bpm = max(self.peak_over_bpm, bpm - engine.brief.ceiling)
             self.machine_s += step.role == "work" and is_machine(step.station)
-            self.tally.second(self.state)
+            self.in_target_s += is_in_target(self.state)
         engine.advance()
         if reading := self.strap.reading(bpm):
             engine.hear(reading)

@@ -32,6 +32,7 @@ def run(
     strap: flags.Strap = None,
     gym: flags.Gym = None,
     catalogue: flags.Catalogue = None,
+    together: flags.Together = False,
     once: flags.Once = False,
     speed: flags.Speed = 1,
     broker: flags.Broker = None,
@@ -59,6 +60,7 @@ def run(
         _options(workout, minutes, equipment, catalogue, gym, speed, broker, screens),
         athlete_paths=given or [people_folder(screens.data_folder)],
         strap=strap,
+        together=together,
         mqtt_port=mqtt_port,
         mqtt_host=listen if mqtt_lan else None,
         starts_itself=once,
@@ -78,6 +80,7 @@ def demo(
         str, Option(metavar="STRAP", help="sim, with options such as sim:gaps,spikes.")
     ] = "sim",
     gym: flags.Gym = None,
+    together: flags.Together = False,
     once: flags.Once = False,
     speed: flags.Speed = DEMO_SPEED,
     broker: flags.Broker = None,
@@ -103,6 +106,7 @@ def demo(
         _options(workout, minutes, equipment, None, gym, speed, broker, screens),
         built_in_athletes=demo_athletes(size),
         strap=strap,
+        together=together,
         mqtt_port=mqtt_port,
         starts_itself=True,
         resumes=False,
@@ -182,6 +186,7 @@ def _options(
     screens: "DisplayOptions",
 ) -> "Options":
     from coach.kinds.files import DEFAULT_WORKOUT, load_workout, read_workout, shipped_workouts
+    from coach.kinds.together.kind import for_a_class
     from coach.mqtt.address import parse_broker
     from coach.room.options import Options
     from coach.spec.catalogue import load_gym
@@ -198,6 +203,7 @@ def _options(
         data_folder=screens.data_folder,
         display=screens,
         read_workout=functools.partial(read_workout, catalogue=catalogue),
+        for_a_class=for_a_class,
         minutes=minutes,
         equipment=flags.equipment_in(equipment, asked),
         is_workout_given=given is not None,
@@ -214,4 +220,6 @@ def _serve(options: "Options") -> None:
 
     from coach.daemon.serve import serve
 
+    if options.together:
+        options.for_a_class(options.workouts[0].lasting(options.minutes))  # refused now, if at all
     asyncio.run(serve(options))

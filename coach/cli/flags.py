@@ -47,6 +47,7 @@ HttpPort = Annotated[
 ]
 Speed = Annotated[float, Option(metavar="N", help="Run the clock N times as fast.")]
 Once = Annotated[bool, Option("--once", help="Start at the first reading; exit after the summary.")]
+Together = Annotated[bool, Option("--together", help="One clock for the whole class.")]
 Lan = Annotated[bool, Option("--lan", help="Open the display to the network, behind secret links.")]
 MqttLan = Annotated[
     bool, Option("--mqtt-lan", help="Open the embedded broker too; needs COACH_MQTT_PASSWORD.")

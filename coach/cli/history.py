@@ -77,8 +77,9 @@ def forget(
     yes: flags.Yes = False,
 ) -> None:
     """Delete everything stored about an athlete."""
-    from coach.records.choices import delete_choices, has_choices
+    from coach.records.choices import has_choices
     from coach.records.database import list_sessions
+    from coach.records.forgetting import forget_person
 
     athlete = Path(athlete).name.removesuffix(".toml")
     with _store(write=False) as store:
@@ -93,10 +94,7 @@ def forget(
     )
     _confirm(f"Delete {what} of {athlete}?", yes)
     with _erasing(athlete) as store:
-        store.delete_heart(athlete)
-        if not model_only:
-            store.delete_sessions_of(athlete)
-            delete_choices(store, athlete)
+        store.delete_heart(athlete) if model_only else forget_person(store, athlete)
     print(printable(f"Deleted {what} of {athlete}. The athlete file is as it was."))
 
 

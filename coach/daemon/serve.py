@@ -11,6 +11,7 @@ from collections.abc import Coroutine
 
 from coach.display.server import serving
 from coach.household.desk import Desk
+from coach.household.guests import Guests
 from coach.mqtt import home_assistant, topics
 from coach.mqtt.broker import EmbeddedBroker
 from coach.mqtt.link import Link
@@ -46,7 +47,9 @@ async def serve(options: Options) -> None:
 
         stop = stack.enter_context(stop_signal())
         output = stack.enter_context(Output().running())
-        pool = await stack.enter_async_context(Pool(lambda: room.everyone))
+        pool = await stack.enter_async_context(
+            Pool(lambda: room.everyone, lambda: room.leader.lesson)
+        )
         if options.check_workout:
             await pool.refuse_clashes(options.workouts[0].lasting(options.minutes))
 
@@ -71,10 +74,13 @@ async def serve(options: Options) -> None:
         shared = Shared(options, link, journal, stations, on_plan_wanted=pool.wake)
         roster = Roster(shared)
         room = Room(shared, roster)
-        desk = Desk(options, roster)
-        inbox = Inbox(shared, roster, room, desk.services)
+        guests = Guests(shared, roster, room.wall)
+        desk = Desk(options, roster, guests)
+        inbox = Inbox(shared, roster, room, {**desk.services, **guests.services})
         terminal = Terminal(output, room, stop)
-        shared.on_cue, shared.on_summary = terminal.on_cue, terminal.on_summary
+        shared.on_cue = [room.wall.on_cue, terminal.on_cue]
+        shared.on_summary = [room.wall.on_summary, terminal.on_summary]
+        room.on_results = terminal.on_results
 
         display = await stack.enter_async_context(serving(options.display, address))
         stack.push_async_callback(asyncio.sleep, LAST_WORDS_S)
@@ -83,7 +89,8 @@ async def serve(options: Options) -> None:
         stack.callback(lambda: _rescue(room.everyone) if journal.problem else None)
         stack.push_async_callback(roster.close)
         stack.push_async_callback(desk.close)
-        await roster.open()
+        await room.open()
+        stack.callback(room.sign_off)
         link.subscribe(topics.daemon(options.daemon_id, "command"))
         link.publish(status_topic, online, retain=True)
         link.subscribe(*[home_assistant.STATUS_TOPIC] * options.home_assistant)
@@ -96,7 +103,13 @@ async def serve(options: Options) -> None:
             threading.Thread(target=webbrowser.open, args=[display.url], daemon=True).start()
         if broker:
             await start(broker.supervise(link.connected.is_set))
-        for work in (pool.run(), roster.watch(), inbox.run(), terminal.run()):
+        for work in (
+            pool.run(),
+            roster.watch(),
+            inbox.run(),
+            guests.take_straps_back(),
+            terminal.run(),
+        ):
             await start(work)
         with contextlib.suppress(TimeoutError):
             await asyncio.wait_for(link.connected.wait(), FIRST_CONNECTION_S)

@@ -31,6 +31,8 @@ class Screen:
 
     def wants(self, key: Key) -> bool:
         id, leaf = key
+        if leaf == "class":
+            return self.grant.only is None
         return leaf == "status" or (self.grant.sees(id) and (leaf in OVERVIEW or id == self.focus))
 
     def tell(self, reply: Reply) -> None:
@@ -53,7 +55,7 @@ class Hub:
     @staticmethod
     def subscriptions() -> list[str]:
         own = [topics.athlete("+", leaf) for leaf in (*OVERVIEW, *DETAIL, "reply", "file")]
-        return [*own, topics.daemon("+", "status"), topics.daemon("+", "reply")]
+        return [*own, *(topics.daemon("+", leaf) for leaf in ("status", "class", "reply"))]
 
     def on_message(self, topic: str, payload: bytes, retained: bool) -> None:
         key = topics.parts(topic)

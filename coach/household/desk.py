@@ -3,12 +3,15 @@
 import asyncio
 import contextlib
 import importlib
+import secrets
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from coach.household.changes import ON_THE_PAGE, refuse_other_sources, rewritten, rises
+from coach.household.guests import Guests
 from coach.mqtt.messages import Command, Outcome
 from coach.planning.brief import Brief
+from coach.records.choices import Hidden
 from coach.room.errands import done, refused
 from coach.room.inbox import Services
 from coach.room.options import MAX_ATHLETES, Options
@@ -32,13 +35,16 @@ SOURCE = "set-up"
 
 class _Asked(Message):
     athlete: str | None = None  # someone new, if None
+    guest: bool = False
+    borrows: str | None = None  # a guest, one of the gym's straps
+    hides: Hidden | None = None
     answers: dict[str, Any] = {}  # noqa: RUF012  (pydantic copies it)
     confirmed: list[str] = []  # noqa: RUF012  (the rises, in the words that were shown)
 
 
 class Desk:
-    def __init__(self, options: Options, roster: Roster) -> None:
-        self._options, self._roster = options, roster
+    def __init__(self, options: Options, roster: Roster, guests: Guests) -> None:
+        self._options, self._roster, self._guests = options, roster, guests
         self._nearby: Nearby | None = None
         self.services: Services = {"form": self._form, "straps": self._straps, "save": self._save}
 
@@ -84,7 +90,7 @@ class Desk:
 
     async def _save(self, command: Command) -> Outcome:
         asked, who = self._about_whom(command)
-        path, old, before = await asyncio.to_thread(self._as_it_is, who, asked.answers.get("name"))
+        path, old, before = await asyncio.to_thread(self._as_it_is, who, asked)
         text = rewritten(before, asked.answers)
         new = validate(Profile, parse_toml(text, Path(SOURCE)), SOURCE)
         refuse_other_sources(old, new)
@@ -96,9 +102,12 @@ class Desk:
         await self.close()  # so that the chosen strap is free
         if who and who.under_way:
             return refused(f"Finish the workout of {who.athlete.display_name} first")
+        if asked.guest and not who:
+            self._guests.expect(athlete.id, asked.borrows, asked.hides)
         await asyncio.to_thread(_write, path, text)
         if problem := (await self._roster.refresh()).get(path):
             await asyncio.to_thread(_write, path, before) if who else path.unlink(missing_ok=True)
+            self._roster.straps.loans.pop(athlete.id, None)
             await self._roster.refresh()
             raise problem
         return done(f"Saved. Your ceiling is {new.ceiling_bpm} bpm", athlete=athlete.id)
@@ -106,21 +115,24 @@ class Desk:
     def _about_whom(self, command: Command) -> tuple[_Asked, Participant | None]:
         asked = validate(_Asked, command.data, command.command)
         who = self._roster.participants.get(asked.athlete or "")
-        if asked.athlete is None and not self._options.sets_up:
+        if asked.athlete is None and not (asked.guest or self._options.sets_up):
             raise CannotError("To add people on the page, start `coach run` with no --athlete")
         if asked.athlete is not None and not (who and self._options.keeps(who.athlete)):
             raise CannotError("The page changes only the people who are kept in the data folder")
         return asked, who
 
-    def _as_it_is(self, who: Participant | None, name: object) -> tuple[Path, Profile | None, str]:
+    def _as_it_is(self, who: Participant | None, asked: _Asked) -> tuple[Path, Profile | None, str]:
         if who:
             path = Path(who.athlete.source)
             return path, load_athlete(path), read_text(path, LIMIT_MB)
-        folder = self._options.people_folder
-        taken = [path.stem for path in athlete_files([folder]) if path != folder]
+        name, here = asked.answers.get("name"), self._roster.participants
+        name = name if isinstance(name, str) else None
+        folder = self._options.guest_folder if asked.guest else self._options.people_folder
+        taken = {*here, *(path.stem for path in athlete_files([folder]) if path != folder)}
         if len(taken) >= MAX_ATHLETES:
             raise CannotError(f"There are {MAX_ATHLETES} people here already, which is the limit")
-        id = id_for(name if isinstance(name, str) else None, [*taken, *self._roster.participants])
+        # Another Sam must never come into an earlier one's history, or learned heart.
+        id = f"{id_for(name)}-{secrets.token_hex(3)}" if asked.guest else id_for(name, taken)
         return folder / f"{id}.toml", None, ""
 
     def _worn(self) -> dict[str, Participant]:
@@ -135,6 +147,6 @@ class Desk:
 
 def _write(path: Path, text: str) -> None:
     with contextlib.suppress(OSError):  # saving will say what is wrong
-        for folder in (path.parents[1], path.parent):
+        for folder in reversed(path.parents[:3]):
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     save(path, text.encode())

@@ -4,6 +4,7 @@ from typing import Any
 
 from pydantic import BaseModel, Field
 
+from coach.mqtt.class_message import Choice, ClassMessage
 from coach.mqtt.readings import HeartRate
 from coach.planning.message import PlanMessage
 from coach.progress.suggestion import Suggestion
@@ -26,6 +27,9 @@ class Command(Message):
     workout: str | None = Field(None, description="For `choose`")
     minutes: int | None = Field(None, description="For `choose`; null for the workout's own")
     equipment: list[str] | None = Field(None, description="For `choose`; null for the athlete's")
+    together: bool | None = Field(None, description="For a daemon's `choose`: one clock for all")
+    heard_only: bool = Field(False, description="For a daemon's `start`; always so on one clock")
+    alarms: list[int] | None = Field(None, description="For `acknowledge`; all, if left out")
     felt: Felt | None = Field(None, description="For `rate`")
     format: str | None = Field(None, description="For `export`")
     session: str | None = Field(None, description="For `export`; the finished one if left out")
@@ -54,14 +58,6 @@ class Reply(Outcome):
         return self.model_dump_json(exclude=set() if self.data else {"data"})
 
 
-class Choice(Message):
-    name: str
-    description: str | None
-    minutes: int
-    lengths: tuple[int, int] | None = Field(None, description="The `minutes` that it can be given")
-    own: bool = Field(False, description="Added by this athlete")
-
-
 class Info(Message):
     """Who is being coached, by which daemon, and with what. Retained."""
 
@@ -84,6 +80,12 @@ class Info(Message):
     feeling: str | None = Field(None, description="What the last `rate` did to the effort")
     editable: bool = Field(False, description="Whether the page can change the athlete file")
     strap_with: str | None = Field(None, description="Who has the strap that this person shares")
+    hr_max: int | None = Field(None, description="Measured, or expected at their age")
+    together: bool = Field(False, description="Whether they are on the class's one clock")
+    alias: str | None = Field(None, description="For a wall, in place of a name that is hidden")
+    hides_pulse: bool = Field(False, description="From a wall")
+    guest: bool = False
+    borrowed: str | None = Field(None, description="Which of the gym's straps they have")
 
 
 class Trace(Message):
@@ -120,6 +122,7 @@ MODELS: dict[str, type[BaseModel]] = {
     "reply": Reply,
     "file": File,
     "status": Status,
+    "class": ClassMessage,
     "command": Command,
     "upload": Upload,
     "hr": HeartRate,

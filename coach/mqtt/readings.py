@@ -78,6 +78,7 @@ class MqttSource(Source):
 
     def __init__(self, topic: str, clock: Callable[[], float] = time.monotonic) -> None:
         super().__init__()
+        self.topic = topic
         self.problem = f"Waiting for readings on {topic}."
         self._freshness = Freshness()
         self._clock = clock

@@ -1,4 +1,4 @@
-"""What a person chose last, and the workouts that they added, into the database and out of it."""
+"""What a person chose, added and hides from the wall, into the database and out of it."""
 
 import json
 from typing import NamedTuple
@@ -7,13 +7,27 @@ from coach.records.store import Store, decoding
 from coach.spec.athlete import Athlete
 from coach.spec.selection import Selection
 
-_TABLES = ("selections", "workouts")
+_TABLES = ("selections", "workouts", "hidden")
 
 
 class OwnWorkout(NamedTuple):
     name: str
     file_name: str
     data: bytes  # as it was sent
+
+
+class Hidden(NamedTuple):
+    name: bool = False
+    pulse: bool = False
+
+
+def save_hidden(store: Store, athlete: str, hidden: Hidden) -> None:
+    store.db.execute("INSERT OR REPLACE INTO hidden VALUES (?, ?, ?)", (athlete, *hidden))
+
+
+def hidden_by(store: Store, athlete: str) -> Hidden:
+    query = "SELECT name, pulse FROM hidden WHERE athlete = ?"
+    return Hidden(*map(bool, store.db.execute(query, (athlete,)).fetchone() or ()))
 
 
 def save_selection(store: Store, athlete: Athlete, selection: Selection) -> None:

@@ -66,6 +66,12 @@ MIGRATIONS: list[list[str | Callable[[sqlite3.Connection], None]]] = [
             athlete TEXT NOT NULL, name TEXT NOT NULL, file_name TEXT NOT NULL, data BLOB NOT NULL,
             PRIMARY KEY (athlete, name))""",
     ],
+    [
+        """CREATE TABLE classes (
+            daemon TEXT PRIMARY KEY, saved_at REAL NOT NULL, class TEXT NOT NULL)""",
+        """CREATE TABLE hidden (
+            athlete TEXT PRIMARY KEY, name INTEGER NOT NULL, pulse INTEGER NOT NULL)""",
+    ],
 ]
 
 

@@ -14,11 +14,11 @@ from coach.session.wishes import Wishes
 from coach.spec.plan import Bout, Role, SetShape, Step
 
 
-class _Form(BaseModel):
+class Form(BaseModel):
     model_config = ConfigDict(defer_build=True)
 
 
-class StoredHeart(_Form):
+class StoredHeart(Form):
     exercises: list[str]
     mean: list[float]
     covariance: list[list[float]]
@@ -31,7 +31,7 @@ class StoredHeart(_Form):
         return Memory(self.exercises, self.mean, self.covariance)
 
 
-class StoredBout(_Form):
+class StoredBout(Form):
     start_s: int
     end_s: int
     activity: str
@@ -61,7 +61,7 @@ class StoredBout(_Form):
         return Bout(step, self.start_s, self.end_s)
 
 
-class StoredSnapshot(_Form):
+class StoredSnapshot(Form):
     bouts: list[StoredBout]
     past_hr: list[tuple[int, float]]
     notches: int

@@ -65,6 +65,11 @@ class Journal:
                 if not self._given_up:
                     self.problem = None
 
+    def erase(self, change: Callable[[Store], object]) -> None:
+        """Blocks. Leaves no copy in the write-ahead log."""
+        self.write(change)
+        self.read(lambda store: store.db.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchall())
+
     def close(self) -> None:
         self._closing.set()
         self._thread.join()

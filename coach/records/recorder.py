@@ -4,7 +4,7 @@ import json
 import math
 import secrets
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from coach.heart.estimator import FADE_DAYS, Estimator
@@ -70,6 +70,9 @@ class Recorder:
         for done in self.past:  # those of older releases have just been worked out
             self._save_measures(done)
         return resumable
+
+    def hears_through(self, source: str) -> None:
+        self._origin = replace(self._origin, source=source)
 
     def read_past(self) -> tuple[Done, ...]:
         """Blocks. It may differ from `past`, since sessions can be deleted from outside."""

@@ -21,6 +21,7 @@ class About:
     def __init__(self, shared: Shared, shelf: Shelf) -> None:
         self._shared, self._shelf = shared, shelf
         self.is_kept = shared.options.keeps(shelf.athlete)
+        self.is_guest = shared.options.is_guest(shelf.athlete)
         self._made_of: object = None
         self._choices: dict[str, Any] = {}
 
@@ -31,6 +32,7 @@ class About:
         source: Source,
         strap_with: str | None,
         clash: str | None,
+        borrowed: str | None,
     ) -> Info:
         options, athlete = self._shared.options, self._shelf.athlete
         made_of = (selection, past, local_date(), list(self._shelf.own.values()))
@@ -49,6 +51,12 @@ class About:
             own_ceiling=athlete.ceiling_bpm,
             editable=self.is_kept,
             strap_with=strap_with,
+            hr_max=round(athlete.max_bpm),
+            together=selection.together,
+            alias=self._shelf.alias,
+            hides_pulse=self._shelf.hidden.pulse,
+            guest=self.is_guest,
+            borrowed=borrowed,
             **self._choices,
         )
 

@@ -11,6 +11,7 @@ from pydantic import ValidationError
 from coach.mqtt import home_assistant, topics
 from coach.mqtt.messages import Command, Info, Outcome, Reply, Upload
 from coach.mqtt.readings import MqttSource
+from coach.records.choices import Hidden
 from coach.room import choosing, looking_back
 from coach.room.errands import Errands, Tell, done, refused
 from coach.room.participant import Participant
@@ -18,7 +19,8 @@ from coach.room.room import Room
 from coach.room.roster import Roster
 from coach.room.shared import Shared
 from coach.safety.feeling import FELT_WORDS
-from coach.session.state import Answer
+from coach.session.state import Answer, Message
+from coach.spec.reading import validate
 from coach.system.errors import InputError
 
 log = logging.getLogger(__name__)
@@ -26,8 +28,14 @@ log = logging.getLogger(__name__)
 REMEMBERED_IDS = 10_000
 NOT_A_COMMAND = 'Not a command. Send JSON such as {"command": "pause", "id": "1"}'
 NOT_AN_UPLOAD = 'Not an upload. Send JSON such as {"name": "a.zwo", "base64": "...", "id": "1"}'
+TRAINER_CHOOSES = "The trainer chooses for the whole class"
 
 Services = Mapping[str, Callable[[Command], Awaitable[Outcome]]]
+
+
+class _Hide(Message):
+    name: bool
+    pulse: bool
 
 
 class Inbox:
@@ -50,14 +58,16 @@ class Inbox:
         id, leaf = topics.parts(topic)
         if topic.startswith(topics.DAEMONS):
             self._on_command(topic, payload, None)
+        elif leaf == "hr":
+            wearer = self._roster.participants.get(self._roster.straps.borrower(id) or id)
+            if wearer and isinstance(wearer.source, MqttSource) and wearer.source.topic == topic:
+                wearer.source.receive(payload)
         elif (participant := self._roster.participants.get(id)) is None:
             return
         elif leaf == "command":
             self._on_command(topic, payload, participant)
         elif leaf == "upload":
             self._on_upload(topic, payload, participant)
-        elif leaf == "hr" and isinstance(participant.source, MqttSource):
-            participant.source.receive(payload)
         elif leaf == "info":
             self._notice_rival(participant, payload)
 
@@ -84,11 +94,19 @@ class Inbox:
         if service := self._services.get(command.command):
             self._quick.add(partial(service, command), tell)
             return None
-        return self._room.command_all(command.command)
+        return self._room.command_all(command)
 
     def _for_one(self, participant: Participant, command: Command, tell: Tell) -> Answer | None:
         """None if the answer is told later."""
         match command.command:
+            case "choose" | "remove" if self._room.leader.lesson:
+                return refused(TRAINER_CHOOSES)
+            case "hide":
+                asked = validate(_Hide, command.data, "hide")
+                participant.shelf.hide(Hidden(asked.name, asked.pulse))
+                participant.report()
+                self._room.wall.results.keep_to(participant)
+                return done("Noted")
             case "choose":
                 return choosing.choose(participant, command)
             case "remove":
@@ -109,7 +127,7 @@ class Inbox:
             case "wear":
                 self._quick.add(lambda: self._roster.hand_over(participant), tell)
             case name:
-                return participant.command(name)
+                return self._room.leader.command_for(participant, name)
         return None
 
     def _on_upload(self, topic: str, payload: bytes, participant: Participant) -> None:
@@ -118,7 +136,9 @@ class Inbox:
         except ValidationError:
             self._reply(topic, None, None, refused(NOT_AN_UPLOAD))
             return
-        if not self._is_repeat(topic, upload.id):
+        if self._room.leader.lesson:
+            self._reply(topic, upload.id, "upload", refused(TRAINER_CHOOSES))
+        elif not self._is_repeat(topic, upload.id):
             errand = partial(choosing.take_upload, participant, upload, self._shared.options)
             self._slow.add(errand, partial(self._reply, topic, upload.id, "upload"))
 

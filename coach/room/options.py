@@ -9,6 +9,7 @@ from pathlib import Path
 
 from coach.display.options import DisplayOptions
 from coach.mqtt.address import Address
+from coach.planning.class_workout import ClassWorkout
 from coach.planning.workout import Workout
 from coach.spec.athlete import Athlete
 from coach.spec.catalogue import Gym
@@ -23,6 +24,8 @@ class Options:
     data_folder: Path
     display: DisplayOptions
     read_workout: Callable[[str, bytes], Workout]  # from a file's name and its bytes
+    for_a_class: Callable[[Workout], ClassWorkout]
+    together: bool = False
     minutes: int | None = None
     equipment: tuple[str, ...] | None = None
     is_workout_given: bool = True  # if not, each person has what they chose last
@@ -55,6 +58,13 @@ class Options:
     def keeps(self, athlete: Athlete) -> bool:
         """Whether their file is in the data folder, and so is the page's to change."""
         return Path(athlete.source).parent.resolve() == self.people_folder.resolve()
+
+    @cached_property
+    def guest_folder(self) -> Path:
+        return self.data_folder / "guests" / self.daemon_id
+
+    def is_guest(self, athlete: Athlete) -> bool:
+        return Path(athlete.source).parent == self.guest_folder
 
     @cached_property
     def daemon_id(self) -> str:

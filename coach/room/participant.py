@@ -26,6 +26,8 @@ from coach.session.log import Event
 from coach.session.state import Answer, State
 from coach.spec.selection import Selection
 from coach.system.day import local_date, today
+from coach.together.class_time import Absences, ClassTime
+from coach.together.tally import is_in_target
 from devices.gatt import Reading
 from devices.quality import STALEST_S
 from devices.source import Activity, Source
@@ -55,12 +57,17 @@ class Participant:
         self.summary: Summary | None = None
         self.clash: str | None = None
         self.has_left = False
+        self.borrowed: str | None = None
+        self.has_used_loan = False  # a session has ended with it
+        self.in_target_s = 0
+        self.class_time: ClassTime | None = None
         self.goes_by_itself = shared.options.starts_itself
         self._shared = shared
         self._about = About(shared, shelf)
         self._faulted = False
         self._reports = 0
         self._used_at = time.time()
+        self.source = source
         self.wear(source)
         # Where a simulated session starts itself, nobody is there to confirm.
         halt = None if source.simulated and self.goes_by_itself else recorder.halt
@@ -90,6 +97,10 @@ class Participant:
         return self.engine.phase == "waiting" and not self.engine.halt
 
     @property
+    def wall_name(self) -> str:
+        return self.shelf.alias or self.athlete.display_name
+
+    @property
     def _is_left_over(self) -> bool:
         """Whether someone who is kept here would come back to another day's summary or plan."""
         is_old = time.time() - self._used_at > LEFT_OVER_S
@@ -108,6 +119,7 @@ class Participant:
     def second(self) -> None:
         engine = self.engine
         step = engine.cued
+        self.in_target_s += is_in_target(self.state)
         engine.advance()
         elapsed_s = engine.elapsed_s if engine.phase == "running" else None
         self.source.on_second(Activity(step.activity, step.met, elapsed_s))
@@ -122,13 +134,15 @@ class Participant:
         self.flush(due=True)
         self.publisher.retain("info", self._info())
         if self._reports % TRACE_STEP_S == 1 or self._shared.options.speed > 1:
-            self.publisher.trace(self.recorder.record)
+            self._trace()
         if self.engine.phase == "paused" and self._reports % HEARTBEAT_S == 0:
             self.recorder.keep(self.engine, [], None)
 
     def wear(self, source: Source, strap_with: str | None = None) -> None:
         """`strap_with` names whoever has the strap that this person shares."""
+        self.source.on_reading = lambda _: None
         self.source, self.strap_with = source, strap_with
+        self.recorder.hears_through(source.kind)
         source.on_reading = self._hear
 
     def choose(self, selection: Selection) -> Answer:
@@ -150,8 +164,6 @@ class Participant:
         return Answer(accepted=True, reason=f"Noted: it felt {FELT_WORDS[felt]}")
 
     def command(self, name: str) -> Answer:
-        if name == "choose":  # from the trainer, for everyone
-            return self.choose(self.selection)
         if name == "start" and self.strap_with:
             return Answer(accepted=False, reason=f"{self.strap_with} has the strap")
         if name == "start" and self.engine.phase == "finished":
@@ -159,18 +171,14 @@ class Participant:
                 return Answer(accepted=False, reason=alerts.CONFIRM_FIRST)
             self._ready(self.selection)
         answer = self.engine.command(name)
-        if answer.accepted:
-            self.goes_by_itself &= name == "confirm"
-            if name == "start":
-                self.recorder.begin(self.engine.brief)
-            if name in ("start", "resume"):
-                self.source.on_start(self.engine.elapsed_s)
+        self.goes_by_itself &= name == "confirm" or not answer.accepted
         self.flush(due=answer.accepted)
         return answer
 
     def go_if_ready(self) -> None:
         if (
             self.goes_by_itself
+            and not self.selection.together
             and self.engine.bpm is not None
             and (self.is_ready or self.under_way)
         ):
@@ -191,27 +199,33 @@ class Participant:
     def flush(self, *, due: bool = False) -> None:
         """Pass on whatever the engine has done: the cue first."""
         engine = self.engine
-        self.state = engine.state(self.publisher.seq + 1)
+        if engine.phase == "running" != self.state.phase:
+            if self.recorder.record is None:
+                self.recorder.begin(engine.brief)
+            self.source.on_start(engine.elapsed_s)
+        state = engine.state(self.publisher.seq + 1)
+        self.state = self.class_time.state(state) if self.class_time else state
         entries = engine.take_log()
         self.source.keeps_device, self.recorder.device = self.under_way, self.source.device
         self.recorder.keep_halt(engine.halt)
         ended = engine.phase == "finished" and self.summary is None
         if self.publisher.state(self.state, due=due):
-            self._shared.on_cue(self)
+            for tell in self._shared.on_cue:
+                tell(self)
         plan_json = None
         if plans := [entry.plan for entry in entries if isinstance(entry, Event) and entry.plan]:
-            message = plan_message(
-                plans[-1], engine.brief.workout, engine.brief.ceiling, engine.tell
-            )
+            plan = self.class_time.absences.plan(plans[-1]) if self.class_time else plans[-1]
+            message = plan_message(plan, engine.brief.workout, engine.brief.ceiling, engine.tell)
             plan_json = message.model_dump_json()
             self.publisher.retain("plan", plan_json)
         if entries and self.recorder.record and self.summary is None:
             self.recorder.keep(engine, entries, plan_json)
         if ended and self.recorder.record:
-            self.summary = self.recorder.end(engine)
-            self.publisher.trace(self.recorder.record)
+            self.summary, self.has_used_loan = self.recorder.end(engine), bool(self.borrowed)
+            self._trace()
             self.publisher.retain("summary", self.summary)
-            self._shared.on_summary(self)
+            for tell in self._shared.on_summary:
+                tell(self)
         if engine.plan_needed_s is not None:
             self._shared.on_plan_wanted()
 
@@ -224,19 +238,27 @@ class Participant:
     def _ready(self, selection: Selection) -> None:
         self.selection, self._used_at = selection, time.time()
         self.engine = self._new_engine(after=self.engine)
-        self.summary = self.recorder.record = None
+        self.summary = self.recorder.record = self.class_time = None
+        self.in_target_s = 0
         self.publisher.retain("summary", "")
         self.publisher.retain("plan", "")
         self.publisher.retain("info", self._info())
-        self.publisher.trace(None)
+        self._trace()
 
     def _new_engine(self, halt: Halt | None = None, after: Engine | None = None) -> Engine:
         heart, earned, shared = self.recorder.heart(), self.recorder.earned(), self._shared
         is_a_demo = self.source.simulated and shared.options.starts_itself
         feeling = feeling_from(() if is_a_demo else self.recorder.past)
         brief = replace(self.shelf.brief(self.selection), day=today(), feeling=feeling)
-        return Engine(brief, heart, shared.stations, shared.clock_s, earned, halt, after)
+        stations = None if self.selection.together else shared.stations  # a class has its rotation
+        return Engine(brief, heart, stations, shared.clock_s, earned, halt, after)
+
+    def _trace(self) -> None:
+        absences = self.class_time.absences if self.class_time else Absences()
+        self.publisher.trace(self.recorder.record, absences)
 
     def _info(self) -> Info:
         past = self.recorder.past
-        return self._about.info(self.selection, past, self.source, self.strap_with, self.clash)
+        return self._about.info(
+            self.selection, past, self.source, self.strap_with, self.clash, self.borrowed
+        )

@@ -10,18 +10,23 @@ from collections.abc import Callable, Iterable
 from coach.planning.workout import Workout
 from coach.room.participant import Participant
 from coach.system.worker import Worker, WorkerError
+from coach.together.lesson import Lesson
 
 log = logging.getLogger(__name__)
 
 MAKE_PLAN = "coach.planning.planner:make_plan"
+PLAN_ROTATION = "coach.together.solve:plan_rotation"
 MOST_WORKERS = 3
 ATHLETES_PER_WORKER = 12
 WATCHDOG_S = 8.0  # a solve gives up by itself after five
 
 
 class Pool:
-    def __init__(self, participants: Callable[[], Iterable[Participant]]) -> None:
-        self._participants = participants
+    def __init__(
+        self, participants: Callable[[], Iterable[Participant]], lesson: Callable[[], Lesson | None]
+    ) -> None:
+        self._participants, self._lesson = participants, lesson
+        self._is_placing = False
         most = min(MOST_WORKERS, os.cpu_count() or 1)
         self._workers = [Worker("coach.planning.planner") for _ in range(most)]
         self._solving: set[Participant] = set()
@@ -52,11 +57,24 @@ class Pool:
             everyone = list(self._participants())
             waiting = [p for p in everyone if p.urgency < math.inf and p not in self._solving]
             # A worker is 100 MB, so a small class never starts the later ones.
-            if waiting and len(everyone) > rank * ATHLETES_PER_WORKER:
+            is_needed, lesson = len(everyone) > rank * ATHLETES_PER_WORKER, self._lesson()
+            if is_needed and lesson and lesson.placing.is_wanted and not self._is_placing:
+                await self._place(worker, lesson)
+            elif is_needed and waiting:
                 await self._solve(worker, min(waiting, key=lambda participant: participant.urgency))
             else:
                 self._wanted.clear()
                 await self._wanted.wait()
+
+    async def _place(self, worker: Worker, lesson: Lesson) -> None:
+        self._is_placing, rotation = True, None
+        request = lesson.placing.take_request(lesson.workout)
+        try:
+            rotation = await worker.call(PLAN_ROTATION, request, timeout_s=WATCHDOG_S)
+        except Exception as error:  # whatever it was, the class goes on
+            log.warning("The rotation could not be planned (%s). Trying again.", error)
+        lesson.placing.deliver(request, rotation)
+        self._is_placing = False
 
     async def _solve(self, worker: Worker, participant: Participant) -> None:
         self._solving.add(participant)

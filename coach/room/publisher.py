@@ -10,6 +10,7 @@ from coach.mqtt.messages import Trace
 from coach.records.record import Record
 from coach.session.sign import sign_text
 from coach.session.state import State
+from coach.together.class_time import Absences
 
 TRACE_STEP_S = 5
 
@@ -45,15 +46,16 @@ class Publisher:
             self.retain("text", sign_text(state))
         return changed
 
-    def trace(self, record: Record | None) -> None:
+    def trace(self, record: Record | None, absences: Absences) -> None:
         samples, events = (record.samples, record.events) if record else ([], [])
-        starts = range(0, len(samples) - TRACE_STEP_S + 1, TRACE_STEP_S)
-        groups = ((s.hr for s in samples[start : start + TRACE_STEP_S] if s.hr) for start in starts)
+        rates = absences.rates([sample.hr for sample in samples])
+        starts = range(0, len(rates) - TRACE_STEP_S + 1, TRACE_STEP_S)
+        groups = (filter(None, rates[start : start + TRACE_STEP_S]) for start in starts)
         trace = Trace(
             step_s=TRACE_STEP_S,
             hr=[max(group, default=None) for group in groups],
-            guard_stops_s=[event.t_s for event in events if event.kind == "guard"],
-            replans_s=[event.t_s for event in events if event.kind == "replan"],
+            guard_stops_s=[absences.class_s(e.t_s) for e in events if e.kind == "guard"],
+            replans_s=[absences.class_s(e.t_s) for e in events if e.kind == "replan"],
         )
         self.retain("trace", trace)
 

@@ -1,13 +1,22 @@
 """One clock for all of a daemon's athletes."""
 
 import asyncio
+import contextlib
+import logging
 import time
+from collections.abc import Callable, Iterator
 
+from coach.mqtt.messages import Command
+from coach.room.errands import done, refused
+from coach.room.leader import Leader
 from coach.room.participant import Participant
 from coach.room.roster import Roster
 from coach.room.shared import Shared
+from coach.room.wall import Wall
 from coach.session.state import Answer
 from devices.quality import STALEST_S
+
+log = logging.getLogger(__name__)
 
 LONGEST_BREAK_S = 120  # enough for every reading to be stale; more would change nothing
 
@@ -18,6 +27,10 @@ class Room:
         self._shared = shared
         self._roster = roster
         self._report_due = time.monotonic()
+        self._faulted = False
+        self.leader = Leader(shared, roster.participants)
+        self.wall = Wall(shared, roster, self.leader)
+        self.on_results: Callable[[], None] = lambda: None
 
     @property
     def everyone(self) -> list[Participant]:
@@ -30,6 +43,9 @@ class Room:
         for participant in everyone:
             with participant.shielded():
                 participant.second()
+        with self._shielded():
+            self.leader.second()
+            self.wall.second(due=report)
         # Those who start by themselves start together, each with a plan.
         all_planned = all(p.engine.solves or p.engine.halt or p.summary for p in everyone)
         # Whoever leaves a station is announced before whoever takes it.
@@ -40,30 +56,59 @@ class Room:
                 if all_planned:
                     participant.go_if_ready()
                 participant.report() if report else participant.flush()
+        with self._shielded():
+            if self.wall.after_second():
+                self.on_results()
         if any(p.summary for p in everyone) and not any(p.under_way for p in everyone):
             self.done.set()
 
     def wake(self, slept_s: float) -> None:
         lost_s = min(max(round(slept_s * self._shared.options.speed), STALEST_S), LONGEST_BREAK_S)
         self._shared.clock_s += lost_s
+        self.leader.wake()
         for participant in self.everyone:
             with participant.shielded():
                 participant.wake(lost_s)
                 participant.flush()
 
-    def command_all(self, name: str) -> Answer:
-        """The trainer's word. `start` is for those who are waiting, or else for a new class."""
-        everyone = self.everyone
-        if name == "confirm" and len(everyone) > 1:
-            return Answer(accepted=False, reason="Each person confirms on their own screen")
-        if name == "start" and any(p.under_way or p.is_ready for p in everyone):
-            everyone = [p for p in everyone if p.engine.phase != "finished"]
-        answers = []
-        for participant in everyone:
-            with participant.shielded():
-                answers.append(participant.command(name))
-        nobody = Answer(accepted=False, reason="Nobody is here")
-        return max(answers, key=lambda answer: answer.accepted, default=nobody)
+    async def open(self) -> None:
+        await asyncio.to_thread(self.wall.catch_up)
+        await self._roster.open()
+        self.wall.go_on()
+
+    def sign_off(self) -> None:
+        """The daemon is closing. A class under way stays open, for the next one to resume."""
+        self.leader.wake()
+        self.wall.update()
+
+    def command_all(self, command: Command) -> Answer:
+        """The trainer's word. Raises InputError."""
+        wall = self.wall
+        match command.command:
+            case "acknowledge":
+                wall.alarms.acknowledge(command.alarms)
+                answer: Answer = done("Noted")
+            case "report" if wall.has_report:
+                return done("Here it is", html=wall.results.report(wall.alarms.raised))
+            case "report":
+                return refused("No class has finished")
+            case "choose":
+                answer = self.leader.choose(command)
+                wall.shows_results &= not answer.accepted
+            case name:
+                answer = self.leader.command(name, heard_only=command.heard_only)
+        wall.update()
+        return answer
+
+    @contextlib.contextmanager
+    def _shielded(self) -> Iterator[None]:
+        """Each person's cues and guard go on, whatever happens to the class's."""
+        try:
+            yield
+        except Exception:
+            if not self._faulted:
+                log.exception("A fault in the class. Please report it.")
+            self._faulted = True
 
     def _is_report_due(self) -> bool:
         now, speed = time.monotonic(), self._shared.options.speed

@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import logging
+from collections.abc import AsyncIterator
 from pathlib import Path
 
 from coach.mqtt import home_assistant, topics
@@ -32,6 +33,7 @@ class Roster:
         self._shared = shared
         self._options = shared.options
         self.straps = Straps(self._options.strap, self._options.speed)
+        self.straps.pool = self._options.gym.straps if self._options.gym else {}
         self._holdings: dict[str, contextlib.AsyncExitStack] = {}
         self._listening: dict[str, contextlib.AsyncExitStack] = {}
         self._seen: dict[Path, int] = {}
@@ -40,6 +42,7 @@ class Roster:
     async def open(self) -> None:
         """Admit everyone who can be. With nobody, and no set-up, the first reason is raised."""
         options = self._options
+        self._shared.link.subscribe(*(topics.athlete(label, "hr") for label in self.straps.pool))
         for athlete in options.built_in_athletes:
             await self._admit(athlete)
         self._seen = await asyncio.to_thread(self._look)
@@ -81,6 +84,7 @@ class Roster:
                         problems[path] = problem
                 if participant and participant.athlete.id not in self.participants:
                     participant.publisher.clear()
+                    self.straps.loans.pop(participant.athlete.id, None)
                     log.info("%s has left.", participant.athlete.display_name)
             for waiting in [p for p in self.participants.values() if p.strap_with]:
                 if not self.straps.other_wearer(waiting.athlete):
@@ -91,6 +95,40 @@ class Roster:
         """A strap that several people share goes to this one."""
         async with self._changing:
             return await self._hand_over(participant)
+
+    async def change_strap(self, participant: Participant, label: str | None) -> None:
+        """To one of the gym's, or with None back to their own. Raises InputError."""
+        async with self._changing:
+            athlete, loans = participant.athlete, self.straps.loans
+            before = loans.pop(athlete.id, None)
+            if participant.has_left:
+                return
+            self.straps.release(athlete)
+            loans |= {athlete.id: label} if label else {}
+            try:
+                source, other = await self._source_for(athlete)
+                if label and source.simulated != participant.source.simulated:
+                    raise InputError("A simulated strap and a real one cannot be exchanged.")
+            except InputError:
+                self.straps.release(athlete)
+                loans.pop(athlete.id, None)
+                loans |= {athlete.id: before} if before and label else {}
+                await self._put_on(participant)
+                raise
+            await self._listen(participant, source, other)
+
+    @contextlib.asynccontextmanager
+    async def without(self, participant: Participant) -> AsyncIterator[None]:
+        """While their file is moved or deleted. If it is still there afterwards, so are they."""
+        try:
+            async with self._changing:
+                await self._dismiss(participant)
+                participant.publisher.clear()
+                self.straps.loans.pop(participant.athlete.id, None)
+                self._seen.pop(Path(participant.athlete.source), None)
+                yield
+        finally:
+            await self.refresh()
 
     async def close(self) -> None:
         for participant in self.participants.values():
@@ -108,8 +146,9 @@ class Roster:
     def _look(self) -> dict[Path, int]:
         """Each file with when it was changed; 0 if that is not known."""
         options = self._options
-        files = athlete_files(options.athlete_paths)
-        files = [path for path in files if path != options.people_folder]  # it is not there yet
+        files = athlete_files([*options.athlete_paths, options.guest_folder])
+        not_there_yet = (options.people_folder, options.guest_folder)
+        files = [path for path in files if path not in not_there_yet]
         found = {path: 0 for path in files if path.resolve() not in options.other_files}
         for path in found:
             with contextlib.suppress(OSError):
@@ -137,10 +176,13 @@ class Roster:
             holding.enter_context(athlete_lock(options.data_folder, athlete.id))
             origin = Origin(source.kind, source.simulated, options.workouts[0].name)
             recorder = Recorder(shared.journal, athlete, origin)
-            ways = shelf.resumable() * options.resumes
+            chosen = shared.chosen
+            may_go_on = chosen and (not chosen.together or athlete.id in shared.resuming)
+            ways = shelf.resumable(chosen if may_go_on else None) * options.resumes
             found = await asyncio.to_thread(recorder.catch_up, [brief for _, brief in ways])
             resumed = (selection for selection, brief in ways if found and brief is found[1])
-            selection = next(resumed, None) or shelf.opening(recorder.past)
+            chosen = chosen if chosen and shelf.can_do(chosen) else None
+            selection = next(resumed, None) or chosen or shelf.opening(recorder.past)
             # Before the first state goes out, or a command sent in answer to it would be lost.
             heard = [topics.athlete(athlete.id, leaf) for leaf in HEARD_LEAVES]
             shared.link.subscribe(*heard)
@@ -157,12 +199,15 @@ class Roster:
 
     async def _source_for(self, athlete: Athlete) -> tuple[Source, str | None]:
         """With the name of whoever has the strap instead. Only people kept here can share one."""
-        if self._options.keeps(athlete):
-            if self.straps.named_for(athlete) is None:
+        is_kept = self._options.keeps(athlete)
+        if self.straps.named_for(athlete) is None:
+            if self.straps.pool or self._options.is_guest(athlete):
+                return NoStrap("No strap. Ask the trainer to lend you one."), None
+            if is_kept:
                 return NoStrap("No strap is chosen. Choose one under Settings."), None
-            if holder := self.participants.get(self.straps.other_wearer(athlete) or ""):
-                name = holder.athlete.display_name
-                return NoStrap(f"{name} has the strap that you share."), name
+        elif is_kept and (holder := self.participants.get(self.straps.other_wearer(athlete) or "")):
+            name = holder.athlete.display_name
+            return NoStrap(f"{name} has the strap that you share."), name
         return await asyncio.to_thread(self.straps.source, athlete, self._options.workouts[0]), None
 
     async def _hand_over(self, participant: Participant) -> Outcome:
@@ -190,6 +235,7 @@ class Roster:
         listening = self._listening.setdefault(participant.athlete.id, contextlib.AsyncExitStack())
         await listening.aclose()
         participant.wear(source, other)
+        participant.borrowed = self.straps.loans.get(participant.athlete.id)
         await listening.enter_async_context(in_background(source.run()))
 
     async def _has_changed(self, path: Path, at: int | None, who: Participant | None) -> bool:

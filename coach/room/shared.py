@@ -1,7 +1,7 @@
 """What the participants of one daemon have in common."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -9,6 +9,7 @@ from coach.mqtt.link import Link
 from coach.records.journal import Journal
 from coach.room.options import Options
 from coach.session.stations import Stations
+from coach.spec.selection import Selection
 
 if TYPE_CHECKING:
     from coach.room.participant import Participant
@@ -21,8 +22,10 @@ class Shared:
     journal: Journal
     stations: Stations | None
     on_plan_wanted: Callable[[], None] = lambda: None
-    on_cue: Callable[["Participant"], None] = lambda _: None
-    on_summary: Callable[["Participant"], None] = lambda _: None
+    on_cue: Sequence[Callable[["Participant"], None]] = ()
+    on_summary: Sequence[Callable[["Participant"], None]] = ()
+    chosen: Selection | None = None  # by the trainer, for everybody
+    resuming: Collection[str] = ()  # who was in the class that was interrupted
     clock_s: int = 0
     ticked_at: float = 0.0  # on the monotonic clock
 

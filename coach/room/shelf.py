@@ -2,15 +2,17 @@
 
 import contextlib
 import logging
+import zlib
 from collections.abc import Iterator, Sequence
 from functools import partial
+from typing import Any
 
-from coach.mqtt.messages import Choice
+from coach.mqtt.class_message import Choice
 from coach.planning.brief import Brief
 from coach.planning.workout import Workout
 from coach.progress.suggestion import suggest_for
 from coach.records import choices
-from coach.records.choices import OwnWorkout
+from coach.records.choices import Hidden, OwnWorkout
 from coach.records.journal import Journal
 from coach.records.past import Done
 from coach.room.options import Options
@@ -23,6 +25,11 @@ from coach.system.errors import InputError
 log = logging.getLogger(__name__)
 
 MOST_OWN = 30
+
+
+def choice_of(workout: Workout, *, own: bool = False) -> Choice:
+    about = workout.model_dump(include={"name", "description", "minutes"})
+    return Choice(**about, lengths=workout.lengths, own=own)
 
 
 class Shelf:
@@ -38,6 +45,7 @@ class Shelf:
             except InputError as error:  # it may need a catalogue that was not given today
                 log.warning("Not on offer to %s: %s", athlete.display_name, error)
         self._last = journal.read(lambda store: choices.last_selection(store, athlete))
+        self.hidden = journal.read(lambda store: choices.hidden_by(store, athlete.id)) or Hidden()
         self._asked = Selection(options.workouts[0].name, options.minutes, options.equipment)
 
     @property
@@ -51,21 +59,35 @@ class Shelf:
             names = (choice.name for choice in self.on_offer(selection.equipment))
             raise InputError(f"Choose from: {', '.join(names)}")
         athlete = self.athlete.having(selection.equipment)
-        return Brief(athlete, workout.lasting(selection.minutes), self._options.gym)
+        workout = workout.lasting(selection.minutes)
+        workout = self._options.for_a_class(workout) if selection.together else workout
+        return Brief(athlete, workout, self._options.gym)
+
+    def can_do(self, selection: Selection) -> bool:
+        return any(self._possible([selection]))
+
+    def hide(self, hidden: Hidden) -> None:
+        self.hidden = hidden
+        self._journal.write(partial(choices.save_hidden, athlete=self.athlete.id, hidden=hidden))
+
+    @property
+    def alias(self) -> str | None:
+        """The same every day, so that they know it."""
+        number = 100 + zlib.crc32(self.athlete.id.encode()) % 900
+        return f"No. {number}" if self.hidden.name else None
 
     def on_offer(self, equipment: tuple[str, ...] | None) -> list[Choice]:
         offered = []
         for name, workout in (self.own | self._shared).items():
             with contextlib.suppress(InputError):  # not for this person, with this equipment
                 self.brief(Selection(name, None, equipment))
-                about = workout.model_dump(include={"name", "description", "minutes"})
-                offered.append(Choice(**about, lengths=workout.lengths, own=name in self.own))
+                offered.append(choice_of(workout, own=name in self.own))
         return offered
 
-    def resumable(self) -> list[tuple[Selection, Brief]]:
+    def resumable(self, chosen: Selection | None) -> list[tuple[Selection, Brief]]:
         """What an interrupted session may have been; the narrowest first, as any wider one fits."""
         written = [Selection(name) for name in self.own | self._shared]
-        found = self._possible([*filter(None, [self._last]), self._asked, *written])
+        found = self._possible([*filter(None, [chosen, self._last]), self._asked, *written])
         return sorted(found, key=lambda pair: len(pair[1].allowed))
 
     def opening(self, past: Sequence[Done]) -> Selection:
@@ -73,7 +95,8 @@ class Shelf:
         options, asked = self._options, self._asked
         wishes: list[Selection] = []
         if not (options.is_workout_given or options.starts_itself):
-            flags = {k: v for k, v in asked._asdict().items() if v is not None and k != "workout"}
+            given: dict[str, Any] = {"minutes": asked.minutes, "equipment": asked.equipment}
+            flags = {key: value for key, value in given.items() if value is not None}
             usual = [self._last] if self._last else []
             if options.keeps(self.athlete):
                 usual += self._suggested(past, asked.equipment)

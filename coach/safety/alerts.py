@@ -46,3 +46,16 @@ NOT_NORMAL_YET = "Not yet: your heart rate has to read normally first. Rest, and
 
 def guard_stop(release_bpm: int) -> str:
     return f"At your ceiling: rest until {release_bpm} bpm"
+
+
+_GET_THEM_HELP = _GET_HELP.replace("you have", "they have")
+FOR_THE_TRAINER = {
+    "too_low": "The heart rate reads too low for the work. Check the strap, and ask them "
+    "how they feel",
+    "dropped": "The heart rate reading fell suddenly. Go to them, have them rest and check the "
+    f"strap. {_GET_THEM_HELP}",
+    "not_recovering": "The heart rate is not coming down. Go to them, and have them sit or walk "
+    f"slowly. {_GET_THEM_HELP}",
+    "racing": "The heart rate reads far too high; it may be the strap or the heart. Go to them, "
+    f"sit them down and check the strap. {_GET_THEM_HELP}",
+}  # the least grave first

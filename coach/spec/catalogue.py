@@ -11,6 +11,7 @@ from typing import Annotated, Literal, get_args
 
 from pydantic import Field, field_validator
 
+from coach.spec.athlete import is_topic_level
 from coach.spec.reading import CONFIG, Settings, Text, read_toml, validate
 
 log = logging.getLogger(__name__)
@@ -106,6 +107,14 @@ class _CatalogueFile(Settings):
 
 class Gym(Settings):
     stations: dict[Text, Annotated[int, Field(ge=0, le=1000)]]
+    straps: dict[Text, Text] = Field({}, max_length=200)  # to lend, by what is written on each
+
+    @field_validator("straps")
+    @classmethod
+    def _can_be_told_apart(cls, straps: dict[str, str]) -> dict[str, str]:
+        for label in (label for label in straps if not is_topic_level(label)):
+            raise ValueError(f"`{label}` can become an MQTT topic. Take out any /, + or #.")
+        return straps
 
 
 def load_catalogue(path: Path) -> dict[str, Exercise]:

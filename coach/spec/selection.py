@@ -7,3 +7,4 @@ class Selection(NamedTuple):
     workout: str
     minutes: int | None = None  # the workout's own, if None
     equipment: tuple[str, ...] | None = None  # the athlete file's, if None
+    together: bool = False  # on a class's one clock

@@ -1,6 +1,7 @@
 """Bluetooth, simulated, recorded and MQTT straps, by name."""
 
 import zlib
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -37,6 +38,8 @@ class Straps:
     """Makes sources. Bluetooth ones share a scanner for each adapter, and never a strap."""
 
     def __init__(self, chosen: str | None, speed: float = 1) -> None:
+        self.pool: Mapping[str, str] = {}  # the gym's own, by label
+        self.loans: dict[str, str] = {}  # the label that each borrower has
         self._chosen = chosen
         self._speed = speed
         self._scanners: dict[str | None, Scanner] = {}
@@ -49,7 +52,10 @@ class Straps:
         return self._scanners.setdefault(adapter, Scanner(adapter))
 
     def named_for(self, athlete: Athlete) -> str | None:
-        return self._chosen or athlete.strap
+        return self._chosen or self.pool.get(self.loans.get(athlete.id, "")) or athlete.strap
+
+    def borrower(self, label: str) -> str | None:
+        return next((id for id, its in self.loans.items() if its == label), None)
 
     def other_wearer(self, athlete: Athlete) -> str | None:
         """The id of whoever else has this person's Bluetooth strap now."""
@@ -70,7 +76,7 @@ class Straps:
         strap = self.name(athlete)
         kind, _, detail = strap.partition(":")
         if strap == "mqtt":
-            return MqttSource(topics.athlete(athlete.id, "hr"))
+            return MqttSource(topics.athlete(self.loans.get(athlete.id, athlete.id), "hr"))
         if kind == "sim":
             return _simulated(athlete, workout, set(filter(None, detail.split(","))))
         if kind == "replay":

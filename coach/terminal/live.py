@@ -11,6 +11,7 @@ from rich.panel import Panel
 from rich.table import Table
 from rich.text import Text
 
+from coach.mqtt.messages import Command
 from coach.records.summary import headlines
 from coach.room.participant import Participant
 from coach.room.room import Room
@@ -30,6 +31,7 @@ KEYS = {
 }
 HELP = "s start · space pause · n skip · - easier · + harder · w swap · x x stop · q quit"
 CLASS_HELP = "For everyone: s start · space pause · x x stop · q quit"
+TOGETHER_HELP = CLASS_HELP.replace("x x", "n skip · - easier · + harder · x x")
 URGENCY = ("halt", "guard", "no_signal", "ease_off", None)
 WIDEST_CUES, MOST_NOTICES = 76, 5
 ALERT_STYLES = {
@@ -97,6 +99,13 @@ class Terminal:
             "\n".join([*lines, f"  Report: coach export {summary.id} --out report.html"])
         )
 
+    def on_results(self) -> None:
+        lines = ["Class results: time in each person's own target"]
+        for each in self._room.wall.results.placed():
+            figure = "hidden" if each.in_target_s is None else clock(each.in_target_s)
+            lines.append(f"  {figure:>6} of {clock(each.duration_s)}  {each.name}")
+        self._output.show("\n".join(lines))
+
     def _log_notes(self, participant: Participant) -> None:
         id, notes = participant.athlete.id, participant.engine.plan.notes
         if notes and self._is_new(f"notes {id}", repr(notes)):
@@ -114,7 +123,8 @@ class Terminal:
 
     def _on_key(self, key: str) -> None:
         key, everyone = key.lower(), self._room.everyone
-        command = KEYS.get(key) if len(everyone) == 1 or key == "s" else None
+        for_a_class = "sn-+=" if self._room.leader.lesson else "s"
+        command = KEYS.get(key) if len(everyone) == 1 or key in for_a_class else None
         if key == "q":
             self._quit.set()
         elif key in " p":
@@ -124,7 +134,8 @@ class Terminal:
             self._answer = "Press x again to stop"
         self._last_key = "" if command else key
         if command:
-            self._answer = self._room.command_all(command).reason
+            asked = Command(command=command, heard_only=len(everyone) > 1)
+            self._answer = self._room.command_all(asked).reason
 
     def _view(self) -> RenderableType:
         """Drawn by rich's thread, so it reads only states, which never change once made."""
@@ -135,7 +146,11 @@ class Terminal:
             return Group(_one(everyone[0]), Text(self._answer), Text(HELP, "dim"))
         rows = [(p.athlete.display_name, p.state, _notice(p)) for p in everyone]
         table = class_view(rows, self._output.console.width)
-        return Group(table, Text(self._answer), Text(CLASS_HELP, "dim"))
+        return Group(
+            table,
+            Text(self._answer),
+            Text(TOGETHER_HELP if self._room.leader.lesson else CLASS_HELP, "dim"),
+        )
 
 
 def _one(participant: Participant) -> Panel:

@@ -1,7 +1,9 @@
 """A session counts only its own seconds. Its screens show the class's."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
+from coach.session.state import State
 from coach.spec.plan import Bout, Plan, Step
 from coach.spec.timeline import joined, moved, since, until
 
@@ -39,3 +41,15 @@ class Absences:
         for at_s, missed_s in sorted(self.seconds.items(), reverse=True):
             rates = [*rates[:at_s], *[None] * missed_s, *rates[at_s:]]
         return rates
+
+
+@dataclass(frozen=True)
+class ClassTime:
+    absences: Absences
+    total_s: Callable[[], int]
+
+    def state(self, own: State) -> State:
+        if not self.absences.seconds:
+            return own
+        elapsed_s = own.elapsed_s + self.absences.total_s
+        return own.model_copy(update={"elapsed_s": elapsed_s, "total_s": self.total_s()})

@@ -52,7 +52,6 @@ class Lesson:
         self.members: dict[str, Member] = {}
         self.placing = Placing(counts)
         self._cuts_s: tuple[int, ...] = ()
-        self._expected: dict[str, Standing] = {}  # back, after a crash
 
     @property
     def under_way(self) -> bool:
@@ -68,19 +67,10 @@ class Lesson:
         left_s = last_work_s(self.workout.slots) - self.elapsed_s
         return self.slot.role == "warmup" or left_s >= WORTH_COMING_S
 
-    def expects(self, id: str) -> bool:
-        return id in self._expected
-
     def attend(self, engines: Mapping[str, Engine]) -> None:
         """Everyone who could take part, here or not. Their engines have this class's workout."""
-        known, self.members = self.members, {}
-        for id, engine in engines.items():
-            if id in known and known[id].engine is engine:
-                self.members[id] = known[id]
-            elif engine.under_way:
-                self.members[id] = Member(engine, self._expected.pop(id, Standing(is_in=True)))
-            else:
-                self.members[id] = Member(engine)
+        known = {member.engine: member for member in self.members.values()}
+        self.members = {id: known.get(engine) or Member(engine) for id, engine in engines.items()}
 
     def second(self) -> None:
         """After each engine has had its own."""
@@ -128,15 +118,20 @@ class Lesson:
 
     def saved(self) -> Saved:
         present = {id: each.standing for id, each in self.members.items() if each.engine.under_way}
-        standings = copy.deepcopy(self._expected | present)
-        return Saved(self.elapsed_s, self._cuts_s, self.notches, standings)
+        return Saved(self.elapsed_s, self._cuts_s, self.notches, copy.deepcopy(present))
 
     def restore(self, saved: Saved) -> None:
-        """Turn a new lesson into the interrupted one, paused."""
+        """Turn a new lesson, attended by the restored engines, into the interrupted one, paused."""
         for end_s in saved.cuts_s:
             self._cut(end_s)
         self.phase, self.elapsed_s, self.notches = "paused", saved.elapsed_s, saved.notches
-        self._expected = dict(saved.standings)
+        for id, member in self.members.items():
+            if member.engine.under_way:
+                standing = member.standing = saved.standings[id]
+                # Sessions are saved every second, and the class less often.
+                reached_s = member.engine.elapsed_s + standing.absences.total_s
+                self.elapsed_s = max(self.elapsed_s, min(reached_s, self.workout.total_s - 1))
+        self._settle()
 
     # The trainer
 
@@ -158,8 +153,6 @@ class Lesson:
 
     def _resume(self) -> Answer:
         self.phase = "running"
-        for standing in self._expected.values():  # their places will go to others
-            standing.turns, standing.away = {}, "paused"
         for member in self._taking_part():
             if not member.standing.away:
                 member.engine.command("resume")
@@ -245,8 +238,7 @@ class Lesson:
             standing.done[self.slot.turn] = cued.activity
 
     def _settle(self, unhurried: int = 0) -> None:
-        is_empty = not (self._taking_part() or (self.phase == "paused" and self._expected))
-        if self.under_way and (self.elapsed_s >= self.workout.total_s or is_empty):
+        if self.under_way and (self.elapsed_s >= self.workout.total_s or not self._taking_part()):
             self._stop()
         if self.phase == "waiting":
             present = {id for id, member in self.members.items() if member.is_checked_in}

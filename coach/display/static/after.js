@@ -2,7 +2,8 @@
 
 import { $, address, clock, element, rebuild, setText } from "./dom.js";
 
-export function showAfter({ id, summary }) {
+export function showAfter({ id, summary, info }) {
+  $("again").hidden = Boolean(info.together);
   setText($("result-title"), summary?.ending === "stopped" ? "Workout stopped" : "Workout complete");
   for (const [link, format] of [[$("report"), "html"], [$("fit"), "fit"]]) {
     link.href = address("/download", { athlete: id, format });

@@ -11,9 +11,10 @@ export function showBefore({ state, info, plan }, { lost }) {
   const own = info.own_ceiling ?? state.hr_ceiling;
   const fine = `${SOURCES[info.source] ?? info.source}${battery}. Your ceiling is ${own} bpm${own > state.hr_ceiling ? `, and ${state.hr_ceiling} in this workout` : ""}.`;
   const problem = info.strap_problem?.replace(/ `coach scan.*/, "") ?? "Put the strap on, and wet its electrodes.";
-  const silent = info.strap_with ? problem : `${problem} Without it the workout stays easy.`;
+  const silent = info.strap_with ? problem : `${problem} ${info.together ? "The class takes you once it is heard." : "Without it the workout stays easy."}`;
   setText($("strap-pulse"), heard ? `♥ ${state.hr}` : "No signal");
   setText($("strap-detail"), heard ? fine : silent);
+  $("start").hidden = Boolean(info.together);
   $("wear").hidden = !info.strap_with;
 
   const notes = [info.feeling, ...(plan?.notes ?? [])].filter(Boolean);
@@ -22,7 +23,7 @@ export function showBefore({ state, info, plan }, { lost }) {
   rebuild($("sets"), [plan], () => {
     const bouts = plan ? boutsOf(plan) : [];
     const rows = bouts.some((bout) => bout.set) ? blocks(bouts) : totals(bouts);
-    setText($("gist"), plan ? gist(rows, state.total_s) : "Planning…");
+    setText($("gist"), info.together ? "The trainer starts the class. Wear your strap, and you are in." : plan ? gist(rows, state.total_s) : "Planning…");
     return rows.map(({ role, amount, what, detail }) => {
       const row = element("li", element("b", amount), element("span", `${what} `, element("small", detail ?? "")));
       row.dataset.role = role;

@@ -3,7 +3,7 @@
 import { question, toast } from "./dialog.js";
 import { $, address, capital, chip, made, rebuild, setText, tick, ticked } from "./dom.js";
 
-const MINUTES = [10, 15, 20, 30, 45, 60];
+export const MINUTES = [10, 15, 20, 30, 45, 60];
 const SETTLES_MS = 1500; // for a tick to reach the coach and come back
 
 /** Gives whether it was taken, and the coach's words. */
@@ -53,6 +53,7 @@ export class Choices {
     setText($("description"), chosen?.description);
     $("remove").hidden = !chosen?.own;
     $("choice").disabled = !enabled;
+    $("choice").hidden = Boolean(info.together);
     $("adjustments").hidden = !chosen?.lengths; // a daemon of the first release has none
     this.#showSuggestion(info);
     if (!chosen?.lengths) return;

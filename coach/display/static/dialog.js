@@ -33,6 +33,8 @@ export function question(title, body, yes = null) {
   });
 }
 
-document.addEventListener("keydown", ({ key }) => key === "Escape" && answer?.(false));
+export const closeDialog = () => answer?.(false);
+
+document.addEventListener("keydown", ({ key }) => key === "Escape" && closeDialog());
 document.addEventListener("focusin", ({ target }) => answer && !$("dialog").contains(target) && $("dialog").querySelector("button").focus());
-window.addEventListener("hashchange", () => answer?.(false));
+window.addEventListener("hashchange", closeDialog);

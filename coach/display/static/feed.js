@@ -10,6 +10,7 @@ const UNREACHED = { accepted: false, reason: "The coach cannot be reached" };
 export class Feed {
   athletes = new Map();
   daemons = new Map();
+  rooms = new Map(); // each daemon's `class`
   grant = null;
   brokerUp = true;
   refused = false;
@@ -103,6 +104,10 @@ export class Feed {
     for (const [id, leaf, ageMs, payload] of messages) {
       if (leaf === "status") {
         this.daemons.set(id, payload);
+        continue;
+      }
+      if (leaf === "class") {
+        this.rooms.set(id, payload && { ...payload, daemon: id, at: now - ageMs });
         continue;
       }
       if (!this.athletes.has(id)) this.athletes.set(id, { id });

@@ -1,21 +1,22 @@
 // What is above every screen: who it is about, the ways onward, and any alert.
 
-import { $, clock, setText } from "./dom.js";
+import { $, capital, clock, setText } from "./dom.js";
 import { secondsSince } from "./feed.js";
 
 const BANNERS = { halt: "■ Stop", guard: "▲ Rest now", ease_off: "▼ Ease off", no_signal: "✕ No signal" };
 const CONCERNS = { too_low: "? Check the strap", dropped: "? Rest now" };
 const PANEL_TITLES = { history: "History", settings: "Settings", build: "Build a workout" };
 
-export function showHeader({ shown, athletes, trouble, panel, grant, adder }) {
+export function showHeader({ shown, athletes, trouble, panel, grant, adder, room }) {
   const { state, info } = shown ?? {};
   const about = panel === "new" ? [] : shown ? [shown] : athletes;
   const simulated = about.find((athlete) => athlete.info.simulated)?.info;
   const warned = about.find((athlete) => athlete.info.warning)?.info;
-  const warning = warned && (shown ? warned.warning : `${warned.name}: ${warned.warning}`);
+  const warning = warned && (shown ? warned.warning : `${warned.alias ?? warned.name}: ${warned.warning}`);
   const elapsed = state && Math.floor(Math.min(state.elapsed_s + (trouble ? 0 : secondsSince(shown)), state.total_s));
-  setText($("title"), shown && panel !== "new" ? `${info.name} · ${PANEL_TITLES[panel] ?? info.workout}` : "Interval Coach");
-  setText($("totals"), state?.now && !panel ? `${clock(elapsed)} / ${clock(state.total_s)} · ${Math.round(state.kcal)} kcal` : "");
+  setText($("title"), shown && panel !== "new" ? `${info.name} · ${PANEL_TITLES[panel] ?? info.workout}` : (!panel && room?.workout && capital(room.workout)) || "Interval Coach");
+  const classTime = !shown && room?.clock && room.phase !== "waiting" ? `${clock(room.clock.elapsed_s)} / ${clock(room.clock.total_s)}` : "";
+  setText($("totals"), state?.now && !panel ? `${clock(elapsed)} / ${clock(state.total_s)} · ${Math.round(state.kcal)} kcal` : classTime);
   setText($("badge"), simulated && `Simulated${simulated.speed === 1 ? "" : ` ×${simulated.speed}`}`);
   setText($("warning"), warning);
 
@@ -25,8 +26,8 @@ export function showHeader({ shown, athletes, trouble, panel, grant, adder }) {
     badge: simulated,
     warning,
     back: panel && athletes.length,
-    sound: own,
-    "to-wall": own && athletes.length > 1,
+    sound: own || (room && !shown && !panel),
+    "to-wall": own && (athletes.length > 1 || room?.together),
     "to-history": idle,
     "to-settings": idle && !grant.only && info.editable,
     "to-new": adder && !panel && !shown,

@@ -1,6 +1,7 @@
 // Chooses what the page shows, and sends what is tapped.
 
 import { showAfter } from "./after.js";
+import { alarmsIn, headline, showAlarms } from "./alarms.js";
 import { showBefore } from "./before.js";
 import { drawChart } from "./chart.js";
 import { Choices } from "./choices.js";
@@ -11,9 +12,10 @@ import { Editor } from "./editor.js";
 import { Feed } from "./feed.js";
 import { showBanner, showHeader } from "./header.js";
 import { History } from "./history.js";
+import { showPrivacy, wallName } from "./privacy.js";
 import { SetUp } from "./setup.js";
 import { Sound } from "./sound.js";
-import { showWall } from "./wall.js";
+import { Wall } from "./wall.js";
 
 const STAGES = {
   waiting: ["before", showBefore],
@@ -26,7 +28,8 @@ const feed = new Feed(render);
 const sound = new Sound($("sound"), $("sound-test"));
 const choices = new Choices(send);
 const setUp = new SetUp(feed, leavePanel);
-const PANELS = { new: setUp, settings: setUp, history: new History(feed), build: new Editor(feed, leavePanel) };
+const wall = new Wall(feed, send);
+const PANELS = { new: setUp, guest: setUp, settings: setUp, history: new History(feed), build: new Editor(feed, leavePanel) };
 let shown = null;
 let opened = { key: "", panel: null };
 
@@ -38,7 +41,7 @@ function present(adder) {
   const known = [...feed.athletes.values()].filter((a) => a.state && a.info && isOurRoom(a.info.daemon));
   const live = known.filter((a) => !a.unconfirmed && (a.seenLive || !feed.isOffline(a)));
   const stands = live.length || (adder && !known.some((a) => a.info.daemon === adder));
-  return (stands ? live : known).sort((a, b) => a.info.name.localeCompare(b.info.name, undefined, { numeric: true }));
+  return (stands ? live : known).sort((a, b) => wallName(a).localeCompare(wallName(b), undefined, { numeric: true }));
 }
 
 /** The daemon that this screen may add people to, if there is one. */
@@ -48,8 +51,9 @@ function findAdder() {
 }
 
 /** The address says which panel is open, so that Back and Reload work. A workout comes before any. */
-function choosePanel(athletes, adder) {
+function choosePanel(athletes, adder, room) {
   const asked = location.hash.slice(1);
+  if (asked === "guest" && room && feed.grant.controls) return asked;
   if (adder && (asked === "new" || !athletes.length)) return "new";
   if (!shown || !feed.grant.controls || !["history", "settings", "build"].includes(asked)) return null;
   if (!shown.state.now) return asked;
@@ -61,14 +65,17 @@ function render() {
   const adder = findAdder();
   const athletes = present(adder);
   const named = query("athlete");
-  const alone = athletes.length === 1 && query("wall") === null ? athletes[0] : null;
+  const daemons = [...new Set(athletes.map(({ info }) => info.daemon))];
+  const rooms = daemons.map((daemon) => feed.rooms.get(daemon)).filter(Boolean);
+  const room = daemons.length === 1 ? rooms[0] ?? null : null;
+  const alone = athletes.length === 1 && query("wall") === null && !room?.together ? athletes[0] : null;
   const chosen = feed.athletes.get(named);
   // A screen stays with someone who is mid-workout when a second person joins.
-  const busy = athletes.includes(shown) && shown.state.now ? shown : null;
+  const busy = athletes.includes(shown) && shown.state.now && !room?.together ? shown : null;
   shown = named ? (chosen?.state && chosen.info ? chosen : null) : busy ?? alone;
   feed.focus(shown?.id ?? null);
 
-  const panel = choosePanel(athletes, adder);
+  const panel = choosePanel(athletes, adder, room);
   const view = panel ? PANELS[panel].view : shown ? "athlete" : athletes.length && !named ? "wall" : "empty";
   const trouble = view === "empty" ? null : feed.trouble(shown);
   const alert = trouble ? "lost" : shown?.state.alert;
@@ -76,24 +83,33 @@ function render() {
   setData(document.body, "view", view);
   setData(document.body, "alert", alert);
   setData(document.body, "controls", controls && "yes");
-  showHeader({ shown, athletes, trouble, panel, grant: feed.grant, adder });
+  showHeader({ shown, athletes, trouble, panel, grant: feed.grant, adder, room });
   showBanner({ shown, trouble, alert });
-  openPanel(panel, panel === "new" ? null : shown, adder);
+  openPanel(panel, ["new", "guest"].includes(panel) ? null : shown, adder, room);
   if (shown) sound.follow(shown, alert);
+  else if (room && !trouble) sound.lead(wall.call(athletes, room));
+  raise(alarmsIn(rooms).filter(({ athlete }) => athlete !== shown?.id));
 
-  if (view === "athlete") showAthlete(Boolean(trouble), controls);
-  else if (view === "wall") showWall(athletes, feed);
+  if (view === "athlete") showAthlete(Boolean(trouble), controls, athletes.length > 1);
+  else if (view === "wall") wall.show(athletes, room);
   else if (view === "empty") showNobody();
   for (const button of document.querySelectorAll("[data-command]")) button.disabled = Boolean(trouble) || !controls;
   if (alert === "halt" || shown?.info.strap_with) $("start").disabled = true;
 }
 
-function showAthlete(lost, controls) {
+function raise(alarms) {
+  showAlarms(alarms, ({ daemon, id }) => tell([{ daemon }], { command: "acknowledge", alarms: [id] }));
+  sound.alarm(alarms.map((alarm, index) => `${headline(alarm)}.${index ? "" : ` ${alarm.advice}.`}`));
+}
+
+function showAthlete(lost, controls, hasCompany) {
   const [stage, show] = STAGES[shown.state.phase];
   if ($("athlete").dataset.stage !== stage) window.scrollTo(0, 0);
   setData($("athlete"), "stage", stage);
   show(shown, { lost });
   if (stage === "before") choices.show(shown, controls && !lost);
+  $("privacy").hidden = shown.info.alias === undefined || !(hasCompany || shown.info.together || feed.grant.only);
+  showPrivacy($("privacy"), shown, feed);
   drawChart($("chart"), shown);
 }
 
@@ -104,12 +120,12 @@ function showNobody() {
   setText($("empty-text"), text);
 }
 
-function openPanel(name, athlete, adder) {
+function openPanel(name, athlete, adder, room) {
   const key = name ? `${name} ${athlete?.id}` : "";
   if (key === opened.key) return;
   opened.panel?.close();
   opened = { key, panel: PANELS[name] };
-  opened.panel?.open(athlete, adder);
+  opened.panel?.open(athlete, adder, name === "guest" ? room : null);
   window.scrollTo(0, 0);
 }
 
@@ -118,9 +134,13 @@ function leavePanel(athlete = null) {
   render();
 }
 
-async function send(command) {
+function send(command) {
+  if (shown) return tell([{ athlete: shown.id }], command);
   const daemons = new Set(present().map((athlete) => athlete.info.daemon));
-  const targets = shown ? [{ athlete: shown.id }] : [...daemons].map((daemon) => ({ daemon }));
+  return tell([...daemons].map((daemon) => ({ daemon })), { ...command, heard_only: true });
+}
+
+async function tell(targets, command) {
   const replies = await Promise.all(targets.map((target) => feed.ask({ ...target, ...command })));
   for (const reply of replies) if (!reply.accepted) toast(reply.reason);
 }

@@ -27,7 +27,7 @@
       var frame = JSON.parse(event.data);
       heardAt = frame.broker ? Date.now() : heardAt;
       (frame.messages || []).forEach(function (message) {
-        if (message[1] === "status") return;
+        if (message[1] === "status" || message[1] === "class") return;
         var key = "id " + message[0];
         athletes[key] = athletes[key] || { id: message[0] };
         athletes[key][message[1]] = message[3];
@@ -54,19 +54,21 @@
     return recent.length ? recent : known;
   }
 
-  function lines(athlete) {
+  function lines(athlete, isWall) {
     var state = athlete.state;
+    var name = (isWall && state.alert !== "halt" && athlete.info.alias) || athlete.info.name;
+    var hides = isWall && athlete.info.hides_pulse && state.alert !== "halt" && !state.concern;
     var now = state.phase === "running" && state.alert !== "halt" && state.now;
-    if (!isFresh(athlete)) return { name: athlete.info.name, alert: "NO CONNECTION", pulse: "--", reason: "Nobody is watching your heart rate: go easy." };
+    if (!isFresh(athlete)) return { name: name, alert: "NO CONNECTION", pulse: "--", reason: "Nobody is watching your heart rate: go easy." };
     return {
-      name: athlete.info.name + (athlete.info.simulated ? " (simulated)" : ""),
-      alert: (state.alert !== "halt" && CONCERNS[state.concern]) || ALERTS[state.alert],
+      name: name + (athlete.info.simulated ? " (simulated)" : ""),
+      alert: (state.alert !== "halt" && CONCERNS[state.concern]) || (!hides && ALERTS[state.alert]),
       cue: now ? now.label : PHASES[state.phase],
-      countdown: !now ? "" : now.until_bpm ? "until " + now.until_bpm : now.open_ended ? "for now" : clock(now.remaining_s),
-      pulse: (state.hr || "--") + " bpm",
+      countdown: !now ? "" : now.until_bpm && !hides ? "until " + now.until_bpm : now.open_ended ? "for now" : clock(now.remaining_s),
+      pulse: isWall && athlete.info.hides_pulse ? "" : (state.hr || "--") + " bpm",
       hint: now && now.hint,
       next: now && !now.open_ended && state.next && "Next: " + state.next.label,
-      reason: state.reason
+      reason: !hides && state.reason
     };
   }
 
@@ -78,7 +80,7 @@
     list.style.fontSize = (people.length > 1 ? Math.min(160, 280 / Math.sqrt(people.length)) : 100) + "%";
     people.forEach(function (athlete) {
       var card = list.appendChild(document.createElement("section"));
-      var words = lines(athlete);
+      var words = lines(athlete, people.length > 1);
       card.className = isFresh(athlete) ? athlete.state.alert || "" : "lost";
       Object.keys(words).forEach(function (name) {
         if (!words[name]) return;

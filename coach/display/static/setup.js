@@ -2,6 +2,7 @@
 
 import { question, toast } from "./dialog.js";
 import { $, chip, fill, inputsIn, setText, tick, ticked } from "./dom.js";
+import { hidingBoxes, hidingIn } from "./privacy.js";
 import { StrapList } from "./straps.js";
 
 const NUMBERS = ["age", "hr_rest", "hr_max", "hr_ceiling", "max_met", "ftp_w"];
@@ -20,6 +21,7 @@ export class SetUp {
   #straps = new StrapList();
   #form = null; // what the coach said that it has to hold
   #ask = null;
+  #isGuest = false;
   #feed;
   #leave;
 
@@ -38,13 +40,17 @@ export class SetUp {
     };
   }
 
-  async open(athlete, adder) {
-    const ask = (command, data) => this.#feed.ask({ daemon: athlete?.info.daemon ?? adder, command, data: { athlete: athlete?.id, ...data } });
+  /** With a `room`, it is for a guest there. */
+  async open(athlete, adder, room) {
+    const daemon = room?.daemon ?? athlete?.info.daemon ?? adder;
+    const ask = (command, data) => this.#feed.ask({ daemon, command, data: { athlete: athlete?.id, guest: Boolean(room), ...data } });
+    const pool = Object.keys(room?.straps ?? {});
+    this.#isGuest = Boolean(room);
     this.#ask = ask;
     $("setup-form").hidden = true;
     $("setup-form").reset();
     $("add-another").hidden = !(athlete && adder);
-    setText($("setup-title"), athlete ? "About you" : "Welcome. Tell the coach about you");
+    setText($("setup-title"), room ? "A guest" : athlete ? "About you" : "Welcome. Tell the coach about you");
     setText($("setup-problem"), "");
     const { accepted, reason, data } = await ask("form");
     if (this.#ask !== ask) return;
@@ -55,8 +61,14 @@ export class SetUp {
     this.#showWeight();
     this.#showHealth();
     $("setup-form").hidden = false;
-    $("strap-choice").hidden = $("strap-choice").disabled = !data.asks_for_strap;
-    if (data.asks_for_strap) this.#straps.start(() => ask("straps"), data.answers?.strap);
+    const looks = data.asks_for_strap && !pool.length;
+    const showing = { "strap-choice": looks, "loan-choice": pool.length, "privacy-choice": room, "equipment-choice": !room };
+    for (const [id, shows] of Object.entries(showing)) $(id).hidden = $(id).disabled = !shows;
+    const free = pool.filter((label) => !room.straps[label]);
+    fill($("loans"), [...free.map((label) => chip("radio", "loan", label, label)), chip("radio", "loan", "", free.length ? "Not yet" : "None is free")]);
+    inputsIn($("loans"))[0].required = true;
+    fill($("guest-hides"), hidingBoxes());
+    if (looks) this.#straps.start(() => ask("straps"), data.answers?.strap);
   }
 
   close() {
@@ -120,20 +132,21 @@ export class SetUp {
       fitness: ticked($("fitness"))[0],
       medical_caution: !ticked($("health")).includes("none"),
       high_impact: !input("low_impact").checked,
-      equipment: hasAll && before && !before.equipment ? null : equipment,
+      equipment: this.#isGuest || (hasAll && before && !before.equipment) ? null : equipment,
       exclude: ticked($("avoid")),
     };
-    return this.#form.asks_for_strap ? { ...answers, strap: this.#straps.chosen } : answers;
+    return $("strap-choice").hidden ? answers : { ...answers, strap: this.#straps.chosen };
   }
 
   async #save(confirmed = []) {
     const ask = this.#ask;
     $("save").disabled = true;
-    const { accepted, reason, data } = await ask("save", { answers: this.#answers(), confirmed });
+    const guest = this.#isGuest && { borrows: ticked($("loans"))[0] || null, hides: hidingIn($("guest-hides")) };
+    const { accepted, reason, data } = await ask("save", { answers: this.#answers(), confirmed, ...guest });
     $("save").disabled = false;
     if (accepted) {
-      toast(reason);
-      if (this.#ask === ask || !this.#ask) this.#leave(this.#feed.athletes.size > 1 ? data.athlete : null);
+      toast(guest ? "Added. Put on the strap to check in" : reason);
+      if (this.#ask === ask || !this.#ask) this.#leave(this.#feed.athletes.size > 1 && !guest ? data.athlete : null);
     } else if (data?.rises) {
       const care = "The coach will let you work harder. Do this only if a measurement or a clinician says that it is right for you.";
       if (await question("Raise your limits?", [...data.rises, care], "Yes, raise them")) this.#save(data.rises);

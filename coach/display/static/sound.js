@@ -5,13 +5,17 @@ import { remaining } from "./feed.js";
 import { Voice } from "./voice.js";
 
 // Hertz, seconds, and when each beep begins.
-const TONES = { alarm: [330, 0.15, [0, 0.2, 0.4]], cue: [990, 0.45, [0]], count: [660, 0.12, [0]], test: [660, 0.12, [0, 0.25, 0.5]] };
+const TONES = { alarm: [330, 0.15, [0, 0.2, 0.4]], cue: [990, 0.45, [0]], count: [660, 0.12, [0]], test: [660, 0.12, [0, 0.25, 0.5]], siren: [1480, 0.12, [0, 0.15, 0.3, 0.45, 0.6]] };
+const [SIREN_MS, REPEAT_MS] = [2000, 20000];
 
 export class Sound {
   #on = remembered("sound") === "on";
   #audio = null;
   #voice = new Voice();
   #maySpeak = true;
+  #isAlarmed = false;
+  #sirenAt = -Infinity;
+  #said = { words: "", at: 0 };
   #button;
 
   constructor(button, test) {
@@ -25,6 +29,33 @@ export class Sound {
 
   follow(athlete, alert) {
     const call = this.#voice.follow(athlete, alert, athlete.state.now && remaining(athlete), performance.now());
+    this.#give(call);
+  }
+
+  /** A wall's sound is on unless somebody turned it off. */
+  lead(call) {
+    if (!this.#on && remembered("sound") === null && !this.#audio) {
+      this.#on = true;
+      this.#wake();
+    }
+    this.#give(call && this.#isAlarmed ? { tone: call.tone } : call);
+  }
+
+  /** With the words of each alarm that is open. It sounds even when the sound is off. */
+  alarm(words) {
+    const now = performance.now();
+    const said = words.join(" ");
+    if (!said && this.#isAlarmed) window.speechSynthesis?.cancel();
+    this.#isAlarmed = Boolean(said);
+    if (!said || now - this.#sirenAt < SIREN_MS) return;
+    const speaks = said !== this.#said.words || now - this.#said.at > REPEAT_MS;
+    if (speaks) this.#said = { words: said, at: now };
+    this.#sirenAt = now;
+    this.#audio ??= new AudioContext();
+    this.#play({ tone: "siren", words: speaks && said });
+  }
+
+  #give(call) {
     if (call && this.#on) this.#play(call);
     setText(this.#button, !this.#on ? "Sound off" : this.#needsATap ? "Tap for sound" : "Sound on");
     this.#button.setAttribute("aria-pressed", this.#on && !this.#needsATap);

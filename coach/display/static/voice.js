@@ -11,7 +11,7 @@ const ALERTS = {
 };
 const STAGES = { warmup: "Warm-up.", cooldown: "Cool-down." };
 const WORDS_A_SECOND = 2.3;
-const COUNT_S = 3; // the last seconds of a bout belong to the beeps
+export const COUNT_S = 3; // the last seconds of a bout belong to the beeps
 const SHORT_S = 20;
 const NEXT_AT_S = 10;
 const LONG_S = 180;
@@ -19,7 +19,7 @@ const REPEAT_MS = 20000;
 const NEEDED = 9;
 
 /** A number is about as long as two words. */
-const secondsToSay = (words) => (words.match(/[a-z]+|\d\d?/gi)?.length ?? 0) / WORDS_A_SECOND + (words.match(/\d\d/g)?.length ?? 0) / 4;
+export const secondsToSay = (words) => (words.match(/[a-z]+|\d\d?/gi)?.length ?? 0) / WORDS_A_SECOND + (words.match(/\d\d/g)?.length ?? 0) / 4;
 
 export class Voice {
   #last = null;
@@ -166,7 +166,7 @@ function result({ ending, duration_s: seconds, kcal, hr_avg: average }) {
 }
 
 /** To the nearest five seconds, since a cue is heard a moment after it begins. */
-function spoken(exact) {
+export function spoken(exact) {
   const rounded = Math.max(5 * Math.round(exact / 5), 5);
   const [minutes, seconds] = [Math.floor(rounded / 60), rounded % 60];
   return [minutes && `${minutes} minute${minutes > 1 ? "s" : ""}`, seconds && `${seconds} seconds`].filter(Boolean).join(" ");

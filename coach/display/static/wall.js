@@ -1,62 +1,135 @@
-// The wall: a tile for each athlete.
+// The wall: the class's clock, a tile for each athlete, the results, and the trainer's buttons.
 
-import { $, address, rebuild, setData, setText } from "./dom.js";
-import { countdown, isHeld } from "./feed.js";
-import { splitLabel } from "./plan.js";
+import { Caller } from "./caller.js";
+import { MINUTES } from "./choices.js";
+import { toast } from "./dialog.js";
+import { $, capital, clock, element, made, rebuild, setData, setText } from "./dom.js";
+import { classRemaining, showLead } from "./lead.js";
+import { People } from "./people.js";
+import { wallName } from "./privacy.js";
+import { showTiles } from "./tiles.js";
 
-const ALERTS = { halt: "■ STOP EXERCISING", guard: "▲ AT CEILING: REST", ease_off: "▼ EASE OFF", no_signal: "✕ NO SIGNAL" };
-const PHASES = { waiting: "Ready", paused: "Paused", finished: "Finished" };
-// A tile in em, and the wall in rem.
-const [TILE_WIDTH, TILE_HEIGHT, WALL_WIDTH, WALL_HEIGHT] = [13.5, 7.4, 92, 43];
+export class Wall {
+  #caller = new Caller();
+  #room = null;
+  #people;
+  #feed;
 
-export function showWall(athletes, feed) {
-  const tiles = $("tiles");
-  rebuild(tiles, [JSON.stringify(athletes.map((athlete) => athlete.id))], () => {
-    layOut(tiles, athletes.length);
-    return athletes.map(({ id }) => {
-      const tile = $("tile").content.firstElementChild.cloneNode(true);
-      tile.href = address("/", { athlete: id, wall: null });
-      return tile;
+  constructor(feed, send) {
+    this.#feed = feed;
+    this.#people = new People(feed);
+    const choose = (wish) => send({ command: "choose", ...wish });
+    $("class-workout").onchange = ({ target }) => choose({ workout: target.value });
+    $("class-minutes").onchange = ({ target }) => choose({ minutes: Number(target.value) || null });
+    for (const button of $("class-mode").children) button.onclick = () => choose({ together: Boolean(button.dataset.together) });
+    $("class-report").onclick = () => this.#download();
+    $("tiles").onclick = (event) => {
+      const athlete = feed.athletes.get(event.target.closest(".tile")?.dataset.athlete);
+      if (athlete && feed.grant.controls && !this.#room?.together) return;
+      const isPrivate = athlete?.info.alias || athlete?.info.hides_pulse;
+      if (feed.grant.controls || isPrivate) event.preventDefault();
+      if (athlete && feed.grant.controls) this.#people.open(athlete, this.#room);
+    };
+  }
+
+  /** `room` is null where several daemons share the wall, or theirs is of an earlier release. */
+  show(athletes, room) {
+    this.#room = room;
+    const leftOut = new Map(room?.left_out.map(({ athlete, reason }) => [athlete, reason]));
+    const ended = Boolean(room?.results.length);
+    const here = athletes.filter(({ id, state }) => !room?.together || !leftOut.has(id) || (state.alert === "halt" && state.hr !== null));
+    setData($("wall"), "mode", ended ? "results" : room?.together ? "together" : "free");
+    $("check-in").hidden = ended || here.length > 0;
+    showTiles(ended ? [] : here, this.#feed, room);
+    if (room?.together) showLead(room, this.#leftS(athletes, room), this.#nameOf);
+    if (ended) showResults(room);
+    this.#showOthers(athletes, room, ended ? new Map() : leftOut);
+    showChoice(room);
+    showButtons(athletes, room);
+  }
+
+  /** What to call out now, if anything. It goes on while a form covers the wall. */
+  call(athletes, room) {
+    return this.#caller.follow(room, room.clock ? this.#leftS(athletes, room) : 0, this.#nameOf);
+  }
+
+  #leftS(athletes, room) {
+    return classRemaining(room, athletes[0]?.info.speed ?? 1);
+  }
+
+  #nameOf = (id) => (this.#feed.athletes.get(id)?.info ? wallName(this.#feed.athletes.get(id)) : "");
+
+  #showOthers(athletes, room, leftOut) {
+    const matters = room && (room.together || room.phase !== "waiting" || Object.keys(room.straps).length);
+    const named = matters ? athletes.filter(({ id }) => leftOut.has(id)) : [];
+    const guests = athletes.filter(({ info, state }) => info.guest && !state.now && room?.phase !== "running");
+    const gist = [named, guests].map((some) => some.map((athlete) => [athlete.id, wallName(athlete), leftOut.get(athlete.id)]));
+    $("others").hidden = !(named.length || guests.length);
+    rebuild($("others"), [JSON.stringify(gist), room?.phase], () => {
+      const rows = [...new Set(named.map(({ id }) => leftOut.get(id)))].map((reason) => {
+        const open = (athlete) => () => this.#feed.grant.controls && this.#people.open(athlete, this.#room);
+        const names = named.filter(({ id }) => leftOut.get(id) === reason).map((athlete) => made("button", { onclick: open(athlete) }, wallName(athlete)));
+        return element("p", element("b", `${room.phase === "waiting" ? "Not checked in" : "Left out"} (${reason}):`), ...names);
+      });
+      return [...guests.map((guest) => this.#people.decision(guest)), ...rows];
+    });
+  }
+
+  async #download() {
+    const { accepted, reason, data } = await this.#feed.ask({ daemon: this.#room.daemon, command: "report" });
+    if (!accepted) return toast(reason);
+    const href = URL.createObjectURL(new Blob([data.html], { type: "text/html" }));
+    made("a", { href, download: "class-report.html" }).click();
+  }
+}
+
+function showResults({ results }) {
+  rebuild($("ranking"), [JSON.stringify(results)], () => {
+    const longest = Math.max(...results.map((result) => result.duration_s));
+    return results.map(({ name, in_target_s: seconds }) => {
+      const bar = element("i");
+      bar.style.width = `${(100 * seconds) / longest}%`;
+      return element("li", element("span", name), element("span", bar), element("b", seconds === null ? "took part" : clock(seconds)));
     });
   });
-  for (const [index, athlete] of athletes.entries()) fill(tiles.children[index], athlete, feed.trouble(athlete));
+  const columns = Math.ceil(Math.sqrt(results.length / 8));
+  $("ranking").style.setProperty("--columns", columns);
+  $("ranking").style.setProperty("--size", `${Math.min(2.6, 21 / Math.ceil(results.length / columns)).toFixed(2)}rem`);
 }
 
-/** The grid that gives the largest type. */
-function layOut(tiles, count) {
-  const grids = Array.from({ length: count }, (_, index) => {
-    const [columns, rows] = [index + 1, Math.ceil(count / (index + 1))];
-    const size = Math.min((WALL_WIDTH / columns - 0.5) / TILE_WIDTH, (WALL_HEIGHT / rows - 0.5) / TILE_HEIGHT);
-    return { columns, rows, size };
-  });
-  const best = grids.reduce((a, b) => (b.size > a.size ? b : a));
-  tiles.style.setProperty("--columns", best.columns);
-  tiles.style.setProperty("--rows", best.rows);
-  tiles.style.setProperty("--size", `${best.size}rem`);
+function showChoice(room) {
+  $("class-choice").hidden = room?.phase !== "waiting";
+  if ($("class-choice").hidden) return;
+  const chosen = room.workouts.find(({ name }) => name === room.workout);
+  const [least, most] = chosen?.lengths ?? [0, 0];
+  const lengths = [...new Set([...MINUTES, 25, 40, 50, room.minutes])].filter((n) => n && n >= least && n <= most).sort((a, b) => a - b);
+  const own = chosen ? [] : [["", "Each their own"]];
+  showOptions($("class-workout"), [...own, ...room.workouts.map(({ name }) => [name, capital(name)])], room.workout);
+  showOptions($("class-minutes"), [["", chosen ? `Usual (${chosen.minutes} min)` : "Usual"], ...lengths.map((n) => [n, `${n} min`])], room.minutes);
+  for (const button of $("class-mode").children) button.setAttribute("aria-pressed", Boolean(button.dataset.together) === room.together);
 }
 
-const isMovingOn = ({ now, next }) => now.role === "recovery" && next && next.id !== now.id;
+function showOptions(select, options, current) {
+  const isNew = rebuild(select, [JSON.stringify(options), current], () => options.map(([value, label]) => made("option", { value }, label)));
+  if (isNew || document.activeElement !== select) select.value = current ?? "";
+}
 
-function fill(tile, athlete, trouble) {
-  const { state, info } = athlete;
-  const put = (selector, text) => setText(tile.querySelector(selector), text);
-  const running = state.phase === "running" && !trouble;
-  const bpm = trouble ? null : state.hr;
-  const alert = trouble ? "lost" : state.alert ?? (bpm === null && state.phase === "waiting" ? "no_signal" : null);
-  const [doing, effort] = splitLabel(running ? state.now.label : PHASES[state.phase]);
-  const next = state.next && `Next: ${splitLabel(state.next.label)[0]}`;
-  const where = running && [effort, state.now.station ?? "floor"].filter(Boolean).join(" · ");
-  const place = !running ? info.workout : state.now.id === "rest" || isMovingOn(state) ? next : where;
-
-  setData(tile, "alert", alert);
-  setData(tile, "role", running ? state.now.role : "idle");
-  put(".name", info.name);
-  put(".doing", trouble ? `✕ ${trouble[0].toUpperCase()}` : (alert === "no_signal" && state.concern ? "? CHECK THE STRAP" : ALERTS[alert]) ?? doing);
-  put(".place", trouble ? "" : alert ? [doing, effort].filter(Boolean).join(", ") : place);
-  put(".clock", running && alert !== "halt" ? countdown(athlete) : "");
-  tile.querySelector(".clock").classList.toggle("words", isHeld(state));
-  put(".rate b", bpm ?? "––");
-  put(".rate small", `/${state.hr_ceiling}`);
-  const share = bpm ? (bpm - info.hr_rest) / (state.hr_ceiling - info.hr_rest) : 0;
-  tile.querySelector(".meter span").style.width = `${100 * Math.min(Math.max(share, 0), 1)}%`;
+function showButtons(athletes, room) {
+  const phases = new Set(room?.together ? [room.phase] : athletes.map(({ state }) => state.phase));
+  const ended = room?.phase === "finished";
+  const running = phases.has("running");
+  const showing = {
+    "all-start": !ended && (phases.has("waiting") || phases.has("finished")),
+    "all-choose": ended,
+    "all-resume": phases.has("paused"),
+    "all-pause": running,
+    "all-skip": running,
+    "all-easier": running,
+    "all-harder": running,
+    "all-stop": running || phases.has("paused"),
+    "class-report": room?.has_report,
+    "add-guest": room && !ended,
+  };
+  for (const [id, shows] of Object.entries(showing)) $(id).hidden = !shows;
+  setText($("all-start"), room?.together ? "Start the class" : "Start everyone");
 }

@@ -20,7 +20,7 @@ from coach.spec.timetable import Slot, Timetable, entry_s
 
 KEEPS_EFFORT_BPM = 3
 # What a new station costs this person shows only after a while, by when they may be at the ceiling.
-NEW_SLACK_BPM, KNOWN_AFTER_S = 9, 90
+NEW_SLACK_BPM, KNOWN_AFTER_S = 9, 200
 
 
 def stations_given(slots: Timetable, catalogue: dict[str, Exercise]) -> Sharing:
@@ -114,7 +114,9 @@ class Laying:
         seconds, in_hand = slot.end_s - walk.end_s, self._going_on(walk, slot)
         for name in self._exercises(slot, in_hand):
             worked_s = sum(b.duration_s for b in walk.bouts if _is_work_at(b.step, name))
-            is_new = slot.role == "work" and slot.turn > 0 and not in_hand and worked_s < KNOWN_AFTER_S
+            is_new = (
+                slot.role == "work" and slot.turn > 0 and not in_hand and worked_s < KNOWN_AFTER_S
+            )
             for step, slack_bpm in self._steps(slot, name, in_hand, NEW_SLACK_BPM * is_new):
                 if found := walk.safely(step, seconds, slack_bpm):
                     return found
@@ -139,7 +141,9 @@ class Laying:
         efforts = self._efforts(name, slot.shape)
         return not efforts.steps or efforts.is_too_much(efforts.steps[0], slot.end_s)
 
-    def _steps(self, slot: Slot, name: str, in_hand: Step | None, room_bpm: float) -> Iterator[tuple[Step, float]]:
+    def _steps(
+        self, slot: Slot, name: str, in_hand: Step | None, room_bpm: float
+    ) -> Iterator[tuple[Step, float]]:
         """The effort that is wanted and then each lighter one, with the room it has to leave."""
         request, efforts = self._request, self._efforts(name, slot.shape)
         if not efforts.steps:

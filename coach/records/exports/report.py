@@ -39,28 +39,37 @@ th, td { text-align: left; padding: .3rem .8rem .3rem 0 } th { font-weight: 500 
 def to_html(record: Record) -> bytes:
     header, summary = record.header, summarise(record)
     title = escape(f"{header.name}: {header.workout}")
-    when = time.strftime("%A %d %B %Y, %H:%M", time.localtime(header.started_at))
+    when = in_words(header.started_at)
     simulated = f" Simulated ({escape(header.source)}), not a real workout." * header.simulated
     felt = f" It felt {FELT_WORDS[record.felt]}." if record.felt else ""
     figures = "".join(f"<div><dt>{n}</dt><dd>{v}</dd></div>" for n, v in headlines(summary))
     happenings = sorted([*record.events, *_pauses(record)], key=lambda event: event.t_s)
     events = [(clock(e.t_s), EVENT_NAMES[e.kind], escape(e.text)) for e in happenings]
-    changes = _table(("At", "What", "Why"), events) if events else "<p>Nothing.</p>"
-    zones = _table(("Zone", "From", "Time", "Share"), _zones(summary))
+    changes = table(("At", "What", "Why"), events) if events else "<p>Nothing.</p>"
+    zones = table(("Zone", "From", "Time", "Share"), _zones(summary))
     bouts = [
         (clock(b[0].t_s), escape(b[0].label), clock(len(b)), mean_bpm(b) or "", peak_bpm(b) or "")
         for b in laps(record.samples)
     ]
-    return f"""<!doctype html>
-<html lang="en"><meta charset="utf-8"><title>{title}</title>
-<meta name="viewport" content="width=device-width, initial-scale=1"><style>{STYLE}</style>
-<main><h1>{title}</h1><p>{when}.{simulated}{felt}</p><dl>{figures}</dl>
+    body = f"""<p>{when}.{simulated}{felt}</p><dl>{figures}</dl>
 <h2>Measured against planned heart rate</h2><div class="wide" tabindex="0">{_chart(record)}</div>
 <h2>Time in zones</h2><div id="zones">{zones}</div>
 <h2>What changed, and why</h2>{changes}
-<h2>Bouts</h2>{_table(("At", "Cue", "Length", "Average bpm", "Peak bpm"), bouts)}
+<h2>Bouts</h2>{table(("At", "Cue", "Length", "Average bpm", "Peak bpm"), bouts)}"""
+    return page(title, body).encode()
+
+
+def in_words(unix_s: float) -> str:
+    return time.strftime("%A %d %B %Y, %H:%M", time.localtime(unix_s))
+
+
+def page(title: str, body: str) -> str:
+    return f"""<!doctype html>
+<html lang="en"><meta charset="utf-8"><title>{title}</title>
+<meta name="viewport" content="width=device-width, initial-scale=1"><style>{STYLE}</style>
+<main><h1>{title}</h1>{body}
 <p>Calories are estimated from the cued effort. Interval Coach is not a medical device.</p>
-</main></html>""".encode()
+</main></html>"""
 
 
 def _pauses(record: Record) -> Iterator[Event]:
@@ -88,7 +97,7 @@ def _zones(summary: Summary) -> list[tuple[object, ...]]:
     ]
 
 
-def _table(header: tuple[str, ...], rows: Sequence[tuple[object, ...]]) -> str:
+def table(header: tuple[str, ...], rows: Sequence[tuple[object, ...]]) -> str:
     """The cells are HTML already."""
     head = "".join(f"<th>{cell}</th>" for cell in header)
     body = "".join("<tr>" + "".join(f"<td>{cell}</td>" for cell in row) + "</tr>" for row in rows)

@@ -1,0 +1,179 @@
+"""A class on one clock, with a watcher that holds it to its promises at every second."""
+
+import copy
+import random
+from collections import Counter
+
+from bench.everyday import everyday
+from bench.lessons import is_in_step
+from coach.kinds.together.kind import for_a_class
+from coach.planning.brief import Brief
+from coach.planning.planner import make_plan
+from coach.planning.workout import Workout
+from coach.session.engine import Engine
+from coach.session.log import Sample
+from coach.spec.catalogue import Gym
+from coach.together.lesson import Lesson
+from coach.together.solve import plan_rotation
+from devices.gatt import Reading
+from sim.athletes import VirtualAthlete
+
+EXCLUSIONS = ((), ("rowing",), ("bike", "running"), ())
+WATCHDOG_S = 8
+
+
+class Attendee:
+    def __init__(self, seed: int, lesson: Lesson, gym: Gym) -> None:
+        who = everyday(seed)
+        ruled_out = {"exclude": EXCLUSIONS[seed % len(EXCLUSIONS)], "high_impact": seed % 3 > 0}
+        self.brief = Brief(who.athlete.model_copy(update=ruled_out), lesson.workout, gym)
+        self.engine, self.heart = Engine(self.brief), VirtualAthlete(who.body)
+        self.strap = "off"  # or true, ceiling, racing or halved
+        self.samples: list[Sample] = []
+        self.bpm = self.heart.step("rest", 1.3)
+        self.solving = None
+
+    def second(self) -> None:
+        engine, cued = self.engine, self.engine.cued
+        true_bpm, athlete = self.heart.step(cued.activity, cued.met), self.brief.athlete
+        engine.advance()
+        aim = {"ceiling": self.brief.ceiling + 3, "racing": athlete.max_bpm + 30}
+        self.bpm += min(max(aim.get(self.strap, true_bpm) - self.bpm, -1), 4)
+        if self.strap != "off":
+            engine.hear(
+                Reading(round(self.bpm / (1 + (self.strap == "halved"))) + engine.clock_s % 2)
+            )
+        self.samples += [entry for entry in engine.take_log() if isinstance(entry, Sample)]
+
+
+class WatchedClass:
+    def __init__(self, workout: Workout, gym: Gym, seeds: range) -> None:
+        self.gym, self.workout = gym, for_a_class(workout)
+        self.lesson = Lesson(self.workout, gym.stations)
+        self.people = {f"person-{seed}": Attendee(seed, self.lesson, gym) for seed in seeds}
+        self.solves_in_s: int | None = 0  # with None, every solve is lost
+        self.clock_s = self.in_step_s = 0
+        self._placing = None
+        self._attend()
+
+    def go_on(self, seconds: int) -> None:
+        for _ in range(seconds):
+            before_s, runs = self.lesson.elapsed_s, self.lesson.phase == "running"
+            self.clock_s += 1
+            for each in self.people.values():
+                each.second()
+            self.lesson.second()
+            assert self.lesson.elapsed_s == before_s + runs, "the clock waited"
+            self._solve()
+            self.look()
+
+    def press(self, name: str, who: str | None = None) -> bool:
+        lesson = self.lesson
+        answer = lesson.command_for(who, name) if who else lesson.command(name)
+        self.look()
+        return answer.accepted
+
+    def come_back(self, who: str) -> None:
+        """Someone who has left begins a new session."""
+        each = self.people[who]
+        if each.engine.phase == "finished":
+            each.engine, each.samples = Engine(each.brief, after=each.engine), []
+            each.solving = None
+            self._attend()
+
+    def crash(self, class_is_older_s: int) -> None:
+        if not self.lesson.under_way:
+            return
+        saved, was_in = (
+            self.lesson.saved(),
+            {i for i, p in self.people.items() if p.engine.under_way},
+        )
+        self.go_on(class_is_older_s)
+        if not self.lesson.under_way:
+            return
+        reached_s = self.lesson.elapsed_s
+        self.lesson, self._placing = Lesson(self.workout, self.gym.stations), None
+        for id, each in self.people.items():
+            snapshot, goes_on = each.engine.snapshot(), each.engine.under_way and id in was_in
+            each.engine, each.solving = Engine(each.brief), None
+            each.samples = each.samples * goes_on
+            if goes_on:
+                each.engine.restore(snapshot, each.samples)
+        self._attend()
+        self.lesson.restore(copy.deepcopy(saved))
+        assert reached_s - class_is_older_s <= self.lesson.elapsed_s <= reached_s
+        self.look()
+
+    def look(self) -> None:
+        lesson, in_use = self.lesson, Counter()
+        for id, each in self.people.items():
+            state = each.engine.state(0)
+            if state.phase != "running":
+                continue
+            now, slot = state.now, lesson.slot
+            assert lesson.phase == "running", "someone runs while the class does not"
+            assert now.id == "rest" or now.id in each.engine.allowed, "an exclusion was not kept"
+            assert state.total_s - state.elapsed_s == lesson.workout.total_s - lesson.elapsed_s
+            assert now.role != "work" or slot.role == "work", f"{id} works in the class's break"
+            assert now.id == "rest" or state.alert not in ("guard", "halt")
+            in_use[now.station] += 1
+            if is_in_step(state, slot, lesson.elapsed_s):
+                self.in_step_s += 1
+            else:
+                assert state.reason, f"{id} is out of step with no reason: {now}, {slot}"
+        for station, count in in_use.items():
+            assert station is None or count <= self.gym.stations[station], f"{station} overbooked"
+
+    def _attend(self) -> None:
+        self.lesson.attend({id: each.engine for id, each in self.people.items()})
+
+    def _solve(self) -> None:
+        placing, is_lost = self.lesson.placing, self.solves_in_s is None
+        due_s = self.clock_s + (WATCHDOG_S if is_lost else self.solves_in_s)
+        if self._placing is None and placing.is_wanted:
+            request = placing.take_request(self.lesson.workout)
+            self._placing = due_s, request, None if is_lost else plan_rotation(request)
+        if self._placing and self._placing[0] <= self.clock_s:
+            placing.deliver(*self._placing[1:])
+            self._placing = None
+        for each in self.people.values():
+            if each.solving is None and each.engine.plan_needed_s is not None:
+                ticket = each.engine.take_ticket()
+                plan = None if is_lost else make_plan(ticket.request)
+                assert is_lost or plan.status != "fallback", "the planner had no answer"
+                each.solving = due_s, ticket, plan
+            if each.solving and each.solving[0] <= self.clock_s:
+                each.engine.deliver(*each.solving[1:])
+                each.solving = None
+
+
+def stormy_class(seed: int, workout: Workout, gym: Gym, size: int) -> WatchedClass:
+    """Late arrivals, leavers, lying straps, slow and lost solves, crashes, and every command."""
+    rng, room = random.Random(f"class {seed}"), WatchedClass(workout, gym, range(seed, seed + size))
+    ids = list(room.people)
+    for id in ids[: size - 2]:
+        room.people[id].strap = "true"
+    room.go_on(rng.randint(2, 12))
+    assert room.press("start")
+    while room.lesson.under_way:
+        who, roll = rng.choice(ids), rng.random()
+        if roll < 0.3:
+            room.people[who].strap = rng.choice(
+                [*["true"] * 5, "off", "ceiling", "racing", "halved"]
+            )
+        elif roll < 0.6:
+            buttons = ("pause", "resume", "resume", "skip", "easier", "harder", "swap", "confirm")
+            room.press(rng.choice([*buttons * 3, "start", "stop"]), who)
+        elif roll < 0.78:
+            room.press(rng.choice(("pause", "skip", "easier", "harder", "harder", "start")))
+        elif roll < 0.85:
+            room.come_back(who)
+        elif roll < 0.88:
+            room.crash(rng.randint(0, 5))
+        else:
+            room.solves_in_s = rng.choice((0, 0, 1, 7, 45, None))
+        room.go_on(rng.choice((0, 0, 1, 3, rng.randint(4, 40))))
+        if rng.random() < 0.5:
+            room.press("resume")
+    assert not any(each.engine.under_way for each in room.people.values())
+    return room

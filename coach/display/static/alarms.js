@@ -1,0 +1,26 @@
+// A halt or a concern in the room: it names the person, and sounds until the trainer has seen it.
+
+import { $, element, made, rebuild } from "./dom.js";
+
+const MOST_SHOWN = 2; // or a failed gateway would push the class off the wall
+
+/** The gravest first. */
+export function alarmsIn(rooms) {
+  const all = rooms.flatMap(({ alarms, daemon }) => alarms.map((alarm) => ({ ...alarm, daemon })));
+  return all.sort((a, b) => b.is_halt - a.is_halt || a.id - b.id);
+}
+
+export const headline = ({ name, is_halt: isHalt }) => (isHalt ? `${name}: stop exercising` : `Check on ${name}`);
+
+export function showAlarms(alarms, acknowledge) {
+  $("alarms").hidden = !alarms.length;
+  rebuild($("alarms"), [JSON.stringify(alarms)], () => {
+    const banners = alarms.slice(0, MOST_SHOWN).map((alarm) => {
+      const advice = `${alarm.has_passed ? "It reads normally again, but ask how they are. " : ""}${alarm.advice}.`;
+      const seen = made("button", { className: "control", onclick: () => acknowledge(alarm) }, "Acknowledge");
+      return made("div", { className: alarm.is_halt ? "halt" : "concern" }, element("strong", `⚠ ${headline(alarm)}`), element("p", advice), seen);
+    });
+    const more = alarms.slice(MOST_SHOWN).map(({ name }) => name);
+    return more.length ? [...banners, element("p", `And: ${more.join(", ")}`)] : banners;
+  });
+}

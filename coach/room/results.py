@@ -1,0 +1,65 @@
+"""How a class went, from its first start until nobody is under way."""
+
+import time
+
+from coach.mqtt.class_message import Placed
+from coach.records.classes import Result
+from coach.records.exports.class_report import class_report
+from coach.room.participant import Participant
+
+
+class Results:
+    def __init__(self) -> None:
+        self.by_athlete: dict[str, Result] = {}
+        self._workouts: dict[str, None] = {}
+        self._ended_at, self._is_simulated = 0.0, False
+
+    def add(self, participant: Participant) -> None:
+        """Someone who left and came back has one result."""
+        id, summary = participant.athlete.id, participant.summary
+        if summary is None or not summary.duration_s:
+            return
+        sums = summary.model_dump(include={"duration_s", "kcal", "above_ceiling_s", "guard_stops"})
+        sums["in_target_s"], peaks = participant.in_target_s, [summary.hr_peak]
+        if earlier := self.by_athlete.get(id):
+            sums = {key: value + getattr(earlier, key) for key, value in sums.items()}
+            peaks.append(earlier.hr_peak)
+        self.by_athlete[id] = Result(
+            name=participant.wall_name,
+            hides_pulse=participant.shelf.hidden.pulse,
+            hr_peak=max(filter(None, peaks), default=None),
+            **sums,
+        )
+        self._workouts[summary.workout], self._ended_at = None, time.time()
+        self._is_simulated |= summary.simulated
+
+    def keep_to(self, participant: Participant) -> None:
+        """What they hide now is hidden here too."""
+        if result := self.by_athlete.get(participant.athlete.id):
+            shown = {"name": participant.wall_name, "hides_pulse": participant.shelf.hidden.pulse}
+            self.by_athlete[participant.athlete.id] = result.model_copy(update=shown)
+
+    def placed(self) -> list[Placed]:
+        return [
+            Placed(
+                athlete=id,
+                name=result.name,
+                duration_s=result.duration_s,
+                in_target_s=None if result.hides_pulse else result.in_target_s,
+            )
+            for id, result in self._ranked()
+        ]
+
+    def report(self, alarms: list[tuple[str, str]]) -> str:
+        title, ranked = f"Class: {', '.join(self._workouts)}", dict(self._ranked())
+        shown = [words for id, words in alarms if not (id in ranked and ranked[id].hides_pulse)]
+        shown += ["One for someone who hides their pulse."] * (len(alarms) - len(shown))
+        results = list(ranked.values())
+        return class_report(title, self._ended_at, results, shown, simulated=self._is_simulated)
+
+    def _ranked(self) -> list[tuple[str, Result]]:
+        """A place would give away a hidden pulse, so those come last."""
+        return sorted(
+            self.by_athlete.items(),
+            key=lambda pair: (1 if pair[1].hides_pulse else -pair[1].in_target_s, pair[1].name),
+        )

@@ -1,0 +1,160 @@
+"""The room as a whole: its `class` message, and what has to outlast a crash."""
+
+import contextlib
+import time
+from functools import cached_property, partial
+
+from coach.mqtt import topics
+from coach.mqtt.class_message import Choice, ClassMessage
+from coach.records.classes import StoredClass, StoredLesson, interrupted_class, save_class
+from coach.records.recorder import RESUME_WITHIN_S
+from coach.room.alarms import Alarms
+from coach.room.class_clock import clock_of
+from coach.room.leader import Leader
+from coach.room.participant import Participant
+from coach.room.results import Results
+from coach.room.roster import Roster
+from coach.room.shared import Shared
+from coach.room.shelf import choice_of
+from coach.session.state import Phase
+from coach.spec.selection import Selection
+from coach.system.errors import InputError
+
+SAVED_EVERY_S = 5
+
+
+class Wall:
+    def __init__(self, shared: Shared, roster: Roster, leader: Leader) -> None:
+        self.alarms, self.results = Alarms(), Results()
+        self.shows_results = False
+        self._shared, self._roster, self._leader = shared, roster, leader
+        self._was_busy = False
+        self._sent = ""
+        self._slot: object = None
+        self._stored: StoredClass | None = None
+        self._saved_at = 0.0
+
+    def catch_up(self) -> None:
+        """Blocks. Before anyone is admitted: take up the class that was interrupted, if any was."""
+        shared, options = self._shared, self._shared.options
+        since = time.time() - RESUME_WITHIN_S
+        read = partial(interrupted_class, daemon=options.daemon_id, since=since)
+        if (stored := shared.journal.read(read) if options.resumes else None) is None:
+            return
+        self._stored, straps = stored, self._roster.straps
+        straps.loans = {id: label for id, label in stored.loans.items() if label in straps.pool}
+        if stored.workout and (stored.lesson or stored.in_target_s):
+            with contextlib.suppress(InputError):  # it is no longer on offer
+                self._leader.prepare(
+                    Selection(stored.workout, stored.minutes, None, stored.together)
+                )
+                shared.resuming = stored.lesson.standings.keys() if stored.lesson else ()
+
+    def go_on(self) -> None:
+        """Once everyone has been admitted."""
+        stored, everyone, straps = self._stored, self._roster.participants, self._roster.straps
+        self._shared.resuming = ()
+        straps.loans = {id: label for id, label in straps.loans.items() if id in everyone}
+        for each in everyone.values():  # a halt had kept the loan from ending
+            each.has_used_loan = bool(each.borrowed and each.engine.halt)
+        if stored and self._leader.is_busy:
+            self._was_busy, self.results.by_athlete = True, dict(stored.results)
+            for id in stored.in_target_s.keys() & everyone.keys():
+                everyone[id].in_target_s = stored.in_target_s[id] * everyone[id].under_way
+            if stored.lesson:
+                self._leader.restore(stored.lesson.live())
+        self.update()
+
+    def on_cue(self, participant: Participant) -> None:
+        if participant.under_way and not self._was_busy:  # a new class
+            self._was_busy, self.results, self.alarms.raised = True, Results(), []
+        if self.alarms.notice(participant):
+            self.publish()
+
+    def on_summary(self, participant: Participant) -> None:
+        self.results.add(participant)
+
+    def second(self, *, due: bool) -> None:
+        lesson = self._leader.lesson
+        slot = lesson and (lesson.phase, lesson.slot)
+        if due or slot != self._slot:
+            self._slot = slot
+            self.publish()
+        if due and time.monotonic() - self._saved_at >= SAVED_EVERY_S:
+            self._save()
+
+    def after_second(self) -> bool:
+        """Says whether a class has just ended on results."""
+        if not self._was_busy or self._leader.is_busy:
+            return False
+        self._was_busy = False
+        self.shows_results = len(self.results.by_athlete) > (self._leader.lesson is None)
+        self.update()
+        return self.shows_results
+
+    def update(self) -> None:
+        self.publish()
+        self._save()
+
+    def publish(self) -> None:
+        payload = self._message().model_dump_json()
+        if payload != self._sent:
+            self._sent, topic = payload, topics.daemon(self._shared.options.daemon_id, "class")
+            self._shared.link.publish(topic, payload, retain=True)
+
+    @property
+    def _phase(self) -> Phase:
+        phases = {participant.engine.phase for participant in self._roster.participants.values()}
+        lesson = self._leader.lesson
+        if lesson and lesson.phase != "waiting":
+            return lesson.phase
+        if self._leader.is_busy:
+            return "running" if "running" in phases else "paused"
+        return "finished" if self.shows_results else "waiting"
+
+    @cached_property
+    def _workouts(self) -> list[Choice]:
+        return list(map(choice_of, self._shared.options.workouts))
+
+    def _message(self) -> ClassMessage:
+        lesson, chosen, straps = self._leader.lesson, self._shared.chosen, self._roster.straps
+        phase = self._phase
+        return ClassMessage(
+            phase=phase,
+            together=lesson is not None,
+            workout=chosen.workout if chosen else None,
+            minutes=chosen.minutes if chosen else self._shared.options.minutes,
+            workouts=self._workouts,
+            clock=clock_of(lesson) if lesson else None,
+            left_out=self._leader.left_out(),
+            alarms=list(self.alarms.open.values()),
+            results=self.results.placed() if phase == "finished" else [],
+            has_report=self.has_report,
+            straps={label: straps.borrower(label) for label in straps.pool},
+        )
+
+    @property
+    def has_report(self) -> bool:
+        least = 1 if self._leader.lesson else 2
+        return len(self.results.by_athlete) >= least and not self._leader.is_busy
+
+    def _save(self) -> None:
+        lesson, chosen, stored = self._leader.lesson, self._shared.chosen, None
+        everyone, loans = self._roster.participants, self._roster.straps.loans
+        under_way = {id: each.in_target_s for id, each in everyone.items() if each.under_way}
+        if loans or (under_way and (chosen or len(everyone) > 1)):
+            stored = StoredClass(
+                workout=chosen.workout if chosen else None,
+                minutes=chosen.minutes if chosen else None,
+                together=lesson is not None,
+                lesson=StoredLesson.of(lesson.saved()) if lesson and lesson.under_way else None,
+                loans=dict(loans),
+                in_target_s=under_way,
+                results=dict(self.results.by_athlete) if under_way else {},
+            )
+        if stored or self._stored:
+            daemon = self._shared.options.daemon_id
+            self._shared.journal.write(
+                partial(save_class, daemon=daemon, stored=stored, now=time.time())
+            )
+        self._stored, self._saved_at = stored, time.monotonic()
