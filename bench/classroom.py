@@ -1,7 +1,9 @@
-"""A class at real speed, with a screen each: python -m bench.classroom ATHLETES MINUTES
+"""A class at real speed, with a screen each and a wall:
+python -m bench.classroom ATHLETES MINUTES [together]
 
 The athletes live in this process and send their readings over MQTT, as a gateway would. Every
-couple of minutes each one's pulse is driven to the ceiling, to time the guard.
+couple of minutes each one's pulse is driven to the ceiling, to time the guard. `together` is a
+Tabata on one clock, with all but half a minute of its warm-up skipped.
 """
 
 import asyncio
@@ -12,6 +14,7 @@ import sys
 import tempfile
 import time
 from collections import defaultdict
+from functools import partial
 from pathlib import Path
 
 import aiohttp
@@ -25,8 +28,9 @@ from coach.daemon.demo import EXAMPLE_GYM
 from coach.system.stopping import in_background
 from sim.athletes import VirtualAthlete
 
-SURGE_EVERY_S, SURGE_BPM_PER_S = 120, 12
+SURGE_EVERY_S, SURGE_BPM_PER_S = 120, 6  # any steeper, and it could be taken for a spike
 SETTLE_BPM_PER_S = 0.7  # as a heart does: a plunge would be taken for a slipped strap
+WARMUP_S = 30.4
 NEEDED_BY_S = 50  # into the minute: from then on the next minute is announced for good
 
 
@@ -48,8 +52,10 @@ async def exercise(who: Person, screen: Subscriber, crossings: list[tuple[str, f
 
 
 async def watch(url: str, id: str, seen: list[tuple[float, int]]) -> None:
-    async with aiohttp.ClientSession() as client, client.ws_connect(f"{url}ws") as socket:
-        await socket.send_json({"athlete": id})
+    """Through an athlete's own link; or with the control link, as the wall does."""
+    socket_url = url.replace("/?", "/ws?")
+    async with aiohttp.ClientSession() as client, client.ws_connect(socket_url) as socket:
+        await socket.send_json({"athlete": id if "athlete=" in url else None})
         async for frame in socket:
             at = time.monotonic()
             for whose, leaf, _, state in frame.json().get("messages", []):
@@ -65,7 +71,7 @@ def cpu_s(daemon: Running) -> float:
     return sum(sum(process.cpu_times()[:2]) for process in family_of(daemon))
 
 
-def report(screen: Subscriber, ids: list[str], crossings, on_screens) -> None:
+def report(screen: Subscriber, ids: list[str], crossings, on_screens, together: bool) -> None:
     def heard(id, leaf):
         return [(at, json.loads(p)) for at, p in screen.heard[f"coach/athletes/{id}/{leaf}"] if p]
 
@@ -75,7 +81,7 @@ def report(screen: Subscriber, ids: list[str], crossings, on_screens) -> None:
     }
     origin = min(at - t_s for id in ids for at, t_s in ticks[id] if t_s > 1)
     for where, seen in (("a subscriber", ticks), ("the screens", on_screens)):
-        firsts = [{t_s: at for at, t_s in reversed(seen[id]) if t_s > 1} for id in ids]
+        firsts = [{t_s: at for at, t_s in reversed(each) if t_s > 1} for each in seen.values()]
         late = [1000 * (at - t_s - origin) for first in firsts for t_s, at in first.items()]
         print(
             f"Cues at {where}: p99 {percentile(late, 0.99):.0f} ms late, worst {max(late):.0f} ms"
@@ -86,9 +92,17 @@ def report(screen: Subscriber, ids: list[str], crossings, on_screens) -> None:
         for id, sent in crossings
         if any(at > sent and s["alert"] == "guard" for at, s in states[id])
     ]
-    print(f"Guard stops: {len(stops)} of {len(crossings)}, p99 {percentile(stops, 0.99):.1f} ms")
+    print(
+        f"Guard stops: {len(stops)} of {len(crossings)}, p99 {percentile(stops, 0.99):.1f} ms, "
+        f"worst {max(stops, default=0):.0f} ms"
+    )
+    if not together:
+        report_solves(heard, ticks, origin)
+
+
+def report_solves(heard, ticks, origin: float) -> None:
     into_minute, plans = [], []
-    for id in ids:
+    for id in ticks:
         solved = [
             (at, plan)
             for at, plan in heard(id, "plan")
@@ -107,7 +121,7 @@ def report(screen: Subscriber, ids: list[str], crossings, on_screens) -> None:
     print(f"CP-SAT plans in under a second: {quick} of {len(plans)}")
 
 
-async def main(size: int, minutes: float, folder: Path) -> None:
+async def main(size: int, minutes: float, together: bool, folder: Path) -> None:
     people = list(map(person, range(size)))
     ids = [who.athlete.id for who in people]
     for who in people:
@@ -129,6 +143,8 @@ async def main(size: int, minutes: float, folder: Path) -> None:
         0,
         "--http-port",
         0,
+        *("--lan", "--listen", "127.0.0.1"),
+        *("--together", "--workout", "tabata") * together,
     )
     daemon = Running(
         "run", "--athlete", folder, *flags, env={"COACH_DATA_DIR": str(folder / "data")}
@@ -141,18 +157,28 @@ async def main(size: int, minutes: float, folder: Path) -> None:
         )
         for who, id in zip(people, ids, strict=True):
             await stack.enter_async_context(in_background(exercise(who, screen, crossings)))
-            await stack.enter_async_context(in_background(watch(daemon.url, id, on_screens[id])))
-        await asyncio.sleep(8)
+            link = daemon.said(rf"Only {id}: (\S+)")[1] if size > 1 else daemon.url
+            await stack.enter_async_context(in_background(watch(link, id, on_screens[id])))
+        wall = watch(daemon.url, ids[-1], on_screens["the wall"])
+        await stack.enter_async_context(in_background(wall))
+        await asyncio.sleep(8 + size / 4)
         screen.client.publish("coach/daemons/bench/command", '{"command": "start"}')
         started, cpu_before = time.monotonic(), cpu_s(daemon)
+        if together:
+            skip = partial(
+                screen.client.publish, "coach/daemons/bench/command", '{"command":"skip"}'
+            )
+            asyncio.get_running_loop().call_later(WARMUP_S, skip)
         while time.monotonic() - started < 60 * minutes + 1:
             await asyncio.sleep(1.1)
             peak_mb = max(peak_mb, sum(p.memory_info().rss for p in family_of(daemon)) / 1e6)
         core = (cpu_s(daemon) - cpu_before) / (time.monotonic() - started)
     print(f"{size} athletes, {minutes:g} min: {core:.1%} of a core, {peak_mb:.0f} MB in all")
-    report(screen, ids, crossings, on_screens)
+    report(screen, ids, crossings, on_screens, together)
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        asyncio.run(main(int(sys.argv[1]), float(sys.argv[2]), Path(scratch)))
+        asyncio.run(
+            main(int(sys.argv[1]), float(sys.argv[2]), "together" in sys.argv, Path(scratch))
+        )

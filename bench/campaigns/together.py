@@ -13,12 +13,13 @@ from coach.planning.workout import Workout
 from coach.session.engine import Engine
 from coach.session.log import Sample
 from coach.spec.catalogue import Gym
+from coach.spec.timetable import entry_s
 from coach.together.lesson import Lesson
 from coach.together.solve import plan_rotation
 from devices.gatt import Reading
 from sim.athletes import VirtualAthlete
 
-EXCLUSIONS = ((), ("rowing",), ("bike", "running"), ())
+EXCLUSIONS = ((), ("rowing",), ("stair_climber", "running", "step_ups"), ())
 WATCHDOG_S = 8
 
 
@@ -32,6 +33,7 @@ class Attendee:
         self.samples: list[Sample] = []
         self.bpm = self.heart.step("rest", 1.3)
         self.solving = None
+        self.role: str | None = None  # when last seen running
 
     def second(self) -> None:
         engine, cued = self.engine, self.engine.cued
@@ -84,17 +86,14 @@ class WatchedClass:
     def crash(self, class_is_older_s: int) -> None:
         if not self.lesson.under_way:
             return
-        saved, was_in = (
-            self.lesson.saved(),
-            {i for i, p in self.people.items() if p.engine.under_way},
-        )
+        saved = self.lesson.saved()
         self.go_on(class_is_older_s)
         if not self.lesson.under_way:
             return
         reached_s = self.lesson.elapsed_s
         self.lesson, self._placing = Lesson(self.workout, self.gym.stations), None
-        for id, each in self.people.items():
-            snapshot, goes_on = each.engine.snapshot(), each.engine.under_way and id in was_in
+        for each in self.people.values():
+            snapshot, goes_on = each.engine.snapshot(), each.engine.under_way
             each.engine, each.solving = Engine(each.brief), None
             each.samples = each.samples * goes_on
             if goes_on:
@@ -108,7 +107,8 @@ class WatchedClass:
         lesson, in_use = self.lesson, Counter()
         for id, each in self.people.items():
             state = each.engine.state(0)
-            if state.phase != "running":
+            was, each.role = each.role, state.now.role if state.phase == "running" else None
+            if each.role is None:
                 continue
             now, slot = state.now, lesson.slot
             assert lesson.phase == "running", "someone runs while the class does not"
@@ -116,6 +116,9 @@ class WatchedClass:
             assert state.total_s - state.elapsed_s == lesson.workout.total_s - lesson.elapsed_s
             assert now.role != "work" or slot.role == "work", f"{id} works in the class's break"
             assert now.id == "rest" or state.alert not in ("guard", "halt")
+            if now.role == "work" and was in ("recovery", "warmup"):
+                entry = entry_s(lesson.workout.slots, lesson.elapsed_s)
+                assert entry == lesson.elapsed_s, f"{id} was sent into the middle of a bout"
             in_use[now.station] += 1
             if is_in_step(state, slot, lesson.elapsed_s):
                 self.in_step_s += 1

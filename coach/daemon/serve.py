@@ -47,9 +47,7 @@ async def serve(options: Options) -> None:
 
         stop = stack.enter_context(stop_signal())
         output = stack.enter_context(Output().running())
-        pool = await stack.enter_async_context(
-            Pool(lambda: room.everyone, lambda: room.leader.lesson)
-        )
+        pool = await stack.enter_async_context(Pool(lambda: room))
         if options.check_workout:
             await pool.refuse_clashes(options.workouts[0].lasting(options.minutes))
 

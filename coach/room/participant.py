@@ -1,6 +1,7 @@
 """One athlete in the daemon: their strap, their session after session, and their topics."""
 
 import contextlib
+import itertools
 import logging
 import math
 import time
@@ -38,6 +39,7 @@ STOP_FIRST = "Stop this workout first"
 HEARTBEAT_S = 30  # a paused session stays fresh enough to resume
 LEFT_OVER_S = 4 * 3600  # so that midnight takes nobody's summary away
 PREVIEW_DELAY_S = 3600  # someone who is only waiting goes after everyone who is under way
+_TRACE_SECONDS = itertools.cycle(range(TRACE_STEP_S))  # so that a room's do not all go at once
 
 
 class Participant:
@@ -66,6 +68,7 @@ class Participant:
         self._about = About(shared, shelf)
         self._faulted = False
         self._reports = 0
+        self._trace_second = next(_TRACE_SECONDS)
         self._used_at = time.time()
         self.source = source
         self.wear(source)
@@ -78,6 +81,8 @@ class Participant:
         self.state: State = self.engine.state(0)
         self.publisher.retain("summary", "")
         self.publisher.retain("plan", "")
+        self.flush(due=True)
+        self._trace()
         self.report()
 
     @property
@@ -125,15 +130,14 @@ class Participant:
         self.source.on_second(Activity(step.activity, step.met, elapsed_s))
 
     def report(self) -> None:
-        """Once in each second of real time."""
+        """Once in each second of real time, after everyone's cue has gone out."""
         self._reports += 1
         if self.under_way:
             self._used_at = time.time()
         elif self._is_left_over:
             self._ready(self.selection)
-        self.flush(due=True)
         self.publisher.retain("info", self._info())
-        if self._reports % TRACE_STEP_S == 1 or self._shared.options.speed > 1:
+        if self._reports % TRACE_STEP_S == self._trace_second or self._shared.options.speed > 1:
             self._trace()
         if self.engine.phase == "paused" and self._reports % HEARTBEAT_S == 0:
             self.recorder.keep(self.engine, [], None)

@@ -5,10 +5,11 @@ import contextlib
 import logging
 import math
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 from coach.planning.workout import Workout
 from coach.room.participant import Participant
+from coach.room.room import Room
 from coach.system.worker import Worker, WorkerError
 from coach.together.lesson import Lesson
 
@@ -22,10 +23,8 @@ WATCHDOG_S = 8.0  # a solve gives up by itself after five
 
 
 class Pool:
-    def __init__(
-        self, participants: Callable[[], Iterable[Participant]], lesson: Callable[[], Lesson | None]
-    ) -> None:
-        self._participants, self._lesson = participants, lesson
+    def __init__(self, room: Callable[[], Room]) -> None:
+        self._room = room
         self._is_placing = False
         most = min(MOST_WORKERS, os.cpu_count() or 1)
         self._workers = [Worker("coach.planning.planner") for _ in range(most)]
@@ -54,10 +53,11 @@ class Pool:
 
     async def _serve(self, worker: Worker, rank: int) -> None:
         while True:
-            everyone = list(self._participants())
+            await asyncio.sleep(self._room().cues_need_s)
+            everyone, lesson = self._room().everyone, self._room().leader.lesson
             waiting = [p for p in everyone if p.urgency < math.inf and p not in self._solving]
             # A worker is 100 MB, so a small class never starts the later ones.
-            is_needed, lesson = len(everyone) > rank * ATHLETES_PER_WORKER, self._lesson()
+            is_needed = len(everyone) > rank * ATHLETES_PER_WORKER
             if is_needed and lesson and lesson.placing.is_wanted and not self._is_placing:
                 await self._place(worker, lesson)
             elif is_needed and waiting:

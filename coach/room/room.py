@@ -18,6 +18,7 @@ from devices.quality import STALEST_S
 
 log = logging.getLogger(__name__)
 
+CUE_SHARE, MOST_CUE_SHARE = 0.003, 0.3  # of a second: for each athlete, and in all
 LONGEST_BREAK_S = 120  # enough for every reading to be stale; more would change nothing
 
 
@@ -35,6 +36,14 @@ class Room:
     @property
     def everyone(self) -> list[Participant]:
         return list(self._roster.participants.values())
+
+    @property
+    def cues_need_s(self) -> float:
+        """For how much longer this second's cues should have the processor to themselves."""
+        share = min(CUE_SHARE * len(self._roster.participants), MOST_CUE_SHARE)
+        return max(
+            self._shared.ticked_at + share / self._shared.options.speed - time.monotonic(), 0
+        )
 
     def second(self) -> None:
         self._shared.clock_s += 1
@@ -55,7 +64,10 @@ class Room:
             with participant.shielded():
                 if all_planned:
                     participant.go_if_ready()
-                participant.report() if report else participant.flush()
+                participant.flush(due=report)
+        for participant in everyone if report else ():
+            with participant.shielded():
+                participant.report()
         with self._shielded():
             if self.wall.after_second():
                 self.on_results()

@@ -177,7 +177,7 @@ class Roster:
             origin = Origin(source.kind, source.simulated, options.workouts[0].name)
             recorder = Recorder(shared.journal, athlete, origin)
             chosen = shared.chosen
-            may_go_on = chosen and (not chosen.together or athlete.id in shared.resuming)
+            may_go_on = chosen and (not chosen.together or shared.is_resuming)
             ways = shelf.resumable(chosen if may_go_on else None) * options.resumes
             found = await asyncio.to_thread(recorder.catch_up, [brief for _, brief in ways])
             resumed = (selection for selection, brief in ways if found and brief is found[1])

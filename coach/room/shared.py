@@ -1,7 +1,7 @@
 """What the participants of one daemon have in common."""
 
 import time
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -25,7 +25,7 @@ class Shared:
     on_cue: Sequence[Callable[["Participant"], None]] = ()
     on_summary: Sequence[Callable[["Participant"], None]] = ()
     chosen: Selection | None = None  # by the trainer, for everybody
-    resuming: Collection[str] = ()  # who was in the class that was interrupted
+    is_resuming: bool = False  # a class on one clock was interrupted
     clock_s: int = 0
     ticked_at: float = 0.0  # on the monotonic clock
 

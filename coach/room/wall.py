@@ -48,12 +48,12 @@ class Wall:
                 self._leader.prepare(
                     Selection(stored.workout, stored.minutes, None, stored.together)
                 )
-                shared.resuming = stored.lesson.standings.keys() if stored.lesson else ()
+                shared.is_resuming = stored.lesson is not None
 
     def go_on(self) -> None:
         """Once everyone has been admitted."""
         stored, everyone, straps = self._stored, self._roster.participants, self._roster.straps
-        self._shared.resuming = ()
+        self._shared.is_resuming = False
         straps.loans = {id: label for id, label in straps.loans.items() if id in everyone}
         for each in everyone.values():  # a halt had kept the loan from ending
             each.has_used_loan = bool(each.borrowed and each.engine.halt)
@@ -77,10 +77,10 @@ class Wall:
     def second(self, *, due: bool) -> None:
         lesson = self._leader.lesson
         slot = lesson and (lesson.phase, lesson.slot)
-        if due or slot != self._slot:
-            self._slot = slot
+        is_new, self._slot = slot != self._slot, slot
+        if due or is_new:
             self.publish()
-        if due and time.monotonic() - self._saved_at >= SAVED_EVERY_S:
+        if is_new or time.monotonic() - self._saved_at >= SAVED_EVERY_S:
             self._save()
 
     def after_second(self) -> bool:

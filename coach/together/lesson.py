@@ -126,11 +126,14 @@ class Lesson:
             self._cut(end_s)
         self.phase, self.elapsed_s, self.notches = "paused", saved.elapsed_s, saved.notches
         for id, member in self.members.items():
-            if member.engine.under_way:
+            if member.engine.under_way and id in saved.standings:
                 standing = member.standing = saved.standings[id]
                 # Sessions are saved every second, and the class less often.
                 reached_s = member.engine.elapsed_s + standing.absences.total_s
                 self.elapsed_s = max(self.elapsed_s, min(reached_s, self.workout.total_s - 1))
+        for member in self._taking_part():
+            if not member.standing.is_in:
+                member.comes_in(self.workout.slots, self.elapsed_s)
         self._settle()
 
     # The trainer
