@@ -1,4 +1,4 @@
-"""The long fault campaign: python -m bench.faults engine|class|daemon SESSIONS"""
+"""The long fault campaign: python -m bench.faults engine|class|together|daemon SESSIONS"""
 
 import sys
 import traceback
@@ -6,9 +6,15 @@ from collections import Counter
 
 from bench.campaigns.daemon import run_daemon_session
 from bench.campaigns.engine import run_class, run_session
+from bench.campaigns.together import run_together
 from bench.report import in_parallel
 
-CAMPAIGNS = {"engine": run_session, "class": run_class, "daemon": run_daemon_session}
+CAMPAIGNS = {
+    "engine": run_session,
+    "class": run_class,
+    "together": run_together,
+    "daemon": run_daemon_session,
+}
 
 
 def trial(job: tuple[str, int]) -> Counter[str]:

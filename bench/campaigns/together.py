@@ -6,6 +6,7 @@ from collections import Counter
 
 from bench.everyday import everyday
 from bench.lessons import is_in_step
+from coach.kinds.files import load_workout, shipped_workouts
 from coach.kinds.together.kind import for_a_class
 from coach.planning.brief import Brief
 from coach.planning.planner import make_plan
@@ -20,6 +21,7 @@ from devices.gatt import Reading
 from sim.athletes import VirtualAthlete
 
 EXCLUSIONS = ((), ("rowing",), ("stair_climber", "running", "step_ups"), ())
+SMALL_GYM = Gym(stations={"bike": 2, "rower": 1, "treadmill": 1, "step": 1})
 WATCHDOG_S = 8
 
 
@@ -180,3 +182,9 @@ def stormy_class(seed: int, workout: Workout, gym: Gym, size: int) -> WatchedCla
             room.press("resume")
     assert not any(each.engine.under_way for each in room.people.values())
     return room
+
+
+def run_together(seed: int) -> Counter[str]:
+    names = [name for name in shipped_workouts() if "paper" not in name]
+    workout = load_workout(names[seed % len(names)]).lasting((20, 30, 12)[seed % 3])
+    return Counter(seconds_in_step=stormy_class(seed, workout, SMALL_GYM, 5).in_step_s)

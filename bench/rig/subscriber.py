@@ -52,6 +52,19 @@ class Subscriber:
         self.publish("command", json.dumps({"command": name, "id": id} | extra), athlete)
         return until(lambda: next((r for r in self.all("reply", athlete) if r["id"] == id), None))
 
+    def room(self, room="hall"):
+        heard = self.heard[f"coach/daemons/{room}/class"]
+        return json.loads(heard[-1][1]) if heard else None
+
+    def expect_room(self, condition=bool, room="hall"):
+        return until(lambda: (found := self.room(room)) and condition(found) and found)
+
+    def command_all(self, name, room="hall", **extra):
+        id, replies = uuid.uuid4().hex, self.heard[f"coach/daemons/{room}/reply"]
+        payload = json.dumps({"command": name, "id": id} | extra)
+        self.client.publish(f"coach/daemons/{room}/command", payload)
+        return until(lambda: next((json.loads(p) for _, p in replies if id.encode() in p), None))
+
     def be_straps(self, every_s=0.2):
         """Send `bpm` for each athlete in it, with beats that differ as real ones do."""
 

@@ -71,9 +71,10 @@ class Leader:
 
     def choose(self, command: Command) -> Answer:
         """What the command leaves out stays. With nothing, each is readied for the same again."""
-        if self.is_busy:
-            return refused("Stop everyone first")
         options, given = self._shared.options, command.model_fields_set
+        is_for_all = self.lesson is not None or bool(given & {"workout", "minutes", "together"})
+        if self.is_busy and (is_for_all or all(p.under_way for p in self._participants.values())):
+            return refused("Stop everyone first")
         chosen = self._shared.chosen or Selection(options.workouts[0].name, options.minutes)
         if command.workout:
             chosen = chosen._replace(workout=command.workout)
@@ -81,7 +82,6 @@ class Leader:
             chosen = chosen._replace(minutes=command.minutes)
         if command.together is not None:
             chosen = chosen._replace(together=command.together)
-        is_for_all = self.lesson is not None or bool(given & {"workout", "minutes", "together"})
         if is_for_all:
             self._prepare_nearest(chosen, keeps_minutes="minutes" in given)
         self._goes_by_itself = False

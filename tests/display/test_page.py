@@ -111,8 +111,10 @@ def test_the_wall_runs_a_class_and_names_stay_text(daemon, open_page, tmp_path):
     write_athlete(tmp_path / "class", "bo", strap="mqtt")
     page = open_page(daemon("--athlete", tmp_path / "class").url)
     expect(page.locator(".tile .name")).to_have_text([name, "bo"])
+    expect(page.locator(".tile .doing")).to_have_text(["Ready", "✕ NO SIGNAL"])
     press(page, "Start everyone")
     expect(page.locator(".tile .doing")).to_have_text(["Walk", "✕ NO SIGNAL"])
+    expect(page.locator("#others")).to_have_text("Left out (no heart rate is heard):bo")
     press(page, "Pause everyone")
     expect(page.locator(".tile .doing").first).to_have_text("Paused")
     press(page, "Resume everyone")
@@ -121,7 +123,7 @@ def test_the_wall_runs_a_class_and_names_stay_text(daemon, open_page, tmp_path):
     press(page, "Everyone")
     press(page, "Stop everyone")
     press(page, "Yes, stop")
-    expect(page.locator(".tile .doing")).to_have_text(["Finished"] * 2)
+    expect(page.locator(".tile .doing")).to_have_text(["Finished", "✕ NO SIGNAL"])
 
 
 def test_the_browser_is_refused_without_the_token_or_from_another_origin(
