@@ -3,11 +3,13 @@ python -m bench.classroom ATHLETES MINUTES [together]
 
 The athletes live in this process and send their readings over MQTT, as a gateway would. Every
 couple of minutes each one's pulse is driven to the ceiling, to time the guard. `together` is a
-Tabata on one clock, with all but half a minute of its warm-up skipped.
+Tabata on one clock, with all but half a minute of its warm-up skipped, and a trainer who
+presses Easier and Harder in turn.
 """
 
 import asyncio
 import contextlib
+import itertools
 import json
 import random
 import sys
@@ -30,7 +32,7 @@ from sim.athletes import VirtualAthlete
 
 SURGE_EVERY_S, SURGE_BPM_PER_S = 120, 6  # any steeper, and it could be taken for a spike
 SETTLE_BPM_PER_S = 0.7  # as a heart does: a plunge would be taken for a slipped strap
-WARMUP_S = 30.4
+WARMUP_S, NUDGE_EVERY_S = 30, 40.13
 NEEDED_BY_S = 50  # into the minute: from then on the next minute is announced for good
 
 
@@ -61,6 +63,13 @@ async def watch(url: str, id: str, seen: list[tuple[float, int]]) -> None:
             for whose, leaf, _, state in frame.json().get("messages", []):
                 if (whose, leaf) == (id, "state") and state["phase"] == "running":
                     seen.append((at, state["elapsed_s"]))
+
+
+async def nudge(screen: Subscriber) -> None:
+    """The trainer's buttons cost the most, so they are pressed at every point of a second."""
+    for name in itertools.cycle(("easier", "harder")):
+        await asyncio.sleep(NUDGE_EVERY_S)
+        screen.client.publish("coach/daemons/bench/command", json.dumps({"command": name}))
 
 
 def family_of(daemon: Running) -> list[psutil.Process]:
@@ -169,6 +178,7 @@ async def main(size: int, minutes: float, together: bool, folder: Path) -> None:
                 screen.client.publish, "coach/daemons/bench/command", '{"command":"skip"}'
             )
             asyncio.get_running_loop().call_later(WARMUP_S, skip)
+            await stack.enter_async_context(in_background(nudge(screen)))
         while time.monotonic() - started < 60 * minutes + 1:
             await asyncio.sleep(1.1)
             peak_mb = max(peak_mb, sum(p.memory_info().rss for p in family_of(daemon)) / 1e6)

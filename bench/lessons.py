@@ -85,6 +85,8 @@ def together(people: list[Person], workout: Workout, gym: Gym) -> tuple[list[Pup
             lesson.placing.deliver(request, plan_rotation(request))
         if lesson.phase == "waiting" and pupils[0].engine.clock_s >= CHECK_IN_S:
             lesson.command("start")
+        while lesson.tell_one():
+            pass
         for pupil in pupils:
             pupil.look()
         for pupil in pupils * (lesson.phase == "running"):

@@ -22,7 +22,7 @@ from sim.athletes import VirtualAthlete
 
 EXCLUSIONS = ((), ("rowing",), ("stair_climber", "running", "step_ups"), ())
 SMALL_GYM = Gym(stations={"bike": 2, "rower": 1, "treadmill": 1, "step": 1})
-WATCHDOG_S = 8
+WATCHDOG_S, BUSIEST_S = 8, 45
 
 
 class Attendee:
@@ -107,6 +107,9 @@ class WatchedClass:
 
     def look(self) -> None:
         lesson, in_use = self.lesson, Counter()
+        is_prompt = self.solves_in_s != BUSIEST_S  # or there is no time for what can wait
+        while is_prompt and lesson.tell_one():
+            pass
         for id, each in self.people.items():
             state = each.engine.state(0)
             was, each.role = each.role, state.now.role if state.phase == "running" else None
@@ -115,7 +118,8 @@ class WatchedClass:
             now, slot = state.now, lesson.slot
             assert lesson.phase == "running", "someone runs while the class does not"
             assert now.id == "rest" or now.id in each.engine.allowed, "an exclusion was not kept"
-            assert state.total_s - state.elapsed_s == lesson.workout.total_s - lesson.elapsed_s
+            left_s = lesson.workout.total_s - lesson.elapsed_s
+            assert state.total_s - state.elapsed_s == left_s or not is_prompt
             assert now.role != "work" or slot.role == "work", f"{id} works in the class's break"
             assert now.id == "rest" or state.alert not in ("guard", "halt")
             if now.role == "work" and was in ("recovery", "warmup"):
@@ -176,7 +180,7 @@ def stormy_class(seed: int, workout: Workout, gym: Gym, size: int) -> WatchedCla
         elif roll < 0.88:
             room.crash(rng.randint(0, 5))
         else:
-            room.solves_in_s = rng.choice((0, 0, 1, 7, 45, None))
+            room.solves_in_s = rng.choice((0, 0, 1, 7, BUSIEST_S, None))
         room.go_on(rng.choice((0, 0, 1, 3, rng.randint(4, 40))))
         if rng.random() < 0.5:
             room.press("resume")

@@ -101,6 +101,7 @@ async def serve(options: Options) -> None:
             threading.Thread(target=webbrowser.open, args=[display.url], daemon=True).start()
         if broker:
             await start(broker.supervise(link.connected.is_set))
+        await start(room.keep_told())
         for work in (
             pool.run(),
             roster.watch(),

@@ -13,7 +13,7 @@ import iotcore
 from coach.system.children import follow_parent
 
 # A subscriber gets no more retained messages than `max_outgoing_packet_count` (at QoS 0) or
-# `max_inflight_count` (at QoS 1), and a class has 240.
+# `max_inflight_count` (at QoS 1), and each athlete has six.
 CONFIG = """
 id = 0
 [router]

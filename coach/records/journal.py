@@ -21,7 +21,7 @@ from coach.records.store import Store
 log = logging.getLogger(__name__)
 
 COMMIT_EVERY_S = 0.5
-MAX_BACKLOG = 400_000  # forty people for more than two hours
+MAX_BACKLOG = 400_000  # a full room for well over an hour
 Found = TypeVar("Found")
 
 

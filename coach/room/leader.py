@@ -61,6 +61,14 @@ class Leader:
         if lesson.placing.is_wanted:
             self._shared.on_plan_wanted()
 
+    def tell_one(self) -> bool:
+        """Says whether anyone was still to be told of a change."""
+        if self.lesson is None or (id := self.lesson.tell_one()) is None:
+            return False
+        if participant := self._participants.get(id):
+            participant.flush()
+        return True
+
     def wake(self) -> None:
         if self.lesson and self.lesson.command("pause").accepted:
             self._goes_by_itself = self._shared.options.starts_itself

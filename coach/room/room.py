@@ -28,7 +28,7 @@ class Room:
         self._shared = shared
         self._roster = roster
         self._report_due = time.monotonic()
-        self._faulted = False
+        self._faulted, self._stirred = False, asyncio.Event()
         self.leader = Leader(shared, roster.participants)
         self.wall = Wall(shared, roster, self.leader)
         self.on_results: Callable[[], None] = lambda: None
@@ -55,6 +55,8 @@ class Room:
         with self._shielded():
             self.leader.second()
             self.wall.second(due=report)
+        if self.leader.lesson:
+            self._stirred.set()
         # Those who start by themselves start together, each with a plan.
         all_planned = all(p.engine.solves or p.engine.halt or p.summary for p in everyone)
         # Whoever leaves a station is announced before whoever takes it.
@@ -88,6 +90,16 @@ class Room:
         await self._roster.open()
         self.wall.go_on()
 
+    async def keep_told(self) -> None:
+        """Between the ticks, and one person at a time."""
+        while True:
+            await self._stirred.wait()
+            self._stirred.clear()
+            with self._shielded():
+                await asyncio.sleep(self.cues_need_s)
+                if self.leader.tell_one():
+                    self._stirred.set()
+
     def sign_off(self) -> None:
         """The daemon is closing. A class under way stays open, for the next one to resume."""
         self.leader.wake()
@@ -110,6 +122,7 @@ class Room:
             case name:
                 answer = self.leader.command(name, heard_only=command.heard_only)
         wall.update()
+        self._stirred.set()
         return answer
 
     @contextlib.contextmanager

@@ -9,11 +9,10 @@ from coach.session.engine import Engine
 from coach.session.state import UNDER_WAY, Answer, Phase
 from coach.session.wishes import EASIEST, HARDEST
 from coach.spec.timetable import Slot, cut_short, last_work_s
-from coach.together.member import GONE_S, Member, Standing
+from coach.together.member import GONE_S, Copy, Member, Standing
 from coach.together.placing import Placing
 
 COUNT_S = 3  # a skip leaves time for "3, 2, 1"
-UNHURRIED_A_SECOND = 3  # engines that are told of a change in the far turns
 WORTH_COMING_S = 240
 
 NOBODY_HEARD = "No strap is heard yet"
@@ -81,7 +80,7 @@ class Lesson:
         if self.phase == "running" and self.elapsed_s < self.workout.total_s:
             for member in self.members.values():
                 self._look_after(member)
-        self._settle(unhurried=UNHURRIED_A_SECOND)
+        self._settle()
 
     def command(self, name: str) -> Answer:
         """The trainer's, for the whole room."""
@@ -115,6 +114,21 @@ class Lesson:
             member.comes_in(self.workout.slots, self.elapsed_s)
         self._settle()
         return answer
+
+    def tell_one(self) -> str | None:
+        """Bring one engine up to date with what can wait a moment, and say whose it was.
+
+        Doing so for a whole room at once would hold up its cues and its guard stops.
+        """
+        for id, member in self.members.items():
+            if member.owed or self._is_behind(member):
+                owed, member.owed = member.owed, []
+                for name in owed:
+                    member.engine.command(name)
+                if self._is_behind(member):
+                    self._hand_over(member)
+                return id
+        return None
 
     def saved(self) -> Saved:
         present = {id: each.standing for id, each in self.members.items() if each.engine.under_way}
@@ -172,12 +186,12 @@ class Lesson:
         self._cuts_s += (end_s,)
 
     def _notch(self, name: str, notch: int) -> Answer:
-        answers = [member.engine.command(name) for member in self._taking_part()]
-        if not (taken := sum(answer.accepted for answer in answers)):
-            return answers[0] if answers else _no("Nobody is here")
-        self.notches = min(max(self.notches + notch, EASIEST), HARDEST)
-        whom = "everyone" if taken == len(answers) else f"{taken} of {len(answers)}"
-        return _yes(f"{name.capitalize()} for {whom}")
+        if not EASIEST <= self.notches + notch <= HARDEST:
+            return _no(f"The class cannot be made any {name}")
+        self.notches += notch
+        for member in self._taking_part():
+            member.owed.append(name)
+        return _yes("Easier for everyone" if notch < 0 else "Harder for all whose hearts allow it")
 
     def _stop(self) -> Answer:
         for member in self._taking_part():
@@ -240,7 +254,7 @@ class Lesson:
         if (cued := engine.cued).role == "work":
             standing.done[self.slot.turn] = cued.activity
 
-    def _settle(self, unhurried: int = 0) -> None:
+    def _settle(self) -> None:
         if self.under_way and (self.elapsed_s >= self.workout.total_s or not self._taking_part()):
             self._stop()
         if self.phase == "waiting":
@@ -248,28 +262,30 @@ class Lesson:
         else:
             present = {id for id, member in self.members.items() if member.keeps_a_place}
         self.placing.keep_to(self.members, present, self.slot.turn if self.under_way else None)
-        for member in self.members.values():
-            if member.engine.under_way or (self.phase == member.engine.phase == "waiting"):
-                unhurried -= self._hand_over(member, may_be_early=unhurried > 0)
+        for member in self._taking_part():
+            member.standing.absences.catch_up(member.engine.elapsed_s, self.elapsed_s)
+            if self._is_behind(member) and self._cannot_wait(member):
+                self._hand_over(member)
 
-    def _hand_over(self, member: Member, *, may_be_early: bool) -> bool:
-        """Says whether it did. Telling a whole room at once would hold up its cues."""
-        engine, standing = member.engine, member.standing
-        standing.absences.catch_up(engine.elapsed_s, self.elapsed_s)
-        if standing.away:
-            return False
-        clock = (self.elapsed_s - engine.elapsed_s, self._cuts_s, standing.ready_s)
-        if clock == member.handed_clock:
-            if standing.turns == member.handed_turns:
-                return False
-            turn = self.slot.turn
-            is_due = any(
-                standing.turns.get(t) != member.handed_turns.get(t) for t in (turn, turn + 1)
-            )
-            if not (may_be_early or (is_due and engine.under_way)):
-                return False
-        elif not (engine.under_way or (standing.turns and may_be_early)):
-            return False
-        member.handed_clock, member.handed_turns = clock, dict(standing.turns)
-        engine.follow(self.workout.following(member.own_copy(self.workout.slots, self.elapsed_s)))
-        return True
+    def _copy_for(self, member: Member) -> Copy:
+        standing, late_s = member.standing, self.elapsed_s - member.engine.elapsed_s
+        return Copy(late_s, standing.ready_s, len(self._cuts_s), standing.turns)
+
+    def _is_behind(self, member: Member) -> bool:
+        if member.engine.under_way:
+            return not member.standing.away and member.handed != self._copy_for(member)
+        is_preview = self.phase == member.engine.phase == "waiting"
+        return is_preview and member.standing.turns != member.handed.turns
+
+    def _cannot_wait(self, member: Member) -> bool:
+        had, now, turn = member.handed, self._copy_for(member), self.slot.turn
+        if (had.late_s, had.ready_s) != (now.late_s, now.ready_s):
+            return True
+        if had.cuts < now.cuts and self._cuts_s[had.cuts] <= self.elapsed_s + 1:
+            return True
+        return any(had.turns.get(t) != now.turns.get(t) for t in (turn, turn + 1))
+
+    def _hand_over(self, member: Member) -> None:
+        member.handed = self._copy_for(member)
+        slots = member.own_copy(self.workout.slots, self.elapsed_s)
+        member.engine.follow(self.workout.following(slots))

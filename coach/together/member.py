@@ -1,5 +1,6 @@
 """One person's standing in a class, and their own copy of its timetable."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -32,14 +33,23 @@ class Standing:
     absences: Absences = field(default_factory=Absences)
 
 
+@dataclass(frozen=True)
+class Copy:
+    """What an engine's copy of the timetable was made from. A new engine has the plain one."""
+
+    late_s: int = 0
+    ready_s: int = 0
+    cuts: int = 0
+    turns: Mapping[int, str] = field(default_factory=dict)
+
+
 @dataclass(eq=False)
 class Member:
     engine: Engine
     standing: Standing = field(default_factory=Standing)
     unheard_s: int = CHECKED_IN_S
-    # What the engine was last given.
-    handed_clock: object = None
-    handed_turns: dict[int, str] = field(default_factory=dict)
+    handed: Copy = field(default_factory=Copy)
+    owed: list[str] = field(default_factory=list)  # the trainer's commands, not yet passed on
 
     @property
     def is_heard(self) -> bool:

@@ -3,11 +3,12 @@
 import { $, element, made, rebuild } from "./dom.js";
 
 const MOST_SHOWN = 2; // or a failed gateway would push the class off the wall
+const dismissed = new Set(); // so that one can be silenced even if the coach has died
 
 /** The gravest first. */
 export function alarmsIn(rooms) {
   const all = rooms.flatMap(({ alarms, daemon }) => alarms.map((alarm) => ({ ...alarm, daemon })));
-  return all.sort((a, b) => b.is_halt - a.is_halt || a.id - b.id);
+  return all.filter(({ id }) => !dismissed.has(id)).sort((a, b) => b.is_halt - a.is_halt || a.id - b.id);
 }
 
 export const headline = ({ name, is_halt: isHalt }) => (isHalt ? `${name}: stop exercising` : `Check on ${name}`);
@@ -17,7 +18,11 @@ export function showAlarms(alarms, acknowledge) {
   rebuild($("alarms"), [JSON.stringify(alarms)], () => {
     const banners = alarms.slice(0, MOST_SHOWN).map((alarm) => {
       const advice = `${alarm.has_passed ? "It reads normally again, but ask how they are. " : ""}${alarm.advice}.`;
-      const seen = made("button", { className: "control", onclick: () => acknowledge(alarm) }, "Acknowledge");
+      const onclick = () => {
+        dismissed.add(alarm.id);
+        acknowledge(alarm);
+      };
+      const seen = made("button", { className: "control", onclick }, "Acknowledge");
       return made("div", { className: alarm.is_halt ? "halt" : "concern" }, element("strong", `⚠ ${headline(alarm)}`), element("p", advice), seen);
     });
     const more = alarms.slice(MOST_SHOWN).map(({ name }) => name);
