@@ -33,6 +33,13 @@ from sim.athletes import VirtualAthlete
 SURGE_EVERY_S, SURGE_BPM_PER_S = 120, 6  # any steeper, and it could be taken for a spike
 SETTLE_BPM_PER_S = 0.7  # as a heart does: a plunge would be taken for a slipped strap
 WARMUP_S, NUDGE_EVERY_S = 30, 40.13
+# `coach` with no limit on the size of a class, to see where that should lie.
+UNLIMITED_COACH = (
+    sys.executable,
+    "-c",
+    "from coach.cli.app import main; from coach.room import options; "
+    "options.MAX_ATHLETES = 1000; main()",
+)
 NEEDED_BY_S = 50  # into the minute: from then on the next minute is announced for good
 
 
@@ -156,7 +163,12 @@ async def main(size: int, minutes: float, together: bool, folder: Path) -> None:
         *("--together", "--workout", "tabata") * together,
     )
     daemon = Running(
-        "run", "--athlete", folder, *flags, env={"COACH_DATA_DIR": str(folder / "data")}
+        "run",
+        "--athlete",
+        folder,
+        *flags,
+        env={"COACH_DATA_DIR": str(folder / "data")},
+        command=UNLIMITED_COACH,
     )
     crossings, on_screens, peak_mb = [], defaultdict(list), 0
     async with contextlib.AsyncExitStack() as stack:

@@ -72,7 +72,7 @@ def run(
 
 
 def demo(
-    size: Annotated[int, Option("--class", min=1, max=100, metavar="N", help="A class of N.")] = 1,
+    size: Annotated[int, Option("--class", min=1, max=60, metavar="N", help="A class of N.")] = 1,
     workout: flags.Workout = "intervals",
     minutes: flags.Minutes = None,
     equipment: flags.Equipment = None,

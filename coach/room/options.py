@@ -15,7 +15,7 @@ from coach.spec.athlete import Athlete
 from coach.spec.catalogue import Gym
 from coach.spec.enrolment import people_folder
 
-MAX_ATHLETES = 100
+MAX_ATHLETES = 60
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 import itertools
 
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from bench.campaigns.together import SMALL_GYM, WatchedClass, stormy_class
@@ -47,7 +47,7 @@ def roles(room, who, until_s):
     return [next(run) for _, run in itertools.groupby(seen, lambda pair: pair[0])]
 
 
-@settings(max_examples=8)
+@settings(max_examples=8, phases=[Phase.generate])  # a smaller seed is no simpler class
 @given(seed=st.integers(0, 1000), name=st.sampled_from(WORKOUTS))
 def test_no_station_is_overbooked_and_nobody_is_out_of_step_without_a_reason(seed, name):
     room = stormy_class(seed, load_workout(name).lasting(14), SMALL_GYM, 5)

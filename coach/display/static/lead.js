@@ -39,7 +39,7 @@ export function showLead(room, leftS, nameOf) {
 function showPlaces({ places, next_places: later, is_moving: moving, next_turn_in_s: inS }, waiting, nameOf) {
   const node = $("places");
   const looksAhead = !(waiting || moving) && later.length > 0;
-  const rows = whoGoesWhere(looksAhead ? later : places, nameOf);
+  const rows = whoGoesWhere(looksAhead ? later : places, (id) => nameOf(id).replace(/ /g, "\u00a0"));
   node.hidden = !rows.length;
   rebuild(node, [JSON.stringify(rows)], () => [element("h2"), element("dl", ...rows.flatMap(([label, who]) => [element("dt", label), element("dd", who)]))]);
   setText(node.firstChild, looksAhead ? `Next stations, in ${clock(inS)}` : waiting ? "Start at" : moving ? "Move to" : "Now");
