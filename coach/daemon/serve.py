@@ -89,7 +89,6 @@ async def serve(options: Options) -> None:
         stack.push_async_callback(desk.close)
         await room.open()
         stack.callback(room.sign_off)
-        link.subscribe(topics.daemon(options.daemon_id, "command"))
         link.publish(status_topic, online, retain=True)
         link.subscribe(*[home_assistant.STATUS_TOPIC] * options.home_assistant)
 

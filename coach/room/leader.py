@@ -102,7 +102,6 @@ class Leader:
         """For the whole room."""
         if name == "confirm" and len(self._participants) > 1:
             return refused("Each person confirms on their own screen")
-        self._goes_by_itself = False
         if name == "start" and self.lesson and self.lesson.phase == "finished":
             self.choose(Command(command="choose"))
         lesson = self.lesson
@@ -114,6 +113,7 @@ class Leader:
             for participant in self._participants.values():
                 with participant.shielded():
                     participant.flush(due=answer.accepted)
+        self._goes_by_itself &= not answer.accepted
         is_start = name == "start" and answer.accepted and (heard_only or lesson is not None)
         return done(self._who_started()) if is_start else answer
 

@@ -145,6 +145,8 @@ class Participant:
     def wear(self, source: Source, strap_with: str | None = None) -> None:
         """`strap_with` names whoever has the strap that this person shares."""
         self.source.on_reading = lambda _: None
+        if source is not self.source and not self.under_way:
+            self.engine.take_strap_off()
         self.source, self.strap_with = source, strap_with
         self.recorder.hears_through(source.kind)
         source.on_reading = self._hear

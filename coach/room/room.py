@@ -6,6 +6,7 @@ import logging
 import time
 from collections.abc import Callable, Iterator
 
+from coach.mqtt import topics
 from coach.mqtt.messages import Command
 from coach.room.errands import done, refused
 from coach.room.leader import Leader
@@ -88,6 +89,8 @@ class Room:
     async def open(self) -> None:
         await asyncio.to_thread(self.wall.catch_up)
         await self._roster.open()
+        # Before the class's message goes out, or a command sent in answer to it would be lost.
+        self._shared.link.subscribe(topics.daemon(self._shared.options.daemon_id, "command"))
         self.wall.go_on()
 
     async def keep_told(self) -> None:

@@ -163,6 +163,9 @@ class Watch:
         self.judge, self.clock_s = earlier.judge, earlier.clock_s
         self.guard.take_over(earlier.guard)
 
+    def take_strap_off(self) -> None:
+        self.judge = SignalJudge()
+
     def confirm(self) -> None:
         self.guard.halt = None
         self.trust.clear()

@@ -240,6 +240,10 @@ class Engine:
         self._go_on(moves.ending_by(self._moment().ahead(), end_s, schedule.shown_s))
         self._react(is_heard=False)
 
+    def take_strap_off(self) -> None:
+        """Or its last reading would pass for someone who is here, and could be started."""
+        self._watch.take_strap_off()
+
     def wake(self, lost_s: int) -> None:
         """The machine slept: that was a pause, and the last reading is old."""
         if self._phase == "running":

@@ -1,11 +1,13 @@
+import asyncio
 import json
 from collections import Counter
 
 import jsonschema
 
-from bench.rig.processes import until, write_athlete
+from bench.rig.processes import eventually, until, write_athlete
 from bench.rig.stored import records_in
 from coach.mqtt.messages import schema
+from sim.strap import encode
 
 GYM = '[stations]\nbike = 1\n[straps]\nspare = "mqtt"\n'
 
@@ -107,6 +109,41 @@ def test_at_their_own_pace_there_are_check_in_alarms_and_results_too(daemon, sub
     screen = subscribe(hall(daemon, tmp_path).mqtt_port)
     assert screen.expect(leaf="info")["alias"] == alias
     assert not until(screen.room)["alarms"]  # her halt keeps her out, and is no new emergency
+
+
+async def test_a_bluetooth_strap_goes_from_one_borrower_to_the_next(
+    bluez, daemon, subscribe, tmp_path, data_folder
+):
+    strap = bluez.add_strap("00:00:5E:00:53:A1", "Strap")
+    for id in ("ann", "bo"):
+        write_athlete(tmp_path / "class", id)
+    (tmp_path / "gym.toml").write_text('[stations]\n[straps]\n1 = "00:00:5E:00:53:A1"\n')
+    files = ("--athlete", tmp_path / "class", "--gym", tmp_path / "gym.toml")
+    running = daemon(*files, "--room", "hall", "--together")
+    screen = await asyncio.to_thread(lambda: subscribe(running.mqtt_port))
+    await eventually(screen.room)
+
+    async def accepted(command, **extra):
+        return (await asyncio.to_thread(screen.command_all, command, **extra))["accepted"]
+
+    async def wear(id, bpm, until):
+        async with asyncio.timeout(40):
+            while not until(screen.latest(athlete=id)):
+                strap.notify(encode(bpm))
+                await asyncio.sleep(0.1)
+
+    for id, bpm in (("ann", 91), ("bo", 102)):
+        assert await accepted("lend", data={"athlete": id, "strap": "1"})
+        await wear(id, bpm, lambda state: state["hr"])
+        assert await accepted("start")
+        await wear(id, bpm, lambda state: state["elapsed_s"] >= 2)
+        assert await accepted("stop")
+        await eventually(lambda: screen.room()["straps"] == {"1": None})
+    assert await asyncio.to_thread(running.stop) == 0
+    heard = [
+        (r.header.athlete, {s.hr for s in r.samples} - {None}) for r in records_in(data_folder)
+    ]
+    assert heard == [("bo", {102}), ("ann", {91})]
 
 
 def test_the_demo_shows_a_class_in_step(start, data_folder):
