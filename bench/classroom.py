@@ -9,6 +9,7 @@ presses Easier and Harder in turn.
 
 import asyncio
 import contextlib
+import gc
 import itertools
 import json
 import random
@@ -200,6 +201,7 @@ async def main(size: int, minutes: float, together: bool, folder: Path) -> None:
 
 
 if __name__ == "__main__":
+    gc.disable()  # this process holds the stopwatch, and its own collections take up to 170 ms
     with tempfile.TemporaryDirectory() as scratch:
         asyncio.run(
             main(int(sys.argv[1]), float(sys.argv[2]), "together" in sys.argv, Path(scratch))

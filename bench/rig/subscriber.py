@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import socket
 import threading
 import time
 import uuid
@@ -21,6 +22,9 @@ class Subscriber:
         self._subscribed, self._closed = threading.Event(), threading.Event()
         client = self.client = Client(CallbackAPIVersion.VERSION2)
         client.on_connect = lambda c, _u, _f, code, _p: self._connected(c, code, topic)
+        client.on_socket_open = lambda _c, _u, sock: sock.setsockopt(  # as a gateway does
+            socket.IPPROTO_TCP, socket.TCP_NODELAY, 1
+        )
         client.on_subscribe = lambda *_: self._subscribed.set()
         client.on_message = lambda _c, _u, m: self.heard[m.topic].append(
             (time.monotonic(), m.payload)

@@ -2,7 +2,6 @@
 
 import asyncio
 import contextlib
-import gc
 import logging
 import tempfile
 import threading
@@ -27,6 +26,7 @@ from coach.room.roster import Roster
 from coach.room.shared import Shared
 from coach.session.stations import Stations
 from coach.system import ticker
+from coach.system.garbage import collect_between_cues
 from coach.system.output import Output
 from coach.system.stopping import in_background, stop_signal
 from coach.terminal.live import Terminal
@@ -111,7 +111,7 @@ async def serve(options: Options) -> None:
             await start(work)
         with contextlib.suppress(TimeoutError):
             await asyncio.wait_for(link.connected.wait(), FIRST_CONNECTION_S)
-        gc.freeze()  # or each full collection walks every module while a cue waits
+        await start(collect_between_cues(options.speed, lambda: shared.into_s))
 
         ticking = ticker.tick(options.speed, room.second, room.wake)
         tasks.append(await stack.enter_async_context(in_background(ticking)))

@@ -1,16 +1,22 @@
 """The embedded broker's own process. Its first line of input says where to listen."""
 
+import contextlib
 import json
 import logging
 import os
+import socket
+import stat
 import sys
 import tempfile
 import threading
+import time
 from pathlib import Path
 
 import iotcore
 
 from coach.system.children import follow_parent
+
+LOOKS, LOOK_EVERY_S, DESCRIPTORS = 3000, 0.005, 64
 
 # A subscriber gets no more retained messages than `max_outgoing_packet_count` (at QoS 0) or
 # `max_inflight_count` (at QoS 1), and each athlete has six.
@@ -45,8 +51,30 @@ def main() -> None:
         path = Path(folder) / "broker.toml"
         path.write_text(config, encoding="utf-8")
         broker = iotcore.IotCoreBroker(config_path=str(path))
-    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    for job in (_exit_with_parent, send_without_delay):
+        threading.Thread(target=job, daemon=True).start()
     broker.run_forever()
+
+
+def send_without_delay() -> None:
+    """Or a guard stop waits 40 ms behind the message before it. rumqttd has no setting for this,
+    so it is set on its listening socket, from which each connection inherits it."""
+    if sys.platform == "win32":  # where sockets are not descriptors
+        return
+    for _ in range(LOOKS):
+        time.sleep(LOOK_EVERY_S)
+        if sum(map(_set_no_delay, range(DESCRIPTORS))):
+            return
+
+
+def _set_no_delay(descriptor: int) -> bool:
+    """Says whether it is a TCP socket that has its port."""
+    with contextlib.suppress(OSError):
+        if stat.S_ISSOCK(os.fstat(descriptor).st_mode):
+            with socket.fromfd(descriptor, socket.AF_INET, socket.SOCK_STREAM) as copy:
+                copy.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+                return bool(copy.getsockname()[1])
+    return False
 
 
 def _exit_with_parent() -> None:

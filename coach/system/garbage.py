@@ -1,0 +1,24 @@
+"""Full collections of garbage, at chosen moments. In a large room each takes 40 to 90 ms."""
+
+import asyncio
+import gc
+from collections.abc import Callable
+
+EVERY_S, LEAST_REAL_S = 300, 5
+AT_S = 0.4  # into a second: its cues have gone out, and the next are far off
+NEVER = 2**30
+
+
+async def collect_between_cues(speed: float, into_s: Callable[[], float]) -> None:
+    """`into_s` says how far the present second has run."""
+    young, middling, old = gc.get_threshold()
+    gc.freeze()  # or each collection walks every module
+    gc.set_threshold(young, middling, NEVER)
+    try:
+        while True:
+            await asyncio.sleep(max(EVERY_S / speed, LEAST_REAL_S))
+            await asyncio.sleep((AT_S - into_s()) % 1 / speed)
+            gc.collect()
+    finally:
+        gc.set_threshold(young, middling, old)
+        gc.unfreeze()
