@@ -41,7 +41,6 @@ UNLIMITED_COACH = (
     "from coach.cli.app import main; from coach.room import options; "
     "options.MAX_ATHLETES = 1000; main()",
 )
-NEEDED_BY_S = 50  # into the minute: from then on the next minute is announced for good
 
 
 async def exercise(who: Person, screen: Subscriber, crossings: list[tuple[str, float]]) -> None:
@@ -114,28 +113,26 @@ def report(screen: Subscriber, ids: list[str], crossings, on_screens, together: 
         f"worst {max(stops, default=0):.0f} ms"
     )
     if not together:
-        report_solves(heard, ticks, origin)
+        report_solves(heard, ticks)
 
 
-def report_solves(heard, ticks, origin: float) -> None:
-    into_minute, plans = [], []
+def report_solves(heard, ticks) -> None:
+    """A plan is asked for at the end of each bout, and each minute within one."""
+    gaps_s, plans = [], []
     for id in ticks:
-        solved = [
-            (at, plan)
-            for at, plan in heard(id, "plan")
-            if plan["solve_s"] or plan["status"] == "fallback"
-        ]
-        plans += [plan for _, plan in solved]
-        for minute in range(1, ticks[id][-1][1] // 60):
-            at = next((at for at, plan in solved if plan["done"] == minute), float("inf"))
-            into_minute.append(at - origin - 60 * minute)
-    in_time = sum(seconds < NEEDED_BY_S for seconds in into_minute)
-    print(
-        f"Re-solves in time: {in_time} of {len(into_minute)}, "
-        f"p99 {percentile(into_minute, 0.99):.2f} s into the minute"
-    )
-    quick = sum(plan["status"] != "fallback" and plan["solve_s"] < 1 for plan in plans)
-    print(f"CP-SAT plans in under a second: {quick} of {len(plans)}")
+        answers = [(at, p) for at, p in heard(id, "plan") if p["solve_s"] or is_fallback(p)]
+        plans += [plan for _, plan in answers]
+        began, ended = ticks[id][0][0], ticks[id][-1][0]
+        times = [at for at, plan in answers if began < at < ended and not is_fallback(plan)]
+        gaps_s += [b - a for a, b in itertools.pairwise([began, *times, ended])]
+    print(f"Between CP-SAT plans: p99 {percentile(gaps_s, 0.99):.0f} s, worst {max(gaps_s):.0f} s")
+    slowest_s = max(plan["solve_s"] for plan in plans)
+    stood_in = sum(map(is_fallback, plans))
+    print(f"Of {len(plans)} plans, {stood_in} were stand-ins; the slowest took {slowest_s:.1f} s")
+
+
+def is_fallback(plan) -> bool:
+    return plan["status"] == "fallback"
 
 
 async def main(size: int, minutes: float, together: bool, folder: Path) -> None:

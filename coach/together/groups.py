@@ -12,22 +12,25 @@ from coach.together.rotation import Entrant, RotationRequest
 LEVEL_STEP = 1.35  # between the limits on effort of one group and the next
 WORSE_BY_AT_MOST, FLOOR_WAYS = 30, 4
 
+Costs = dict[int, dict[str, int]]  # for each turn: how badly exercises fit
+
 
 @dataclass(frozen=True, eq=False)
 class Group:
     entrants: list[Entrant]
     machine_turns: int  # that each has had, or has been shown
-    costs: Mapping[int, Mapping[str, int]]  # for each turn that is open: how badly exercises fit
+    costs: Costs  # of the turns that are open
 
 
 def groups_in(request: RotationRequest) -> list[Group]:
     levels: dict[object, list[Entrant]] = defaultdict(list)
     for entrant in request.entrants:
-        level = round(math.log(entrant.limit.for_bout(math.inf), LEVEL_STEP))
+        level = round(math.log(_most_met(entrant), LEVEL_STEP))
         levels[entrant.allowed, level].append(entrant)
-    groups = []
-    for alike in levels.values():
-        costs = _costs(request, min(alike, key=lambda each: each.limit.for_bout(math.inf)))
+    groups, gentlest = [], Costs()
+    for alike in sorted(levels.values(), key=lambda alike: min(map(_most_met, alike))):
+        costs = _costs(request, min(alike, key=_most_met), gentlest)
+        gentlest = gentlest or costs
         by_history: dict[tuple[int, tuple[int, ...]], list[Entrant]] = defaultdict(list)
         for entrant in alike:
             turns = (t for t in costs if t >= entrant.first_turn and t not in dict(entrant.kept))
@@ -37,13 +40,20 @@ def groups_in(request: RotationRequest) -> list[Group]:
     return groups
 
 
+def _most_met(entrant: Entrant) -> float:
+    return entrant.limit.for_bout(math.inf)
+
+
 def _machine_turns(request: RotationRequest, entrant: Entrant) -> int:
     names = (*entrant.done, *dict(entrant.kept).values())
     return sum(is_machine(request.workout.catalogue[name].station) for name in names)
 
 
-def _costs(request: RotationRequest, weakest: Entrant) -> dict[int, dict[str, int]]:
-    """A short list: what fits at each station, the best few on the floor, and one for anyone."""
+def _costs(request: RotationRequest, weakest: Entrant, gentlest: Costs) -> Costs:
+    """A short list: what fits at each station, the best few on the floor, and some for anyone.
+
+    Those include the floor work of the `gentlest` group, in case the room must all do the same.
+    """
     workout = request.workout
     anyone = weakest.athlete.model_copy(update={"id": "class"})  # one taste for the whole room
     asked = Brief(anyone, workout, day=request.day).first_request()
@@ -52,13 +62,14 @@ def _costs(request: RotationRequest, weakest: Entrant) -> dict[int, dict[str, in
         found = workout.exercises_for(asked, turn)
         best, listed = min(found.values(), default=0), Counter[str | None]()
         costs[turn] = dict[str, int]()
+        for_anyone = {*asked.menu.floor[:1], *gentlest.get(turn, ())}
         for name in sorted(found, key=found.__getitem__):
             station = workout.catalogue[name].station
             fits = found[name] <= best + WORSE_BY_AT_MOST or not (station or listed[None])
-            is_for_anyone = name in asked.menu.floor[:1]
-            if is_for_anyone or (fits and listed[station] < (2 if station else FLOOR_WAYS)):
+            is_listed = fits and listed[station] < (2 if station else FLOOR_WAYS)
+            if is_listed or (not station and name in for_anyone):
                 costs[turn][name] = round(found[name] - best)
-                listed[station] += 1
+                listed[station] += is_listed
     return costs
 
 

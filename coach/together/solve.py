@@ -15,9 +15,10 @@ from coach.together.rotation import MOST_AT_ONCE, Rotation, RotationRequest
 
 BUDGET = Budget(deterministic_s=0.12)
 # Each machine turn is worth less to a person than the one before, which is what shares them out.
-FIRST_MACHINE_TURN_WORTH, DIMINISHING = 400, 1.3
+MACHINE_TURN_WORTH, DIMINISHING = 400, 1.3
 REPEAT_COST, EXERCISE_COST = 8, 10
-ONE_TOO_MANY_COST, IDLE_COST = 20_000, 100_000
+# Each of these outweighs all that comes before it, summed over a full room.
+FIRST_MACHINE_TURN_WORTH, ONE_TOO_MANY_COST, IDLE_COST = 4000, 400_000, 2_000_000
 
 Key = TypeVar("Key")
 Places = dict[tuple[Group, int, str], int]  # how many of a group do an exercise in a turn
@@ -106,9 +107,12 @@ def machine_turns_are_fair(m: _Model) -> None:
         )
         size, first = len(group.entrants), group.machine_turns + 1
         turns = range(first + had // size, first + had // size + len(m.turns) + 1)
-        worths = (round(FIRST_MACHINE_TURN_WORTH / turn**DIMINISHING) for turn in turns)
-        shares = [m.count(size, -worth) for worth in worths]
+        shares = [m.count(size, -_worth_of_machine_turn(turn)) for turn in turns]
         m.model.add(LinearExpr.sum(shares) == LinearExpr.sum(counts) + had % size)
+
+
+def _worth_of_machine_turn(nth: int) -> int:
+    return FIRST_MACHINE_TURN_WORTH if nth == 1 else round(MACHINE_TURN_WORTH / nth**DIMINISHING)
 
 
 def people_move_on_to_other_exercises(m: _Model) -> None:

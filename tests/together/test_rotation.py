@@ -70,3 +70,13 @@ def test_what_was_shown_stands_and_a_latecomer_goes_before_those_who_have_ridden
     assert Counter(words.split()[-1] for words in breaches(request, wrong)) == Counter(
         ["out", "shown", "2", "3"]
     )
+
+
+def test_a_full_room_leaves_no_machine_idle_for_variety_and_the_fit_do_not_just_march():
+    stations = {"bike": 4, "rower": 2, "treadmill": 2, "elliptical": 1}
+    rotation = plan_rotation(request_for("30-30", stations, 40))
+    catalogue = load_workout("30-30").catalogue
+    on_machines = [name for name in catalogue if catalogue[name].station in stations]
+    assert Counter(turns_at(rotation, *on_machines)) == {1: 36, 0: 4}  # four turns of nine
+    fit = {id: turns for id, turns in rotation.items() if int(id) % 3 == 2}
+    assert max(turns_at(fit, "marching")) <= 1
