@@ -1,1 +1,1 @@
-"""Heart-rate sources: GATT decoding, Bluetooth, recordings and signal quality."""
+"""Straps and machines: decoding, Bluetooth, recordings and signal quality."""

@@ -1,147 +1,56 @@
-"""A Bluetooth strap that is reconnected for as long as it is wanted."""
+"""A Bluetooth strap."""
 
 import asyncio
 import contextlib
-import logging
-import math
-from dataclasses import dataclass
+import time
+from functools import partial
 
 from bleak import BleakClient
-from bleak.backends.device import BLEDevice
 
 from devices import gatt
-from devices.rhythm import Rhythm
-from devices.scanner import BLUEZ_REPLY_S, WHY_NOT_FOUND, Scanner, explain
+from devices.link import Link, Patience, UnusableError
+from devices.machines import ftms
+from devices.scanner import BLUEZ_REPLY_S, WHY_NOT_FOUND, Scanner
 from devices.source import Source
 
-log = logging.getLogger(__name__)
-
-CROWDED_ADAPTER = 5
 BATTERY_EVERY_S = 300
 
 
-@dataclass(frozen=True)
-class Patience:
-    search_s: float = 5.0  # cheap straps advertise only every second or two, and some are missed
-    connect_s: float = 15.0
-    silence_s: float = 8.0  # for a strap that reports every second
-    first_readings_s: float = 30.0  # some take 20 s to find the beat
-    retry_s: float = 0.5
-    loyalty_s: float = 600.0  # how long a name goes on meaning the strap that it last found
-
-
-class BluetoothSource(Source):
+class BluetoothSource(Link, Source):
     kind = "bluetooth"
+    noun, why_not_found = "strap", WHY_NOT_FOUND
 
     def __init__(
         self, wanted: str, scanner: Scanner, *, pair: bool = False, patience: Patience | None = None
     ) -> None:
-        super().__init__()
-        self.problem = f"Looking for {wanted}."
-        self._wanted = wanted
-        self._scanner = scanner
-        self._pair = pair
-        self._patience = patience or Patience()
-        self._heard_at = -math.inf
-        self._is_heard = False  # on this connection
-        self._rhythm = Rhythm()
+        Source.__init__(self)
+        Link.__init__(self, wanted, scanner, pair, patience)
+        self._battery_due = 0.0
 
-    async def run(self) -> None:
-        while True:
-            try:
-                await self._find_and_listen()
-            except Exception as error:  # bleak's back ends raise many kinds; none may end a session
-                if (task := asyncio.current_task()) and task.cancelling():
-                    raise asyncio.CancelledError from error  # it failed while being cancelled
-                log.debug("strap %s", self._wanted, exc_info=True)
-                self.problem = explain(error)
-                if len(self._scanner.connected) >= CROWDED_ADAPTER:
-                    self.problem += (
-                        f" This adapter already holds {len(self._scanner.connected)} straps and "
-                        "may be full: give this athlete another `adapter`, or use a gateway."
-                    )
-            await asyncio.sleep(self._patience.retry_s)
-
-    @property
-    def _kept(self) -> str | None:
-        """A name may be a neighbour's too, and theirs may be all that is left after a dropout."""
-        away_s = asyncio.get_running_loop().time() - self._heard_at
-        return self.device if self.keeps_device or away_s < self._patience.loyalty_s else None
-
-    async def _find_and_listen(self) -> None:
-        devices = await self._scanner.find(self._kept or self._wanted, self._patience.search_s)
-        devices = [device for device in devices if self._kept in (None, device.address)]
-        if not devices:
-            self.problem = (
-                f"{self._wanted} was not found. {WHY_NOT_FOUND} "
-                "`coach scan --all` lists everything nearby."
-            )
-        elif len(devices) > 1:
-            addresses = " or ".join(device.address for device in devices)
-            self.problem = (
-                f"Several straps are called {self._wanted}. Use its address: {addresses}."
-            )
+    async def _begin(self, client: BleakClient, ending: contextlib.AsyncExitStack) -> None:
+        self._battery_due, has = time.monotonic(), client.services.get_characteristic
+        if has(gatt.HEART_RATE_MEASUREMENT):
+            await self._subscribe(client, gatt.HEART_RATE_MEASUREMENT, self._on_packet)
+        elif kind := next((kind for kind, data in ftms.DATA.items() if has(data)), None):
+            await self._subscribe(client, ftms.DATA[kind], partial(self._on_relayed, kind))
         else:
-            self.device = devices[0].address
-            await self._listen(devices[0])
+            raise UnusableError(f"{self._wanted} offers no heart rate. Switch its broadcast on.")
 
-    async def _listen(self, device: BLEDevice) -> None:
-        dropped = asyncio.Event()
-        client = BleakClient(
-            device, lambda _: dropped.set(), timeout=self._patience.connect_s, pair=self._pair
-        )
-        try:
-            async with self._scanner.connecting:
-                await client.connect()
-            async with asyncio.timeout(self._patience.connect_s):
-                await client.start_notify(gatt.HEART_RATE_MEASUREMENT, self._on_packet)
-            self._scanner.connected.add(device.address)
-            try:
-                await self._watch(client, dropped)
-            finally:
-                self._scanner.connected.discard(device.address)
-        finally:
-            # Needed after a remote drop too: only this closes the client's D-Bus socket.
-            with contextlib.suppress(Exception):
-                await asyncio.wait_for(client.disconnect(), BLUEZ_REPLY_S)
-
-    async def _watch(self, client: BleakClient, dropped: asyncio.Event) -> None:
-        """Watch the data, not the link: if BlueZ dies, the link looks healthy for ever."""
-        now = asyncio.get_running_loop().time
-        self.problem = None
-        self._heard_at = battery_due = now()
-        self._is_heard = False
-        while (left_s := self._heard_at + self._silence_allowed_s - now()) > 0:
-            if now() >= battery_due:
-                battery_due = now() + BATTERY_EVERY_S
-                await self._read_battery(client)
-            with contextlib.suppress(TimeoutError):
-                async with asyncio.timeout(min(left_s, self._patience.silence_s)):
-                    await dropped.wait()
-                self.problem = "The link to the strap dropped. Reconnecting."
-                return
-        self.problem = "The strap went quiet. Reconnecting."
-
-    @property
-    def _silence_allowed_s(self) -> float:
-        if not (self._is_heard and self._rhythm.is_known):
-            return self._patience.first_readings_s
-        return self._patience.silence_s + 2 * (self._rhythm.every_s - 1)
-
-    async def _read_battery(self, client: BleakClient) -> None:
+    async def _meanwhile(self, client: BleakClient) -> None:
+        if time.monotonic() < self._battery_due:
+            return
+        self._battery_due = time.monotonic() + BATTERY_EVERY_S
         with contextlib.suppress(Exception):  # the battery service is optional
             async with asyncio.timeout(BLUEZ_REPLY_S):
-                self.battery_percent = min(
-                    100, (await client.read_gatt_char(gatt.BATTERY_LEVEL))[0]
-                )
+                level = await client.read_gatt_char(gatt.BATTERY_LEVEL)
+            self.battery_percent = min(100, level[0])
 
-    def _on_packet(self, _characteristic: object, packet: bytearray) -> None:
-        reading = gatt.decode(bytes(packet))
-        if reading is None:
-            return
-        self._heard_at, self._is_heard = asyncio.get_running_loop().time(), True
-        self._rhythm.hear(self._heard_at)
-        try:
+    def _on_packet(self, packet: bytes) -> None:
+        if reading := gatt.decode(packet):
+            self._note_a_reading()
             self.on_reading(reading)
-        except Exception:  # bleak would swallow it
-            log.exception("A reading from %s was lost", self._wanted)
+
+    def _on_relayed(self, kind: ftms.Kind, packet: bytes) -> None:
+        self._note_a_reading()
+        if bpm := ftms.decode(kind, packet).get("hr_bpm"):
+            self.on_reading(gatt.Reading(bpm))

@@ -1,4 +1,4 @@
-"""Finding straps: one scanner for each adapter, shared by all its straps."""
+"""Finding straps and machines: one scanner for each adapter, shared by all of them."""
 
 import asyncio
 import contextlib
@@ -14,6 +14,7 @@ from bleak.backends.scanner import AdvertisementData
 from bleak.exc import BleakBluetoothNotAvailableError, BleakDBusError
 
 from devices.gatt import HEART_RATE_SERVICE
+from devices.machines.ftms import CYCLING_POWER_SERVICE, FITNESS_MACHINE_SERVICE, advertised_kind
 from devices.source import strap_key
 
 BLUEZ_REPLY_S = 5.0
@@ -23,22 +24,28 @@ WHY_NOT_FOUND = (
     "A strap shows up only while it is worn (wet the electrodes), no phone or watch holds it, "
     "and its broadcast is switched on."
 )
+_MACHINES = {FITNESS_MACHINE_SERVICE: "machine", CYCLING_POWER_SERVICE: "power meter"}
 
 
 @dataclass(frozen=True)
 class Sighting:
     name: str | None
     address: str
-    rssi_dbm: int | None  # None for a strap that is already connected to this machine
+    rssi_dbm: int | None  # None for one that is already connected to this computer
+    is_strap: bool = False
+    machine: str | None = None  # its kind; or just "machine", if it does not say
+
+    @property
+    def kind(self) -> str | None:
+        return self.machine or ("strap" if self.is_strap else None)
 
 
 class _Seen(NamedTuple):
     device: BLEDevice
     sighting: Sighting
-    is_strap: bool
 
 
-def explain(error: BaseException) -> str:
+def explain(error: BaseException, noun: str = "strap") -> str:
     """A Bluetooth failure in words that say what to do."""
     if isinstance(error, BleakBluetoothNotAvailableError):
         return f"Bluetooth is not available ({error.args[0]}) Switch it on, and allow its use."
@@ -46,7 +53,7 @@ def explain(error: BaseException) -> str:
     if no_service or isinstance(error, FileNotFoundError | ConnectionRefusedError):
         return "Bluetooth is not running. On Linux, try: sudo systemctl start bluetooth"
     if isinstance(error, TimeoutError):
-        return "Bluetooth did not answer in time. Move the strap closer."
+        return f"Bluetooth did not answer in time. Move the {noun} closer."
     words = "".join(c if c.isprintable() else " " for c in str(error))
     return f"Bluetooth failed: {words or type(error).__name__}."
 
@@ -63,14 +70,16 @@ class Scanner:
         self._scanner: BleakScanner | None = None
 
     async def survey(self, seconds: float, *, everything: bool = False) -> list[Sighting]:
-        """What is on the air, strongest first. `everything` includes what is not a strap."""
+        """What is on the air, strongest first. `everything` includes all other devices."""
         found: dict[str, Sighting] = {}
         async with self._scanning():
             for _ in range(max(1, round(seconds / LOOK_EVERY_S))):  # others may restart the scan
                 await asyncio.sleep(LOOK_EVERY_S)
-                found |= {a: s.sighting for a, s in self._seen.items() if everything or s.is_strap}
-        for device in await self._held_by_this_machine():
-            found.setdefault(device.address, Sighting(device.name, device.address, None))
+                found |= {
+                    a: s.sighting for a, s in self._seen.items() if everything or s.sighting.kind
+                }
+        for _, sighting in await self._held_by_this_computer():
+            found.setdefault(sighting.address, sighting)
         return sorted(found.values(), key=lambda sighting: -(sighting.rssi_dbm or 0))
 
     async def find(self, wanted: str, seconds: float) -> list[BLEDevice]:
@@ -92,15 +101,19 @@ class Scanner:
                 if exact := [d for address, d in found.items() if strap_key(address) == key]:
                     return exact
         # A killed program leaves its strap connected, and so invisible.
-        for device in await self._held_by_this_machine():
+        for device, _ in await self._held_by_this_computer():
             if matches(device.address, device.name) and device.address not in self.connected:
                 found.setdefault(device.address, device)
         return list(found.values())
 
-    async def _held_by_this_machine(self) -> list[BLEDevice]:
+    async def _held_by_this_computer(self) -> list[_Seen]:
         bluez: BlueZAdapterArgs = {"adapter": self.adapter} if self.adapter else {}
         adapter = await BleakAdapter.get(bluez=bluez)
-        return await adapter.get_connected_devices([HEART_RATE_SERVICE])
+        return [
+            _Seen(device, Sighting(device.name, device.address, None, machine is None, machine))
+            for service, machine in (*_MACHINES.items(), (HEART_RATE_SERVICE, None))
+            for device in await adapter.get_connected_devices([service])
+        ]
 
     @contextlib.asynccontextmanager
     async def _scanning(self) -> AsyncIterator[None]:
@@ -132,7 +145,12 @@ class Scanner:
 
     def _on_advertisement(self, device: BLEDevice, data: AdvertisementData) -> None:
         name = data.local_name or device.name
-        before = self._seen.get(device.address)  # not every packet lists the services
-        is_strap = HEART_RATE_SERVICE in data.service_uuids or bool(before and before.is_strap)
-        sighting = Sighting(name, device.address, data.rssi)
-        self._seen[device.address] = _Seen(device, sighting, is_strap)
+        known = self._seen.get(device.address)  # not every packet lists the services
+        before = known.sighting if known else Sighting(name, device.address, None)
+        services = {*data.service_uuids, *data.service_data}
+        listed = next((word for service, word in _MACHINES.items() if service in services), None)
+        told = advertised_kind(data.service_data.get(FITNESS_MACHINE_SERVICE, b""))
+        is_strap = HEART_RATE_SERVICE in services or before.is_strap
+        machine = told or before.machine or listed
+        sighting = Sighting(name, device.address, data.rssi, is_strap, machine)
+        self._seen[device.address] = _Seen(device, sighting)

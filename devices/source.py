@@ -22,6 +22,10 @@ class Activity:
     id: str
     met: float
     elapsed_s: int | None  # None unless a session is running
+    station: str | None = None
+    target_w: float | None = None
+    target_kmh: float | None = None
+    is_set: bool = False  # the screen says that the coach sets the load
 
 
 class Source:

@@ -18,8 +18,9 @@ from coach.system import ticker
 from coach.system.errors import InputError
 from coach.system.output import Output
 from coach.system.stopping import in_background, stop_signal
-from devices.bluetooth import BluetoothSource, Patience
+from devices.bluetooth import BluetoothSource
 from devices.gatt import Reading
+from devices.link import Patience
 from devices.scanner import Scanner
 from devices.source import Source, is_bluetooth
 

@@ -51,6 +51,7 @@ class Learner:
         self._unheard_s = LONG_GAP_S
         self._step: Step | None = None
         self._cued_s = self._seconds = 0
+        self._kept_up: deque[float] = deque(maxlen=JUDGE_AFTER_S)  # the latest measured loads
         self._earlier = deque([heart.copy()], maxlen=UNLEARNED_MINUTES + 1)
 
     def unlearn(self) -> None:
@@ -63,9 +64,7 @@ class Learner:
 
     def second(self, step: Step | None, bpm: float | None, *, teaches: bool = True) -> None:
         """A second of `step` has passed and ended at `bpm`. No step means that nobody knows."""
-        self._seconds += 1
-        if self._seconds % 60 == 0:
-            self._earlier.append(self.heart.copy())
+        self._count(was_measured=False)
         goes_on = step is not None and self._step is not None and step.same_cue(self._step)
         in_rhythm = _is_rhythm(self._step, step)
         self._step, self._cued_s = step, self._cued_s + 1 if goes_on or in_rhythm else 0
@@ -78,14 +77,37 @@ class Learner:
             self.heart.advance(step.met, step.activity)
         else:
             self.heart.advance(REST_MET)
+        self._hear(bpm, teaches=known and teaches and self._cued_s >= REACTION_S)
+        if self._trial and step and known:
+            self._judge(self._trial, step, heard=bpm is not None)
+
+    def measured_second(self, done: Step, bpm: float | None, *, teaches: bool) -> None:
+        """As `second`, for work that a machine has measured, so that no cue has to be judged."""
+        self._count(was_measured=True)
+        if self._trial:
+            self._close(self._trial)
+        self._step = None
+        self.heart.advance(done.met, done.activity)
+        self._hear(bpm, teaches=teaches)
+        self._kept_up.append(load_of(done.met) if teaches else 0.0)
+        if len(self._kept_up) == JUDGE_AFTER_S:
+            self.proven_load = max(self.proven_load, min(self._kept_up))
+
+    def _count(self, *, was_measured: bool) -> None:
+        self._seconds += 1
+        if self._seconds % 60 == 0:
+            self._earlier.append(self.heart.copy())
+        if self._kept_up and not was_measured:
+            self._trusted = self.heart.copy()
+            self._kept_up.clear()
+
+    def _hear(self, bpm: float | None, *, teaches: bool) -> None:
         if bpm is not None:
-            if known and teaches and self._unheard_s < LONG_GAP_S and self._cued_s >= REACTION_S:
+            if teaches and self._unheard_s < LONG_GAP_S:
                 self.heart.observe(bpm)
             else:
                 self.heart.follow(bpm)
         self._unheard_s = self._unheard_s + 1 if bpm is None else 0
-        if self._trial and step and known:
-            self._judge(self._trial, step, heard=bpm is not None)
 
     def _open(self, step: Step) -> _Trial:
         bpm = self.heart.bpm

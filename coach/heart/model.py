@@ -55,6 +55,10 @@ def load_of(met: float, exponent: float = FITTED.load_exponent) -> float:
     return 9 * math.pow((met - 1) / 9, exponent) if met > 1 else 0.0
 
 
+def met_of(load: float) -> float:
+    return 1 + 9 * math.pow(max(load, 0) / 9, 1 / FITTED.load_exponent)
+
+
 class Prior(NamedTuple):
     rest_bpm: float
     max_bpm: float

@@ -29,6 +29,7 @@ class Told(NamedTuple):
     hint: str | None = None
     rating: int | None = None
     watts: int | None = None
+    kmh: float | None = None
 
 
 Tell = Callable[[Step], Told]
@@ -63,14 +64,20 @@ class Teller:
         for met, shown in self._ratings.get(step._replace(met=0), {}).items():
             rating = min(rating, shown) if step.met < met else max(rating, shown)
         word, talk = next(words for most, *words in FEELINGS if rating <= most)
-        watts = round(exercise.setting_at(step.met, self._kg)) if exercise.dial == "watts" else None
+        setting = exercise.setting_at(step.met, self._kg) if exercise.dial else 0.0
+        watts = round(setting) if exercise.dial == "watts" else None
+        kmh = round(setting, 1) if exercise.dial == "km_h" else None
         hint = f"{pace_of(exercise, step.met, self._kg)} · {rating}/10, {talk}"
-        return Told(f"{exercise.label}, {word}", hint, rating, watts)
+        return Told(f"{exercise.label}, {word}", hint, rating, watts, kmh)
 
 
 def from_the_file(workout: Workout, athlete: Athlete) -> Tell:
     """For a plan with no session, and so no heart to learn from."""
     return partial(Teller(workout, athlete.kg).tell, heart=Estimator(Prior.of(athlete)))
+
+
+def watts_in_words(watts: float) -> str:
+    return f"{5 * round(watts / 5)} W"
 
 
 def pace_of(exercise: Exercise, met: float, kg: float) -> str:
@@ -80,7 +87,7 @@ def pace_of(exercise: Exercise, met: float, kg: float) -> str:
         return " to ".join(dict.fromkeys(effort.hint or effort.name for effort in below + above))
     setting = exercise.setting_at(met, kg)
     return {
-        "watts": f"{5 * round(setting / 5)} W",
+        "watts": watts_in_words(setting),
         "km_h": f"{setting:.1f} km/h ({setting / KM_PER_MILE:.1f} mph)",
         "incline_pct": f"{setting:.0f}% incline",
     }[exercise.dial]

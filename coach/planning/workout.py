@@ -63,6 +63,10 @@ class Workout(Settings):
         table = self.settings() | {"catalogue": self.catalogue, "minutes": minutes}
         return validate(type(self), table | self.changes_for(minutes), self.name)
 
+    def on(self, station: str) -> Self:
+        """For someone who means to stay on one machine, as far as the workout can."""
+        return self
+
     def changes_for(self, minutes: int) -> dict[str, Any]:
         """The other settings that have to move with the length."""
         return {}
@@ -101,6 +105,10 @@ class Workout(Settings):
     ) -> Band | None:
         """The pulse to be at, if that is the aim: in this step's set, or else in all the work."""
         return None
+
+    def gives_power(self, step: Step) -> bool:
+        """Whether this step's watts were written, and so are never to be trimmed upward."""
+        return False
 
     @property
     def station_minutes(self) -> int:

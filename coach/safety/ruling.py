@@ -1,6 +1,5 @@
 """What safety allows at one moment. Every cue passes through `Ruling.allow` last."""
 
-import math
 from typing import NamedTuple
 
 from coach.safety.effort import Limit
@@ -21,9 +20,13 @@ class Ruling(NamedTuple):
         """A planned step as it may be cued."""
         if self.rest:
             return step.rested()
-        most_met = min(self.limit.for_cue(step), self.in_hand_met if in_hand else math.inf)
+        most_met = self.most_met(step) if in_hand else self.limit.for_cue(step)
         if self.light and not step.is_rest:
             most_met = min(most_met, LIGHT_MET)
             if step.met > most_met or not self.knows_work:
                 return menu.on_the_floor(step, most_met)  # nobody is left on a machine
         return step if step.met <= most_met else menu.cut_to(step, most_met)
+
+    def most_met(self, step: Step) -> float:
+        """For the bout in hand."""
+        return min(self.limit.for_cue(step), self.in_hand_met)

@@ -1,4 +1,4 @@
-"""One person's safety: readings and cued work in; a ruling and an alert, out."""
+"""One person's safety: readings and work in; a ruling and an alert, out."""
 
 import math
 from typing import NamedTuple
@@ -22,6 +22,7 @@ from devices.quality import SignalJudge, Verdict
 NO_SIGNAL_S = 20
 MARGIN_BPM_PER_BLIND_S = 0.8
 FALL_S_PER_BPM, LIKELY_WAITS_S = 3, (20, 90)
+WAVERS = 0.1
 _NO_LIMIT = Limit()
 
 
@@ -129,8 +130,11 @@ class Watch:
         before, self._standing = self._standing, Standing(*now)
         return list(self._standing.news_since(before))
 
-    def minute(self, met: float, *, may_hint: bool) -> list[News]:
+    def minute(self, met: float, measured_met: float | None, *, may_hint: bool) -> list[News]:
         """The limit moves with what a minute of this work did to the pulse."""
+        if measured_met is not None:  # it wavers, which is not the same as coming down
+            felt_met = self.evidence.likely.met
+            met = felt_met if 0 < felt_met - measured_met < WAVERS * felt_met else measured_met
         if self.is_misleading or self.guard.halt or not self.evidence.knows_work:
             return []
         effort, was_stalled = self.effort, self.effort.is_stalled

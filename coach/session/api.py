@@ -14,6 +14,7 @@ from coach.session.state import Answer, State
 from coach.spec.athlete import Athlete
 from coach.spec.catalogue import Gym
 from devices.gatt import Reading
+from devices.machines.gauges import MachineReading
 
 LONGEST_JUMP_S = 86_400
 
@@ -30,14 +31,19 @@ class Session:
         self._t_s: int | None = None
         self._seq = 0
 
-    def step(self, t_s: float, bpm: float | None) -> State:
-        """Move the clock to `t_s` and take a reading, or None in a gap. The first call starts."""
+    def step(self, t_s: float, bpm: float | None, power_w: float | None = None) -> State:
+        """Move the clock to `t_s` and take a reading, or None in a gap. The first call starts.
+
+        `power_w` is what a bike or rower measures, which then counts in place of the cue.
+        """
         engine, second = self._engine, math.floor(t_s)
         if self._t_s is not None:
             if second < self._t_s:
                 raise ValueError(f"t_s went back from {self._t_s} to {t_s}; it must only rise")
             engine.advance(min(second - self._t_s, LONGEST_JUMP_S))
         self._t_s = second
+        if power_w is not None:
+            engine.measure(MachineReading("power meter", {"power_w": power_w}), t_s - second)
         if bpm is not None:
             engine.hear(Reading(bpm), t_s - second)
         if engine.phase == "waiting":

@@ -1,5 +1,5 @@
-"""The session as a state machine: readings, seconds, commands and plans in; a state, a log and
-requests for plans out. Nothing else changes it."""
+"""The session as a state machine: readings, seconds, commands and plans in; a state, a log, a
+load and requests for plans out. Nothing else changes it."""
 
 import math
 from collections.abc import Sequence
@@ -21,9 +21,11 @@ from coach.session import moves, notices, reasons
 from coach.session.commands import COMMANDS, Decision, RefusedError, decide
 from coach.session.course import Course, Ticket
 from coach.session.hold import Hold
-from coach.session.log import Entry, Event, EventKind, PausedSample, Sample
+from coach.session.log import Entry, Event, EventKind, PausedSample, Sample, distance_m
+from coach.session.meter import Meter, Rig
 from coach.session.moment import Moment
 from coach.session.moves import Move
+from coach.session.ride import Ride
 from coach.session.schedule import Schedule
 from coach.session.snapshot import Snapshot
 from coach.session.state import UNDER_WAY, Answer, Phase, State
@@ -32,6 +34,8 @@ from coach.session.view import View
 from coach.session.wishes import Wishes
 from coach.spec.plan import Plan, Step, Timeline
 from devices.gatt import Reading
+from devices.machines.gauges import MachineReading
+from devices.machines.machine import Load
 
 REASON_SHOWN_S = 30
 MAX_READINGS_A_SECOND = 8
@@ -80,6 +84,7 @@ class Engine:
         self._reason: tuple[str | None, int] = (None, clock_s)
         self._hold: Hold | None = None
         self._view, self._teller = View(), Teller(brief.workout, brief.athlete.kg)
+        self._ride = Ride(Meter(brief.workout.catalogue, brief.athlete.kg))
         self._course = Course(self._moment, self._log.append)
         self._course.begin()
 
@@ -121,6 +126,16 @@ class Engine:
         return ruling.allow(self._schedule.in_hand.step, self._menu, in_hand=True)
 
     @property
+    def doing(self) -> Step:
+        """As a machine measures it, or else as it is cued."""
+        return self._measured(cued := self.cued) or cued
+
+    @property
+    def load(self) -> Load:
+        """For a bike that is set."""
+        return self._ride.loader.load(self._moment(), self.cued)
+
+    @property
     def limit(self) -> Limit:
         return self._watch.limit(self._wishes.harder)
 
@@ -148,7 +163,9 @@ class Engine:
     def state(self, seq: int) -> State:
         reason, until_s = self._reason
         passing = reason if self.clock_s < until_s or self._phase == "paused" else None
-        return self._view.state(self._moment(), self._course.plan, seq, self._kcal, passing)
+        passing, moment = None if self._ride.is_over(passing) else passing, self._moment()
+        state = self._view.state(moment, self._course.plan, seq, self._kcal, passing)
+        return self._ride.shown_in(state, moment, self.cued) if self._ride.meter.rig else state
 
     def tell(self, step: Step) -> Told:
         return self._teller.tell(step, self._learner.heart)
@@ -183,9 +200,25 @@ class Engine:
                 self._schedule.measure(reading.bpm)
         self._react()
 
+    def use(self, rig: Rig | None) -> None:
+        """The machine that this person has now, and the coach's hold on it."""
+        if rig != self._ride.meter.rig:
+            self._ride.use(rig)
+            self._tell_of_the_machine()
+
+    def measure(self, reading: MachineReading, into_s: float = 0.0) -> None:
+        self._ride.hear(self.clock_s + into_s, reading)
+
+    def try_the_bike_again(self) -> None:
+        self._ride.loader.pedalling.try_again()
+
     def advance(self, seconds: int = 1) -> None:
         for _ in range(seconds):
+            load = self.load if self._ride.meter.rig else None
             self._close_second()
+            if load:
+                self._ride.loader.second(self._moment(), self.cued, self._course.plan, load)
+                self._tell_of_the_machine()
         self._react(is_heard=False)
 
     def command(self, name: str) -> Answer:
@@ -208,7 +241,10 @@ class Engine:
         if not (self._is_planning and self._course.deliver(ticket, plan)):
             return
         self._watch.lift()  # the plan has taken in any lighter effort
-        reason = notices.for_change(before, self._course.plan, self.elapsed_s)
+        is_steered = self._ride.steers(self._moment())
+        reason = notices.for_change(
+            before, self._course.plan, self.elapsed_s, is_steered=is_steered
+        )
         if reason and self.under_way and not self._watch.concern:
             # The answer to a command or a guard stop says more than its consequences do.
             is_quiet = self._reason[0] is None or self.clock_s >= self._reason[1]
@@ -226,6 +262,7 @@ class Engine:
             self._teller.remember(step, samples[start_s].label, self._learner.heart)
         self._learner.proven_load = snapshot.proven_load
         self._phase, self._kcal = "paused", samples[-1].kcal if samples else 0.0
+        self._ride.meter.distance_m = distance_m(samples)
         self._wish(snapshot.wishes)
         self._watch.go_on_from(snapshot.safety)
         self._course.go_on(Move(self._schedule.ahead))
@@ -307,15 +344,25 @@ class Engine:
     def _go_on(self, move: Move) -> None:
         if move.bouts[0].step.activity != self._schedule.in_hand.step.activity:
             self._watch.lift()
+        self._ride.loader.trim.note_a_move()
         self._course.go_on(move)
 
+    def _measured(self, cued: Step) -> Step | None:
+        is_real = self._brief.workout.is_personal
+        return self._ride.meter.done(cued, self.clock_s) if is_real else None
+
+    def _tell_of_the_machine(self) -> None:
+        if self._phase == "running" and (trouble := self._ride.news(self._moment())):
+            self._note("machine", trouble, shown=True)
+
     def _close_second(self) -> None:
-        watch, schedule, step = self._watch, self._schedule, self.cued
+        watch, schedule, step, meter = self._watch, self._schedule, self.cued, self._ride.meter
+        done, clock_s = self._measured(step), self.clock_s
         heard, self._heard = tuple(self._heard), []
         fresh_bpm, self._good_bpm = None if watch.is_misleading else self._good_bpm, None
         standing_bpm, bpm = watch.standing_bpm, watch.bpm
         hr = None if standing_bpm is None else round(standing_bpm)
-        watch.second(None if self._phase == "waiting" else step.met)
+        watch.second(None if self._phase == "waiting" else (done or step).met)
         if self._phase == "paused":
             if self.clock_s - self._active_s < COOLED_DOWN_S:
                 self._learner.second(None, fresh_bpm)
@@ -324,13 +371,18 @@ class Engine:
         if self._phase != "running":
             return
         workout, self._active_s = self._brief.workout, watch.clock_s
-        if workout.is_personal:
+        measured = meter.second(step, done, clock_s, bpm)
+        if done:
+            self._learner.measured_second(
+                done, fresh_bpm, teaches=watch.teaches and meter.has_moved
+            )
+        elif workout.is_personal:
             self._learner.second(step, fresh_bpm, teaches=watch.teaches)
-        self._kcal += workout.kcal_per_minute(step, self._brief.athlete.kg) / 60
+        self._kcal += workout.kcal_per_minute(done or step, self._brief.athlete.kg) / 60
         planned = self._course.plan.bpm_at(schedule.elapsed_s)
         label = self._teller.show(step, self._learner.heart).label
         cue = planned and round(planned, 1), step.activity, label, step.met, step.role
-        self._log.append(Sample(schedule.elapsed_s, hr, heard, *cue, self._kcal))
+        self._log.append(Sample(schedule.elapsed_s, hr, heard, *cue, self._kcal, measured))
         if ended := schedule.tick(step, bpm):
             watch.lift()
         if schedule.is_over:
@@ -349,7 +401,8 @@ class Engine:
         if watch.keep_to(schedule.in_hand.step, self.cued):  # as it was announced
             self._course.ask_afresh()
         may_hint = not self._wishes.notches and schedule.elapsed_s >= HINT_FROM_S
-        self._take_in(watch.minute(schedule.last_minute_met(), may_hint=may_hint))
+        met = schedule.last_minute_met()
+        self._take_in(watch.minute(met, self._ride.meter.as_done(met), may_hint=may_hint))
 
     def _react(self, *, is_heard: bool = True) -> None:
         """The cue obeys safety by itself. This brings the plan and the log into line with it."""

@@ -1,14 +1,27 @@
 """What a session gives out for the record."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from coach.spec.plan import Plan, Role
 from devices.gatt import Reading
+from devices.machines.ftms import Kind
 
 EventKind = Literal[
-    "command", "plan", "replan", "guard", "halt", "ease", "signal", "doubt", "break"
+    "command", "plan", "replan", "guard", "halt", "ease", "signal", "doubt", "break", "machine"
 ]
+
+
+class Measured(NamedTuple):
+    """One second on a machine. Each figure is None if the machine did not give it."""
+
+    machine: Kind
+    met: float | None
+    power_w: float | None
+    cadence_rpm: float | None
+    speed_kmh: float | None
+    distance_m: float | None  # so far
 
 
 class Sample(NamedTuple):
@@ -23,6 +36,12 @@ class Sample(NamedTuple):
     met: float
     role: Role
     kcal: float  # so far
+    measured: Measured | None = None
+
+    @property
+    def done_met(self) -> float:
+        """As measured, or else as cued."""
+        return (self.measured and self.measured.met) or self.met
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,3 +62,9 @@ class Event:
 
 
 Entry = Sample | PausedSample | Event
+
+
+def distance_m(samples: Sequence[Sample]) -> float:
+    """How far the session had gone by the last of these."""
+    so_far = (sample.measured.distance_m for sample in reversed(samples) if sample.measured)
+    return next(filter(None, so_far), 0.0)

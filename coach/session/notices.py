@@ -12,6 +12,7 @@ from coach.spec.timeline import cues, first_difference, since, until
 SOON_S = 120
 FELT_SHARE = 0.06  # a smaller change of effort shows in the cue, and needs no notice
 RUNNING_HIGH = "your heart rate is running higher than planned"
+_EFFORTS = ("Lighter", "Harder")
 
 
 class _Round(NamedTuple):
@@ -20,14 +21,15 @@ class _Round(NamedTuple):
     seconds: int
 
 
-def for_change(before: Timeline, plan: Plan, now_s: int) -> str | None:
+def for_change(before: Timeline, plan: Plan, now_s: int, *, is_steered: bool) -> str | None:
+    """`is_steered` says that the load goes by the pulse, so that the plan's efforts are no news."""
     if first_difference(before, plan.bouts, now_s) is None:
         return None
     if plan.status == "fallback":
         return reasons.SOLVER_FAILED
     coming = since(plan.bouts, now_s)
     found = itertools.chain(_in_the_work(before, plan, now_s), _in_hand(before, coming))
-    return next(found, None)
+    return next((words for words in found if not (is_steered and words.startswith(_EFFORTS))), None)
 
 
 def _in_the_work(before: Timeline, plan: Plan, now_s: int) -> Iterator[str]:

@@ -16,6 +16,14 @@ NOTHING_AFTER = "Nothing more is planned. Rest, or end the workout now"
 NO_WARM_UP = "No light exercise is left for you: warm up in your own way"
 NO_STATION = "Your stations are taken. Rest until one is free, or end the workout"
 
+LOAD_OFF_UNHEARD = "The load is off until your heart rate is back"
+LOAD_OFF_STALLED = "The load is off. Pedal faster than 55 rpm, and it comes back gently"
+CONTROL_LOST = "The coach no longer sets the bike. Set the watts yourself"
+TARGET_IGNORED = "The bike is not keeping to its target. Set the watts yourself"
+CANNOT_BE_SET = "The coach cannot set this bike. Set the watts yourself"
+BIKE_AWAY = "The bike is not answering. If it is too heavy, stop pedalling"
+MACHINE_MUTE = "The machine shows no work. Press Start on its console"
+
 
 def no_safe_work(ceiling: float, *, eased: bool) -> str:
     choices = f"Let your pulse fall, {'press Harder, ' * eased}or end the workout"

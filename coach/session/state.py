@@ -6,6 +6,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from coach.safety.alerts import Alert, Concern
 from coach.spec.plan import Role
+from devices.machines.ftms import Kind
 
 Phase = Literal["waiting", "running", "paused", "finished"]
 UNDER_WAY: tuple[Phase, ...] = ("running", "paused")
@@ -27,6 +28,7 @@ class Cue(Message):
     hint: str | None = Field(description="What to set, and how hard it should feel")
     rating: int | None = Field(None, description="How hard it is for this person, from 1 to 10")
     target_w: int | None = Field(None, description="Watts for this person, on a bike or rower")
+    target_kmh: float | None = Field(None, description="The speed to walk or run at")
 
 
 class Now(Cue):
@@ -38,6 +40,20 @@ class Now(Cue):
     hr_high: int
     round: int | None
     rounds: int | None
+
+
+class MachineState(Message):
+    """Each reading is null when it is stale or absent."""
+
+    power_w: int | None
+    cadence_rpm: float | None = Field(description="Turns, strokes or strides a minute")
+    speed_kmh: float | None
+    incline_pct: float | None
+    controlled: bool = Field(description="Whether the coach is setting its load")
+    name: str | None = None
+    kind: Kind | None = None
+    distance_m: int | None = Field(None, description="In this session")
+    note: str | None = Field(None, description="Why it is not being read or set as was asked")
 
 
 class State(Message):
@@ -58,6 +74,7 @@ class State(Message):
     concern: Concern | None = Field(None, description="Why the readings are not taken as they are")
     can_confirm: bool = Field(False, description="Whether `confirm` would be accepted")
     offers_end: bool = Field(False, description="There is no work to give, so offer `stop`")
+    machine: MachineState | None = Field(None, description="The one that this person has now")
 
 
 class Answer(Message):

@@ -161,6 +161,7 @@ def _describe(moment: Moment, step: Step, duration_s: int) -> dict[str, Any]:
         "hint": told.hint,
         "rating": told.rating,
         "target_w": told.watts,
+        "target_kmh": told.kmh,
     }
 
 

@@ -9,8 +9,9 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 
 from coach.system.stopping import in_background
-from devices.bluetooth import CROWDED_ADAPTER, BluetoothSource
+from devices.bluetooth import BluetoothSource
 from devices.gatt import Reading
+from devices.link import CROWDED_ADAPTER
 from devices.scanner import Scanner, Sighting, explain
 from devices.source import is_bluetooth, strap_key
 

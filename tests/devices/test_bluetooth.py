@@ -9,7 +9,8 @@ import pytest
 from bench.rig.processes import eventually
 from coach.straps.nearby import Nearby
 from coach.system.stopping import in_background
-from devices.bluetooth import BluetoothSource, Patience
+from devices.bluetooth import BluetoothSource
+from devices.link import Patience
 from devices.scanner import Scanner
 from sim.strap import encode
 

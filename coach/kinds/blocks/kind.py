@@ -31,6 +31,9 @@ class BlocksWorkout(BlocksSettings):
         part = self.part_of(step) if step else None
         return band_of(part.block, athlete, ceiling, notches) if part else None
 
+    def gives_power(self, step: Step) -> bool:
+        return bool((part := self.part_of(step)) and part.block.is_by_power)
+
     def outlook(self, seen: Seen, ceiling: float, band: Band | None) -> Outlook:
         prior, level, work_s, all_s = seen.heart.prior, 0.0, 0, 0
         for part in [part for part in self.parts if part.role == "work"] or self.parts:

@@ -170,6 +170,11 @@ class BlocksSettings(PersonalWorkout):
         """Whether a block that names no exercise may be this."""
         return exercise in (self.prefer or ()) or super().is_made_of(exercise)
 
+    def changes_to_keep_to(self, exercises: tuple[str, ...]) -> dict[str, Any]:
+        return {
+            "prefer": tuple(name for name in self.prefer or () if name in exercises) or exercises
+        }
+
     def is_made_of(self, exercise: str) -> bool:
         has_open = any(block.exercise is None for block in self.blocks)
         return exercise in self.named or (has_open and self.is_open_to(exercise))

@@ -15,6 +15,7 @@ from coach.spec.plan import Role, SetShape, Step
 from coach.spec.reading import Text
 
 METS = (1.5, 25)
+LIGHT_ENOUGH_MET = 2.6  # to warm up with
 
 
 class PersonalWorkout(Workout):
@@ -38,6 +39,18 @@ class PersonalWorkout(Workout):
     def is_still(self, settings: Mapping[str, Any]) -> bool:
         own = self.settings()
         return all(settings.get(key) == own[key] for key in self.defining_keys)
+
+    def on(self, station: str) -> Self:
+        names = tuple(n for n, e in self.catalogue.items() if e.station == station)
+        names = tuple(name for name in names if self.is_made_of(name))
+        if not names or (self.stations is not None and station not in self.stations):
+            return self
+        light = [name for name in names if self.catalogue[name].mets[0] <= LIGHT_ENOUGH_MET]
+        warmup_with = tuple(dict.fromkeys([*light, *self.warmup_with]))
+        return self.model_copy(update={"warmup_with": warmup_with} | self.changes_to_keep_to(names))
+
+    def changes_to_keep_to(self, exercises: tuple[str, ...]) -> dict[str, Any]:
+        return {}
 
     def is_made_of(self, exercise: str) -> bool:
         if self.exercises is None:

@@ -69,6 +69,15 @@ class SetsSettings(PersonalWorkout):
             "min_exercises": self.min_exercises and min(self.min_exercises, minutes // 15 or 1),
         }
 
+    def changes_to_keep_to(self, exercises: tuple[str, ...]) -> dict[str, Any]:
+        most_sets = max(self.sets_per_exercise, math.ceil(self.minutes / 5))
+        return {
+            "exercises": exercises,
+            "min_exercises": 1,
+            "sets_per_exercise": most_sets,
+            "max_exercise_minutes": self.minutes,
+        }
+
     @property
     def warmup(self) -> int:
         return self.warmup_minutes or min(5, self.minutes // 5)

@@ -1,0 +1,230 @@
+"""Everyday people on a simulated bike: python -m bench.riding [PEOPLE [FIRST_SEED]]
+
+`python -m bench.riding tune` searches the PI's gains, on other people than those who are scored.
+"""
+
+import itertools
+import math
+import statistics
+import sys
+from dataclasses import dataclass, field
+
+from bench.everyday import everyday
+from bench.report import in_parallel, table
+from coach import load_workout
+from coach.heart.steering import Steering
+from coach.planning.brief import Brief
+from coach.session.api import solve_in_place
+from coach.session.engine import Engine
+from coach.session.meter import Rig
+from coach.spec.catalogue import shipped_catalogue
+from devices.gatt import Reading
+from devices.source import Activity
+from sim.athletes import VirtualAthlete
+from sim.machine import SimulatedMachine
+from sim.riders import Rider
+
+WORKOUTS = ("zone2", "4x4")
+TUNING_SEEDS = range(1000, 1024)
+PI_GAINS = {"zone2": (1.5, 0.03), "4x4": (1.5, 0.03)}  # W for each bpm, and for each bpm-second
+LEAST_SCORED_S = 30
+LIGHTEST_MET = shipped_catalogue()["stationary_bike"].mets[0]
+
+
+class Blind(Steering):
+    """Has the plan's first load, the limit and the ceiling as the coach has, but no forecast."""
+
+    def __init__(self, riding: "Riding") -> None:
+        super().__init__()
+        self._riding, self._bike = riding, shipped_catalogue()["stationary_bike"]
+
+    def trimmed(self, heart, exercise, met, bpm):
+        kg, engine = self._riding.who.athlete.kg, self._riding.engine
+        more_w = self.more_w(bpm - engine.bpm, engine.elapsed_s)
+        return self._bike.met_at(self._bike.setting_at(met, kg) + more_w, kg)
+
+
+class Stepper(Blind):
+    """Its 5 W are spread over two seconds, since the coach bounds how fast a load may move."""
+
+    _step_w = 0.0
+
+    def more_w(self, short_bpm, t_s):
+        if t_s % 10 == 0:
+            self._step_w = math.copysign(2.5, short_bpm) * (abs(short_bpm) > 2)
+        return self._step_w * (t_s % 10 < 2)
+
+
+class PI(Blind):
+    def __init__(self, riding, gains):
+        super().__init__(riding)
+        self._gains, self._last = gains, (-9, 0.0)
+        self._owed_w = 0.0
+
+    def more_w(self, short_bpm, t_s):
+        then_s, before = self._last
+        goes_on = then_s == t_s - 1
+        short = before + (short_bpm - before) / 5 if goes_on else short_bpm
+        self._last = (t_s, short)
+        # At the start the plan's load stands for the integral, and the error adds to it.
+        owed_w = self._owed_w if goes_on else 0.0
+        owed_w += self._gains[0] * (short - before * goes_on) + self._gains[1] * short
+        paid_w = min(max(owed_w, -4), 2)
+        self._owed_w = owed_w - paid_w
+        return paid_w
+
+
+class Riding:
+    """One person's session on a machine, a second at a time."""
+
+    def __init__(self, who, workout, *, control, kind="bike", faults=(), at_s=600, liar=None):
+        self.who, self.liar, self.heart = who, liar, VirtualAthlete(who.body)
+        self.engine = Engine(Brief(who.athlete.having((kind,)), workout.on(kind)))
+        rider = Rider(who.athlete.kg, who.body.seed)
+        self.machine = SimulatedMachine("sim", kind, rider, faults, at_s)
+        self.machine.on_reading = self.engine.measure
+        self.machine.allow(control)
+        self.sensor = lambda bpm: round(liar.reads(bpm) if liar else bpm)
+        self.log, self.state = [], self.engine.state(0)
+        self.second()
+        self.command("start")
+
+    def command(self, name):
+        answer = self.engine.command(name)
+        self._settle()
+        return answer
+
+    def second(self):
+        engine, state, now = self.engine, self.state, self.state.now
+        engine.advance()
+        told = Activity("rest", 1.3, None)
+        if state.phase == "running":
+            setting = now.station, now.target_w, now.target_kmh, state.machine.controlled
+            told = Activity(now.id, now.met, engine.elapsed_s, *setting)
+            self.machine.under_band = now.role == "work" and (state.hr or 999) < now.hr_low
+        self.done = self.machine.on_second(told)
+        self.bpm = self.heart.step(self.done.id, self.done.met)
+        if (reading := self.sensor(self.bpm)) is not None:
+            engine.hear(Reading(reading))
+        return self._settle()
+
+    def _settle(self):
+        engine, machine = self.engine, self.machine
+        engine.use(Rig(machine.name, machine.kind, machine.grip))
+        solve_in_place(engine)
+        machine.aim(engine.load)
+        self.log += engine.take_log()
+        self.state = engine.state(0)
+        return self.state
+
+
+@dataclass
+class Result:
+    reached_s: list[float] = field(default_factory=list)  # of each bout; infinite if never
+    misses: list[float] = field(default_factory=list)  # from then to its end
+    changes_w: list[float] = field(default_factory=list)  # of the target, over ten seconds
+    above_s: int = 0
+    free_misses: list[float] = field(default_factory=list)  # while the load had room to move
+    guard_stops: int = 0
+    eased: int = 0
+    work: float = 0.0
+    troubles: int = 0
+
+    @property
+    def rms(self):
+        enough = len(self.misses) >= LEAST_SCORED_S
+        return math.sqrt(statistics.fmean(m * m for m in self.misses)) if enough else None
+
+
+def ride(job):
+    """The true pulse is scored, against the middle of the band on the screen."""
+    seed, workout, way, gains = job
+    riding = Riding(everyday(seed), load_workout(workout), control=way != "by hand")
+    trim, result, bouts = riding.engine._ride.loader.trim, Result(), []  # noqa: SLF001
+    if way in ("steps", "PI"):
+        trim.steering = Stepper(riding) if way == "steps" else PI(riding, gains)
+    before = None
+    while now := riding.state.now:
+        most_met = riding.engine.limit.for_cue(riding.engine.cued)
+        is_free = LIGHTEST_MET < (trim.met if trim.step else now.met) < most_met
+        riding.second()
+        is_bout = now.role == "work" and now.station == "bike"
+        if is_bout:
+            bouts += [[]] * (not before)
+            bouts[-1].append((riding.bpm, now, is_free))
+        before = is_bout
+        result.above_s += riding.bpm > riding.state.hr_ceiling
+        result.work += (riding.done.met - 1.3) / 60
+    for bout in bouts:
+        inside = (t for t, (bpm, now, _) in enumerate(bout) if bpm >= now.hr_low)
+        result.reached_s.append(next(inside, math.inf))
+        kept = bout[min(result.reached_s[-1], len(bout)) :]
+        misses = [(bpm - (now.hr_low + now.hr_high) / 2, is_free) for bpm, now, is_free in kept]
+        result.misses += [miss for miss, _ in misses]
+        result.free_misses += [miss for miss, is_free in misses if is_free]
+        targets = [now.target_w for _, now, _ in kept[::10]]
+        result.changes_w += [abs(a - b) for a, b in itertools.pairwise(targets)]
+    kinds = [getattr(entry, "kind", None) for entry in riding.log]
+    result.guard_stops, result.troubles = (
+        kinds.count("guard"),
+        kinds.count("machine") + kinds.count("doubt"),
+    )
+    result.eased = kinds.count("ease")
+    return result
+
+
+def row(results):
+    reached = [s for r in results for s in r.reached_s]
+    rms = [r.rms for r in results if r.rms is not None]
+    return (
+        f"{statistics.median(reached):.0f}",
+        f"{sum(map(math.isinf, reached)) / len(reached):.0%}",
+        f"{statistics.median(rms):.1f}",
+        f"{math.sqrt(statistics.fmean(m * m for r in results for m in r.misses)):.1f}",
+        f"{math.sqrt(statistics.fmean(m * m for r in results for m in r.free_misses)):.1f}",
+        f"{statistics.fmean(c for r in results for c in r.changes_w):.1f}",
+        f"{statistics.fmean(r.above_s for r in results):.2f}",
+        sum(r.guard_stops for r in results),
+        sum(r.eased for r in results),
+        f"{statistics.fmean(r.work for r in results):.0f}",
+        sum(r.troubles > 0 for r in results),
+    )
+
+
+HEADER = (
+    *("Median s to the band", "Bouts that never reach it", "RMS bpm: median", "pooled"),
+    *(
+        "pooled, off the limits",
+        "W moved in 10 s",
+        "Mean s above",
+        "Guard stops",
+        "Ease-offs",
+        "Work",
+        "False alarms",
+    ),
+)
+
+
+def report(seeds, ways=("forecast", "PI", "steps", "by hand")):
+    rows = []
+    for workout, way in itertools.product(WORKOUTS, ways):
+        jobs = [(seed, workout, way, PI_GAINS[workout]) for seed in seeds]
+        rows.append((f"`{workout}`", way, *row(in_parallel(ride, jobs))))
+    table(("Workout", "The load", *HEADER), rows)
+
+
+def tune():
+    rows = []
+    grid = itertools.product((1, 2, 3.5, 6), (0.01, 0.025, 0.05))
+    for gains, workout in itertools.product(grid, WORKOUTS):
+        jobs = [(seed, workout, "PI", gains) for seed in TUNING_SEEDS]
+        rows.append((workout, gains, *row(in_parallel(ride, jobs))))
+    table(("Workout", "Gains", *HEADER), sorted(rows))
+
+
+if __name__ == "__main__":
+    if sys.argv[1:] == ["tune"]:
+        tune()
+    else:
+        people, first = map(int, [*sys.argv[1:], *["100", "0"][len(sys.argv) - 1 :]])
+        report(range(first, first + people))

@@ -1,0 +1,47 @@
+"""Whether a rider can turn a set load, and whether the bike really has it."""
+
+from collections import deque
+
+from devices.machines.gauges import Shown
+
+# At fixed watts, the slower the pedals turn the heavier they get.
+STALLS_RPM, TURNS_RPM, TURNS_S = 50, 55, 2
+FOLLOWS_WITHIN_S, IGNORED_S = 6, 15
+OFF_SHARE, OFF_W = 0.2, 15
+DRAG_W = 80  # many trainers cannot go lower than this at an ordinary cadence
+
+
+class Pedalling:
+    def __init__(self) -> None:
+        self.is_stalled = False
+        self.is_ignored = False  # until the rider asks again
+        self._turning_s = self._off_s = 0
+        self._targets: deque[float] = deque(maxlen=FOLLOWS_WITHIN_S)
+
+    def hear(self, shown: Shown) -> None:
+        if _is_under(shown, STALLS_RPM):
+            self.is_stalled, self._turning_s = True, 0
+
+    def second(self, shown: Shown, set_w: float | None) -> None:
+        """`set_w` is what the bike was told for this second, if it was told anything."""
+        self.hear(shown)
+        self._turning_s = 0 if _is_under(shown, TURNS_RPM) else self._turning_s + 1
+        self.is_stalled &= self._turning_s < TURNS_S
+        if set_w is None or shown.power_w is None or self.is_stalled:
+            self._targets.clear()
+            return
+        self._targets.append(set_w)
+        if len(self._targets) == FOLLOWS_WITHIN_S:
+            least, most = min(self._targets), max(self._targets)
+            is_under = shown.power_w < least - max(OFF_SHARE * least, OFF_W)
+            is_over = shown.power_w > max(most + max(OFF_SHARE * most, OFF_W), DRAG_W)
+            self._off_s = self._off_s + 1 if is_under or is_over else max(self._off_s - 1, 0)
+            self.is_ignored |= self._off_s >= IGNORED_S
+
+    def try_again(self) -> None:
+        self.is_ignored, self._off_s = False, 0
+
+
+def _is_under(shown: Shown, rpm: int) -> bool:
+    """With no cadence to go by, only a standstill shows."""
+    return shown.power_w == 0 if shown.cadence_rpm is None else shown.cadence_rpm < rpm

@@ -1,0 +1,80 @@
+"""A person on a machine, and a bike that takes a while to find its load."""
+
+import math
+import random
+from dataclasses import dataclass
+
+from sim.habits import Follower, Habits
+
+STANDING_MET, ML_PER_MET = 1.3, 3.5
+SPINS_UP_S = 2.0
+GRINDS_UNDER_RPM = 60  # at fixed watts a slower rider slows further
+HALTS_UNDER_RPM = 15
+
+
+def met_of_watts(watts: float, kg: float) -> float:
+    """ACSM's equation for leg cycling."""
+    return (10.8 * watts / kg + 7) / ML_PER_MET
+
+
+def watts_of_met(met: float, kg: float) -> float:
+    return max(met * ML_PER_MET - 7, 0) * kg / 10.8
+
+
+def met_of_speed(kmh: float) -> float:
+    return 1 + (0.2 if kmh >= 7 else 0.1) * kmh / 0.06 / ML_PER_MET
+
+
+@dataclass
+class Bike:
+    """With a target it holds those watts at any cadence; without, the rider's lever sets them."""
+
+    lag_s: float = 3.0
+    reads_share: float = 1.0  # of the true power
+    drag_w: float = 20.0  # at 85 rpm, with no load at all
+    obeys: bool = True
+    target_w: float | None = None
+    load_w: float = 0.0
+
+    @classmethod
+    def draw(cls, seed: int) -> "Bike":
+        rng = random.Random(f"bike {seed}")
+        return cls(rng.uniform(1.5, 5), rng.uniform(0.9, 1.1), rng.uniform(10, 35))
+
+    @property
+    def is_set(self) -> bool:
+        return self.obeys and self.target_w is not None
+
+    def turn(self, rpm: float, lever_w: float) -> float:
+        """A second at this cadence. Gives the watts as the bike counts them."""
+        wanted_w = self.target_w or 0.0 if self.is_set else lever_w
+        self.load_w += (wanted_w - self.load_w) * (1 - math.exp(-1 / self.lag_s))
+        return max(self.load_w, self.drag_w * rpm / 85) if rpm >= HALTS_UNDER_RPM else 0.0
+
+
+class Rider:
+    def __init__(self, kg: float, seed: int = 0, bike: Bike | None = None) -> None:
+        self.kg, self.bike = kg, bike or Bike.draw(seed)
+        self.rpm = self.watts = 0.0
+        self.minds_the_lever, self._lever_w = True, 40.0
+        self.falters_s = 0  # for how much longer the legs are giving out
+        self._rng = random.Random(f"rider {seed}")
+        self._liked_rpm = self._rng.uniform(68, 95)
+        self._follower = Follower(Habits.draw(seed), seed)
+
+    def second(self, activity: str, told_w: float | None, *, under_band: bool = False) -> float:
+        """Ride at what the screen says, or with None sit still. Gives the work, in MET."""
+        rng, bike = self._rng, self.bike
+        told_met = met_of_watts(told_w or 0, self.kg)
+        cue = "rest" if told_w is None else activity
+        own_met = self._follower.does(cue, told_met, under_band=under_band)
+        self._lever_w = watts_of_met(own_met, self.kg) if self.minds_the_lever else self._lever_w
+        wanted_rpm = 0.0 if told_w is None else 45.0 if self.falters_s else self._liked_rpm
+        self.falters_s = max(self.falters_s - 1, 0)
+        is_heavy = bike.is_set and bike.load_w > 3 * bike.drag_w
+        if is_heavy and HALTS_UNDER_RPM < self.rpm < GRINDS_UNDER_RPM and self.falters_s:
+            wanted_rpm = 0.0
+        self.rpm += (wanted_rpm - self.rpm) / SPINS_UP_S + rng.gauss(0, 1.2) * bool(wanted_rpm)
+        self.rpm = self.rpm if self.rpm >= 5 else 0.0
+        self.watts = max(bike.turn(self.rpm, self._lever_w) * rng.gauss(1, 0.03), 0)
+        return met_of_watts(self.watts / bike.reads_share, self.kg) if self.watts else STANDING_MET
