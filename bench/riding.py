@@ -14,6 +14,7 @@ from bench.report import in_parallel, table
 from coach import load_workout
 from coach.heart.steering import Steering
 from coach.planning.brief import Brief
+from coach.room.seat import as_shown
 from coach.session.api import solve_in_place
 from coach.session.engine import Engine
 from coach.session.meter import Rig
@@ -84,7 +85,7 @@ class Riding:
         self.machine = SimulatedMachine("sim", kind, rider, faults, at_s)
         self.machine.on_reading = self.engine.measure
         self.machine.allow(control)
-        self.sensor = lambda bpm: round(liar.reads(bpm) if liar else bpm)
+        self.sensor = round
         self.log, self.state = [], self.engine.state(0)
         self.second()
         self.command("start")
@@ -99,12 +100,13 @@ class Riding:
         engine.advance()
         told = Activity("rest", 1.3, None)
         if state.phase == "running":
-            setting = now.station, now.target_w, now.target_kmh, state.machine.controlled
-            told = Activity(now.id, now.met, engine.elapsed_s, *setting)
+            told = as_shown(state, self.who.athlete.kg)
             self.machine.under_band = now.role == "work" and (state.hr or 999) < now.hr_low
         self.done = self.machine.on_second(told)
         self.bpm = self.heart.step(self.done.id, self.done.met)
-        if (reading := self.sensor(self.bpm)) is not None:
+        if (
+            reading := self.sensor(self.liar.reads(self.bpm) if self.liar else self.bpm)
+        ) is not None:
             engine.hear(Reading(reading))
         return self._settle()
 

@@ -25,6 +25,7 @@ class Activity:
     station: str | None = None
     target_w: float | None = None
     target_kmh: float | None = None
+    kg: float = 75.0
     is_set: bool = False  # the screen says that the coach sets the load
 
 

@@ -1,6 +1,6 @@
 """A stand-in for BlueZ on a private D-Bus, so that unmodified bleak runs with no radio.
 
-Straps advertise as slowly as cheap real ones. It models no radio and no pairing,
+Devices advertise as slowly as cheap real ones. It models no radio and no pairing,
 and never touches the machine's own bus.
 """
 
@@ -10,7 +10,7 @@ import random
 import time
 from collections.abc import AsyncIterator, Coroutine
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from dbus_fast import DBusError, Message, MessageType, Variant
 from dbus_fast.aio import MessageBus
@@ -56,7 +56,7 @@ class FakeBluez:
     def __init__(self, address: str, adapters: int = 1, links_per_adapter: int = 100) -> None:
         self.links_per_adapter = links_per_adapter
         self.objects: dict[str, tuple[str, dict[str, Variant]]] = {}
-        self.straps: dict[str, FakeStrap] = {}
+        self.devices: dict[str, FakeDevice] = {}
         self._address = address
         self._adapters = adapters
         self._scanning: set[tuple[str | None, str]] = set()  # one discovery a client and adapter
@@ -81,16 +81,14 @@ class FakeBluez:
             task.cancel()
         self.objects.clear()
         self._scanning.clear()
-        for strap in self.straps.values():
-            strap.forget_link()
+        for device in self.devices.values():
+            device.forget_link()
         self._bus.disconnect()
         with contextlib.suppress(Exception):
             await self._bus.wait_for_disconnect()
 
     def add_strap(self, address: str, name: str, adapter: str = "hci0") -> "FakeStrap":
-        strap = FakeStrap(self, f"/org/bluez/{adapter}", address, name)
-        self.straps[strap.path] = strap
-        return strap
+        return FakeStrap(self, address, name, adapter)
 
     def add(self, path: str, interface: str, **properties: Variant) -> None:
         self.objects[path] = (interface, properties)
@@ -117,9 +115,9 @@ class FakeBluez:
         while True:
             await asyncio.sleep(0.05)
             listening = {adapter for _, adapter in self._scanning}
-            for strap in self.straps.values():
-                if strap.is_due() and strap.adapter in listening:
-                    strap.advertise()
+            for device in self.devices.values():
+                if device.is_due() and device.adapter in listening:
+                    device.advertise()
 
     def _on_message(self, message: Message) -> bool:
         if message.message_type is MessageType.METHOD_CALL:
@@ -153,14 +151,30 @@ class FakeBluez:
             case "ReadValue":
                 return "ay", [self.objects[call.path][1]["Value"].value]
             case member:
-                await self.straps["/".join(call.path.split("/")[:5])].handle(member)
+                await self.devices["/".join(call.path.split("/")[:5])].handle(
+                    member, call.path, call.body
+                )
         return None
 
 
-class FakeStrap:
-    def __init__(self, bluez: FakeBluez, adapter: str, address: str, name: str) -> None:
-        self.adapter, self.address, self.name = adapter, address, name
-        self.path = f"{adapter}/dev_{address.replace(':', '_')}"
+class Characteristic(NamedTuple):
+    service: str
+    flags: tuple[str, ...]
+    value: bytes = b""
+
+
+class FakeDevice:
+    """It takes one connection."""
+
+    def __init__(self, bluez: FakeBluez, address: str, name: str, adapter: str = "hci0") -> None:
+        self.adapter, self.address, self.name = f"/org/bluez/{adapter}", address, name
+        self.path = f"{self.adapter}/dev_{address.replace(':', '_')}"
+        self.characteristics: dict[str, Characteristic] = {}
+        self.advertised: list[str] = []
+        self.service_data: dict[str, bytes] = {}
+        self.notifying: set[str] = set()
+        self._paths: dict[str, str] = {}
+        bluez.devices[self.path] = self
         self.in_range, self.connected = True, False
         self.subscribed = asyncio.Event()
         self._bluez = bluez
@@ -176,9 +190,12 @@ class FakeStrap:
         self._advertised_at = time.monotonic() if due else self._advertised_at
         return due
 
-    def notify(self, packet: bytes) -> None:
-        if self.subscribed.is_set():
-            self._bluez.change(f"{self.path}/service000e/char000f", Value=Variant("ay", packet))
+    def send(self, characteristic: str, packet: bytes) -> None:
+        if self.subscribed.is_set() and characteristic in self.notifying:
+            self._bluez.change(self._paths[characteristic], Value=Variant("ay", packet))
+
+    def written(self, characteristic: str, value: bytes) -> None:
+        raise DBusError("org.bluez.Error.NotPermitted", "Write not permitted")
 
     def disconnect(self) -> None:
         was_connected = self.connected
@@ -191,9 +208,10 @@ class FakeStrap:
     def forget_link(self) -> None:
         self._attempt, self.connected = None, False
         self.subscribed.clear()
+        self.notifying.clear()
 
     def advertise(self) -> None:
-        if not self.in_range or self.connected:  # a one-link strap is invisible while connected
+        if not self.in_range or self.connected:  # it is invisible while connected
             return
         self._rssi = -121 - self._rssi
         if self.path in self._bluez.objects:
@@ -206,14 +224,18 @@ class FakeStrap:
             Alias=Variant("s", self.name),
             Name=Variant("s", self.name),
             Adapter=Variant("o", self.adapter),
-            UUIDs=Variant("as", [gatt.HEART_RATE_SERVICE]),
+            UUIDs=Variant("as", self.advertised),
+            ServiceData=Variant(
+                "a{sv}", {k: Variant("ay", v) for k, v in self.service_data.items()}
+            ),
             RSSI=Variant("n", self._rssi),
             Connected=NO,
             Paired=NO,
             ServicesResolved=NO,
         )
 
-    async def handle(self, member: str | None) -> None:
+    async def handle(self, member: str | None, path: str = "", body: Any = ()) -> None:
+        uuid = next((uuid for uuid, its in self._paths.items() if its == path), "")
         match member:
             case "Connect":
                 await self._connect()
@@ -222,21 +244,24 @@ class FakeStrap:
             case "StartNotify":
                 if not self.connected:
                     raise DBusError(FAILED, "Not connected")
+                self.notifying.add(uuid)
                 self.subscribed.set()
             case "StopNotify":
-                self.subscribed.clear()
+                self.notifying.discard(uuid)
+            case "WriteValue":
+                self.written(uuid, bytes(body[0]))
             case _:
                 raise DBusError("org.freedesktop.DBus.Error.UnknownMethod", str(member))
 
     async def _connect(self) -> None:
-        straps = self._bluez.straps.values()
-        links = sum(strap.connected and strap.adapter == self.adapter for strap in straps)
+        devices = self._bluez.devices.values()
+        links = sum(device.connected and device.adapter == self.adapter for device in devices)
         if links >= self._bluez.links_per_adapter:
             raise DBusError(FAILED, "le-connection-concurrent-connection-limit")
         if self._attempt:
             raise DBusError("org.bluez.Error.InProgress", "In Progress")
         self._attempt = attempt = object()
-        while True:  # stays pending while the strap is away
+        while True:  # stays pending while it is away
             await asyncio.sleep(0.01)
             if self._attempt is not attempt:
                 raise DBusError(FAILED, "cancelled")
@@ -249,20 +274,34 @@ class FakeStrap:
     def _resolve_services(self) -> None:
         if not self.connected:
             return
-        for handle, service, characteristic, flag, value in (
-            (0x0E, gatt.HEART_RATE_SERVICE, gatt.HEART_RATE_MEASUREMENT, "notify", b""),
-            (0x20, gatt.BATTERY_SERVICE, gatt.BATTERY_LEVEL, "read", bytes([85])),
-        ):
-            path = f"{self.path}/service{handle:04x}"  # bleak slices out these four digits
+        services = list(dict.fromkeys(each.service for each in self.characteristics.values()))
+        for number, service in enumerate(services, 1):
+            path = f"{self.path}/service{32 * number:04x}"  # bleak slices out these four digits
             self._bluez.add(
                 path, SERVICE, UUID=Variant("s", service), Device=Variant("o", self.path)
             )
-            self._bluez.add(
-                f"{path}/char{handle + 1:04x}",
-                CHARACTERISTIC,
-                UUID=Variant("s", characteristic),
-                Service=Variant("o", path),
-                Flags=Variant("as", [flag]),
-                Value=Variant("ay", value),
-            )
-        self._bluez.change(self.path, ServicesResolved=YES)
+            own = {uuid: c for uuid, c in self.characteristics.items() if c.service == service}
+            for handle, (uuid, (_, flags, value)) in enumerate(own.items(), 32 * number + 1):
+                self._paths[uuid] = f"{path}/char{handle:04x}"
+                self._bluez.add(
+                    self._paths[uuid],
+                    CHARACTERISTIC,
+                    UUID=Variant("s", uuid),
+                    Service=Variant("o", path),
+                    Flags=Variant("as", list(flags)),
+                    Value=Variant("ay", value),
+                )
+        self._bluez.change(self.path, UUIDs=Variant("as", services), ServicesResolved=YES)
+
+
+class FakeStrap(FakeDevice):
+    def __init__(self, bluez: FakeBluez, address: str, name: str, adapter: str = "hci0") -> None:
+        super().__init__(bluez, address, name, adapter)
+        self.advertised = [gatt.HEART_RATE_SERVICE]
+        self.characteristics = {
+            gatt.HEART_RATE_MEASUREMENT: Characteristic(gatt.HEART_RATE_SERVICE, ("notify",)),
+            gatt.BATTERY_LEVEL: Characteristic(gatt.BATTERY_SERVICE, ("read",), bytes([85])),
+        }
+
+    def notify(self, packet: bytes) -> None:
+        self.send(gatt.HEART_RATE_MEASUREMENT, packet)

@@ -85,7 +85,7 @@ class SimulatedMachine(Machine):
         return replace(activity, met=met) if is_on else activity
 
     def _ride(self, activity: Activity, is_on: bool) -> float:
-        rider = self.rider
+        rider, self.rider.kg = self.rider, activity.kg
         told_w = (
             watts_of_met(activity.met, rider.kg) if activity.target_w is None else activity.target_w
         )

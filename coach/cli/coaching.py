@@ -46,6 +46,8 @@ def run(
     room: Annotated[
         str | None, Option(metavar="NAME", help="This daemon's name on a shared broker.")
     ] = None,
+    machine: flags.Machine = None,
+    control: flags.Control = False,
 ) -> None:
     """Coach the people kept in the data folder, or those whose files are given."""
     from dataclasses import replace
@@ -60,6 +62,8 @@ def run(
         _options(workout, minutes, equipment, catalogue, gym, speed, broker, screens),
         athlete_paths=given or [people_folder(screens.data_folder)],
         strap=strap,
+        machine=machine,
+        control=control,
         together=together,
         mqtt_port=mqtt_port,
         mqtt_host=listen if mqtt_lan else None,
@@ -82,19 +86,26 @@ def demo(
     gym: flags.Gym = None,
     together: flags.Together = False,
     once: flags.Once = False,
-    speed: flags.Speed = DEMO_SPEED,
+    speed: Annotated[
+        float | None,
+        Option(metavar="N", help="Run the clock N times as fast; 60, or 1 with a real machine."),
+    ] = None,
     broker: flags.Broker = None,
     mqtt_port: flags.MqttPort = None,
     http_port: flags.HttpPort = None,
     lan: flags.Lan = False,
     listen: flags.Listen = EVERYWHERE,
     browser: Annotated[bool, Option(help="Open the display.")] = True,
+    machine: flags.Machine = None,
+    control: flags.Control = False,
 ) -> None:
     """A whole workout with a simulated athlete, sped up."""
     from dataclasses import replace
 
     from coach.daemon.demo import EXAMPLE_GYM, demo_athletes
 
+    if speed is None:
+        speed = DEMO_SPEED if (machine or "sim").partition(":")[0] == "sim" else 1
     watched = sys.stdout.isatty() and not once
     # With no desktop, `webbrowser` would take over the terminal with a text browser.
     desktop = sys.platform != "linux" or bool(
@@ -106,6 +117,8 @@ def demo(
         _options(workout, minutes, equipment, None, gym, speed, broker, screens),
         built_in_athletes=demo_athletes(size),
         strap=strap,
+        machine=machine,
+        control=control,
         together=together,
         mqtt_port=mqtt_port,
         starts_itself=True,
@@ -141,16 +154,23 @@ def gateway(
         list[str], Option("--strap", metavar="ID=STRAP", help="A strap, with no athlete file.")
     ] = [],  # noqa: B006
     adapter: flags.Adapter = None,
+    machines: Annotated[
+        list[str],
+        Option(
+            "--machine", metavar="LABEL=NAME", help="A gym's machine, or with an id a person's."
+        ),
+    ] = [],  # noqa: B006
 ) -> None:
-    """Publish the readings of nearby straps, for a daemon run with --strap mqtt."""
+    """Publish the readings of nearby straps and machines, for --strap mqtt and --machine mqtt."""
     import asyncio
 
-    from coach.gateway.serve import relay, sources_for
+    from coach.gateway.serve import relay
+    from coach.gateway.wanted import devices_for
     from coach.mqtt.address import parse_broker
 
     address = parse_broker(broker)
     paths = list(map(flags.athlete_path, [*athletes, *map(Path, context.args)]))
-    asyncio.run(relay(sources_for(paths, straps, adapter), address))
+    asyncio.run(relay(devices_for(paths, straps, machines, adapter), address))
 
 
 def schema(

@@ -12,8 +12,9 @@ def doctor(
     broker: flags.Broker = None,
     mqtt_port: flags.MqttPort = None,
     http_port: flags.HttpPort = None,
+    machine: flags.Machine = None,
 ) -> None:
-    """Check Bluetooth, the strap, the broker, ports, the data folder and the solver."""
+    """Check Bluetooth, the strap and machine, the broker, ports, the data folder and solver."""
     import asyncio
     import logging
 
@@ -25,7 +26,8 @@ def doctor(
 
     async def report() -> bool:
         healthy = True
-        async for part, fine, words in checkup(person, strap, address, mqtt_port, http_port):
+        checks = checkup(person, strap, machine, address, mqtt_port, http_port)
+        async for part, fine, words in checks:
             print(printable(f"{'ok  ' if fine else 'FAIL'}  {part:<12} {words}"), flush=True)
             healthy &= fine
         return healthy

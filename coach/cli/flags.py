@@ -33,6 +33,10 @@ Strap = Annotated[
     str | None,
     Option(metavar="STRAP", help="A Bluetooth name or address, sim, replay:FILE or mqtt."),
 ]
+Machine = Annotated[
+    str | None, Option(metavar="NAME", help="A machine's Bluetooth name or address, sim or mqtt.")
+]
+Control = Annotated[bool, Option("--control", help="Set a bike's load, and not only read it.")]
 Adapter = Annotated[str | None, Option(metavar="NAME", help="A Bluetooth adapter, such as hci1.")]
 Broker = Annotated[
     str | None, Option(metavar="URL", help="mqtt[s]://HOST:PORT, in place of the embedded broker.")

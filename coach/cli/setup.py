@@ -16,25 +16,27 @@ if TYPE_CHECKING:
     from devices.scanner import Sighting
 
 SCAN_S = 5.0
+SCAN_KEYS = ("name", "address", "rssi_dbm", "kind")
 
 
 def scan(
     seconds: Annotated[float, Option(min=0.1, max=300)] = SCAN_S,
-    everything: Annotated[bool, Option("--all", help="List every device, strap or not.")] = False,
+    everything: Annotated[bool, Option("--all", help="List every other device too.")] = False,
     adapter: flags.Adapter = None,
     as_json: flags.Json = False,
 ) -> None:
-    """List the heart-rate straps nearby."""
+    """List the heart-rate straps, machines and power meters nearby."""
     from devices.scanner import WHY_NOT_FOUND
 
     found = survey(seconds, adapter, everything=everything)
     if as_json:
-        print(json.dumps([vars(sighting) for sighting in found]))
+        print(json.dumps([{key: getattr(each, key) for key in SCAN_KEYS} for each in found]))
     elif found:
         print("\n".join(map(_line, found)))
     if not found:
         raise CannotError(
-            f"No strap was found. {WHY_NOT_FOUND} `coach scan --all` lists everything."
+            f"No strap was found, and no machine. {WHY_NOT_FOUND} "
+            "`coach scan --all` lists everything."
         )
 
 
@@ -54,6 +56,7 @@ def init(
     strap: flags.Strap = None,
     equipment: flags.Equipment = None,
     force: Annotated[bool, Option("--force", help="Replace the file if it exists.")] = False,
+    machine: flags.Machine = None,
 ) -> None:
     """Write an athlete file, from questions or from flags."""
     import tomlkit
@@ -80,6 +83,7 @@ def init(
         answers |= {"medical_caution": medical or None}
         validate(Profile, _given(answers), "coach init")
         answers["strap"] = strap or (_choose_strap() if asks else None)
+        answers["machine"] = machine
         if asks and equipment is None:
             answers["equipment"] = interview.ask_about_equipment()
     except typer.Abort:
@@ -111,7 +115,8 @@ def survey(seconds: float, adapter: str | None, *, everything: bool = False) -> 
 
 def _line(sighting: "Sighting") -> str:
     signal = "connected here" if sighting.rssi_dbm is None else f"{sighting.rssi_dbm} dBm"
-    return printable(f"{sighting.name or '(no name)':<28} {sighting.address}  {signal}")
+    name = sighting.name or "(no name)"
+    return printable(f"{name:<28} {sighting.address}  {signal:<14} {sighting.kind or ''}").rstrip()
 
 
 def _given(answers: dict[str, Any]) -> dict[str, Any]:
@@ -121,7 +126,7 @@ def _given(answers: dict[str, Any]) -> dict[str, Any]:
 def _choose_strap() -> str | None:
     print("Put your strap on. Looking for it...")
     try:
-        found = survey(SCAN_S, None)
+        found = [sighting for sighting in survey(SCAN_S, None) if sighting.is_strap]
     except CannotError as error:
         print(error)
         return None

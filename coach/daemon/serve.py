@@ -96,6 +96,8 @@ async def serve(options: Options) -> None:
         if not room.everyone:
             phone = "" if options.display.host else " For a phone, start again with --lan."
             output.show(f"Nobody is set up yet: open the display.{phone}")
+        if options.control and not (options.sets_up or roster.machines.has_any):
+            log.warning("--control: there is no bike to set. Name one with --machine.")
         if options.opens_browser:
             threading.Thread(target=webbrowser.open, args=[display.url], daemon=True).start()
         if broker:

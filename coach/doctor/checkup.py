@@ -5,6 +5,7 @@ import contextlib
 import secrets
 import shutil
 from collections.abc import AsyncIterator, Awaitable, Callable
+from functools import partial
 
 from coach.kinds.files import load_workout
 from coach.mqtt import topics
@@ -15,21 +16,35 @@ from coach.planning.brief import request_for
 from coach.records.database import FILE_NAME, data_folder, explained, open_database, transaction
 from coach.room.pool import MAKE_PLAN, WATCHDOG_S
 from coach.spec.athlete import Athlete, example_athlete
+from coach.spec.catalogue import NO_RADIO
+from coach.straps.machines import make_machine
 from coach.straps.sources import Straps
 from coach.system import ports
 from coach.system.errors import CannotError, InputError
 from coach.system.stopping import in_background
 from coach.system.worker import Worker, WorkerError
+from devices.machines.ftms import Values
+from devices.machines.gauges import Gauges
 from devices.scanner import Scanner, explain
 from devices.source import Activity, is_bluetooth
 
 SCAN_S, STRAP_S, BROKER_S = 3, 30, 5
 LEAST_FREE_MB = 50
+PACKETS_OF_A_RECORD = 3
+NO_BLUETOOTH = "Bluetooth is not"
+MEASURES = {
+    "power_w": "power",
+    "cadence_rpm": "cadence",
+    "speed_kmh": "speed",
+    "incline_pct": "incline",
+    "distance_m": "distance",
+}
 
 
 async def checkup(
     athlete: Athlete | None,
     strap: str | None,
+    machine: str | None,
     broker: Address | None,
     mqtt_port: int | None,
     http_port: int | None,
@@ -37,9 +52,11 @@ async def checkup(
     """Each part's name, whether it works, and what was found or how to mend it."""
     strap = strap or (athlete.strap if athlete else None)
     person = athlete or example_athlete()
+    machine = machine or person.machine
     checks: dict[str, Callable[[], Awaitable[str]]] = {
-        "Bluetooth": lambda: _bluetooth(person, strap),
+        "Bluetooth": lambda: _bluetooth(person, strap, machine),
         "Strap": lambda: _strap(person, strap),
+        **({"Machine": partial(_machine, person, machine)} if machine else {}),
         "Ports": lambda: _ports(mqtt_port, http_port, embedded=broker is None),
         "Broker": lambda: _broker(broker),
         "Data folder": _data_folder,
@@ -52,13 +69,15 @@ async def checkup(
             yield part, False, str(error)
 
 
-async def _bluetooth(athlete: Athlete, strap: str | None) -> str:
-    if strap and not is_bluetooth(strap):
+async def _bluetooth(athlete: Athlete, strap: str | None, machine: str | None) -> str:
+    if strap and not any(map(is_bluetooth, (strap, machine or strap))):
         return f"Not needed for {strap}."
     try:
-        return f"Working; straps in range: {len(await Scanner(athlete.adapter).survey(SCAN_S))}."
+        found = await Scanner(athlete.adapter).survey(SCAN_S)
     except Exception as error:  # bleak's back ends raise many kinds
         raise CannotError(explain(error)) from None
+    machines = ", ".join(f"{s.name or s.address} ({s.machine})" for s in found if s.machine)
+    return f"Working; straps in range: {sum(s.is_strap for s in found)}; machines: {machines or 0}."
 
 
 async def _strap(athlete: Athlete, strap: str | None) -> str:
@@ -78,9 +97,32 @@ async def _strap(athlete: Athlete, strap: str | None) -> str:
                     "" if source.battery_percent is None else f", battery {source.battery_percent}%"
                 )
                 return f"{strap} reads {max(heard):.0f} bpm{battery}."
-            if (source.problem or "").startswith("Bluetooth is not"):
+            if (source.problem or "").startswith(NO_BLUETOOTH):
                 break
         raise CannotError(source.problem or f"{strap} sends no heart rate. Wet its electrodes.")
+
+
+async def _machine(athlete: Athlete, name: str) -> str:
+    """It is only read."""
+    if name in ("mqtt", NO_RADIO):
+        return "Not tried. Give --machine with a Bluetooth name, where the machine is."
+    machine = make_machine(name, athlete.id, Straps(None), adapter=athlete.adapter)
+    gauges, heard = Gauges(), list[Values]()
+    machine.on_reading = lambda reading: heard.append(gauges.hear(0, reading))
+    async with in_background(machine.run()):
+        for _ in range(STRAP_S):
+            machine.on_second(Activity("rest", 1.3, None))
+            await asyncio.sleep(1)
+            if len(heard) >= PACKETS_OF_A_RECORD or (machine.problem or "").startswith(
+                NO_BLUETOOTH
+            ):
+                break
+    if not (sent := [word for key, word in MEASURES.items() if any(key in each for each in heard)]):
+        raise CannotError(machine.problem or f"{name} sends no work. Start it, and move.")
+    setting = (
+        "It takes commands, so --control may work" if machine.can_be_set else "It is only read"
+    )
+    return f"{name} is a {machine.kind} that sends {', '.join(sent)}. {setting}."
 
 
 async def _ports(mqtt_port: int | None, http_port: int | None, *, embedded: bool) -> str:

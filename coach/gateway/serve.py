@@ -1,103 +1,85 @@
-"""Straps near the athletes in, readings on the `hr` topics out. It loads no solver."""
+"""Straps and machines near the athletes in, their readings on MQTT out. It loads no solver."""
 
 import asyncio
 import contextlib
-import functools
 import itertools
 import logging
 import secrets
 from collections.abc import Callable
-from pathlib import Path
+from functools import partial
 
+from coach.gateway.wanted import Devices
 from coach.mqtt import topics
 from coach.mqtt.address import Address
 from coach.mqtt.link import Link
-from coach.mqtt.readings import HeartRate
-from coach.spec.athlete import athlete_files, is_topic_level, load_athlete
+from coach.mqtt.readings import HeartRate, MachineData, Stamped
 from coach.system import ticker
-from coach.system.errors import InputError
 from coach.system.output import Output
 from coach.system.stopping import in_background, stop_signal
-from devices.bluetooth import BluetoothSource
 from devices.gatt import Reading
-from devices.link import Patience
-from devices.scanner import Scanner
-from devices.source import Source, is_bluetooth
+from devices.machines.gauges import Gauges, MachineReading
+from devices.machines.machine import Machine
+from devices.source import Source
 
 log = logging.getLogger(__name__)
 
-# A gateway knows of no sessions, so it keeps to a strap for as long as one could last.
-PATIENCE = Patience(loyalty_s=3 * 3600)
+Send = Callable[[Stamped], None]
 
 
-def sources_for(paths: list[Path], pairs: list[str], adapter: str | None) -> dict[str, Source]:
-    """From athlete files, and from pairs written ID=STRAP. One bad file leaves out only itself."""
-    scanner = functools.cache(Scanner)
-    wanted: dict[str, tuple[str, str | None, bool]] = {}
-    problems = []
-    for path in athlete_files(paths):
-        try:
-            athlete = load_athlete(path)
-            if athlete.strap is None or not is_bluetooth(athlete.strap):
-                raise InputError(f"{path}: `strap` is not a Bluetooth name or address. Give one.")
-            wanted[athlete.id] = (athlete.strap, athlete.adapter or adapter, athlete.pair)
-        except InputError as error:
-            problems.append(error)
-    for pair in pairs:
-        id, _, strap = pair.partition("=")
-        if not strap or not is_topic_level(id):
-            raise InputError(f"--strap {pair}: write it as ID=STRAP, with the athlete's id.")
-        wanted[id] = (strap, adapter, False)
-    if not wanted:
-        raise problems[0] if problems else InputError("Name straps with --athlete or --strap.")
-    if len({strap.casefold() for strap, _, _ in wanted.values()}) < len(wanted):
-        raise InputError("Two athletes have the same strap. Give each their own.")
-    for problem in problems:
-        log.warning("Left out: %s", problem)
-    return {
-        id: BluetoothSource(strap, scanner(its_adapter), pair=pair, patience=PATIENCE)
-        for id, (strap, its_adapter, pair) in wanted.items()
-    }
-
-
-async def relay(sources: dict[str, Source], broker: Address) -> None:
+async def relay(devices: Devices, broker: Address) -> None:
     """Until Ctrl-C or SIGTERM. A reading that cannot be sent at once is dropped."""
     async with contextlib.AsyncExitStack() as stack:
         stop = stack.enter_context(stop_signal())
         stack.enter_context(Output().running())
         link = await stack.enter_async_context(Link(broker, lambda *_: None, max_bytes=0))
-        log.info("Relaying %d straps to %s.", len(sources), broker)
-        for athlete, source in sources.items():
-            source.on_reading = _publisher(link, athlete, source)
-            await stack.enter_async_context(in_background(source.run()))
-        await stack.enter_async_context(in_background(_report(sources)))
+        counts = len(devices.straps), len(devices.machines)
+        log.info("Relaying %d straps and %d machines to %s.", *counts, broker)
+        for athlete, source in devices.straps.items():
+            send = _sender(link, topics.athlete(athlete, "hr"))
+            source.on_reading = partial(_on_pulse, send, source)
+        for label, machine in devices.machines.items():
+            pulse = (
+                _sender(link, topics.athlete(label, "hr")) if label in devices.relaying else None
+            )
+            send = _sender(link, topics.machine(label))
+            machine.on_reading = partial(_on_work, send, pulse, Gauges())
+        named: list[tuple[str, Source | Machine]] = [*devices.straps.items()]
+        named += [(f"{label} (machine)", each) for label, each in devices.machines.items()]
+        for _, device in named:
+            await stack.enter_async_context(in_background(device.run()))
+        await stack.enter_async_context(in_background(_report(named)))
         await stop.wait()
 
 
-def _publisher(link: Link, athlete: str, source: Source) -> Callable[[Reading], None]:
+def _sender(link: Link, topic: str) -> Send:
     boot, numbers = secrets.token_hex(6), itertools.count(1)
 
-    def publish(reading: Reading) -> None:
-        message = HeartRate(
-            bpm=reading.bpm,
-            contact=reading.contact,
-            rr=list(reading.rr_ticks[:32]),
-            battery=source.battery_percent,
-            boot=boot,
-            seq=next(numbers),
-            t_ms=round(ticker.uptime_s() * 1000),
-        )
-        link.publish(topics.athlete(athlete, "hr"), message.model_dump_json(exclude_none=True))
+    def send(message: Stamped) -> None:
+        stamp = {"boot": boot, "seq": next(numbers), "t_ms": float(round(ticker.uptime_s() * 1000))}
+        link.publish(topic, message.model_copy(update=stamp).model_dump_json(exclude_none=True))
 
-    return publish
+    return send
 
 
-async def _report(sources: dict[str, Source]) -> None:
+def _on_pulse(send: Send, source: Source, reading: Reading) -> None:
+    rr, battery = list(reading.rr_ticks[:32]), source.battery_percent
+    send(HeartRate(bpm=reading.bpm, contact=reading.contact, rr=rr, battery=battery))
+
+
+def _on_work(send: Send, send_pulse: Send | None, gauges: Gauges, reading: MachineReading) -> None:
+    values = gauges.hear(ticker.uptime_s(), reading)
+    if values or reading.bpm:
+        send(MachineData.model_validate({"kind": reading.kind, "hr_bpm": reading.bpm} | values))
+    if send_pulse and reading.bpm:
+        send_pulse(HeartRate(bpm=reading.bpm))
+
+
+async def _report(named: list[tuple[str, Source | Machine]]) -> None:
     said: dict[str, str] = {}
     while True:
-        for athlete, source in sources.items():
-            status = source.problem or "Connected."
-            if said.get(athlete) != status:
-                said[athlete] = status
-                log.info("%s: %s", athlete, status)
+        for name, device in named:
+            status = device.problem or "Connected."
+            if said.get(name) != status:
+                said[name] = status
+                log.info("%s: %s", name, status)
         await asyncio.sleep(1)

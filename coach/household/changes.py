@@ -15,7 +15,8 @@ from devices.source import is_bluetooth
 # The other keys of a file, such as `adapter`, stay as they were written.
 ON_THE_PAGE = (
     *("name", "age", "weight_kg", "weight_lb", "fitness", "hr_rest", "hr_max", "hr_ceiling"),
-    *("max_met", "ftp_w", "medical_caution", "high_impact", "equipment", "exclude", "strap"),
+    *("max_met", "ftp_w", "medical_caution", "high_impact", "equipment", "exclude"),
+    *("strap", "machine"),
 )
 NOTICEABLE = 1.005
 
@@ -38,8 +39,10 @@ def rewritten(text: str, answers: Mapping[str, Any]) -> str:
 
 def refuse_other_sources(old: Profile | None, new: Profile) -> None:
     """`replay:` would read any file on this machine for whoever holds the link."""
-    if new.strap and new.strap != (old and old.strap) and not is_bluetooth(new.strap):
-        raise InputError("`strap`: the page chooses only Bluetooth straps.")
+    for key in ("strap", "machine"):
+        name = getattr(new, key)
+        if name and name != getattr(old, key, None) and not is_bluetooth(name):
+            raise InputError(f"`{key}`: the page chooses only Bluetooth {key}s.")
 
 
 def rises(old: Profile | None, new: Profile) -> Iterator[str]:

@@ -66,6 +66,7 @@ class Desk:
             stations=stations_in(workout.catalogue),
             exercises=families,
             asks_for_strap=self._options.strap is None,
+            asks_for_machine=self._options.machine is None,
             answers=given,
             ceiling_bpm=who and who.athlete.ceiling_bpm,
         )
@@ -75,18 +76,33 @@ class Desk:
         await asyncio.to_thread(importlib.import_module, "coach.straps.nearby")  # bleak is slow
         from coach.straps.nearby import Nearby, is_among
 
-        self._nearby = self._nearby or Nearby(self._roster.straps.scanner(), self._worn)
+        self._nearby = self._nearby or Nearby(self._roster.straps.scanner(), self._taken)
         worn = self._worn()
         listed: dict[str, dict[str, Any]] = {}
         for person in dict.fromkeys(worn.values()):
             strap, bpm = person.athlete.strap or "", person.state.hr
             listed[strap] = {"name": strap, "bpm": bpm, "whose": person.athlete.display_name}
+        machines = {
+            name: {"name": name, "kind": person.seat.own.kind}
+            for person in self._roster.participants.values()
+            if person.seat.own and (name := person.athlete.machine) and is_bluetooth(name)
+        }
         for candidate in self._nearby.look():
-            if not is_among(sighting := candidate.sighting, worn):
-                name = printable(sighting.name or sighting.address)
-                listed[self._nearby.best_name(sighting)] = {"name": name, "bpm": candidate.pulse}
-        straps = [{"strap": strap} | about for strap, about in listed.items()]
-        return done("Here they are", straps=straps, problem=self._nearby.problem)
+            if not is_among(sighting := candidate.sighting, self._taken()):
+                key, name = (
+                    self._nearby.best_name(sighting),
+                    printable(sighting.name or sighting.address),
+                )
+                if sighting.is_strap:
+                    listed[key] = {"name": name, "bpm": candidate.pulse}
+                if sighting.machine:
+                    machines[key] = {"name": name, "kind": sighting.machine}
+        return done(
+            "Here they are",
+            straps=[{"strap": strap} | about for strap, about in listed.items()],
+            machines=[{"machine": machine} | about for machine, about in machines.items()],
+            problem=self._nearby.problem,
+        )
 
     async def _save(self, command: Command) -> Outcome:
         asked, who = self._about_whom(command)
@@ -134,6 +150,9 @@ class Desk:
         # Another Sam must never come into an earlier one's history, or learned heart.
         id = f"{id_for(name)}-{secrets.token_hex(3)}" if asked.guest else id_for(name, taken)
         return folder / f"{id}.toml", None, ""
+
+    def _taken(self) -> set[str]:
+        return {*self._worn(), *self._roster.machines.in_use}
 
     def _worn(self) -> dict[str, Participant]:
         """By the name and the address of each Bluetooth strap that somebody here has."""

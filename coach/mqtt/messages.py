@@ -5,7 +5,7 @@ from typing import Any
 from pydantic import BaseModel, Field
 
 from coach.mqtt.class_message import Choice, ClassMessage
-from coach.mqtt.readings import HeartRate
+from coach.mqtt.readings import HeartRate, MachineData
 from coach.planning.message import PlanMessage
 from coach.progress.suggestion import Suggestion
 from coach.records.summary import Summary
@@ -30,6 +30,7 @@ class Command(Message):
     together: bool | None = Field(None, description="For a daemon's `choose`: one clock for all")
     heard_only: bool = Field(False, description="For a daemon's `start`; always so on one clock")
     alarms: list[int] | None = Field(None, description="For `acknowledge`; all, if left out")
+    on: bool = Field(True, description="For `control`")
     felt: Felt | None = Field(None, description="For `rate`")
     format: str | None = Field(None, description="For `export`")
     session: str | None = Field(None, description="For `export`; the finished one if left out")
@@ -86,6 +87,9 @@ class Info(Message):
     hides_pulse: bool = Field(False, description="From a wall")
     guest: bool = False
     borrowed: str | None = Field(None, description="Which of the gym's straps they have")
+    machine_problem: str | None = None
+    can_control: bool = Field(False, description="Whether they have a bike that may be settable")
+    control: bool = Field(False, description="Whether they have chosen to have it set")
 
 
 class Trace(Message):
@@ -126,6 +130,7 @@ MODELS: dict[str, type[BaseModel]] = {
     "command": Command,
     "upload": Upload,
     "hr": HeartRate,
+    "machine": MachineData,
 }
 
 

@@ -10,6 +10,9 @@ from pydantic import ConfigDict, Field, TypeAdapter, ValidationError
 
 from coach.session.state import Message
 from devices.gatt import Reading
+from devices.machines.ftms import Kind
+from devices.machines.gauges import MachineReading
+from devices.machines.machine import Machine
 from devices.source import Source
 
 LATE_S = 2.0
@@ -20,10 +23,16 @@ _BEFORE_ALL = (-math.inf, -math.inf)
 Bpm = Annotated[float, Field(ge=0, le=65535, allow_inf_nan=False, strict=True)]
 
 
-class HeartRate(Message):
-    """A reading. A bare number will do too. Never retained."""
-
+class Stamped(Message):
     model_config = ConfigDict(allow_inf_nan=False)
+
+    boot: str = Field("", max_length=64, description="New each time the sender starts")
+    seq: int | None = Field(None, description="Rises with every reading")
+    t_ms: float | None = Field(None, description="The sender's monotonic clock, from any origin")
+
+
+class HeartRate(Stamped):
+    """A reading. A bare number will do too. Never retained."""
 
     bpm: Bpm
     contact: bool | None = None
@@ -31,9 +40,18 @@ class HeartRate(Message):
         [], max_length=32, description="As the strap sent them"
     )
     battery: int | None = Field(None, ge=0, le=100)
-    boot: str = Field("", max_length=64, description="New each time the sender starts")
-    seq: int | None = Field(None, description="Rises with every reading")
-    t_ms: float | None = Field(None, description="The sender's monotonic clock, from any origin")
+
+
+class MachineData(Stamped):
+    """What a machine has just sent. Leave out what it has not. Never retained."""
+
+    kind: Kind
+    power_w: float | None = None
+    cadence_rpm: float | None = Field(None, description="Turns, strokes or strides a minute")
+    speed_kmh: float | None = None
+    incline_pct: float | None = None
+    distance_m: float | None = Field(None, description="Its own counter, from any origin")
+    hr_bpm: Bpm | None = None
 
 
 _PAYLOAD: TypeAdapter[HeartRate | float] = TypeAdapter(HeartRate | Bpm)
@@ -49,7 +67,7 @@ class Freshness:
         self._quickest_s, self._accepted_s = math.inf, 0.0
         self._refusing_since_s = math.inf
 
-    def accepts(self, message: HeartRate, now_s: float) -> bool:
+    def accepts(self, message: Stamped, now_s: float) -> bool:
         if message.seq is None and message.t_ms is None:
             return True
         place = (message.seq or 0, message.t_ms or 0)
@@ -95,3 +113,23 @@ class MqttSource(Source):
                 self.battery_percent if message.battery is None else message.battery
             )
             self.on_reading(Reading(message.bpm, message.contact, None, tuple(message.rr)))
+
+
+class MqttMachine(Machine):
+    """It is only ever read: a load set through a broker could not be taken off when that failed."""
+
+    def __init__(self, name: str, topic: str) -> None:
+        super().__init__(name)
+        self.topic = topic
+        self.problem = f"Waiting for a machine on {topic}."
+        self._freshness = Freshness()
+
+    def receive(self, payload: bytes) -> None:
+        try:
+            message = MachineData.model_validate_json(payload)
+        except ValidationError:
+            return
+        if self._freshness.accepts(message, time.monotonic()):
+            self.kind, self.problem = message.kind, None
+            values = message.model_dump(exclude={"kind", *Stamped.model_fields}, exclude_none=True)
+            self.on_reading(MachineReading(message.kind, values))

@@ -1,6 +1,6 @@
 """Where messages go."""
 
-ATHLETES, DAEMONS = "coach/athletes", "coach/daemons"
+ATHLETES, DAEMONS, MACHINES = "coach/athletes", "coach/daemons", "coach/machines"
 RETAINED = ("state", "plan", "text", "info", "trace", "summary")
 
 
@@ -10,6 +10,10 @@ def athlete(id: str, leaf: str) -> str:
 
 def daemon(id: str, leaf: str) -> str:
     return f"{DAEMONS}/{id}/{leaf}"
+
+
+def machine(label: str) -> str:
+    return f"{MACHINES}/{label}/data"
 
 
 def parts(topic: str) -> tuple[str, str]:

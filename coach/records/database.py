@@ -72,6 +72,14 @@ MIGRATIONS: list[list[str | Callable[[sqlite3.Connection], None]]] = [
         """CREATE TABLE hidden (
             athlete TEXT PRIMARY KEY, name INTEGER NOT NULL, pulse INTEGER NOT NULL)""",
     ],
+    [
+        "ALTER TABLE samples ADD COLUMN machine TEXT",
+        "ALTER TABLE samples ADD COLUMN measured_met REAL",
+        "ALTER TABLE samples ADD COLUMN power_w REAL",
+        "ALTER TABLE samples ADD COLUMN cadence_rpm REAL",
+        "ALTER TABLE samples ADD COLUMN speed_kmh REAL",
+        "ALTER TABLE samples ADD COLUMN distance_m REAL",
+    ],
 ]
 
 

@@ -69,7 +69,7 @@ def _usual_work(samples: Sequence[Sample]) -> float | None:
     mets: list[float] = []
     for is_work, run in itertools.groupby(samples, lambda sample: sample.role == "work"):
         if is_work:
-            bout = [sample.met for sample in run]
+            bout = [sample.done_met for sample in run]
             mets += [met / short_bout_factor(len(bout)) for met in bout]
     return statistics.median(mets) if len(mets) >= LEAST_WORK_S else None
 
@@ -77,7 +77,7 @@ def _usual_work(samples: Sequence[Sample]) -> float | None:
 def _response(samples: Sequence[Sample]) -> Response | None:
     felt_met, heard = REST_MET, []
     for sample in samples[: COMPARED_S.stop]:
-        felt_met += (sample.met - felt_met) / LAG_S
+        felt_met += (sample.done_met - felt_met) / LAG_S
         if sample.hr and sample.t_s in COMPARED_S:
             heard.append((felt_met, sample.hr, sample.activity))
     if len(heard) < LEAST_COMPARED_S:

@@ -15,7 +15,7 @@ from coach.records.record import Header, Record
 from coach.records.summary import Summary
 from coach.safety.feeling import Felt
 from coach.safety.guard import Halt
-from coach.session.log import Event, PausedSample, Sample
+from coach.session.log import Event, Measured, PausedSample, Sample
 from coach.session.snapshot import Snapshot
 from devices.gatt import Reading
 
@@ -23,6 +23,7 @@ _HEADER = (
     "id", "athlete", "name", "workout", "source", "simulated", "started_at", "hr_rest", "hr_max",
     "hr_ceiling", "weight_kg",
 )  # fmt: skip
+_UNMEASURED = (None,) * len(Measured._fields)
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,7 @@ class Store:
 
     def add_sample(self, session: str, s: Sample, now: float) -> None:
         self.db.execute(
-            "INSERT OR REPLACE INTO samples VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            f"INSERT OR REPLACE INTO samples VALUES (?{', ?' * 15})",
             (
                 session,
                 s.t_s,
@@ -87,6 +88,7 @@ class Store:
                 s.met,
                 s.role,
                 s.kcal,
+                *(s.measured or _UNMEASURED),
             ),
         )
         self.db.execute(
@@ -176,7 +178,11 @@ class Store:
         columns["simulated"] = bool(row["simulated"])
         record = Record(Header(**columns), ending=row["ending"], felt=row["felt"])
         for _, t_s, hr, raw, *rest in rows("SELECT * FROM samples WHERE session = ? ORDER BY t_s"):
-            record.samples.append(Sample(t_s, hr, _unpacked(raw) if readings else (), *rest))
+            cue, figures = rest[: -len(_UNMEASURED)], rest[-len(_UNMEASURED) :]
+            sample = Sample(t_s, hr, _unpacked(raw) if readings else (), *cue)
+            record.samples.append(
+                sample._replace(measured=Measured(*figures)) if figures[0] else sample
+            )
         for _, t_s, hr, raw in rows(
             "SELECT * FROM paused_samples WHERE session = ? ORDER BY rowid"
         ):

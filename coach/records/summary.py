@@ -4,18 +4,21 @@ import bisect
 import itertools
 import statistics
 from collections.abc import Iterator, Sequence
+from typing import Literal
 
 from pydantic import Field
 
 from coach.records.record import Ending, Header, Record
 from coach.safety.feeling import Felt
-from coach.session.log import Sample
+from coach.session.log import Sample, distance_m
 from coach.session.sign import clock
 from coach.session.state import Message
 
 # ACSM's zones, each with the share of heart-rate reserve at which it begins.
 ZONES = {"Very light": 0.0, "Light": 0.3, "Moderate": 0.4, "Vigorous": 0.6, "Near maximum": 0.9}
 RECOVERY_S = 60
+
+Figure = Literal["power_w", "cadence_rpm", "speed_kmh"]
 
 
 class Zone(Message):
@@ -43,6 +46,8 @@ class Summary(Message):
     replans: int
     zones: list[Zone]
     felt: Felt | None = Field(None, description="As told with `rate`")
+    power_avg_w: int | None = Field(None, description="Over the seconds that a machine measured")
+    distance_m: int | None = None
 
 
 def summarise(record: Record) -> Summary:
@@ -68,6 +73,8 @@ def summarise(record: Record) -> Summary:
         replans=kinds.count("replan"),
         zones=_zones(header, rates),
         felt=record.felt,
+        power_avg_w=mean_of(samples, "power_w"),
+        distance_m=round(distance_m(samples)) or None,
     )
 
 
@@ -78,6 +85,8 @@ def headlines(summary: Summary) -> list[tuple[str, str]]:
     return [
         ("Time", clock(summary.duration_s)),
         ("Calories", f"{summary.kcal:.0f} kcal"),
+        *[("Average power", f"{summary.power_avg_w} W")] * bool(summary.power_avg_w),
+        *[("Distance", f"{(summary.distance_m or 0) / 1000:.2f} km")] * bool(summary.distance_m),
         ("Average", bpm(summary.hr_avg)),
         ("Peak", bpm(summary.hr_peak)),
         ("One-minute recovery", bpm(summary.recovery_bpm)),
@@ -98,6 +107,19 @@ def laps(samples: Sequence[Sample]) -> list[list[Sample]]:
 def lap_kcal(samples: Sequence[Sample], lap: Sequence[Sample]) -> int:
     """Rounded so that the laps add up to the whole."""
     return round(lap[-1].kcal) - (round(samples[lap[0].t_s - 1].kcal) if lap[0].t_s else 0)
+
+
+def lap_distance_m(samples: Sequence[Sample], lap: Sequence[Sample]) -> float:
+    return round(distance_m(lap) - distance_m(samples[: lap[0].t_s]), 1) if distance_m(lap) else 0
+
+
+def measured(samples: Sequence[Sample], figure: Figure) -> list[float]:
+    values = (getattr(sample.measured, figure) for sample in samples if sample.measured)
+    return [value for value in values if value is not None]
+
+
+def mean_of(samples: Sequence[Sample], figure: Figure) -> int | None:
+    return round(statistics.fmean(values)) if (values := measured(samples, figure)) else None
 
 
 def mean_bpm(samples: Sequence[Sample]) -> int | None:

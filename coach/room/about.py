@@ -6,6 +6,7 @@ from coach.mqtt.messages import Info
 from coach.progress.ratings import feeling_in_words
 from coach.progress.suggestion import suggest_for
 from coach.records.past import Done
+from coach.room.seat import Seat
 from coach.room.shared import Shared
 from coach.room.shelf import Shelf
 from coach.spec.selection import Selection
@@ -30,6 +31,7 @@ class About:
         selection: Selection,
         past: tuple[Done, ...],
         source: Source,
+        seat: Seat,
         strap_with: str | None,
         clash: str | None,
         borrowed: str | None,
@@ -43,7 +45,7 @@ class About:
             daemon=options.daemon_id,
             hr_rest=athlete.hr_rest,
             source=source.kind,
-            simulated=source.simulated,
+            simulated=source.simulated or bool(seat.machine and seat.machine.simulated),
             speed=options.speed,
             strap_problem=source.problem,
             battery=source.battery_percent,
@@ -57,6 +59,9 @@ class About:
             hides_pulse=self._shelf.hidden.pulse,
             guest=self.is_guest,
             borrowed=borrowed,
+            machine_problem=seat.problem,
+            can_control=seat.can_control,
+            control=seat.wants_control,
             **self._choices,
         )
 

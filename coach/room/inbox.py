@@ -58,6 +58,8 @@ class Inbox:
         id, leaf = topics.parts(topic)
         if topic.startswith(topics.DAEMONS):
             self._on_command(topic, payload, None)
+        elif topic.startswith(topics.MACHINES):
+            self._roster.machines.receive(topic, payload)
         elif leaf == "hr":
             wearer = self._roster.participants.get(self._roster.straps.borrower(id) or id)
             if wearer and isinstance(wearer.source, MqttSource) and wearer.source.topic == topic:
@@ -111,6 +113,8 @@ class Inbox:
                 return choosing.choose(participant, command)
             case "remove":
                 return choosing.remove(participant, command)
+            case "control":
+                return participant.choose_control(on=command.on)
             case "editor":
                 return choosing.for_the_editor(participant)
             case "rate" if command.felt:

@@ -34,6 +34,8 @@ class Options:
     other_files: frozenset[Path] = frozenset()  # a gym or workout file may lie among the athletes
     gym: Gym | None = None
     strap: str | None = None
+    machine: str | None = None
+    control: bool = False
     broker: Address | None = None
     mqtt_port: int | None = None
     mqtt_host: str | None = None

@@ -17,6 +17,7 @@ from coach.records.store import Unfinished
 from coach.records.summary import Summary
 from coach.room.about import About
 from coach.room.publisher import TRACE_STEP_S, Publisher
+from coach.room.seat import Seat, as_shown
 from coach.room.shared import Shared
 from coach.room.shelf import Shelf
 from coach.safety import alerts
@@ -26,12 +27,15 @@ from coach.session.engine import Engine
 from coach.session.log import Event
 from coach.session.state import Answer, State
 from coach.spec.selection import Selection
+from coach.straps.machines import RelayedSource
 from coach.system.day import local_date, today
 from coach.together.class_time import Absences, ClassTime
 from coach.together.tally import is_in_target
 from devices.gatt import Reading
+from devices.machines.gauges import MachineReading
+from devices.machines.machine import Machine
 from devices.quality import STALEST_S
-from devices.source import Activity, Source
+from devices.source import Source
 
 log = logging.getLogger(__name__)
 
@@ -49,12 +53,13 @@ class Participant:
         shelf: Shelf,
         selection: Selection,
         source: Source,
+        seat: Seat,
         recorder: Recorder,
         interrupted: Unfinished | None,
     ) -> None:
         self.athlete = shelf.athlete
         self.shelf, self.selection = shelf, selection
-        self.recorder = recorder
+        self.recorder, self.seat = recorder, seat
         self.publisher = Publisher(shared.link, self.athlete.id)
         self.summary: Summary | None = None
         self.clash: str | None = None
@@ -127,7 +132,34 @@ class Participant:
         self.in_target_s += is_in_target(self.state)
         engine.advance()
         elapsed_s = engine.elapsed_s if engine.phase == "running" else None
-        self.source.on_second(Activity(step.activity, step.met, elapsed_s))
+        shown = as_shown(self.state, self.athlete.kg)
+        told = replace(shown, id=step.activity, met=step.met, elapsed_s=elapsed_s)
+        self.source.on_second(self.seat.second(engine, told))
+
+    def measure(self, machine: Machine, reading: MachineReading) -> None:
+        with self.shielded():
+            self.engine.measure(reading, 0.0 if machine.simulated else self._shared.into_s)
+            self.seat.keep_in_step(self.engine)
+        if reading.bpm and isinstance(self.source, RelayedSource) and machine is self.seat.own:
+            self.source.receive(reading.bpm)
+
+    def suit(self, station: str) -> None:
+        """Their machine has turned out to be one of these. Whoever names it means to be on it."""
+        options, selection, self.seat.is_suited = self._shared.options, self.selection, True
+        have = self.athlete.having(selection.equipment).equipment
+        is_settled = options.gym or selection.together or options.equipment is not None
+        if is_settled or (have and station in have and not options.machine):
+            return
+        if self.shelf.can_do(selection := selection._replace(equipment=(station,))):
+            self.selection = selection
+            if self.engine.phase == "waiting":
+                self._ready(selection)
+
+    def choose_control(self, *, on: bool) -> Answer:
+        answer = self.seat.choose_control(self.engine, on=on)
+        self.flush(due=True)
+        self.publisher.retain("info", self._info())
+        return answer
 
     def report(self) -> None:
         """Once in each second of real time, after everyone's cue has gone out."""
@@ -156,6 +188,7 @@ class Participant:
         if self.under_way:
             return Answer(accepted=False, reason=STOP_FIRST)
         self.goes_by_itself = False
+        self.seat.is_suited |= selection.equipment != self.selection.equipment
         self._ready(selection)
         self.flush(due=True)
         return Answer(accepted=True, reason=f"Ready for {selection.workout}")
@@ -186,6 +219,7 @@ class Participant:
             self.goes_by_itself
             and not self.selection.together
             and self.engine.bpm is not None
+            and not self.seat.is_awaited
             and (self.is_ready or self.under_way)
         ):
             self.command("resume" if self.engine.phase == "paused" else "start")
@@ -203,8 +237,9 @@ class Participant:
         self.flush(due=True)
 
     def flush(self, *, due: bool = False) -> None:
-        """Pass on whatever the engine has done: the cue first."""
+        """Pass on whatever the engine has done: the load and the cue first."""
         engine = self.engine
+        self.seat.keep_in_step(engine)
         if engine.phase == "running" != self.state.phase:
             if self.recorder.record is None:
                 self.recorder.begin(engine.brief)
@@ -246,6 +281,8 @@ class Participant:
         self.engine = self._new_engine(after=self.engine)
         self.summary = self.recorder.record = self.class_time = None
         self.in_target_s = 0
+        if self.seat.machine:
+            self.seat.machine.ask_again()
         self.publisher.retain("summary", "")
         self.publisher.retain("plan", "")
         self.publisher.retain("info", self._info())
@@ -266,5 +303,5 @@ class Participant:
     def _info(self) -> Info:
         past = self.recorder.past
         return self._about.info(
-            self.selection, past, self.source, self.strap_with, self.clash, self.borrowed
+            self.selection, past, self.source, self.seat, self.strap_with, self.clash, self.borrowed
         )

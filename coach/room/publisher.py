@@ -8,7 +8,7 @@ from coach.mqtt import topics
 from coach.mqtt.link import Link
 from coach.mqtt.messages import Trace
 from coach.records.record import Record
-from coach.session.sign import sign_text
+from coach.session.sign import sign_text, trimmed_minute
 from coach.session.state import State
 from coach.together.class_time import Absences
 
@@ -38,6 +38,7 @@ class Publisher:
             state.reason,
             state.can_confirm,
             state.hr is None,
+            state.machine and (state.machine.name, trimmed_minute(state)),
         )
         changed, self._cue = cue != self._cue, cue
         if changed or due:

@@ -56,6 +56,8 @@ class Room:
         with self._shielded():
             self.leader.second()
             self.wall.second(due=report)
+        with self._shielded():
+            self._roster.machines.share_out(everyone)
         if self.leader.lesson:
             self._stirred.set()
         # Those who start by themselves start together, each with a plan.

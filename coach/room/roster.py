@@ -11,11 +11,13 @@ from coach.mqtt.messages import Outcome
 from coach.records.locks import athlete_lock
 from coach.records.recorder import Origin, Recorder
 from coach.room.errands import done, refused
+from coach.room.machines import Machines
 from coach.room.options import MAX_ATHLETES
 from coach.room.participant import Participant
 from coach.room.shared import Shared
 from coach.room.shelf import Shelf
 from coach.spec.athlete import Athlete, athlete_files, load_athlete
+from coach.straps.machines import RelayedSource
 from coach.straps.sources import NoStrap, Straps
 from coach.system.errors import CannotError, InputError
 from coach.system.stopping import in_background
@@ -34,6 +36,7 @@ class Roster:
         self._options = shared.options
         self.straps = Straps(self._options.strap, self._options.speed)
         self.straps.pool = self._options.gym.straps if self._options.gym else {}
+        self.machines = Machines(shared, self.straps)
         self._holdings: dict[str, contextlib.AsyncExitStack] = {}
         self._listening: dict[str, contextlib.AsyncExitStack] = {}
         self._seen: dict[Path, int] = {}
@@ -43,6 +46,7 @@ class Roster:
         """Admit everyone who can be. With nobody, and no set-up, the first reason is raised."""
         options = self._options
         self._shared.link.subscribe(*(topics.athlete(label, "hr") for label in self.straps.pool))
+        await self.machines.open()
         for athlete in options.built_in_athletes:
             await self._admit(athlete)
         self._seen = await asyncio.to_thread(self._look)
@@ -134,7 +138,7 @@ class Roster:
         for participant in self.participants.values():
             with participant.shielded():
                 participant.sign_off()
-        await asyncio.to_thread(self._shared.journal.flush)
+        await asyncio.gather(self.machines.close(), asyncio.to_thread(self._shared.journal.flush))
         for stacks in (self._listening, self._holdings):
             await asyncio.gather(*(stack.aclose() for stack in stacks.values()))
 
@@ -174,7 +178,10 @@ class Roster:
             holding.callback(self.straps.release, athlete)
             source, strap_with = await self._source_for(athlete)
             holding.enter_context(athlete_lock(options.data_folder, athlete.id))
-            origin = Origin(source.kind, source.simulated, options.workouts[0].name)
+            holding.push_async_callback(self.machines.leave, athlete)
+            seat = await self.machines.seat_for(athlete)
+            is_simulated = source.simulated or self.machines.is_simulated_for(seat)
+            origin = Origin(source.kind, is_simulated, options.workouts[0].name)
             recorder = Recorder(shared.journal, athlete, origin)
             chosen = shared.chosen
             may_go_on = chosen and (not chosen.together or shared.is_resuming)
@@ -188,7 +195,7 @@ class Roster:
             shared.link.subscribe(*heard)
             holding.callback(shared.link.unsubscribe, *heard)
             participant = Participant(
-                shared, shelf, selection, source, recorder, found and found[0]
+                shared, shelf, selection, source, seat, recorder, found and found[0]
             )
             self.participants[athlete.id] = participant
             await self._listen(participant, source, strap_with)
@@ -200,6 +207,8 @@ class Roster:
     async def _source_for(self, athlete: Athlete) -> tuple[Source, str | None]:
         """With the name of whoever has the strap instead. Only people kept here can share one."""
         is_kept = self._options.keeps(athlete)
+        if self.machines.relays_for(athlete):
+            return RelayedSource(), None
         if self.straps.named_for(athlete) is None:
             if self.straps.pool or self._options.is_guest(athlete):
                 return NoStrap("No strap. Ask the trainer to lend you one."), None

@@ -21,6 +21,7 @@ from coach.spec.equipment import stations_in
 from coach.spec.selection import Selection
 from coach.system.day import local_date
 from coach.system.errors import InputError
+from devices.machines.ftms import ADVERTISED_BITS
 
 log = logging.getLogger(__name__)
 
@@ -46,6 +47,7 @@ class Shelf:
                 log.warning("Not on offer to %s: %s", athlete.display_name, error)
         self._last = journal.read(lambda store: choices.last_selection(store, athlete))
         self.hidden = journal.read(lambda store: choices.hidden_by(store, athlete.id)) or Hidden()
+        self._has_machine = bool(options.machine or athlete.machine)
         self._asked = Selection(options.workouts[0].name, options.minutes, options.equipment)
 
     @property
@@ -60,6 +62,8 @@ class Shelf:
             raise InputError(f"Choose from: {', '.join(names)}")
         athlete = self.athlete.having(selection.equipment)
         workout = workout.lasting(selection.minutes)
+        if self._has_machine and len(athlete.equipment or ()) == 1 and not selection.together:
+            workout = workout.on(*athlete.equipment or ())
         workout = self._options.for_a_class(workout) if selection.together else workout
         return Brief(athlete, workout, self._options.gym)
 
@@ -87,7 +91,11 @@ class Shelf:
     def resumable(self, chosen: Selection | None) -> list[tuple[Selection, Brief]]:
         """What an interrupted session may have been; the narrowest first, as any wider one fits."""
         written = [Selection(name) for name in self.own | self._shared]
-        found = self._possible([*filter(None, [chosen, self._last]), self._asked, *written])
+        ways = [*filter(None, [chosen, self._last]), self._asked, *written]
+        stations = ADVERTISED_BITS if self._has_machine else ()  # which it is, is not known yet
+        found = self._possible(
+            [*ways, *(w._replace(equipment=(s,)) for w in ways for s in stations)]
+        )
         return sorted(found, key=lambda pair: len(pair[1].allowed))
 
     def opening(self, past: Sequence[Done]) -> Selection:

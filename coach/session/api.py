@@ -14,9 +14,11 @@ from coach.session.state import Answer, State
 from coach.spec.athlete import Athlete
 from coach.spec.catalogue import Gym
 from devices.gatt import Reading
+from devices.machines.ftms import Kind
 from devices.machines.gauges import MachineReading
 
 LONGEST_JUMP_S = 86_400
+_MACHINES: dict[str | None, Kind] = {"rower": "rower", "elliptical": "elliptical"}
 
 
 class Session:
@@ -43,7 +45,8 @@ class Session:
             engine.advance(min(second - self._t_s, LONGEST_JUMP_S))
         self._t_s = second
         if power_w is not None:
-            engine.measure(MachineReading("power meter", {"power_w": power_w}), t_s - second)
+            kind = _MACHINES.get(engine.cued.station, "bike")
+            engine.measure(MachineReading(kind, {"power_w": power_w}), t_s - second)
         if bpm is not None:
             engine.hear(Reading(bpm), t_s - second)
         if engine.phase == "waiting":

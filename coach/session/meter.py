@@ -86,7 +86,10 @@ class Meter:
             return None
         self.distance_m += moved_m
         distance_m = round(self.distance_m, 1) if self.distance_m else None
-        return Measured(self.rig.kind, done and done.met, *shown[:3], distance_m)
+        power_w, cadence_rpm, speed_kmh = (value and round(value, 1) for value in shown[:3])
+        return Measured(
+            self.rig.kind, done and done.met, power_w, cadence_rpm, speed_kmh, distance_m
+        )
 
     def as_done(self, cued_met: float) -> float | None:
         """What was lately done where this was cued."""

@@ -52,6 +52,7 @@ class Ride:
         machine = MachineState(
             name=rig.name,
             kind=rig.kind,
+            booked=rig.is_booked,
             power_w=None if shown.power_w is None else round(shown.power_w),
             cadence_rpm=_tenths(shown.cadence_rpm),
             speed_kmh=_tenths(shown.speed_kmh),

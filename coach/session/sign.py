@@ -1,6 +1,6 @@
 """A state as a few words, for a terminal or a simple sign."""
 
-from coach.session.state import Now, State
+from coach.session.state import MachineState, Now, State
 
 
 def sign_text(state: State) -> str:
@@ -23,3 +23,21 @@ def how_long(now: Now) -> str:
 
 def clock(seconds: float) -> str:
     return "{}:{:02}".format(*divmod(round(seconds), 60))
+
+
+def machine_text(machine: MachineState) -> str:
+    figures = (
+        (machine.power_w, "{} W"),
+        (machine.cadence_rpm, "{:.0f} rpm" if machine.kind != "rower" else "{:.0f} strokes/min"),
+        (machine.speed_kmh, "{:.1f} km/h"),
+        (machine.incline_pct, "{:g}% incline"),
+    )
+    parts = [form.format(value) for value, form in figures if value is not None] or ["no reading"]
+    return f"{machine.name}: {', '.join(parts)}{', set by the coach' * machine.controlled}"
+
+
+def trimmed_minute(state: State) -> int | None:
+    """A set bike's watts move all through a bout, so that is news once a minute."""
+    if not (state.machine and state.machine.controlled):
+        return None
+    return -(-state.now.remaining_s // 60) if state.now and state.now.role == "work" else 0

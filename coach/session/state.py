@@ -52,6 +52,7 @@ class MachineState(Message):
     controlled: bool = Field(description="Whether the coach is setting its load")
     name: str | None = None
     kind: Kind | None = None
+    booked: bool = Field(False, description="One of the gym's, so that `name` says which to go to")
     distance_m: int | None = Field(None, description="In this session")
     note: str | None = Field(None, description="Why it is not being read or set as was asked")
 

@@ -43,6 +43,7 @@ class Profile(Settings):
     equipment: tuple[Text, ...] | None = None  # every station, if unset
     high_impact: bool = True
     strap: Text | None = None
+    machine: Text | None = None
     adapter: Text | None = None
     pair: bool = False
 

@@ -7,15 +7,17 @@ import logging
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Annotated, Literal, get_args
+from typing import Annotated, Any, Literal, get_args
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from coach.spec.athlete import is_topic_level
 from coach.spec.reading import CONFIG, Settings, Text, read_toml, validate
+from devices.source import is_bluetooth, strap_key
 
 log = logging.getLogger(__name__)
 
+NO_RADIO = "none"  # in place of the name of a machine that has no Bluetooth
 REST_ID = "rest"
 REST_MET = 1.3
 REFERENCE_KG = 75
@@ -108,6 +110,38 @@ class _CatalogueFile(Settings):
 class Gym(Settings):
     stations: dict[Text, Annotated[int, Field(ge=0, le=1000)]]
     straps: dict[Text, Text] = Field({}, max_length=200)  # to lend, by what is written on each
+    # By station, and by what is written on each. The file has them in place of a station's count.
+    machines: dict[Text, dict[Text, Text]] = {}  # noqa: RUF012  (pydantic copies it)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _counts_its_machines(cls, table: Any) -> Any:
+        if not (isinstance(table, dict) and isinstance(stations := table.get("stations"), dict)):
+            return table
+        if "machines" in table:
+            raise ValueError('name machines under [stations], as in bike = ["KICKR 1A2B"].')
+        named = {key: own for key, own in stations.items() if isinstance(own, list | dict)}
+        machines = {
+            station: own if isinstance(own, dict) else {str(name): name for name in own}
+            for station, own in named.items()
+        }
+        counts = {station: len(own) for station, own in named.items()}
+        return table | {"stations": stations | counts, "machines": machines}
+
+    @model_validator(mode="after")
+    def _has_each_machine_once(self) -> "Gym":
+        pairs = [pair for machines in self.machines.values() for pair in machines.items()]
+        labels = [label for label, _ in pairs]
+        radios = [strap_key(name) for _, name in pairs if is_bluetooth(name) and name != NO_RADIO]
+        twice = [name for names in (labels, radios) for name in names if names.count(name) > 1]
+        twice += [key for key, own in self.machines.items() if len(own) != self.stations[key]]
+        for name in twice:
+            raise ValueError(f"`{name}`: a machine is named twice. Give each its own name.")
+        for label in (label for label in labels if not is_topic_level(label)):
+            raise ValueError(
+                f'`{label}` needs a label with no /, + or #, as in {{ "Bike 1" = ... }}.'
+            )
+        return self
 
     @field_validator("straps")
     @classmethod

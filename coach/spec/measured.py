@@ -22,8 +22,7 @@ def station_of(kind: Kind) -> str:
 
 
 def is_done_on(kind: Kind, exercise: Exercise) -> bool:
-    """Bare watts are those of any exercise that has watts."""
-    return exercise.dial == "watts" if kind == "power meter" else exercise.station == kind
+    return exercise.station == station_of(kind)
 
 
 def measured_met(kind: Kind, shown: Shown, exercise: Exercise, kg: float) -> float | None:

@@ -1,4 +1,4 @@
-"""The straps in range, each with its pulse, for as long as somebody is looking at the list."""
+"""The machines in range, and the straps with their pulses, while somebody looks at the list."""
 
 import asyncio
 import contextlib
@@ -105,7 +105,7 @@ class Nearby:
         now, taken = time.monotonic(), self._taken()
         # One that another program here is connected to would lose its link with ours.
         on_air = [c for c in self._candidates.values() if c.sighting.rssi_dbm is not None]
-        free = [c for c in on_air if not is_among(c.sighting, taken)]
+        free = [c for c in on_air if c.sighting.is_strap and not is_among(c.sighting, taken)]
         others = self._scanner.connected - {c.sighting.address for c in free}
 
         def claim(candidate: Candidate) -> tuple[bool, float, int]:

@@ -41,7 +41,7 @@ class Straps:
         self.pool: Mapping[str, str] = {}  # the gym's own, by label
         self.loans: dict[str, str] = {}  # the label that each borrower has
         self._chosen = chosen
-        self._speed = speed
+        self.speed = speed
         self._scanners: dict[str | None, Scanner] = {}
         self._wearers: dict[str, str] = {}
 
@@ -93,7 +93,7 @@ class Straps:
     def _bluetooth(self, athlete: Athlete, strap: str) -> Source:
         from devices.bluetooth import BluetoothSource
 
-        if self._speed != 1:
+        if self.speed != 1:
             raise InputError(f"--speed: a real heart on {strap} cannot be sped up. Leave it out.")
         wearer = self._wearers.setdefault(strap_key(strap), athlete.id)
         if wearer != athlete.id:

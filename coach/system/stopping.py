@@ -1,9 +1,10 @@
-"""Ctrl-C and SIGTERM as an event."""
+"""Ctrl-C, SIGTERM and a closed terminal as an event."""
 
 import asyncio
 import contextlib
 import logging
 import signal
+import sys
 from collections.abc import AsyncIterator, Coroutine, Iterator
 
 log = logging.getLogger(__name__)
@@ -17,6 +18,9 @@ def stop_signal() -> Iterator[asyncio.Event]:
     # signal.signal, because loop.add_signal_handler does not exist on Windows.
     names = [name for name in ("SIGINT", "SIGTERM", "SIGBREAK") if hasattr(signal, name)]
     numbers = [getattr(signal, name) for name in names]
+    # A closed terminal must not leave a bike's load on. Under nohup it is ignored, and stays so.
+    if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+        numbers.append(signal.SIGHUP)
     before = [signal.signal(n, lambda *_: loop.call_soon_threadsafe(stop.set)) for n in numbers]
     try:
         yield stop

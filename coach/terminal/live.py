@@ -15,7 +15,7 @@ from coach.mqtt.messages import Command
 from coach.records.summary import headlines
 from coach.room.participant import Participant
 from coach.room.room import Room
-from coach.session.sign import clock, how_long, sign_text
+from coach.session.sign import clock, how_long, machine_text, sign_text, trimmed_minute
 from coach.session.state import State
 from coach.system.keys import read_keys
 from coach.system.output import Output
@@ -30,6 +30,7 @@ KEYS = {
     "c": "confirm",
 }
 HELP = "s start · space pause · n skip · - easier · + harder · w swap · x x stop · q quit"
+BIKE_HELP = " · b who sets the bike"
 CLASS_HELP = "For everyone: s start · space pause · x x stop · q quit"
 TOGETHER_HELP = CLASS_HELP.replace("x x", "n skip · - easier · + harder · x x")
 URGENCY = ("halt", "guard", "no_signal", "ease_off", None)
@@ -55,7 +56,7 @@ class Terminal:
     async def run(self) -> None:
         if not self._is_live:
             while True:
-                self._log_strap_problems()
+                self._log_problems()
                 await asyncio.sleep(1)
         view = Live(
             console=self._output.console,
@@ -79,10 +80,12 @@ class Terminal:
                 state.now and (state.now.label, state.now.met, state.now.open_ended),
                 state.reason,
                 unheard,
+                trimmed_minute(state),
             )
         )
         if not self._is_live and self._is_new(f"cue {participant.athlete.id}", gist):
-            details = filter(None, (state.now and state.now.hint, state.reason))
+            machine = state.now and state.machine and machine_text(state.machine)
+            details = filter(None, (state.now and state.now.hint, machine, state.reason))
             reason = "".join(f" | {words}" for words in details)
             self._output.show(
                 f"{clock(state.elapsed_s):>5} {participant.athlete.id}: {sign_text(state)}{reason}"
@@ -111,11 +114,13 @@ class Terminal:
         if notes and self._is_new(f"notes {id}", repr(notes)):
             self._output.show("\n".join(f"{id}: {note}" for note in notes))
 
-    def _log_strap_problems(self) -> None:
+    def _log_problems(self) -> None:
         for participant in self._room.everyone:
-            id, problem = participant.athlete.id, participant.source.problem or ""
-            if self._is_new(f"strap {id}", problem) and problem:
-                self._output.show(f"{id}: {problem}")
+            id = participant.athlete.id
+            problems = {"strap": participant.source.problem, "machine": participant.seat.problem}
+            for about, problem in problems.items():
+                if self._is_new(f"{about} {id}", problem or "") and problem:
+                    self._output.show(f"{id}: {problem}")
 
     def _is_new(self, about: str, gist: str) -> bool:
         is_new, self._lines[about] = self._lines.get(about) != gist, gist
@@ -129,6 +134,11 @@ class Terminal:
             self._quit.set()
         elif key in " p":
             command = "pause" if any(p.state.phase == "running" for p in everyone) else "resume"
+        elif key == "b" and len(everyone) == 1:
+            machine = everyone[0].state.machine
+            self._answer = (
+                everyone[0].choose_control(on=not (machine and machine.controlled)).reason
+            )
         elif key == "x":
             command = "stop" if self._last_key == "x" else None
             self._answer = "Press x again to stop"
@@ -143,7 +153,8 @@ class Terminal:
         if not everyone:
             return Text("Waiting for someone to be set up · q quit", "dim")
         if len(everyone) == 1:
-            return Group(_one(everyone[0]), Text(self._answer), Text(HELP, "dim"))
+            keys = HELP + BIKE_HELP * everyone[0].seat.can_control
+            return Group(_one(everyone[0]), Text(self._answer), Text(keys, "dim"))
         rows = [(p.athlete.display_name, p.state, _notice(p)) for p in everyone]
         table = class_view(rows, self._output.console.width)
         return Group(
@@ -163,6 +174,8 @@ def _one(participant: Participant) -> Panel:
         )
     target = f"   target {now.hr_low}–{now.hr_high}" if now else ""
     lines.append(Text(f"Heart  {_pulse(state)}{target}   ceiling {state.hr_ceiling}"))
+    if state.machine:
+        lines.append(Text(machine_text(state.machine)))
     if state.next and not (now and now.open_ended):
         lasts = "" if state.next.open_ended else f", {clock(state.next.duration_s)}"
         lines.append(Text(f"Next   {state.next.label}{lasts}"))
@@ -208,5 +221,7 @@ def _notice(participant: Participant) -> Text:
     state = participant.state
     how = "Press c to confirm" if state.can_confirm else None
     end = "Press x twice to end" if state.offers_end else None
-    notices = filter(None, (state.reason, how, end, participant.source.problem))
+    problems = participant.source.problem, participant.seat.problem
+    note = state.machine.note if state.machine else None
+    notices = dict.fromkeys(filter(None, (state.reason, note, how, end, *problems)))
     return Text(". ".join(notices), ALERT_STYLES.get(state.alert or "", "cyan"))

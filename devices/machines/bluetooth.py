@@ -21,6 +21,7 @@ WHY_NOT_FOUND = (
     "A machine takes one connection: close any other app or watch that uses it, and wake it by "
     "moving or at its console."
 )
+SILENT = "The machine is connected, but sends nothing yet. Move, or press Start on its console."
 # Never a treadmill: they have started by themselves under other apps.
 WRITTEN_TO: tuple[ftms.Kind, ...] = ("bike", "rower", "elliptical")
 
@@ -72,6 +73,10 @@ class BluetoothMachine(Link, Machine):
         if self._has_control_point:
             ending.push_async_callback(_end, asyncio.create_task(self._serve_control(client)))
 
+    async def _meanwhile(self, client: BleakClient) -> None:
+        if not self._is_heard:
+            self.problem = SILENT
+
     async def _serve_control(self, client: BleakClient) -> None:
         """Until it is allowed, the control point is not even listened to."""
         while not self.is_allowed:
@@ -95,6 +100,7 @@ class BluetoothMachine(Link, Machine):
             values.pop("hr_bpm", None)  # the same pulse, and often a later one
         if values:
             self._note_a_reading()
+            self.problem = None
             self.on_reading(MachineReading(kind, values))
 
     def _on_pulse(self, packet: bytes) -> None:

@@ -15,7 +15,13 @@ TRIES, RETRY_S = 3, 0.2
 LEFT_ALONE_S = 3.0  # a target that is no longer repeated has nobody watching over it
 ECHO_W = 10  # a machine may round the target that it reports
 LEAST_GUESSES_W = (25, 50)  # for one that refuses less, and did not say so
-_TAKEN_AWAY = (Status.RESET, Status.STOPPED, Status.SAFETY_KEY, Status.CONTROL_LOST)
+_TAKEN_AWAY = (
+    Status.RESET,
+    Status.STOPPED,
+    Status.SAFETY_KEY,
+    Status.SIMULATION_CHANGED,
+    Status.CONTROL_LOST,
+)
 
 Write = Callable[[bytes], Awaitable[None]]
 
@@ -65,7 +71,8 @@ class Control:
             future.set_result(answer[1])
 
     def on_status(self, packet: bytes) -> None:
-        op, watts = messages.decode_status(packet) or (None, None)
+        status = messages.decode_status(packet)
+        op, watts = status.get("op"), status.get("power_w")
         is_anothers = watts is not None and all(abs(watts - w) > ECHO_W for w in self._written)
         if self._is_granted and self._set_w is not None and (op in _TAKEN_AWAY or is_anothers):
             self._lose(is_taken_away=True)

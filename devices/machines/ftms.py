@@ -104,6 +104,10 @@ def decode(kind: Kind, packet: bytes) -> Values:
         fields = wide if len(body) >= _size(wide) else fields
     elif kind == "bike" and not flags & _CADENCE_BIT:
         fields = _allowing_for_unflagged_cadence(flags, packet)
+    return read(fields, body)
+
+
+def read(fields: Iterable[Field], body: bytes) -> Values:
     values, at = {}, 0
     for field in fields:
         raw, at = body[at : at + field.size], at + field.size

@@ -49,14 +49,16 @@ class Gauges:
         self._changed_s = -math.inf
         self._crank: tuple[float, float, float] | None = None  # turns, their time, and when heard
 
-    def hear(self, t_s: float, reading: MachineReading) -> None:
-        self._kind = reading.kind
+    def hear(self, t_s: float, reading: MachineReading) -> Values:
+        """Gives what it took from this packet."""
+        self._kind, taken = reading.kind, {}
         for name, value in self._in_common_terms(t_s, reading.values).items():
             least, most = PLAUSIBLE.get(name, (math.inf, 0))
             if least <= value <= most:
                 if name not in self._latest or self._latest[name][0] != value:
                     self._changed_s = t_s
-                self._latest[name] = (value, t_s)
+                self._latest[name], taken[name] = (value, t_s), value
+        return taken
 
     def at(self, t_s: float) -> Shown:
         fresh = {name: v for name, (v, at_s) in self._latest.items() if t_s - at_s < STALE_S}

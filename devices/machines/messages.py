@@ -4,7 +4,7 @@ import struct
 from enum import IntEnum
 from typing import NamedTuple
 
-from devices.machines.ftms import uuid
+from devices.machines.ftms import Field, Values, read, uuid
 
 FEATURE, POWER_RANGE = uuid("2ACC"), uuid("2AD8")
 CONTROL_POINT, STATUS = uuid("2AD9"), uuid("2ADA")
@@ -31,7 +31,19 @@ class Status(IntEnum):
     STOPPED = 0x02
     SAFETY_KEY = 0x03
     POWER_CHANGED = 0x08
+    SIMULATION_CHANGED = 0x12
     CONTROL_LOST = 0xFF
+
+
+_STATUS_FIELDS: dict[int, tuple[Field, ...]] = {
+    Status.POWER_CHANGED: (Field("power_w", signed=True),),
+    Status.SIMULATION_CHANGED: (
+        Field("wind_m_s", 2, 1000, signed=True),
+        Field("grade_pct", 2, 100, signed=True),
+        Field("crr", 1, 10_000),
+        Field("cw", 1, 100),
+    ),
+}
 
 
 class Features(NamedTuple):
@@ -68,12 +80,19 @@ def decode_answer(packet: bytes) -> tuple[int, int] | None:
     return (packet[1], packet[2]) if len(packet) >= 3 and packet[0] == ANSWER else None
 
 
-def decode_status(packet: bytes) -> tuple[int, int | None] | None:
-    """The op, and the watts if it tells of a new target."""
-    if not packet:
-        return None
-    has_watts = packet[0] == Status.POWER_CHANGED and len(packet) >= 3
-    return packet[0], struct.unpack_from("<h", packet, 1)[0] if has_watts else None
+def decode_status(packet: bytes) -> Values:
+    """The op, with the settings that it tells of."""
+    return {"op": packet[0]} | read(_STATUS_FIELDS.get(packet[0], ()), packet[1:]) if packet else {}
+
+
+def decode_training_status(packet: bytes) -> int | None:
+    return packet[1] if len(packet) >= 2 else None
+
+
+def decode_resistances(packet: bytes) -> tuple[float, ...] | None:
+    """The least, the most and the step."""
+    found = decode_range(packet)
+    return found and tuple(tenths / 10 for tenths in found)
 
 
 def set_power(watts: int) -> bytes:

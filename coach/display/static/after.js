@@ -26,6 +26,8 @@ function figures(summary) {
     ["Above ceiling", clock(summary.above_ceiling_s)],
     ["Guard stops", summary.guard_stops],
     ["No signal", clock(summary.no_signal_s)],
+    ...(summary.power_avg_w ? [["Average power", summary.power_avg_w, "W"]] : []),
+    ...(summary.distance_m ? [["Distance", (summary.distance_m / 1000).toFixed(2), "km"]] : []),
   ].map(([name, value, unit = ""]) => {
     const card = element("div", element("dt", name), element("dd", `${value} `, element("small", unit)));
     card.className = "card";

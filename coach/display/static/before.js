@@ -3,7 +3,7 @@
 import { $, element, rebuild, setText } from "./dom.js";
 import { blocks, boutsOf, length, totals } from "./plan.js";
 
-const SOURCES = { bluetooth: "Bluetooth strap", sim: "Simulated strap", replay: "Recording", mqtt: "Strap over MQTT" };
+const SOURCES = { bluetooth: "Bluetooth strap", sim: "Simulated strap", replay: "Recording", mqtt: "Strap over MQTT", machine: "Pulse from the machine" };
 
 export function showBefore({ state, info, plan }, { lost }) {
   const heard = state.hr !== null && !lost;

@@ -19,7 +19,7 @@ export function showDuring(athlete, { lost }) {
   const held = isHeld(state);
 
   setData($("cue"), "role", paused || halted ? "idle" : now.id === "rest" ? "recovery" : role);
-  setText($("role"), [paused || halted ? "" : ROLE_NAMES[role], round, now.station].filter(Boolean).join(" · "));
+  setText($("role"), [paused || halted ? "" : ROLE_NAMES[role], round, now.station && (state.machine?.booked ? state.machine.name : now.station)].filter(Boolean).join(" · "));
   setText($("exercise"), exercise);
   $("exercise").classList.toggle("long", exercise.length > 17);
   rebuild($("effort"), [effort, now.hint], () => [`${effort} `, ...(now.hint ?? "").split(" · ").map((part) => element("small", `${part} `))]);

@@ -12,6 +12,7 @@ import { Editor } from "./editor.js";
 import { Feed } from "./feed.js";
 import { showBanner, showHeader } from "./header.js";
 import { History } from "./history.js";
+import { showMachine } from "./machine.js";
 import { showPrivacy, wallName } from "./privacy.js";
 import { SetUp } from "./setup.js";
 import { Sound } from "./sound.js";
@@ -107,6 +108,7 @@ function showAthlete(lost, controls, hasCompany) {
   if ($("athlete").dataset.stage !== stage) window.scrollTo(0, 0);
   setData($("athlete"), "stage", stage);
   show(shown, { lost });
+  showMachine(shown, { lost, controls }, send);
   if (stage === "before") choices.show(shown, controls && !lost);
   $("privacy").hidden = shown.info.alias === undefined || !(hasCompany || shown.info.together || feed.grant.only);
   showPrivacy($("privacy"), shown, feed);

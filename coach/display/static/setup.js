@@ -62,13 +62,14 @@ export class SetUp {
     this.#showHealth();
     $("setup-form").hidden = false;
     const looks = data.asks_for_strap && !pool.length;
-    const showing = { "strap-choice": looks, "loan-choice": pool.length, "privacy-choice": room, "equipment-choice": !room };
+    const looksForMachines = data.asks_for_machine && !room;
+    const showing = { "strap-choice": looks, "machine-choice": looksForMachines, "loan-choice": pool.length, "privacy-choice": room, "equipment-choice": !room };
     for (const [id, shows] of Object.entries(showing)) $(id).hidden = $(id).disabled = !shows;
     const free = pool.filter((label) => !room.straps[label]);
     fill($("loans"), [...free.map((label) => chip("radio", "loan", label, label)), chip("radio", "loan", "", free.length ? "Not yet" : "None is free")]);
     inputsIn($("loans"))[0].required = true;
     fill($("guest-hides"), hidingBoxes());
-    if (looks) this.#straps.start(() => ask("straps"), data.answers?.strap);
+    if (looks || looksForMachines) this.#straps.start(() => ask("straps"), data.answers ?? {});
   }
 
   close() {
@@ -135,7 +136,9 @@ export class SetUp {
       equipment: this.#isGuest || (hasAll && before && !before.equipment) ? null : equipment,
       exclude: ticked($("avoid")),
     };
-    return $("strap-choice").hidden ? answers : { ...answers, strap: this.#straps.chosen };
+    if (!$("strap-choice").hidden) answers.strap = this.#straps.chosen;
+    if (!$("machine-choice").hidden) answers.machine = this.#straps.machine;
+    return answers;
   }
 
   async #save(confirmed = []) {

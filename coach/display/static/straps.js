@@ -1,6 +1,6 @@
-// The straps in range with their pulses, so that a person can tell which is theirs.
+// The straps in range with their pulses, so that a person can tell which is theirs; and the machines.
 
-import { $, chip, element, fill, inputsIn, setText, ticked } from "./dom.js";
+import { $, capital, chip, element, fill, inputsIn, setText, ticked } from "./dom.js";
 
 const EVERY_MS = 1000;
 const IDLE_MS = 180000; // looking holds the neighbours' straps too, so it must not go on for ever
@@ -20,12 +20,18 @@ export class StrapList {
     return ticked($("straps"))[0] || null;
   }
 
-  start(ask, current) {
+  get machine() {
+    return ticked($("machines"))[0] || null;
+  }
+
+  start(ask, { strap: current, machine } = {}) {
     this.#ask = ask;
     this.#touchedAt = performance.now();
     fill($("straps"), [chip("radio", "strap", "", "No strap yet")]);
     Object.assign(inputsIn($("straps"))[0], { required: true });
     if (current) this.#row({ strap: current, name: current }).checked = true;
+    fill($("machines"), [chip("radio", "machine", "", "None")]);
+    (machine ? machineRow({ machine, name: machine }) : inputsIn($("machines"))[0]).checked = true;
     setText($("straps-note"), `Looking for straps. ${ADVICE}`);
     this.#look();
   }
@@ -42,6 +48,7 @@ export class StrapList {
     const { accepted, reason, data } = await ask();
     this.#asking = false;
     if (ask !== this.#ask) return;
+    for (const machine of data?.machines ?? []) machineRow(machine);
     const found = data?.straps ?? [];
     const usual = found.length ? "Yours is the one whose pulse rises when you march on the spot." : `Looking for straps. ${ADVICE}`;
     this.#show(found, accepted ? data.problem ?? usual : reason);
@@ -66,4 +73,15 @@ export class StrapList {
     $("straps").append(row);
     return row.firstChild;
   }
+}
+
+function machineRow({ machine, name, kind }) {
+  let input = inputsIn($("machines")).find(({ value }) => value === machine);
+  if (!input) {
+    const row = chip("radio", "machine", machine, element("b", name), element("small"));
+    $("machines").append(row);
+    input = row.firstChild;
+  }
+  if (kind) setText(input.nextSibling.lastChild, [capital(kind === "elliptical" ? "cross trainer" : kind), machine !== name && machine].filter(Boolean).join(", "));
+  return input;
 }

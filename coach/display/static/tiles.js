@@ -55,10 +55,11 @@ function fill(tile, athlete, trouble, clock) {
   const zone = bpm && info.hr_max && !state.concern ? 1 + ZONES_FROM.filter((share) => bpm >= share * info.hr_max).length : null;
   const alert = alertOf(athlete, trouble);
   const [doing, effort] = splitLabel(running ? state.now.label : PHASES[state.phase]);
-  const next = state.next && `Next: ${splitLabel(state.next.label)[0]}`;
+  const next = state.next && `Next: ${(state.machine?.booked && state.next.station && state.machine.name) || splitLabel(state.next.label)[0]}`;
   const isApart = running && clock && state.now.role !== clock.now.role && Math.abs(state.elapsed_s - clock.elapsed_s) < 1;
   const setting = running && (state.now.hint?.split(" · ")[0].split(" (")[0] ?? "");
-  const where = running && (clock ? [effort, setting] : [effort, state.now.station ?? "floor"]).filter(Boolean).join(" · ");
+  const booked = state.machine?.booked && state.machine.name;
+  const where = running && (clock ? [booked || effort, setting] : [effort, booked || (state.now.station ?? "floor")]).filter(Boolean).join(" · ");
   const idle = clock ? (info.borrowed ?? "") : info.workout;
   const place = !running ? idle : state.now.id === "rest" || isMovingOn(state) ? next : where;
   const ownClock = running && alert !== "halt" && (!clock || isApart || isHeld(state));

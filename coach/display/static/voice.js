@@ -44,6 +44,7 @@ export class Voice {
       second: running ? Math.ceil(leftS) : null,
       trouble: ownWords ? state.reason : alert,
       held: running && isHeld(state),
+      machine: running ? state.machine?.note ?? null : null,
       pastHalf: 2 * state.elapsed_s >= state.total_s,
     };
     const last = this.#last?.id === now.id ? this.#last : { ...now, cue: null, bout: running ? null : now.bout, trouble: null };
@@ -62,6 +63,8 @@ export class Voice {
       call = { tone: "alarm", words: running && !now.held && cue ? `${warning} ${cue.replace(/^Ease off\. /, "")}` : warning };
     } else if (cue && alert !== "halt") {
       call = { tone: "cue", words: cue };
+    } else if (now.machine && now.machine !== last.machine && !alert) {
+      call = { tone: "cue", words: `${now.machine}.` };
     } else if (this.#owesResult && summary) {
       this.#owesResult = false;
       call = { tone: "cue", words: result(summary), waits: alert === "halt" };

@@ -171,9 +171,7 @@ class BlocksSettings(PersonalWorkout):
         return exercise in (self.prefer or ()) or super().is_made_of(exercise)
 
     def changes_to_keep_to(self, exercises: tuple[str, ...]) -> dict[str, Any]:
-        return {
-            "prefer": tuple(name for name in self.prefer or () if name in exercises) or exercises
-        }
+        return {} if self.prefer else {"prefer": exercises}
 
     def is_made_of(self, exercise: str) -> bool:
         has_open = any(block.exercise is None for block in self.blocks)

@@ -5,12 +5,28 @@ from collections.abc import Sequence
 from typing import Any
 
 from coach.records.record import Record
-from coach.records.summary import lap_kcal, laps, mean_bpm, peak_bpm
-from coach.session.log import Sample
+from coach.records.sports import Sport, sport_of
+from coach.records.summary import (
+    lap_distance_m,
+    lap_kcal,
+    laps,
+    mean_bpm,
+    mean_of,
+    measured,
+    peak_bpm,
+)
+from coach.session.log import Measured, Sample
 
 # Values of the FIT profile's enumerations.
 FILE_ACTIVITY, MAKER_DEVELOPMENT = 4, 255
-SPORT_HIIT, SUB_SPORT_HIIT = 62, 70
+SPORTS: dict[Sport, tuple[int, int]] = {
+    "bike": (2, 6),  # cycling, indoors
+    "rower": (15, 14),  # rowing, indoors
+    "elliptical": (4, 15),  # fitness equipment
+    "running": (1, 1),  # on a treadmill
+    "walking": (11, 0),
+    "mixed": (62, 70),  # HIIT
+}
 TIMER, SESSION, LAP, ACTIVITY = 0, 8, 9, 26
 START, STOP, STOP_ALL = 0, 1, 4
 INTENSITY = {"work": 0, "easy": 0, "recovery": 1, "warmup": 2, "cooldown": 3}
@@ -27,6 +43,7 @@ def to_fit(record: Record) -> bytes:
     from fit_tool.profile.messages.session_message import SessionMessage
 
     builder, samples = FitFileBuilder(auto_define=True), record.samples
+    sport, sub_sport = SPORTS[sport_of(samples)]
 
     def add(kind: Any, **values: object) -> None:
         message = kind()
@@ -47,8 +64,12 @@ def to_fit(record: Record) -> bytes:
             "total_calories": lap_kcal(samples, part),
             "avg_heart_rate": _byte(mean_bpm(part)),
             "max_heart_rate": _byte(peak_bpm(part)),
-            "sport": SPORT_HIIT,
-            "sub_sport": SUB_SPORT_HIIT,
+            "total_distance": lap_distance_m(samples, part) or None,
+            "avg_power": mean_of(part, "power_w"),
+            "max_power": _whole(max(measured(part, "power_w"), default=None)),
+            "avg_cadence": mean_of(part, "cadence_rpm"),
+            "sport": sport,
+            "sub_sport": sub_sport,
             "event_type": STOP,
         }
 
@@ -59,7 +80,8 @@ def to_fit(record: Record) -> bytes:
     bouts = laps(samples)
     for index, lap in enumerate(bouts):
         for sample in lap:
-            add(RecordMessage, timestamp=ms(sample.t_s), heart_rate=_byte(sample.hr))
+            work = _work(sample.measured) if sample.measured else {}
+            add(RecordMessage, timestamp=ms(sample.t_s), heart_rate=_byte(sample.hr), **work)
         intensity = INTENSITY[lap[0].role]
         add(LapMessage, event=LAP, message_index=index, intensity=intensity, **totals(lap))
     end = ms(len(samples))
@@ -68,6 +90,19 @@ def to_fit(record: Record) -> bytes:
     closing = {"event": ACTIVITY, "event_type": STOP, "total_timer_time": len(samples)}
     add(ActivityMessage, timestamp=end, num_sessions=1, **closing)
     return bytes(builder.build().to_bytes())
+
+
+def _work(second: Measured) -> dict[str, float | None]:
+    return {
+        "power": _whole(second.power_w),
+        "cadence": _whole(second.cadence_rpm),
+        "speed": second.speed_kmh and second.speed_kmh / 3.6,
+        "distance": second.distance_m,
+    }
+
+
+def _whole(value: float | None) -> int | None:
+    return None if value is None else round(value)
 
 
 def _byte(bpm: int | None) -> int | None:

@@ -2,14 +2,14 @@
 
 import itertools
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from html import escape
 
 from coach.records.chart import Bar, chart_svg
 from coach.records.record import Record
-from coach.records.summary import Summary, headlines, laps, mean_bpm, peak_bpm, summarise
+from coach.records.summary import Summary, headlines, laps, mean_bpm, mean_of, peak_bpm, summarise
 from coach.safety.feeling import FELT_WORDS
-from coach.session.log import Event
+from coach.session.log import Event, Sample
 from coach.session.sign import clock
 
 EVENT_NAMES = {
@@ -21,6 +21,7 @@ EVENT_NAMES = {
     "doubt": "Doubt",
     "break": "Break",
     "command": "Command",
+    "machine": "Machine",
 }
 STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #212529; max-width: 60rem; margin: 2rem auto;
@@ -47,15 +48,11 @@ def to_html(record: Record) -> bytes:
     events = [(clock(e.t_s), EVENT_NAMES[e.kind], escape(e.text)) for e in happenings]
     changes = table(("At", "What", "Why"), events) if events else "<p>Nothing.</p>"
     zones = table(("Zone", "From", "Time", "Share"), _zones(summary))
-    bouts = [
-        (clock(b[0].t_s), escape(b[0].label), clock(len(b)), mean_bpm(b) or "", peak_bpm(b) or "")
-        for b in laps(record.samples)
-    ]
     body = f"""<p>{when}.{simulated}{felt}</p><dl>{figures}</dl>
 <h2>Measured against planned heart rate</h2><div class="wide" tabindex="0">{_chart(record)}</div>
 <h2>Time in zones</h2><div id="zones">{zones}</div>
 <h2>What changed, and why</h2>{changes}
-<h2>Bouts</h2>{table(("At", "Cue", "Length", "Average bpm", "Peak bpm"), bouts)}"""
+<h2>Bouts</h2>{_bouts(record)}"""
     return page(title, body).encode()
 
 
@@ -68,8 +65,23 @@ def page(title: str, body: str) -> str:
 <html lang="en"><meta charset="utf-8"><title>{title}</title>
 <meta name="viewport" content="width=device-width, initial-scale=1"><style>{STYLE}</style>
 <main><h1>{title}</h1>{body}
-<p>Calories are estimated from the cued effort. Interval Coach is not a medical device.</p>
+<p>Calories are estimated from the effort, as cued or as a machine measured it.
+Interval Coach is not a medical device.</p>
 </main></html>"""
+
+
+def _bouts(record: Record) -> str:
+    columns: dict[str, Callable[[Sequence[Sample]], object]] = {
+        "At": lambda lap: clock(lap[0].t_s),
+        "Cue": lambda lap: escape(lap[0].label),
+        "Length": lambda lap: clock(len(lap)),
+        "Average bpm": mean_bpm,
+        "Peak bpm": peak_bpm,
+    }
+    if mean_of(record.samples, "power_w"):
+        columns["Watts"] = lambda lap: mean_of(lap, "power_w")
+    rows = [tuple(cell(lap) or "" for cell in columns.values()) for lap in laps(record.samples)]
+    return table(tuple(columns), rows)
 
 
 def _pauses(record: Record) -> Iterator[Event]:

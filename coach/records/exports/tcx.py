@@ -5,10 +5,14 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from coach.records.record import Record
-from coach.records.summary import lap_kcal, laps, mean_bpm, peak_bpm
+from coach.records.sports import sport_of
+from coach.records.summary import lap_distance_m, lap_kcal, laps, mean_bpm, peak_bpm
+from coach.session.log import Sample
 from coach.spec.catalogue import REST_ID
 
 NAMESPACE = "http://www.garmin.com/xmlschemas/TrainingCenterDatabase/v2"
+EXTENSION = "http://www.garmin.com/xmlschemas/ActivityExtension/v2"
+SPORTS = {"bike": "Biking", "running": "Running"}  # the schema has no others
 
 
 def to_tcx(record: Record) -> bytes:
@@ -17,13 +21,14 @@ def to_tcx(record: Record) -> bytes:
             f"{datetime.fromtimestamp(int(record.header.started_at) + t_s, UTC):%Y-%m-%dT%H:%M:%SZ}"
         )
 
+    sport = sport_of(record.samples)
     root = Element("TrainingCenterDatabase", xmlns=NAMESPACE)
-    activity = _add(_add(root, "Activities"), "Activity", Sport="Other")
+    activity = _add(_add(root, "Activities"), "Activity", Sport=SPORTS.get(sport, "Other"))
     _add(activity, "Id", when(0))
     for samples in laps(record.samples):
         lap = _add(activity, "Lap", StartTime=when(samples[0].t_s))  # the schema fixes this order
         _add(lap, "TotalTimeSeconds", len(samples))
-        _add(lap, "DistanceMeters", 0)
+        _add(lap, "DistanceMeters", lap_distance_m(record.samples, samples))
         _add(lap, "Calories", lap_kcal(record.samples, samples))
         _add_bpm(lap, "AverageHeartRateBpm", mean_bpm(samples))
         _add_bpm(lap, "MaximumHeartRateBpm", peak_bpm(samples))
@@ -33,11 +38,26 @@ def to_tcx(record: Record) -> bytes:
         for sample in samples:
             point = _add(track, "Trackpoint")
             _add(point, "Time", when(sample.t_s))
-            _add_bpm(point, "HeartRateBpm", sample.hr)
+            _add_readings(point, sample)
         _add(lap, "Notes", samples[0].label)
     simulated = " (simulated)" if record.header.simulated else ""
     _add(activity, "Notes", f"Interval Coach: {record.header.workout}{simulated}")
     return bytes(ElementTree.tostring(root, encoding="UTF-8", xml_declaration=True))
+
+
+def _add_readings(point: Element, sample: Sample) -> None:
+    work = sample.measured
+    if work and work.distance_m is not None:
+        _add(point, "DistanceMeters", work.distance_m)
+    _add_bpm(point, "HeartRateBpm", sample.hr)
+    if work and work.cadence_rpm is not None:
+        _add(point, "Cadence", round(work.cadence_rpm))
+    if work and (work.speed_kmh, work.power_w) != (None, None):
+        extension = _add(_add(point, "Extensions"), "TPX", xmlns=EXTENSION)
+        if work.speed_kmh is not None:
+            _add(extension, "Speed", round(work.speed_kmh / 3.6, 3))
+        if work.power_w is not None:
+            _add(extension, "Watts", round(work.power_w))
 
 
 def _add(parent: Element, tag: str, text: object = None, **attributes: str) -> Element:
