@@ -5,11 +5,12 @@
 
 import itertools
 import math
+import random
 import statistics
 import sys
 from dataclasses import dataclass, field
 
-from bench.everyday import everyday
+from bench.everyday import LIES, everyday
 from bench.report import in_parallel, table
 from coach import load_workout
 from coach.heart.steering import Steering
@@ -24,25 +25,26 @@ from devices.source import Activity
 from sim.athletes import VirtualAthlete
 from sim.machine import SimulatedMachine
 from sim.riders import Rider
+from sim.sensors import TOPS_OUT_UNDER_BPM, Liar
 
 WORKOUTS = ("zone2", "4x4")
 TUNING_SEEDS = range(1000, 1024)
-PI_GAINS = {"zone2": (1.5, 0.03), "4x4": (1.5, 0.03)}  # W for each bpm, and for each bpm-second
+PI_GAINS = {"zone2": (1.2, 0.025), "4x4": (2.5, 0.012)}  # W for each bpm, and for each bpm-second
 LEAST_SCORED_S = 30
-LIGHTEST_MET = shipped_catalogue()["stationary_bike"].mets[0]
+BIKE = shipped_catalogue()["stationary_bike"]
 
 
 class Blind(Steering):
-    """Has the plan's first load, the limit and the ceiling as the coach has, but no forecast."""
+    """It has the coach's first load, limit and care near the ceiling, but steers by no forecast."""
 
-    def __init__(self, riding: "Riding") -> None:
+    def __init__(self, riding):
         super().__init__()
-        self._riding, self._bike = riding, shipped_catalogue()["stationary_bike"]
+        self._riding = riding
 
     def trimmed(self, heart, exercise, met, bpm):
         kg, engine = self._riding.who.athlete.kg, self._riding.engine
-        more_w = self.more_w(bpm - engine.bpm, engine.elapsed_s)
-        return self._bike.met_at(self._bike.setting_at(met, kg) + more_w, kg)
+        watts = self.watts(BIKE.setting_at(met, kg), bpm - engine.bpm, engine.elapsed_s)
+        return BIKE.met_at(watts, kg)
 
 
 class Stepper(Blind):
@@ -50,29 +52,27 @@ class Stepper(Blind):
 
     _step_w = 0.0
 
-    def more_w(self, short_bpm, t_s):
+    def watts(self, now_w, short_bpm, t_s):
         if t_s % 10 == 0:
             self._step_w = math.copysign(2.5, short_bpm) * (abs(short_bpm) > 2)
-        return self._step_w * (t_s % 10 < 2)
+        return now_w + self._step_w * (t_s % 10 < 2)
 
 
 class PI(Blind):
+    """The integral begins at the plan's load, and stands still while the load cannot follow."""
+
     def __init__(self, riding, gains):
         super().__init__(riding)
-        self._gains, self._last = gains, (-9, 0.0)
-        self._owed_w = 0.0
+        self._gains, self._last_s = gains, -math.inf
 
-    def more_w(self, short_bpm, t_s):
-        then_s, before = self._last
-        goes_on = then_s == t_s - 1
-        short = before + (short_bpm - before) / 5 if goes_on else short_bpm
-        self._last = (t_s, short)
-        # At the start the plan's load stands for the integral, and the error adds to it.
-        owed_w = self._owed_w if goes_on else 0.0
-        owed_w += self._gains[0] * (short - before * goes_on) + self._gains[1] * short
-        paid_w = min(max(owed_w, -4), 2)
-        self._owed_w = owed_w - paid_w
-        return paid_w
+    def watts(self, now_w, short_bpm, t_s):
+        if t_s > self._last_s + 1:
+            self._integral_w, self._short_bpm, self._wanted_w = now_w, short_bpm, math.inf
+        self._short_bpm += (short_bpm - self._short_bpm) / 5
+        if (self._wanted_w - now_w) * math.copysign(1, self._short_bpm) < 1:
+            self._integral_w += self._gains[1] * self._short_bpm
+        self._last_s, self._wanted_w = t_s, self._integral_w + self._gains[0] * self._short_bpm
+        return self._wanted_w
 
 
 class Riding:
@@ -148,7 +148,7 @@ def ride(job):
     before = None
     while now := riding.state.now:
         most_met = riding.engine.limit.for_cue(riding.engine.cued)
-        is_free = LIGHTEST_MET < (trim.met if trim.step else now.met) < most_met
+        is_free = BIKE.mets[0] < (trim.met if trim.step else now.met) < most_met
         riding.second()
         is_bout = now.role == "work" and now.station == "bike"
         if is_bout:
@@ -215,9 +215,30 @@ def report(seeds, ways=("forecast", "PI", "steps", "by hand")):
     table(("Workout", "The load", *HEADER), rows)
 
 
+def lied_to(job):
+    """The seconds that the true pulse is above the ceiling. The lie begins in the first half."""
+    seed, lie, control = job
+    who, from_s = everyday(seed), random.Random(f"moment {seed} {lie}").randrange(1200)
+    top_bpm = who.athlete.ceiling_bpm - TOPS_OUT_UNDER_BPM
+    liar = Liar(lie, from_s * (lie != "tops_out"), math.inf, seed, who.body.hr_rest, top_bpm)
+    riding, above_s = Riding(who, load_workout("4x4"), control=control, liar=liar), 0
+    while riding.second().now:
+        above_s += riding.bpm > riding.state.hr_ceiling
+    return above_s
+
+
+def report_lies(seeds):
+    def mean_s(lie, control):
+        found = in_parallel(lied_to, [(seed, lie, control) for seed in seeds])
+        return f"{statistics.fmean(found):.0f}"
+
+    rows = [(lie, mean_s(lie, True), mean_s(lie, False)) for lie in LIES]
+    table(("The sensor", "Mean s above: set by the coach", "by hand"), rows)
+
+
 def tune():
     rows = []
-    grid = itertools.product((1, 2, 3.5, 6), (0.01, 0.025, 0.05))
+    grid = itertools.product((0.6, 1.2, 2.5), (0.005, 0.012, 0.025))
     for gains, workout in itertools.product(grid, WORKOUTS):
         jobs = [(seed, workout, "PI", gains) for seed in TUNING_SEEDS]
         rows.append((workout, gains, *row(in_parallel(ride, jobs))))
@@ -230,3 +251,4 @@ if __name__ == "__main__":
     else:
         people, first = map(int, [*sys.argv[1:], *["100", "0"][len(sys.argv) - 1 :]])
         report(range(first, first + people))
+        report_lies(range(first, first + people // 2))

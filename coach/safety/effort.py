@@ -108,6 +108,11 @@ class Effort:
     def is_stalled(self) -> bool:
         return self._held_at_met is not None
 
+    @property
+    def is_vouched(self) -> bool:
+        """Whether the pulse has read higher than a faded sensor could."""
+        return bool(self._shown_mets)
+
     def may_hide_more(self, bpm: float) -> bool:
         """Under the rate at which it is pinned, a sensor reads true."""
         return self._is_suspect or (self.is_stalled and self._pinning.is_near_top(bpm))

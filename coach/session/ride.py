@@ -10,6 +10,8 @@ from coach.session.trim import aim_bpm
 from coach.spec.plan import Step
 from devices.machines.gauges import MachineReading
 
+SET_INSTRUCTION = "Pedal at 80 to 90 rpm. The coach sets the load."
+
 
 class Ride:
     def __init__(self, meter: Meter) -> None:
@@ -76,7 +78,9 @@ class Ride:
             now = now.model_copy(update=told | {"met": trim.step.met, "duration_s": seconds})
         watts = self.meter.rig.grip.watts.nearest_below(self.loader.target_w(moment, cued))
         hint = " · ".join([watts_in_words(watts), *(now.hint or "").split(" · ")[1:]])
-        return now.model_copy(update={"target_w": watts, "hint": hint})
+        return now.model_copy(
+            update={"target_w": watts, "hint": hint, "instruction": SET_INSTRUCTION}
+        )
 
     def _trouble(self, moment: Moment) -> str | None:
         hold = self.meter.rig.grip.hold if self.meter.rig else "off"

@@ -7,6 +7,7 @@ from coach.spec.plan import Plan, Step
 
 STEERED_FROM_S = 120  # the pulse of a shorter bout never settles, so the plan corrects the next
 FORECAST_TRIM = 0.08  # about half a notch either way, where the aim is only the plan's forecast
+CHASED_WITHIN_BPM = 14
 CALLED_AGAIN_SHARE = 0.25
 RISE_A_SECOND, FALL_A_SECOND = 0.02, 0.04  # shares of the work
 UNDER_CEILING_BPM, CEILING_AHEAD_S = WARN_BPM + 1, 25
@@ -52,12 +53,14 @@ class Trim:
             wanted = min(met, cued.met)
         elif (bpm := aim_bpm(moment, cued)) is not None:
             wanted = self.steering.trimmed(heart, cued.activity, met, bpm)
+            # A pulse that stays far short may be a sensor that reads low, so it is not chased.
+            if bpm - heart.bpm > CHASED_WITHIN_BPM or not watch.effort.is_vouched:
+                wanted = min(wanted, cued.met)
         else:
             wanted = self._as_forecast(moment, cued, plan)
         top_bpm = moment.wishes.ceiling(moment.brief) - UNDER_CEILING_BPM
         ahead_s = min(CEILING_AHEAD_S, left_s)
         wanted = min(wanted, self.steering.met_for(heart, cued.activity, top_bpm, ahead_s))
-        # A pulse that reads low must not be answered with more work.
         may_rise = watch.teaches and not watch.easing.is_warning(watch.clock_s)
         most = met + RISE_A_SECOND * met if may_rise else min(met, cued.met)
         self.met = max(min(wanted, most), met - FALL_A_SECOND * met)

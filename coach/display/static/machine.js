@@ -20,8 +20,9 @@ export function showMachine({ state, info }, { lost, controls }, send) {
   const way = wayTo(target, value, unit, read.controlled);
   const note = read.note ?? info.machine_problem?.replace(/ `coach scan.*/, "");
 
+  setData($("cue"), "onMachine", target && "yes");
   setData($("machine"), "tone", { "✓": "good", "▼": "warn" }[way]);
-  setText($("machine-name"), machine ? `${machine.name}${machine.controlled ? " · set by the coach" : ""}` : "Machine");
+  setText($("machine-name"), machine ? `${machine.controlled ? "Set by the coach · " : ""}${machine.name}` : "Machine");
   rebuild($("machine-work"), [value, unit, target, way], () => [
     element("b", value?.toFixed(isBelt ? 1 : 0) ?? "––"),
     element("small", ` ${unit} `),
