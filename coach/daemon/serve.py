@@ -17,6 +17,7 @@ from coach.mqtt.link import Link
 from coach.mqtt.messages import MAX_COMMAND_BYTES, MAX_UPLOAD_BYTES, Status
 from coach.records.exports import export
 from coach.records.journal import Journal
+from coach.room.about import UNGUARDED
 from coach.room.inbox import Inbox
 from coach.room.options import Options
 from coach.room.participant import Participant
@@ -98,6 +99,8 @@ async def serve(options: Options) -> None:
             output.show(f"Nobody is set up yet: open the display.{phone}")
         if options.control and not (options.sets_up or roster.machines.has_any):
             log.warning("--control: there is no bike to set. Name one with --machine.")
+        if any(p.source.simulated and p.seat.may_set_a_real_bike for p in room.everyone):
+            log.warning("%s", UNGUARDED)
         if options.opens_browser:
             threading.Thread(target=webbrowser.open, args=[display.url], daemon=True).start()
         if broker:

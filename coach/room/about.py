@@ -14,6 +14,9 @@ from coach.system.day import local_date
 from devices.source import Source
 
 UNSAVED = "Workouts are not being saved. Download the report at the end."
+UNGUARDED = (
+    "This pulse is not the rider's, so nothing guards them. Wear a strap to ride a set bike."
+)
 
 
 class About:
@@ -40,6 +43,7 @@ class About:
         made_of = (selection, past, local_date(), list(self._shelf.own.values()))
         if made_of != self._made_of:
             self._made_of, self._choices = made_of, self._choosing(selection, past)
+        is_unguarded = source.simulated and seat.may_set_a_real_bike
         return Info(
             name=athlete.display_name,
             daemon=options.daemon_id,
@@ -49,7 +53,10 @@ class About:
             speed=options.speed,
             strap_problem=source.problem,
             battery=source.battery_percent,
-            warning=clash or (self._shared.journal.problem and UNSAVED) or athlete.warning,
+            warning=clash
+            or (is_unguarded and UNGUARDED)
+            or (self._shared.journal.problem and UNSAVED)
+            or athlete.warning,
             own_ceiling=athlete.ceiling_bpm,
             editable=self.is_kept,
             strap_with=strap_with,

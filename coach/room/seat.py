@@ -25,6 +25,11 @@ class Seat:
         return self._may_book or bool(self.own and self.own.can_be_set)
 
     @property
+    def may_set_a_real_bike(self) -> bool:
+        machine = self.machine or self.own
+        return bool(self.wants_control and machine and not machine.simulated)
+
+    @property
     def is_awaited(self) -> bool:
         return bool(self.own and self.own.kind is None and self._waited_s < AWAITED_S)
 

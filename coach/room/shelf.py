@@ -17,7 +17,7 @@ from coach.records.journal import Journal
 from coach.records.past import Done
 from coach.room.options import Options
 from coach.spec.athlete import Athlete
-from coach.spec.equipment import stations_in
+from coach.spec.equipment import is_machine, stations_in
 from coach.spec.selection import Selection
 from coach.system.day import local_date
 from coach.system.errors import InputError
@@ -62,8 +62,9 @@ class Shelf:
             raise InputError(f"Choose from: {', '.join(names)}")
         athlete = self.athlete.having(selection.equipment)
         workout = workout.lasting(selection.minutes)
-        if self._has_machine and len(athlete.equipment or ()) == 1 and not selection.together:
-            workout = workout.on(*athlete.equipment or ())
+        match athlete.equipment:
+            case (station,) if self._has_machine and is_machine(station) and not selection.together:
+                workout = workout.on(station)
         workout = self._options.for_a_class(workout) if selection.together else workout
         return Brief(athlete, workout, self._options.gym)
 

@@ -15,17 +15,19 @@ class Pedalling:
     def __init__(self) -> None:
         self.is_stalled = False
         self.is_ignored = False  # until the rider asks again
+        self._has_cadence = False  # some send 0 for ever, having no sensor
         self._turning_s = self._off_s = 0
         self._targets: deque[float] = deque(maxlen=FOLLOWS_WITHIN_S)
 
     def hear(self, shown: Shown) -> None:
-        if _is_under(shown, STALLS_RPM):
+        self._has_cadence |= bool(shown.cadence_rpm)
+        if self._is_under(shown, STALLS_RPM):
             self.is_stalled, self._turning_s = True, 0
 
     def second(self, shown: Shown, set_w: float | None) -> None:
         """`set_w` is what the bike was told for this second, if it was told anything."""
         self.hear(shown)
-        self._turning_s = 0 if _is_under(shown, TURNS_RPM) else self._turning_s + 1
+        self._turning_s = 0 if self._is_under(shown, TURNS_RPM) else self._turning_s + 1
         self.is_stalled &= self._turning_s < TURNS_S
         if set_w is None or shown.power_w is None or self.is_stalled:
             self._targets.clear()
@@ -41,7 +43,8 @@ class Pedalling:
     def try_again(self) -> None:
         self.is_ignored, self._off_s = False, 0
 
-
-def _is_under(shown: Shown, rpm: int) -> bool:
-    """With no cadence to go by, only a standstill shows."""
-    return shown.power_w == 0 if shown.cadence_rpm is None else shown.cadence_rpm < rpm
+    def _is_under(self, shown: Shown, rpm: int) -> bool:
+        """With no cadence to go by, only a standstill shows."""
+        if self._has_cadence and shown.cadence_rpm is not None:
+            return shown.cadence_rpm < rpm
+        return shown.power_w == 0 and not shown.speed_kmh

@@ -32,6 +32,7 @@ class Meter:
     def __init__(self, catalogue: Mapping[str, Exercise], kg: float) -> None:
         self.rig: Rig | None = None
         self.distance_m = 0.0  # in this session
+        self._has_power: bool
         self._catalogue, self._kg, self._lowest_bpm = catalogue, kg, math.inf
         self._recent: deque[tuple[float, float] | None] = deque(maxlen=60)  # cued and done METs
         self._begin()
@@ -63,7 +64,10 @@ class Meter:
             name = cued.activity
         else:
             exercise = shipped_catalogue()[name]
-        if (met := measured_met(kind, self.shown(t_s), exercise, self._kg)) is None:
+        shown = self.shown(t_s)
+        if (shown.cadence_rpm or shown.speed_kmh) and not (shown.power_w or self._has_power):
+            shown = shown._replace(power_w=None)  # some fill the field with 0, having no meter
+        if (met := measured_met(kind, shown, exercise, self._kg)) is None:
             return None
         if not is_cued and (self.rig.is_booked or met <= (REST_MET if is_walk else cued.met)):
             return None
@@ -77,6 +81,7 @@ class Meter:
             return None
         shown, is_cued = self.shown(t_s), self.is_for(cued)
         moved_m = self._moved_m(shown, t_s)
+        self._has_power |= bool(shown.power_w)
         if shown.power_w or shown.speed_kmh or shown.cadence_rpm:
             self.has_moved, self.is_mute = True, False
         elif bpm and not self.has_moved:
@@ -97,7 +102,7 @@ class Meter:
         return statistics.median(mets) if mets else None
 
     def _begin(self) -> None:
-        self.has_moved = False
+        self.has_moved = self._has_power = False
         self.is_mute = False  # some send only zeros until they are started
         self._gauges = Gauges()
         self._lowest_bpm = math.inf

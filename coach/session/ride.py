@@ -1,6 +1,7 @@
 """A session's machine: what it measures, what it is set to, and what is said of both."""
 
 from coach.planning.telling import watts_in_words
+from coach.safety.pedalling import Pedalling
 from coach.session import reasons
 from coach.session.load import Loader
 from coach.session.meter import Meter, Rig
@@ -22,7 +23,7 @@ class Ride:
     def use(self, rig: Rig | None) -> None:
         before = self.meter.rig
         if not (rig and before) or rig.name != before.name:
-            self.loader.pedalling.try_again()
+            self.loader.pedalling = Pedalling()
             self._was_in_control = False
         self.meter.use(rig)
 

@@ -7,7 +7,7 @@ from coach.spec.plan import Plan, Step
 
 STEERED_FROM_S = 120  # the pulse of a shorter bout never settles, so the plan corrects the next
 FORECAST_TRIM = 0.08  # about half a notch either way, where the aim is only the plan's forecast
-CHASED_WITHIN_BPM = 14
+CHASED_WITHIN_BPM = {True: 14, False: 10}  # by whether the pulse has vouched for its sensor
 CALLED_AGAIN_SHARE = 0.25
 RISE_A_SECOND, FALL_A_SECOND = 0.02, 0.04  # shares of the work
 UNDER_CEILING_BPM, CEILING_AHEAD_S = WARN_BPM + 1, 25
@@ -54,7 +54,7 @@ class Trim:
         elif (bpm := aim_bpm(moment, cued)) is not None:
             wanted = self.steering.trimmed(heart, cued.activity, met, bpm)
             # A pulse that stays far short may be a sensor that reads low, so it is not chased.
-            if bpm - heart.bpm > CHASED_WITHIN_BPM or not watch.effort.is_vouched:
+            if bpm - heart.bpm > CHASED_WITHIN_BPM[watch.effort.is_vouched]:
                 wanted = min(wanted, cued.met)
         else:
             wanted = self._as_forecast(moment, cued, plan)

@@ -12,6 +12,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from bench.rig.processes import until
 from sim.bluez import FakeBluez, private_bus
+from sim.bluez_machines import FakeMachine
 from sim.strap import encode
 from tests.needs import ROOT, node_module, program
 
@@ -84,10 +85,10 @@ def as_an_old_browser():
 
 
 @contextlib.contextmanager
-def straps_playing(pulses, every_s):
+def straps_playing(pulses, every_s, bike=None):
     """The BlueZ stand-in, in a thread of its own since the browser has this one.
 
-    `pulses` has a function for each strap's name. It gives the bus's address, and the straps.
+    `pulses` has a function for each strap's name. It gives the bus's address, and the devices.
     """
     program("dbus-daemon")
     ready, done = [], threading.Event()
@@ -100,11 +101,15 @@ def straps_playing(pulses, every_s):
                 name: bluez.add_strap(f"00:00:5E:00:53:A{number}", name)
                 for number, name in enumerate(pulses, 1)
             }
+            if bike:
+                straps[bike] = FakeMachine(bluez, "00:00:5E:00:53:D1", bike, "bike")
             ready.append(({"DBUS_SYSTEM_BUS_ADDRESS": address}, straps))
             while not done.is_set():
                 for name, next_bpm in pulses.items():
                     if bpm := next_bpm():
                         straps[name].notify(encode(bpm))
+                if bike:
+                    straps[bike].tick()
                 await asyncio.sleep(every_s)
             await bluez.stop()
 

@@ -11,7 +11,11 @@ import pytest
 from bench.people import Person
 from bench.riding import Riding, ride
 from coach import load_workout
+from coach.planning.brief import request_for
+from coach.planning.planner import make_plan
+from coach.safety.pedalling import Pedalling
 from coach.spec.athlete import example_athlete
+from devices.machines.gauges import Shown
 from sim.athletes import Body
 from sim.machine import WATTS
 from sim.sensors import Liar
@@ -146,3 +150,19 @@ def test_whatever_happens_the_load_keeps_within_the_limit_and_is_off_when_it_mus
         assert math.isfinite(watts) and watts <= (0 if is_unsafe else 110)  # which is 6.8 MET
         most_w = max(most_w, watts)
     assert most_w > WATTS.least
+
+
+def test_a_cadence_that_is_always_0_is_no_stall_but_a_standstill_is():
+    pedalling = Pedalling()
+    pedalling.hear(Shown(power_w=90, cadence_rpm=0, speed_kmh=25))
+    assert not pedalling.is_stalled
+    pedalling.hear(Shown(power_w=0, cadence_rpm=0, speed_kmh=0))
+    assert pedalling.is_stalled
+
+
+@pytest.mark.parametrize("station", ["bike", "rower"])
+@pytest.mark.parametrize("name", ["intervals", "zone2", "beginner", "10x1"])
+def test_a_workout_that_is_free_to_choose_stays_on_the_machine(name, station):
+    plan = make_plan(request_for(load_workout(name).on(station), equipment=(station,)))
+    assert {bout.step.station for bout in plan.bouts if not bout.step.is_rest} == {station}
+    assert plan.status != "fallback" and not plan.relaxed

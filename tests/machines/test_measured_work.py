@@ -110,3 +110,7 @@ def test_distance_is_the_sessions_own_through_a_reset_and_a_pause():
         meter.hear(t_s, MachineReading("bike", {"distance_m": metres, "power_w": 90}))
         last = meter.second(cue, None, t_s, 100)
     assert last == Measured("bike", None, 90, None, None, 40)
+
+
+def test_watts_that_are_always_0_on_a_moving_bike_are_no_measure():
+    assert done("bike", {"power_w": 0, "cadence_rpm": 80}, step("stationary_bike", 5)) is None

@@ -7,6 +7,7 @@ import fitdecode
 import pytest
 
 from bench.rig.stored import BRIEF, GAP, store_session
+from coach.records.sports import sport_of
 from coach.records.summary import laps
 from coach.spec.recordings import read_recording
 
@@ -44,11 +45,17 @@ def test_fit_is_a_whole_activity_with_a_lap_for_each_bout(record, exported):
         len(laps(record.samples)),
     )
     session = messages[-2]
-    assert (session.get_raw_value("sport"), session.get_value("total_timer_time")) == (62, 600)
+    assert {sample.activity for sample in record.samples if sample.role == "work"} == {"rowing"}
+    assert (session.get_value("sport"), session.get_value("total_timer_time")) == ("rowing", 600)
     assert session.get_value("start_time").timestamp() == int(record.header.started_at)
     assert session.get_value("total_calories") == sum(
         m.get_value("total_calories") for m in messages if m.name == "lap"
     )
+
+
+def test_a_session_of_several_exercises_is_of_no_one_sport(record):
+    mixed = [s._replace(activity="burpees") if s.t_s % 2 else s for s in record.samples]
+    assert sport_of(mixed) == "mixed" == sport_of([])
 
 
 def test_tcx_has_a_lap_for_each_bout(record, exported):
