@@ -80,7 +80,7 @@ class Terminal:
                 state.now and (state.now.label, state.now.met, state.now.open_ended),
                 state.reason,
                 unheard,
-                trimmed_minute(state),
+                state.now and trimmed_minute(state),
             )
         )
         if not self._is_live and self._is_new(f"cue {participant.athlete.id}", gist):
