@@ -1,6 +1,5 @@
 """A Bluetooth strap."""
 
-import asyncio
 import contextlib
 import time
 from functools import partial
@@ -8,9 +7,9 @@ from functools import partial
 from bleak import BleakClient
 
 from devices import gatt
-from devices.link import Link, Patience, UnusableError
+from devices.link import Link, Patience, UnusableError, read_optional
 from devices.machines import ftms
-from devices.scanner import BLUEZ_REPLY_S, WHY_NOT_FOUND, Scanner
+from devices.scanner import WHY_NOT_FOUND, Scanner
 from devices.source import Source
 
 BATTERY_EVERY_S = 300
@@ -31,7 +30,7 @@ class BluetoothSource(Link, Source):
         self._battery_due, has = time.monotonic(), client.services.get_characteristic
         if has(gatt.HEART_RATE_MEASUREMENT):
             await self._subscribe(client, gatt.HEART_RATE_MEASUREMENT, self._on_packet)
-        elif kind := next((kind for kind, data in ftms.DATA.items() if has(data)), None):
+        elif kind := ftms.offered_kind(has):
             await self._subscribe(client, ftms.DATA[kind], partial(self._on_relayed, kind))
         else:
             raise UnusableError(f"{self._wanted} offers no heart rate. Switch its broadcast on.")
@@ -40,9 +39,7 @@ class BluetoothSource(Link, Source):
         if time.monotonic() < self._battery_due:
             return
         self._battery_due = time.monotonic() + BATTERY_EVERY_S
-        with contextlib.suppress(Exception):  # the battery service is optional
-            async with asyncio.timeout(BLUEZ_REPLY_S):
-                level = await client.read_gatt_char(gatt.BATTERY_LEVEL)
+        if level := await read_optional(client, gatt.BATTERY_LEVEL):
             self.battery_percent = min(100, level[0])
 
     def _on_packet(self, packet: bytes) -> None:

@@ -32,6 +32,14 @@ class UnusableError(Exception):
     """It connects, but has nothing to offer. The message says what to do."""
 
 
+async def read_optional(client: BleakClient, characteristic: str) -> bytes:
+    """Empty if the device lacks it, or does not answer."""
+    with contextlib.suppress(Exception):
+        async with asyncio.timeout(BLUEZ_REPLY_S):
+            return bytes(await client.read_gatt_char(characteristic))
+    return b""
+
+
 class Link:
     noun: str
     why_not_found: str

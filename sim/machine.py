@@ -73,7 +73,7 @@ class SimulatedMachine(Machine):
     def on_second(self, activity: Activity) -> Activity:
         for fault in self._faults if activity.elapsed_s == self._at_s else ():
             self.strike(fault)
-        is_on = activity.station == ("bike" if self._kind == "power meter" else self._kind)
+        is_on = activity.station == ftms.station_of(self._kind)
         met = (
             self._walk(activity, is_on)
             if self._kind == "treadmill"

@@ -77,7 +77,7 @@ class Desk:
         from coach.straps.nearby import Nearby, is_among
 
         self._nearby = self._nearby or Nearby(self._roster.straps.scanner(), self._taken)
-        worn = self._worn()
+        worn, taken = self._worn(), self._taken()
         listed: dict[str, dict[str, Any]] = {}
         for person in dict.fromkeys(worn.values()):
             strap, bpm = person.athlete.strap or "", person.state.hr
@@ -88,11 +88,9 @@ class Desk:
             if person.seat.own and (name := person.athlete.machine) and is_bluetooth(name)
         }
         for candidate in self._nearby.look():
-            if not is_among(sighting := candidate.sighting, self._taken()):
-                key, name = (
-                    self._nearby.best_name(sighting),
-                    printable(sighting.name or sighting.address),
-                )
+            if not is_among(sighting := candidate.sighting, taken):
+                key = self._nearby.best_name(sighting)
+                name = printable(sighting.name or sighting.address)
                 if sighting.is_strap:
                     listed[key] = {"name": name, "bpm": candidate.pulse}
                 if sighting.machine:

@@ -6,7 +6,8 @@ from typing import Literal
 
 from coach.session.log import Sample
 from coach.spec.catalogue import REST_ID, shipped_catalogue
-from coach.spec.measured import RUNS_FROM_KMH, station_of
+from coach.spec.measured import RUNS_FROM_KMH
+from devices.machines.ftms import station_of
 
 Sport = Literal["bike", "rower", "elliptical", "running", "walking", "mixed"]
 ONE_SPORT_SHARE = 0.8

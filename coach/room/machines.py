@@ -11,11 +11,10 @@ from coach.room.seat import Seat
 from coach.room.shared import Shared
 from coach.spec.athlete import Athlete
 from coach.spec.catalogue import NO_RADIO
-from coach.spec.measured import station_of
 from coach.straps.machines import make_machine
 from coach.straps.sources import Straps
 from coach.system.stopping import in_background
-from devices.machines.ftms import ADVERTISED_BITS
+from devices.machines.ftms import ADVERTISED_BITS, station_of
 from devices.machines.gauges import MachineReading
 from devices.machines.machine import Machine
 from devices.source import is_bluetooth, strap_key

@@ -46,7 +46,8 @@ class Seat:
             return told
         if self.machine.simulated:
             return self.machine.on_second(told)
-        return Activity(engine.doing.activity, engine.doing.met, told.elapsed_s)
+        doing = engine.doing
+        return Activity(doing.activity, doing.met, told.elapsed_s)
 
     def keep_in_step(self, engine: Engine) -> None:
         if (machine := self.machine) is None:

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from coach.session.log import Measured
 from coach.spec.catalogue import REST_MET, Exercise, shipped_catalogue
-from coach.spec.measured import USUAL_EXERCISE, is_done_on, measured_met
+from coach.spec.measured import USUAL_EXERCISE, measured_met
 from coach.spec.plan import Step
-from devices.machines.ftms import Kind
+from devices.machines.ftms import Kind, station_of
 from devices.machines.gauges import Gauges, MachineReading, Shown
 from devices.machines.machine import Grip
 
@@ -32,10 +32,16 @@ class Meter:
     def __init__(self, catalogue: Mapping[str, Exercise], kg: float) -> None:
         self.rig: Rig | None = None
         self.distance_m = 0.0  # in this session
-        self._has_power: bool
-        self._catalogue, self._kg, self._lowest_bpm = catalogue, kg, math.inf
+        self._catalogue, self._kg = catalogue, kg
         self._recent: deque[tuple[float, float] | None] = deque(maxlen=60)  # cued and done METs
         self._begin()
+
+    def _begin(self) -> None:
+        self.has_moved = self._has_power = False
+        self.is_mute = False  # some send only zeros until they are started
+        self._gauges = Gauges()
+        self._lowest_bpm = math.inf
+        self._odometer: tuple[float, int] | None = None
 
     def use(self, rig: Rig | None) -> None:
         if (rig and rig.name) != (self.rig and self.rig.name):
@@ -51,7 +57,7 @@ class Meter:
 
     def is_for(self, step: Step) -> bool:
         exercise, kind = self._catalogue.get(step.activity), self.rig and self.rig.kind
-        return bool(exercise and kind and is_done_on(kind, exercise))
+        return bool(exercise and kind and exercise.station == station_of(kind))
 
     def done(self, cued: Step, t_s: float) -> Step | None:
         """None where the cue has to stand for it. An idle bike says nothing of burpees."""
@@ -100,13 +106,6 @@ class Meter:
         """What was lately done where this was cued."""
         mets = [pair[1] for pair in self._recent if pair and pair[0] == cued_met][-RECENT_S:]
         return statistics.median(mets) if mets else None
-
-    def _begin(self) -> None:
-        self.has_moved = self._has_power = False
-        self.is_mute = False  # some send only zeros until they are started
-        self._gauges = Gauges()
-        self._lowest_bpm = math.inf
-        self._odometer: tuple[float, int] | None = None
 
     def _moved_m(self, shown: Shown, t_s: int) -> float:
         """Its counter began before this session, may start again, and runs on through a pause."""

@@ -12,7 +12,6 @@ from coach.spec.timeline import cues, first_difference, since, until
 SOON_S = 120
 FELT_SHARE = 0.06  # a smaller change of effort shows in the cue, and needs no notice
 RUNNING_HIGH = "your heart rate is running higher than planned"
-_EFFORTS = ("Lighter", "Harder")
 
 
 class _Round(NamedTuple):
@@ -28,11 +27,13 @@ def for_change(before: Timeline, plan: Plan, now_s: int, *, is_steered: bool) ->
     if plan.status == "fallback":
         return reasons.SOLVER_FAILED
     coming = since(plan.bouts, now_s)
-    found = itertools.chain(_in_the_work(before, plan, now_s), _in_hand(before, coming))
-    return next((words for words in found if not (is_steered and words.startswith(_EFFORTS))), None)
+    found = itertools.chain(
+        _in_the_work(before, plan, now_s, is_steered), _in_hand(before, coming, is_steered)
+    )
+    return next(found, None)
 
 
-def _in_the_work(before: Timeline, plan: Plan, now_s: int) -> Iterator[str]:
+def _in_the_work(before: Timeline, plan: Plan, now_s: int, is_steered: bool) -> Iterator[str]:
     olds, news = _rounds(before), _rounds(since(plan.bouts, now_s))
     last = [bout.step for bout in until(plan.bouts, now_s) if bout.step.role == "work"][-1:]
     for shape in (step.set for step in last if step.set):
@@ -44,11 +45,17 @@ def _in_the_work(before: Timeline, plan: Plan, now_s: int) -> Iterator[str]:
         start_s = min(each.start_s for each in (old, new) if each)
         if number and start_s >= now_s + SOON_S:
             return
-        yield from _in_a_round(old, new, last, "now" if start_s <= now_s else "next round", plan)
+        when = "now" if start_s <= now_s else "next round"
+        yield from _in_a_round(old, new, last, when, plan, is_steered)
 
 
 def _in_a_round(
-    old: _Round | None, new: _Round | None, last: list[Step], when: str, plan: Plan
+    old: _Round | None,
+    new: _Round | None,
+    last: list[Step],
+    when: str,
+    plan: Plan,
+    is_steered: bool,
 ) -> Iterator[str]:
     why = RUNNING_HIGH if plan.for_safety else "to fit the time left"
     if new is None:
@@ -56,22 +63,24 @@ def _in_a_round(
     elif old is None or (new.step.activity, new.step.set) != (old.step.activity, old.step.set):
         yield f"{new.step.label} comes next: a better fit for your heart and the time left"
     else:
-        # A build-up that comes later than planned is no change to the person.
-        mets = [old.step.met, *(step.met for step in last if step.set == new.step.set)]
         if new.start_s > old.start_s:
             yield reasons.LONGER_REST
         if new.seconds < old.seconds:
             yield f"Shorter {when}: {why}"
+        if is_steered:
+            return
+        # A build-up that comes later than planned is no change to the person.
+        mets = [old.step.met, *(step.met for step in last if step.set == new.step.set)]
         if new.step.met < min(mets) * (1 - FELT_SHARE):
             yield f"Lighter {when}: {why if plan.for_safety else 'to keep your pulse on target'}"
         if new.step.met > max(mets) * (1 + FELT_SHARE):
             yield f"Harder {when}: your heart has room for more"
 
 
-def _in_hand(before: Timeline, coming: Timeline) -> Iterator[str]:
+def _in_hand(before: Timeline, coming: Timeline, is_steered: bool) -> Iterator[str]:
     """For a warm-up, a recovery or a cool-down."""
     was, becomes = cues(before)[0], cues(coming)[0]
-    if becomes.step.met < was.step.met:
+    if becomes.step.met < was.step.met and not is_steered:
         yield "Lighter now: to keep your pulse on target"
     if becomes.end_s != was.end_s and not is_long_rest(was.step, was.duration_s):
         yield f"{'Longer' if becomes.end_s > was.end_s else 'Shorter'} now: to fit what comes next"

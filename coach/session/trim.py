@@ -26,9 +26,8 @@ def _is_long_work(step: Step) -> bool:
 class Trim:
     def __init__(self) -> None:
         self.steering = Steering()
-        self.step: Step | None = (
-            None  # as it was called, which a small change of plan does not alter
-        )
+        # As it was called, which a small change of plan does not alter.
+        self.step: Step | None = None
         self.called_s = 0
         self.met = 0.0
         self._planned: Step | None = None

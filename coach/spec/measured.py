@@ -17,14 +17,6 @@ WALKED, WALKED_UP, RUN_UP, ML_PER_MET = 0.1, 1.8, 0.9, 3.5
 HARDEST_MET = 30.0
 
 
-def station_of(kind: Kind) -> str:
-    return "bike" if kind == "power meter" else kind
-
-
-def is_done_on(kind: Kind, exercise: Exercise) -> bool:
-    return exercise.station == station_of(kind)
-
-
 def measured_met(kind: Kind, shown: Shown, exercise: Exercise, kg: float) -> float | None:
     """None if what is shown does not tell."""
     if kind == "treadmill":

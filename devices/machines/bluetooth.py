@@ -9,7 +9,7 @@ from functools import partial
 from bleak import BleakClient
 
 from devices import gatt
-from devices.link import Link, Patience, UnusableError
+from devices.link import Link, Patience, UnusableError, read_optional
 from devices.machines import ftms, messages
 from devices.machines.control import Control
 from devices.machines.gauges import MachineReading
@@ -58,7 +58,7 @@ class BluetoothMachine(Link, Machine):
 
     async def _begin(self, client: BleakClient, ending: contextlib.AsyncExitStack) -> None:
         has = client.services.get_characteristic
-        kind = next((kind for kind, data in ftms.DATA.items() if has(data)), None)
+        kind = ftms.offered_kind(has)
         if kind is None:
             raise UnusableError(
                 f"{self._wanted} is no bike, rower, treadmill, cross trainer or power meter that "
@@ -81,8 +81,8 @@ class BluetoothMachine(Link, Machine):
         """Until it is allowed, the control point is not even listened to."""
         while not self.is_allowed:
             await asyncio.sleep(0.1)
-        features = messages.decode_features(await _read(client, messages.FEATURE))
-        watts = messages.decode_range(await _read(client, messages.POWER_RANGE))
+        features = messages.decode_features(await read_optional(client, messages.FEATURE))
+        watts = messages.decode_range(await read_optional(client, messages.POWER_RANGE))
         is_offered = features is None or messages.POWER_TARGET_BIT in features.target_bits
         for characteristic, hear in (
             (messages.CONTROL_POINT, self._control.on_answer),
@@ -108,13 +108,6 @@ class BluetoothMachine(Link, Machine):
             self._strap_heard_at = time.monotonic()
             self._note_a_reading()
             self.on_reading(MachineReading(self.kind, {"hr_bpm": reading.bpm}))
-
-
-async def _read(client: BleakClient, characteristic: str) -> bytes:
-    with contextlib.suppress(Exception):  # many machines lack it
-        async with asyncio.timeout(BLUEZ_REPLY_S):
-            return bytes(await client.read_gatt_char(characteristic))
-    return b""
 
 
 async def _end(task: asyncio.Task[None]) -> None:

@@ -1,6 +1,6 @@
 """The data characteristics of the Fitness Machine and Cycling Power services."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Literal, NamedTuple
 
 
@@ -121,6 +121,15 @@ def fields_of(kind: Kind, flags: int) -> list[Field]:
     first, flags = (_POWER, flags) if kind == "power meter" else ((), flags ^ 1)
     flagged = (group for bit, group in LAYOUTS[kind].items() if flags >> bit & 1)
     return [*first, *(field for group in flagged for field in group)]
+
+
+def offered_kind(has: Callable[[str], object]) -> Kind | None:
+    """`has` says whether a device has a characteristic."""
+    return next((kind for kind, data in DATA.items() if has(data)), None)
+
+
+def station_of(kind: Kind) -> str:
+    return "bike" if kind == "power meter" else kind
 
 
 def advertised_kind(service_data: bytes) -> Kind | None:
