@@ -1,16 +1,19 @@
-"""The long fault campaign: python -m bench.faults engine|class|together|daemon SESSIONS"""
+"""The long fault campaign: python -m bench.faults CAMPAIGN SESSIONS"""
 
 import sys
 import traceback
 from collections import Counter
 
 from bench.campaigns.daemon import run_daemon_session
-from bench.campaigns.engine import run_class, run_session
+from bench.campaigns.engine import run_class, run_session, run_short_bouts
+from bench.campaigns.machines import run_ride
 from bench.campaigns.together import run_together
 from bench.report import in_parallel
 
 CAMPAIGNS = {
     "engine": run_session,
+    "bouts": run_short_bouts,
+    "machines": run_ride,
     "class": run_class,
     "together": run_together,
     "daemon": run_daemon_session,

@@ -3,9 +3,11 @@
 import random
 from collections import Counter
 
+import tomlkit
+
 from bench.campaigns.onlooker import Onlooker
 from bench.people import person
-from coach.kinds.files import load_workout, shipped_workouts
+from coach.kinds.files import load_workout, read_workout, shipped_workouts
 from coach.planning.brief import Brief
 from coach.planning.planner import make_plan
 from coach.session.engine import Engine
@@ -23,12 +25,13 @@ SMALL_GYM = Gym(stations={"bike": 1, "rower": 1, "treadmill": 2, "rope": 1, "ste
 class Victim:
     """One athlete, their faults, and what must hold for them in every second."""
 
-    def __init__(self, seed, gym=None, stations=None, minutes=None):
+    def __init__(self, seed, gym=None, stations=None, minutes=None, workout=None):
         self.rng = rng = random.Random(f"campaign {seed}")
         self.who = person(seed)
-        workout = load_workout(rng.choice([*shipped_workouts(), "intervals", "intervals"]))
+        name = rng.choice([*shipped_workouts(), "intervals", "intervals"])
+        workout = workout or load_workout(name)
         length = minutes or rng.choice((15, 20, 30, 45, 60))
-        self.brief = Brief(self.who.athlete, workout.model_copy(update={"minutes": length}), gym)
+        self.brief = self.briefed(workout.model_copy(update={"minutes": length}), gym)
         self.stations = stations
         self.engine = Engine(self.brief, stations=stations)
         self.heart = VirtualAthlete(self.who.body)
@@ -42,12 +45,19 @@ class Victim:
         self._solving = None
         self._silent_s = 0
 
+    def briefed(self, workout, gym):
+        return Brief(self.who.athlete, workout, gym)
+
+    def does(self):
+        """The exercise and the work that the heart feels in this second."""
+        step = self.engine.cued
+        return step.activity, 1 + (step.met - 1) * self.effort
+
     def second(self):
         rng, engine = self.rng, self.engine
         if rng.random() < 1 / 300:
             self.effort = rng.choice((1, 1, 1, 0.1, 1.4))
-        step = engine.cued
-        bpm = self.heart.step(step.activity, 1 + (step.met - 1) * self.effort)
+        bpm = self.heart.step(*self.does())
         reading = self.strap.reading(self.liar.reads(bpm))
         engine.advance()
         self._silent_s += 1
@@ -102,15 +112,31 @@ class Victim:
 
 
 def run_session(seed, minutes=None):
-    return _run([Victim(seed, minutes=minutes)])
+    return run_all([Victim(seed, minutes=minutes)])
+
+
+def run_short_bouts(seed, minutes=None):
+    """Blocks that nobody has shipped, whose bouts end before a pulse can answer them."""
+    rng = random.Random(f"blocks {seed}")
+    blocks = [
+        {
+            "rounds": rng.choice((4, 12, [6, 20])),
+            "work": rng.choice(("5s", "10s", "15s", "20s", "45s")),
+            "recovery": rng.choice(("5s", "10s", "15s", "30s", ["10s", "40s"])),
+            "effort": rng.choice(("moderate", "hard", "very hard", "very hard")),
+        }
+        for _ in range(rng.randint(1, 3))
+    ]
+    workout = read_workout("short.toml", tomlkit.dumps({"blocks": blocks}).encode())
+    return run_all([Victim(seed, minutes=minutes or rng.choice((15, 20, 30)), workout=workout)])
 
 
 def run_class(seed, size=5, minutes=None):
     stations = Stations(SMALL_GYM.stations)
-    return _run([Victim(100 * seed + n, SMALL_GYM, stations, minutes) for n in range(size)])
+    return run_all([Victim(100 * seed + n, SMALL_GYM, stations, minutes) for n in range(size)])
 
 
-def _run(victims):
+def run_all(victims):
     while any(victim.engine.phase != "finished" for victim in victims):
         for victim in victims:
             victim.second()

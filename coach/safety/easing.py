@@ -19,6 +19,7 @@ CLIMB_AHEAD_S = 15  # a person takes a while to react, and their heart a while l
 STEEP_AHEAD_S = 12  # more for each bpm a second, since a steep climb takes longer to stop
 LAG_S = 12  # a pulse goes on rising for a moment after the work ends
 SETTLE_S = 15  # time for one easing to show before the next
+FRESH_S = 120  # for so long after an easing, "room for more" would contradict it
 WIDEN_BPM, WIDEST_BPM = 0.5, 4.0  # each near miss widens the margin of later plans
 
 
@@ -44,6 +45,10 @@ class Easing:
 
     def is_warning(self, t_s: int) -> bool:
         return t_s < max(self._warned_until_s, self._settled_at_s)
+
+    def is_fresh(self, t_s: int) -> bool:
+        warned_s = max(self._warned_until_s, self._settled_at_s)
+        return bool(warned_s) and t_s < warned_s + FRESH_S
 
     def lighter(self, step: Step, least: int, menu: Menu, heart: Estimator) -> Step:
         """At least so many efforts lighter, so as to settle under the ceiling; or else rest."""

@@ -245,7 +245,8 @@ class Engine:
         reason = notices.for_change(
             before, self._course.plan, self.elapsed_s, is_steered=is_steered
         )
-        if reason and self.under_way and not self._watch.concern:
+        is_jarring = notices.is_harder(reason) and self._watch.easing.is_fresh(self.clock_s)
+        if reason and self.under_way and not (self._watch.concern or is_jarring):
             # The answer to a command or a guard stop says more than its consequences do.
             is_quiet = self._reason[0] is None or self.clock_s >= self._reason[1]
             self._note("replan", reason, shown=self._phase == "running" and is_quiet)

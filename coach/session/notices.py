@@ -12,6 +12,7 @@ from coach.spec.timeline import cues, first_difference, since, until
 SOON_S = 120
 FELT_SHARE = 0.06  # a smaller change of effort shows in the cue, and needs no notice
 RUNNING_HIGH = "your heart rate is running higher than planned"
+ROOM_FOR_MORE = "your heart has room for more"
 
 
 class _Round(NamedTuple):
@@ -31,6 +32,10 @@ def for_change(before: Timeline, plan: Plan, now_s: int, *, is_steered: bool) ->
         _in_the_work(before, plan, now_s, is_steered), _in_hand(before, coming, is_steered)
     )
     return next(found, None)
+
+
+def is_harder(notice: str | None) -> bool:
+    return ROOM_FOR_MORE in (notice or "")
 
 
 def _in_the_work(before: Timeline, plan: Plan, now_s: int, is_steered: bool) -> Iterator[str]:
@@ -74,7 +79,7 @@ def _in_a_round(
         if new.step.met < min(mets) * (1 - FELT_SHARE):
             yield f"Lighter {when}: {why if plan.for_safety else 'to keep your pulse on target'}"
         if new.step.met > max(mets) * (1 + FELT_SHARE):
-            yield f"Harder {when}: your heart has room for more"
+            yield f"Harder {when}: {ROOM_FOR_MORE}"
 
 
 def _in_hand(before: Timeline, coming: Timeline, is_steered: bool) -> Iterator[str]:

@@ -1,8 +1,10 @@
 import itertools
+from collections import Counter
 
 import pytest
 
-from bench.campaigns.engine import run_session
+from bench.campaigns.engine import run_session, run_short_bouts
+from bench.campaigns.machines import run_ride
 from bench.people import coached, person
 from coach import Session, load_workout
 from coach.kinds.paper.heart import bpm_per_minute
@@ -111,3 +113,13 @@ def test_a_plan_asked_for_before_a_guard_stop_is_not_used():
 @pytest.mark.parametrize("seed", [*range(16), 26])
 def test_a_short_fault_campaign(seed):
     assert run_session(seed)["optimal"] > 0
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_short_campaign_of_short_bouts(seed):
+    assert run_short_bouts(seed)["optimal"] > 0
+
+
+def test_a_short_campaign_on_machines():
+    tally = sum((run_ride(seed, minutes=15) for seed in range(6)), Counter())
+    assert tally["loaded seconds"] > 300 and tally["machine"]

@@ -1,0 +1,62 @@
+"""The engine's campaign on a machine, which has faults of its own."""
+
+import random
+
+from bench.campaigns.engine import Victim, run_all
+from coach.planning.brief import Brief
+from coach.room.seat import Seat, as_shown
+from devices.machines.ftms import station_of
+from sim.machine import FAULTS, WATTS, SimulatedMachine
+from sim.riders import Rider
+
+KINDS = ("bike", "bike", "bike", "rower", "treadmill", "elliptical")
+
+
+class Riding(Victim):
+    def __init__(self, seed, minutes=None):
+        self._luck = random.Random(f"machine {seed}")
+        self._kind = self._luck.choice(KINDS)
+        super().__init__(seed, minutes=minutes)
+        self.machine = SimulatedMachine("sim", self._kind, Rider(self.who.athlete.kg, seed))
+        self.machine.on_reading = lambda reading: self.engine.measure(reading)
+        self.seat = Seat(self.machine, control=False, may_book=False)
+        self.seat.machine = self.machine
+        self.seat.choose_control(self.engine, on=True)
+
+    def briefed(self, workout, gym):
+        if not workout.is_personal:  # the paper's needs its whole gym
+            return super().briefed(workout, gym)
+        station = station_of(self._kind)
+        return Brief(self.who.athlete.having((station,)), workout.on(station), gym)
+
+    def does(self):
+        done = self.seat.second(self.engine, as_shown(self.state, self.who.athlete.kg))
+        return done.id, done.met
+
+    def second(self):
+        if self._luck.random() < 1 / 300:
+            fault = self._luck.choice(FAULTS)
+            self.machine.strike(fault)
+            self.tally[fault] += 1
+        if self._luck.random() < 1 / 200:
+            self.machine.rider.bike.obeys = True
+            self.seat.choose_control(self.engine, on=self._luck.random() < 0.8)
+        super().second()
+        self.seat.keep_in_step(self.engine)
+
+    def verify(self):
+        super().verify()
+        state, watts = self.state, self.engine.load.watts
+        self.tally["loaded seconds"] += watts > WATTS.least
+        if state.phase != "running" or state.alert in ("guard", "halt", "no_signal"):
+            assert not watts, "the load is on when it must be off"
+        assert not watts or state.machine.controlled, "a load is set with no control"
+        assert watts <= (state.now.target_w + 1 if watts else 0), "the load is more than is shown"
+        if watts:
+            bike = self.brief.workout.catalogue[state.now.id]
+            most_w = bike.setting_at(self.engine.limit.reach(), self.who.athlete.kg)
+            assert watts <= most_w + 1, "the load is past the limit"
+
+
+def run_ride(seed, minutes=None):
+    return run_all([Riding(seed, minutes)])
