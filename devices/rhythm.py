@@ -26,4 +26,6 @@ class Rhythm:
         self._last_s = t_s
         if interval_s <= LONGEST_INTERVAL_S:
             self._intervals.append(interval_s)
-            self.every_s = min(round(statistics.median_low(self._intervals)) or 1, SLOWEST_S)
+            usual_s = min(round(statistics.median_low(self._intervals)) or 1, SLOWEST_S)
+            only_stutters = sum(round(each) <= 1 for each in self._intervals) >= 2
+            self.every_s = 1 if only_stutters else usual_s

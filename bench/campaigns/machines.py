@@ -1,10 +1,12 @@
 """The engine's campaign on a machine, which has faults of its own."""
 
+import contextlib
 import random
 
 from bench.campaigns.engine import Victim, run_all
 from coach.planning.brief import Brief
 from coach.room.seat import Seat, as_shown
+from coach.system.errors import InputError
 from devices.machines.ftms import station_of
 from sim.machine import FAULTS, WATTS, SimulatedMachine
 from sim.riders import Rider
@@ -24,10 +26,11 @@ class Riding(Victim):
         self.seat.choose_control(self.engine, on=True)
 
     def briefed(self, workout, gym):
-        if not workout.is_personal:  # the paper's needs its whole gym
-            return super().briefed(workout, gym)
         station = station_of(self._kind)
-        return Brief(self.who.athlete.having((station,)), workout.on(station), gym)
+        with contextlib.suppress(InputError):  # the workout may be for other equipment
+            if workout.is_personal:
+                return Brief(self.who.athlete.having((station,)), workout.on(station), gym)
+        return super().briefed(workout, gym)
 
     def does(self):
         done = self.seat.second(self.engine, as_shown(self.state, self.who.athlete.kg))

@@ -1,6 +1,6 @@
 """The JSON inside the database, format 3. It is not the live classes, so those are free to change.
 
-A change here needs a new format, with a step in `upgrades.py`.
+Any change but a new field with a default needs a new format, with a step in `upgrades.py`.
 """
 
 from pydantic import BaseModel, ConfigDict
@@ -77,6 +77,7 @@ class StoredSnapshot(Form):
     seen_met: float
     earned: float
     device: str | None  # the strap's address
+    unseen_rounds: tuple[tuple[int, int, int], ...] = ()
 
     @classmethod
     def of(cls, snapshot: Snapshot, device: str | None) -> "StoredSnapshot":
@@ -97,6 +98,7 @@ class StoredSnapshot(Form):
             seen_met=safety.seen_met,
             earned=safety.earned,
             device=device,
+            unseen_rounds=tuple((s.number, s.work_s, s.recovery_s) for s in snapshot.unseen_rounds),
         )
 
     def live(self) -> Snapshot:
@@ -111,4 +113,5 @@ class StoredSnapshot(Form):
             safety=Carried(
                 self.holding, self.halt, self.doubt, self.was_misled, self.seen_met, self.earned
             ),
+            unseen_rounds=tuple(SetShape(*shape) for shape in self.unseen_rounds),
         )

@@ -173,7 +173,8 @@ class Engine:
     def snapshot(self) -> Snapshot:
         learner, past_hr = self._learner, dict(self._schedule.past_hr)
         heart = learner.heart.memory(), learner.proven_load
-        return Snapshot(self.timeline, past_hr, self._wishes, *heart, self._watch.carried())
+        safety, rounds = self._watch.carried(), self._schedule.unseen_rounds
+        return Snapshot(self.timeline, past_hr, self._wishes, *heart, safety, rounds)
 
     # Effects
 
@@ -256,7 +257,7 @@ class Engine:
         """Turn a new engine into the interrupted one, paused."""
         workout, heart = self._brief.workout, self._learner.heart
         done = snapshot.as_cued(samples, workout)
-        self._schedule = Schedule(workout, done, snapshot.past_hr)
+        self._schedule = Schedule(workout, done, snapshot.past_hr, snapshot.unseen_rounds)
         self._schedule.follow(snapshot.bouts)
         self._learner = Learner(Estimator.remembering(heart.prior, snapshot.memory, 0))
         for step, start_s, _ in done:

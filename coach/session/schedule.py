@@ -2,7 +2,7 @@
 
 import itertools
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from coach.planning.workout import Workout
 from coach.spec.plan import Bout, SetShape, Step, Timeline
@@ -32,7 +32,11 @@ def _rounds(bouts: Timeline) -> Counter[SetShape | None]:
 
 class Schedule:
     def __init__(
-        self, workout: Workout, done: Timeline = (), past_hr: Mapping[int, float] | None = None
+        self,
+        workout: Workout,
+        done: Timeline = (),
+        past_hr: Mapping[int, float] | None = None,
+        unseen_rounds: Sequence[SetShape] = (),
     ) -> None:
         self.total_s, self.keeps_time = workout.total_s, workout.keeps_time
         self.elapsed_s = done[-1].end_s if done else 0
@@ -40,7 +44,7 @@ class Schedule:
         self.coming: Timeline = ()  # the first may have begun
         self.past_hr = dict(past_hr or {})
         self.shown_s = 0  # the end of a bout whose length was set by a surprise, and stands
-        self._rounds_begun = _rounds(done)
+        self._rounds_begun = _rounds(done) + Counter(unseen_rounds)
         self._working_in = set_worked_in(done[-1]) if done else None
 
     @property
@@ -99,6 +103,12 @@ class Schedule:
         """How many of a set's rounds have begun, skipped ones included, and how many it has."""
         begun, later = self._rounds_begun[shape], _rounds(self.coming)[shape]
         return begun, begun + later - (set_worked_in(self.in_hand) == shape)
+
+    @property
+    def unseen_rounds(self) -> tuple[SetShape, ...]:
+        """Those begun that the timeline does not show: skipped, rested through or run together."""
+        seen = _rounds((*self.done, *self.coming[:1]))
+        return tuple(filter(None, (self._rounds_begun - seen).elements()))
 
     @property
     def last_set(self) -> int:

@@ -9,7 +9,7 @@ from coach.planning.workout import Workout
 from coach.safety.watch import Carried
 from coach.session.log import Sample
 from coach.session.wishes import Wishes
-from coach.spec.plan import Bout, Step, Timeline
+from coach.spec.plan import Bout, SetShape, Step, Timeline
 from coach.spec.timeline import joined
 
 
@@ -21,6 +21,7 @@ class Snapshot:
     memory: Memory
     proven_load: float
     safety: Carried
+    unseen_rounds: tuple[SetShape, ...] = ()
 
     def as_cued(self, samples: Sequence[Sample], workout: Workout) -> Timeline:
         """The past by its samples, which may be newer than this and know nothing of sets."""
