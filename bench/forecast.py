@@ -11,7 +11,7 @@ from coach.heart.backtest import SCORED_FROM_S, Score, backtest, score
 from coach.heart.estimator import Estimator
 from coach.heart.model import FITTED, Constants, stranger
 from coach.spec.recordings import read_recording
-from devices.recordings import Recording
+from devices.recordings.seconds import Recording
 
 GROUPS = {
     "trained": "*.csv",

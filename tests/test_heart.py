@@ -12,7 +12,7 @@ from coach.heart.outlook import Expected, Margin, outlook_of
 from coach.spec.athlete import example_athlete
 from coach.spec.plan import Step
 from coach.spec.recordings import read_recording
-from devices.recordings import Recording
+from devices.recordings.seconds import Recording
 from sim.athletes import Body, VirtualAthlete
 from tests.needs import shared
 

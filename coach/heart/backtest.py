@@ -8,7 +8,7 @@ from coach.heart.estimator import Estimator
 from coach.spec.catalogue import REST_MET
 from devices.gatt import Reading
 from devices.quality import SignalJudge
-from devices.recordings import Recording
+from devices.recordings.seconds import Recording
 
 SDS_FOR_90_PERCENT = 1.645
 SCORED_FROM_S = 180

@@ -1,21 +1,75 @@
-"""A recorded workout, from a user's file."""
+"""A recorded workout, from a user's file. What it holds decides how it is read, not its name."""
 
+import gzip
+import io
+import logging
+import zipfile
+import zlib
 from pathlib import Path
 
 from coach.system.errors import InputError
-from coach.system.text import read_bytes, read_text
-from devices.recordings import Recording, from_csv, from_fit, from_tcx
-from devices.tables import RecordingError
+from coach.system.text import decoded, printable, read_bytes, within_limit
+from devices.recordings.fit import fit_rows, is_fit
+from devices.recordings.rows import RecordingError, Remarks, Row
+from devices.recordings.seconds import Recording, recording_of
+from devices.recordings.table import table_rows
+from devices.recordings.tracks import track_rows
+
+log = logging.getLogger(__name__)
 
 LIMIT_MB = 50
+SUFFIXES = (".fit", ".tcx", ".gpx", ".csv", ".tsv", ".txt")
+GZIP, ZIP, OLD_EXCEL = b"\x1f\x8b", b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+MOST_ZIPPED = 1000
+_UNPACKING = (OSError, EOFError, ValueError, RuntimeError, zlib.error, zipfile.BadZipFile)
 
 
 def read_recording(path: Path) -> Recording:
-    suffix = path.suffix.lower()
+    """Logs a warning for whatever had to be assumed or left out."""
+    remarks = Remarks(path)
     try:
-        if suffix == ".fit":
-            return from_fit(path, read_bytes(path, LIMIT_MB))
-        parse = from_tcx if suffix == ".tcx" else from_csv
-        return parse(path, read_text(path, LIMIT_MB, legacy=True))
+        recording = recording_of(
+            _rows(_unpacked(read_bytes(path, LIMIT_MB), path), remarks), remarks
+        )
     except RecordingError as error:
         raise InputError(str(error)) from None
+    for note in recording.notes:
+        log.warning("%s", printable(f"{path}: {note}"))
+    return recording
+
+
+def _rows(data: bytes, remarks: Remarks) -> list[Row]:
+    if is_fit(data) or remarks.path.suffix.lower() == ".fit":
+        return fit_rows(data, remarks)
+    text = decoded(data, remarks.path, legacy=True)
+    is_xml = text[:1000].lstrip(" \t\n\0").startswith("<")
+    return track_rows(text, remarks) if is_xml else table_rows(text, remarks)
+
+
+def _unpacked(data: bytes, path: Path) -> bytes:
+    try:
+        if data.startswith(GZIP):
+            return within_limit(gzip.GzipFile(fileobj=io.BytesIO(data)), path, LIMIT_MB)
+        if data.startswith((ZIP, OLD_EXCEL)):
+            return _only_recording_in(data, path)
+    except InputError:
+        raise
+    except _UNPACKING as error:
+        raise InputError(f"{path}: cannot be unpacked ({error}). Download it again.") from None
+    return data
+
+
+def _only_recording_in(data: bytes, path: Path) -> bytes:
+    if data.startswith(ZIP) and data.count(b"PK\x01\x02") <= MOST_ZIPPED:
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        found = [
+            entry
+            for entry in archive.infolist()
+            if entry.filename.lower().endswith(SUFFIXES) and "__MACOSX" not in entry.filename
+        ]
+        if len(found) == 1 and found[0].compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            return within_limit(archive.open(found[0]), path, LIMIT_MB)
+    raise InputError(
+        f"{path}: is a spreadsheet, or an archive with no single recording in it. "
+        "Save it as CSV, or unpack it and name one file."
+    )

@@ -1,8 +1,10 @@
 """The one place where a user's file becomes text."""
 
 import codecs
+import io
 import unicodedata
 from pathlib import Path
+from typing import IO
 
 from coach.system.errors import InputError
 
@@ -17,20 +19,26 @@ _MARKS = (
 
 
 def read_bytes(path: Path, limit_mb: int) -> bytes:
+    if "\0" in str(path):
+        raise InputError(f"{printable(str(path))}: a file's name cannot hold a NUL. Type it again.")
     try:
         with path.open("rb") as file:
-            data = file.read(limit_mb * MEGABYTE + 1)
+            return within_limit(file, path, limit_mb)
     except FileNotFoundError:
         raise InputError(f"{path}: no such file. Check the name and the folder.") from None
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Name a file.") from None
+
+
+def within_limit(file: IO[bytes] | io.BufferedIOBase, path: Path, limit_mb: int) -> bytes:
+    data = file.read(limit_mb * MEGABYTE + 1)
     if len(data) > limit_mb * MEGABYTE:
         raise InputError(f"{path}: larger than the limit of {limit_mb} MB. Is it the right file?")
     return data
 
 
-def read_text(path: Path, limit_mb: int, *, legacy: bool = False) -> str:
-    return decoded(read_bytes(path, limit_mb), path, legacy=legacy)
+def read_text(path: Path, limit_mb: int) -> str:
+    return decoded(read_bytes(path, limit_mb), path)
 
 
 def decoded(data: bytes, path: Path, *, legacy: bool = False) -> str:

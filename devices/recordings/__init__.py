@@ -1,0 +1,1 @@
+"""Recorded workouts, from tables, FIT, TCX and GPX, as one value a second."""

@@ -1,0 +1,193 @@
+"""A column of a table as seconds, and how well it behaves as the table's clock."""
+
+import itertools
+import re
+import statistics
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from devices.recordings import cells
+from devices.recordings.headers import UNNAMED, Header
+
+HOUR_S, DAY_S = 3600, 86_400
+UNITS = {1.0: "seconds", 1e-3: "milliseconds", 60.0: "minutes", DAY_S: "a spreadsheet's days"}
+SINCE_1970 = (6e8, 4e9)  # in seconds; it takes in FIT's count from 1990
+USUAL_STEPS_S = (0.2, 200)
+FASTEST_BPM_PER_S = 5  # averaged over a whole recording
+DISORDERED_SHARE = 0.25
+RESTART_STEPS = 3  # a clock that restarts falls at least so far, to within so far of its start
+_GROUPED = re.compile(r"\d{1,3}([.,]\d{3})+")
+
+
+@dataclass
+class Timing:
+    """`times` has one entry for each row, which is None where the cell is no time."""
+
+    header: Header
+    times: list[float | None]
+    is_count: bool = False  # plain numbers, and no clock or date
+    is_dated: bool = False
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def known(self) -> list[float]:
+        return [t_s for t_s in self.times if t_s is not None]
+
+    @property
+    def steps(self) -> list[float]:
+        return [b - a for a, b in itertools.pairwise(self.known)]
+
+    @property
+    def step(self) -> float:
+        return statistics.median_low([abs(step) for step in self.steps if step] or [0])
+
+    def faults(self) -> tuple[bool, ...]:
+        """The worst first, so that the least of these tuples is the best clock."""
+        steps = self.steps
+        forward, back = sum(step > 0 for step in steps), sum(step < 0 for step in steps)
+        return (
+            len(self.known) < len(self.times) / 2,
+            not forward + back,
+            min(forward, back) > DISORDERED_SHARE * (forward + back),
+            self.header.time_rank == UNNAMED and not self.is_dated,
+            back > forward,
+            forward + back < len(steps) / 20,  # only the day, the hour or the minute
+            bool(forward and back),
+        )
+
+    def replace_known(self, times: Sequence[float]) -> None:
+        each = iter(times)
+        self.times = [None if t_s is None else next(each) for t_s in self.times]
+
+
+def timing_of(header: Header, column: Sequence[str], pulses: Sequence[float]) -> Timing:
+    sample = [cell for cell in column[:: len(column) // 50 + 1] if not cells.is_blank(cell)]
+    is_clock = sum(map(bool, map(cells.clock, sample))) > len(sample) / 2
+    return _from_clocks(header, column) if is_clock else _from_counts(header, column, pulses)
+
+
+def straighten(timing: Timing) -> None:
+    """Undo what a clock does in the middle of a workout."""
+    _spread_whole_minutes(timing)
+    known, step, steps = timing.known, timing.step, timing.steps
+    if not steps or sum(each < 0 for each in steps) > DISORDERED_SHARE * len(steps):
+        return
+    start, near = min(known), RESTART_STEPS * step
+    times, shift, restarts, turned_back = known[:1], 0.0, 0, False
+    for before, now, after in zip(known, known[1:], [*known[2:], known[-1]], strict=False):
+        goes_on = 0 <= after - now < before - now  # unlike one wild row
+        if goes_on and not timing.is_count and abs(before + step - now - HOUR_S) <= near:
+            shift, turned_back = shift + HOUR_S, True
+        elif goes_on and before - now >= near and now - start <= near and known[0] < before:
+            is_overlap = len(times) > 1 and known[0] <= _end_of_run(known, len(times))
+            if is_overlap and not timing.is_dated:
+                shift, restarts = shift + before + step - now, restarts + 1
+        times.append(now + shift)
+    timing.replace_known(times)
+    name = timing.header.name
+    if restarts:
+        timing.notes.append(
+            f"`{name}` starts again, so its {restarts + 1} parts were put end to end."
+        )
+    if turned_back:
+        timing.notes.append(f"`{name}` goes back an hour, which was taken for summer time's end.")
+
+
+def _end_of_run(known: Sequence[float], first: int) -> float:
+    last = first
+    while last + 1 < len(known) and known[last + 1] >= known[last]:
+        last += 1
+    return known[last]
+
+
+def _spread_whole_minutes(timing: Timing) -> None:
+    """A spreadsheet saves a date and time without its seconds."""
+    known = timing.known
+    runs = [(t_s, len(list(same))) for t_s, same in itertools.groupby(known)]
+    if any(t_s % 60 for t_s in known) or len(runs) < 2 or len(known) < 2 * len(runs):
+        return
+    step_s, times = 60 / max(rows for _, rows in runs), list[float]()
+    for t_s, rows in runs:
+        late_s = 0 if times else 60 - rows * step_s
+        times += [t_s + late_s + row * step_s for row in range(rows)]
+    timing.replace_known(times)
+    timing.notes.append(
+        f"`{timing.header.name}` has no seconds. Rows were spread over each minute."
+    )
+
+
+def _from_clocks(header: Header, column: Sequence[str]) -> Timing:
+    clocks = list(map(cells.clock, column))
+    known = [clock for clock in clocks if clock]
+    timing = Timing(header, [clock.seconds if clock else None for clock in clocks])
+    timing.is_dated = any(clock.date or clock.is_absolute for clock in known)
+    if all(clock.has_two_parts for clock in known):
+        _settle_two_parts(timing)
+    if not any(clock.is_absolute for clock in known):
+        _count_days(timing, [clock.date for clock in known])
+    return timing
+
+
+def _settle_two_parts(timing: Timing) -> None:
+    known, unit_s = timing.known, timing.header.two_parts_s
+    if unit_s is None and max(known) < 24 * 60:
+        is_repeated = len(known) >= 6 * len(set(known))
+        unit_s = 60 if is_repeated else 1
+        taken, other = (
+            ("hours and minutes", "mm:ss") if is_repeated else ("minutes and seconds", "hh:mm")
+        )
+        name = timing.header.name
+        timing.notes.append(f"`{name}` was read as {taken}. If not, name it `{name} ({other})`.")
+    timing.replace_known([t_s * (unit_s or 1) for t_s in known])
+
+
+def _count_days(timing: Timing, dates: Sequence[str]) -> None:
+    """Each new date is the next day, so it does not matter how dates are written."""
+    steps = timing.steps
+    if timing.is_dated:
+        onward = 1 if sum(step > 0 for step in steps) >= sum(step < 0 for step in steps) else -1
+        numbers = {date: onward * n for n, date in enumerate(dict.fromkeys(dates))}
+        days = [numbers[date] for date in dates]
+    else:
+        days = list(itertools.accumulate((-round(step / DAY_S) for step in steps), initial=0))
+    timing.replace_known([t_s + DAY_S * day for t_s, day in zip(timing.known, days, strict=True)])
+
+
+def _from_counts(header: Header, column: Sequence[str], pulses: Sequence[float]) -> Timing:
+    timing, last = Timing(header, [], is_count=True), 0.0
+    for cell in column:
+        value = cells.number(cell.removesuffix("sec").removesuffix("s").strip())
+        # 1,000 after 999 is a thousand; after 0,500 it is one.
+        if _GROUPED.fullmatch(cell) and (value is None or value < last / 100):
+            value = cells.number(re.sub("[.,]", "", cell))
+        timing.times.append(value if value is not None and abs(value) < 1e20 else None)
+        last = last if value is None else value
+    if timing.known:
+        unit_s = _unit_of(timing, pulses)
+        timing.replace_known([value * unit_s for value in timing.known])
+    return timing
+
+
+def _unit_of(timing: Timing, pulses: Sequence[float]) -> float:
+    """By its size, its name, or else the first unit in which the pulse behaves like one."""
+    known, step, name = timing.known, timing.step, timing.header.name
+    for unit_s in (timing.header.unit_s or 1, 1e-3, 1e-6, 1e-9):
+        is_date = SINCE_1970[0] < statistics.median_low(known) * unit_s < SINCE_1970[1]
+        if is_date and (unit_s >= 1 or step * unit_s >= 1e-3):
+            timing.is_dated = True
+            return unit_s
+    if timing.header.unit_s or not step:
+        return timing.header.unit_s or 1
+    moved_bpm = sum(abs(b - a) for a, b in itertools.pairwise(pulses))
+
+    def is_believable(unit_s: float) -> bool:
+        span_s = (max(known) - min(known)) * unit_s
+        is_calm = span_s >= max(moved_bpm / FASTEST_BPM_PER_S, 1)
+        return step * unit_s < USUAL_STEPS_S[1] and (step * unit_s >= USUAL_STEPS_S[0] or is_calm)
+
+    unit_s = next(filter(is_believable, UNITS), 1.0)
+    if unit_s != 1 or not USUAL_STEPS_S[0] <= step < USUAL_STEPS_S[1]:
+        timing.notes.append(
+            f"`{name}` was read as {UNITS[unit_s]}. If not, add (s), (ms) or (min) to its name."
+        )
+    return unit_s

@@ -1,0 +1,151 @@
+"""Heart-rate tables as spreadsheets and apps save them."""
+
+import csv
+import statistics
+from collections.abc import Iterator, Sequence
+
+from devices.recordings import cells
+from devices.recordings.clocks import Timing, straighten, timing_of
+from devices.recordings.headers import AVERAGED, SURE, UNNAMED
+from devices.recordings.layout import Layout, find_layout, is_words
+from devices.recordings.rows import BELIEVABLE_BPM, LIMIT_ROWS, Remarks, Row, counted
+
+LONGEST_LINE = 1_000_000
+MOST_CANDIDATES = 6  # for the time, and for the pulse
+SUMMARY_STEP_S = 60
+
+
+def table_rows(text: str, remarks: Remarks) -> list[Row]:
+    if text.count("\n") > LIMIT_ROWS:
+        raise remarks.too_many("rows")
+    lines = text.split("\n")
+    if max(map(len, lines)) > LONGEST_LINE:
+        raise remarks.error("has a line of over a million characters. Is it a table?")
+    table = _Table(lines, find_layout(lines, remarks), remarks)
+    pulse, pulses = table.pulses()
+    timing = table.timing(pulse, list(filter(None, pulses)))
+    mets = table.mets()
+    untimed = [n for n, t_s in enumerate(timing.times) if t_s is None and pulses[n]]
+    if untimed:
+        remarks.note(
+            f"Left out {counted(len(untimed), 'row')} with no time in `{timing.header.name}`, "
+            f"from line {table.line_numbers[untimed[0]]}."
+        )
+    rows = zip(timing.times, pulses, mets, strict=True)
+    zero_s = 0 if timing.is_count else min(timing.known)
+    return [Row(t_s - zero_s, bpm, met) for t_s, bpm, met in rows if t_s is not None]
+
+
+class _Table:
+    """Only the columns that may matter are kept."""
+
+    def __init__(self, lines: Sequence[str], layout: Layout, remarks: Remarks) -> None:
+        self._layout, self._headers, self._remarks = layout, layout.headers, remarks
+        ranked = [(h.time_rank, n) for n, h in enumerate(self._headers) if h.time_rank is not None]
+        self._clocks = [n for _, n in sorted(ranked)[:MOST_CANDIDATES]]
+        self._pulses = layout.pulses[:MOST_CANDIDATES]
+        self._met = next((n for n, header in enumerate(self._headers) if header.is_met), None)
+        wanted = (*self._clocks, *self._pulses, self._met)
+        self._columns: dict[int, list[str]] = {n: [] for n in wanted if n is not None}
+        self.line_numbers: list[int] = []
+        for line_number, row in self._rows(lines):
+            self.line_numbers.append(line_number)
+            for n, column in self._columns.items():
+                column.append(cells.cleaned(row[n]) if n < len(row) else "")
+
+    def pulses(self) -> tuple[int, list[float | None]]:
+        """The likeliest column that holds a believable pulse, or else the likeliest."""
+        first = self._headers[self._pulses[0]]
+        if [header.key for header in self._headers].count(first.key) > 1:
+            raise self._remarks.error(
+                f"two columns are called {first.name!r}. Delete one.",
+                f"line {self._layout.first_line}",
+            )
+        believable = [n for n in self._pulses if _is_a_pulse(self._columns[n])]
+        if self._layout.is_guessed and not believable:
+            raise self._remarks.error("no header row names a heart rate. Name it hr_bpm.")
+        chosen = (believable or self._pulses)[0]
+        rank = self._headers[chosen].pulse_rank
+        if len(believable) > 1 or not rank or chosen != self._pulses[0]:
+            self._remarks.note(
+                f"`{self._headers[chosen].name}` was taken for the heart rate. "
+                "For another column, name that one hr_bpm."
+            )
+        return chosen, self._readings(chosen, "heart rate", 1000)
+
+    def mets(self) -> list[float | None]:
+        if self._met is None:
+            return [None] * len(self.line_numbers)
+        return self._readings(self._met, "MET", 100)
+
+    def timing(self, pulse: int, pulses: Sequence[float]) -> Timing:
+        best: tuple[tuple[bool, ...], Timing] | None = None
+        for n in (n for n in self._clocks if n != pulse):
+            timing = timing_of(self._headers[n], self._columns[n], pulses)
+            faults = timing.faults()
+            is_usable = not any(faults[:3]) or timing.header.time_rank != UNNAMED
+            if timing.known and is_usable and (best is None or faults < best[0]):
+                best = faults, timing
+            if not any(faults):
+                break
+        if best is None or best[0][0]:
+            raise self._remarks.error(
+                "no column behaves like the time. Give seconds, clock times or dates, under t_s.",
+                f"line {self._layout.first_line + 1}",
+            )
+        return self._accepted(best[1], pulse)
+
+    def _accepted(self, timing: Timing, pulse: int) -> Timing:
+        straighten(timing)
+        header, rank = timing.header, self._headers[pulse].pulse_rank or (SURE, 0)
+        is_summary = timing.step > SUMMARY_STEP_S or len(self.line_numbers) == 1
+        if rank[0] == AVERAGED and is_summary:
+            raise self._remarks.error(
+                "has only averages, of laps or of workouts. Export one workout as FIT, TCX or GPX."
+            )
+        if header.time_rank == UNNAMED and timing.is_count and not timing.is_dated:
+            self._remarks.note(f"`{header.name}` was taken for the time. If it is not, add t_s.")
+        self._remarks.notes += timing.notes
+        return timing
+
+    def _readings(self, column: int, what: str, limit: float) -> list[float | None]:
+        found = []
+        for line_number, cell in zip(self.line_numbers, self._columns[column], strict=True):
+            try:
+                found.append(cells.reading(cell, what, limit))
+            except ValueError as error:
+                raise self._remarks.error(str(error), f"line {line_number}") from None
+        return found
+
+    def _rows(self, lines: Sequence[str]) -> Iterator[tuple[int, list[str]]]:
+        """Those with values, up to the header of any other table."""
+        layout, width = self._layout, len(self._headers)
+        trimmed = (line.strip(" ") for line in lines[layout.first_line :])
+        reader = csv.reader(trimmed, delimiter=layout.delimiter, skipinitialspace=True)
+        names, is_after_gap = {header.name for header in self._headers}, False
+        try:
+            for row in reader:
+                line_number = layout.first_line + reader.line_num
+                filled = [cell.strip() for cell in row if cell.strip()]
+                if not filled or filled[0].startswith("#"):
+                    is_after_gap = bool(self.line_numbers)
+                elif is_words(filled):
+                    if is_after_gap and len(filled) > 1 and not names.issuperset(filled):
+                        self._remarks.note(f"Left out another table, from line {line_number}.")
+                        return
+                elif any(cell.strip() for cell in row[width:]):
+                    raise csv.Error(
+                        "more cells than the header has. With decimal commas, separate columns by "
+                        "semicolons"
+                    )
+                else:
+                    is_after_gap = False
+                    yield line_number, row
+        except csv.Error as error:
+            place = f"line {layout.first_line + reader.line_num}"
+            raise self._remarks.error(f"{error}.", place) from None
+
+
+def _is_a_pulse(column: Sequence[str]) -> bool:
+    values = [value for value in map(cells.number, column) if value and value > 0]
+    return bool(values) and BELIEVABLE_BPM[0] <= statistics.median(values) <= BELIEVABLE_BPM[1]
