@@ -6,7 +6,8 @@ from bench.people import coached_class, person
 from bench.report import in_parallel, table
 from coach.daemon.demo import EXAMPLE_GYM
 from coach.kinds.files import load_workout
-from coach.spec.catalogue import REST_MET, Gym, load_gym
+from coach.spec.catalogue import REST_MET, Gym
+from coach.spec.equipment import load_gym
 
 SIZES = (12, 40)
 

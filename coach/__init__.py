@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from coach.kinds.files import load_workout
     from coach.session.api import Session
     from coach.spec.athlete import load_athlete
-    from coach.spec.catalogue import load_gym
+    from coach.spec.equipment import load_gym
     from coach.system.errors import InputError
 
 __all__ = ["InputError", "Session", "load_athlete", "load_gym", "load_workout"]
@@ -17,7 +17,7 @@ _HOMES = {
     "InputError": "coach.system.errors",
     "Session": "coach.session.api",
     "load_athlete": "coach.spec.athlete",
-    "load_gym": "coach.spec.catalogue",
+    "load_gym": "coach.spec.equipment",
     "load_workout": "coach.kinds.files",
 }
 

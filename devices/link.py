@@ -11,7 +11,7 @@ from bleak import BleakClient
 from bleak.backends.device import BLEDevice
 
 from devices.rhythm import Rhythm
-from devices.scanner import BLUEZ_REPLY_S, Scanner, explain
+from devices.scanner import ALLOW_IT, ASKS_PERMISSION, BLUEZ_REPLY_S, Scanner, explain
 
 log = logging.getLogger(__name__)
 
@@ -50,7 +50,7 @@ class Link:
     def __init__(
         self, wanted: str, scanner: Scanner, pair: bool, patience: Patience | None
     ) -> None:
-        self.problem = f"Looking for {wanted}."
+        self.problem = f"Looking for {wanted}." + f" {ALLOW_IT}" * ASKS_PERMISSION
         self._wanted = wanted
         self._scanner = scanner
         self._pair = pair
@@ -138,6 +138,7 @@ class Link:
                 ending.callback(self._scanner.connected.discard, device.address)
                 await self._watch(client, dropped)
         finally:
+            self._scanner.forget(device.address)
             # Needed after a remote drop too: only this closes the client's D-Bus socket.
             with contextlib.suppress(Exception):
                 await asyncio.wait_for(client.disconnect(), BLUEZ_REPLY_S)

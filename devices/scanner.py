@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import sys
 import time
 from collections.abc import AsyncIterator
 from dataclasses import dataclass
@@ -18,6 +19,9 @@ from devices.machines.ftms import CYCLING_POWER_SERVICE, FITNESS_MACHINE_SERVICE
 from devices.source import strap_key
 
 BLUEZ_REPLY_S = 5.0
+ASKS_PERMISSION = sys.platform == "darwin"  # the first scan waits for someone to answer a dialog
+PERMISSION_S = 120.0
+ALLOW_IT = "If macOS asks whether to allow Bluetooth, allow it."
 RESTART_SCAN_S = 10.0
 LOOK_EVERY_S = 0.2
 WHY_NOT_FOUND = (
@@ -45,6 +49,10 @@ class _Seen(NamedTuple):
     sighting: Sighting
 
 
+class NoScanError(Exception):
+    """The system did not begin to scan, which no strap is to blame for."""
+
+
 def explain(error: BaseException, noun: str = "strap") -> str:
     """A Bluetooth failure in words that say what to do."""
     if isinstance(error, BleakBluetoothNotAvailableError):
@@ -52,6 +60,9 @@ def explain(error: BaseException, noun: str = "strap") -> str:
     no_service = isinstance(error, BleakDBusError) and "ServiceUnknown" in error.dbus_error
     if no_service or isinstance(error, FileNotFoundError | ConnectionRefusedError):
         return "Bluetooth is not running. On Linux, try: sudo systemctl start bluetooth"
+    if isinstance(error, NoScanError):
+        cure = f"{ALLOW_IT} It is under Privacy & Security." if ASKS_PERMISSION else "Restart it."
+        return f"Bluetooth is not answering. {cure}"
     if isinstance(error, TimeoutError):
         return f"Bluetooth did not answer in time. Move the {noun} closer."
     words = "".join(c if c.isprintable() else " " for c in str(error))
@@ -83,7 +94,7 @@ class Scanner:
         return sorted(found.values(), key=lambda sighting: -(sighting.rssi_dbm or 0))
 
     async def find(self, wanted: str, seconds: float) -> list[BLEDevice]:
-        """The devices whose address or whole name is `wanted`, as seen from now on.
+        """The devices whose address or whole name is `wanted`, as seen since their last link ended.
 
         For a name it listens for the whole time, since a second device may have it too.
         """
@@ -94,7 +105,6 @@ class Scanner:
 
         found: dict[str, BLEDevice] = {}
         async with self._scanning():
-            self._seen = {a: s for a, s in self._seen.items() if not matches(a, s.sighting.name)}
             for _ in range(max(1, round(seconds / LOOK_EVERY_S))):
                 await asyncio.sleep(LOOK_EVERY_S)
                 found |= {a: s.device for a, s in self._seen.items() if matches(a, s.sighting.name)}
@@ -105,6 +115,10 @@ class Scanner:
             if matches(device.address, device.name) and device.address not in self.connected:
                 found.setdefault(device.address, device)
         return list(found.values())
+
+    def forget(self, address: str) -> None:
+        """Its link has ended. Any later sighting counts, since macOS gives only one a scan."""
+        self._seen.pop(address, None)
 
     async def _held_by_this_computer(self) -> list[_Seen]:
         bluez: BlueZAdapterArgs = {"adapter": self.adapter} if self.adapter else {}
@@ -126,7 +140,11 @@ class Scanner:
                 bluez: BlueZScannerArgs = {"adapter": self.adapter} if self.adapter else {}
                 scanner = BleakScanner(self._on_advertisement, bluez=bluez)
                 self._seen = {}
-                await asyncio.wait_for(scanner.start(), BLUEZ_REPLY_S)
+                try:
+                    async with asyncio.timeout(PERMISSION_S if ASKS_PERMISSION else BLUEZ_REPLY_S):
+                        await scanner.start()
+                except TimeoutError:
+                    raise NoScanError from None
                 self._scanner, self._started_at = scanner, time.monotonic()
             self._users += 1
         try:

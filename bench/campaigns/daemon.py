@@ -28,6 +28,7 @@ from bench.rig.subscriber import Subscriber
 from coach.system.stopping import in_background
 from sim.athletes import Body, VirtualAthlete
 from sim.bluez import FakeBluez, private_bus
+from sim.sensors import LIES, Liar
 from sim.strap import FAULT_SECONDS, SimulatedStrap
 
 SPEED, MINUTES = 40, 15
@@ -54,6 +55,13 @@ FAULTS = (
     "strap_drops", "bluez_restarts", "broker_restarts", "broker_stalls", "solver_is_killed",
     "solver_hangs", "clock_jumps", "messages_flood", "display_stops_reading",
 )  # fmt: skip
+# A workout and its flags. Each is run on both brokers.
+SETTINGS = (
+    ("intervals",),
+    ("tabata", "--together"),
+    ("bike", "--machine", "sim:drops,stalls", "--control"),
+    ("30-30",),
+)
 
 
 class Trial:
@@ -68,11 +76,13 @@ class Trial:
 
     async def run(self, faults):
         url = f"mqtt://127.0.0.1:{self.port}"
+        workout, *flags = SETTINGS[self.seed // 2 % len(SETTINGS)]
         files = (
             "--athlete",
             write_athlete(self.folder),
             "--workout",
-            write_workout(self.folder, minutes=MINUTES),
+            write_workout(self.folder, workout, minutes=MINUTES),
+            *flags,
         )
         broker = ("--broker", url) if self.mosquitto else ("--mqtt-port", self.port)
         rest = ("--strap", "mqtt", "--once", "--speed", SPEED, "--http-port", self.http_port)
@@ -121,10 +131,13 @@ class Trial:
     async def _beat(self):
         heart = VirtualAthlete(Body.draw(self.seed, self.rng.choice(("low", "average")), 62, 183))
         strap = SimulatedStrap(self.seed, FAULT_SECONDS, every_s=120)
+        lies_s = self.rng.randrange(60, 60 * MINUTES)
+        liar = Liar(LIES[self.seed % len(LIES)], lies_s, lies_s + 120, self.seed)
         while True:
             await asyncio.sleep(1 / SPEED)
             now = (self.screen.latest() or {}).get("now") or {"id": "rest", "met": 1.3}
-            if (packet := strap.packet(heart.step(now["id"], now["met"]))) is not None:
+            bpm = liar.reads(heart.step(now["id"], now["met"]))
+            if (packet := strap.packet(bpm)) is not None:
                 self.strap.notify(packet)
 
     async def _strike(self, fault):

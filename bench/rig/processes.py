@@ -15,6 +15,8 @@ import time
 import psutil
 import tomlkit
 
+from coach.system.ports import LOOPBACK, is_listening
+
 COACH = (sys.executable, "-m", "coach")
 PATIENCE_S = 40
 
@@ -38,12 +40,6 @@ def free_port():
         port = 20_000 + secrets.randbelow(12_000)
         with contextlib.suppress(OSError), socket.create_server(("127.0.0.1", port)):
             return port
-
-
-def is_listening(port):
-    with contextlib.suppress(OSError), socket.create_connection(("127.0.0.1", port), 1):
-        return True
-    return False
 
 
 def is_gone(process):
@@ -150,7 +146,7 @@ class Mosquitto:
         self.process = subprocess.Popen(
             command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
         )
-        until(lambda: is_listening(self.port))
+        until(lambda: is_listening(LOOPBACK, self.port))
         return self
 
     def kill(self):

@@ -15,12 +15,12 @@ from bench.rig.processes import until
 
 
 class Subscriber:
-    def __init__(self, port, topic="#", login=None, ca_file=None):
+    def __init__(self, port, topic="#", login=None, ca_file=None, version=4):
         self.heard = defaultdict(list)  # by topic: (when, payload)
         self.bpm = {}  # by athlete: what the strap is sending, while it is in here
         self.refused = False
         self._subscribed, self._closed = threading.Event(), threading.Event()
-        client = self.client = Client(CallbackAPIVersion.VERSION2)
+        client = self.client = Client(CallbackAPIVersion.VERSION2, protocol=version)
         client.on_connect = lambda c, _u, _f, code, _p: self._connected(c, code, topic)
         client.on_socket_open = lambda _c, _u, sock: sock.setsockopt(  # as a gateway does
             socket.IPPROTO_TCP, socket.TCP_NODELAY, 1

@@ -209,7 +209,7 @@ def _options(
     from coach.kinds.together.kind import for_a_class
     from coach.mqtt.address import parse_broker
     from coach.room.options import Options
-    from coach.spec.catalogue import load_gym
+    from coach.spec.equipment import read_gym
 
     if not SLOWEST <= speed <= FASTEST:
         raise InputError(f"--speed: give a number from {SLOWEST} to {FASTEST}.")
@@ -228,7 +228,7 @@ def _options(
         equipment=flags.equipment_in(equipment, asked),
         is_workout_given=given is not None,
         other_files=frozenset(Path(file).resolve() for file in (workout, catalogue, gym) if file),
-        gym=load_gym(gym) if gym else None,
+        gym=read_gym(gym, asked.catalogue) if gym else None,
         broker=parse_broker(broker) if broker else None,
         speed=speed,
         check_workout=minutes is not None or workout not in shipped_workouts(),

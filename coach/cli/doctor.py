@@ -1,9 +1,13 @@
 """`coach doctor`."""
 
+from typing import Annotated, Literal
+
 import typer
 
 from coach.cli import flags
 from coach.system.text import printable
+
+VERDICTS = {True: "ok  ", False: "FAIL", None: "--  "}
 
 
 def doctor(
@@ -13,6 +17,10 @@ def doctor(
     mqtt_port: flags.MqttPort = None,
     http_port: flags.HttpPort = None,
     machine: flags.Machine = None,
+    role: Annotated[
+        Literal["daemon", "gateway", "display"] | None,
+        typer.Option(help="Check only its needs; else the user's rights decide."),
+    ] = None,
 ) -> None:
     """Check Bluetooth, the strap and machine, the broker, ports, the data folder and solver."""
     import asyncio
@@ -26,10 +34,10 @@ def doctor(
 
     async def report() -> bool:
         healthy = True
-        checks = checkup(person, strap, machine, address, mqtt_port, http_port)
+        checks = checkup(person, strap, machine, address, mqtt_port, http_port, role)
         async for part, fine, words in checks:
-            print(printable(f"{'ok  ' if fine else 'FAIL'}  {part:<12} {words}"), flush=True)
-            healthy &= fine
+            print(printable(f"{VERDICTS[fine]}  {part:<12} {words}"), flush=True)
+            healthy &= fine is not False
         return healthy
 
     raise typer.Exit(0 if asyncio.run(report()) else 1)

@@ -61,7 +61,7 @@ Listen = Annotated[
 ]
 RenewLinks = Annotated[bool, Option("--renew-links", help="Make every earlier --lan link invalid.")]
 HomeAssistant = Annotated[
-    bool, Option("--home-assistant", help="Announce sensors to Home Assistant.")
+    bool, Option("--home-assistant", help="Announce sensors to Home Assistant, on --broker.")
 ]
 Yes = Annotated[bool, Option("--yes", help="Do not ask first.")]
 

@@ -14,7 +14,8 @@ from pydantic import TypeAdapter, ValidationError
 from coach.spec.athlete import KG_PER_LB, Profile
 from coach.spec.catalogue import shipped_catalogue
 from coach.spec.enrolment import SCREENING, parse_weight, weight_in_words
-from coach.spec.equipment import LABELS, parse_equipment, stations_in
+from coach.spec.equipment import parse_equipment, stations_in
+from coach.spec.stations import LABELS
 from coach.system.errors import InputError
 
 Answers = dict[str, Any]

@@ -35,14 +35,16 @@ def plan(
     from coach.planning.past import continuing
     from coach.planning.planner import make_plan
     from coach.planning.telling import from_the_file
-    from coach.spec.catalogue import load_gym
+    from coach.spec.equipment import read_gym
     from coach.system.day import today
 
     if plot and plot.suffix.lower() != ".svg":
         raise InputError(f"{plot}: --plot draws SVG. End the name with .svg.")
     rules, person = load_workout(workout, catalogue).lasting(minutes), flags.athlete_in(athlete)
     stations = flags.equipment_in(equipment, rules)
-    request = request_for(rules, person, load_gym(gym) if gym else None, today(), stations)
+    request = request_for(
+        rules, person, read_gym(gym, rules.catalogue) if gym else None, today(), stations
+    )
     if past:
         request = continuing(request, past)
     if not request.done_s and (minutes or workout not in shipped_workouts()):

@@ -1,6 +1,7 @@
 """Getting started: scan and init."""
 
 import json
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -105,8 +106,10 @@ def init(
 def survey(seconds: float, adapter: str | None, *, everything: bool = False) -> list["Sighting"]:
     import asyncio
 
-    from devices.scanner import Scanner, explain
+    from devices.scanner import ALLOW_IT, ASKS_PERMISSION, Scanner, explain
 
+    if ASKS_PERMISSION:
+        print(ALLOW_IT, file=sys.stderr)
     try:
         return asyncio.run(Scanner(adapter).survey(seconds, everything=everything))
     except Exception as error:  # bleak's back ends raise many kinds

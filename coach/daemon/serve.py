@@ -91,7 +91,6 @@ async def serve(options: Options) -> None:
         await room.open()
         stack.callback(room.sign_off)
         link.publish(status_topic, online, retain=True)
-        link.subscribe(*[home_assistant.STATUS_TOPIC] * options.home_assistant)
 
         output.show(f"{display.directions([p.athlete for p in room.everyone])}\nBroker:  {address}")
         if not room.everyone:
@@ -101,6 +100,8 @@ async def serve(options: Options) -> None:
             log.warning("--control: there is no bike to set. Name one with --machine.")
         if any(p.source.simulated and p.seat.may_set_a_real_bike for p in room.everyone):
             log.warning("%s", UNGUARDED)
+        if options.home_assistant and broker:
+            log.warning("%s", home_assistant.NEEDS_A_BROKER)
         if options.opens_browser:
             threading.Thread(target=webbrowser.open, args=[display.url], daemon=True).start()
         if broker:

@@ -2,16 +2,14 @@
 
 import asyncio
 import contextlib
-import secrets
 import shutil
 from collections.abc import AsyncIterator, Awaitable, Callable
 from functools import partial
 
+from coach.doctor.rights import ROLES, Role, roles_allowed
 from coach.kinds.files import load_workout
-from coach.mqtt import topics
 from coach.mqtt.address import Address
 from coach.mqtt.broker import EmbeddedBroker
-from coach.mqtt.link import Link
 from coach.planning.brief import request_for
 from coach.records.database import FILE_NAME, data_folder, explained, open_database, transaction
 from coach.room.pool import MAKE_PLAN, WATCHDOG_S
@@ -28,7 +26,7 @@ from devices.machines.gauges import Gauges
 from devices.scanner import Scanner, explain
 from devices.source import Activity, is_bluetooth
 
-SCAN_S, STRAP_S, BROKER_S = 3, 30, 5
+SCAN_S, STRAP_S = 3, 30
 LEAST_FREE_MB = 50
 PACKETS_OF_A_RECORD = 3
 NO_BLUETOOTH = "Bluetooth is not"
@@ -39,6 +37,14 @@ MEASURES = {
     "incline_pct": "incline",
     "distance_m": "distance",
 }
+NOT_FOR: dict[Role | None, tuple[str, ...]] = {
+    "gateway": ("Ports", "Data folder", "Solver"),
+    "display": ("Bluetooth", "Strap", "Machine", "Data folder", "Solver"),
+}
+
+
+class NotTriedError(Exception):
+    """Neither well nor ill. The message says why, or how to have it tried."""
 
 
 async def checkup(
@@ -48,30 +54,48 @@ async def checkup(
     broker: Address | None,
     mqtt_port: int | None,
     http_port: int | None,
-) -> AsyncIterator[tuple[str, bool, str]]:
-    """Each part's name, whether it works, and what was found or how to mend it."""
+    role: Role | None = None,
+) -> AsyncIterator[tuple[str, bool | None, str]]:
+    """Each part's name, whether it works (None if untried), and what was found or the cure."""
     strap = strap or (athlete.strap if athlete else None)
     person = athlete or example_athlete()
     machine = machine or person.machine
+
+    async def check_broker() -> str:
+        nonlocal role
+        name, allowed = broker or "The embedded broker", await _rights(broker)
+        role = role or next((each for each in ROLES if allowed[each] is not False), None)
+        if role is None or allowed[role] is False:
+            raise CannotError(
+                f"{name} lets this user in, but not as a {role or 'daemon, gateway or display'}. "
+                "Give it the rights that deploy/acl has for that."
+            )
+        if allowed[role] is None:
+            raise NotTriedError(f"{name} lets this user in, but cannot show a gateway's rights.")
+        return f"{name} passes a {role}'s messages."
+
     checks: dict[str, Callable[[], Awaitable[str]]] = {
+        "Broker": check_broker,  # first, since the user's rights show which role this is
         "Bluetooth": lambda: _bluetooth(person, strap, machine),
         "Strap": lambda: _strap(person, strap),
         **({"Machine": partial(_machine, person, machine)} if machine else {}),
         "Ports": lambda: _ports(mqtt_port, http_port, embedded=broker is None),
-        "Broker": lambda: _broker(broker),
         "Data folder": _data_folder,
         "Solver": _solver,
     }
     for part, check in checks.items():
         try:
-            yield part, True, await check()
+            if part not in NOT_FOR.get(role, ()):
+                yield part, True, await check()
+        except NotTriedError as why:
+            yield part, None, str(why)
         except (CannotError, InputError) as error:
             yield part, False, str(error)
 
 
 async def _bluetooth(athlete: Athlete, strap: str | None, machine: str | None) -> str:
     if strap and not any(map(is_bluetooth, (strap, machine or strap))):
-        return f"Not needed for {strap}."
+        raise NotTriedError(f"Not needed for {strap}.")
     try:
         found = await Scanner(athlete.adapter).survey(SCAN_S)
     except Exception as error:  # bleak's back ends raise many kinds
@@ -82,7 +106,7 @@ async def _bluetooth(athlete: Athlete, strap: str | None, machine: str | None) -
 
 async def _strap(athlete: Athlete, strap: str | None) -> str:
     if strap in (None, "mqtt"):
-        return "Not tried. Give --athlete or --strap with a Bluetooth name, sim or replay:FILE."
+        raise NotTriedError("Not tried. Give --athlete, or --strap with a Bluetooth name.")
     source = Straps(None if strap == athlete.strap else strap).source(
         athlete, load_workout("paper")
     )
@@ -105,7 +129,7 @@ async def _strap(athlete: Athlete, strap: str | None) -> str:
 async def _machine(athlete: Athlete, name: str) -> str:
     """It is only read."""
     if name in ("mqtt", NO_RADIO):
-        return "Not tried. Give --machine with a Bluetooth name, where the machine is."
+        raise NotTriedError("Not tried. Give --machine with a Bluetooth name, where it stands.")
     machine = make_machine(name, athlete.id, Straps(None), adapter=athlete.adapter)
     gauges, heard = Gauges(), list[Values]()
     machine.on_reading = lambda reading: heard.append(gauges.hear(0, reading))
@@ -141,21 +165,11 @@ async def _ports(mqtt_port: int | None, http_port: int | None, *, embedded: bool
     return "; ".join(found) + "."
 
 
-async def _broker(address: Address | None) -> str:
-    echoed, name = asyncio.Event(), str(address or "The embedded broker")
-    topic = topics.daemon(f"doctor-{secrets.token_hex(4)}", "reply")
-    async with contextlib.AsyncExitStack() as stack:
-        address = address or (await stack.enter_async_context(EmbeddedBroker(0))).address
-        link = await stack.enter_async_context(Link(address, lambda *_: echoed.set(), max_bytes=9))
-        link.subscribe(topic)
-        for _ in range(BROKER_S * 10):
-            link.publish(topic, "{}")
-            await asyncio.sleep(0.1)
-            if echoed.is_set():
-                return f"{name} passes messages."
-            if link.problem:
-                raise CannotError(f"{link.problem} Start it and check --broker, or leave that out.")
-    raise CannotError(f"{name} passes no messages. Let this user read and write coach/#.")
+async def _rights(address: Address | None) -> dict[Role, bool | None]:
+    if address:
+        return await roles_allowed(address)
+    async with EmbeddedBroker(0) as embedded:
+        return await roles_allowed(embedded.address)
 
 
 async def _data_folder() -> str:

@@ -1,7 +1,6 @@
 """Finding a workout by name or path, and following what it extends."""
 
 import re
-import tomllib
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -10,9 +9,10 @@ from coach.kinds import kind_of
 from coach.kinds.imports import READERS, imported
 from coach.planning.workout import Workout
 from coach.spec.catalogue import load_catalogue, shipped_catalogue
+from coach.spec.equipment import warn_of_unknown_stations
 from coach.spec.reading import CONFIG, LIMIT_MB, parse_toml, read_toml, suggest, validate
 from coach.system.errors import InputError
-from coach.system.text import decoded, read_bytes
+from coach.system.text import decoded, is_there, read_bytes
 
 DEFAULT_WORKOUT = "intervals"
 
@@ -34,7 +34,7 @@ def load_workout(
     path = Path(workout)
     if workout in shipped_workouts():
         path = CONFIG / "workouts" / f"{workout}.toml"
-    elif not path.suffix and not path.is_file():
+    elif not path.suffix and not (is_there(path) and path.is_file()):
         cure = suggest(str(workout), shipped_workouts())
         raise InputError(f"{workout}: neither a shipped workout nor a file. {cure}")
     table = _table(path, read_bytes(path, LIMIT_MB))
@@ -61,7 +61,9 @@ def workout_from(table: dict[str, Any], source: Path, catalogues: list[Path]) ->
     for file in catalogues:
         exercises |= load_catalogue(file)
     table = table | {"catalogue": exercises}
-    return validate(kind_of(table), table, source)
+    workout = validate(kind_of(table), table, source)
+    warn_of_unknown_stations(workout.named_stations, exercises, source)
+    return workout
 
 
 def _table(path: Path, data: bytes) -> dict[str, Any]:
@@ -74,9 +76,9 @@ def _table(path: Path, data: bytes) -> dict[str, Any]:
 def _is_toml(text: str) -> bool:
     """Broken TOML counts if it begins like a workout, so that the error speaks of TOML."""
     try:
-        return bool(tomllib.loads(text))
-    except (ValueError, RecursionError):
-        return bool(re.match(r"(?:\s*#.*\n)*\s*(?:[a-z_]+ *=|\[\[blocks]])", text))
+        return bool(parse_toml(text, Path()))
+    except InputError:
+        return bool(re.match(r"(?:\s*+#.*+\n)*+\s*(?:[a-z_]+ *=|\[\[blocks]])", text))
 
 
 def _with_parent(table: dict[str, Any], path: Path) -> dict[str, Any]:

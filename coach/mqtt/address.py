@@ -9,6 +9,8 @@ from coach.system.errors import InputError
 
 PASSWORD, USERNAME, CA_FILE = "COACH_MQTT_PASSWORD", "COACH_MQTT_USERNAME", "COACH_MQTT_CA_FILE"
 DEFAULT_USERNAME = "coach"
+# OpenSSL's codes for why a certificate was refused.
+OUT_OF_DATE, UNKNOWN_ISSUER, OTHER_NAME = {9, 10}, {2, 18, 19, 20, 21}, {62, 64}
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,18 @@ def parse_broker(url: str) -> Address:
     return Address(
         host, port or (8883 if secure else 1883), _tls() if secure else None, username, password
     )
+
+
+def cure_for(error: ssl.SSLCertVerificationError) -> str:
+    if error.verify_code in OUT_OF_DATE:
+        return "check this computer's date, or renew the certificate"
+    if error.verify_code in OTHER_NAME:
+        return "use a host name that the certificate lists, or make one that lists this"
+    if error.verify_code not in UNKNOWN_ISSUER:
+        return "make it again as docs/gym.md says, since Python 3.13 and later check more strictly"
+    if ca_file := os.environ.get(CA_FILE):
+        return f"{ca_file} is not the authority that signed it, so name that one in {CA_FILE}"
+    return f"set {CA_FILE} to the certificate of the authority that signed it"
 
 
 def _tls() -> ssl.SSLContext:

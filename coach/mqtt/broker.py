@@ -1,4 +1,4 @@
-"""The embedded broker: rumqttd in a child process, started again if it dies or stalls."""
+"""The embedded broker: rumqttd in a child process, started again if it dies, panics or stalls."""
 
 import asyncio
 import contextlib
@@ -8,13 +8,19 @@ from asyncio.subprocess import Process
 from collections.abc import Callable
 
 from coach.mqtt.address import PASSWORD, Address, credentials
+from coach.mqtt.doorman import OTHER_TOPIC, OTHER_VERSION
 from coach.system import children, ports
 from coach.system.errors import CannotError, InputError
 
 log = logging.getLogger(__name__)
 
 START_S = 15
-STALLED_S = 6
+STALLED_S, LOOK_EVERY_S = 6, 0.5
+TURNED_AWAY = {
+    OTHER_VERSION: "A client was refused: the embedded broker speaks only MQTT 3.1.1. Set the "
+    "client to that, or for MQTT 5 run another broker and give --broker.",
+    OTHER_TOPIC: "The embedded broker passes on no topic whose first letter is not ASCII.",
+}
 
 
 class EmbeddedBroker:
@@ -29,6 +35,7 @@ class EmbeddedBroker:
         reachable = ports.LOOPBACK if self._host == ports.EVERYWHERE else self._host
         self.address = Address(reachable, port, None, username, password)
         self._process: Process | None = None
+        self._untold = dict(TURNED_AWAY)
 
     async def __aenter__(self) -> "EmbeddedBroker":
         if not await self._start():
@@ -43,19 +50,26 @@ class EmbeddedBroker:
         await self._end()
 
     async def supervise(self, is_answering: Callable[[], bool]) -> None:
-        silent_s = 0.0
         while True:
-            await asyncio.sleep(0.5)
-            silent_s = 0 if is_answering() else silent_s + 0.5
-            if (
-                self._process is None
-                or self._process.returncode is not None
-                or silent_s > STALLED_S
-            ):
-                log.warning("The embedded broker stopped. Starting it again.")
-                await self._end()
-                await self._start()
-                silent_s = 0
+            how = await self._until_it_fails(is_answering)
+            log.warning("The embedded broker has %s. Starting it again.", how)
+            await self._end()
+            if not await self._start():
+                await asyncio.sleep(LOOK_EVERY_S)
+
+    async def _until_it_fails(self, is_answering: Callable[[], bool]) -> str:
+        now = asyncio.get_running_loop().time
+        answered_at = now()
+        while self._process and self._process.stdout and now() - answered_at < STALLED_S:
+            with contextlib.suppress(TimeoutError, ValueError):  # no line, or a very long one
+                async with asyncio.timeout(LOOK_EVERY_S):
+                    line = (await self._process.stdout.readline()).decode(errors="replace")
+                if not line or ("panicked" in line and "router" in line):
+                    return "panicked" if line else "stopped"
+                if words := self._untold.pop(line.strip(), None):
+                    log.warning("%s", words)
+            answered_at = now() if is_answering() else answered_at
+        return "stopped answering"
 
     async def _start(self) -> bool:
         address = self.address
@@ -63,9 +77,7 @@ class EmbeddedBroker:
         with contextlib.suppress(OSError):
             process = self._process = await children.spawn("coach.mqtt.broker_process")
             assert process.stdin is not None
-            process.stdin.write(
-                json.dumps([f"{self._host}:{address.port}", logins]).encode() + b"\n"
-            )
+            process.stdin.write(json.dumps([self._host, address.port, logins]).encode() + b"\n")
             for _ in range(START_S * 50):
                 await asyncio.sleep(0.02)
                 if process.returncode is not None:

@@ -1,5 +1,9 @@
-"""The embedded broker's own process. Its first line of input says where to listen."""
+"""The embedded broker's own process. Its first line of input says where to listen.
 
+What the doorman turns away, and any panic of rumqttd, is written to the parent.
+"""
+
+import asyncio
 import contextlib
 import json
 import logging
@@ -14,7 +18,9 @@ from pathlib import Path
 
 import iotcore
 
+from coach.mqtt.doorman import MAX_PACKET_BYTES, Doorman
 from coach.system.children import follow_parent
+from coach.system.ports import LOOPBACK, is_listening
 
 LOOKS, LOOK_EVERY_S, DESCRIPTORS = 3000, 0.005, 64
 
@@ -33,7 +39,7 @@ listen = "{listen}"
 next_connection_delay_ms = 1
 [v4.1.connections]
 connection_timeout_ms = 5000
-max_payload_size = 2097152
+max_payload_size = {max_bytes}
 max_inflight_count = 1000
 dynamic_filters = true
 """
@@ -42,8 +48,22 @@ dynamic_filters = true
 def main() -> None:
     follow_parent()
     logging.disable()
-    listen, logins = json.loads(sys.stdin.readline() or sys.exit())
-    config = CONFIG.format(listen=listen)
+    host, port, logins = json.loads(sys.stdin.readline() or sys.exit())
+    os.dup2(sys.stdout.fileno(), sys.stderr.fileno())
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    asyncio.run(_serve(host, port, _start_rumqttd(logins)))
+
+
+async def _serve(host: str, port: int, inner_port: int) -> None:
+    doorman = Doorman(inner_port, lambda news: print(news, flush=True))
+    await (await asyncio.start_server(doorman.admit, host, port, backlog=128)).serve_forever()
+
+
+def _start_rumqttd(logins: dict[str, str]) -> int:
+    """On a port of its own, which is for the doorman alone."""
+    with socket.create_server((LOOPBACK, 0)) as claim:
+        port = int(claim.getsockname()[1])
+    config = CONFIG.format(listen=f"{LOOPBACK}:{port}", max_bytes=MAX_PACKET_BYTES)
     for name, password in logins.items():
         quoted = (json.dumps(text, ensure_ascii=False) for text in (name, password))
         config += "auth = {{ {} = {} }}\n".format(*quoted)
@@ -51,9 +71,11 @@ def main() -> None:
         path = Path(folder) / "broker.toml"
         path.write_text(config, encoding="utf-8")
         broker = iotcore.IotCoreBroker(config_path=str(path))
-    for job in (_exit_with_parent, send_without_delay):
-        threading.Thread(target=job, daemon=True).start()
-    broker.run_forever()
+    threading.Thread(target=broker.run_forever, daemon=True).start()
+    send_without_delay()
+    while not is_listening(LOOPBACK, port):
+        time.sleep(LOOK_EVERY_S)
+    return port
 
 
 def send_without_delay() -> None:

@@ -7,7 +7,12 @@ from typing import Any
 from coach.mqtt import topics
 from coach.spec.athlete import Athlete
 
-STATUS_TOPIC = "homeassistant/status"
+PREFIX = "homeassistant/"
+STATUS_TOPIC, DEVICES = f"{PREFIX}status", f"{PREFIX}device/+/config"
+NEEDS_A_BROKER = (
+    "--home-assistant: Home Assistant hears only its own broker, and the embedded one has no "
+    "MQTT 5 for it. Give that one with --broker mqtt://HOST:1883."
+)
 SENSORS = {
     "hr": ("Heart rate", "value_json.hr", "bpm"),
     "kcal": ("Calories", "value_json.kcal", "kcal"),
@@ -17,16 +22,19 @@ SENSORS = {
 }
 
 
-def discovery(athlete: Athlete, daemon: str) -> tuple[str, str]:
-    """A topic and its payload. Home Assistant's ids allow few characters, so ours is hashed."""
-    device = f"coach_{hashlib.sha256(athlete.id.encode()).hexdigest()[:12]}"
+def topic_of(athlete: str) -> str:
+    return DEVICES.replace("+", _device(athlete))
+
+
+def discovery(athlete: Athlete, daemon: str) -> str:
+    device = _device(athlete.id)
     components: dict[str, dict[str, Any]] = {}
     for key, (name, value, unit) in SENSORS.items():
         components[key] = {
             "p": "sensor",
             "name": name,
             "unique_id": f"{device}_{key}",
-            "value_template": "{{ " + value + " }}",
+            "value_template": _template(value, "none"),
             "expire_after": 10,
         } | ({"unit_of_measurement": unit} if unit else {})
     config = {
@@ -35,6 +43,21 @@ def discovery(athlete: Athlete, daemon: str) -> tuple[str, str]:
         "cmps": components,
         "state_topic": topics.athlete(athlete.id, "state"),
         "availability_topic": topics.daemon(daemon, "status"),
-        "availability_template": "{{ 'online' if value_json.online else 'offline' }}",
+        "availability_template": _template(
+            "'online' if value_json.online else 'offline'", "'offline'"
+        ),
     }
-    return f"homeassistant/device/{device}/config", json.dumps(config)
+    return json.dumps(config)
+
+
+def is_announced_by(daemon: str, payload: bytes) -> bool:
+    return json.dumps(topics.daemon(daemon, "status")).encode() in payload
+
+
+def _device(athlete: str) -> str:
+    """Home Assistant's ids allow few characters, so ours is hashed."""
+    return f"coach_{hashlib.sha256(athlete.encode()).hexdigest()[:12]}"
+
+
+def _template(value: str, when_emptied: str) -> str:
+    return f"{{{{ ({value}) if value_json is defined else {when_emptied} }}}}"

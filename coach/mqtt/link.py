@@ -15,7 +15,7 @@ from paho.mqtt.client import Client, MQTTMessage
 from paho.mqtt.enums import CallbackAPIVersion
 from paho.mqtt.reasoncodes import ReasonCode
 
-from coach.mqtt.address import CA_FILE, PASSWORD, Address
+from coach.mqtt.address import PASSWORD, Address, cure_for
 
 log = logging.getLogger(__name__)
 
@@ -58,11 +58,8 @@ class Link:
         client = self._client = Client(CallbackAPIVersion.VERSION2, f"coach-{secrets.token_hex(8)}")
         client.suppress_exceptions = True  # one would end paho's thread, unnoticed
         client.connect_timeout = 2
-        client.reconnect_delay_set(1, 2)
-        if address.username:
-            client.username_pw_set(address.username, address.password)
-        if address.tls:
-            client.tls_set_context(address.tls)
+        client.reconnect_delay_set(0.1, 2)  # type: ignore[arg-type]  # it takes fractions
+        let_in(client, address)
         if will:
             client.will_set(*will, retain=True)
         client.on_socket_open = lambda _c, _u, sock: _no_delay(sock)
@@ -152,6 +149,13 @@ class Link:
         return defaultdict(lambda: deque(maxlen=QUEUED_PER_TOPIC))
 
 
+def let_in(client: Client, address: Address) -> None:
+    if address.username:
+        client.username_pw_set(address.username, address.password)
+    if address.tls:
+        client.tls_set_context(address.tls)
+
+
 def _no_delay(sock: Any) -> None:
     """Or a guard stop could wait 40 ms behind the message before it."""
     sock.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
@@ -159,5 +163,5 @@ def _no_delay(sock: Any) -> None:
 
 def _why(error: BaseException | None) -> str:
     if isinstance(error, ssl.SSLCertVerificationError):
-        return f"its certificate is not trusted ({error.verify_message}); set {CA_FILE}"
+        return f"its certificate is not trusted ({error.verify_message}); {cure_for(error)}"
     return str(getattr(error, "strerror", None) or error or "it does not answer").lower()

@@ -78,13 +78,18 @@ class Workout(Settings):
     def family(self, exercise: str) -> str:
         return self.catalogue[exercise].family or exercise
 
-    def must_exist(self, key: str, ids: Iterable[str]) -> None:
+    def must_exist(self, key: str, ids: Iterable[str], *, or_family: bool = False) -> None:
+        known = {*self.catalogue, *map(self.family, self.catalogue if or_family else ())}
         for exercise in ids:
-            if exercise not in self.catalogue:
-                cure = suggest(exercise, self.catalogue)
+            if exercise not in known:
+                cure = suggest(exercise, known)
                 raise ValueError(f"`{key}` names the unknown exercise `{exercise}`. {cure}")
 
     # For whom, and with what
+
+    @property
+    def named_stations(self) -> tuple[str, ...]:
+        return ()
 
     @abstractmethod
     def is_made_of(self, exercise: str) -> bool:

@@ -80,6 +80,13 @@ MIGRATIONS: list[list[str | Callable[[sqlite3.Connection], None]]] = [
         "ALTER TABLE samples ADD COLUMN speed_kmh REAL",
         "ALTER TABLE samples ADD COLUMN distance_m REAL",
     ],
+    [
+        """CREATE TABLE pauses (
+            session TEXT NOT NULL REFERENCES sessions ON DELETE CASCADE, t_s INTEGER NOT NULL,
+            seconds INTEGER NOT NULL, PRIMARY KEY (session, t_s))""",
+        # Of earlier pauses, only the seconds in which the strap was heard are known.
+        "INSERT INTO pauses SELECT session, t_s, count(*) FROM paused_samples GROUP BY 1, 2",
+    ],
 ]
 
 

@@ -36,4 +36,10 @@ class Record:
     ending: Ending = "open"
     felt: Felt | None = None
     paused: list[PausedSample] = field(default_factory=list)
+    pauses: dict[int, int] = field(default_factory=dict)  # their seconds, by the `t_s` after each
     plans: list[dict[str, Any]] = field(default_factory=list)  # only when read from the journal
+
+    def began_at(self, t_s: int) -> int:
+        """When a second of the workout began, in Unix seconds."""
+        paused_s = sum(seconds for at_s, seconds in self.pauses.items() if at_s <= t_s)
+        return int(self.header.started_at) + t_s + paused_s

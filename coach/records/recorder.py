@@ -46,6 +46,7 @@ class Recorder:
         self._athlete = athlete
         self._origin = origin
         self._learned: Learned | None = None
+        self._idle_s: int | None = None  # of the engine's clock, at the last sample
         self.halt: Halt | None = None  # it outlives sessions and daemons, until it is confirmed
 
     def catch_up(self, briefs: list[Brief]) -> tuple[Unfinished, Brief] | None:
@@ -130,6 +131,7 @@ class Recorder:
         samples = [entry for entry in entries if isinstance(entry, Sample)]
         events = [entry for entry in entries if isinstance(entry, Event) and not entry.plan]
         paused = [entry for entry in entries if isinstance(entry, PausedSample)]
+        paused_s = self._note_pause(engine, samples[0].t_s, now) if samples else 0
         self.record.samples += samples
         self.record.paused += paused
         self.record.events += events
@@ -141,6 +143,8 @@ class Recorder:
         def write(store: Store) -> None:
             for sample in samples:
                 store.add_sample(session, sample, now)
+            if paused_s:
+                store.add_pause(session, samples[0].t_s, paused_s)
             for idle in paused:
                 store.add_paused_sample(session, idle)
             for event in events:
@@ -158,6 +162,19 @@ class Recorder:
             "finished" if engine.elapsed_s >= engine.brief.workout.total_s else "stopped"
         )
         return self._close(self.record, ending, engine.snapshot(), time.time())
+
+    def _note_pause(self, engine: Engine, t_s: int, now: float) -> int:
+        """By the engine's clock, which never jumps; but only the wall's runs through a crash."""
+        assert self.record is not None
+        before_s, self._idle_s = self._idle_s, engine.clock_s - engine.elapsed_s
+        if before_s is None:
+            seconds = min(round(now) - 1 - self.record.began_at(t_s), DAY_S)
+        else:
+            seconds = self._idle_s - before_s
+        if seconds <= 0 or not self.record.samples:
+            return 0
+        self.record.pauses[t_s] = seconds
+        return seconds
 
     def _close(self, record: Record, ending: Ending, last: Snapshot | None, at: float) -> Summary:
         record.ending = ending

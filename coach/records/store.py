@@ -100,6 +100,9 @@ class Store:
         row = (session, s.t_s, s.hr, _packed(s.readings))
         self.db.execute("INSERT INTO paused_samples VALUES (?, ?, ?, ?)", row)
 
+    def add_pause(self, session: str, t_s: int, seconds: int) -> None:
+        self.db.execute("INSERT OR REPLACE INTO pauses VALUES (?, ?, ?)", (session, t_s, seconds))
+
     def add_event(self, session: str, event: Event, plan_json: str | None) -> None:
         packed = None if plan_json is None else zlib.compress(plan_json.encode())
         row = (session, event.t_s, event.kind, event.text, packed)
@@ -187,6 +190,7 @@ class Store:
             "SELECT * FROM paused_samples WHERE session = ? ORDER BY rowid"
         ):
             record.paused.append(PausedSample(t_s, hr, _unpacked(raw)))
+        record.pauses = {t_s: s for _, t_s, s in rows("SELECT * FROM pauses WHERE session = ?")}
         for _, t_s, kind, text, plan in rows(
             "SELECT * FROM events WHERE session = ? ORDER BY rowid"
         ):

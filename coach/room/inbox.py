@@ -49,9 +49,8 @@ class Inbox:
         await asyncio.gather(self._quick.run(), self._slow.run())
 
     def on_message(self, topic: str, payload: bytes, retained: bool) -> None:
-        if topic == home_assistant.STATUS_TOPIC:
-            for athlete in [p.athlete for p in self._room.everyone if payload == b"online"]:
-                self._roster.announce(athlete)
+        if topic.startswith(home_assistant.PREFIX):
+            self._roster.home.hear(topic, payload)
             return
         if retained:  # left over from some earlier time
             return

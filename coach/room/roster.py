@@ -6,11 +6,12 @@ import logging
 from collections.abc import AsyncIterator
 from pathlib import Path
 
-from coach.mqtt import home_assistant, topics
+from coach.mqtt import topics
 from coach.mqtt.messages import Outcome
 from coach.records.locks import athlete_lock
 from coach.records.recorder import Origin, Recorder
 from coach.room.errands import done, refused
+from coach.room.home import Home
 from coach.room.machines import Machines
 from coach.room.options import MAX_ATHLETES
 from coach.room.participant import Participant
@@ -37,6 +38,7 @@ class Roster:
         self.straps = Straps(self._options.strap, self._options.speed)
         self.straps.pool = self._options.gym.straps if self._options.gym else {}
         self.machines = Machines(shared, self.straps)
+        self.home = Home(shared)
         self._holdings: dict[str, contextlib.AsyncExitStack] = {}
         self._listening: dict[str, contextlib.AsyncExitStack] = {}
         self._seen: dict[Path, int] = {}
@@ -63,6 +65,7 @@ class Roster:
             raise problems[0] if problems else InputError(empty)
         for problem in problems:
             log.warning("Left out: %s", problem)
+        self.home.listen()
 
     async def watch(self) -> None:
         while True:
@@ -87,8 +90,7 @@ class Roster:
                     if problem := await self._try(path):
                         problems[path] = problem
                 if participant and participant.athlete.id not in self.participants:
-                    participant.publisher.clear()
-                    self.straps.loans.pop(participant.athlete.id, None)
+                    self._clear_up_after(participant)
                     log.info("%s has left.", participant.athlete.display_name)
             for waiting in [p for p in self.participants.values() if p.strap_with]:
                 if not self.straps.other_wearer(waiting.athlete):
@@ -127,8 +129,7 @@ class Roster:
         try:
             async with self._changing:
                 await self._dismiss(participant)
-                participant.publisher.clear()
-                self.straps.loans.pop(participant.athlete.id, None)
+                self._clear_up_after(participant)
                 self._seen.pop(Path(participant.athlete.source), None)
                 yield
         finally:
@@ -142,10 +143,10 @@ class Roster:
         for stacks in (self._listening, self._holdings):
             await asyncio.gather(*(stack.aclose() for stack in stacks.values()))
 
-    def announce(self, athlete: Athlete) -> None:
-        if self._options.home_assistant:
-            discovery = home_assistant.discovery(athlete, self._options.daemon_id)
-            self._shared.link.publish(*discovery, retain=True)
+    def _clear_up_after(self, participant: Participant) -> None:
+        self.home.withdraw(participant.athlete)
+        participant.publisher.clear()
+        self.straps.loans.pop(participant.athlete.id, None)
 
     def _look(self) -> dict[Path, int]:
         """Each file with when it was changed; 0 if that is not known."""
@@ -200,7 +201,7 @@ class Roster:
             self.participants[athlete.id] = participant
             await self._listen(participant, source, strap_with)
             self._holdings[athlete.id] = holding.pop_all()
-        self.announce(athlete)
+        self.home.announce(athlete)
         if participant.under_way and strap_with:  # an interrupted workout has the better claim
             await self._hand_over(participant)
 

@@ -1,5 +1,6 @@
 """A person, and the ceiling that follows from what is known of them."""
 
+import functools
 import logging
 import math
 from os import PathLike
@@ -8,7 +9,8 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from coach.spec.reading import CONFIG, Settings, Text, read_toml, validate
+from coach.spec.reading import CONFIG, Names, Settings, Text, read_toml, validate
+from coach.spec.stations import StationNames
 from coach.system.errors import InputError
 from coach.system.text import printable
 
@@ -21,6 +23,7 @@ CEILING_SHARE_CAUTIOUS = 0.6  # where vigorous work begins
 MIN_RESERVE_BPM, MIN_HEADROOM_BPM = 30, 20
 PEAK_MET_AT_40 = {"low": 7.5, "average": 10.5, "high": 13.5, "athlete": 16.5}
 PEAK_LOSS_PER_YEAR = 0.006
+ADDED_BY_EDITORS = (".txt", ".text", ".rtf", ".doc", ".docx", ".odt", ".md")
 
 Fitness = Literal["low", "average", "high", "athlete"]
 
@@ -39,8 +42,8 @@ class Profile(Settings):
     ftp_w: float | None = Field(None, ge=20, le=600)
     fitness: Fitness = "average"
     medical_caution: bool = False
-    exclude: tuple[Text, ...] = ()
-    equipment: tuple[Text, ...] | None = None  # every station, if unset
+    exclude: Names = ()
+    equipment: StationNames | None = None  # every station, if unset
     high_impact: bool = True
     strap: Text | None = None
     machine: Text | None = None
@@ -54,9 +57,8 @@ class Profile(Settings):
 
     @field_validator("equipment", mode="before")
     @classmethod
-    def _one_or_none(cls, value: Any) -> Any:
-        names = [value] if isinstance(value, str) else value
-        return [] if names == ["none"] else names
+    def _none(cls, value: Any) -> Any:
+        return [] if value in ("none", ["none"]) else value
 
     @model_validator(mode="after")
     def _is_plausible(self) -> Self:
@@ -153,7 +155,16 @@ def athlete_files(paths: list[Path]) -> list[Path]:
     for path in paths:
         inside = (p for p in path.glob("*.[tT][oO][mM][lL]") if not p.name.startswith("."))
         found += sorted(inside) if path.is_dir() else [path]
+        for other in path.glob("[!.]*.[tT][oO][mM][lL].*"):
+            if other.suffix.lower() in ADDED_BY_EDITORS:
+                _say_misnamed(other)
     return list(dict.fromkeys(found))
+
+
+@functools.cache  # once, since folders are looked into every few seconds
+def _say_misnamed(path: Path) -> None:
+    cure = f"an athlete file ends in .toml. Save it as plain text, named {path.stem}."
+    log.warning("%s", printable(f"Left out: {path}: {cure}"))
 
 
 def load_athlete(path: str | PathLike[str]) -> Athlete:

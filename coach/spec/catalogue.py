@@ -1,11 +1,8 @@
 """Exercises, their efforts, and the stations that a gym has for them."""
 
-import difflib
 import functools
 import itertools
-import logging
 from collections.abc import Sequence
-from os import PathLike
 from pathlib import Path
 from typing import Annotated, Any, Literal, get_args
 
@@ -13,9 +10,8 @@ from pydantic import Field, field_validator, model_validator
 
 from coach.spec.athlete import is_topic_level
 from coach.spec.reading import CONFIG, Settings, Text, read_toml, validate
+from coach.spec.stations import StationName
 from devices.source import is_bluetooth, strap_key
-
-log = logging.getLogger(__name__)
 
 NO_RADIO = "none"  # in place of the name of a machine that has no Bluetooth
 REST_ID = "rest"
@@ -41,7 +37,7 @@ class Effort(Settings):
 class Exercise(Settings):
     label: Text
     family: Text | None = None  # near-twins share a family, and count as one exercise
-    station: Text | None = None
+    station: StationName | None = None
     impact: Literal["low", "high"]
     max_bout_minutes: int = Field(NO_LIMIT_MINUTES, ge=1, le=NO_LIMIT_MINUTES)
     eases_to: Text | None = None  # for warming up and recovering, where it has no light effort
@@ -108,10 +104,10 @@ class _CatalogueFile(Settings):
 
 
 class Gym(Settings):
-    stations: dict[Text, Annotated[int, Field(ge=0, le=1000)]]
+    stations: dict[StationName, Annotated[int, Field(ge=0, le=1000)]]
     straps: dict[Text, Text] = Field({}, max_length=200)  # to lend, by what is written on each
     # By station, and by what is written on each. The file has them in place of a station's count.
-    machines: dict[Text, dict[Text, Text]] = {}  # noqa: RUF012  (pydantic copies it)
+    machines: dict[StationName, dict[Text, Text]] = {}  # noqa: RUF012  (pydantic copies it)
 
     @model_validator(mode="before")
     @classmethod
@@ -158,14 +154,3 @@ def load_catalogue(path: Path) -> dict[str, Exercise]:
 @functools.cache
 def shipped_catalogue() -> dict[str, Exercise]:
     return load_catalogue(CONFIG / "catalogue.toml")
-
-
-def load_gym(path: str | PathLike[str]) -> Gym:
-    """Read a gym file. Raises InputError, a ValueError, if it cannot be used."""
-    gym = validate(Gym, read_toml(Path(path)), Path(path))
-    # Only a warning, since a catalogue of one's own may have any station.
-    absent = {e.station for e in shipped_catalogue().values() if e.station} - gym.stations.keys()
-    for name in gym.stations:
-        for meant in difflib.get_close_matches(name.lower(), sorted(absent), n=1, cutoff=0.8):
-            log.warning("%s: no shipped exercise uses `%s`. Did you mean `%s`?", path, name, meant)
-    return gym

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from coach.spec.athlete import KG_PER_LB
+from coach.system.text import is_there
 
 SCREENING = (
     "Has a doctor ever told you of a heart condition, or of high blood pressure?",
@@ -27,7 +28,7 @@ def find_athlete(given: Path, data_folder: Path) -> Path:
     """The file or folder as it is given; or else an id, of a file here or of someone kept."""
     named = Path(f"{given}.toml")
     kept = [people_folder(data_folder) / path for path in (named, given) if len(given.parts) == 1]
-    return next((path for path in (given, named, *kept) if _exists(path)), given)
+    return next((path for path in (given, named, *kept) if is_there(path)), given)
 
 
 def id_for(name: str | None, taken: Iterable[str] = ()) -> str:
@@ -59,10 +60,3 @@ def parse_weight(typed: str) -> tuple[str, float] | None:
 def weight_in_words(kg: float) -> str:
     stones, over = divmod(pounds := round(kg / KG_PER_LB), LB_PER_STONE)
     return f"{round(kg, 1):g} kg ({pounds} lb; {stones} st {over} lb)"
-
-
-def _exists(path: Path) -> bool:
-    try:
-        return path.exists()
-    except OSError:  # too long a name, which whoever reads it will explain
-        return False

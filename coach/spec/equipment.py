@@ -1,24 +1,19 @@
 """The stations that a person has, by the names that people give them."""
 
+import logging
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from os import PathLike
+from pathlib import Path
 
-from coach.spec.catalogue import Exercise
-from coach.spec.reading import suggest
+from coach.spec.catalogue import Exercise, Gym, shipped_catalogue
+from coach.spec.reading import choices_in_words, read_toml, suggest, validate
+from coach.spec.stations import LABELS
 from coach.system.errors import InputError
+from coach.system.text import printable
 
-LABELS = {
-    "bike": "Bike",
-    "rower": "Rower",
-    "treadmill": "Treadmill",
-    "elliptical": "Cross-trainer",
-    "stairs": "Stair climber",
-    "ski": "Ski machine",
-    "step": "Step",
-    "rope": "Jump rope",
-    "kettlebell": "Kettlebell",
-    "mat": "Mat",
-}
+log = logging.getLogger(__name__)
+
 HAND_KIT = frozenset({"step", "rope", "kettlebell", "mat"})  # any other station is a machine
 _OTHER_NAMES = {label.lower().replace("-", " "): id for id, label in LABELS.items()} | {
     "exercise bike": "bike",
@@ -50,3 +45,29 @@ def parse_equipment(text: str, catalogue: Mapping[str, Exercise], where: str) ->
             raise InputError(f"{where}: no exercise uses `{typed}`. {suggest(typed, known)}")
         found += [name for name in names if name in known]
     return tuple(dict.fromkeys(found))
+
+
+def load_gym(path: str | PathLike[str]) -> Gym:
+    """Read a gym file. Raises InputError, a ValueError, if it cannot be used."""
+    return read_gym(Path(path), shipped_catalogue())
+
+
+def read_gym(path: Path, catalogue: Mapping[str, Exercise]) -> Gym:
+    gym = validate(Gym, read_toml(path), path)
+    warn_of_unknown_stations(gym.stations, catalogue, path)
+    return gym
+
+
+def warn_of_unknown_stations(
+    names: Iterable[str], catalogue: Mapping[str, Exercise], source: Path
+) -> None:
+    """No more than a warning, since the file may be used with another catalogue too."""
+    known = stations_in(catalogue)
+    unknown = [name for name in names if name not in known]
+    if unknown:
+        cures = dict.fromkeys(
+            [*(suggest(name, known) for name in unknown), choices_in_words(known)]
+        )
+        named = " or ".join(f"`{name}`" for name in unknown)
+        words = f"{source}: no exercise uses the station {named}. {' '.join(cures)}"
+        log.warning("%s", printable(words))

@@ -8,7 +8,15 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    model_validator,
+)
 from pydantic_core import ErrorDetails
 
 from coach.system.errors import InputError
@@ -21,6 +29,12 @@ CONFIG = _PACKAGE / "_config" if (_PACKAGE / "_config").is_dir() else _PACKAGE.p
 
 Model = TypeVar("Model", bound=BaseModel)
 Text = Annotated[str, Field(min_length=1, max_length=200), AfterValidator(printable)]
+ONE_OR_SEVERAL = BeforeValidator(lambda value: [value] if isinstance(value, str) else value)
+Names = Annotated[tuple[Text, ...], ONE_OR_SEVERAL]
+
+# tomllib's memory grows with the square of a key's parts, and Python cannot print a huge integer.
+_DEEP_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){32}""")
+_HUGE_NUMBER = re.compile(r"[=\[,]\s*+[-+]?(?:0[xob])?[\da-fA-F_]{201}")
 
 
 class Settings(BaseModel):
@@ -41,8 +55,17 @@ class Settings(BaseModel):
 
 def suggest(word: str, choices: Iterable[str]) -> str:
     names = sorted(choices)
-    close = difflib.get_close_matches(word.lower(), names, n=1)
-    return f"Did you mean `{close[0]}`?" if close else f"Choose from: {', '.join(names[:40])}."
+    close = difflib.get_close_matches(word.lower(), names)
+    likeness = [difflib.SequenceMatcher(None, name, word.lower()).ratio() for name in close]
+    # Of weight_kg and weight_lb, offering one would be a guess at the unit.
+    meant = sorted(
+        f"`{name}`" for name, like in zip(close, likeness, strict=True) if like == likeness[0]
+    )
+    return f"Did you mean {' or '.join(meant)}?" if close else choices_in_words(names)
+
+
+def choices_in_words(names: Iterable[str]) -> str:
+    return f"Choose from: {', '.join(sorted(names)[:40])}."
 
 
 def read_toml(path: Path) -> dict[str, Any]:
@@ -50,6 +73,10 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 def parse_toml(text: str, path: Path) -> dict[str, Any]:
+    for pattern, what in ((_DEEP_KEY, "a key of over 32 parts"), (_HUGE_NUMBER, "a huge number")):
+        if found := pattern.search(text):
+            line = text.count("\n", 0, found.end()) + 1
+            raise InputError(f"{path}, line {line}: has {what}. Write the line again.")
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:

@@ -1,5 +1,6 @@
 """Bluetooth, simulated, recorded and MQTT straps, by name."""
 
+import contextlib
 import zlib
 from collections.abc import Mapping
 from pathlib import Path
@@ -12,6 +13,7 @@ from coach.spec.athlete import Athlete
 from coach.spec.reading import suggest
 from coach.spec.recordings import read_recording
 from coach.system.errors import InputError
+from coach.system.text import is_there
 from devices.replay import ReplaySource
 from devices.source import Source, strap_key
 from sim.athletes import PEAK_MET, Body, Heart, PaperAthlete, VirtualAthlete
@@ -81,10 +83,11 @@ class Straps:
             return _simulated(athlete, workout, set(filter(None, detail.split(","))))
         if kind == "replay":
             folder = Path() if self._chosen else Path(athlete.source).parent
-            path = Path(detail).expanduser()
-            return ReplaySource(
-                read_recording(folder / path if (folder / path).exists() else path).hr_bpm
-            )
+            path = Path(detail)
+            with contextlib.suppress(RuntimeError):  # no such user
+                path = path.expanduser()
+            beside = is_there(folder / path)
+            return ReplaySource(read_recording(folder / path if beside else path).hr_bpm)
         return self._bluetooth(athlete, strap)
 
     def release(self, athlete: Athlete) -> None:

@@ -18,6 +18,13 @@ _MARKS = (
 )
 
 
+def is_there(path: Path) -> bool:
+    try:
+        return path.exists()
+    except OSError:  # too long a name, which whoever reads it will explain
+        return False
+
+
 def read_bytes(path: Path, limit_mb: int) -> bytes:
     if "\0" in str(path):
         raise InputError(f"{printable(str(path))}: a file's name cannot hold a NUL. Type it again.")

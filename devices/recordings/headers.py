@@ -9,7 +9,7 @@ SURE, LIKELY, AVERAGED, UNNAMED = range(4)
 
 
 def _words(text: str) -> tuple[str, ...]:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", text[:200])
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", text)
     letters = unicodedata.normalize("NFKD", spaced.replace("%", " percent ").casefold())
     return tuple(
         re.findall(r"[^\W_]+", "".join(c for c in letters if not unicodedata.combining(c)))
@@ -60,7 +60,9 @@ class Header:
 
     @cached_property
     def words(self) -> tuple[str, ...]:
-        own = re.sub(r"^(?:\w+\.){2,}(?=\w)", "", self.name.strip())  # com.maker.health.heart_rate
+        own = re.sub(
+            r"^(?:\w+\.){2,}(?=\w)", "", self.name.strip()[:200]
+        )  # com.maker.health.heart_rate
         return _words(_A_MINUTE.sub(" bpm ", own))
 
     @property

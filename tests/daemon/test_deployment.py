@@ -2,33 +2,36 @@
 
 import asyncio
 import json
+import re
 import shlex
+import socket
+import ssl
 import subprocess
 
 import aiohttp
+import jinja2
 import pytest
 
-from bench.rig.processes import Mosquitto, eventually, free_port, write_athlete
+from bench.rig.processes import Mosquitto, eventually, free_port, until, write_athlete
+from coach.mqtt.address import cure_for
 from sim.strap import encode
 from tests.needs import ROOT, program
 
 ROLES = ("daemon", "gateway", "display")
 
 
+def as_the_manual_says(folder, change=str):
+    """Its first block of commands on certificates, with the passwords given and not asked for."""
+    program("openssl"), program("mosquitto_passwd")
+    commands = re.search(r"```sh\n(openssl.*?)```", (ROOT / "docs/gym.md").read_text(), re.S)[1]
+    commands = change(commands.replace("passwords $user", "-b passwords $user $user-secret"))
+    script = ["sh", "-ec", "HOST=127.0.0.1\n" + commands.replace("DNS:", "IP:")]
+    subprocess.run(script, cwd=folder, check=True, capture_output=True)
+
+
 @pytest.fixture
-def secured(tmp_path, cleanup):
-    certificate = "req -x509 -newkey rsa:2048 -nodes -days 2 -subj /CN=broker"
-    certificate += " -addext subjectAltName=IP:127.0.0.1"
-    files = ["-keyout", tmp_path / "server.key", "-out", tmp_path / "server.crt"]
-    subprocess.run(
-        [program("openssl"), *certificate.split(), *files], check=True, capture_output=True
-    )
-    (tmp_path / "passwords").touch(0o600)
-    for role in ROLES:
-        subprocess.run(
-            [program("mosquitto_passwd"), "-b", tmp_path / "passwords", role, f"{role}-secret"],
-            check=True,
-        )
+def secured(tmp_path, cleanup, request):
+    as_the_manual_says(tmp_path, getattr(request, "param", str))
     (tmp_path / "acl").write_text((ROOT / "deploy/acl").read_text())
     port = free_port()
     config = (
@@ -37,7 +40,7 @@ def secured(tmp_path, cleanup):
     broker = Mosquitto(
         tmp_path, config.replace("listener 8883", f"listener {port} 127.0.0.1"), port
     )
-    broker.url, broker.ca_file = f"mqtts://127.0.0.1:{port}", str(tmp_path / "server.crt")
+    broker.url, broker.ca_file = f"mqtts://127.0.0.1:{port}", str(tmp_path / "ca.crt")
     broker.env = lambda role: {
         "COACH_MQTT_USERNAME": role,
         "COACH_MQTT_PASSWORD": f"{role}-secret",
@@ -63,21 +66,21 @@ async def test_two_rooms_a_gateway_and_one_display_work_over_tls(
     url, states = await asyncio.to_thread(lambda: display.url), {}
     async with (
         aiohttp.ClientSession() as browser,
-        browser.ws_connect(f"{url}ws") as socket,
+        browser.ws_connect(f"{url}ws") as page,
         asyncio.timeout(40),
     ):
 
-        async def watch(until):
-            while not until():
+        async def watch(is_done):
+            while not is_done():
                 strap.notify(encode(99))
-                frame = await socket.receive_str()
+                frame = await page.receive_str()
                 assert "secret" not in frame
                 states.update(
                     {m[0]: m[3] for m in json.loads(frame).get("messages", []) if m[1] == "state"}
                 )
 
         await watch(lambda: len(states) == 2 and states["ann"]["hr"] == 99 and states["bo"]["hr"])
-        await socket.send_json({"daemon": "east", "command": "start"})
+        await page.send_json({"daemon": "east", "command": "start"})
         await watch(lambda: states["ann"]["elapsed_s"])
     assert states["bo"]["phase"] == "waiting"
 
@@ -108,6 +111,80 @@ def test_a_wrong_password_or_certificate_is_explained(secured, start, wrong, wor
     assert start(
         "display", "--broker", secured.url, "--http-port", 0, env=secured.env("display") | wrong
     ).said(words)
+
+
+def shake_hands(broker, host="127.0.0.1"):
+    context = ssl.create_default_context(cafile=broker.ca_file)
+    context.verify_flags |= ssl.VERIFY_X509_STRICT  # as from Python 3.13
+    with socket.create_connection(("127.0.0.1", broker.port)) as plain:
+        return context.wrap_socket(plain, server_hostname=host).unwrap()
+
+
+def test_the_manuals_certificates_pass_strict_checks_and_a_wrong_host_is_named(secured):
+    shake_hands(secured).close()
+    with pytest.raises(ssl.SSLCertVerificationError) as refusal:
+        shake_hands(secured, "gym-pc")
+    assert "host name" in cure_for(refusal.value)
+
+
+@pytest.mark.parametrize("secured", [lambda c: re.sub(r"-addext keyU\S+", "", c)], indirect=True)
+def test_an_authority_without_key_usage_is_not_blamed_on_the_variable(secured):
+    with pytest.raises(ssl.SSLCertVerificationError, match="key usage") as refusal:
+        shake_hands(secured)
+    assert "make it again" in (cure := cure_for(refusal.value)) and "CA_FILE" not in cure
+
+
+@pytest.mark.parametrize("role", ROLES)
+async def test_doctor_tells_each_role_from_its_rights(secured, bluez, start, role):
+    doctor = start("doctor", "--broker", secured.url, "--http-port", 0, env=secured.env(role))
+    assert await asyncio.to_thread(doctor.wait) == 0, doctor.output
+    assert f"passes a {role}'s messages" in doctor.output
+    assert ("Solver" in doctor.output) == (role == "daemon")
+    assert ("--    Strap" in doctor.output) == (role != "display")
+
+
+@pytest.mark.parametrize(("user", "role"), [("display", "gateway"), ("gateway", "display")])
+def test_doctor_fails_a_user_without_the_roles_rights(secured, start, user, role):
+    flags = ("--broker", secured.url, "--http-port", 0, "--role", role)
+    doctor = start("doctor", *flags, env=secured.env(user))
+    assert doctor.wait() == 1 and f"not as a {role}" in doctor.output
+
+
+def test_home_assistant_has_a_device_for_just_those_who_are_there(
+    secured, daemon, subscribe, tmp_path
+):
+    files = [write_athlete(tmp_path / "class", id, name=id) for id in ("ann", "bo", "cy")]
+    flags = ("--strap", "sim", "--room", "hall", "--home-assistant", "--broker", secured.url)
+    login = ("homeassistant", "homeassistant-secret")
+    home = subscribe(secured.port, login=login, ca_file=secured.ca_file, version=5)
+
+    def devices():
+        last = [sent[-1][1] for topic, sent in list(home.heard.items()) if "/device/" in topic]
+        return {
+            config["dev"]["name"].split()[-1]: config
+            for config in map(json.loads, filter(None, last))
+        }
+
+    first = daemon("--athlete", tmp_path / "class", *flags, env=secured.env("daemon"))
+    state, config = home.expect(lambda s: s["hr"]), until(lambda: devices().get("ann"))
+    render = jinja2.Environment(undefined=jinja2.StrictUndefined).from_string
+    sensors = {key: render(each["value_template"]) for key, each in config["cmps"].items()}
+    assert sensors["hr"].render(value_json=state) == str(state["hr"])
+    assert sensors["cue"].render(value_json=state) == "None"
+    assert {sensor.render(value="") for sensor in sensors.values()} == {"None"}
+    assert render(config["availability_template"]).render(value="") == "offline"
+
+    until(lambda: len(devices()) == 3)
+    files[1].unlink()
+    until(lambda: devices().keys() == {"ann", "cy"})
+    assert first.stop() == 0
+    files[2].unlink()
+    daemon("--athlete", tmp_path / "class", *flags, env=secured.env("daemon"))
+    until(lambda: devices().keys() == {"ann"})
+
+
+def test_home_assistant_with_no_broker_is_told_what_to_give(daemon, ann):
+    assert daemon("--athlete", ann, "--strap", "sim", "--home-assistant").said("with --broker")
 
 
 def test_the_embedded_broker_needs_its_password_when_opened(daemon, subscribe, ann):

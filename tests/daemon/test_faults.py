@@ -178,5 +178,4 @@ def test_an_embedded_broker_that_stays_stalled_is_replaced(daemon, subscribe, an
 @pytest.mark.parametrize("seed", [0, 1], ids=["embedded broker", "mosquitto"])
 def test_a_short_fault_campaign(seed):
     program("dbus-daemon"), program("mosquitto")
-    program("dbus-daemon"), program("mosquitto")
     assert run_daemon_session(seed, FAULTS).total() == len(FAULTS)

@@ -5,13 +5,14 @@ import contextlib
 
 import psutil
 import pytest
+from bleak import BleakScanner
 
 from bench.rig.processes import eventually
 from coach.straps.nearby import Nearby
 from coach.system.stopping import in_background
 from devices.bluetooth import BluetoothSource
 from devices.link import Patience
-from devices.scanner import Scanner
+from devices.scanner import NoScanError, Scanner, explain
 from sim.strap import encode
 
 QUICK = Patience(
@@ -194,3 +195,33 @@ async def test_the_list_leaves_alone_a_strap_that_another_program_holds(bluez):
         await eventually(lambda: len(listing.look()) == 2 and free.subscribed.is_set())
         await listing.close()
         assert held.connected and not free.connected
+
+
+async def test_one_sighting_in_a_shared_scan_is_enough_until_the_link_ends(bluez):
+    """As on macOS, which reports each device once a scan."""
+    strap, scanner = bluez.add_strap("00:00:5E:00:53:A1", "Strap"), Scanner()
+    strap.advertises_every_s = 0.05
+    async with in_background(scanner.survey(30)):
+        assert await scanner.find(strap.address, 20)
+        strap.advertises_every_s = 1000
+        await asyncio.sleep(0.2)
+        assert await scanner.find("Strap", 0.2)
+        scanner.forget(strap.address)
+        assert not await scanner.find("Strap", 0.2)
+
+
+async def test_a_scan_waits_for_the_permission_dialog_and_blames_no_strap(bluez, monkeypatch):
+    start = BleakScanner.start
+
+    async def once_allowed(scanner):
+        await asyncio.sleep(0.1)
+        await start(scanner)
+
+    monkeypatch.setattr(BleakScanner, "start", once_allowed)
+    monkeypatch.setattr("devices.scanner.BLUEZ_REPLY_S", 0.01)
+    monkeypatch.setattr("devices.scanner.ASKS_PERMISSION", True)
+    assert await Scanner().survey(0.2) == []
+    monkeypatch.setattr("devices.scanner.PERMISSION_S", 0.01)
+    with pytest.raises(NoScanError) as unanswered:
+        await Scanner().survey(0.2)
+    assert "macOS asks" in (words := explain(unanswered.value)) and "closer" not in words

@@ -1,16 +1,28 @@
+import contextlib
 import csv
+import io
 import json
+import os
+import time
 from dataclasses import replace
+from datetime import datetime
+from unittest import mock
 from xml.etree import ElementTree
 
 import fitdecode
 import pytest
 
-from bench.rig.stored import BRIEF, GAP, store_session
+from bench.rig.stored import BRIEF, GAP, STRAP, records_in, store_session
+from coach.records.exports import export
+from coach.records.journal import Journal
+from coach.records.recorder import Recorder
 from coach.records.sports import sport_of
 from coach.records.summary import laps
+from coach.session.engine import Engine
 from coach.spec.recordings import read_recording
+from devices.gatt import Reading
 
+STARTED_AT = 1_790_000_000
 NAME = '=HYPERLINK("x") <script>é'
 
 
@@ -89,3 +101,50 @@ def test_a_wrong_id_extension_or_folder_is_explained(record, coach, tmp_path):
     assert coach("export", "last", "--out", tmp_path / "a.gpx")[0] == 2
     status, _, errors = coach("export", "last", "--out", tmp_path / "missing" / "a.csv")
     assert status == 1 and "cannot be written" in errors
+
+
+def with_a_pause(folder, *, crashes):
+    """Ten seconds, a pause of 90 with no strap heard, and ten more."""
+    with contextlib.closing(Journal(folder)) as journal:
+        recorder, engine = Recorder(journal, BRIEF.athlete, STRAP), Engine(BRIEF)
+        engine.command("start")
+        with mock.patch("time.time", lambda: STARTED_AT + engine.clock_s):
+            recorder.begin(BRIEF)
+            for t_s in range(20):
+                if t_s == 10:
+                    engine.command("pause")
+                    recorder.keep(engine, engine.take_log(), None)
+                    engine.advance(90)
+                    if crashes:
+                        recorder = Recorder(journal, BRIEF.athlete, STRAP)
+                        journal.flush()
+                        assert recorder.catch_up([BRIEF])
+                    engine.command("resume")
+                engine.hear(Reading(100 + t_s))
+                engine.advance()
+                recorder.keep(engine, engine.take_log(), None)
+            recorder.end(engine)
+    return records_in(folder)[0]
+
+
+@pytest.mark.parametrize("crashes", [False, True])
+def test_times_after_a_pause_are_true_and_the_hour_is_local(tmp_path, crashes):
+    record, true_s = with_a_pause(tmp_path, crashes=crashes), [*range(10), *range(100, 110)]
+    with mock.patch.dict(os.environ, TZ="IST-5:30"):
+        time.tzset()
+        frames = list(fitdecode.FitReader(io.BytesIO(export(record, "fit"))))
+    time.tzset()
+
+    def told(name, field):
+        messages = (f for f in frames if isinstance(f, fitdecode.FitDataMessage) and f.name == name)
+        values = (message.get_value(field) for message in messages)
+        return [v.timestamp() - STARTED_AT if isinstance(v, datetime) else v for v in values]
+
+    assert told("record", "timestamp") == true_s
+    assert told("event", "timestamp") == [0, 10, 100, 110]
+    assert told("event", "event_type") == ["start", "stop_all"] * 2
+    assert told("session", "total_timer_time") + told("session", "total_elapsed_time") == [20, 110]
+    assert told("activity", "local_timestamp") == [110 + 5.5 * 3600]
+    tcx = ElementTree.fromstring(export(record, "tcx"))
+    times = (datetime.fromisoformat(node.text) for node in tcx.findall(".//{*}Time"))
+    assert [when.timestamp() - STARTED_AT for when in times] == true_s

@@ -6,7 +6,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from coach.kinds.blocks.lengths import Length
 from coach.kinds.common.values import in_order
-from coach.spec.reading import Settings, Text
+from coach.spec.reading import ONE_OR_SEVERAL, Settings, Text
 
 
 def _as_range(value: Any) -> Any:
@@ -14,10 +14,6 @@ def _as_range(value: Any) -> Any:
         raise ValueError("give one value, or two as [least, most].")
     values = value if isinstance(value, list | tuple) else [value]
     return values[0], values[-1]
-
-
-def _as_list(value: Any) -> Any:
-    return [value] if isinstance(value, str) else value
 
 
 def _plain(value: Any) -> Any:
@@ -36,7 +32,7 @@ Shares = Annotated[tuple[PulseShare, PulseShare], *_RANGE]
 MOST_FTP, MOST_WATTS = 5, 2500
 Ftp = Annotated[float, Field(ge=0, le=MOST_FTP)]
 Watts = Annotated[float, Field(ge=0, le=MOST_WATTS)]
-Names = Annotated[tuple[Text, ...], BeforeValidator(_as_list), Field(min_length=1, max_length=50)]
+Names = Annotated[tuple[Text, ...], ONE_OR_SEVERAL, Field(min_length=1, max_length=50)]
 AIMS = ("effort", "reserve", "max_hr", "ftp", "watts")
 
 

@@ -12,7 +12,8 @@ from coach.spec.athlete import Athlete
 from coach.spec.catalogue import REST_ID
 from coach.spec.menu import Menu
 from coach.spec.plan import Role, SetShape, Step
-from coach.spec.reading import Text
+from coach.spec.reading import Names
+from coach.spec.stations import StationNames
 
 METS = (1.5, 25)
 LIGHT_ENOUGH_MET = 2.6  # to warm up with
@@ -24,17 +25,21 @@ class PersonalWorkout(Workout):
 
     hr_max: int | None = Field(None, ge=70, le=230)
     reserve_share: Annotated[float, Field(ge=0.3, le=1)] | None = None
-    exercises: tuple[Text, ...] | None = None
-    exclude: tuple[Text, ...] = ()
-    stations: tuple[Text, ...] | None = None
+    exercises: Names | None = None
+    exclude: Names = ()
+    stations: StationNames | None = None
     high_impact: bool = True
-    warmup_with: tuple[Text, ...] = ("marching", "walking_3.0mph")
+    warmup_with: Names = ("marching", "walking_3.0mph")
 
     @model_validator(mode="after")
     def _names_real_exercises(self) -> Self:
         for key in ("exercises", "exclude", "warmup_with"):
-            self.must_exist(key, getattr(self, key) or ())
+            self.must_exist(key, getattr(self, key) or (), or_family=key == "exclude")
         return self
+
+    @property
+    def named_stations(self) -> tuple[str, ...]:
+        return self.stations or ()
 
     def is_still(self, settings: Mapping[str, Any]) -> bool:
         own = self.settings()

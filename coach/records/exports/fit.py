@@ -1,5 +1,6 @@
 """A FIT activity, with a lap for each bout."""
 
+import time
 import zlib
 from collections.abc import Sequence
 from typing import Any
@@ -17,6 +18,7 @@ from coach.records.summary import (
 )
 from coach.session.log import Measured, Sample
 
+FIT_EPOCH_S = 631_065_600
 # Values of the FIT profile's enumerations.
 FILE_ACTIVITY, MAKER_DEVELOPMENT = 4, 255
 SPORTS: dict[Sport, tuple[int, int]] = {
@@ -53,13 +55,13 @@ def to_fit(record: Record) -> bytes:
         builder.add(message)
 
     def ms(t_s: int) -> int:
-        return (int(record.header.started_at) + t_s) * 1000
+        return record.began_at(t_s) * 1000
 
     def totals(part: Sequence[Sample]) -> dict[str, object]:
         return {
-            "timestamp": ms(part[-1].t_s + 1),
+            "timestamp": ms(part[-1].t_s) + 1000,
             "start_time": ms(part[0].t_s),
-            "total_elapsed_time": len(part),
+            "total_elapsed_time": (ms(part[-1].t_s) - ms(part[0].t_s)) // 1000 + 1,
             "total_timer_time": len(part),
             "total_calories": lap_kcal(samples, part),
             "avg_heart_rate": _byte(mean_bpm(part)),
@@ -80,15 +82,24 @@ def to_fit(record: Record) -> bytes:
     bouts = laps(samples)
     for index, lap in enumerate(bouts):
         for sample in lap:
+            if sample.t_s and sample.t_s in record.pauses:
+                add(
+                    EventMessage,
+                    event=TIMER,
+                    event_type=STOP_ALL,
+                    timestamp=ms(sample.t_s - 1) + 1000,
+                )
+                add(EventMessage, event=TIMER, event_type=START, timestamp=ms(sample.t_s))
             work = _work(sample.measured) if sample.measured else {}
             add(RecordMessage, timestamp=ms(sample.t_s), heart_rate=_byte(sample.hr), **work)
         intensity = INTENSITY[lap[0].role]
         add(LapMessage, event=LAP, message_index=index, intensity=intensity, **totals(lap))
-    end = ms(len(samples))
+    end = ms(len(samples) - 1) + 1000
     add(EventMessage, event=TIMER, event_type=STOP_ALL, timestamp=end)
     add(SessionMessage, event=SESSION, first_lap_index=0, num_laps=len(bouts), **totals(samples))
     closing = {"event": ACTIVITY, "event_type": STOP, "total_timer_time": len(samples)}
-    add(ActivityMessage, timestamp=end, num_sessions=1, **closing)
+    local_s = end // 1000 + time.localtime(end // 1000).tm_gmtoff - FIT_EPOCH_S
+    add(ActivityMessage, timestamp=end, local_timestamp=max(local_s, 0), num_sessions=1, **closing)
     return bytes(builder.build().to_bytes())
 
 

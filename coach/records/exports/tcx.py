@@ -17,9 +17,7 @@ SPORTS = {"bike": "Biking", "running": "Running"}  # the schema has no others
 
 def to_tcx(record: Record) -> bytes:
     def when(t_s: int) -> str:
-        return (
-            f"{datetime.fromtimestamp(int(record.header.started_at) + t_s, UTC):%Y-%m-%dT%H:%M:%SZ}"
-        )
+        return f"{datetime.fromtimestamp(record.began_at(t_s), UTC):%Y-%m-%dT%H:%M:%SZ}"
 
     sport = sport_of(record.samples)
     root = Element("TrainingCenterDatabase", xmlns=NAMESPACE)
@@ -34,8 +32,9 @@ def to_tcx(record: Record) -> bytes:
         _add_bpm(lap, "MaximumHeartRateBpm", peak_bpm(samples))
         _add(lap, "Intensity", "Resting" if samples[0].activity == REST_ID else "Active")
         _add(lap, "TriggerMethod", "Time")
-        track = _add(lap, "Track")
         for sample in samples:
+            if sample is samples[0] or sample.t_s in record.pauses:  # a pause ends a track
+                track = _add(lap, "Track")
             point = _add(track, "Trackpoint")
             _add(point, "Time", when(sample.t_s))
             _add_readings(point, sample)
