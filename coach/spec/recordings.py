@@ -39,6 +39,8 @@ def read_recording(path: Path) -> Recording:
 
 
 def _rows(data: bytes, remarks: Remarks) -> list[Row]:
+    if not data:
+        raise remarks.error("is empty. Export it again.")
     if is_fit(data) or remarks.path.suffix.lower() == ".fit":
         return fit_rows(data, remarks)
     text = decoded(data, remarks.path, legacy=True)

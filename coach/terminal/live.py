@@ -135,10 +135,9 @@ class Terminal:
         elif key in " p":
             command = "pause" if any(p.state.phase == "running" for p in everyone) else "resume"
         elif key == "b" and len(everyone) == 1:
-            machine = everyone[0].state.machine
-            self._answer = (
-                everyone[0].choose_control(on=not (machine and machine.controlled)).reason
-            )
+            state, bike = everyone[0].state.machine, everyone[0].seat.machine
+            is_on = (state and state.controlled) or (bike and bike.grip.hold == "away")
+            self._answer = everyone[0].choose_control(on=not is_on).reason
         elif key == "x":
             command = "stop" if self._last_key == "x" else None
             self._answer = "Press x again to stop"

@@ -22,10 +22,12 @@ def table_rows(text: str, remarks: Remarks) -> list[Row]:
     if max(map(len, lines)) > LONGEST_LINE:
         raise remarks.error("has a line of over a million characters. Is it a table?")
     table = _Table(lines, find_layout(lines, remarks), remarks)
-    pulse, pulses = table.pulses()
-    timing = table.timing(pulse, list(filter(None, pulses)))
-    mets = table.mets()
-    untimed = [n for n, t_s in enumerate(timing.times) if t_s is None and pulses[n]]
+    pulse = table.pulse_column()
+    numbers = list(map(cells.number, table.columns[pulse]))
+    timing = table.timing(pulse, list(filter(None, numbers)))
+    pulses = table.readings(pulse, timing, "heart rate", 1000)
+    mets = table.readings(table.met, timing, "MET", 100)
+    untimed = [n for n, t_s in enumerate(timing.times) if t_s is None and numbers[n]]
     if untimed:
         remarks.note(
             f"Left out {counted(len(untimed), 'row')} with no time in `{timing.header.name}`, "
@@ -44,16 +46,16 @@ class _Table:
         ranked = [(h.time_rank, n) for n, h in enumerate(self._headers) if h.time_rank is not None]
         self._clocks = [n for _, n in sorted(ranked)[:MOST_CANDIDATES]]
         self._pulses = layout.pulses[:MOST_CANDIDATES]
-        self._met = next((n for n, header in enumerate(self._headers) if header.is_met), None)
-        wanted = (*self._clocks, *self._pulses, self._met)
-        self._columns: dict[int, list[str]] = {n: [] for n in wanted if n is not None}
+        self.met = next((n for n, header in enumerate(self._headers) if header.is_met), None)
+        wanted = (*self._clocks, *self._pulses, self.met)
+        self.columns: dict[int, list[str]] = {n: [] for n in wanted if n is not None}
         self.line_numbers: list[int] = []
         for line_number, row in self._rows(lines):
             self.line_numbers.append(line_number)
-            for n, column in self._columns.items():
+            for n, column in self.columns.items():
                 column.append(cells.cleaned(row[n]) if n < len(row) else "")
 
-    def pulses(self) -> tuple[int, list[float | None]]:
+    def pulse_column(self) -> int:
         """The likeliest column that holds a believable pulse, or else the likeliest."""
         first = self._headers[self._pulses[0]]
         if [header.key for header in self._headers].count(first.key) > 1:
@@ -61,7 +63,7 @@ class _Table:
                 f"two columns are called {first.name!r}. Delete one.",
                 f"line {self._layout.first_line}",
             )
-        believable = [n for n in self._pulses if _is_a_pulse(self._columns[n])]
+        believable = [n for n in self._pulses if _is_a_pulse(self.columns[n])]
         if self._layout.is_guessed and not believable:
             raise self._remarks.error("no header row names a heart rate. Name it hr_bpm.")
         chosen = (believable or self._pulses)[0]
@@ -71,17 +73,12 @@ class _Table:
                 f"`{self._headers[chosen].name}` was taken for the heart rate. "
                 "For another column, name that one hr_bpm."
             )
-        return chosen, self._readings(chosen, "heart rate", 1000)
-
-    def mets(self) -> list[float | None]:
-        if self._met is None:
-            return [None] * len(self.line_numbers)
-        return self._readings(self._met, "MET", 100)
+        return chosen
 
     def timing(self, pulse: int, pulses: Sequence[float]) -> Timing:
         best: tuple[tuple[bool, ...], Timing] | None = None
         for n in (n for n in self._clocks if n != pulse):
-            timing = timing_of(self._headers[n], self._columns[n], pulses)
+            timing = timing_of(self._headers[n], self.columns[n], pulses)
             faults = timing.faults()
             is_usable = not any(faults[:3]) or timing.header.time_rank != UNNAMED
             if timing.known and is_usable and (best is None or faults < best[0]):
@@ -108,11 +105,17 @@ class _Table:
         self._remarks.notes += timing.notes
         return timing
 
-    def _readings(self, column: int, what: str, limit: float) -> list[float | None]:
+    def readings(
+        self, column: int | None, timing: Timing, what: str, limit: float
+    ) -> list[float | None]:
+        """A row with no time may hold anything."""
+        if column is None:
+            return [None] * len(timing.times)
         found = []
-        for line_number, cell in zip(self.line_numbers, self._columns[column], strict=True):
+        rows = zip(self.line_numbers, timing.times, self.columns[column], strict=True)
+        for line_number, t_s, cell in rows:
             try:
-                found.append(cells.reading(cell, what, limit))
+                found.append(None if t_s is None else cells.reading(cell, what, limit))
             except ValueError as error:
                 raise self._remarks.error(str(error), f"line {line_number}") from None
         return found

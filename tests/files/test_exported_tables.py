@@ -83,7 +83,7 @@ def test_these_are_read_with_nothing_to_say(read, head, row):
         (table("Kellonaika,Syke", lambda t, b: f"{t},{b}"), "taken for the time"),
         (table("time,unit,value", lambda t, b: f"{t},count/min,{b}"), "taken for the heart rate"),
         (table("time,hr,strap hr", lambda t, b: f"{t},0,{b}"), "`strap hr` was taken"),
-        (PLAIN + "Average,125\n", "1 row with no time in `t_s`, from line 14"),
+        (PLAIN + "Average,125\nRated,5 stars\n", "1 row with no time in `t_s`, from line 14"),
         (PLAIN + "\nLap,Avg\n1,99\n", "another table, from line 15"),
         (
             table(

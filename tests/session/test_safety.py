@@ -1,5 +1,6 @@
 import pytest
 
+from coach.session import notices
 from tests.session.driver import Driver, finished, wavering
 
 
@@ -49,3 +50,12 @@ def test_a_strap_lost_at_the_ceiling_keeps_the_rest_but_raises_no_alarm():
     driver = Driver().into_work()
     states = driver.feed(162, 162, *[None] * 300)[1:]
     assert {s.now.id for s in states} == {"rest"} and states[-1].alert == "no_signal"
+
+
+def test_there_is_no_talk_of_room_for_more_just_after_easing_off(monkeypatch):
+    driver = Driver().into_work()
+    near = driver.state.hr_ceiling - 2
+    assert driver.feed(*range(driver.state.hr, near + 1, 2))[-1].alert == "ease_off"
+    monkeypatch.setattr(notices, "for_change", lambda *_, **__: f"Harder: {notices.ROOM_FOR_MORE}")
+    states = driver.feed(*range(near, near - 25, -1), *wavering(near - 25, 220))
+    assert [notices.is_harder(state.reason) for state in states].index(True) >= 120
