@@ -180,7 +180,7 @@ async def _data_folder() -> str:
         free_mb = shutil.disk_usage(folder).free // 10**6
     if free_mb < LEAST_FREE_MB:
         raise CannotError(f"{folder}: only {free_mb} MB free. Free some, or set COACH_DATA_DIR.")
-    return f"{folder}: {count} sessions, {free_mb:,} MB free."
+    return f"{folder}: {count} session{'s' * (count != 1)}, {free_mb:,} MB free."
 
 
 async def _solver() -> str:

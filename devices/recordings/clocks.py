@@ -15,7 +15,8 @@ SINCE_1970 = (6e8, 4e9)  # in seconds; it takes in FIT's count from 1990
 USUAL_STEPS_S = (0.2, 200)
 FASTEST_BPM_PER_S = 5  # averaged over a whole recording
 DISORDERED_SHARE = 0.25
-RESTART_STEPS = 3  # a clock that restarts falls at least so far, to within so far of its start
+RESTART_STEPS, RESTARTS_WITHIN_S = 3, 30  # how far a restarted clock falls, and how near its start
+SORTED_BY_CHANCE = 50  # a pulse may rise for so many rows; with more, the table is sorted by it
 _GROUPED = re.compile(r"\d{1,3}([.,]\d{3})+")
 
 
@@ -66,38 +67,40 @@ def timing_of(header: Header, column: Sequence[str], pulses: Sequence[float]) ->
     return _from_clocks(header, column) if is_clock else _from_counts(header, column, pulses)
 
 
-def straighten(timing: Timing) -> None:
+def straighten(timing: Timing, pulses: Sequence[float]) -> None:
     """Undo what a clock does in the middle of a workout."""
     _spread_whole_minutes(timing)
-    known, step, steps = timing.known, timing.step, timing.steps
-    if not steps or sum(each < 0 for each in steps) > DISORDERED_SHARE * len(steps):
-        return
+    steps, name = timing.steps, timing.header.name
+    back = sum(step < 0 for step in steps)
+    is_by_pulse = len(pulses) > SORTED_BY_CHANCE and sorted(pulses) in (pulses, pulses[::-1])
+    if 0 < back <= DISORDERED_SHARE * len(steps) and not is_by_pulse:
+        _carry_on(timing)
+    steps, far_s = timing.steps, RESTART_STEPS * timing.step
+    if any(step > 0 for step in steps) and any(step < -far_s for step in steps):
+        timing.notes.append(f"`{name}` is out of order in places. The rows were sorted by it.")
+
+
+def _carry_on(timing: Timing) -> None:
+    known, step, name = timing.known, timing.step, timing.header.name
     start, near = min(known), RESTART_STEPS * step
-    times, shift, restarts, turned_back = known[:1], 0.0, 0, False
-    for before, now, after in zip(known, known[1:], [*known[2:], known[-1]], strict=False):
-        goes_on = 0 <= after - now < before - now  # unlike one wild row
-        if goes_on and not timing.is_count and abs(before + step - now - HOUR_S) <= near:
+    runs = [0, *(n for n in range(1, len(known)) if known[n] < known[n - 1]), len(known)]
+    times, shift, parts, turned_back = known[: runs[1]], 0.0, 1, False
+    for first, end in itertools.pairwise(runs[1:]):
+        before, now = known[first - 1], known[first]
+        goes_on = end - first > 1 and known[first + 1] < before  # unlike one misplaced row
+        is_afresh = now - start <= min(max(near, RESTARTS_WITHIN_S), (before - start) / 2)
+        overlaps = known[0] <= known[end - 1]
+        is_an_hour = abs(before + step - now - HOUR_S) <= near and now > RESTARTS_WITHIN_S
+        if goes_on and is_an_hour and not timing.is_count:
             shift, turned_back = shift + HOUR_S, True
-        elif goes_on and before - now >= near and now - start <= near and known[0] < before:
-            is_overlap = len(times) > 1 and known[0] <= _end_of_run(known, len(times))
-            if is_overlap and not timing.is_dated:
-                shift, restarts = shift + before + step - now, restarts + 1
-        times.append(now + shift)
+        elif goes_on and is_afresh and overlaps and before - now >= near and not timing.is_dated:
+            shift, parts = shift + before + step - now, parts + 1
+        times += [t_s + shift for t_s in known[first:end]]
     timing.replace_known(times)
-    name = timing.header.name
-    if restarts:
-        timing.notes.append(
-            f"`{name}` starts again, so its {restarts + 1} parts were put end to end."
-        )
+    if parts > 1:
+        timing.notes.append(f"`{name}` starts again, so its {parts} parts were put end to end.")
     if turned_back:
         timing.notes.append(f"`{name}` goes back an hour, which was taken for summer time's end.")
-
-
-def _end_of_run(known: Sequence[float], first: int) -> float:
-    last = first
-    while last + 1 < len(known) and known[last + 1] >= known[last]:
-        last += 1
-    return known[last]
 
 
 def _spread_whole_minutes(timing: Timing) -> None:

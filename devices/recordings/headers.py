@@ -28,7 +28,7 @@ _NOT_THE_PULSE = _words(
     "max maximum maximale min minimum peak high low highest lowest zone zones target planned "
     "predicted rest resting sit reserve percent pct variability hrv rr sd std count confidence "
     "quality status accuracy source cal cals kcal km mi miles time timestamp date id threshold "
-    "recovery limit drift resp respiration breathing cadence ms"
+    "recovery limit drift resp respiration respiratory breathing cadence stroke step steps ms"
 )
 _ELAPSED = _words("ts elapsed elapsedtime secs seconds")
 _TIMES = _ELAPSED + _words(
@@ -50,7 +50,7 @@ UNITS_S = {
     **dict.fromkeys(("min", "mins", "minute", "minutes", "minuten", "timemin"), 60.0),
     **dict.fromkeys(("h", "hours"), 3600.0),
 }
-_A_MINUTE = re.compile(r"(?i)(?:\b(?:count|beats?|[bs1])\s*)?/\s*min\b")
+_A_MINUTE = re.compile(r"(?i)(?:\b(?:(count|beats?)|[bs1])\s*)?/\s*min\b")
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ class Header:
         own = re.sub(
             r"^(?:\w+\.){2,}(?=\w)", "", self.name.strip()[:200]
         )  # com.maker.health.heart_rate
-        return _words(_A_MINUTE.sub(" bpm ", own))
+        return _words(_A_MINUTE.sub(lambda unit: " bpm " if unit[1] else " ", own))
 
     @property
     def key(self) -> str:
@@ -77,7 +77,10 @@ class Header:
         is_named = self._has(_PULSE_NAMES) or any(name in self.key for name in _LONG_PULSE_NAMES)
         if not is_named or self._has(_NOT_THE_PULSE):
             return None
-        return AVERAGED if self._has(_AVERAGES) else LIKELY, 0
+        by_its_unit = "bpm" in self.words and not any(
+            n in self.key for n in ("hr", "heart", "puls")
+        )
+        return AVERAGED if self._has(_AVERAGES) else LIKELY, by_its_unit
 
     @property
     def time_rank(self) -> int | None:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from devices.recordings import cells
-from devices.recordings.headers import AVERAGED, SURE, UNNAMED, Header
+from devices.recordings.headers import SURE, UNNAMED, Header
 from devices.recordings.rows import Remarks
 
 HEADER_WITHIN_LINES = 300
@@ -21,56 +21,68 @@ class Layout:
     delimiter: str
     headers: tuple[Header, ...]
     pulses: tuple[int, ...]  # the columns that may be the pulse, the likeliest first
-    is_guessed: bool = False
+    sureness: int  # of that one
+    is_ragged: bool = False  # the first values do not split as the names do
+
+    @property
+    def is_guessed(self) -> bool:
+        return self.sureness == UNNAMED
+
+    @property
+    def doubts(self) -> tuple[int, ...]:
+        has_time = any(header.time_rank not in (None, UNNAMED) for header in self.headers)
+        return not has_time, self.delimiter == " ", self.sureness
 
 
 def find_layout(lines: Sequence[str], remarks: Remarks) -> Layout:
     """Of several tables in a file, such as a summary and the readings, that of the readings."""
-    best = min(_layouts(lines, remarks), key=lambda found: found[0], default=None)
+    # A line that can be split in several ways is split as the values beneath it are.
+    found = sorted(_layouts(lines, remarks), key=lambda each: (each.is_ragged, each.doubts))
+    by_line = {layout.first_line: layout for layout in reversed(found)}
+    best = min(by_line.values(), key=lambda each: (each.doubts, each.first_line), default=None)
     if best is None:
         raise remarks.error(
             f"no header row with a time and a heart-rate column in the first {HEADER_WITHIN_LINES} "
             "lines. Name them t_s and hr_bpm, or export the workout as FIT, TCX or GPX."
         )
-    return best[1]
+    return best
 
 
 def is_words(row: Sequence[str]) -> bool:
     return not any(re.match(r"[-+]?[.,]?\d", cell) for cell in map(cells.cleaned, row))
 
 
-def _layouts(lines: Sequence[str], remarks: Remarks) -> Iterator[tuple[tuple[int, ...], Layout]]:
+def _layouts(lines: Sequence[str], remarks: Remarks) -> Iterator[Layout]:
     head = [
         (number, line[:_LONGEST_HEADER])
         for number, line in enumerate(lines[: HEADER_WITHIN_LINES + 5])
         if line.strip(DELIMITERS)
     ]
     hints = " ".join([remarks.path.name, *(line for _, line in head[:5])])
+    is_about_a_pulse = _SPEAKS_OF_A_PULSE.search(hints) is not None
     for delimiter in DELIMITERS:
         rows = [(number, _split(line, delimiter)) for number, line in head if delimiter in line]
         for at, (number, names) in enumerate(rows):
             beneath = [row for _, row in rows[at + 1 : at + 6]]
             values = next((row for row in beneath if not is_words(row)), None)
-            if values is None or all(map(_is_a_value, names)):
-                if values and number == head[0][0] and len(names) == 2:
-                    nameless = (Header("column 1"), Header("column 2"))
-                    yield (2,), Layout(number, delimiter, nameless, (1,), is_guessed=True)
-                continue
-            has_units = is_words(beneath[0]) and len(beneath[0]) == len(names)
-            units = beneath[0] if has_units else [""] * len(names)
-            headers = tuple(map(Header, map(str.strip, names), units))
-            ranked = sorted((h.pulse_rank, n) for n, h in enumerate(headers) if h.pulse_rank)
-            plain = [n for n, header in enumerate(headers) if header.key == "value"]
-            if not ranked and plain and _SPEAKS_OF_A_PULSE.search(hints):
-                ranked = [((UNNAMED, 0), plain[0])]
-            if not ranked or (delimiter == " " and ranked[0][0][0] != SURE):
-                continue
-            has_time = any(header.time_rank not in (None, UNNAMED) for header in headers)
-            sureness, is_ragged = ranked[0][0][0], len(values) != len(names)
-            doubts = (not has_time, delimiter == " ", sureness >= AVERAGED, is_ragged, sureness)
-            pulses = tuple(n for _, n in ranked)
-            layout = Layout(number + 1, delimiter, headers, pulses, sureness == UNNAMED)
-            yield (*doubts, number), layout
+            if values and number == head[0][0] and list(map(_is_a_value, names)) == [True, True]:
+                nameless = (Header("column 1"), Header("column 2"))
+                yield Layout(number, delimiter, nameless, (1,), UNNAMED)
+            elif values:
+                has_units = is_words(beneath[0]) and len(beneath[0]) == len(names)
+                units = beneath[0] if has_units else [""] * len(names)
+                headers = tuple(map(Header, map(str.strip, names), units))
+                pulses, sureness = _pulses_in(headers, may_guess=is_about_a_pulse)
+                is_odd = delimiter == " " or any(map(_is_a_value, names))
+                if pulses and (sureness == SURE or not is_odd):
+                    is_ragged = len(values) != len(names) or ";" in "".join(values)
+                    yield Layout(number + 1, delimiter, headers, pulses, sureness, is_ragged)
+
+
+def _pulses_in(headers: Sequence[Header], *, may_guess: bool) -> tuple[tuple[int, ...], int]:
+    if ranked := sorted((h.pulse_rank, n) for n, h in enumerate(headers) if h.pulse_rank):
+        return tuple(n for _, n in ranked), ranked[0][0][0]
+    return tuple(n for n, h in enumerate(headers) if h.key == "value" and may_guess), UNNAMED
 
 
 def _is_a_value(cell: str) -> bool:

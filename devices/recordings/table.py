@@ -1,6 +1,7 @@
 """Heart-rate tables as spreadsheets and apps save them."""
 
 import csv
+import re
 import statistics
 from collections.abc import Iterator, Sequence
 
@@ -13,6 +14,7 @@ from devices.recordings.rows import BELIEVABLE_BPM, LIMIT_ROWS, Remarks, Row, co
 LONGEST_LINE = 1_000_000
 MOST_CANDIDATES = 6  # for the time, and for the pulse
 SUMMARY_STEP_S = 60
+EXTRA_CELLS = "Some rows have more cells than the header. Those at their ends were left out."
 
 
 def table_rows(text: str, remarks: Remarks) -> list[Row]:
@@ -90,10 +92,10 @@ class _Table:
                 "no column behaves like the time. Give seconds, clock times or dates, under t_s.",
                 f"line {self._layout.first_line + 1}",
             )
+        straighten(best[1], pulses)
         return self._accepted(best[1], pulse)
 
     def _accepted(self, timing: Timing, pulse: int) -> Timing:
-        straighten(timing)
         header, rank = timing.header, self._headers[pulse].pulse_rank or (SURE, 0)
         is_summary = timing.step > SUMMARY_STEP_S or len(self.line_numbers) == 1
         if rank[0] == AVERAGED and is_summary:
@@ -136,17 +138,25 @@ class _Table:
                     if is_after_gap and len(filled) > 1 and not names.issuperset(filled):
                         self._remarks.note(f"Left out another table, from line {line_number}.")
                         return
-                elif any(cell.strip() for cell in row[width:]):
-                    raise csv.Error(
-                        "more cells than the header has. With decimal commas, separate columns by "
-                        "semicolons"
-                    )
                 else:
+                    if any(cell.strip() for cell in row[width:]):
+                        self._weigh_extra_cells(row, line_number)
                     is_after_gap = False
                     yield line_number, row
         except csv.Error as error:
             place = f"line {layout.first_line + reader.line_num}"
             raise self._remarks.error(f"{error}.", place) from None
+
+    def _weigh_extra_cells(self, row: Sequence[str], line_number: int) -> None:
+        """A list may end a row; but decimal commas would move every column."""
+        if self._layout.delimiter == "," and not any(re.search(r"\d\.\d", cell) for cell in row):
+            raise self._remarks.error(
+                "more cells than the header has. With decimal commas, separate columns by "
+                "semicolons.",
+                f"line {line_number}",
+            )
+        if EXTRA_CELLS not in self._remarks.notes:
+            self._remarks.note(EXTRA_CELLS)
 
 
 def _is_a_pulse(column: Sequence[str]) -> bool:

@@ -65,6 +65,9 @@ SUMMARY += "A,04-03-2026,10:00:00,00:00:12,125,190,60\n"
         ("Time,bpm", lambda t, b: f"0 days 00:00:{t:02},{b}"),
         ("time   hr", lambda t, b: f"  {t}   {b}"),
         ("time (mm:ss),hr", lambda t, b: f"18:{t:02},{b}"),
+        ("time,Rate (/min),Current heart rate (bpm)", lambda t, b: f"{t},85,{b}"),
+        ("Zeit, s;Herzfrequenz, bpm", lambda t, b: f"{t},0;{b},0"),
+        ("Date,LastHR\n1/1/2026,99\n\nTime,HR,Id", lambda t, b: f"{t},{b}"),
         ("time,hr,pulse", lambda t, b: f"{t},{b},"),
     ],
 )
@@ -83,6 +86,7 @@ def test_these_are_read_with_nothing_to_say(read, head, row):
         (table("Kellonaika,Syke", lambda t, b: f"{t},{b}"), "taken for the time"),
         (table("time,unit,value", lambda t, b: f"{t},count/min,{b}"), "taken for the heart rate"),
         (table("time,hr,strap hr", lambda t, b: f"{t},0,{b}"), "`strap hr` was taken"),
+        (table("t_s,hr,curve", lambda t, b: f"{t}.0,{b},1,5,9"), "more cells"),
         (PLAIN + "Average,125\nRated,5 stars\n", "1 row with no time in `t_s`, from line 14"),
         (PLAIN + "\nLap,Avg\n1,99\n", "another table, from line 15"),
         (
@@ -102,6 +106,18 @@ def test_rows_are_read_in_any_order(read):
     head, *rows = PLAIN.split()
     for order in (rows[::-1], rows[6:] + rows[:6], sorted(rows, key=lambda row: row[::-1])):
         assert read("\n".join([head, *order])).hr_bpm == RATES
+
+
+def test_a_table_sorted_by_its_pulse_is_no_clock_that_restarts(read):
+    rates = [100 + abs(t_s % 20 - 10) for t_s in range(200)]
+    rows = [f"{t_s},{bpm}" for t_s, bpm in sorted(enumerate(rates), key=lambda row: row[1])]
+    recording = read("\n".join(["t_s,hr", *rows]))
+    assert recording.hr_bpm == rates and "sorted by it" in recording.notes[0]
+
+
+def test_an_interval_whose_first_row_comes_late_still_follows_the_one_before(read):
+    rows = [f"{t_s},{bpm}" for bpm, first in ((150, 0), (110, 12)) for t_s in range(first, 40)]
+    assert read("\n".join(["t_s,hr", *rows, "40,120"])).hr_bpm == [150] * 40 + [110] * 28 + [120]
 
 
 def test_dates_that_a_spreadsheet_cut_to_minutes_are_spread_out(read):
