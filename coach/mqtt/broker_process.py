@@ -5,6 +5,7 @@ What the doorman turns away, and any panic of rumqttd, is written to the parent.
 
 import asyncio
 import contextlib
+import functools
 import json
 import logging
 import os
@@ -55,7 +56,7 @@ def main() -> None:
 
 
 async def _serve(host: str, port: int, inner_port: int) -> None:
-    doorman = Doorman(inner_port, lambda news: print(news, flush=True))
+    doorman = Doorman(inner_port, functools.cache(lambda news: print(news, flush=True)))  # once
     await (await asyncio.start_server(doorman.admit, host, port, backlog=128)).serve_forever()
 
 

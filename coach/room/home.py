@@ -26,8 +26,9 @@ class Home:
             self._link.publish(topic, "", retain=True)
 
     def hear(self, topic: str, payload: bytes) -> None:
-        if topic == home_assistant.STATUS_TOPIC and payload == b"online":
-            for device, discovery in self._announced.items():
+        is_back = topic == home_assistant.STATUS_TOPIC and payload == b"online"
+        for device, discovery in self._announced.items():
+            if is_back or (device == topic and not payload):  # the room that they left took it away
                 self._link.publish(device, discovery, retain=True)
         is_ours = home_assistant.is_announced_by(self._options.daemon_id, payload)
         if is_ours and topic not in self._announced:  # they left while no daemon was running

@@ -13,7 +13,7 @@ _CLOCK = re.compile(
 )
 _DOTTED_CLOCK = re.compile(r"(?<![\d.])([0-2]?\d)\.([0-5]\d)\.([0-5]\d)$")
 _PACKED_DATE = re.compile(r"(20\d\d[01]\d[0-3]\d)[t_ ]?([0-2]\d[0-5]\d[0-5]\d.*)")
-_ISO_WITH_SECONDS = re.compile(r"\d{4}-\d\d-\d\d.\d\d:\d\d:")
+_ISO = re.compile(r"\d{4}-\d\d-\d\d.\d\d:\d\d")
 _LONGEST_TIME = 60
 
 
@@ -63,7 +63,7 @@ def clock(cell: str) -> Clock | None:
     if len(cell) > _LONGEST_TIME:
         return None
     packed = _PACKED_DATE.fullmatch(cell)
-    if packed or _ISO_WITH_SECONDS.match(cell):
+    if packed or _ISO.match(cell):
         try:
             when = datetime.fromisoformat(("T".join(packed.groups()) if packed else cell).upper())
             return Clock(when.replace(tzinfo=when.tzinfo or UTC).timestamp(), is_absolute=True)

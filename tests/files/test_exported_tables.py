@@ -63,6 +63,7 @@ SUMMARY += "A,04-03-2026,10:00:00,00:00:12,125,190,60\n"
         ("Time,bpm", lambda t, b: f"{EVENING + timedelta(seconds=t):%m/%d/%Y %I:%M:%S %p},{b}"),
         ("Time,bpm", lambda t, b: f"202603041000{t:02},{b}"),
         ("Time,bpm", lambda t, b: f"0 days 00:00:{t:02},{b}"),
+        ("Time,bpm", lambda t, b: f"2026-03-04T10:00{f':{t:02}' if t else ''}Z,{b}"),
         ("time   hr", lambda t, b: f"  {t}   {b}"),
         ("time (mm:ss),hr", lambda t, b: f"18:{t:02},{b}"),
         ("time,Rate (/min),Current heart rate (bpm)", lambda t, b: f"{t},85,{b}"),

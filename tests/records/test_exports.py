@@ -3,6 +3,7 @@ import csv
 import io
 import json
 import os
+import sqlite3
 import time
 from dataclasses import replace
 from datetime import datetime
@@ -148,3 +149,12 @@ def test_times_after_a_pause_are_true_and_the_hour_is_local(tmp_path, crashes):
     tcx = ElementTree.fromstring(export(record, "tcx"))
     times = (datetime.fromisoformat(node.text) for node in tcx.findall(".//{*}Time"))
     assert [when.timestamp() - STARTED_AT for when in times] == true_s
+
+
+def test_a_pause_from_before_format_7_lasts_as_long_as_the_strap_was_heard(record, data_folder):
+    with contextlib.closing(sqlite3.connect(data_folder / "coach.db")) as db, db:
+        db.executescript("DROP TABLE pauses; PRAGMA user_version = 6")
+        heard = [(record.header.id, 30)] * 12
+        db.executemany("INSERT INTO paused_samples VALUES (?, ?, 90, '[]')", heard)
+    (upgraded,) = records_in(data_folder)
+    assert upgraded.began_at(30) - upgraded.began_at(29) == 13

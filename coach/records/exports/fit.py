@@ -54,6 +54,9 @@ def to_fit(record: Record) -> bytes:
                 setattr(message, name, value)
         builder.add(message)
 
+    def timer(change: int, at_ms: int) -> None:
+        add(EventMessage, event=TIMER, event_type=change, timestamp=at_ms)
+
     def ms(t_s: int) -> int:
         return record.began_at(t_s) * 1000
 
@@ -78,24 +81,19 @@ def to_fit(record: Record) -> bytes:
     serial = zlib.crc32(record.header.id.encode()) % 0xFFFFFFFE + 1
     maker = {"manufacturer": MAKER_DEVELOPMENT, "product": 0, "serial_number": serial}
     add(FileIdMessage, type=FILE_ACTIVITY, time_created=ms(0), **maker)
-    add(EventMessage, event=TIMER, event_type=START, timestamp=ms(0))
+    timer(START, ms(0))
     bouts = laps(samples)
     for index, lap in enumerate(bouts):
         for sample in lap:
             if sample.t_s and sample.t_s in record.pauses:
-                add(
-                    EventMessage,
-                    event=TIMER,
-                    event_type=STOP_ALL,
-                    timestamp=ms(sample.t_s - 1) + 1000,
-                )
-                add(EventMessage, event=TIMER, event_type=START, timestamp=ms(sample.t_s))
+                timer(STOP_ALL, ms(sample.t_s - 1) + 1000)
+                timer(START, ms(sample.t_s))
             work = _work(sample.measured) if sample.measured else {}
             add(RecordMessage, timestamp=ms(sample.t_s), heart_rate=_byte(sample.hr), **work)
         intensity = INTENSITY[lap[0].role]
         add(LapMessage, event=LAP, message_index=index, intensity=intensity, **totals(lap))
     end = ms(len(samples) - 1) + 1000
-    add(EventMessage, event=TIMER, event_type=STOP_ALL, timestamp=end)
+    timer(STOP_ALL, end)
     add(SessionMessage, event=SESSION, first_lap_index=0, num_laps=len(bouts), **totals(samples))
     closing = {"event": ACTIVITY, "event_type": STOP, "total_timer_time": len(samples)}
     local_s = end // 1000 + time.localtime(end // 1000).tm_gmtoff - FIT_EPOCH_S
