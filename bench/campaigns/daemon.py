@@ -23,7 +23,7 @@ from bench.rig.processes import (
     write_athlete,
     write_workout,
 )
-from bench.rig.stored import the_whole_record
+from bench.rig.stored import records_in, the_whole_record
 from bench.rig.subscriber import Subscriber
 from coach.system.stopping import in_background
 from sim.athletes import Body, VirtualAthlete
@@ -72,17 +72,17 @@ class Trial:
         self.strap = bluez.add_strap("00:00:5E:00:53:A1", "Strap")
         self.port, self.http_port = free_port(), free_port()
         self.mosquitto = Mosquitto(folder, port=self.port) if seed % 2 else None
+        self.workout, *self.flags = SETTINGS[seed // 2 % len(SETTINGS)]
         self.blind = []  # when the broker was away, so that no state could be heard
 
     async def run(self, faults):
         url = f"mqtt://127.0.0.1:{self.port}"
-        workout, *flags = SETTINGS[self.seed // 2 % len(SETTINGS)]
         files = (
             "--athlete",
             write_athlete(self.folder),
             "--workout",
-            write_workout(self.folder, workout, minutes=MINUTES),
-            *flags,
+            write_workout(self.folder, self.workout, minutes=MINUTES),
+            *self.flags,
         )
         broker = ("--broker", url) if self.mosquitto else ("--mqtt-port", self.port)
         rest = ("--strap", "mqtt", "--once", "--speed", SPEED, "--http-port", self.http_port)
@@ -107,7 +107,7 @@ class Trial:
         self._verify()
 
     def _verify(self):
-        samples = the_whole_record(self.folder / "data", 60 * MINUTES).samples
+        samples = self._samples_by_the_clock()
         heard = self.screen.heard["coach/athletes/ann/state"]
         states = [json.loads(payload) for _, payload in heard]
         assert [s["seq"] for s in states] == sorted(s["seq"] for s in states), "state went back"
@@ -127,6 +127,16 @@ class Trial:
         assert all(s.activity == "rest" for s in samples if (s.hr or 0) >= 160), (
             "work above the ceiling"
         )
+
+    def _samples_by_the_clock(self):
+        """A class goes on without someone who is not heard: the record must account for that."""
+        folder, seconds = self.folder / "data", 60 * MINUTES
+        if "--together" not in self.flags:
+            return the_whole_record(folder, seconds).samples
+        pauses, samples = records_in(folder)[0].pauses, []
+        for sample in the_whole_record(folder, seconds - sum(pauses.values())).samples:
+            samples += [sample] * (1 + pauses.get(sample.t_s, 0))
+        return samples
 
     async def _beat(self):
         heart = VirtualAthlete(Body.draw(self.seed, self.rng.choice(("low", "average")), 62, 183))
