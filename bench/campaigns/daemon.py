@@ -133,9 +133,12 @@ class Trial:
         folder, seconds = self.folder / "data", 60 * MINUTES
         if "--together" not in self.flags:
             return the_whole_record(folder, seconds).samples
-        pauses, samples = records_in(folder)[0].pauses, []
-        for sample in the_whole_record(folder, seconds - sum(pauses.values())).samples:
-            samples += [sample] * (1 + pauses.get(sample.t_s, 0))
+        record, samples = records_in(folder)[0], []
+        for sample in the_whole_record(folder, seconds - sum(record.pauses.values())).samples:
+            out = sample._replace(hr=None, readings=(), activity="rest")
+            heard = [p for p in record.paused if p.t_s == sample.t_s]
+            samples += [out] * (record.pauses.get(sample.t_s, 0) - len(heard))
+            samples += [*(out._replace(hr=p.hr, readings=p.readings) for p in heard), sample]
         return samples
 
     async def _beat(self):
