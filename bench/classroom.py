@@ -109,7 +109,8 @@ def report(screen: Subscriber, ids: list[str], crossings, on_screens, together: 
         if any(at > sent and s["alert"] == "guard" for at, s in states[id])
     ]
     print(
-        f"Guard stops: {len(stops)} of {len(crossings)}, p99 {percentile(stops, 0.99):.1f} ms, "
+        f"Guard stops: {len(stops)} of {len(crossings)}, median {percentile(stops, 0.5):.0f} ms, "
+        f"p99 {percentile(stops, 0.99):.1f} ms, "
         f"worst {max(stops, default=0):.0f} ms"
     )
     if not together:

@@ -1,7 +1,6 @@
 """What bad input costs: python -m bench.limits"""
 
 import gzip
-import itertools
 import os
 import struct
 import subprocess
@@ -16,7 +15,6 @@ from bench.rig.processes import COACH, Running, write_athlete
 from bench.rig.subscriber import Subscriber
 
 MB = 1_000_000
-SPEED = 20  # so that state comes every 50 ms
 FIT_RECORDS = b"\x40\0\0\x14\0\x01\x03\x01\x02"  # defined as one byte of heart rate
 FILES = {
     "48 MB of short CSV lines": ("a.csv", lambda: b"t,hr\n" + b"1,9\n" * 12 * MB),
@@ -44,25 +42,32 @@ def refusal(path):
 
 
 def silences(folder):
-    """The longest wait for state, in seconds, at a subscriber that reconnects at once."""
-    flags = ("--strap", "sim", "--once", "--speed", SPEED, "--mqtt-port", 0, "--http-port", 0)
+    """For a client that reconnects at once."""
+    flags = ("--strap", "sim", "--mqtt-port", 0, "--http-port", 0)
     daemon = Running("run", "--athlete", write_athlete(folder), *flags)
     screen = Subscriber(daemon.mqtt_port)
     screen.client.reconnect_delay_set(0.05, 0.05)
-    heard = screen.heard["coach/athletes/ann/state"]
     faults = {
         "A publish to `état/x`": lambda: screen.client.publish("état/x", "1"),
         "The broker killed": lambda: daemon.children("broker")[0].kill(),
     }
     for name, strike in faults.items():
-        time.sleep(3)
-        before = len(heard) - 1
+        time.sleep(2)
+        began = time.monotonic()
         strike()
-        time.sleep(3)
-        times = [when for when, _ in heard[before:]] + [time.monotonic()]
-        yield name, f"{max(b - a for a, b in itertools.pairwise(times)):.2f}"
+        time.sleep(0.02)
+        yield name, f"{answered_at(screen) - began:.2f}"
     screen.close()
     daemon.stop()
+
+
+def answered_at(screen):
+    """The daemon refuses this command, and so shows that it hears and is heard."""
+    replies = screen.heard["coach/athletes/ann/reply"] = []
+    while not replies:
+        screen.publish("command", '{"command": "resume"}')
+        time.sleep(0.01)
+    return replies[0][0]
 
 
 if __name__ == "__main__":
@@ -73,4 +78,4 @@ if __name__ == "__main__":
             (folder / file).write_bytes(make())
             rows.append((label, *refusal(folder / file)))
         table(("Refused", "Seconds", "Peak MB"), rows)
-        table(("Fault", "Longest wait for state, s"), silences(folder))
+        table(("Fault", "Seconds until the daemon answers"), silences(folder))
