@@ -33,7 +33,7 @@ def command(*arguments):
 
 def first_cue() -> Running:
     demo = Running("demo", "--no-browser", "--mqtt-port", 0, "--http-port", 0)
-    demo.said("March")
+    demo.said(r"\d:\d\d demo: .* \d+:\d\d")
     return demo
 
 
@@ -42,7 +42,7 @@ def copy_the_session(folder: Path) -> None:
     with contextlib.closing(open_database(folder, write=True)) as db, transaction(db):
         db.execute("CREATE TEMP TABLE copies (copy TEXT)")
         db.executemany("INSERT INTO copies VALUES (?)", [(f"{n:05}",) for n in range(1, SESSIONS)])
-        for name in ("sessions", "samples"):
+        for name in ("sessions", "samples", "measures"):
             columns = [row["name"] for row in db.execute(f"PRAGMA table_info({name})")][1:]
             db.execute(
                 f"INSERT INTO {name} SELECT copy, {', '.join(columns)} "
