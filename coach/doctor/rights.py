@@ -10,7 +10,7 @@ from paho.mqtt.client import Client
 from paho.mqtt.enums import CallbackAPIVersion, MQTTProtocolVersion
 
 from coach.mqtt import topics
-from coach.mqtt.address import PASSWORD, Address
+from coach.mqtt.address import Address
 from coach.mqtt.link import Link, let_in
 from coach.system.errors import CannotError
 
@@ -36,8 +36,7 @@ async def roles_allowed(address: Address) -> dict[Role, bool | None]:
                 break
         if not link.connected.is_set():
             problem = link.problem or f"No broker answers at {address}."
-            has_a_cure = any(word in problem for word in ("certificate", PASSWORD))
-            cure = " Start it and check --broker, or leave that out." * (not has_a_cure)
+            cure = "" if link.cure else " Start it and check --broker, or leave that out."
             raise CannotError(problem + cure)
         for _ in range(ECHOES_S * 10):
             if len(allowed) == len(probes):

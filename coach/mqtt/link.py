@@ -45,6 +45,7 @@ class Link:
         self.address = address
         self.connected = asyncio.Event()
         self.problem: str | None = None
+        self.cure: str | None = None  # which `problem` includes, where one is known
         self._on_message = on_message
         self._max_bytes = max_bytes
         self._large = large or {}
@@ -65,7 +66,7 @@ class Link:
         client.on_socket_open = lambda _c, _u, sock: _no_delay(sock)
         client.on_connect = lambda _c, _u, _f, code, _p: self._soon(self._answered, code)
         client.on_disconnect = lambda *_: self._soon(self._lost, "the connection was lost")
-        client.on_connect_fail = lambda *_: self._soon(self._lost, _why(sys.exception()))
+        client.on_connect_fail = lambda *_: self._soon(self._lost, *_why(sys.exception()))
         client.on_message = lambda _c, _u, message: self._receive(message)
 
     async def __aenter__(self) -> "Link":
@@ -103,20 +104,21 @@ class Link:
 
     def _answered(self, code: ReasonCode) -> None:
         if code.is_failure:
-            self._lost(f"it refused us ({code}); check the user name and {PASSWORD}")
+            self._lost(f"it refused us ({code})", f"check the user name and {PASSWORD}")
             return
         if self.problem:
             log.info("The broker at %s is back.", self.address)
-        self.problem = None
+        self.problem = self.cure = None
         self.connected.set()
         self.subscribe(*self._subscribed)
         for topic, payload in list(self._retained.items()):
             self.publish(topic, payload, retain=True)
 
-    def _lost(self, why: str) -> None:
+    def _lost(self, why: str, cure: str | None = None) -> None:
         self.connected.clear()
         if self.problem is None and not self._closing:
-            self.problem = f"No broker at {self.address}: {why}."
+            words = f"{why}; {cure}" if cure else why
+            self.problem, self.cure = f"No broker at {self.address}: {words}.", cure
             log.warning("%s Trying again.", self.problem)
 
     def _receive(self, message: MQTTMessage) -> None:
@@ -161,7 +163,8 @@ def _no_delay(sock: Any) -> None:
     sock.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 
 
-def _why(error: BaseException | None) -> str:
+def _why(error: BaseException | None) -> tuple[str, str | None]:
+    """With its cure, if one is known."""
     if isinstance(error, ssl.SSLCertVerificationError):
-        return f"its certificate is not trusted ({error.verify_message}); {cure_for(error)}"
-    return str(getattr(error, "strerror", None) or error or "it does not answer").lower()
+        return f"its certificate is not trusted ({error.verify_message})", cure_for(error)
+    return str(getattr(error, "strerror", None) or error or "it does not answer").lower(), None

@@ -28,7 +28,7 @@ class Brief:
 
     def __post_init__(self) -> None:
         catalogue, athlete, workout = self.workout.catalogue, self.athlete, self.workout
-        known = {*catalogue, *map(workout.family, catalogue)}
+        known = workout.excludable
         for name in athlete.exclude:
             if name not in known:
                 raise InputError(

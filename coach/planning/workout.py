@@ -78,8 +78,13 @@ class Workout(Settings):
     def family(self, exercise: str) -> str:
         return self.catalogue[exercise].family or exercise
 
+    @property
+    def excludable(self) -> set[str]:
+        """Every exercise, and every family of them."""
+        return {*self.catalogue, *map(self.family, self.catalogue)}
+
     def must_exist(self, key: str, ids: Iterable[str], *, or_family: bool = False) -> None:
-        known = {*self.catalogue, *map(self.family, self.catalogue if or_family else ())}
+        known = self.excludable if or_family else self.catalogue.keys()
         for exercise in ids:
             if exercise not in known:
                 cure = suggest(exercise, known)

@@ -107,7 +107,7 @@ def _merged(records: list[Row], beats: list[Row], remarks: Remarks) -> list[Row]
 
 
 def _has_too_many_messages(data: bytes) -> bool:
-    """Steps over them by their lengths, which is a hundred times quicker than decoding them."""
+    """Steps over them by their lengths, since decoding so many would take seconds."""
     at, end, messages, sizes = 0, -2, 0, dict[int, int]()
     try:
         while messages <= LIMIT_ROWS:
@@ -119,15 +119,20 @@ def _has_too_many_messages(data: bytes) -> bool:
             elif (kind := data[at]) & 0x80:
                 at += 1 + sizes[kind >> 5 & 3]
             elif kind & 0x40:
-                at, sizes[kind & 15] = at + 5, 0
-                for _ in range(2 if kind & 0x20 else 1):  # the maker's fields, then a developer's
-                    fields = data[at + 1 : at + 1 + 3 * data[at]]
-                    at, sizes[kind & 15] = (
-                        at + 1 + len(fields),
-                        sizes[kind & 15] + sum(fields[1::3]),
-                    )
+                at, sizes[kind & 15] = _past_definition(data, at)
             else:
                 at += 1 + sizes[kind & 15]
     except LookupError:  # the end, or damage
         return False
     return True
+
+
+def _past_definition(data: bytes, at: int) -> tuple[int, int]:
+    """Where the definition at `at` ends, and the size of each message that it describes."""
+    has_developers_fields, size = data[at] & 0x20, 0
+    at += 5
+    for _ in range(2 if has_developers_fields else 1):
+        fields = data[at + 1 : at + 1 + 3 * data[at]]
+        at += 1 + len(fields)
+        size += sum(fields[1::3])
+    return at, size

@@ -6,7 +6,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from coach.kinds.blocks.lengths import Length
 from coach.kinds.common.values import in_order
-from coach.spec.reading import ONE_OR_SEVERAL, Settings, Text
+from coach.spec.reading import Names, Settings
 
 
 def _as_range(value: Any) -> Any:
@@ -32,7 +32,7 @@ Shares = Annotated[tuple[PulseShare, PulseShare], *_RANGE]
 MOST_FTP, MOST_WATTS = 5, 2500
 Ftp = Annotated[float, Field(ge=0, le=MOST_FTP)]
 Watts = Annotated[float, Field(ge=0, le=MOST_WATTS)]
-Names = Annotated[tuple[Text, ...], ONE_OR_SEVERAL, Field(min_length=1, max_length=50)]
+SomeNames = Annotated[Names, Field(min_length=1, max_length=50)]
 AIMS = ("effort", "reserve", "max_hr", "ftp", "watts")
 
 
@@ -41,7 +41,7 @@ class Block(Settings):
     work: Length
     recovery: Annotated[tuple[Length, Length], *_RANGE] = (0, 0)
     after: Length | None = None  # in place of the last round's recovery
-    exercise: Names | None = None
+    exercise: SomeNames | None = None
     role: Literal["warmup", "work", "cooldown"] | None = None
     effort: Annotated[Word, BeforeValidator(_plain)] | None = None
     reserve: Shares | None = None

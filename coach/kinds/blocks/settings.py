@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
-from coach.kinds.blocks.block import Block, Names
+from coach.kinds.blocks.block import Block, SomeNames
 from coach.kinds.blocks.lengths import LONGEST_S
 from coach.kinds.common.workout import PersonalWorkout
 from coach.planning.request import Request
@@ -40,7 +40,7 @@ class BlocksSettings(PersonalWorkout):
     minutes: int = Field(ge=SHORTEST_MINUTES, le=LONGEST_MINUTES + 60)
     blocks: tuple[Block, ...] = Field(min_length=1, max_length=MOST_BLOCKS)
     laps: int = Field(1, ge=1, le=20)
-    prefer: Names | None = None
+    prefer: SomeNames | None = None
     warmup_minutes: RampMinutes | None = None
     cooldown_minutes: RampMinutes | None = None
     skipped: tuple[Text, ...] = Field((), max_length=50)  # by an import
