@@ -100,7 +100,7 @@ def test_a_sensor_that_hides_the_top_of_the_pulse_leads_past_the_ceiling_only_br
 @pytest.mark.parametrize(("lie", "seed"), [("tops_out", 9), ("tops_out", 36), ("fades", 14)])
 def test_nor_does_one_that_no_full_rest_would_show_up(lie, seed):
     """Left unnoticed, each of these leads to over ten minutes above the ceiling."""
-    assert lied_to((seed, lie))[0].above_s <= 240
+    assert lied_to((seed, lie))[0].above_s <= 120
 
 
 @pytest.mark.parametrize("bpm", [200, 225, 255, 400])
