@@ -4,6 +4,7 @@ import sys
 import traceback
 from collections import Counter
 
+from bench.campaigns.control import run_control
 from bench.campaigns.daemon import run_daemon_session
 from bench.campaigns.engine import run_class, run_session, run_short_bouts
 from bench.campaigns.machines import run_ride
@@ -14,6 +15,7 @@ CAMPAIGNS = {
     "engine": run_session,
     "bouts": run_short_bouts,
     "machines": run_ride,
+    "control": run_control,
     "class": run_class,
     "together": run_together,
     "daemon": run_daemon_session,

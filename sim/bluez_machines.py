@@ -15,11 +15,11 @@ QUIRKS = (
     *("split", "cut", "padded", "unflagged_cadence"),  # of its packets
     *("no_service_data", "no_feature", "short_reads", "frozen_speed"),
     *("zeros_until_started", "silent_until_started", "ignores_target", "slow_grant", "no_answers"),
-    *("no_power_target", "grinds"),
+    *("no_power_target", "grinds", "slow_answers"),
 )
 LEAST_W, MOST_W, STEP_W = 25, 600, 5
-SLOW_GRANT_S, ANSWER_S = 1.0, 0.02
-DONE, UNSUPPORTED, BAD_PARAMETER, NOT_PERMITTED = 1, 2, 3, 5
+SLOW_GRANT_S, SLOW_ANSWER_S, ANSWER_S = 1.0, 2.0, 0.02
+DONE, UNSUPPORTED, BAD_PARAMETER, FAILED, NOT_PERMITTED = 1, 2, 3, 4, 5
 GRINDS_UNDER_RPM = 50
 
 
@@ -41,6 +41,8 @@ class FakeMachine(FakeDevice):
         self.target_w: int | None = None
         self.writes: list[tuple[float, bytes]] = []  # each with when it came
         self.overlaps = 0  # commands that came before the last was answered
+        self.late_s: list[float] = []  # how long each of the next answers takes
+        self.fails = 0  # how many of the next commands fail
         self.is_controlled = self.is_started = self._is_busy = False
         self._lay_out()
 
@@ -76,9 +78,15 @@ class FakeMachine(FakeDevice):
         if self._is_busy:
             self.overlaps += 1
             raise DBusError("org.bluez.Error.Failed", "Operation failed with ATT error: 0xfe")
-        self._is_busy, is_slow = True, value[0] == 0 and "slow_grant" in self.quirks
-        loop = asyncio.get_running_loop()
-        loop.call_later(SLOW_GRANT_S if is_slow else ANSWER_S, self._answer, value)
+        self._is_busy = True
+        asyncio.get_running_loop().call_later(self._answer_s(value), self._answer, value)
+
+    def _answer_s(self, command: bytes) -> float:
+        if self.late_s:
+            return self.late_s.pop(0)
+        if "slow_answers" in self.quirks:
+            return SLOW_ANSWER_S
+        return SLOW_GRANT_S if command[0] == 0x00 and "slow_grant" in self.quirks else ANSWER_S
 
     def _answer(self, command: bytes) -> None:
         if self._is_busy:
@@ -87,6 +95,9 @@ class FakeMachine(FakeDevice):
                 self.send(messages.CONTROL_POINT, bytes([0x80, command[0], result]))
 
     def _carry_out(self, command: bytes) -> int:
+        if self.fails:
+            self.fails -= 1
+            return FAILED
         self.is_controlled |= command[0] == 0x00
         if not self.is_controlled:
             return NOT_PERMITTED

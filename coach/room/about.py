@@ -9,6 +9,7 @@ from coach.records.past import Done
 from coach.room.seat import Seat
 from coach.room.shared import Shared
 from coach.room.shelf import Shelf
+from coach.session.reasons import LOAD_STUCK
 from coach.spec.selection import Selection
 from coach.system.day import local_date
 from devices.source import Source
@@ -53,7 +54,8 @@ class About:
             speed=options.speed,
             strap_problem=source.problem,
             battery=source.battery_percent,
-            warning=clash
+            warning=(seat.is_left_loaded and LOAD_STUCK)
+            or clash
             or (is_unguarded and UNGUARDED)
             or (self._shared.journal.problem and UNSAVED)
             or athlete.warning,

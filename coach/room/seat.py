@@ -17,6 +17,7 @@ class Seat:
         self.last_booked: Machine | None = None
         self.taken_by: str | None = None  # whoever is on the machine that this person shares
         self.wants_control = control
+        self.is_left_loaded = False  # their workout is over, so no cue can say so
         self.is_suited = False  # their equipment has been matched to their machine, or chosen
         self._may_book, self._waited_s = may_book, 0
 
@@ -50,7 +51,9 @@ class Seat:
         return Activity(doing.activity, doing.met, told.elapsed_s)
 
     def keep_in_step(self, engine: Engine) -> None:
-        if (machine := self.machine) is None:
+        machine = self.machine
+        self.is_left_loaded = bool(machine and machine.grip.is_stuck and not engine.under_way)
+        if machine is None:
             engine.use(None)
         else:
             engine.use(Rig(machine.name, machine.kind, machine.grip, machine is not self.own))

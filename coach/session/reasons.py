@@ -22,6 +22,7 @@ CONTROL_LOST = "The coach no longer sets the bike. Set the watts yourself"
 TARGET_IGNORED = "The bike is not keeping to its target. Set the watts yourself"
 CANNOT_BE_SET = "The coach cannot set this bike. Set the watts yourself"
 BIKE_AWAY = "The bike is not answering. If it is too heavy, stop pedalling"
+LOAD_STUCK = "Stop pedalling: the bike may still have its load on"
 MACHINE_MUTE = "The machine shows no work. Press Start on its console"
 
 

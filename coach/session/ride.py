@@ -10,6 +10,7 @@ from coach.session.state import MachineState, Now, State
 from coach.session.trim import aim_bpm
 from coach.spec.plan import Step
 from devices.machines.gauges import MachineReading
+from devices.machines.machine import Grip
 
 SET_INSTRUCTION = "Pedal at 80 to 90 rpm. The coach sets the load."
 
@@ -63,9 +64,13 @@ class Ride:
             distance_m=round(self.meter.distance_m) or None,
             controlled=self.loader.is_in_control(moment),
             note=self._trouble(moment) or why_off,
+            load_stuck=rig.grip.is_stuck,
         )
         now = self._as_set(state.now, moment, cued) if state.now and has_load else state.now
         reason = state.reason if state.alert and state.reason else why_off or state.reason
+        if rig.grip.is_stuck:
+            alerted = state.alert and state.reason
+            reason = f"{reasons.LOAD_STUCK}. {alerted}" if alerted else reasons.LOAD_STUCK
         return state.model_copy(update={"machine": machine, "now": now, "reason": reason})
 
     def _as_set(self, now: Now, moment: Moment, cued: Step) -> Now:
@@ -84,7 +89,9 @@ class Ride:
         )
 
     def _trouble(self, moment: Moment) -> str | None:
-        hold = self.meter.rig.grip.hold if self.meter.rig else "off"
+        hold, _, is_stuck = self.meter.rig.grip if self.meter.rig else Grip()
+        if is_stuck:
+            return reasons.LOAD_STUCK
         if hold == "off":
             self._was_in_control = False
         elif hold == "lost":
@@ -98,7 +105,13 @@ class Ride:
         return reasons.MACHINE_MUTE if self.meter.is_mute else None
 
 
-_TROUBLES = {reasons.CONTROL_LOST, reasons.TARGET_IGNORED, reasons.BIKE_AWAY, reasons.MACHINE_MUTE}
+_TROUBLES = {
+    reasons.LOAD_STUCK,
+    reasons.CONTROL_LOST,
+    reasons.TARGET_IGNORED,
+    reasons.BIKE_AWAY,
+    reasons.MACHINE_MUTE,
+}
 
 
 def _tenths(value: float | None) -> float | None:

@@ -55,6 +55,7 @@ class MachineState(Message):
     booked: bool = Field(False, description="One of the gym's, so that `name` says which to go to")
     distance_m: int | None = Field(None, description="In this session")
     note: str | None = Field(None, description="Why it is not being read or set as was asked")
+    load_stuck: bool = Field(False, description="It has not acknowledged that its load is off")
 
 
 class State(Message):

@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import logging
 import math
 import time
 from functools import partial
@@ -17,11 +18,14 @@ from devices.machines.machine import Grip, Load, Machine
 from devices.quality import STALE_S
 from devices.scanner import BLUEZ_REPLY_S, Scanner
 
+log = logging.getLogger(__name__)
+
 WHY_NOT_FOUND = (
     "A machine takes one connection: close any other app or watch that uses it, and wake it by "
     "moving or at its console."
 )
 SILENT = "The machine is connected, but sends nothing yet. Move, or press Start on its console."
+LEFT_ON = "may still have its load on. Stop pedalling, or use its console."
 # Never a treadmill: they have started by themselves under other apps.
 WRITTEN_TO: tuple[ftms.Kind, ...] = ("bike", "rower", "elliptical")
 
@@ -45,6 +49,13 @@ class BluetoothMachine(Link, Machine):
     @property
     def grip(self) -> Grip:
         return self._control.grip if self.can_be_set else super().grip
+
+    async def run(self) -> None:
+        try:
+            await super().run()
+        finally:
+            if self._control.owes_a_release:
+                log.warning("%s %s", self.name, LEFT_ON)
 
     def allow(self, is_allowed: bool) -> None:
         super().allow(is_allowed)
@@ -79,7 +90,7 @@ class BluetoothMachine(Link, Machine):
 
     async def _serve_control(self, client: BleakClient) -> None:
         """Until it is allowed, the control point is not even listened to."""
-        while not self.is_allowed:
+        while not (self.is_allowed or self._control.owes_a_release):
             await asyncio.sleep(0.1)
         features = messages.decode_features(await read_optional(client, messages.FEATURE))
         watts = messages.decode_range(await read_optional(client, messages.POWER_RANGE))
@@ -92,7 +103,12 @@ class BluetoothMachine(Link, Machine):
                 async with asyncio.timeout(BLUEZ_REPLY_S):
                     await self._subscribe(client, characteristic, hear)
         write = partial(client.write_gatt_char, messages.CONTROL_POINT, response=True)
-        await self._control.serve(write, sets_power=self.kind == "bike" and is_offered, watts=watts)
+        await self._control.serve(
+            write,
+            sets_power=self.kind == "bike" and is_offered,
+            watts=watts,
+            is_linked=lambda: client.is_connected,
+        )
 
     def _on_packet(self, kind: ftms.Kind, packet: bytes) -> None:
         values = ftms.decode(kind, packet)

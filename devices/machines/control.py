@@ -1,20 +1,28 @@
-"""The only code that writes to a machine: one command at a time, and only the newest target."""
+"""The only code that writes to a machine: one command at a time, and only the newest target.
+
+A load that may be on is never given up on. Its release is repeated until the machine acknowledges
+it, and until then the grip says that the load is stuck.
+"""
 
 import asyncio
 import contextlib
-import time
 from collections import deque
 from collections.abc import Awaitable, Callable
+from typing import NamedTuple
 
 from devices.machines import messages
 from devices.machines.machine import ANY_WATTS, Grip, Hold, Load
 from devices.machines.messages import Op, Range, Result, Status
 
-ANSWER_S = 1.4  # a grant can take a second
-TRIES, RETRY_S = 3, 0.2
+ANSWER_S = 5.0  # some take two or three seconds, and refuse every write meanwhile
+FAILING_ANSWERS = 2  # control is lost when nothing has worked for this many times ANSWER_S
+RETRY_S = 0.2
+STUCK_AFTER_S = 0.5  # most bikes have acknowledged a release by then
+LAST_RELEASE_S = 8.0  # how long the end of a link waits for one
 LEFT_ALONE_S = 3.0  # a target that is no longer repeated has nobody watching over it
 ECHO_W = 10  # a machine may round the target that it reports
 LEAST_GUESSES_W = (25, 50)  # for one that refuses less, and did not say so
+UNKNOWN_W = -1
 _TAKEN_AWAY = (
     Status.RESET,
     Status.STOPPED,
@@ -26,60 +34,88 @@ _TAKEN_AWAY = (
 Write = Callable[[bytes], Awaitable[None]]
 
 
+class _Pending(NamedTuple):
+    op: int
+    answer: asyncio.Future[int]
+    deadline: float
+
+
 class Control:
-    """It outlasts links, so as to know what it left on the machine. A target does not."""
+    """Sets one machine's load. It outlasts links, so as to know what it left on."""
 
     def __init__(self) -> None:
-        self._is_allowed = self._is_granted = self._is_started = False
+        self._is_allowed = False
+        self._is_granted = False
+        self._is_started = False
         self._is_taken_away = False  # by the console, which a new link does not undo
-        self._sets_power, self._range = True, ANY_WATTS
-        self._load, self._aimed_at = Load(), 0.0
+        self._has_failed = False
+        self._failing_since: float | None = None
+        self._sets_power = True
+        self._range = ANY_WATTS
+        self._load = Load()
+        self._aimed_at = 0.0
+        self._unloaded_at = 0.0  # when a load stopped being wanted, or will if nobody repeats it
         self._set_w: int | None = None  # on this link
         self._left_on = False  # a load of ours may be on the machine
         self._written: deque[int] = deque(maxlen=5)
-        self._failures = 0
-        self._awaited: tuple[int, asyncio.Future[int]] | None = None
+        self._pending: _Pending | None = None
         self._stirred = asyncio.Event()
 
     @property
     def grip(self) -> Grip:
-        hold: Hold = "held" if self._is_granted and self._set_w is not None else "away"
-        hold = "unable" if not self._sets_power else "lost" if self._is_lost else hold
-        return Grip(hold if self._is_allowed else "off", self._range)
+        is_stuck = self.owes_a_release and _now() - self._unloaded_at >= STUCK_AFTER_S
+        return Grip(self._hold, self._range, is_stuck)
+
+    @property
+    def owes_a_release(self) -> bool:
+        """What the rider has set on the console is theirs, unless safety demands rest."""
+        if not self._left_on or self._wanted_w > self._range.least:
+            return False
+        return not self._is_taken_away or (self._load.is_urgent and self._is_allowed)
 
     def allow(self, is_allowed: bool) -> None:
         if is_allowed != self._is_allowed:
-            self._is_allowed, self._load = is_allowed, Load()
-            self._stirred.set()
+            self._is_allowed = is_allowed
+            self._want(Load())
             if is_allowed:
                 self.ask_again()
 
     def ask_again(self) -> None:
         if self._is_lost:
-            self._is_taken_away, self._failures, self._load = False, 0, Load()
-            self._stirred.set()
+            self._is_taken_away = False
+            self._forget_failures()
+            self._want(Load())
 
     def aim(self, load: Load) -> None:
-        if self.grip.hold == "held" or not load.watts:
-            self._load, self._aimed_at = load, time.monotonic()
-            self._stirred.set()
+        if self._hold == "held" or not load.watts:
+            self._want(load)
 
     def on_answer(self, packet: bytes) -> None:
         answer = messages.decode_answer(packet)
-        if answer and self._awaited and self._awaited[0] == answer[0]:
-            (_, future), self._awaited = self._awaited, None
-            future.set_result(answer[1])
+        if answer and self._pending and self._pending.op == answer[0]:
+            self._pending.answer.set_result(answer[1])
+            self._pending = None
 
     def on_status(self, packet: bytes) -> None:
         status = messages.decode_status(packet)
-        op, watts = status.get("op"), status.get("power_w")
+        watts = status.get("power_w")
         is_anothers = watts is not None and all(abs(watts - w) > ECHO_W for w in self._written)
-        if self._is_granted and self._set_w is not None and (op in _TAKEN_AWAY or is_anothers):
-            self._lose(is_taken_away=True)
+        is_ours = self._left_on or (self._is_granted and self._set_w is not None)
+        if is_ours and (status.get("op") in _TAKEN_AWAY or is_anothers):
+            self._is_taken_away = True
+            self._let_go()
 
-    async def serve(self, write: Write, *, sets_power: bool, watts: Range | None) -> None:
+    async def serve(
+        self,
+        write: Write,
+        *,
+        sets_power: bool,
+        watts: Range | None,
+        is_linked: Callable[[], bool] = lambda: True,
+    ) -> None:
         """For as long as one link lasts. When it is cancelled, it takes its load off."""
-        self._sets_power, self._range = sets_power, watts or ANY_WATTS
+        self._sets_power = sets_power
+        self._range = watts or ANY_WATTS
         try:
             while True:
                 self._stirred.clear()
@@ -88,86 +124,142 @@ class Control:
                         async with asyncio.timeout(LEFT_ALONE_S / 3):
                             await self._stirred.wait()
         finally:
-            if self._left_on and self._is_granted:
-                with contextlib.suppress(Exception):  # the link may be what ended
-                    await self._ask(write, messages.set_power(self._range.least))
-            self._is_granted = self._is_started = False
-            self._load, self._set_w, self._awaited, self._failures = Load(), None, None, 0
+            self._want(Load())
+            self._set_w = None  # so that no new target is taken
+            with contextlib.suppress(TimeoutError):
+                async with asyncio.timeout(LAST_RELEASE_S):
+                    while self.owes_a_release and is_linked():
+                        await self._release(write)
+            self._let_go()
+            self._forget_failures()
+            self._pending = None
+
+    @property
+    def _hold(self) -> Hold:
+        if not self._is_allowed:
+            return "off"
+        if not self._sets_power:
+            return "unable"
+        if self._is_lost:
+            return "lost"
+        return "held" if self._is_granted and self._set_w is not None else "away"
 
     @property
     def _is_lost(self) -> bool:
-        return self._is_taken_away or self._failures >= TRIES
+        return self._is_taken_away or self._has_failed
+
+    @property
+    def _wanted_w(self) -> int:
+        is_watched = _now() - self._aimed_at < LEFT_ALONE_S
+        return self._range.nearest_below(self._load.watts if is_watched else 0)
+
+    def _want(self, load: Load) -> None:
+        self._load = load
+        self._aimed_at = _now()
+        if self._wanted_w > self._range.least:
+            self._unloaded_at = _now() + LEFT_ALONE_S
+        else:
+            self._unloaded_at = min(self._unloaded_at, _now())
+        self._stirred.set()
 
     async def _do_what_is_due(self, write: Write) -> bool:
         """Says whether there was anything."""
-        if self._is_lost:
-            if is_due := self._left_on and self._load.is_urgent and self._is_allowed:
-                await self._ask(write, bytes([Op.REQUEST_CONTROL]))
-                await self._ask(write, messages.set_power(self._range.least))
-                self._left_on = False
-            return is_due
-        if not self._is_granted:
-            if self._is_allowed:
-                await self._take(write)
-            return self._is_allowed
-        if not self._is_allowed and not self._left_on:
-            self._is_granted, self._set_w = False, None
+        if self._is_lost or not self._is_allowed:
+            if self.owes_a_release:
+                await self._release(write)
+                return True
+            self._is_granted = False
+            self._set_w = None
             return False
-        is_watched = self._is_allowed and time.monotonic() - self._aimed_at < LEFT_ALONE_S
-        watts = self._range.nearest_below(self._load.watts * is_watched)
-        if is_due := self._sets_power and watts != self._set_w:
-            await self._set(write, watts)
-        return is_due
+        if not self._is_granted:
+            await self._take(write)
+            return True
+        if self._sets_power and self._wanted_w != self._set_w:
+            await self._keep_to_the_target(write)
+            return True
+        return False
 
     async def _take(self, write: Write) -> None:
+        asked_at = _now()
         if await self._ask(write, bytes([Op.REQUEST_CONTROL])) != Result.DONE:
-            await self._fail()
+            await self._fail(asked_at)
             return
-        self._is_granted, self._failures = True, 0
+        self._is_granted = True
+        self._forget_failures()
         if not self._is_started:  # some send nothing until then; others refuse it, harmlessly
             await self._ask(write, bytes([Op.START]))
             self._is_started = True
 
-    async def _set(self, write: Write, watts: int) -> None:
+    async def _keep_to_the_target(self, write: Write) -> None:
+        watts = self._wanted_w
+        asked_at = _now()
+        result = await self._set(write, watts)
+        if result == Result.DONE:
+            self._set_w = watts if self._is_granted else None
+            self._failing_since = None
+        elif self._is_granted and self._sets_power:
+            if self._set_w is not None:
+                self._set_w = UNKNOWN_W
+            await self._fail(asked_at)
+
+    async def _release(self, write: Write) -> None:
+        """One try, where the coach is not in control or is about to leave."""
+        self._set_w = None
+        if not self._is_granted:
+            await self._ask(write, bytes([Op.REQUEST_CONTROL]))
+        if await self._set(write, self._range.least) != Result.DONE:
+            await asyncio.sleep(RETRY_S)
+
+    async def _set(self, write: Write, watts: int) -> int | None:
         self._written.append(watts)
-        self._left_on |= watts > self._range.least
+        self._left_on |= watts > self._range.least  # it may obey without a word
         result = await self._ask(write, messages.set_power(watts))
         higher = next((w for w in LEAST_GUESSES_W if watts < w < self._range.most), None)
         if result == Result.DONE:
-            self._set_w, self._failures = watts if self._is_granted else None, 0
             self._left_on = watts > self._range.least
         elif result == Result.UNSUPPORTED:
-            self._sets_power = self._left_on = False
+            self._sets_power = False
+            self._left_on = False
         elif result == Result.BAD_PARAMETER and higher:
             self._range = self._range._replace(least=higher)
-        elif result == Result.NOT_PERMITTED:
-            self._lose(is_taken_away=True)
-        else:
-            self._set_w = self._set_w if self._set_w is None else -1  # nobody knows which it has
-            await self._fail()
-            if self._is_lost:  # it may obey without a word, and must not be left heavy
-                await self._ask(write, messages.set_power(self._range.least))
+        elif result == Result.NOT_PERMITTED and self._is_granted:
+            self._is_taken_away = True
+            self._let_go()
+        return result
 
-    async def _fail(self) -> None:
-        self._failures += 1
-        if self._is_lost:
-            self._lose(is_taken_away=self._is_taken_away)
+    async def _fail(self, asked_at: float) -> None:
+        """It goes by time, since a busy machine refuses any number of writes in no time at all."""
+        if self._failing_since is None:
+            self._failing_since = asked_at
+        if _now() - self._failing_since >= FAILING_ANSWERS * ANSWER_S:
+            self._has_failed = True
+            self._let_go()
         else:
             await asyncio.sleep(RETRY_S)
 
-    def _lose(self, *, is_taken_away: bool) -> None:
-        self._is_taken_away, self._is_granted, self._is_started = is_taken_away, False, False
-        self._load, self._set_w = Load(), None
+    def _forget_failures(self) -> None:
+        self._has_failed = False
+        self._failing_since = None
+
+    def _let_go(self) -> None:
+        self._is_granted = False
+        self._is_started = False
+        self._set_w = None
+        self._want(Load())
 
     async def _ask(self, write: Write, command: bytes) -> int | None:
         """The result, or None if none comes. Answers carry no number, so commands never overlap."""
-        if self._awaited:  # the one before was cut short
-            await asyncio.wait([self._awaited[1]], timeout=ANSWER_S / 2)
+        if self._pending:  # the one before was cut short
+            await asyncio.wait([self._pending.answer], timeout=self._pending.deadline - _now())
         answer: asyncio.Future[int] = asyncio.get_running_loop().create_future()
-        self._awaited = (command[0], answer)
-        with contextlib.suppress(Exception):  # a time-out, or a write that bleak could not make
+        self._pending = _Pending(command[0], answer, _now() + ANSWER_S)
+        with contextlib.suppress(Exception):  # a time-out, or a write that was refused
             async with asyncio.timeout(ANSWER_S):
                 await write(command)
                 return await asyncio.shield(answer)
-        self._awaited = None
+        self._pending = None
         return None
+
+
+def _now() -> float:
+    return asyncio.get_running_loop().time()

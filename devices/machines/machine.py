@@ -18,6 +18,7 @@ class Grip(NamedTuple):
 
     hold: Hold = "off"
     watts: Range = ANY_WATTS
+    is_stuck: bool = False  # the load should be off, and the bike has not said that it is
 
 
 class Load(NamedTuple):

@@ -7,6 +7,7 @@ import struct
 
 import pytest
 
+from bench.campaigns.control import run_control
 from bench.rig.processes import eventually
 from coach.system.stopping import in_background
 from devices.bluetooth import BluetoothSource
@@ -173,6 +174,35 @@ async def test_a_bike_that_cannot_be_set_is_still_read(bluez, monkeypatch, quirk
         await eventually(lambda: machine.grip.hold == hold)
         await a_while(machine)
     assert fake.target_w is None
+
+
+async def test_a_late_answer_is_waited_for_and_the_load_comes_off_on_exit(bluez):
+    async with connected(bluez, control=True) as (fake, machine):
+        await holds(fake, machine, 150)
+        fake.late_s.append(2.5)
+        machine.aim(Load(200))
+        await eventually(lambda: commands(fake)[-1] == target(200))
+    assert fake.target_w == LEAST_W and commands(fake)[-2:] == [target(200), target(LEAST_W)]
+
+
+async def test_a_release_is_repeated_until_it_is_acknowledged_even_on_exit(bluez):
+    async with connected(bluez, control=True) as (fake, machine):
+        await holds(fake, machine, 150)
+        fake.fails = 6
+    assert fake.target_w == LEAST_W
+
+
+async def test_a_load_that_is_left_on_at_exit_is_warned_of(bluez, monkeypatch, caplog):
+    monkeypatch.setattr("devices.machines.control.LAST_RELEASE_S", 0.3)
+    async with connected(bluez, control=True) as (fake, machine):
+        await holds(fake, machine, 150)
+        fake.fails = 1000
+    assert "mine may still have its load on" in caplog.text
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_whatever_a_bike_answers_its_load_comes_off_and_the_rider_is_told_meanwhile(seed):
+    assert run_control(seed)["loaded seconds"] > 50
 
 
 async def test_a_machine_can_be_named_as_the_strap(bluez):

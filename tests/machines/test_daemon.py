@@ -76,6 +76,26 @@ async def test_a_strap_and_a_bike_over_dropped_links_and_lost_control_to_the_cei
     assert not bike.overlaps and not bike.connected
 
 
+async def test_a_bike_that_takes_two_seconds_is_set_and_its_rider_told_until_it_lets_go(
+    bluez, daemon, subscribe, tmp_path
+):
+    ride = Ride(bluez, ["slow_answers"])
+    ann = write_athlete(tmp_path, strap=STRAP, hr_ceiling=150)
+    running = daemon(ann, "--workout", steady(tmp_path), "--machine", BIKE, "--control", "--once")
+    async with in_background(ride.run()):
+        screen = await asyncio.to_thread(lambda: subscribe(running.mqtt_port))
+        await ride.is_loaded()
+        ride.bike.late_s.append(3)
+        ride.bpm = 151
+        await eventually(lambda: screen.latest()["machine"]["load_stuck"])
+        assert screen.latest()["reason"].startswith("Stop pedalling")
+        await ride.comes_off()
+        await eventually(lambda: screen.latest()["reason"].startswith("At your ceiling"))
+        assert screen.latest()["machine"]["controlled"]
+        assert await asyncio.to_thread(running.stop) == 0
+    assert not ride.bike.overlaps
+
+
 async def test_a_machines_pulse_is_the_strap_and_a_closed_terminal_takes_the_load_off(
     bluez, daemon, tmp_path
 ):

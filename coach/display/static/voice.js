@@ -63,8 +63,8 @@ export class Voice {
       call = { tone: "alarm", words: running && !now.held && cue ? `${warning} ${cue.replace(/^Ease off\. /, "")}` : warning };
     } else if (cue && alert !== "halt") {
       call = { tone: "cue", words: cue };
-    } else if (now.machine && now.machine !== last.machine && !alert) {
-      call = { tone: "cue", words: `${now.machine}.` };
+    } else if (now.machine && now.machine !== last.machine && (!alert || state.machine.load_stuck)) {
+      call = { tone: "cue", words: `${now.machine}.`, waits: Boolean(alert) };
     } else if (this.#owesResult && summary) {
       this.#owesResult = false;
       call = { tone: "cue", words: result(summary), waits: alert === "halt" };
