@@ -47,6 +47,7 @@ class SetsModel:
         self.options = [(option, self.model.new_bool_var("")) for option in options]
         self.spare = self.model.new_int_var(0, self.workout.minutes, "spare")
         self.excess: list[tuple[str, IntVar]] = []
+        self.extra_exercises = LinearExpr.sum([])  # past the workout's most, as stand-ins may be
         self.past_sets = sets_in(start.bouts)
         self.by_family = list(self.grouped(lambda option: option.family))
         for rule in RULES:
@@ -146,8 +147,8 @@ def there_is_variety_but_not_too_much(m: SetsModel) -> None:
     new_families = _each_used(m, lambda o: o.family, in_sets)
     new_exercises = _each_used(m, lambda o: o.step.activity, seen)
     m.at_most("min_exercises", -new_families, len(in_sets) - workout.fewest_exercises)
-    most = workout.max_exercises + STAND_IN_EXERCISES * needs_stand_ins(m.request)
-    m.at_most("max_exercises", new_exercises, most - len(seen))
+    m.extra_exercises = new_exercises + len(seen) - workout.max_exercises
+    m.at_most("max_exercises", m.extra_exercises, STAND_IN_EXERCISES * needs_stand_ins(m.request))
 
 
 def _each_used(m: SetsModel, key: Callable[[Option], str], known: set[str]) -> LinearExpr:

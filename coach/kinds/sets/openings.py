@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from coach.kinds.common.ramps import is_warming_up, warm_up
 from coach.kinds.sets.between import MOVE_S, ready_to_move, recovery_in
 from coach.kinds.sets.in_hand import SLACK_BPM, may_rise
-from coach.kinds.sets.rules import is_near_ceiling, near_ceiling_so_far, sets_in
+from coach.kinds.sets.rules import minutes_near_ceiling, near_ceiling_so_far, sets_in
 from coach.kinds.sets.settings import SetsWalk
 from coach.kinds.sets.shapes import Shape
 from coach.kinds.sets.worth import worth, worth_of
@@ -43,7 +43,7 @@ def openings(start: SetsWalk) -> list[Opening]:
     found = []
     for walk, cost in ways:
         value = worth_of(walk)
-        near = sum(is_near_ceiling(request, s, p.bpm) for t_s, p, s in walk.trail if not t_s % 60)
+        near = minutes_near_ceiling(walk)
         if [b.step.met for b in since(walk.bouts, start.end_s) if _is_work(b)] == as_planned:
             value += workout.min_gain * (value - worth_of(start)) / 2 + 1
         found.append(Opening(walk, round(value) - cost, near, math.ceil(walk.end_s / 60)))

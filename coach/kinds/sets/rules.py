@@ -4,7 +4,7 @@ import itertools
 from collections import defaultdict
 from collections.abc import Iterator
 
-from coach.kinds.sets.settings import SetsRequest, SetsSettings
+from coach.kinds.sets.settings import SetsRequest, SetsSettings, SetsWalk
 from coach.planning.breach import Breach, beyond, overrun
 from coach.spec.plan import Bout, Pulses, SetShape, Step, Timeline
 from coach.spec.timeline import minute_ends, round_starts, runs_of
@@ -20,6 +20,12 @@ def is_near_ceiling(request: SetsRequest, step: Step, bpm: float) -> bool:
 
 def near_ceiling_so_far(request: SetsRequest) -> int:
     return len(_near_ceiling(request, request.past, request.past_pulses))
+
+
+def minutes_near_ceiling(walk: SetsWalk) -> int:
+    """From now on."""
+    ends = ((pulse, step) for t_s, pulse, step in walk.trail if not t_s % 60)
+    return sum(is_near_ceiling(walk.request, step, pulse.bpm) for pulse, step in ends)
 
 
 def sets_in(bouts: Timeline) -> dict[SetShape, Step]:

@@ -6,17 +6,19 @@ from typing import NamedTuple
 
 from coach.kinds.common.ramps import built_up, is_warming_up, warm_up
 from coach.kinds.sets.appeal import is_outgrown, needs_stand_ins
-from coach.kinds.sets.between import handover_bpm, has_time_to_fill, to_the_end
+from coach.kinds.sets.between import has_time_to_fill, to_the_end
 from coach.kinds.sets.in_hand import promised
 from coach.kinds.sets.model import SetsModel, add_order
 from coach.kinds.sets.openings import Opening, openings
-from coach.kinds.sets.options import USUALLY_LOWER_BPM, Option, Options
+from coach.kinds.sets.options import Option, Options
 from coach.kinds.sets.order import in_order
+from coach.kinds.sets.rules import minutes_near_ceiling, near_ceiling_so_far
 from coach.kinds.sets.settings import SetsRequest, SetsWalk
 from coach.kinds.sets.shapes import Planned, planned_sets
 from coach.kinds.sets.worth import in_objective_units
 from coach.planning import cpsat
 from coach.planning.request import Draft
+from coach.spec.plan import Step
 
 TINY_OPTIONS = 100
 
@@ -26,6 +28,7 @@ class _Answer(NamedTuple):
     sets: list[Option]
     gave_way: frozenset[str]
     gap: int | None
+    has_extra_exercises: bool
 
     def as_planned(self) -> Iterator[Planned]:
         """With no effort to keep to."""
@@ -95,7 +98,10 @@ class _Solving:
             [option for option, chosen in model.options if solved.value(chosen)], opening
         )
         gave_way = frozenset(rule for rule, excess in model.excess if solved.value(excess))
-        return None if sets is None else _Answer(opening, sets, gave_way, cpsat.gap(solved))
+        if sets is None:
+            return None
+        has_extra_exercises = solved.value(model.extra_exercises) > 0
+        return _Answer(opening, sets, gave_way, cpsat.gap(solved), has_extra_exercises)
 
 
 def _draft(start: SetsWalk, answer: _Answer) -> Draft:
@@ -103,10 +109,12 @@ def _draft(start: SetsWalk, answer: _Answer) -> Draft:
     if is_warming_up(start) and answer.sets and walk.step.role == "warmup":
         walk = warm_up(start, 60 * request.workout.warmup, answer.sets[0].step)
     numbers = (bout.step.set.number for bout in walk.bouts if bout.step.set)
+    near_minutes = request.workout.near_ceiling_minutes - near_ceiling_so_far(request)
     for number, option in enumerate(answer.sets, max([request.last_set, *numbers]) + 1):
         for step, seconds in option.shape.pieces(request, option.step, number):
             end_s = walk.end_s + seconds
-            while (walk := walk.at_most(step, end_s - walk.end_s)).end_s < end_s:
+            cooler = _within_share(walk, step, seconds, near_minutes)
+            while (walk := walk.at_most(cooler, end_s - walk.end_s)).end_s < end_s:
                 excused |= request.workout.rules_of_rounds
             if walk.step.role != step.role:
                 excused |= request.workout.rules_of_rounds
@@ -120,16 +128,32 @@ def _draft(start: SetsWalk, answer: _Answer) -> Draft:
     )
 
 
+def _within_share(walk: SetsWalk, step: Step, seconds: int, near_minutes: int) -> Step:
+    """The model only estimates the minutes near the ceiling, so the exact count has its say too."""
+    if step.role != "work":
+        return step
+    used = minutes_near_ceiling(walk)
+    if used + seconds // 60 < near_minutes:
+        return step
+    for effort in reversed(walk.request.menu.efforts_of(step)):
+        is_cool = minutes_near_ceiling(walk.then(effort, seconds)) <= max(near_minutes, used)
+        if effort.met <= step.met and is_cool:
+            return effort
+    return step.rested()
+
+
 def _excused(answer: _Answer) -> Iterator[str]:
+    """Only the rules that the past, or the solver's answer, shows to have given way."""
     walk = answer.opening.walk
+    workout = walk.request.workout
     yield from answer.gave_way
-    if needs_stand_ins(walk.request):
-        yield from ("exercises", "max_exercises")
+    for option in answer.sets:
+        may_stand_in = option.place is not None or needs_stand_ins(walk.request)
+        if may_stand_in and not workout.is_made_of(option.step.activity):
+            yield "exercises"
+    if answer.has_extra_exercises:
+        yield "max_exercises"
     if "cooldown_minutes" in answer.gave_way:  # what fills the time may be rest
         yield "recovery_minutes"
-    # The sets then begin otherwise than they were simulated.
-    entry_bpm = handover_bpm(walk.request, walk.end_s) - USUALLY_LOWER_BPM
-    if walk.end_s % 60 or walk.pulse.high > entry_bpm:
-        yield "max_near_ceiling_share"
-    if walk.end_s < 60 * walk.request.workout.warmup:
+    if walk.end_s < 60 * workout.warmup:
         yield "warmup_minutes"
