@@ -92,7 +92,7 @@ class Brief:
     def can_do(self, name: str) -> bool:
         """Whether the person and the place allow it, whatever the workout says."""
         athlete, exercise = self.athlete, self.workout.catalogue[name]
-        if name in athlete.exclude or exercise.family in athlete.exclude:
+        if self.workout.is_ruled_out(name, athlete.exclude):
             return False
         if exercise.efforts[0].met > (athlete.max_met or math.inf):
             return False

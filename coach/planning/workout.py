@@ -1,7 +1,7 @@
 """A workout is the rules. This is what every kind of workout has, and has to answer."""
 
 from abc import abstractmethod
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from pydantic import Field
@@ -77,6 +77,11 @@ class Workout(Settings):
 
     def family(self, exercise: str) -> str:
         return self.catalogue[exercise].family or exercise
+
+    def is_ruled_out(self, exercise: str, exclude: Collection[str]) -> bool:
+        """Whether it, or an exercise that it is made of, is named there or by its family."""
+        parts = (exercise, *self.catalogue[exercise].contains)
+        return any(part in exclude or self.family(part) in exclude for part in parts)
 
     @property
     def excludable(self) -> set[str]:

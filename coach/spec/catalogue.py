@@ -9,8 +9,9 @@ from typing import Annotated, Any, Literal, get_args
 from pydantic import Field, field_validator, model_validator
 
 from coach.spec.athlete import is_topic_level
-from coach.spec.reading import CONFIG, Settings, Text, read_toml, validate
+from coach.spec.reading import CONFIG, Names, Settings, Text, read_toml, suggest, validate
 from coach.spec.stations import StationName
+from coach.system.errors import InputError
 from devices.source import is_bluetooth, strap_key
 
 NO_RADIO = "none"  # in place of the name of a machine that has no Bluetooth
@@ -19,6 +20,7 @@ REST_MET = 1.3
 REFERENCE_KG = 75
 WIDE_GAP = 1.11
 NO_LIMIT_MINUTES = 120
+_SHIPPED = CONFIG / "catalogue.toml"
 
 Dial = Literal["watts", "km_h", "incline_pct"]
 
@@ -37,6 +39,7 @@ class Effort(Settings):
 class Exercise(Settings):
     label: Text
     family: Text | None = None  # near-twins share a family, and count as one exercise
+    contains: Names = ()  # the exercises that it is made of: who avoids one avoids this too
     station: StationName | None = None
     impact: Literal["low", "high"]
     max_bout_minutes: int = Field(NO_LIMIT_MINUTES, ge=1, le=NO_LIMIT_MINUTES)
@@ -148,9 +151,16 @@ class Gym(Settings):
 
 
 def load_catalogue(path: Path) -> dict[str, Exercise]:
-    return validate(_CatalogueFile, read_toml(path), path).exercises
+    exercises = validate(_CatalogueFile, read_toml(path), path).exercises
+    known = exercises if path == _SHIPPED else exercises | shipped_catalogue()
+    for name, exercise in exercises.items():
+        for part in sorted(set(exercise.contains) - known.keys()):
+            raise InputError(
+                f"{path}: `{name}` contains the unknown exercise `{part}`. {suggest(part, known)}"
+            )
+    return exercises
 
 
 @functools.cache
 def shipped_catalogue() -> dict[str, Exercise]:
-    return load_catalogue(CONFIG / "catalogue.toml")
+    return load_catalogue(_SHIPPED)

@@ -4,6 +4,7 @@ import itertools
 import json
 import statistics
 from collections import Counter
+from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings
@@ -13,6 +14,7 @@ from bench.rig.processes import write_workout
 from coach import InputError, load_workout
 from coach.kinds.sets.rules import sets_in
 from coach.planning.brief import Brief
+from coach.planning.checker import approve
 from coach.planning.past import continuing
 from coach.planning.planner import make_plan
 from coach.spec.athlete import Athlete
@@ -182,3 +184,36 @@ def test_any_past_and_any_heart_rate_get_a_solved_plan_under_the_ceiling(
     ends = minute_ends(since(plan.bouts, 60 * len(done)))
     coming = [(step, plan.pulses[t_s]) for t_s, step in ends]
     assert all(step.is_rest or pulse.high <= request.ceiling + 1e-6 for step, pulse in coming)
+
+
+@pytest.mark.parametrize("who", PEOPLE)
+def test_whoever_avoids_an_exercise_is_given_nothing_that_is_made_of_it(who):
+    catalogue = shipped_catalogue()
+    athlete = PEOPLE[who].model_copy(update={"exclude": ("squats", "lunges", "push_ups")})
+    for name in Brief(athlete, load_workout("bodyweight")).allowed:
+        words = catalogue[name].instruction.lower().replace("wall push-ups", "")
+        assert not any(word in words for word in ("squat", "lunge", "push-up")), name
+
+
+def test_a_catalogue_is_told_of_a_part_that_does_not_exist(tmp_path):
+    (tmp_path / "mine.toml").write_text(
+        '[exercises.a]\nlabel = "A"\nimpact = "low"\ninstruction = "Go"\n'
+        'contains = ["squat"]\nefforts = [{ name = "slow", met = 4 }]'
+    )
+    with pytest.raises(InputError, match="Did you mean `squats`"):
+        load_workout("intervals", tmp_path / "mine.toml")
+
+
+@pytest.mark.parametrize("share", [0, 0.05, 0.3])
+@pytest.mark.parametrize("who", PEOPLE)
+def test_the_share_near_the_ceiling_is_kept_and_not_excused(who, share):
+    rules = load_workout().model_copy(
+        update={"max_near_ceiling_share": share, "near_ceiling_bpm": 15, "minutes": 30}
+    )
+    brief = Brief(PEOPLE[who], rules)
+    plan = make_plan(brief.first_request())
+    for done_s in range(0, 1500, 130):
+        request = replace(brief.first_request(), bouts=plan.bouts, done_s=done_s)
+        draft = rules.solve(replace(request, promised_s=done_s))
+        assert "max_near_ceiling_share" not in draft.gave_way
+        approve(request, draft)

@@ -64,7 +64,7 @@ class PersonalWorkout(Workout):
 
     def permits(self, exercise: str, athlete: Athlete) -> bool:
         entry = self.catalogue[exercise]
-        if exercise in self.exclude or entry.family in self.exclude:
+        if self.is_ruled_out(exercise, self.exclude):
             return False
         if entry.impact == "high" and not self.high_impact:
             return False
