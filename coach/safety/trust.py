@@ -64,9 +64,13 @@ class Trust:
         self._low_s = 0
 
     def looks_normal(self, bpm: float) -> bool:
+        """A doubted reading has to come back up: one that lies where it fell proves nothing."""
+        if self._episode is None:
+            return bpm >= self._floor_bpm
         if self.doubt == "dropped" and not self._is_calm_at_least(bpm):
             return False
-        return bpm >= self._floor_bpm and not (self.doubt and self._looks_loose(bpm))
+        risen_bpm = min(bpm, self._evidence.bpm or 0) - self._episode.lowest_bpm
+        return bpm >= self._floor_bpm and risen_bpm >= BACK_MOVED_BPM and not self._looks_loose(bpm)
 
     def begin(self, doubt: Doubt) -> None:
         self.doubt, self._episode = doubt, _Episode()

@@ -57,6 +57,16 @@ def test_a_sudden_fall_brings_rest_for_as_long_as_it_stays():
     assert not driver.command("skip").accepted and not driver.command("confirm").accepted
 
 
+@pytest.mark.parametrize("flat_bpm", [76, 82, 95])
+def test_a_slipped_strap_cannot_be_confirmed_until_its_reading_has_come_back(flat_bpm):
+    driver = forty().into_work()
+    driver.feed(*range(driver.state.hr, 136), 135)
+    doubted = [state for state in driver.feed(*wavering(flat_bpm, 45)) if state.concern]
+    assert len(doubted) > 15 and not any(state.can_confirm for state in doubted)
+    back = driver.feed(*wavering(flat_bpm + 25, 12))
+    assert back[-1].can_confirm or not back[-1].concern
+
+
 @pytest.mark.parametrize("lie", ["halves", "slips", "fades"])
 @pytest.mark.parametrize("from_s", [0, 400])
 def test_when_the_doubt_passes_coaching_goes_on_by_itself(lie, from_s):
