@@ -116,11 +116,13 @@ class Trial:
             assert after - before < 5 or excused, "the daemon went silent"
         for state in (s for s in states if s["phase"] == "running" and s["elapsed_s"] > 5):
             t_s = state["elapsed_s"]
+            recent = samples[t_s - 5 : t_s + 1]  # a doubted one has readings, but no `hr`
             assert state["now"]["remaining_s"] > 0, "there is no current cue"
             assert (
                 state["hr"] is None
-                or state["hr"] in [s.hr for s in samples[t_s - 5 : t_s + 1]]
-                or any(r.bpm == state["hr"] for r in samples[t_s].readings)
+                or any(r.bpm == state["hr"] for s in recent for r in s.readings)
+                or any(s.hr == state["hr"] for s in recent)
+                or any(s.hr is None and len(s.readings) == 8 for s in recent)
                 or len(samples[t_s].readings) == 8
             ), "a stale reading is shown as live"
             assert (state["hr"] or 0) < state["hr_ceiling"] or state["now"]["id"] == "rest"

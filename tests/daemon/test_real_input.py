@@ -69,10 +69,13 @@ def test_a_full_hour_of_a_recording_replays(daemon, tmp_path, data_folder, name)
     assert running.wait() == 0 and "Summary" in running.output
     record = the_whole_record(data_folder, 3600)
     pairs = list(zip(record.samples, read_recording(shared(name)).hr_bpm, strict=False))
-    assert (
-        sum(sample.hr == bpm for sample, bpm in pairs) > 0.99 * len(pairs)
-        and record.header.simulated
-    )
+    heard = sum(any(reading.bpm == bpm for reading in s.readings) for s, bpm in pairs)
+    assert heard > 0.99 * len(pairs) and record.header.simulated
+    # A recording does not answer the cues, so some of it is doubted, and is no pulse.
+    doubts = [event.t_s for event in record.events if event.kind == "doubt"]
+    sound = pairs[: min(doubts, default=len(pairs) + 60) - 60]
+    assert sum(sample.hr == bpm for sample, bpm in sound) > 0.99 * len(sound)
+    assert sum(sample.hr not in (bpm, None) for sample, bpm in pairs) < 0.01 * len(pairs)
 
 
 async def test_eight_straps_come_through_a_gateway(
