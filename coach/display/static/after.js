@@ -1,10 +1,11 @@
 // After a workout: how it felt, the summary and its files.
 
 import { $, address, clock, element, rebuild, setText } from "./dom.js";
+import { endingOf } from "./plan.js";
 
 export function showAfter({ id, summary, info }) {
   $("again").hidden = Boolean(info.together);
-  setText($("result-title"), summary?.ending === "stopped" ? "Workout stopped" : "Workout complete");
+  setText($("result-title"), `Workout ${endingOf(summary ?? {})}`);
   for (const [link, format] of [[$("report"), "html"], [$("fit"), "fit"]]) {
     link.href = address("/download", { athlete: id, format });
     link.hidden = !summary?.duration_s;

@@ -5,10 +5,10 @@ import { $, element, made, rebuild } from "./dom.js";
 const MOST_SHOWN = 2; // or a failed gateway would push the class off the wall
 const dismissed = new Set(); // so that one can be silenced even if the coach has died
 
-/** The gravest first. */
+/** Those that stand come first, and of those the gravest. */
 export function alarmsIn(rooms) {
   const all = rooms.flatMap(({ alarms, daemon }) => alarms.map((alarm) => ({ ...alarm, daemon })));
-  return all.filter(({ id }) => !dismissed.has(id)).sort((a, b) => b.is_halt - a.is_halt || a.id - b.id);
+  return all.filter(({ id }) => !dismissed.has(id)).sort((a, b) => a.has_passed - b.has_passed || b.is_halt - a.is_halt || a.id - b.id);
 }
 
 export const headline = ({ name, is_halt: isHalt }) => (isHalt ? `${name}: stop exercising` : `Check on ${name}`);
@@ -16,7 +16,9 @@ export const headline = ({ name, is_halt: isHalt }) => (isHalt ? `${name}: stop 
 export function showAlarms(alarms, acknowledge) {
   $("alarms").hidden = !alarms.length;
   rebuild($("alarms"), [JSON.stringify(alarms)], () => {
-    const banners = alarms.slice(0, MOST_SHOWN).map((alarm) => {
+    const standing = alarms.filter((alarm) => !alarm.has_passed);
+    const inFull = (standing.length ? standing : alarms).slice(0, MOST_SHOWN);
+    const banners = inFull.map((alarm) => {
       const advice = `${alarm.has_passed ? "It reads normally again, but ask how they are. " : ""}${alarm.advice}.`;
       const onclick = () => {
         dismissed.add(alarm.id);
@@ -25,7 +27,12 @@ export function showAlarms(alarms, acknowledge) {
       const seen = made("button", { className: "control", onclick }, "Acknowledge");
       return made("div", { className: alarm.is_halt ? "halt" : "concern" }, element("strong", `⚠ ${headline(alarm)}`), element("p", advice), seen);
     });
-    const more = alarms.slice(MOST_SHOWN).map(({ name }) => name);
-    return more.length ? [...banners, element("p", `And: ${more.join(", ")}`)] : banners;
+    const others = alarms.slice(inFull.length);
+    const lines = [
+      ["more", "⚠ Stop exercising too", others.filter((alarm) => !alarm.has_passed && alarm.is_halt)],
+      ["more", "⚠ Check too on", others.filter((alarm) => !alarm.has_passed && !alarm.is_halt)],
+      ["", "Passed, but ask how they are", others.filter((alarm) => alarm.has_passed)],
+    ].filter(([, , some]) => some.length);
+    return [...banners, ...lines.map(([className, words, some]) => made("p", { className }, `${words}: ${some.map(({ name }) => name).join(", ")}`))];
   });
 }

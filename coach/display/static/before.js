@@ -1,11 +1,11 @@
 // Before a workout: the strap and the plan.
 
-import { $, element, rebuild, setText } from "./dom.js";
+import { $, capital, clock, element, rebuild, setText } from "./dom.js";
 import { blocks, boutsOf, length, totals } from "./plan.js";
 
 const SOURCES = { bluetooth: "Bluetooth strap", sim: "Simulated strap", replay: "Recording", mqtt: "Strap over MQTT", machine: "Pulse from the machine" };
 
-export function showBefore({ state, info, plan }, { lost }) {
+export function showBefore({ state, info, plan, summary }, { lost }) {
   const heard = state.hr !== null && !lost;
   const battery = info.battery === null ? "" : `, battery ${info.battery}%${info.battery <= 15 ? " (low)" : ""}`;
   const own = info.own_ceiling ?? state.hr_ceiling;
@@ -16,6 +16,9 @@ export function showBefore({ state, info, plan }, { lost }) {
   setText($("strap-detail"), heard ? fine : silent);
   $("start").hidden = Boolean(info.together);
   $("wear").hidden = !info.strap_with;
+
+  $("last").hidden = !summary?.duration_s || Boolean(summary.felt);
+  if (summary) setText($("last-facts"), `${capital(summary.workout)}: ${clock(summary.duration_s)}, ${Math.round(summary.kcal)} kcal. Its report is under History.`);
 
   const notes = [info.feeling, ...(plan?.notes ?? [])].filter(Boolean);
   setText($("outline-title"), `Your plan: ${length(state.total_s)}`);

@@ -7,9 +7,9 @@ export const MINUTES = [10, 15, 20, 30, 45, 60];
 const SETTLES_MS = 1500; // for a tick to reach the coach and come back
 
 /** Gives whether it was taken, and the coach's words. */
-export async function upload(athlete, name, body) {
+export async function upload(athlete, name, body, replaces = null) {
   try {
-    const answer = await fetch(address("/upload", { athlete, name }), { method: "POST", body });
+    const answer = await fetch(address("/upload", { athlete, name, replaces }), { method: "POST", body });
     return { accepted: answer.ok, reason: await answer.text() };
   } catch {
     return { accepted: false, reason: `${name} could not be sent. It may be too large, or the coach out of reach.` };

@@ -15,6 +15,7 @@ export class Editor {
   view = "editor";
   #athlete = null;
   #exercises = [];
+  #edited = null; // the name of the workout that saving replaces
   #feed;
 
   constructor(feed, leave) {
@@ -35,7 +36,8 @@ export class Editor {
     if (!accepted) return setText($("editor-problem"), reason);
     this.#exercises = Object.entries(data.exercises).sort(([, a], [, b]) => a.localeCompare(b));
     const own = data.workout?.description === DESCRIPTION ? data.workout : null;
-    const taken = athlete.info.workouts.map(({ name }) => name);
+    const taken = [...athlete.info.workouts.map(({ name }) => name), ...(data.own_names ?? [])];
+    this.#edited = own?.name ?? null;
     let name = "My workout";
     for (let number = 2; taken.includes(name); number++) name = `My workout ${number}`;
     $("workout-name").value = own?.name ?? name;
@@ -88,7 +90,7 @@ export class Editor {
       ["[[blocks]]", `rounds = ${rounds}`, `work = "${work}s"`, `recovery = "${recovery}s"`, `effort = ${quoted(effort)}`, exercise && `exercise = ${quoted(exercise)}`].join("\n"),
     );
     $("save-workout").disabled = true;
-    const { accepted, reason } = await upload(this.#athlete.id, "built.toml", [`name = ${quoted($("workout-name").value.trim())}`, `description = ${quoted(DESCRIPTION)}`, ...tables].join("\n"));
+    const { accepted, reason } = await upload(this.#athlete.id, "built.toml", [`name = ${quoted($("workout-name").value.trim())}`, `description = ${quoted(DESCRIPTION)}`, ...tables].join("\n"), this.#edited);
     $("save-workout").disabled = false;
     setText($("editor-problem"), accepted ? "" : reason.replace(/built\.toml: /g, "").replace(/blocks no\./g, "Block").replace(/`/g, ""));
     if (accepted) toast(reason);

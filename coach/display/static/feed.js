@@ -68,6 +68,12 @@ export class Feed {
     return performance.now() - athlete.stateAt > STALE_MS ? ["No fresh data", advice] : null;
   }
 
+  /** A wall is not live once none of its people is. */
+  troubleOfAll(athletes) {
+    const troubles = athletes.map((athlete) => this.trouble(athlete));
+    return (troubles.every(Boolean) && troubles[0]) || this.trouble(null);
+  }
+
   isOffline(athlete) {
     return this.daemons.get(athlete.info.daemon)?.online === false;
   }

@@ -2,6 +2,7 @@
 
 import { $, capital, clock, setText } from "./dom.js";
 import { secondsSince } from "./feed.js";
+import { wallName } from "./privacy.js";
 
 const BANNERS = { halt: "■ Stop", guard: "▲ Rest now", ease_off: "▼ Ease off", no_signal: "✕ No signal" };
 const CONCERNS = { too_low: "? Check the strap", dropped: "? Rest now" };
@@ -14,7 +15,9 @@ export function showHeader({ shown, athletes, trouble, panel, grant, adder, room
   const warned = about.find((athlete) => athlete.info.warning)?.info;
   const warning = warned && (shown ? warned.warning : `${warned.alias ?? warned.name}: ${warned.warning}`);
   const elapsed = state && Math.floor(Math.min(state.elapsed_s + (trouble ? 0 : secondsSince(shown)), state.total_s));
-  setText($("title"), shown && panel !== "new" ? `${info.name} · ${PANEL_TITLES[panel] ?? info.workout}` : (!panel && room?.workout && capital(room.workout)) || "Interval Coach");
+  // Only a person's own link, or a screen that nobody else shares, has a name that they hide.
+  const name = shown && (grant.only || (grant.controls && athletes.length < 2) ? info.name : wallName(shown));
+  setText($("title"), shown && panel !== "new" ? `${name} · ${PANEL_TITLES[panel] ?? info.workout}` : (!panel && room?.workout && capital(room.workout)) || "Interval Coach");
   const classTime = !shown && room?.clock && room.phase !== "waiting" ? `${clock(room.clock.elapsed_s)} / ${clock(room.clock.total_s)}` : "";
   setText($("totals"), state?.now && !panel ? `${clock(elapsed)} / ${clock(state.total_s)} · ${Math.round(state.kcal)} kcal` : classTime);
   setText($("badge"), simulated && `Simulated${simulated.speed === 1 ? "" : ` ×${simulated.speed}`}`);

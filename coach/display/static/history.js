@@ -1,5 +1,6 @@
 // A person's week, whether their fitness is moving, and every session with its files.
 
+import { toast } from "./dialog.js";
 import { $, address, capital, element, fill, last, made, setText, shape } from "./dom.js";
 
 const DOWNLOADS = { html: "Report", fit: "FIT", tcx: "TCX", csv: "CSV", json: "JSON" };
@@ -38,10 +39,19 @@ export class History {
     if (!accepted) return setText($("history-note"), reason);
     showWeek(data.week);
     fill($("trends"), data.trends.map(trendCard));
-    fill($("sessions"), [...(after ? $("sessions").children : []), ...data.sessions.map((session) => row(athlete, session))]);
+    fill($("sessions"), [...(after ? $("sessions").children : []), ...data.sessions.map((session) => this.#row(athlete, session))]);
     setText($("history-note"), $("sessions").children.length ? "" : "No workouts yet.");
     this.#oldest = last(data.sessions)?.id;
     $("older").hidden = !data.more;
+  }
+
+  #row(athlete, session) {
+    const node = row(athlete, session, async (felt) => {
+      const { accepted, reason } = await this.#feed.ask({ athlete, command: "rate", session: session.id, felt });
+      toast(reason);
+      if (accepted) node.replaceWith(this.#row(athlete, { ...session, felt }));
+    });
+    return node;
   }
 }
 
@@ -82,13 +92,18 @@ function dots(name, points) {
   return svg;
 }
 
-function row(athlete, { id: session, workout, started_at: at, duration_s: seconds, kcal, hr_avg: average, hr_peak: peak, felt, ending, simulated }) {
+function row(athlete, { id: session, workout, started_at: at, duration_s: seconds, kcal, hr_avg: average, hr_peak: peak, felt, ending, halted, simulated }, rate) {
   const began = new Date(1000 * at);
   const year = began.getFullYear() === new Date().getFullYear() ? undefined : "numeric";
   const when = began.toLocaleString(undefined, { weekday: "short", day: "numeric", month: "short", year, hour: "numeric", minute: "2-digit" });
-  const facts = [`${Math.round(kcal)} kcal`, average && `average ${average}`, peak && `peak ${peak} bpm`, FELT[felt], ending !== "finished" && ending, simulated && "simulated"];
+  const facts = [`${Math.round(kcal)} kcal`, average && `average ${average}`, peak && `peak ${peak} bpm`, FELT[felt], halted && "halted by the heart rate", ending !== "finished" && ending, simulated && "simulated"];
   const link = (format, extra) => address("/download", { athlete, session, format, ...extra });
   const files = Object.entries(DOWNLOADS).map(([format, label]) => made("a", { className: "button", href: link(format), download: "" }, label));
+  const ratings = Object.entries(FELT).map(([value, words]) => {
+    const button = made("button", { onclick: () => rate(value) }, capital(words.replace("felt ", "")));
+    button.setAttribute("aria-pressed", value === felt);
+    return button;
+  });
   return made(
     "li",
     { className: "card" },
@@ -96,5 +111,6 @@ function row(athlete, { id: session, workout, started_at: at, duration_s: second
     made("a", { className: "button", href: link("html", { show: "" }) }, "Report"),
     made("p", { className: "quiet" }, when, element("br"), facts.filter(Boolean).join(" · ")),
     element("details", element("summary", "Download"), made("div", { className: "chips" }, ...files)),
+    element("details", element("summary", "How did it feel?"), made("div", { className: "chips" }, ...ratings)),
   );
 }

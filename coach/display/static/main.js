@@ -14,6 +14,7 @@ import { showBanner, showHeader } from "./header.js";
 import { History } from "./history.js";
 import { showMachine } from "./machine.js";
 import { showPrivacy, wallName } from "./privacy.js";
+import { shieldTaps, vouchForScreen } from "./safeguards.js";
 import { SetUp } from "./setup.js";
 import { Sound } from "./sound.js";
 import { Wall } from "./wall.js";
@@ -78,7 +79,7 @@ function render() {
 
   const panel = choosePanel(athletes, adder, room);
   const view = panel ? PANELS[panel].view : shown ? "athlete" : athletes.length && !named ? "wall" : "empty";
-  const trouble = view === "empty" ? null : feed.trouble(shown);
+  const trouble = view === "empty" ? null : shown ? feed.trouble(shown) : feed.troubleOfAll(athletes);
   const alert = trouble ? "lost" : shown?.state.alert;
   const controls = Boolean(feed.grant?.controls);
   setData(document.body, "view", view);
@@ -96,6 +97,7 @@ function render() {
   else if (view === "empty") showNobody();
   for (const button of document.querySelectorAll("[data-command]")) button.disabled = Boolean(trouble) || !controls;
   if (alert === "halt" || shown?.info.strap_with) $("start").disabled = true;
+  vouchForScreen();
 }
 
 function raise(alarms) {
@@ -170,5 +172,6 @@ window.addEventListener("hashchange", render);
 document.addEventListener("visibilitychange", keepAwake);
 document.addEventListener("click", keepAwake, { once: true }); // Safari grants it only after a tap
 keepAwake();
+shieldTaps();
 setInterval(render, 100);
 document.documentElement.dataset.started = "yes"; // or gate.js goes on to the plain page

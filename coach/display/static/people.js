@@ -29,7 +29,8 @@ export class People {
     ];
     const buttons = actions.filter(Boolean).map(([label, onclick]) => made("button", { onclick }, label));
     const screen = made("a", { className: "button", href: address("/", { athlete: id, wall: null }) }, "Their screen");
-    question(wallName(athlete), [made("div", { className: "actions" }, ...buttons, screen)]);
+    const screens = info.hides_pulse ? [] : [screen]; // theirs would put the pulse on the wall
+    question(wallName(athlete), [made("div", { className: "actions" }, ...buttons, ...screens)]);
   }
 
   /** A guest's row, once they are not in a workout. */

@@ -72,7 +72,18 @@
     };
   }
 
+  /** Whatever goes wrong in drawing, the old picture must not stay. */
   function show() {
+    var isDrawn = false;
+    try {
+      draw();
+      isDrawn = true;
+    } finally {
+      if (!isDrawn) document.getElementById("people").textContent = "This screen is not live. Go easy, and reload the page.";
+    }
+  }
+
+  function draw() {
     var people = present();
     var list = document.getElementById("people");
     list.textContent = people.length ? "" : Date.now() - heardAt < STALE_MS ? "Nobody here yet" : "Connecting";

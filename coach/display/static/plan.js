@@ -76,3 +76,9 @@ export function roundOf({ state: { now, elapsed_s: elapsed }, plan }) {
   const number = rounds.filter((bout) => bout.start_s <= elapsed).length;
   return number && rounds.length > 2 ? { number, of: rounds.length } : null;
 }
+
+/** How a workout ended, after the word "Workout". */
+export function endingOf({ ending, halted }) {
+  if (ending === "stopped") return halted ? "halted" : "stopped";
+  return halted ? "ended, after a halt" : "complete";
+}

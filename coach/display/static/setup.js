@@ -1,7 +1,8 @@
 // Setting a person up, and changing their settings.
 
 import { question, toast } from "./dialog.js";
-import { $, chip, fill, inputsIn, setText, tick, ticked } from "./dom.js";
+import { $, address, chip, fill, inputsIn, setText, tick, ticked } from "./dom.js";
+import { Health } from "./health.js";
 import { hidingBoxes, hidingIn } from "./privacy.js";
 import { StrapList } from "./straps.js";
 
@@ -19,6 +20,7 @@ const input = (name) => $("setup-form").elements.namedItem(name);
 export class SetUp {
   view = "setup";
   #straps = new StrapList();
+  #health = new Health(input("hr_ceiling"));
   #form = null; // what the coach said that it has to hold
   #ask = null;
   #isGuest = false;
@@ -30,10 +32,7 @@ export class SetUp {
     this.#leave = leave;
     $("units").onchange = () => this.#showWeight();
     input("weight").oninput = input("pounds").oninput = () => this.#showWeight();
-    $("health").onchange = ({ target }) => {
-      for (const box of inputsIn($("health"))) if ((box.value === "none") !== (target.value === "none")) box.checked = false;
-      this.#showHealth();
-    };
+    $("remove-person").onclick = () => this.#remove();
     $("setup-form").onsubmit = (event) => {
       event.preventDefault();
       this.#save();
@@ -59,7 +58,8 @@ export class SetUp {
     this.#lay(data);
     if (data.answers) this.#enter(data.answers);
     this.#showWeight();
-    this.#showHealth();
+    this.#health.lay(data.screening, data.answers);
+    $("remove-person").hidden = !athlete;
     $("setup-form").hidden = false;
     const looks = data.asks_for_strap && !pool.length;
     const looksForMachines = data.asks_for_machine && !room;
@@ -77,11 +77,8 @@ export class SetUp {
     this.#straps.stop();
   }
 
-  #lay({ screening, stations, exercises, answers, ceiling_bpm: ceiling }) {
+  #lay({ stations, exercises, answers, ceiling_bpm: ceiling }) {
     const boxes = (name, labels) => labels.map(([id, label]) => chip("checkbox", name, id, label));
-    // The file keeps only that some answer was yes.
-    const told = answers?.medical_caution ? [["told", "Yes to one of these, as I said before"]] : [];
-    fill($("health"), boxes("health", [...Object.entries(screening), ...told, ["none", "None of these"]]));
     fill($("own-stations"), boxes("equipment", Object.entries(stations)));
     fill($("avoid"), boxes("exclude", Object.entries(exercises).sort(([, a], [, b]) => a.localeCompare(b))));
     tick($("units"), [navigator.language === "en-US" ? "lb" : "kg"]);
@@ -94,7 +91,6 @@ export class SetUp {
     input("low_impact").checked = !answers.high_impact;
     tick($("units"), [answers.weight_kg ? "kg" : "lb"]);
     tick($("fitness"), [answers.fitness]);
-    tick($("health"), [answers.medical_caution ? "told" : "none"]);
     tick($("own-stations"), answers.equipment ?? Object.keys(this.#form.stations));
     tick($("avoid"), answers.exclude);
   }
@@ -113,15 +109,6 @@ export class SetUp {
     setText($("weight-echo"), kg ? `That is ${Math.round(kg / KG_PER_LB)} lb.` : lb ? `That is ${Math.round(lb * KG_PER_LB)} kg.` : "");
   }
 
-  #showHealth() {
-    const answers = ticked($("health"));
-    const careful = answers.some((value) => value !== "none");
-    inputsIn($("health"))[0].setCustomValidity(answers.length ? "" : "Tick what applies to you, or None of these.");
-    $("clinician").hidden = !careful;
-    input("hr_ceiling").required = careful;
-    $(careful ? "clinician" : "heart-fields").append($("ceiling-field"));
-  }
-
   #answers() {
     const before = this.#form.answers;
     const equipment = ticked($("own-stations"));
@@ -131,7 +118,7 @@ export class SetUp {
       ...Object.fromEntries(NUMBERS.map((name) => [name, input(name).value ? Number(input(name).value) : null])),
       ...this.#weight(),
       fitness: ticked($("fitness"))[0],
-      medical_caution: !ticked($("health")).includes("none"),
+      ...this.#health.answers,
       high_impact: !input("low_impact").checked,
       equipment: this.#isGuest || (hasAll && before && !before.equipment) ? null : equipment,
       exclude: ticked($("avoid")),
@@ -141,11 +128,19 @@ export class SetUp {
     return answers;
   }
 
+  async #remove() {
+    const erase = chip("checkbox", "erase", "yes", "Also erase their workouts and what the coach has learned. This cannot be undone.");
+    if (!(await question("Remove this person?", ["Their link stops working, and nobody else can be given it.", erase], "Yes, remove"))) return;
+    const { accepted, reason } = await this.#ask("remove_person", { erase: ticked(erase).length > 0 });
+    toast(reason);
+    if (accepted) location.assign(address("/", { athlete: null }));
+  }
+
   async #save(confirmed = []) {
     const ask = this.#ask;
     $("save").disabled = true;
     const guest = this.#isGuest && { borrows: ticked($("loans"))[0] || null, hides: hidingIn($("guest-hides")) };
-    const { accepted, reason, data } = await ask("save", { answers: this.#answers(), confirmed, ...guest });
+    const { accepted, reason, data } = await ask("save", { answers: this.#answers(), health: this.#health.yes, ceiling_is_new: this.#health.ceilingIsNew, confirmed, ...guest });
     $("save").disabled = false;
     if (accepted) {
       toast(guest ? "Added. Put on the strap to check in" : reason);

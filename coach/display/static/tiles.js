@@ -54,7 +54,7 @@ function fill(tile, athlete, trouble, clock) {
   const bpm = trouble || info.hides_pulse ? null : state.hr;
   const zone = bpm && info.hr_max && !state.concern ? 1 + ZONES_FROM.filter((share) => bpm >= share * info.hr_max).length : null;
   const alert = alertOf(athlete, trouble);
-  const [doing, effort] = splitLabel(running ? state.now.label : PHASES[state.phase]);
+  const [doing, effort] = splitLabel(running ? state.now.label : PHASES[state.phase] ?? "");
   const next = state.next && `Next: ${(state.machine?.booked && state.next.station && state.machine.name) || splitLabel(state.next.label)[0]}`;
   const isApart = running && clock && state.now.role !== clock.now.role && Math.abs(state.elapsed_s - clock.elapsed_s) < 1;
   const setting = running && (state.now.hint?.split(" · ")[0].split(" (")[0] ?? "");

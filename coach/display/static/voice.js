@@ -1,7 +1,7 @@
 // What a trainer would call out, and when. It makes no sound itself.
 
 import { isHeld } from "./feed.js";
-import { roundOf, splitLabel } from "./plan.js";
+import { roundOf, splitLabel, endingOf } from "./plan.js";
 
 const ALERTS = {
   guard: "You are at your ceiling. Rest now.",
@@ -163,9 +163,9 @@ function howLong(state) {
   return `${spoken(state.now.remaining_s)}.`;
 }
 
-function result({ ending, duration_s: seconds, kcal, hr_avg: average }) {
+function result({ ending, halted, duration_s: seconds, kcal, hr_avg: average }) {
   const figures = seconds < 60 ? "" : ` ${spoken(60 * Math.round(seconds / 60))}, ${Math.round(kcal)} calories${average ? `, average pulse ${average}` : ""}. How did it feel?`;
-  return `Workout ${ending === "stopped" ? "stopped" : "complete"}.${figures}`;
+  return `Workout ${endingOf({ ending, halted })}.${figures}`;
 }
 
 /** To the nearest five seconds, since a cue is heard a moment after it begins. */

@@ -25,10 +25,10 @@ export class Wall {
     $("class-report").onclick = () => this.#download();
     $("tiles").onclick = (event) => {
       const athlete = feed.athletes.get(event.target.closest(".tile")?.dataset.athlete);
-      if (athlete && feed.grant.controls && !this.#room?.together) return;
       const isPrivate = athlete?.info.alias || athlete?.info.hides_pulse;
+      if (athlete && !isPrivate && !this.#room?.together) return;
       if (feed.grant.controls || isPrivate) event.preventDefault();
-      if (athlete && feed.grant.controls) this.#people.open(athlete, this.#room);
+      if (athlete && feed.grant.controls && this.#room) this.#people.open(athlete, this.#room);
     };
   }
 
@@ -43,6 +43,7 @@ export class Wall {
     showTiles(ended ? [] : here, this.#feed, room);
     if (room?.together) showLead(room, this.#leftS(athletes, room), this.#nameOf);
     if (ended) showResults(room);
+    this.#showHalted(ended ? athletes.filter(({ state }) => state.alert === "halt") : []);
     this.#showOthers(athletes, room, ended ? new Map() : leftOut);
     showChoice(room);
     showButtons(athletes, room);
@@ -58,6 +59,15 @@ export class Wall {
   }
 
   #nameOf = (id) => (this.#feed.athletes.get(id)?.info ? wallName(this.#feed.athletes.get(id)) : "");
+
+  /** The results take the tiles' place, but must not hide anyone who still needs the trainer. */
+  #showHalted(halted) {
+    $("halted").hidden = !halted.length;
+    rebuild($("halted"), [JSON.stringify(halted.map((athlete) => [athlete.id, wallName(athlete)]))], () => {
+      const open = (athlete) => () => this.#feed.grant.controls && this.#people.open(athlete, this.#room);
+      return ["■ Still halted:", ...halted.map((athlete) => made("button", { onclick: open(athlete) }, wallName(athlete)))];
+    });
+  }
 
   #showOthers(athletes, room, leftOut) {
     const matters = room && (room.together || room.phase !== "waiting" || Object.keys(room.straps).length);
@@ -103,7 +113,7 @@ function showChoice(room) {
   const chosen = room.workouts.find(({ name }) => name === room.workout);
   const [least, most] = chosen?.lengths ?? [0, 0];
   const lengths = [...new Set([...MINUTES, 25, 40, 50, room.minutes])].filter((n) => n && n >= least && n <= most).sort((a, b) => a - b);
-  const own = chosen ? [] : [["", "Each their own"]];
+  const own = room.together ? [] : [["", "Each their own"]];
   showOptions($("class-workout"), [...own, ...room.workouts.map(({ name }) => [name, capital(name)])], room.workout);
   showOptions($("class-minutes"), [["", chosen ? `Usual (${chosen.minutes} min)` : "Usual"], ...lengths.map((n) => [n, `${n} min`])], room.minutes);
   for (const button of $("class-mode").children) button.setAttribute("aria-pressed", Boolean(button.dataset.together) === room.together);
