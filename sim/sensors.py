@@ -24,6 +24,10 @@ class Liar:
         self._loose_bpm = self._rng.uniform(70, 80)
         self._fade_s = self._rng.uniform(60, 600)
 
+    @property
+    def is_slipped(self) -> bool:
+        return self.lie == "slips" and self.from_s <= self._t_s < self.until_s
+
     def reads(self, bpm: float) -> float:
         """What it says of this second's pulse."""
         self._t_s += 1

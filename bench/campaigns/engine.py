@@ -76,6 +76,8 @@ class Victim:
     def verify(self):
         self.onlooker.look(self.engine)
         assert self.state.hr is None or self._silent_s < 5, "a stale reading is shown as live"
+        if self.state.concern == "dropped" and self.liar.is_slipped:
+            assert not self.state.can_confirm, "a strap that is still loose can be confirmed"
         if self._silent_s >= 20 and self.state.now:
             assert self.state.now.met <= 3, "hard work is cued with no signal"
 

@@ -96,7 +96,8 @@ def _cells(row: Row) -> tuple[str, ...]:
 
 
 def _notes(row: Row) -> str:
-    notes = [row["ending"]] * (row["ending"] != "finished") + ["simulated"] * row["simulated"]
+    notes = [row["ending"]] * (row["ending"] != "finished")
+    notes += [note for note in ("halted", "simulated") if row[note]]
     return ", ".join(notes + ([f"felt {FELT_WORDS[row['felt']]}"] if row["felt"] else []))
 
 

@@ -1,5 +1,6 @@
 """The questions of `coach init`, and what it says that it has understood."""
 
+import contextlib
 import os
 import shlex
 import subprocess
@@ -11,9 +12,10 @@ from typing import Annotated, Any
 import typer
 from pydantic import TypeAdapter, ValidationError
 
+from coach.spec import screening
 from coach.spec.athlete import KG_PER_LB, Profile
 from coach.spec.catalogue import shipped_catalogue
-from coach.spec.enrolment import SCREENING, parse_weight, weight_in_words
+from coach.spec.enrolment import parse_weight, weight_in_words
 from coach.spec.equipment import parse_equipment, stations_in
 from coach.spec.stations import LABELS
 from coach.system.errors import InputError
@@ -21,6 +23,7 @@ from coach.system.errors import InputError
 Answers = dict[str, Any]
 
 MAY_BE_POUNDS = 100
+FIRST_QUESTIONS = ("heart", "symptoms", "medicine")
 
 
 def ask_about_the_body(answers: Answers) -> None:
@@ -33,13 +36,36 @@ def ask_about_the_body(answers: Answers) -> None:
     _ask(answers, "hr_max", "Maximum heart rate, if it was measured (Enter if not)")
 
 
-def ask_about_health() -> bool:
-    return max([typer.confirm(question, default=None) for question in SCREENING])
+def ask_about_health() -> set[str]:
+    """The questions answered with a yes. A script is asked those that every release has had."""
+    keys = list(screening.QUESTIONS) if _is_a_person() else FIRST_QUESTIONS
+    yes = {key for key in keys if typer.confirm(screening.QUESTIONS[key], default=None)}
+    if _is_a_person():
+        _ask_if_active(yes)
+    return yes
 
 
-def ask_for_a_ceiling(answers: Answers) -> None:
-    print("Then no ceiling is computed for you. Ask a clinician what rate to stay under.")
-    _ask(answers, "hr_ceiling", "That heart rate (Enter if you have none yet)")
+def ask_a_script_the_rest(yes: set[str]) -> bool:
+    """Says whether it was one. These come last, so that an older script's answers stay in place."""
+    if _is_a_person():
+        return False
+    with contextlib.suppress(typer.Abort):
+        for key, question in screening.QUESTIONS.items():
+            if key not in FIRST_QUESTIONS and typer.confirm(question, default=None):
+                yes.add(key)
+        _ask_if_active(yes)
+    return True
+
+
+def apply_health(answers: Answers, yes: set[str], *, may_ask: bool) -> None:
+    limits = screening.limits_for(yes)
+    if _is_a_person() and limits.keys() & {"medical_caution", "intensity"}:
+        answers["hr_ceiling"] = None  # one from before these answers is no clinician's
+        may_ask = True
+    answers |= limits
+    if answers.get("medical_caution") and answers["hr_ceiling"] is None and may_ask:
+        print("Then no ceiling is computed for you. Ask a clinician what rate to stay under.")
+        _ask(answers, "hr_ceiling", "That heart rate (Enter if you have none yet)")
 
 
 def ask_about_equipment() -> tuple[str, ...] | None:
@@ -80,6 +106,11 @@ def understood(profile: Profile, file: Path) -> Iterator[str]:
 
 def _is_a_person() -> bool:
     return bool(sys.stdin and sys.stdin.isatty())
+
+
+def _ask_if_active(yes: set[str]) -> None:
+    if screening.has_a_disease(yes) and typer.confirm(screening.ACTIVE_QUESTION, default=None):
+        yes.add(screening.ACTIVE)
 
 
 def _ask_for_the_weight(answers: Answers) -> None:

@@ -1,5 +1,6 @@
 """Getting started: scan and init."""
 
+import contextlib
 import json
 import sys
 from pathlib import Path
@@ -58,6 +59,7 @@ def init(
     equipment: flags.Equipment = None,
     force: Annotated[bool, Option("--force", help="Replace the file if it exists.")] = False,
     machine: flags.Machine = None,
+    intensity: Annotated[str | None, Option(help="moderate, vigorous or maximal.")] = None,
 ) -> None:
     """Write an athlete file, from questions or from flags."""
     import tomlkit
@@ -68,25 +70,30 @@ def init(
     from coach.spec.enrolment import id_for
     from coach.spec.equipment import parse_equipment
     from coach.spec.reading import validate
+    from coach.spec.screening import ADVICE
 
     answers: dict[str, Any] = {"name": name, "age": age}
     answers |= {"weight_kg": weight_kg, "weight_lb": weight_lb, "fitness": fitness}
     answers |= {"hr_rest": hr_rest, "hr_max": hr_max, "hr_ceiling": hr_ceiling}
+    answers["intensity"] = intensity
     if equipment is not None:
         answers["equipment"] = parse_equipment(equipment, shipped_catalogue(), "--equipment")
     asks = age is None or (weight_kg, weight_lb) == (None, None)
     try:
         if asks:
             interview.ask_about_the_body(answers)
-        medical = interview.ask_about_health() if medical is None else medical
-        if medical and hr_ceiling is None and asks:
-            interview.ask_for_a_ceiling(answers)
-        answers |= {"medical_caution": medical or None}
+        answers["medical_caution"] = medical or None
+        yes = interview.ask_about_health() if medical is None else set()
+        if "symptoms" in yes:
+            print(ADVICE["symptoms"])
+        interview.apply_health(answers, yes, may_ask=asks)
         validate(Profile, _given(answers), "coach init")
         answers["strap"] = strap or (_choose_strap() if asks else None)
         answers["machine"] = machine
         if asks and equipment is None:
             answers["equipment"] = interview.ask_about_equipment()
+        if medical is None and interview.ask_a_script_the_rest(yes):
+            interview.apply_health(answers, yes, may_ask=asks)
     except typer.Abort:
         raise InputError(
             "\ncoach init: a question went unanswered. To ask none, give --age, --weight-kg, and "
@@ -94,12 +101,18 @@ def init(
         ) from None
 
     profile = validate(Profile, _given(answers), "coach init")
-    file = file or Path(id_for(profile.name))
+    file = file or Path(id_for(profile.name, _was_someone_elses))
     file = file if file.name.lower().endswith(".toml") else Path(f"{file}.toml")
-    athlete_id(file)
     if file.exists() and not force:
         raise InputError(f"{file}: exists already. Name another file, or give --force.")
+    id = athlete_id(file)
+    is_inherited = not file.exists() and _was_someone_elses(id)
     save(file, tomlkit.dumps(_given(answers)).encode())
+    for key in sorted(yes & ADVICE.keys() - {"symptoms"}):
+        print(ADVICE[key])
+    if is_inherited:
+        warning = f"Warning: someone has trained here as {id} before, and this file has their "
+        print(printable(warning + "history and link. For another person, name it differently."))
     print("\n".join(map(printable, interview.understood(profile, file))))
 
 
@@ -114,6 +127,20 @@ def survey(seconds: float, adapter: str | None, *, everything: bool = False) -> 
         return asyncio.run(Scanner(adapter).survey(seconds, everything=everything))
     except Exception as error:  # bleak's back ends raise many kinds
         raise CannotError(explain(error)) from None
+
+
+def _was_someone_elses(id: str) -> bool:
+    """Whether the data folder knows this id from a file that is not the one here."""
+    from coach.records.database import StorageError, data_folder, open_database
+    from coach.records.used_ids import is_used
+
+    if Path(f"{id}.toml").exists():
+        return False
+    try:
+        with contextlib.closing(open_database(data_folder(), write=False)) as db:
+            return is_used(db, id)
+    except StorageError:
+        return False
 
 
 def _line(sighting: "Sighting") -> str:

@@ -3,10 +3,9 @@
 import asyncio
 import contextlib
 import logging
-import tempfile
 import threading
 import webbrowser
-from collections.abc import Coroutine
+from collections.abc import Coroutine, Iterator
 
 from coach.display.server import serving
 from coach.household.desk import Desk
@@ -15,18 +14,17 @@ from coach.mqtt import home_assistant, topics
 from coach.mqtt.broker import EmbeddedBroker
 from coach.mqtt.link import Link
 from coach.mqtt.messages import MAX_COMMAND_BYTES, MAX_UPLOAD_BYTES, Status
-from coach.records.exports import export
 from coach.records.journal import Journal
 from coach.room.about import UNGUARDED
 from coach.room.inbox import Inbox
 from coach.room.options import Options
-from coach.room.participant import Participant
 from coach.room.pool import Pool
 from coach.room.room import Room
 from coach.room.roster import Roster
 from coach.room.shared import Shared
 from coach.session.stations import Stations
 from coach.system import ticker
+from coach.system.errors import CannotError
 from coach.system.garbage import collect_between_cues
 from coach.system.output import Output
 from coach.system.stopping import in_background, stop_signal
@@ -68,13 +66,13 @@ async def serve(options: Options) -> None:
             large={"upload": 2 * MAX_UPLOAD_BYTES},
             will=(status_topic, offline),
         )
-        journal = stack.enter_context(contextlib.closing(Journal(options.data_folder)))
+        journal = stack.enter_context(_journal(options))
         stations = Stations(options.gym.stations) if options.gym else None
         shared = Shared(options, link, journal, stations, on_plan_wanted=pool.wake)
         roster = Roster(shared)
         room = Room(shared, roster)
         guests = Guests(shared, roster, room.wall)
-        desk = Desk(options, roster, guests)
+        desk = Desk(options, roster, guests, journal)
         inbox = Inbox(shared, roster, room, {**desk.services, **guests.services})
         terminal = Terminal(output, room, stop)
         shared.on_cue = [room.wall.on_cue, terminal.on_cue]
@@ -85,7 +83,6 @@ async def serve(options: Options) -> None:
         stack.push_async_callback(asyncio.sleep, LAST_WORDS_S)
         await stack.enter_async_context(link)
         stack.callback(link.publish, status_topic, offline, retain=True)
-        stack.callback(lambda: _rescue(room.everyone) if journal.problem else None)
         stack.push_async_callback(roster.close)
         stack.push_async_callback(desk.close)
         await room.open()
@@ -131,14 +128,11 @@ async def _wait(event: asyncio.Event) -> None:
     await event.wait()
 
 
-def _rescue(participants: list[Participant]) -> None:
-    """The journal could not take these workouts, so try another place."""
-    for record in (p.recorder.record for p in participants):
-        if record and record.samples:
-            prefix = f"coach-{record.header.id}-"
-            with contextlib.suppress(OSError):
-                with tempfile.NamedTemporaryFile(
-                    delete=False, prefix=prefix, suffix=".csv"
-                ) as file:
-                    file.write(export(record, "csv"))
-                log.warning("The workout of %s is in %s instead.", record.header.name, file.name)
+@contextlib.contextmanager
+def _journal(options: Options) -> Iterator[Journal]:
+    """Raises CannotError at the end, if a workout could be kept nowhere."""
+    with contextlib.closing(Journal(options.data_folder)) as journal:
+        yield journal
+    if journal.lost:
+        lost = ", ".join(f"{record.header.name} ({record.header.id})" for record in journal.lost)
+        raise CannotError(f"These workouts could not be saved anywhere: {lost}. {journal.problem}")

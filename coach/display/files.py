@@ -52,7 +52,12 @@ class Files:
             data = await request.clone(client_max_size=MAX_UPLOAD_BYTES + 1).read()
         except web.HTTPRequestEntityTooLarge:
             return too_large
-        upload = Upload(id=secrets.token_hex(8), name=name, base64=base64.b64encode(data).decode())
+        upload = Upload(
+            id=secrets.token_hex(8),
+            name=name,
+            base64=base64.b64encode(data).decode(),
+            replaces=request.query.get("replaces"),
+        )
         answer = await self._ask(topics.athlete(athlete, "upload"), upload)
         if not isinstance(answer, Reply):
             raise web.HTTPBadGateway(text="The coach gave a strange answer.")

@@ -147,9 +147,7 @@ class Display:
         return socket
 
     async def _download(self, request: web.Request) -> web.Response:
-        """A link that only watches has the workout on its screen, and none before it."""
-        if "session" in request.query:
-            self._must_control(request)
+        self._must_control(request)  # a record has body weight, and a pulse that may be hidden
         return await self._transfers.download(self._athlete(request), request)
 
     async def _upload(self, request: web.Request) -> web.Response:

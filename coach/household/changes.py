@@ -16,7 +16,7 @@ from devices.source import is_bluetooth
 ON_THE_PAGE = (
     *("name", "age", "weight_kg", "weight_lb", "fitness", "hr_rest", "hr_max", "hr_ceiling"),
     *("max_met", "ftp_w", "medical_caution", "high_impact", "equipment", "exclude"),
-    *("strap", "machine"),
+    *("intensity", "strap", "machine"),
 )
 NOTICEABLE = 1.005
 
@@ -45,6 +45,18 @@ def refuse_other_sources(old: Profile | None, new: Profile) -> None:
             raise InputError(f"`{key}`: the page chooses only Bluetooth {key}s.")
 
 
+def refuse_an_earlier_ceiling(old: Profile | None, new: Profile) -> None:
+    """One that was set before a yes under Health is no clinician's, and has to be given anew."""
+    if old is None or old.hr_ceiling is None or new.hr_ceiling != old.hr_ceiling:
+        return
+    is_newly_careful = new.medical_caution and not old.medical_caution
+    if is_newly_careful or new.intensity == "moderate" != old.intensity:
+        raise InputError(
+            f"`hr_ceiling`: {old.hr_ceiling} was set before this answer. Give the heart rate that "
+            "a clinician has told you to stay under."
+        )
+
+
 def rises(old: Profile | None, new: Profile) -> Iterator[str]:
     """In words. Someone new is compared with what the coach would have worked out for them."""
     if old is None:
@@ -62,3 +74,5 @@ def rises(old: Profile | None, new: Profile) -> Iterator[str]:
         yield f"The limit of {old.max_met:g} MET {to}."
     if old.medical_caution and not new.medical_caution:
         yield "The extra care for a heart condition, symptoms or medicine ends."
+    if old.intensity == "moderate" != new.intensity:
+        yield "Your work is no longer kept moderate."

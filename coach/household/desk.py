@@ -7,19 +7,28 @@ import secrets
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from coach.household.changes import ON_THE_PAGE, refuse_other_sources, rewritten, rises
+from coach.household.changes import (
+    ON_THE_PAGE,
+    refuse_an_earlier_ceiling,
+    refuse_other_sources,
+    rewritten,
+    rises,
+)
 from coach.household.guests import Guests
 from coach.mqtt.messages import Command, Outcome
 from coach.planning.brief import Brief
 from coach.records.choices import Hidden
+from coach.records.journal import Journal
+from coach.records.used_ids import is_used
 from coach.room.errands import done, refused
 from coach.room.inbox import Services
 from coach.room.options import MAX_ATHLETES, Options
 from coach.room.participant import Participant
 from coach.room.roster import Roster
 from coach.session.state import Message
+from coach.spec import screening
 from coach.spec.athlete import Athlete, Profile, athlete_files, athlete_id, load_athlete
-from coach.spec.enrolment import SCREENING, id_for
+from coach.spec.enrolment import id_for
 from coach.spec.equipment import stations_in
 from coach.spec.reading import LIMIT_MB, parse_toml, validate
 from coach.system.errors import CannotError
@@ -39,11 +48,14 @@ class _Asked(Message):
     borrows: str | None = None  # a guest, one of the gym's straps
     hides: Hidden | None = None
     answers: dict[str, Any] = {}  # noqa: RUF012  (pydantic copies it)
+    health: list[str] = []  # noqa: RUF012  (the questions answered with a yes)
+    ceiling_is_new: bool = False  # typed after those answers
     confirmed: list[str] = []  # noqa: RUF012  (the rises, in the words that were shown)
 
 
 class Desk:
-    def __init__(self, options: Options, roster: Roster, guests: Guests) -> None:
+    def __init__(self, options: Options, roster: Roster, guests: Guests, journal: Journal) -> None:
+        self._journal = journal
         self._options, self._roster, self._guests = options, roster, guests
         self._nearby: Nearby | None = None
         self.services: Services = {"form": self._form, "straps": self._straps, "save": self._save}
@@ -62,7 +74,13 @@ class Desk:
             families.setdefault(name, workout.catalogue[name].label)  # one of a family
         return done(
             "Here it is",
-            screening=SCREENING,
+            screening={
+                "questions": screening.QUESTIONS,
+                "active_question": screening.ACTIVE_QUESTION,
+                "needs_a_clinician": screening.NEEDS_A_CLINICIAN,
+                "diseases": screening.DISEASES,
+                "advice": screening.ADVICE,
+            },
             stations=stations_in(workout.catalogue),
             exercises=families,
             asks_for_strap=self._options.strap is None,
@@ -81,7 +99,7 @@ class Desk:
         listed: dict[str, dict[str, Any]] = {}
         for person in dict.fromkeys(worn.values()):
             strap, bpm = person.athlete.strap or "", person.state.hr
-            listed[strap] = {"name": strap, "bpm": bpm, "whose": person.athlete.display_name}
+            listed[strap] = {"name": strap, "bpm": bpm, "whose": person.wall_name}
         machines = {
             name: {"name": name, "kind": person.seat.own.kind}
             for person in self._roster.participants.values()
@@ -105,9 +123,11 @@ class Desk:
     async def _save(self, command: Command) -> Outcome:
         asked, who = self._about_whom(command)
         path, old, before = await asyncio.to_thread(self._as_it_is, who, asked)
-        text = rewritten(before, asked.answers)
+        text = rewritten(before, asked.answers | screening.limits_for(asked.health))
         new = validate(Profile, parse_toml(text, Path(SOURCE)), SOURCE)
         refuse_other_sources(old, new)
+        if not asked.ceiling_is_new:
+            refuse_an_earlier_ceiling(old, new)
         athlete = Athlete(id=athlete_id(path), source=SOURCE, **new.model_dump())
         Brief(athlete, self._options.workouts[0])  # its names must exist, and something be left
         if (raised := list(rises(old, new))) and raised != asked.confirmed:
@@ -115,7 +135,7 @@ class Desk:
 
         await self.close()  # so that the chosen strap is free
         if who and who.under_way:
-            return refused(f"Finish the workout of {who.athlete.display_name} first")
+            return refused(f"Finish the workout of {who.wall_name} first")
         if asked.guest and not who:
             self._guests.expect(athlete.id, asked.borrows, asked.hides)
         await asyncio.to_thread(_write, path, text)
@@ -145,9 +165,15 @@ class Desk:
         taken = {*here, *(path.stem for path in athlete_files([folder]) if path != folder)}
         if len(taken) >= MAX_ATHLETES:
             raise CannotError(f"There are {MAX_ATHLETES} people here already, which is the limit")
-        # Another Sam must never come into an earlier one's history, or learned heart.
-        id = f"{id_for(name)}-{secrets.token_hex(3)}" if asked.guest else id_for(name, taken)
-        return folder / f"{id}.toml", None, ""
+        return folder / f"{self._new_id(name, taken, is_guest=asked.guest)}.toml", None, ""
+
+    def _new_id(self, name: str | None, taken: set[str], *, is_guest: bool) -> str:
+        """Another Sam must never come into an earlier one's history, learned heart or link."""
+        here = {id.casefold() for id in taken}
+        plain = self._journal.read(
+            lambda store: id_for(name, lambda id: id.casefold() in here or is_used(store.db, id))
+        )
+        return plain if plain and not is_guest else f"{id_for(name)}-{secrets.token_hex(3)}"
 
     def _taken(self) -> set[str]:
         return {*self._worn(), *self._roster.machines.in_use}

@@ -1,4 +1,4 @@
-"""Lending the gym's straps, and keeping or forgetting a guest."""
+"""Lending the gym's straps, keeping a guest, and removing a person."""
 
 import asyncio
 import logging
@@ -27,12 +27,18 @@ LOOK_EVERY_S = 0.2
 class _Asked(Message):
     athlete: str
     strap: str | None = None  # with None, they give it back
+    erase: bool = False
 
 
 class Guests:
     def __init__(self, shared: Shared, roster: Roster, wall: Wall) -> None:
         self._shared, self._roster, self._wall = shared, roster, wall
-        self.services: Services = {"lend": self._lend, "keep": self._keep, "forget": self._forget}
+        self.services: Services = {
+            "lend": self._lend,
+            "keep": self._keep,
+            "forget": self._forget,
+            "remove_person": self._remove,
+        }
 
     async def take_straps_back(self) -> None:
         """After one class, or the next wearer would get this person's ceiling. A halt keeps it."""
@@ -81,21 +87,39 @@ class Guests:
         async with self._roster.without(guest):
             await asyncio.to_thread(_move, path, folder / path.name)
         if guest.athlete.id in self._roster.participants:
-            return done(f"{guest.athlete.display_name} is a member now")
-        return done(f"Kept. To coach them again, add {guest.athlete.id} to --athlete")
+            return done(f"{guest.wall_name} is a member now")
+        log.warning("To coach them again, add %s to --athlete.", guest.athlete.id)
+        return done("Kept. The coach's terminal says how to coach them again")
 
     async def _forget(self, command: Command) -> Outcome:
-        guest, journal = self._guest(command), self._shared.journal
-        id = guest.athlete.id
-        async with self._roster.without(guest):
-            self._wall.results.by_athlete.pop(id, None)
-            self._wall.alarms.forget(id)
+        return await self._erase(self._guest(command))
+
+    async def _remove(self, command: Command) -> Outcome:
+        asked, person = self._about_whom(command)
+        options = self._shared.options
+        if not options.keeps(person.athlete):
+            raise CannotError("The page removes only the people who are kept in the data folder")
+        if person.under_way:
+            raise CannotError(f"Finish the workout of {person.wall_name} first")
+        if asked.erase:
+            return await self._erase(person)
+        path = Path(person.athlete.source)
+        async with self._roster.without(person):
+            await asyncio.to_thread(_move, path, options.data_folder / "removed" / path.name)
+        self._wall.update()
+        return done(f"Removed {person.wall_name}. Their workouts are kept")
+
+    async def _erase(self, person: Participant) -> Outcome:
+        id = person.athlete.id
+        journal = self._shared.journal
+        async with self._roster.without(person):
+            self._wall.forget(id)
             await asyncio.to_thread(journal.erase, partial(forget_person, athlete=id))
             if journal.problem:
                 raise CannotError("The record could not be deleted. The coach's terminal says why")
-            Path(guest.athlete.source).unlink(missing_ok=True)
+            Path(person.athlete.source).unlink(missing_ok=True)
         self._wall.update()
-        return done(f"Nothing is kept of {guest.athlete.display_name}")
+        return done(f"Nothing is kept of {person.wall_name}")
 
     def _about_whom(self, command: Command) -> tuple[_Asked, Participant]:
         asked = validate(_Asked, command.data, command.command)
@@ -108,7 +132,7 @@ class Guests:
         if not self._shared.options.is_guest(person.athlete):
             raise CannotError("Only a guest can be kept or forgotten")
         if person.under_way:
-            raise CannotError(f"Finish the workout of {person.athlete.display_name} first")
+            raise CannotError(f"Finish the workout of {person.wall_name} first")
         return person
 
 

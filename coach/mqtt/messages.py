@@ -33,7 +33,7 @@ class Command(Message):
     on: bool = Field(True, description="For `control`")
     felt: Felt | None = Field(None, description="For `rate`")
     format: str | None = Field(None, description="For `export`")
-    session: str | None = Field(None, description="For `export`; the finished one if left out")
+    session: str | None = Field(None, description="For `export` and `rate`; the last if left out")
     data: dict[str, Any] = Field({}, description=_FOR_THE_PAGE)
 
 
@@ -43,6 +43,7 @@ class Upload(Message):
     id: str | int | None = None
     name: str = Field(max_length=200, description="Its ending says what kind of file it is")
     base64: str
+    replaces: str | None = Field(None, description="The name of one's own that it is an edit of")
 
 
 class Outcome(Answer):

@@ -58,6 +58,32 @@ class Result(Form):
     guard_stops: int
 
 
+class OpenAlarm(Form):
+    """One that the trainer has not acknowledged."""
+
+    id: int
+    athlete: str
+    name: str
+    is_halt: bool
+    advice: str
+    has_passed: bool
+
+
+class RaisedAlarm(Form):
+    """A line of the class's report."""
+
+    athlete: str
+    name: str  # as the wall shows it
+    elapsed_s: int
+    seen: str
+
+
+class StoredAlarms(Form):
+    open: list[OpenAlarm]
+    raised: list[RaisedAlarm]
+    causes: dict[str, str]  # that stand now, by athlete
+
+
 class StoredClass(Form):
     workout: str | None  # as chosen for everybody
     minutes: int | None
@@ -66,6 +92,8 @@ class StoredClass(Form):
     loans: dict[str, str]  # by athlete
     in_target_s: dict[str, int]  # so far
     results: dict[str, Result]  # of those who have left
+    finished: tuple[str, ...] = ()  # who must not be put back to work
+    alarms: StoredAlarms | None = None
 
 
 def save_class(store: Store, daemon: str, stored: StoredClass | None, now: float) -> None:
@@ -83,5 +111,5 @@ def interrupted_class(store: Store, daemon: str, since: float) -> StoredClass | 
 
 
 def delete_classes_of(store: Store, athlete: str) -> None:
-    key = json.dumps(athlete, ensure_ascii=False) + ":"
+    key = json.dumps(athlete, ensure_ascii=False)
     store.db.execute("DELETE FROM classes WHERE instr(class, ?)", (key,))

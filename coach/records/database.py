@@ -87,6 +87,11 @@ MIGRATIONS: list[list[str | Callable[[sqlite3.Connection], None]]] = [
         # Of earlier pauses, only the seconds in which the strap was heard are known.
         "INSERT INTO pauses SELECT session, t_s, count(*) FROM paused_samples GROUP BY 1, 2",
     ],
+    [
+        "CREATE INDEX halts_of_a_session ON events (session) WHERE kind = 'halt'",
+        "CREATE TABLE used_ids (digest TEXT PRIMARY KEY) WITHOUT ROWID",
+        upgrades.to_version_8,
+    ],
 ]
 
 
@@ -129,9 +134,10 @@ def open_database(folder: Path, *, write: bool) -> sqlite3.Connection:
 
 def list_sessions(db: sqlite3.Connection, athlete: str | None = None) -> list[dict[str, Any]]:
     """Newest first, by the order in which they began: the wall clock may have jumped."""
-    query = "SELECT * FROM sessions WHERE :who IS NULL OR athlete = :who ORDER BY rowid DESC"
+    query = """SELECT *, EXISTS (SELECT 1 FROM events WHERE session = id AND kind = 'halt') halted
+        FROM sessions WHERE :who IS NULL OR athlete = :who ORDER BY rowid DESC"""
     rows = db.execute(query, {"who": athlete})
-    return [dict(row) | {"simulated": bool(row["simulated"])} for row in rows]
+    return [dict(row) | {key: bool(row[key]) for key in ("simulated", "halted")} for row in rows]
 
 
 @contextlib.contextmanager
@@ -153,7 +159,9 @@ def explained(path: Path) -> Iterator[None]:
             "COACH_DATA_DIR at another folder."
         ) from None
     except sqlite3.DatabaseError as error:
-        raise _damaged(path, str(error)) from None
+        if type(error) is sqlite3.DatabaseError:  # its subclasses are about one statement
+            raise _damaged(path, str(error)) from None
+        raise StorageError(f"{path}: a change was refused ({error}). Please report it.") from None
 
 
 def _connect(path: Path | str) -> sqlite3.Connection:

@@ -39,6 +39,16 @@ class Record:
     pauses: dict[int, int] = field(default_factory=dict)  # their seconds, by the `t_s` after each
     plans: list[dict[str, Any]] = field(default_factory=list)  # only when read from the journal
 
+    @property
+    def was_halted(self) -> bool:
+        return any(event.kind == "halt" for event in self.events)
+
+    def retract_pulse(self, from_s: int) -> None:
+        """A reading at the ceiling stays, since the guard has acted on it."""
+        for index, sample in enumerate(self.samples[from_s:], from_s):
+            if sample.hr and sample.hr < self.header.hr_ceiling:
+                self.samples[index] = sample._replace(hr=None)
+
     def began_at(self, t_s: int) -> int:
         """When a second of the workout began, in Unix seconds."""
         paused_s = sum(seconds for at_s, seconds in self.pauses.items() if at_s <= t_s)

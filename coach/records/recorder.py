@@ -16,10 +16,11 @@ from coach.records.past import Done, recent_sessions
 from coach.records.record import Ending, Header, Record
 from coach.records.store import Learned, Store, Unfinished
 from coach.records.summary import Summary, summarise
+from coach.records.used_ids import mark_used
 from coach.safety.feeling import Felt
 from coach.safety.guard import Halt
 from coach.session.engine import Engine
-from coach.session.log import Entry, Event, PausedSample, Sample
+from coach.session.log import Entry, Event, PausedSample, Retraction, Sample
 from coach.session.snapshot import Snapshot
 from coach.spec.athlete import Athlete
 from coach.system.day import DAY_S
@@ -52,6 +53,7 @@ class Recorder:
     def catch_up(self, briefs: list[Brief]) -> tuple[Unfinished, Brief] | None:
         """Blocks. Closes what is too old to resume, and gives what is not."""
         athlete, resumable = self._athlete.id, None
+        self._journal.write(lambda store: mark_used(store.db, athlete))
         found = self._journal.read(lambda store: store.unfinished(athlete)) or []
         halt = self._journal.read(lambda store: store.halt(athlete, self._origin.simulated))
         self.halt = halt
@@ -63,8 +65,11 @@ class Recorder:
             whole = old.snapshot and len(old.record.samples) >= old.snapshot.bouts[-1].end_s
             if recent and brief and not whole:
                 self.record, resumable = old.record, (old, brief)
+                self._journal.hold(old.record)
             else:
-                ending: Ending = "finished" if whole else "interrupted"
+                ending: Ending = "interrupted"
+                if old.snapshot and whole:
+                    ending = "stopped" if old.snapshot.safety.halt else "finished"
                 self._close(old.record, ending, old.snapshot, old.updated_at)
         self._learned = self._journal.read(lambda store: store.heart(athlete))
         self.past = self.read_past()
@@ -81,10 +86,13 @@ class Recorder:
         found = self._journal.read(lambda store: recent_sessions(store, *who, time.time()))
         return self.past if found is None or self._journal.problem else tuple(found)
 
-    def rate(self, felt: Felt) -> None:
-        """Of the session that has just ended."""
-        assert self.record is not None
-        self.record.felt, session = felt, self.record.header.id
+    def last_record(self, since: float) -> Record | None:
+        """Blocks. The newest session, if it began since then and has ended."""
+        if self.record or not self.past or self.past[-1].started_at < since:
+            return None
+        return self._journal.read(lambda store: store.record(self.past[-1].id))
+
+    def rate(self, session: str, felt: Felt) -> None:
         self.past = tuple(d._replace(felt=felt) if d.id == session else d for d in self.past)
         self._journal.write(lambda store: store.save_felt(session, felt))
 
@@ -122,12 +130,13 @@ class Recorder:
             weight_kg=round(athlete.kg, 1),
         )
         self.record = Record(header)
-        self._journal.write(lambda store: store.begin(header))
+        self._journal.hold(self.record)
+        self._journal.write(partial(Store.begin, record=self.record))
 
     def keep(self, engine: Engine, entries: list[Entry], plan_json: str | None) -> None:
         """New entries of the engine's log, and its plan if that is new. With none, a heartbeat."""
         assert self.record is not None
-        session, now = self.record.header.id, time.time()
+        record, now = self.record, time.time()
         samples = [entry for entry in entries if isinstance(entry, Sample)]
         events = [entry for entry in entries if isinstance(entry, Event) and not entry.plan]
         paused = [entry for entry in entries if isinstance(entry, PausedSample)]
@@ -135,14 +144,20 @@ class Recorder:
         self.record.samples += samples
         self.record.paused += paused
         self.record.events += events
+        retractions = [entry for entry in entries if isinstance(entry, Retraction)]
+        for retraction in retractions:
+            record.retract_pulse(retraction.from_s)
         snapshot = None
         if events or plan_json or engine.elapsed_s % 60 < len(samples) or not (samples or paused):
             snapshot = (self._terms(engine.brief), engine.snapshot(), self.device)
         planned = [entry for entry in entries if isinstance(entry, Event) and entry.plan][-1:]
 
         def write(store: Store) -> None:
+            session = record.header.id  # only now is it certain
             for sample in samples:
                 store.add_sample(session, sample, now)
+            for retraction in retractions:
+                store.retract_pulse(session, retraction.from_s, record.header.hr_ceiling)
             if paused_s:
                 store.add_pause(session, samples[0].t_s, paused_s)
             for idle in paused:
@@ -158,9 +173,8 @@ class Recorder:
 
     def end(self, engine: Engine) -> Summary:
         assert self.record is not None
-        ending: Ending = (
-            "finished" if engine.elapsed_s >= engine.brief.workout.total_s else "stopped"
-        )
+        is_complete = engine.elapsed_s >= engine.brief.workout.total_s and not engine.halt
+        ending: Ending = "finished" if is_complete else "stopped"
         return self._close(self.record, ending, engine.snapshot(), time.time())
 
     def _note_pause(self, engine: Engine, t_s: int, now: float) -> int:
@@ -179,7 +193,7 @@ class Recorder:
     def _close(self, record: Record, ending: Ending, last: Snapshot | None, at: float) -> Summary:
         record.ending = ending
         summary = summarise(record)
-        self._journal.write(partial(Store.end, summary=summary))
+        self._journal.write(lambda store: store.end(record.header.id, summary))
         header = record.header
         figures = header.started_at, summary.duration_s, summary.guard_stops
         self.past += (Done(header.id, header.workout, *figures, None, measure(record)),)
@@ -190,6 +204,7 @@ class Recorder:
         if sound and last and last.memory.exercises and not last.safety.was_misled:
             learned = self._learned = Learned(last.memory, at, last.safety.earned, self._standing)
             self._journal.write(lambda store: store.save_heart(record.header.athlete, learned))
+        self._journal.release(record)
         return summary
 
     def _save_measures(self, done: Done) -> None:

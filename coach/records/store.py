@@ -1,11 +1,12 @@
 """Sessions and heart models, into the database and out of it."""
 
 import contextlib
+import itertools
 import json
 import sqlite3
 import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from coach.heart.estimator import Memory
@@ -24,6 +25,9 @@ _HEADER = (
     "hr_ceiling", "weight_kg",
 )  # fmt: skip
 _UNMEASURED = (None,) * len(Measured._fields)
+_SESSION_TABLES = ("samples", "events", "snapshots", "paused_samples", "pauses")
+
+Rows = dict[str, list[sqlite3.Row]]  # by table
 
 
 @dataclass(frozen=True)
@@ -67,7 +71,14 @@ class Store:
     def __init__(self, db: sqlite3.Connection) -> None:
         self.db = db
 
-    def begin(self, header: Header) -> None:
+    def begin(self, record: Record) -> None:
+        """If another session has its id, this one is given a new one."""
+        header = record.header
+        for number in itertools.count(2):
+            if not self.db.execute("SELECT 1 FROM sessions WHERE id = ?", (header.id,)).fetchone():
+                break
+            header = replace(header, id=f"{record.header.id}-{number}")
+        record.header = header
         self.db.execute(
             f"INSERT INTO sessions ({', '.join(_HEADER)}, updated_at) "
             f"VALUES ({'?, ' * len(_HEADER)} ?)",
@@ -100,6 +111,10 @@ class Store:
         row = (session, s.t_s, s.hr, _packed(s.readings))
         self.db.execute("INSERT INTO paused_samples VALUES (?, ?, ?, ?)", row)
 
+    def retract_pulse(self, session: str, from_s: int, under_bpm: int) -> None:
+        query = "UPDATE samples SET hr = NULL WHERE session = ? AND t_s >= ? AND hr < ?"
+        self.db.execute(query, (session, from_s, under_bpm))
+
     def add_pause(self, session: str, t_s: int, seconds: int) -> None:
         self.db.execute("INSERT OR REPLACE INTO pauses VALUES (?, ?, ?)", (session, t_s, seconds))
 
@@ -115,13 +130,13 @@ class Store:
         self.db.execute("INSERT OR REPLACE INTO snapshots VALUES (?, ?, ?)", row)
         self.db.execute("UPDATE sessions SET updated_at = ? WHERE id = ?", (now, session))
 
-    def end(self, summary: Summary) -> None:
+    def end(self, session: str, summary: Summary) -> None:
         self.db.execute(
             "UPDATE sessions SET ending = :ending, hr_avg = :hr_avg, hr_peak = :hr_peak, "
             "recovery_bpm = :recovery_bpm, guard_stops = :guard_stops WHERE id = :id",
-            summary.model_dump(exclude={"zones"}),
+            summary.model_dump(exclude={"zones"}) | {"id": session},
         )
-        self.db.execute("DELETE FROM snapshots WHERE session = ?", (summary.id,))
+        self.db.execute("DELETE FROM snapshots WHERE session = ?", (session,))
 
     def save_felt(self, session: str, felt: Felt) -> None:
         self.db.execute("UPDATE sessions SET felt = ? WHERE id = ?", (felt, session))
@@ -155,6 +170,10 @@ class Store:
         query = "SELECT cause FROM halts WHERE athlete = ? AND simulated = ?"
         row = self.db.execute(query, (athlete, simulated)).fetchone()
         return None if row is None else "racing" if row[0] == "racing" else "not_recovering"
+
+    def interrupted_athletes(self, since: float) -> set[str]:
+        query = "SELECT athlete FROM sessions WHERE ending = 'open' AND updated_at >= ?"
+        return {athlete for (athlete,) in self.db.execute(query, (since,))}
 
     @decoding()
     def unfinished(self, athlete: str) -> list[Unfinished]:
@@ -199,6 +218,22 @@ class Store:
             elif plans:
                 record.plans.append({"t_s": t_s} | json.loads(zlib.decompress(plan)))
         return record
+
+    def session_rows(self, sessions: list[str]) -> Rows:
+        """All that has been stored of these sessions, to be put into another database."""
+        among = f"({', '.join('?' * len(sessions))})"
+        queries = {"sessions": f"SELECT * FROM sessions WHERE id IN {among}"}
+        for table in _SESSION_TABLES:
+            queries[table] = f"SELECT * FROM {table} WHERE session IN {among}"
+        return {table: self.db.execute(q, sessions).fetchall() for table, q in queries.items()}
+
+    def put_session_rows(self, rows: Rows) -> None:
+        for row in rows["sessions"]:
+            self.delete_session(row["id"])  # a backup may hold its beginning
+        for table, own in rows.items():
+            for row in own:
+                places = ", ".join("?" * len(row))
+                self.db.execute(f"INSERT INTO {table} VALUES ({places})", tuple(row))
 
     def delete_session(self, session: str) -> None:
         self.db.execute("DELETE FROM sessions WHERE id = ?", (session,))

@@ -48,6 +48,7 @@ class Summary(Message):
     felt: Felt | None = Field(None, description="As told with `rate`")
     power_avg_w: int | None = Field(None, description="Over the seconds that a machine measured")
     distance_m: int | None = None
+    halted: bool = Field(False, description="Whether the heart rate halted it at some point")
 
 
 def summarise(record: Record) -> Summary:
@@ -75,6 +76,7 @@ def summarise(record: Record) -> Summary:
         felt=record.felt,
         power_avg_w=mean_of(samples, "power_w"),
         distance_m=round(distance_m(samples)) or None,
+        halted=record.was_halted,
     )
 
 
@@ -93,6 +95,7 @@ def headlines(summary: Summary) -> list[tuple[str, str]]:
         ("Above the ceiling", clock(summary.above_ceiling_s)),
         ("Guard stops", str(summary.guard_stops)),
         ("No signal", clock(summary.no_signal_s)),
+        *[("Halted", "by the heart rate")] * summary.halted,
     ]
 
 

@@ -8,6 +8,8 @@ import sqlite3
 from collections.abc import Callable
 from typing import Any
 
+from coach.records.used_ids import mark_used
+
 Json = dict[str, Any]
 
 
@@ -73,3 +75,9 @@ def _rewrite(
         ):
             new = json.dumps(change(json.loads(text)))
             db.execute(f"UPDATE {table} SET {column} = ? WHERE rowid = ?", (new, rowid))
+
+
+def to_version_8(db: sqlite3.Connection) -> None:
+    for table in ("sessions", "hearts", "halts", "selections", "workouts", "hidden"):
+        for (athlete,) in db.execute(f"SELECT DISTINCT athlete FROM {table}").fetchall():
+            mark_used(db, athlete)

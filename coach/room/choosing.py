@@ -4,6 +4,7 @@ import base64
 import re
 
 from coach.mqtt.messages import MAX_UPLOAD_BYTES, Command, Outcome, Upload
+from coach.records.choices import OwnWorkout
 from coach.room.errands import done, refused
 from coach.room.options import Options
 from coach.room.participant import STOP_FIRST, Participant
@@ -47,9 +48,15 @@ async def take_upload(participant: Participant, upload: Upload, options: Options
     workout = await call_once(*job, timeout_s=READ_S)
     if participant.under_way or participant.has_left:
         return refused(STOP_FIRST if participant.under_way else "Try that again")
-    added = participant.shelf.add(workout, name, data, participant.selection)
+    before = set(participant.shelf.own)
+    sent = OwnWorkout(workout.name, name, data)
+    added = participant.shelf.add(workout, sent, participant.selection, upload.replaces)
     wish = participant.selection._replace(workout=added, minutes=None)
     _settle(participant, wish, keep={"workout", "minutes"})
+    if added in before:
+        return done(f"Saved {added}" if added == upload.replaces else f"You have {added} already")
+    if workout.name in before:
+        return done(f"Added as {added}, since you have a {workout.name} already")
     return done(f"Added {added}")
 
 
@@ -64,12 +71,23 @@ def remove(participant: Participant, command: Command) -> Answer:
 
 def for_the_editor(participant: Participant) -> Outcome:
     """The exercises that this person can name, and the chosen workout if it is their own."""
-    brief, own = participant.engine.brief, participant.shelf.own.get(participant.selection.workout)
-    labels = {name: e.label for name, e in brief.workout.catalogue.items() if brief.can_do(name)}
-    return done("Here it is", exercises=labels, workout=own and own.settings())
+    brief = participant.engine.brief
+    own = participant.shelf.own.get(participant.selection.workout)
+    settings = own.settings() if own else None
+    # One that is out of reach today stays on the list, or saving would take it out of its block.
+    blocks = settings.get("blocks", ()) if settings else ()
+    named = {name for block in blocks for name in block.get("exercise") or ()}
+    labels = {
+        name: exercise.label
+        for name, exercise in brief.workout.catalogue.items()
+        if brief.can_do(name) or name in named
+    }
+    names = list(participant.shelf.own)
+    return done("Here it is", exercises=labels, workout=settings, own_names=names)
 
 
 def _settle(participant: Participant, wish: Selection, *, keep: set[str]) -> Answer:
     selection = participant.shelf.nearest(wish, participant.recorder.past, keep=keep)
     participant.shelf.remember(selection)
+    participant.follows_trainer = False
     return participant.choose(selection)

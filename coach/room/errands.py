@@ -5,6 +5,7 @@ import logging
 from collections.abc import Awaitable, Callable
 
 from coach.mqtt.messages import Outcome
+from coach.session.state import Answer
 from coach.system.errors import CannotError, InputError
 from coach.system.worker import WorkerError
 
@@ -13,7 +14,7 @@ log = logging.getLogger(__name__)
 MOST_WAITING = 40
 
 Errand = Callable[[], Awaitable[Outcome | None]]  # None if there is nothing more to say
-Tell = Callable[[Outcome], None]
+Tell = Callable[[Answer], None]
 
 
 def done(reason: str, **data: object) -> Outcome:

@@ -81,6 +81,25 @@ class Inbox:
         if self._is_repeat(topic, command.id):
             return
         tell = partial(self._reply, topic, command.id, command.command)
+        if command.command == "start" and self._roster.is_out_of_date():
+            self._quick.add(partial(self._start_after_refresh, command, participant, tell), tell)
+        else:
+            self._carry_out(command, participant, tell)
+
+    async def _start_after_refresh(
+        self, command: Command, participant: Participant | None, tell: Tell
+    ) -> None:
+        """A ceiling that was lowered a moment ago must hold in this workout."""
+        problems = await self._roster.refresh()
+        for problem in problems.values():
+            log.warning("Left out: %s", problem)
+        if participant:
+            participant = self._roster.participants.get(participant.athlete.id)
+            if participant is None:
+                raise InputError("Your athlete file cannot be used. The coach's terminal says why")
+        self._carry_out(command, participant, tell)
+
+    def _carry_out(self, command: Command, participant: Participant | None, tell: Tell) -> None:
         try:
             if participant:
                 answer = self._for_one(participant, command, tell)
@@ -106,7 +125,7 @@ class Inbox:
                 asked = validate(_Hide, command.data, "hide")
                 participant.shelf.hide(Hidden(asked.name, asked.pulse))
                 participant.report()
-                self._room.wall.results.keep_to(participant)
+                self._room.wall.keep_to(participant)
                 return done("Noted")
             case "choose":
                 return choosing.choose(participant, command)
@@ -116,6 +135,9 @@ class Inbox:
                 return participant.choose_control(on=command.on)
             case "editor":
                 return choosing.for_the_editor(participant)
+            case "rate" if command.felt and command.session:
+                rating = (participant, command.session, command.felt, self._shared)
+                self._quick.add(partial(looking_back.rate_earlier, *rating), tell)
             case "rate" if command.felt:
                 return participant.rate(command.felt)
             case "rate":

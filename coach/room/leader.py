@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from coach.mqtt.class_message import LeftOut
 from coach.mqtt.messages import Command
 from coach.planning.class_workout import ClassWorkout
+from coach.room.class_choice import ClassChoice
 from coach.room.errands import done, refused
 from coach.room.participant import Participant
 from coach.room.shared import Shared
@@ -27,23 +28,26 @@ class Leader:
         self._shared, self._participants, options = shared, participants, shared.options
         self._goes_by_itself, self._waited_s = options.starts_itself, 0
         if options.together:
-            self.prepare(Selection(options.workouts[0].name, options.minutes, together=True))
+            self.prepare(ClassChoice(minutes=options.minutes, together=True))
 
     @property
     def is_busy(self) -> bool:
         return any(participant.under_way for participant in self._participants.values())
 
-    def prepare(self, chosen: Selection) -> None:
+    def prepare(self, chosen: ClassChoice) -> None:
         """For the next class. Raises InputError."""
         options = self._shared.options
         workouts = {workout.name: workout for workout in options.workouts}
-        if chosen.workout not in workouts:
-            raise InputError(f"{chosen.workout}: not on offer. {suggest(chosen.workout, workouts)}")
-        workout, lesson = workouts[chosen.workout].lasting(chosen.minutes), None
+        name = chosen.workout or options.workouts[0].name
+        if name not in workouts:
+            raise InputError(f"{name}: not on offer. {suggest(name, workouts)}")
+        workout = workouts[name].lasting(chosen.minutes)
+        lesson = None
         if chosen.together:
             for_all: ClassWorkout = options.for_a_class(workout)
             lesson = Lesson(for_all, options.gym.stations if options.gym else None)
-        self.lesson, self._shared.chosen = lesson, chosen._replace(equipment=options.equipment)
+        self.lesson = lesson
+        self._shared.chosen = chosen
 
     def restore(self, saved: Saved) -> None:
         if self.lesson and any(p.under_way for p in self._members()):
@@ -83,9 +87,9 @@ class Leader:
         is_for_all = self.lesson is not None or bool(given & {"workout", "minutes", "together"})
         if self.is_busy and (is_for_all or all(p.under_way for p in self._participants.values())):
             return refused("Stop everyone first")
-        chosen = self._shared.chosen or Selection(options.workouts[0].name, options.minutes)
-        if command.workout:
-            chosen = chosen._replace(workout=command.workout)
+        chosen = self._shared.chosen or ClassChoice(minutes=options.minutes)
+        if command.workout is not None:  # with "", each has their own again
+            chosen = chosen._replace(workout=command.workout or None)
         if "minutes" in given:
             chosen = chosen._replace(minutes=command.minutes)
         if command.together is not None:
@@ -96,7 +100,8 @@ class Leader:
         for participant in self._participants.values():
             with participant.shielded():
                 participant.choose(self._selection_for(participant, is_for_all=is_for_all))
-        return done(f"Ready for {chosen.workout}" if is_for_all else "Ready")
+        common = self._shared.for_everybody
+        return done(f"Ready for {common.workout}" if is_for_all and common else "Ready")
 
     def command(self, name: str, *, heard_only: bool = False) -> Answer:
         """For the whole room."""
@@ -131,7 +136,7 @@ class Leader:
         participant.flush(due=answer.accepted)
         return answer
 
-    def _prepare_nearest(self, chosen: Selection, *, keeps_minutes: bool) -> None:
+    def _prepare_nearest(self, chosen: ClassChoice, *, keeps_minutes: bool) -> None:
         try:
             self.prepare(chosen)
         except InputError:
@@ -140,11 +145,16 @@ class Leader:
             self.prepare(chosen._replace(minutes=None))
 
     def _selection_for(self, participant: Participant, *, is_for_all: bool) -> Selection:
-        own, chosen = participant.selection, self._shared.chosen
-        if not (chosen and is_for_all):
-            return own
-        chosen = chosen if chosen.together else chosen._replace(equipment=own.equipment)
-        return chosen if participant.shelf.can_do(chosen) else own._replace(together=False)
+        if not is_for_all:
+            return participant.selection
+        participant.follows_trainer = True
+        own = participant.shelf.own_choice(participant.recorder.past)
+        if not participant.selection.together:  # their machine may have settled it
+            own = own._replace(equipment=participant.selection.equipment)
+        for selection in (self._shared.over(own), own):
+            if participant.shelf.can_do(selection):
+                return selection
+        return participant.selection._replace(together=False)
 
     def _each(self, name: str, *, heard_only: bool) -> Answer:
         """`start` is for those who are waiting, or else for a new class."""

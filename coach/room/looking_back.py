@@ -12,6 +12,7 @@ from coach.records.database import list_sessions
 from coach.room.errands import Errand, done
 from coach.room.participant import Participant
 from coach.room.shared import Shared
+from coach.safety.feeling import Felt
 from coach.system.day import local_date
 from coach.system.errors import CannotError, InputError
 from coach.system.worker import call_once
@@ -30,6 +31,7 @@ LISTED = (
     "felt",
     "ending",
     "simulated",
+    "halted",
 )
 
 
@@ -50,12 +52,20 @@ async def history(participant: Participant, command: Command, shared: Shared) ->
     )
 
 
+async def rate_earlier(
+    participant: Participant, session: str, felt: Felt, shared: Shared
+) -> Outcome:
+    if session not in (row["id"] for row in await _sessions(participant, shared)):
+        raise InputError("You have no such workout")
+    return done(participant.rate(felt, session).reason)
+
+
 def exporting(participant: Participant, command: Command, shared: Shared) -> Errand:
     """Raises InputError at once if it can. A FIT file takes seconds, so a worker writes it."""
-    format, record, summary = command.format, participant.recorder.record, participant.summary
+    format, record = command.format, participant.last_record
     if format not in DOWNLOADS:
         raise InputError(f"`format` is one of: {', '.join(DOWNLOADS)}")
-    finished = record if record and summary and summary.duration_s else None
+    finished = record if record and record.samples else None
     if (session := command.session or (finished and finished.header.id)) is None:
         raise InputError("There is no finished workout to export")
 

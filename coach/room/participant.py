@@ -12,9 +12,10 @@ from datetime import date
 from coach.mqtt.messages import Info
 from coach.planning.message import plan_message
 from coach.progress.ratings import feeling_from
+from coach.records.record import Record
 from coach.records.recorder import Recorder
 from coach.records.store import Unfinished
-from coach.records.summary import Summary
+from coach.records.summary import Summary, summarise
 from coach.room.about import About
 from coach.room.publisher import TRACE_STEP_S, Publisher
 from coach.room.seat import Seat, as_shown
@@ -56,12 +57,18 @@ class Participant:
         seat: Seat,
         recorder: Recorder,
         interrupted: Unfinished | None,
+        last_record: Record | None = None,
+        *,
+        has_finished: bool = False,
     ) -> None:
+        """With `has_finished` they stay on the summary of `last_record`, and are not readied."""
         self.athlete = shelf.athlete
         self.shelf, self.selection = shelf, selection
         self.recorder, self.seat = recorder, seat
         self.publisher = Publisher(shared.link, self.athlete.id)
-        self.summary: Summary | None = None
+        self.summary: Summary | None = None  # once the present session has ended
+        self.last_record = last_record  # for rating and export, until another is chosen or begun
+        self.follows_trainer = True  # until they choose for themselves
         self.clash: str | None = None
         self.has_left = False
         self.borrowed: str | None = None
@@ -83,9 +90,14 @@ class Participant:
         if interrupted and interrupted.snapshot:
             self.engine.restore(interrupted.snapshot, interrupted.record.samples)
             source.device = interrupted.device
+        if last_record and has_finished:
+            self.engine.close()
+            self.recorder.record = last_record
+            self.summary = summarise(last_record)
+        else:
+            self.publisher.retain("plan", "")
         self.state: State = self.engine.state(0)
-        self.publisher.retain("summary", "")
-        self.publisher.retain("plan", "")
+        self._publish_summary()
         self.flush(due=True)
         self._trace()
         self.report()
@@ -154,7 +166,7 @@ class Participant:
         if self.shelf.can_do(selection := selection._replace(equipment=(station,))):
             self.selection = selection
             if self.engine.phase == "waiting":
-                self._ready(selection)
+                self._ready(selection, keeps_summary=True)
 
     def choose_control(self, *, on: bool) -> Answer:
         answer = self.seat.choose_control(self.engine, on=on)
@@ -194,12 +206,20 @@ class Participant:
         self.flush(due=True)
         return Answer(accepted=True, reason=f"Ready for {selection.workout}")
 
-    def rate(self, felt: Felt) -> Answer:
-        if self.summary is None:
+    def stand_by(self) -> None:
+        """Leave the summary's screen, as after a restart."""
+        self._ready(self.selection, keeps_summary=True)
+
+    def rate(self, felt: Felt, session: str | None = None) -> Answer:
+        """One of their sessions, or else the last."""
+        last = self.last_record
+        if last and session in (None, last.header.id):
+            session = last.header.id
+            last.felt = felt
+            self._publish_summary()
+        if session is None:
             return Answer(accepted=False, reason="There is no finished workout to rate")
-        self.recorder.rate(felt)
-        self.summary = self.summary.model_copy(update={"felt": felt})
-        self.publisher.retain("summary", self.summary)
+        self.recorder.rate(session, felt)
         self.publisher.retain("info", self._info())
         return Answer(accepted=True, reason=f"Noted: it felt {FELT_WORDS[felt]}")
 
@@ -244,6 +264,8 @@ class Participant:
         if engine.phase == "running" != self.state.phase:
             if self.recorder.record is None:
                 self.recorder.begin(engine.brief)
+                self.last_record = None
+                self._publish_summary()
             self.source.on_start(engine.elapsed_s)
         state = engine.state(self.publisher.seq + 1)
         self.state = self.class_time.state(state) if self.class_time else state
@@ -264,6 +286,7 @@ class Participant:
             self.recorder.keep(engine, entries, plan_json)
         if ended and self.recorder.record:
             self.summary, self.has_used_loan = self.recorder.end(engine), bool(self.borrowed)
+            self.last_record = self.recorder.record
             self._trace()
             self.publisher.retain("summary", self.summary)
             for tell in self._shared.on_summary:
@@ -277,14 +300,16 @@ class Participant:
             if not self.source.simulated:  # those are flushed together, after the second
                 self.flush()
 
-    def _ready(self, selection: Selection) -> None:
+    def _ready(self, selection: Selection, *, keeps_summary: bool = False) -> None:
         self.selection, self._used_at = selection, time.time()
         self.engine = self._new_engine(after=self.engine)
         self.summary = self.recorder.record = self.class_time = None
         self.in_target_s = 0
         if self.seat.machine:
             self.seat.machine.ask_again()
-        self.publisher.retain("summary", "")
+        if not keeps_summary:
+            self.last_record = None
+        self._publish_summary()
         self.publisher.retain("plan", "")
         self.publisher.retain("info", self._info())
         self._trace()
@@ -296,6 +321,9 @@ class Participant:
         brief = replace(self.shelf.brief(self.selection), day=today(), feeling=feeling)
         stations = None if self.selection.together else shared.stations  # a class has its rotation
         return Engine(brief, heart, stations, shared.clock_s, earned, halt, after)
+
+    def _publish_summary(self) -> None:
+        self.publisher.retain("summary", summarise(self.last_record) if self.last_record else "")
 
     def _trace(self) -> None:
         absences = self.class_time.absences if self.class_time else Absences()

@@ -3,9 +3,10 @@
 import time
 
 from coach.mqtt.class_message import Placed
-from coach.records.classes import Result
+from coach.records.classes import RaisedAlarm, Result
 from coach.records.exports.class_report import class_report
 from coach.room.participant import Participant
+from coach.session.sign import clock
 
 
 class Results:
@@ -50,9 +51,14 @@ class Results:
             for id, result in self._ranked()
         ]
 
-    def report(self, alarms: list[tuple[str, str]]) -> str:
+    def report(self, alarms: list[RaisedAlarm]) -> str:
         title, ranked = f"Class: {', '.join(self._workouts)}", dict(self._ranked())
-        shown = [words for id, words in alarms if not (id in ranked and ranked[id].hides_pulse)]
+        private = {id for id, result in ranked.items() if result.hides_pulse}
+        shown = [
+            f"{clock(alarm.elapsed_s)}, {alarm.name}: {alarm.seen}."
+            for alarm in alarms
+            if alarm.athlete not in private
+        ]
         shown += ["One for someone who hides their pulse."] * (len(alarms) - len(shown))
         results = list(ranked.values())
         return class_report(title, self._ended_at, results, shown, simulated=self._is_simulated)

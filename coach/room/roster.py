@@ -3,21 +3,23 @@
 import asyncio
 import contextlib
 import logging
+import time
 from collections.abc import AsyncIterator
 from pathlib import Path
 
 from coach.mqtt import topics
 from coach.mqtt.messages import Outcome
 from coach.records.locks import athlete_lock
-from coach.records.recorder import Origin, Recorder
+from coach.records.recorder import RESUME_WITHIN_S, Origin, Recorder
 from coach.room.errands import done, refused
 from coach.room.home import Home
 from coach.room.machines import Machines
 from coach.room.options import MAX_ATHLETES
-from coach.room.participant import Participant
+from coach.room.participant import LEFT_OVER_S, Participant
 from coach.room.shared import Shared
 from coach.room.shelf import Shelf
 from coach.spec.athlete import Athlete, athlete_files, load_athlete
+from coach.spec.selection import Selection
 from coach.straps.machines import RelayedSource
 from coach.straps.sources import NoStrap, Straps
 from coach.system.errors import CannotError, InputError
@@ -43,6 +45,7 @@ class Roster:
         self._listening: dict[str, contextlib.AsyncExitStack] = {}
         self._seen: dict[Path, int] = {}
         self._changing = asyncio.Lock()
+        self._is_replacing = False  # somebody, with what their file says now
 
     async def open(self) -> None:
         """Admit everyone who can be. With nobody, and no set-up, the first reason is raised."""
@@ -52,12 +55,10 @@ class Roster:
         for athlete in options.built_in_athletes:
             await self._admit(athlete)
         self._seen = await asyncio.to_thread(self._look)
-        if len(self._seen) > MAX_ATHLETES:
-            raise InputError(
-                f"--athlete: {len(self._seen)} files, and a daemon takes {MAX_ATHLETES}. "
-                "Share them between several daemons."
-            )
-        problems = [error for path in self._seen if (error := await self._try(path))]
+        paths = list(self._seen)
+        if len(paths) > MAX_ATHLETES:
+            paths = await asyncio.to_thread(self._interrupted_first, paths)
+        problems = [error for path in paths if (error := await self._try(path))]
         if not (self.participants or options.sets_up):
             empty = (
                 f"{options.athlete_paths[0]}: holds no athlete file. Make one with `coach init`."
@@ -82,20 +83,28 @@ class Roster:
                 participant = present.get(path)
                 if not await self._has_changed(path, found.get(path), participant):
                     continue
+                self._is_replacing = True
                 if participant:
                     await self._dismiss(participant)
                 self._seen.pop(path, None)
                 if path in found:
                     self._seen[path] = found[path]
-                    if problem := await self._try(path):
+                    if problem := await self._try(path, participant):
                         problems[path] = problem
                 if participant and participant.athlete.id not in self.participants:
                     self._clear_up_after(participant)
                     log.info("%s has left.", participant.athlete.display_name)
+            self._is_replacing = False
             for waiting in [p for p in self.participants.values() if p.strap_with]:
                 if not self.straps.other_wearer(waiting.athlete):
                     await self._put_on(waiting)
             return problems
+
+    def is_out_of_date(self) -> bool:
+        """Whether a start has to wait for `refresh`, since somebody's file has been changed."""
+        idle = (Path(p.athlete.source) for p in self.participants.values() if not p.under_way)
+        is_changed = (_changed_at(path) not in (self._seen.get(path), 0) for path in idle)
+        return self._is_replacing or any(is_changed)
 
     async def hand_over(self, participant: Participant) -> Outcome:
         """A strap that several people share goes to this one."""
@@ -154,26 +163,39 @@ class Roster:
         files = athlete_files([*options.athlete_paths, options.guest_folder])
         not_there_yet = (options.people_folder, options.guest_folder)
         files = [path for path in files if path not in not_there_yet]
-        found = {path: 0 for path in files if path.resolve() not in options.other_files}
-        for path in found:
-            with contextlib.suppress(OSError):
-                found[path] = path.stat().st_mtime_ns
-        return found
+        files = [path for path in files if path.resolve() not in options.other_files]
+        return {path: _changed_at(path) for path in files}
 
-    async def _try(self, path: Path) -> InputError | CannotError | None:
+    def _interrupted_first(self, paths: list[Path]) -> list[Path]:
+        """Blocks. Too many files are refused, unless a workout is waiting to be resumed."""
+        since = time.time() - RESUME_WITHIN_S
+        waiting = self._shared.journal.read(lambda store: store.interrupted_athletes(since)) or ()
+        if not any(path.stem in waiting for path in paths):
+            raise InputError(
+                f"--athlete: {len(paths)} files, and a daemon takes {MAX_ATHLETES}. "
+                "Share them between several daemons."
+            )
+        return sorted(paths, key=lambda path: (path.stem not in waiting, self._seen[path]))
+
+    async def _try(
+        self, path: Path, before: Participant | None = None
+    ) -> InputError | CannotError | None:
         try:
-            await self._admit(await asyncio.to_thread(load_athlete, path))
+            await self._admit(await asyncio.to_thread(load_athlete, path), before)
         except (InputError, CannotError) as error:
             return error
         return None
 
-    async def _admit(self, athlete: Athlete) -> None:
+    async def _admit(self, athlete: Athlete, before: Participant | None = None) -> None:
+        """`before` is the same person, as their file was until now."""
         shared, options = self._shared, self._options
         if athlete.id in self.participants:
             raise InputError(f"{athlete.source}: another file has the same name. Rename one.")
         if len(self.participants) >= MAX_ATHLETES:
             raise InputError(f"{athlete.source}: the class is full. Use another daemon.")
         shelf = await asyncio.to_thread(Shelf, athlete, options, shared.journal)
+        if before:
+            shelf.go_on_from(before.shelf)
 
         async with contextlib.AsyncExitStack() as holding:
             holding.callback(self.straps.release, athlete)
@@ -184,26 +206,50 @@ class Roster:
             is_simulated = source.simulated or self.machines.is_simulated_for(seat)
             origin = Origin(source.kind, is_simulated, options.workouts[0].name)
             recorder = Recorder(shared.journal, athlete, origin)
-            chosen = shared.chosen
+            chosen = shared.for_everybody
             may_go_on = chosen and (not chosen.together or shared.is_resuming)
             ways = shelf.resumable(chosen if may_go_on else None) * options.resumes
             found = await asyncio.to_thread(recorder.catch_up, [brief for _, brief in ways])
             resumed = (selection for selection, brief in ways if found and brief is found[1])
-            chosen = chosen if chosen and shelf.can_do(chosen) else None
-            selection = next(resumed, None) or chosen or shelf.opening(recorder.past)
+            follows_trainer = before is None or before.follows_trainer
+            selection = next(resumed, None) or self._selection(shelf, recorder, follows_trainer)
+            has_finished = bool(before.summary) if before else athlete.id in shared.finished_ids
+            last_record = before.last_record if before else None
+            if before is None and (has_finished or not options.starts_itself):
+                since = time.time() - LEFT_OVER_S
+                last_record = await asyncio.to_thread(recorder.last_record, since)
             # Before the first state goes out, or a command sent in answer to it would be lost.
             heard = [topics.athlete(athlete.id, leaf) for leaf in HEARD_LEAVES]
             shared.link.subscribe(*heard)
             holding.callback(shared.link.unsubscribe, *heard)
             participant = Participant(
-                shared, shelf, selection, source, seat, recorder, found and found[0]
+                shared,
+                shelf,
+                selection,
+                source,
+                seat,
+                recorder,
+                found and found[0],
+                last_record,
+                has_finished=has_finished,
             )
+            participant.follows_trainer = follows_trainer
+            participant.has_used_loan = bool(before and before.has_used_loan)
             self.participants[athlete.id] = participant
             await self._listen(participant, source, strap_with)
             self._holdings[athlete.id] = holding.pop_all()
         self.home.announce(athlete)
         if participant.under_way and strap_with:  # an interrupted workout has the better claim
             await self._hand_over(participant)
+
+    def _selection(self, shelf: Shelf, recorder: Recorder, follows_trainer: bool) -> Selection:
+        """Raises InputError if there is nothing that they can do."""
+        common = self._shared.for_everybody
+        if follows_trainer and common and shelf.can_do(common):
+            return common
+        own = shelf.own_choice(recorder.past)
+        wish = self._shared.over(own) if follows_trainer else own
+        return wish if shelf.can_do(wish) else own
 
     async def _source_for(self, athlete: Athlete) -> tuple[Source, str | None]:
         """With the name of whoever has the strap instead. Only people kept here can share one."""
@@ -216,7 +262,7 @@ class Roster:
             if is_kept:
                 return NoStrap("No strap is chosen. Choose one under Settings."), None
         elif is_kept and (holder := self.participants.get(self.straps.other_wearer(athlete) or "")):
-            name = holder.athlete.display_name
+            name = holder.wall_name
             return NoStrap(f"{name} has the strap that you share."), name
         return await asyncio.to_thread(self.straps.source, athlete, self._options.workouts[0]), None
 
@@ -225,13 +271,13 @@ class Roster:
         if holder is None or participant.has_left:
             return refused("Nobody else has your strap")
         if holder.under_way:
-            return refused(f"{holder.athlete.display_name} is in the middle of a workout")
+            return refused(f"{holder.wall_name} is in the middle of a workout")
         sharers = [
             p
             for p in self.participants.values()
             if p is holder or self.straps.other_wearer(p.athlete) == holder.athlete.id
         ]
-        holder.strap_with = participant.athlete.display_name  # at once, so that none starts
+        holder.strap_with = participant.wall_name  # at once, so that none starts
         self.straps.release(holder.athlete)
         await self._listening.pop(holder.athlete.id).aclose()
         for sharer in sorted(sharers, key=lambda p: p is not participant):
@@ -265,3 +311,11 @@ class Roster:
         del self.participants[id]
         for stacks in (self._listening, self._holdings):
             await stacks.pop(id).aclose()
+
+
+def _changed_at(path: Path) -> int:
+    """0 if it is not known."""
+    try:
+        return path.stat().st_mtime_ns
+    except OSError:
+        return 0

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from coach.mqtt.link import Link
 from coach.records.journal import Journal
+from coach.room.class_choice import ClassChoice
 from coach.room.options import Options
 from coach.session.stations import Stations
 from coach.spec.selection import Selection
@@ -24,10 +25,29 @@ class Shared:
     on_plan_wanted: Callable[[], None] = lambda: None
     on_cue: Sequence[Callable[["Participant"], None]] = ()
     on_summary: Sequence[Callable[["Participant"], None]] = ()
-    chosen: Selection | None = None  # by the trainer, for everybody
+    chosen: ClassChoice | None = None
     is_resuming: bool = False  # a class on one clock was interrupted
+    finished_ids: frozenset[str] = frozenset()  # of those who had left the interrupted class
     clock_s: int = 0
     ticked_at: float = 0.0  # on the monotonic clock
+
+    @property
+    def for_everybody(self) -> Selection | None:
+        """The one workout that the trainer's choice comes to, unless each has their own."""
+        chosen = self.chosen
+        if chosen is None or not (chosen.workout or chosen.together):
+            return None
+        workout = chosen.workout or self.options.workouts[0].name
+        return Selection(workout, chosen.minutes, self.options.equipment, chosen.together)
+
+    def over(self, own: Selection) -> Selection:
+        """A person's own choice, with the trainer's laid over it."""
+        common = self.for_everybody
+        if common:
+            return common if common.together else common._replace(equipment=own.equipment)
+        if self.chosen and self.chosen.minutes:
+            return own._replace(minutes=self.chosen.minutes)
+        return own
 
     @property
     def into_s(self) -> float:

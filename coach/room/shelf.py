@@ -1,6 +1,7 @@
 """The workouts that one person can choose from, and what they have chosen."""
 
 import contextlib
+import itertools
 import logging
 import zlib
 from collections.abc import Iterator, Sequence
@@ -47,6 +48,7 @@ class Shelf:
                 log.warning("Not on offer to %s: %s", athlete.display_name, error)
         self._last = journal.read(lambda store: choices.last_selection(store, athlete))
         self.hidden = journal.read(lambda store: choices.hidden_by(store, athlete.id)) or Hidden()
+        self.picked: Selection | None = None  # since the daemon started, so it outranks the flags
         self._has_machine = bool(options.machine or athlete.machine)
         self._asked = Selection(options.workouts[0].name, options.minutes, options.equipment)
 
@@ -99,8 +101,16 @@ class Shelf:
         )
         return sorted(found, key=lambda pair: len(pair[1].allowed))
 
-    def opening(self, past: Sequence[Done]) -> Selection:
-        """What the flags ask for; or else the last choice, or for someone new the suggestion."""
+    def go_on_from(self, earlier: "Shelf") -> None:
+        """The same person's, before their file was changed."""
+        self.picked = earlier.picked
+        if self.picked and earlier.athlete.equipment != self.athlete.equipment:
+            self.picked = self.picked._replace(equipment=self._asked.equipment)
+
+    def own_choice(self, past: Sequence[Done]) -> Selection:
+        """What they picked; or the flags', or another day's, or for someone new the suggestion."""
+        if self.picked and self.can_do(self.picked):
+            return self.picked
         options, asked = self._options, self._asked
         wishes: list[Selection] = []
         if not (options.is_workout_given or options.starts_itself):
@@ -122,18 +132,17 @@ class Shelf:
         return self._first_possible(tries, or_else=wish)
 
     def remember(self, selection: Selection) -> None:
+        self.picked = selection
         self._journal.write(lambda store: choices.save_selection(store, self.athlete, selection))
 
-    def add(self, workout: Workout, file_name: str, data: bytes, now: Selection) -> str:
-        """Gives its name. One of the same name is replaced. Raises InputError."""
-        name = workout.name
-        while name in self._shared:
-            name += " (mine)"
+    def add(self, workout: Workout, sent: OwnWorkout, now: Selection, replaces: str | None) -> str:
+        """Gives its name, which is a new one unless it `replaces` that. Raises InputError."""
+        name = self._free_name(workout, replaces)
         if name not in self.own and len(self.own) >= MOST_OWN:
             raise InputError(f"You have {MOST_OWN} workouts of your own. Remove one first.")
         workout = workout.model_copy(update={"name": name})
         Brief(self.athlete.having(now.equipment), workout, self._options.gym)
-        self.own[name], kept = workout, OwnWorkout(name, file_name, data)
+        self.own[name], kept = workout, sent._replace(name=name)
         self._journal.write(partial(choices.save_workout, athlete=self.athlete.id, workout=kept))
         return name
 
@@ -141,6 +150,18 @@ class Shelf:
         if self.own.pop(name, None) is None:
             raise InputError("Only a workout that you added can be removed.")
         self._journal.write(partial(choices.delete_workout, athlete=self.athlete.id, name=name))
+
+    def _free_name(self, workout: Workout, replaces: str | None) -> str:
+        stem = workout.name
+        while stem in self._shared:
+            stem += " (mine)"
+        for name in itertools.chain([stem], (f"{stem} {number}" for number in itertools.count(2))):
+            there = self.own.get(name)
+            if there is None or name == replaces:
+                break
+            if there.settings() == workout.settings() | {"name": name}:  # sent again
+                break
+        return name
 
     def _suggested(
         self, past: Sequence[Done], equipment: tuple[str, ...] | None

@@ -1,6 +1,7 @@
 """The room as a whole: its `class` message, and what has to outlast a crash."""
 
 import contextlib
+import math
 import time
 from functools import cached_property, partial
 
@@ -9,6 +10,7 @@ from coach.mqtt.class_message import Choice, ClassMessage
 from coach.records.classes import StoredClass, StoredLesson, interrupted_class, save_class
 from coach.records.recorder import RESUME_WITHIN_S
 from coach.room.alarms import Alarms
+from coach.room.class_choice import ClassChoice
 from coach.room.class_clock import clock_of
 from coach.room.leader import Leader
 from coach.room.participant import Participant
@@ -17,7 +19,6 @@ from coach.room.roster import Roster
 from coach.room.shared import Shared
 from coach.room.shelf import choice_of
 from coach.session.state import Phase
-from coach.spec.selection import Selection
 from coach.system.errors import InputError
 
 SAVED_EVERY_S = 5
@@ -33,6 +34,7 @@ class Wall:
         self._slot: object = None
         self._stored: StoredClass | None = None
         self._saved_at = 0.0
+        self._phases: dict[str, Phase] = {}  # by athlete, so that a change is saved at once
 
     def catch_up(self) -> None:
         """Blocks. Before anyone is admitted: take up the class that was interrupted, if any was."""
@@ -43,26 +45,38 @@ class Wall:
             return
         self._stored, straps = stored, self._roster.straps
         straps.loans = {id: label for id, label in stored.loans.items() if label in straps.pool}
-        if stored.workout and (stored.lesson or stored.in_target_s):
+        if stored.alarms:
+            self.alarms.restore(stored.alarms)
+        if stored.in_target_s:
+            self._was_busy = True
+            # Whoever has no session left to resume had stopped since the class was last saved.
+            shared.finished_ids = frozenset(
+                [*stored.finished, *stored.results, *stored.in_target_s]
+            )
+        if (stored.workout or stored.together) and (stored.lesson or stored.in_target_s):
             with contextlib.suppress(InputError):  # it is no longer on offer
-                self._leader.prepare(
-                    Selection(stored.workout, stored.minutes, None, stored.together)
-                )
+                self._leader.prepare(ClassChoice(stored.workout, stored.minutes, stored.together))
                 shared.is_resuming = stored.lesson is not None
 
     def go_on(self) -> None:
         """Once everyone has been admitted."""
         stored, everyone, straps = self._stored, self._roster.participants, self._roster.straps
         self._shared.is_resuming = False
+        self._shared.finished_ids = frozenset()
+        self._was_busy = self._leader.is_busy
         straps.loans = {id: label for id, label in straps.loans.items() if id in everyone}
         for each in everyone.values():  # a halt had kept the loan from ending
             each.has_used_loan = bool(each.borrowed and each.engine.halt)
         if stored and self._leader.is_busy:
-            self._was_busy, self.results.by_athlete = True, dict(stored.results)
+            self.results.by_athlete = dict(stored.results)
             for id in stored.in_target_s.keys() & everyone.keys():
                 everyone[id].in_target_s = stored.in_target_s[id] * everyone[id].under_way
             if stored.lesson:
                 self._leader.restore(stored.lesson.live())
+        else:
+            for each in everyone.values():
+                if each.summary:  # there is no class to stay out of
+                    each.stand_by()
         self.update()
 
     def on_cue(self, participant: Participant) -> None:
@@ -70,9 +84,23 @@ class Wall:
             self._was_busy, self.results, self.alarms.raised = True, Results(), []
         if self.alarms.notice(participant):
             self.publish()
+            self._saved_at = -math.inf
+        if self._phases.get(participant.athlete.id) != participant.engine.phase:
+            self._phases[participant.athlete.id] = participant.engine.phase
+            self._saved_at = -math.inf
 
     def on_summary(self, participant: Participant) -> None:
         self.results.add(participant)
+
+    def keep_to(self, participant: Participant) -> None:
+        """To what they hide now."""
+        self.results.keep_to(participant)
+        self.alarms.keep_to(participant)
+        self.update()
+
+    def forget(self, athlete: str) -> None:
+        self.results.by_athlete.pop(athlete, None)
+        self.alarms.forget(athlete)
 
     def second(self, *, due: bool) -> None:
         lesson = self._leader.lesson
@@ -119,10 +147,11 @@ class Wall:
     def _message(self) -> ClassMessage:
         lesson, chosen, straps = self._leader.lesson, self._shared.chosen, self._roster.straps
         phase = self._phase
+        common = self._shared.for_everybody
         return ClassMessage(
             phase=phase,
             together=lesson is not None,
-            workout=chosen.workout if chosen else None,
+            workout=common.workout if common else None,
             minutes=chosen.minutes if chosen else self._shared.options.minutes,
             workouts=self._workouts,
             clock=clock_of(lesson) if lesson else None,
@@ -142,7 +171,7 @@ class Wall:
         lesson, chosen, stored = self._leader.lesson, self._shared.chosen, None
         everyone, loans = self._roster.participants, self._roster.straps.loans
         under_way = {id: each.in_target_s for id, each in everyone.items() if each.under_way}
-        if loans or (under_way and (chosen or len(everyone) > 1)):
+        if loans or self.alarms.open or (under_way and (chosen or len(everyone) > 1)):
             stored = StoredClass(
                 workout=chosen.workout if chosen else None,
                 minutes=chosen.minutes if chosen else None,
@@ -151,6 +180,8 @@ class Wall:
                 loans=dict(loans),
                 in_target_s=under_way,
                 results=dict(self.results.by_athlete) if under_way else {},
+                finished=tuple(id for id, each in everyone.items() if each.summary),
+                alarms=self.alarms.stored(),
             )
         if stored or self._stored:
             daemon = self._shared.options.daemon_id

@@ -54,6 +54,7 @@ class Trust:
         self.doubt: Doubt | None = None
         self.is_suspect = False  # low, but not enough to raise an alarm
         self.has_leapt = False
+        self.unsound_s = 0  # for how long the readings have been of the kind that raises doubt
         self._evidence = evidence
         self._ceiling_bpm, self._bpm_per_met = ceiling_bpm, bpm_per_met
         self._episode: _Episode | None = None
@@ -84,6 +85,8 @@ class Trust:
         self._could_be_bpm -= (self._could_be_bpm - self._evidence.rest_bpm) / FASTEST_FALL_S
         if bpm is not None and self._has_dropped(bpm) and self.doubt != "dropped":
             self.begin("dropped")
+        is_unsound = self._dropped or self._low_s or self._is_slipping
+        self.unsound_s = self.unsound_s + 1 if is_unsound else 0
         if (smooth := self._evidence.bpm) is None:
             return
         low = self._is_too_low(smooth)
@@ -94,6 +97,11 @@ class Trust:
             self.begin("too_low")
         elif not (low or self.is_suspect or self.has_leapt or self._dropped):
             self._remember(smooth)
+
+    @property
+    def _is_slipping(self) -> bool:
+        from_bpm, seconds = self._slipped
+        return from_bpm > 0 and seconds <= SLIP_STILL_S + 1
 
     @property
     def _floor_bpm(self) -> float:

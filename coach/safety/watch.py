@@ -167,6 +167,10 @@ class Watch:
         self.judge, self.clock_s = earlier.judge, earlier.clock_s
         self.guard.take_over(earlier.guard)
 
+    def doubts(self, bpm: float) -> bool:
+        """Whether this reading must not pass for the pulse. A high one always may."""
+        return self.trust.doubt is not None and bpm < self.guard.ceiling_bpm
+
     def take_strap_off(self) -> None:
         self.judge = SignalJudge()
 

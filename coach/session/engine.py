@@ -21,7 +21,7 @@ from coach.session import moves, notices, reasons
 from coach.session.commands import COMMANDS, Decision, RefusedError, decide
 from coach.session.course import Course, Ticket
 from coach.session.hold import Hold
-from coach.session.log import Entry, Event, EventKind, PausedSample, Sample, distance_m
+from coach.session.log import Entry, Event, EventKind, PausedSample, Retraction, Sample, distance_m
 from coach.session.meter import Meter, Rig
 from coach.session.moment import Moment
 from coach.session.moves import Move
@@ -363,8 +363,11 @@ class Engine:
         heard, self._heard = tuple(self._heard), []
         fresh_bpm, self._good_bpm = None if watch.is_misleading else self._good_bpm, None
         standing_bpm, bpm = watch.standing_bpm, watch.bpm
-        hr = None if standing_bpm is None else round(standing_bpm)
+        was_doubted = watch.trust.doubt is not None
         watch.second(None if self._phase == "waiting" else (done or step).met)
+        hr = None if standing_bpm is None or watch.doubts(standing_bpm) else round(standing_bpm)
+        if watch.trust.doubt and not was_doubted and self._phase == "running":
+            self._log.append(Retraction(max(schedule.elapsed_s - watch.trust.unsound_s, 0)))
         if self._phase == "paused":
             if self.clock_s - self._active_s < COOLED_DOWN_S:
                 self._learner.second(None, fresh_bpm)

@@ -61,7 +61,14 @@ class Event:
     plan: Plan | None = None
 
 
-Entry = Sample | PausedSample | Event
+@dataclass(frozen=True, slots=True)
+class Retraction:
+    """Doubt takes a while to arise. The pulse of the samples from this second on was not one."""
+
+    from_s: int
+
+
+Entry = Sample | PausedSample | Event | Retraction
 
 
 def distance_m(samples: Sequence[Sample]) -> float:

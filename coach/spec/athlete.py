@@ -20,12 +20,15 @@ KG_PER_LB = 0.45359237
 # Vigorous work ends at 89% of reserve. A formula misses the maximum by 11 bpm (1 SD).
 CEILING_SHARE_MEASURED, CEILING_SHARE_ESTIMATED = 0.85, 0.76
 CEILING_SHARE_CAUTIOUS = 0.6  # where vigorous work begins
+CEILING_SHARE_MODERATE = 0.59
+MAXIMAL_SHARE_OF_MAX = 0.95
 MIN_RESERVE_BPM, MIN_HEADROOM_BPM = 30, 20
 PEAK_MET_AT_40 = {"low": 7.5, "average": 10.5, "high": 13.5, "athlete": 16.5}
 PEAK_LOSS_PER_YEAR = 0.006
 ADDED_BY_EDITORS = (".txt", ".text", ".rtf", ".doc", ".docx", ".odt", ".md")
 
 Fitness = Literal["low", "average", "high", "athlete"]
+Intensity = Literal["moderate", "vigorous", "maximal"]
 
 
 class Profile(Settings):
@@ -41,6 +44,7 @@ class Profile(Settings):
     max_met: float | None = Field(None, ge=2, le=25)
     ftp_w: float | None = Field(None, ge=20, le=600)
     fitness: Fitness = "average"
+    intensity: Intensity = "vigorous"
     medical_caution: bool = False
     exclude: Names = ()
     equipment: StationNames | None = None  # every station, if unset
@@ -50,7 +54,7 @@ class Profile(Settings):
     adapter: Text | None = None
     pair: bool = False
 
-    @field_validator("fitness", mode="before")
+    @field_validator("fitness", "intensity", mode="before")
     @classmethod
     def _any_case(cls, value: Any) -> Any:
         return value.strip().lower() if isinstance(value, str) else value
@@ -69,6 +73,10 @@ class Profile(Settings):
                 "with `medical_caution`, no ceiling is computed. Ask a clinician for a heart "
                 "rate to stay under, and give it as `hr_ceiling`."
             )
+        if self.intensity == "maximal" and self.medical_caution:
+            raise ValueError('`intensity` cannot be "maximal" with `medical_caution`. Remove it.')
+        if self.intensity == "maximal" and self.hr_max is None:
+            raise ValueError('`intensity` can be "maximal" only with a measured `hr_max`. Give it.')
         if self.max_bpm - self.hr_rest < MIN_RESERVE_BPM:
             raise ValueError(
                 f"`hr_rest` ({self.hr_rest}) is too close to the maximum ({self.max_bpm:.0f}). "
@@ -103,8 +111,13 @@ class Profile(Settings):
         """The one given, unless the pulse would never reach it, which would leave no guard."""
         if self.hr_ceiling and (self.hr_max or self.hr_ceiling < self.max_bpm):
             return self.hr_ceiling
+        lowest_bpm = self.hr_rest + MIN_HEADROOM_BPM
+        if self.intensity == "moderate":
+            return max(self.at_reserve(CEILING_SHARE_MODERATE), lowest_bpm)
         if self.medical_caution:
-            return max(self.at_reserve(CEILING_SHARE_CAUTIOUS), self.hr_rest + MIN_HEADROOM_BPM)
+            return max(self.at_reserve(CEILING_SHARE_CAUTIOUS), lowest_bpm)
+        if self.intensity == "maximal":
+            return math.floor(MAXIMAL_SHARE_OF_MAX * self.max_bpm)
         return self.at_reserve(CEILING_SHARE_MEASURED if self.hr_max else CEILING_SHARE_ESTIMATED)
 
     @property

@@ -2,17 +2,12 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable
 from pathlib import Path
 
 from coach.spec.athlete import KG_PER_LB
 from coach.system.text import is_there
 
-SCREENING = (
-    "Has a doctor ever told you of a heart condition, or of high blood pressure?",
-    "Do you get chest pain, dizziness, fainting or unusual breathlessness?",
-    "Do you take medicine that affects your pulse, such as a beta blocker?",
-)
 LB_PER_STONE = 14
 LONGEST_ID = 60
 _NUMBER = r"(\d{1,4}(?:\.\d{1,3})?)"
@@ -31,15 +26,16 @@ def find_athlete(given: Path, data_folder: Path) -> Path:
     return next((path for path in (given, named, *kept) if is_there(path)), given)
 
 
-def id_for(name: str | None, taken: Iterable[str] = ()) -> str:
+def id_for(name: str | None, is_taken: Callable[[str], bool] = lambda _: False) -> str:
     """Marks stay, since in many scripts they are the vowels."""
     text = unicodedata.normalize("NFC", name or "").lower()
     kinds = ((letter, unicodedata.category(letter)) for letter in text)
     words = "".join(c if kind[0] in "LMN" or c == "_" else " " for c, kind in kinds if kind != "Cf")
     stem = "-".join(words.split())[:LONGEST_ID].strip("-")
     stem = stem if any(map(str.isalnum, stem)) else "athlete"
-    used, id, number = {id.casefold() for id in taken}, stem, 1
-    while id.casefold() in used or re.fullmatch(_WINDOWS_DEVICE, id):
+    id = stem
+    number = 1
+    while is_taken(id) or re.fullmatch(_WINDOWS_DEVICE, id):
         number += 1
         id = f"{stem}-{number}"
     return id

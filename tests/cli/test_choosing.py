@@ -157,3 +157,25 @@ def test_history_and_the_class_read_well_at_80_columns(coach, data_folder, monke
         console.print(class_view(rows, 80))
     assert shown.get().count("until 145    172 bpm      160    0:00") == 2
     assert f"Hohenzollern: {state.reason}" in shown.get()
+
+
+@pytest.mark.parametrize(
+    ("later_answers", "intensity", "high_impact"),
+    [("", "vigorous", True), ("n n n y", "vigorous", True), ("y n y n y", "moderate", False)],
+)
+def test_init_grades_the_answers_that_follow_the_first_three(
+    coach, tmp_path, later_answers, intensity, high_impact
+):
+    typed = "".join(f"{answer}\n" for answer in f"n n n {later_answers}".split())
+    assert coach("init", tmp_path / "sam", "--age", 50, "--weight-kg", 80, typed=typed)[0] == 0
+    athlete = load_athlete(tmp_path / "sam.toml")
+    assert (athlete.intensity, athlete.high_impact) == (intensity, high_impact)
+    assert not athlete.medical_caution
+
+
+def test_init_gives_a_namesake_another_id(coach, data_folder, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    id = store_session(data_folder, 5).header.athlete
+    flags = ("--age", 50, "--weight-kg", 80, "--no-medical")
+    assert f"Wrote {id}-2.toml" in coach("init", "--name", id, *flags)[1]
+    assert "history and link" in coach("init", id, *flags)[1]

@@ -154,3 +154,38 @@ def test_the_demo_shows_a_class_in_step(start, data_folder):
     in_step = sum(Counter(s.role for s in second).most_common(1)[0][1] for second in seconds)
     assert len(seconds) == 720 and in_step > 0.97 * 12 * 720
     assert max(sum(s.activity == "stationary_bike" for s in second) for second in seconds) == 4
+
+
+def test_a_crash_keeps_who_had_stopped_and_the_alarms_even_with_too_many_files(
+    daemon, subscribe, mosquitto, tmp_path
+):
+    for id in ("ann", "bo", "zoe"):
+        write_athlete(tmp_path / "class", id, name=id.title(), strap="mqtt")
+    screen = subscribe(mosquitto.port).be_straps(0.1)
+    screen.bpm.update(ann=100, bo=100, zoe=100)
+    flags = ("--broker", mosquitto.url, "--together", "--workout", "10x1")
+    running = hall(daemon, tmp_path, *flags)
+    screen.expect_room(lambda room: not room["left_out"])
+    assert screen.command_all("start")["accepted"]
+    screen.bpm["zoe"] = 240
+    (alarm,) = screen.expect_room(lambda room: room["alarms"])["alarms"]
+    screen.bpm["zoe"] = 100
+    screen.expect(lambda state: state["can_confirm"], athlete="zoe")
+    assert screen.command("confirm", "zoe")["accepted"] and screen.command("stop", "bo")["accepted"]
+    stopped_s = screen.latest()["elapsed_s"]
+    screen.expect(lambda state: state["elapsed_s"] > stopped_s + 15)
+    running.kill()
+    for number in range(58):
+        write_athlete(tmp_path / "class", f"member-{number}", strap="mqtt")
+
+    running = hall(daemon, tmp_path, *flags)
+    running.said("Left out: .*member-.*the class is full")
+    room = screen.expect_room(lambda room: room["phase"] == "paused")
+    assert [each["id"] for each in room["alarms"]] == [alarm["id"]]
+    assert screen.command_all("resume")["accepted"]
+    screen.expect(lambda state: state["elapsed_s"] > stopped_s + 30, athlete="zoe")
+    assert screen.latest(athlete="bo")["phase"] == "finished"
+    screen.command("hide", "zoe", data={"name": True, "pulse": False})
+    screen.command_all("stop")
+    report = screen.command_all("report")["data"]["html"]
+    assert "reads far too high" in report and "Zoe" not in report

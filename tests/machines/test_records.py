@@ -39,7 +39,7 @@ def test_a_released_database_takes_measured_work_and_keeps_its_own(tmp_path):
     record = ridden("bike")
     with contextlib.closing(open_database(tmp_path, write=True)) as db:
         store, (old,) = Store(db), db.execute("SELECT session FROM samples").fetchone()
-        store.begin(HEADER)
+        store.begin(Record(HEADER))
         for sample in record.samples:
             store.add_sample(HEADER.id, sample, 0)
         assert store.record(HEADER.id).samples == record.samples and all(
