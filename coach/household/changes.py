@@ -50,7 +50,8 @@ def refuse_an_earlier_ceiling(old: Profile | None, new: Profile) -> None:
     if old is None or old.hr_ceiling is None or new.hr_ceiling != old.hr_ceiling:
         return
     is_newly_careful = new.medical_caution and not old.medical_caution
-    if is_newly_careful or new.intensity == "moderate" != old.intensity:
+    is_newly_moderate = new.intensity == "moderate" and old.intensity != "moderate"
+    if is_newly_careful or is_newly_moderate:
         raise InputError(
             f"`hr_ceiling`: {old.hr_ceiling} was set before this answer. Give the heart rate that "
             "a clinician has told you to stay under."
@@ -74,5 +75,5 @@ def rises(old: Profile | None, new: Profile) -> Iterator[str]:
         yield f"The limit of {old.max_met:g} MET {to}."
     if old.medical_caution and not new.medical_caution:
         yield "The extra care for a heart condition, symptoms or medicine ends."
-    if old.intensity == "moderate" != new.intensity:
+    if old.intensity == "moderate" and new.intensity != "moderate":
         yield "Your work is no longer kept moderate."

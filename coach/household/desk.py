@@ -169,11 +169,14 @@ class Desk:
 
     def _new_id(self, name: str | None, taken: set[str], *, is_guest: bool) -> str:
         """Another Sam must never come into an earlier one's history, learned heart or link."""
+        random_id = f"{id_for(name)}-{secrets.token_hex(3)}"
+        if is_guest:
+            return random_id
         here = {id.casefold() for id in taken}
-        plain = self._journal.read(
+        unused = self._journal.read(
             lambda store: id_for(name, lambda id: id.casefold() in here or is_used(store.db, id))
         )
-        return plain if plain and not is_guest else f"{id_for(name)}-{secrets.token_hex(3)}"
+        return unused or random_id  # with no database, nobody knows which were used
 
     def _taken(self) -> set[str]:
         return {*self._worn(), *self._roster.machines.in_use}
