@@ -22,8 +22,8 @@ lint: .venv/.dev-installed node_modules/.installed
 	$(BIN)/ruff format --check .
 	nice -n 19 $(BIN)/mypy
 	$(BIN)/lint-imports
-	npx biome lint --error-on-warnings coach/display/static/*.js scripts/*.mjs
-	node scripts/old-browsers.mjs coach/display/static
+	npx biome lint --error-on-warnings coach/web/static/*.js scripts/*.mjs
+	node scripts/old-browsers.mjs coach/web/static
 
 system-packages:
 	sh scripts/install-system-packages.sh

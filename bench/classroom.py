@@ -27,7 +27,7 @@ from bench.people import Person, person
 from bench.report import percentile
 from bench.rig.processes import Running, write_athlete
 from bench.rig.subscriber import Subscriber
-from coach.daemon.demo import EXAMPLE_GYM
+from coach.server.demo import EXAMPLE_GYM
 from coach.system.stopping import in_background
 from sim.athletes import VirtualAthlete
 
@@ -38,7 +38,7 @@ WARMUP_S, NUDGE_EVERY_S = 30, 40.13
 UNLIMITED_COACH = (
     sys.executable,
     "-c",
-    "from coach.cli.app import main; from coach.room import options; "
+    "from coach.cli.app import main; from coach.server import options; "
     "options.MAX_ATHLETES = 1000; main()",
 )
 

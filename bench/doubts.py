@@ -7,11 +7,11 @@ import sys
 from pathlib import Path
 
 from bench.report import in_parallel, table
+from coach.domain.athlete import Profile
+from coach.domain.recordings import read_recording
 from coach.heart.backtest import work_of
-from coach.safety.effort import Effort
-from coach.safety.watch import Watch
-from coach.spec.athlete import Profile
-from coach.spec.recordings import read_recording
+from coach.safety.effort_limit import Effort
+from coach.safety.monitor import Watch
 from devices.gatt import Reading
 
 ANYONE = Profile(age=40, weight_kg=75)

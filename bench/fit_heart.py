@@ -18,10 +18,10 @@ from numba.extending import overload, register_jitable
 
 from bench.forecast import GROUPS, report, scores
 from bench.report import in_parallel
-from coach.heart import kalman, model
+from coach.domain.recordings import read_recording
+from coach.heart import kalman, physiology
 from coach.heart.backtest import SCORED_FROM_S, SDS_FOR_90_PERCENT, believed, work_of
-from coach.heart.model import Constants
-from coach.spec.recordings import read_recording
+from coach.heart.physiology import Constants
 
 FOLDS = 4
 WEIGHTS = {"ordinary": 1.3, "trained": 1.8, "lab": 0.15, "fast start": 0.6}
@@ -63,7 +63,7 @@ SCALES = np.array([scale for _, scale in GUESSES.values()])
 # Compiled code needs neither of these helpers for speed, and can use neither as it is.
 overload(kalman.floats)(lambda values: lambda values: values)
 kalman.identity = np.identity
-for function in (model.load_of, model.stranger, *vars(kalman).values()):
+for function in (physiology.load_of, physiology.stranger, *vars(kalman).values()):
     if inspect.isfunction(function) and function not in (kalman.floats, np.identity, NamedTuple):
         register_jitable(function)
 
@@ -71,7 +71,7 @@ for function in (model.load_of, model.stranger, *vars(kalman).values()):
 @numba.njit
 def misses_of(heard, measured, mets, c):
     """Rows of the miss, the logarithm of its expected size, and the horizon."""
-    prior, rows, arrived = model.stranger(c), [(0.0, 0.0, 0.0)][:0], False
+    prior, rows, arrived = physiology.stranger(c), [(0.0, 0.0, 0.0)][:0], False
     belief = kalman.first_belief(prior, c)
     for t_s in range(len(mets)):
         if t_s:
@@ -115,7 +115,7 @@ class Fit:
 
     def __init__(self, cases: list[Case]) -> None:
         self._cases = cases
-        first = [np.array(misses_of(*c.columns, model.FITTED)) for c in cases]
+        first = [np.array(misses_of(*c.columns, physiology.FITTED)) for c in cases]
         keys = [(n, int(horizon)) for n, rows in enumerate(first) for horizon in rows[:, 2]]
         unique, self._series, self._counts = np.unique(
             keys, axis=0, return_inverse=True, return_counts=True

@@ -7,10 +7,10 @@ import sys
 from pathlib import Path
 
 from bench.report import in_parallel, table
+from coach.domain.recordings import read_recording
 from coach.heart.backtest import SCORED_FROM_S, Score, backtest, score
 from coach.heart.estimator import Estimator
-from coach.heart.model import FITTED, Constants, stranger
-from coach.spec.recordings import read_recording
+from coach.heart.physiology import FITTED, Constants, stranger
 from devices.recordings.seconds import Recording
 
 GROUPS = {

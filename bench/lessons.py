@@ -4,19 +4,19 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from bench.people import Person
-from coach.kinds.together.kind import for_a_class
-from coach.planning.brief import Brief
+from coach.classes.rotation.solve import plan_rotation
+from coach.classes.session import Lesson
+from coach.classes.tally import is_in_target
+from coach.classes.workout.kind import for_a_class
+from coach.domain.catalogue import REST_MET, Gym
+from coach.domain.equipment import is_machine
+from coach.domain.timetable import Slot
+from coach.planning.inputs import Brief
 from coach.planning.workout import Workout
 from coach.session.api import solve_in_place
+from coach.session.bookings import Stations
 from coach.session.engine import Engine
 from coach.session.state import State
-from coach.session.stations import Stations
-from coach.spec.catalogue import REST_MET, Gym
-from coach.spec.equipment import is_machine
-from coach.spec.timetable import Slot
-from coach.together.lesson import Lesson
-from coach.together.solve import plan_rotation
-from coach.together.tally import is_in_target
 from sim.athletes import VirtualAthlete
 from sim.habits import Follower, Habits
 from sim.strap import SimulatedStrap

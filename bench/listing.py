@@ -8,7 +8,7 @@ import json
 import sys
 import time
 
-from coach.kinds.files import load_workout
+from coach.planning.workout_files import load_workout
 
 
 def state_listing(variable, add):

@@ -5,15 +5,15 @@ import itertools
 from dataclasses import replace
 
 from bench.people import Outcome, Person, coached
-from coach.heart.outlook import Outlook
-from coach.kinds.sets.in_hand import SLACK_BPM
-from coach.planning.brief import Brief
+from coach.domain.plan import Pulse
+from coach.heart.forecast import Outlook
+from coach.planning.inputs import Brief
+from coach.planning.kinds.sets.in_hand import SLACK_BPM
 from coach.planning.request import Request
 from coach.planning.workout import Workout
-from coach.safety.effort import Limit
-from coach.safety.watch import Watch
+from coach.safety.effort_limit import Limit
+from coach.safety.monitor import Watch
 from coach.session.engine import Engine, Ticket
-from coach.spec.plan import Pulse
 from sim.athletes import VirtualAthlete
 
 SECOND_LAG_S = 7

@@ -4,17 +4,17 @@ import random
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from coach.planning.brief import Brief
+from coach.domain.athlete import Athlete
+from coach.domain.catalogue import REST_MET, Gym
+from coach.domain.plan import Plan, Step, Timeline
+from coach.domain.timeline import first_difference, until
+from coach.planning.inputs import Brief
 from coach.planning.planner import make_plan
 from coach.planning.workout import Workout
 from coach.session.api import solve_in_place
+from coach.session.bookings import Stations
 from coach.session.engine import Engine
 from coach.session.log import Event
-from coach.session.stations import Stations
-from coach.spec.athlete import Athlete
-from coach.spec.catalogue import REST_MET, Gym
-from coach.spec.plan import Plan, Step, Timeline
-from coach.spec.timeline import first_difference, until
 from sim.athletes import Body, VirtualAthlete
 from sim.strap import SimulatedStrap
 

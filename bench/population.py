@@ -7,13 +7,13 @@ from collections import Counter
 from bench.oracle import with_the_body_known
 from bench.people import Outcome, Person, coached, person, uncoached
 from bench.report import in_parallel, percentile, table
-from coach.kinds.files import load_workout
-from coach.planning.brief import Brief, request_for
-from coach.planning.past import after
+from coach.domain.plan import Step
+from coach.domain.timeline import by_minute
+from coach.planning.from_past import after
+from coach.planning.inputs import Brief, request_for
 from coach.planning.planner import make_plan
+from coach.planning.workout_files import load_workout
 from coach.session.engine import Engine
-from coach.spec.plan import Step
-from coach.spec.timeline import by_minute
 from sim.athletes import VirtualAthlete
 
 HOUR_S, FOR_OTHER_COACHES = 3600, 20

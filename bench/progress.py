@@ -9,12 +9,12 @@ from bench.everyday import everyday
 from bench.people import Person
 from bench.report import in_parallel, table
 from coach import load_workout
-from coach.planning.brief import Brief
-from coach.progress.ratings import feeling_from
-from coach.progress.trend import trends
-from coach.records.measures import measure
-from coach.records.past import Done
-from coach.records.record import Header, Record
+from coach.history.measures import measure
+from coach.history.past import Done
+from coach.history.progress.ratings import feeling_from
+from coach.history.progress.trend import trends
+from coach.history.record import Header, Record
+from coach.planning.inputs import Brief
 from coach.session.api import solve_in_place
 from coach.session.engine import Engine
 from coach.session.log import Event, Sample

@@ -17,11 +17,11 @@ from pathlib import Path
 from bench.everyday import everyday
 from bench.people import Person
 from bench.report import in_parallel, percentile, table
-from coach.kinds.files import load_workout
-from coach.planning.brief import Brief
+from coach.domain.plan import Step, Timeline
+from coach.planning.inputs import Brief
 from coach.planning.planner import make_plan
+from coach.planning.workout_files import load_workout
 from coach.session.engine import Engine
-from coach.spec.plan import Step, Timeline
 from devices.gatt import Reading
 from sim.athletes import Body, VirtualAthlete
 from sim.habits import Follower, Habits

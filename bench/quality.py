@@ -10,13 +10,13 @@ from ortools.sat.python import cp_model
 
 from bench.people import person
 from bench.report import in_parallel, table
-from coach.heart.outlook import MAX_OVERSHOOT_BPM
-from coach.kinds.files import load_workout
-from coach.kinds.sets.in_hand import SLACK_BPM
-from coach.planning.brief import request_for
+from coach.domain.timeline import by_minute, since, until
+from coach.heart.forecast import MAX_OVERSHOOT_BPM
+from coach.planning.inputs import request_for
+from coach.planning.kinds.sets.in_hand import SLACK_BPM
 from coach.planning.planner import make_plan
 from coach.planning.request import Budget
-from coach.spec.timeline import by_minute, since, until
+from coach.planning.workout_files import load_workout
 
 LIMIT_S, PEOPLE, FREE_PEOPLE = 60, 24, 4
 WORKOUT = load_workout()

@@ -13,13 +13,13 @@ from dataclasses import dataclass, field
 from bench.everyday import LIES, everyday
 from bench.report import in_parallel, table
 from coach import load_workout
+from coach.domain.catalogue import shipped_catalogue
 from coach.heart.steering import Steering
-from coach.planning.brief import Brief
-from coach.room.seat import as_shown
+from coach.planning.inputs import Brief
+from coach.server.equipment.assignment import as_shown
 from coach.session.api import solve_in_place
 from coach.session.engine import Engine
-from coach.session.meter import Rig
-from coach.spec.catalogue import shipped_catalogue
+from coach.session.machine.meter import Rig
 from devices.gatt import Reading
 from devices.source import Activity
 from sim.athletes import VirtualAthlete

@@ -8,13 +8,13 @@ from pathlib import Path
 
 from bench.people import coached, person
 from bench.report import in_parallel, table
+from coach.domain.recordings import read_recording
 from coach.heart.backtest import backtest
 from coach.heart.estimator import Estimator
-from coach.heart.model import UNKNOWN_PERSON, Prior
-from coach.kinds.files import load_workout
-from coach.planning.brief import Brief
+from coach.heart.physiology import UNKNOWN_PERSON, Prior
+from coach.planning.inputs import Brief
+from coach.planning.workout_files import load_workout
 from coach.session.engine import Engine
-from coach.spec.recordings import read_recording
 from sim.athletes import VirtualAthlete
 
 PEOPLE, DAYS_BETWEEN, EARLY_MINUTES = 40, 3, 20

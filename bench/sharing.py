@@ -4,10 +4,10 @@ import statistics
 
 from bench.people import coached_class, person
 from bench.report import in_parallel, table
-from coach.daemon.demo import EXAMPLE_GYM
-from coach.kinds.files import load_workout
-from coach.spec.catalogue import REST_MET, Gym
-from coach.spec.equipment import load_gym
+from coach.domain.catalogue import REST_MET, Gym
+from coach.domain.equipment import load_gym
+from coach.planning.workout_files import load_workout
+from coach.server.demo import EXAMPLE_GYM
 
 SIZES = (12, 40)
 

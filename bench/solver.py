@@ -9,12 +9,12 @@ from collections import Counter
 
 from bench.people import person
 from bench.report import percentile, table
-from coach.kinds.files import load_workout
-from coach.planning.brief import request_for
-from coach.planning.past import after
+from coach.domain.catalogue import Exercise
+from coach.domain.timeline import by_minute
+from coach.planning.from_past import after
+from coach.planning.inputs import request_for
 from coach.planning.planner import make_plan
-from coach.spec.catalogue import Exercise
-from coach.spec.timeline import by_minute
+from coach.planning.workout_files import load_workout
 
 LISTING_S, CASES = 60, 200
 PAPER = load_workout("paper")

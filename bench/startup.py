@@ -11,7 +11,7 @@ from pathlib import Path
 from bench.report import table
 from bench.rig.processes import COACH, Running
 from bench.rig.stored import store_session
-from coach.records.database import open_database, transaction
+from coach.history.storage.database import open_database, transaction
 
 RUNS, SESSIONS = 7, 2000
 

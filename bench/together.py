@@ -12,13 +12,13 @@ from bench.everyday import everyday
 from bench.lessons import freely, together
 from bench.report import in_parallel, table
 from coach import load_gym, load_workout
-from coach.daemon.demo import EXAMPLE_GYM
-from coach.kinds.files import shipped_workouts
-from coach.kinds.together.kind import for_a_class
-from coach.planning.brief import Brief
-from coach.spec.equipment import is_machine
-from coach.together.rotation import Entrant, RotationRequest
-from coach.together.solve import plan_rotation
+from coach.classes.rotation.request import Entrant, RotationRequest
+from coach.classes.rotation.solve import plan_rotation
+from coach.classes.workout.kind import for_a_class
+from coach.domain.equipment import is_machine
+from coach.planning.inputs import Brief
+from coach.planning.workout_files import shipped_workouts
+from coach.server.demo import EXAMPLE_GYM
 
 GYM = load_gym(EXAMPLE_GYM)
 MACHINES = sum(count for station, count in GYM.stations.items() if is_machine(station))

@@ -4,10 +4,10 @@ import importlib
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from coach.kinds.files import load_workout
+    from coach.domain.athlete import load_athlete
+    from coach.domain.equipment import load_gym
+    from coach.planning.workout_files import load_workout
     from coach.session.api import Session
-    from coach.spec.athlete import load_athlete
-    from coach.spec.equipment import load_gym
     from coach.system.errors import InputError
 
 __all__ = ["InputError", "Session", "load_athlete", "load_gym", "load_workout"]
@@ -16,9 +16,9 @@ __all__ = ["InputError", "Session", "load_athlete", "load_gym", "load_workout"]
 _HOMES = {
     "InputError": "coach.system.errors",
     "Session": "coach.session.api",
-    "load_athlete": "coach.spec.athlete",
-    "load_gym": "coach.spec.equipment",
-    "load_workout": "coach.kinds.files",
+    "load_athlete": "coach.domain.athlete",
+    "load_gym": "coach.domain.equipment",
+    "load_workout": "coach.planning.workout_files",
 }
 
 

@@ -7,12 +7,12 @@ import tomlkit
 
 from bench.campaigns.onlooker import Onlooker
 from bench.people import person
-from coach.kinds.files import load_workout, read_workout, shipped_workouts
-from coach.planning.brief import Brief
+from coach.domain.catalogue import Gym
+from coach.planning.inputs import Brief
 from coach.planning.planner import make_plan
+from coach.planning.workout_files import load_workout, read_workout, shipped_workouts
+from coach.session.bookings import Stations
 from coach.session.engine import Engine
-from coach.session.stations import Stations
-from coach.spec.catalogue import Gym
 from devices.quality import PLAUSIBLE_BPM
 from sim.athletes import VirtualAthlete
 from sim.sensors import LIES, Liar

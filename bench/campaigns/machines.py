@@ -4,8 +4,8 @@ import contextlib
 import random
 
 from bench.campaigns.engine import Victim, run_all
-from coach.planning.brief import Brief
-from coach.room.seat import Seat, as_shown
+from coach.planning.inputs import Brief
+from coach.server.equipment.assignment import Seat, as_shown
 from coach.system.errors import InputError
 from devices.machines.ftms import station_of
 from sim.machine import FAULTS, WATTS, SimulatedMachine

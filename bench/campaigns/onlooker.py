@@ -4,7 +4,7 @@ from collections import Counter
 
 from coach.safety.alerts import CONFIRM_FIRST
 from coach.session.log import Event, Sample
-from coach.session.reasons import REST_NEEDED, STATION_NOT_FREE
+from coach.session.wording import REST_NEEDED, STATION_NOT_FREE
 
 STAGES = {"warmup": 0, "cooldown": 2}  # and 1 for all that lies between
 LONGEST_UNEXPLAINED_S = 300

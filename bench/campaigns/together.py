@@ -6,17 +6,17 @@ from collections import Counter
 
 from bench.everyday import everyday
 from bench.lessons import is_in_step
-from coach.kinds.files import load_workout, shipped_workouts
-from coach.kinds.together.kind import for_a_class
-from coach.planning.brief import Brief
+from coach.classes.rotation.solve import plan_rotation
+from coach.classes.session import Lesson
+from coach.classes.workout.kind import for_a_class
+from coach.domain.catalogue import Gym
+from coach.domain.timetable import entry_s
+from coach.planning.inputs import Brief
 from coach.planning.planner import make_plan
 from coach.planning.workout import Workout
+from coach.planning.workout_files import load_workout, shipped_workouts
 from coach.session.engine import Engine
 from coach.session.log import Sample
-from coach.spec.catalogue import Gym
-from coach.spec.timetable import entry_s
-from coach.together.lesson import Lesson
-from coach.together.solve import plan_rotation
 from devices.gatt import Reading
 from sim.athletes import VirtualAthlete
 

@@ -2,17 +2,17 @@
 
 import contextlib
 
-from coach.kinds.files import load_workout
-from coach.planning.brief import Brief
+from coach.domain.athlete import example_athlete
+from coach.history.recorder import Origin, Recorder
+from coach.history.storage.database import list_sessions, open_database
+from coach.history.storage.journal import Journal
+from coach.history.storage.store import Store
+from coach.planning.inputs import Brief
 from coach.planning.message import plan_message
-from coach.records.database import list_sessions, open_database
-from coach.records.journal import Journal
-from coach.records.recorder import Origin, Recorder
-from coach.records.store import Store
+from coach.planning.workout_files import load_workout
 from coach.session.api import solve_in_place
 from coach.session.engine import Engine
 from coach.session.log import Event
-from coach.spec.athlete import example_athlete
 from sim.athletes import Body, VirtualAthlete
 from sim.strap import SimulatedStrap
 

@@ -16,8 +16,8 @@ from coach.system.errors import InputError
 from coach.system.ports import EVERYWHERE
 
 if TYPE_CHECKING:
-    from coach.display.options import DisplayOptions
-    from coach.room.options import Options
+    from coach.server.options import Options
+    from coach.web.options import DisplayOptions
 
 SLOWEST, FASTEST = 0.1, 10_000
 DEMO_SPEED = 60
@@ -52,7 +52,7 @@ def run(
     """Coach the people kept in the data folder, or those whose files are given."""
     from dataclasses import replace
 
-    from coach.spec.enrolment import people_folder
+    from coach.domain.enrolment import people_folder
 
     if room is not None and not re.fullmatch(r"[\w-]{1,40}", room):
         raise InputError("--room: use up to 40 letters, digits and hyphens.")
@@ -102,7 +102,7 @@ def demo(
     """A whole workout with a simulated athlete, sped up."""
     from dataclasses import replace
 
-    from coach.daemon.demo import EXAMPLE_GYM, demo_athletes
+    from coach.server.demo import EXAMPLE_GYM, demo_athletes
 
     if speed is None:
         speed = DEMO_SPEED if (machine or "sim").partition(":")[0] == "sim" else 1
@@ -139,8 +139,8 @@ def display(
     """Serve the display alone, for every daemon on a broker."""
     import asyncio
 
-    from coach.display.alone import serve_display
     from coach.mqtt.address import parse_broker
+    from coach.web.alone import serve_display
 
     address = parse_broker(broker)
     asyncio.run(serve_display(_display(http_port, listen if lan else None, renew_links), address))
@@ -164,9 +164,9 @@ def gateway(
     """Publish the readings of nearby straps and machines, for --strap mqtt and --machine mqtt."""
     import asyncio
 
-    from coach.gateway.serve import relay
-    from coach.gateway.wanted import devices_for
     from coach.mqtt.address import parse_broker
+    from coach.server.gateway import relay
+    from coach.server.gateway_devices import devices_for
 
     address = parse_broker(broker)
     paths = list(map(flags.athlete_path, [*athletes, *map(Path, context.args)]))
@@ -177,8 +177,8 @@ def schema(
     topic: Annotated[str | None, Argument(help="Such as state; all if left out.")] = None,
 ) -> None:
     """Print the JSON Schema of an MQTT message."""
+    from coach.domain.parsing import suggest
     from coach.mqtt import messages
-    from coach.spec.reading import suggest
 
     if topic is not None and topic not in messages.MODELS:
         raise InputError(f"{topic}: no such message. {suggest(topic, messages.MODELS)}")
@@ -187,8 +187,8 @@ def schema(
 
 
 def _display(port: int | None, host: str | None, renew: bool) -> "DisplayOptions":
-    from coach.display.options import DisplayOptions
-    from coach.records.database import data_folder
+    from coach.history.storage.database import data_folder
+    from coach.web.options import DisplayOptions
 
     if renew and not host:
         raise InputError("--renew-links: only --lan has links to renew. Give both.")
@@ -205,11 +205,16 @@ def _options(
     broker: str | None,
     screens: "DisplayOptions",
 ) -> "Options":
-    from coach.kinds.files import DEFAULT_WORKOUT, load_workout, read_workout, shipped_workouts
-    from coach.kinds.together.kind import for_a_class
+    from coach.classes.workout.kind import for_a_class
+    from coach.domain.equipment import read_gym
     from coach.mqtt.address import parse_broker
-    from coach.room.options import Options
-    from coach.spec.equipment import read_gym
+    from coach.planning.workout_files import (
+        DEFAULT_WORKOUT,
+        load_workout,
+        read_workout,
+        shipped_workouts,
+    )
+    from coach.server.options import Options
 
     if not SLOWEST <= speed <= FASTEST:
         raise InputError(f"--speed: give a number from {SLOWEST} to {FASTEST}.")
@@ -238,7 +243,7 @@ def _options(
 def _serve(options: "Options") -> None:
     import asyncio
 
-    from coach.daemon.serve import serve
+    from coach.server.daemon import serve
 
     if options.together:
         options.for_a_class(options.workouts[0].lasting(options.minutes))  # refused now, if at all

@@ -26,7 +26,7 @@ def doctor(
     import asyncio
     import logging
 
-    from coach.doctor.checkup import checkup
+    from coach.cli.checkup import checkup
     from coach.mqtt.address import parse_broker
 
     person, address = flags.athlete_in(athlete), parse_broker(broker) if broker else None

@@ -7,7 +7,7 @@ from typer import Option
 
 if TYPE_CHECKING:
     from coach.planning import workout as workouts
-    from coach.spec import athlete as athletes
+    from coach.domain import athlete as athletes
 
 _WORKOUT = Option(
     metavar="NAME|FILE",
@@ -67,19 +67,19 @@ Yes = Annotated[bool, Option("--yes", help="Do not ask first.")]
 
 
 def athlete_path(given: Path) -> Path:
-    from coach.records.database import data_folder
-    from coach.spec.enrolment import find_athlete
+    from coach.domain.enrolment import find_athlete
+    from coach.history.storage.database import data_folder
 
     return find_athlete(given, data_folder())
 
 
 def athlete_in(given: Path | None) -> "athletes.Athlete | None":
-    from coach.spec.athlete import load_athlete
+    from coach.domain.athlete import load_athlete
 
     return load_athlete(athlete_path(given)) if given else None
 
 
 def equipment_in(text: str | None, workout: "workouts.Workout") -> tuple[str, ...] | None:
-    from coach.spec.equipment import parse_equipment
+    from coach.domain.equipment import parse_equipment
 
     return None if text is None else parse_equipment(text, workout.catalogue, "--equipment")

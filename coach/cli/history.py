@@ -18,7 +18,7 @@ from coach.system.text import printable
 if TYPE_CHECKING:
     from sqlite3 import Connection
 
-    from coach.records.store import Store
+    from coach.history.storage.store import Store
 
 SessionId = Annotated[str, Argument(metavar="ID", help="From `coach history`, or `last`.")]
 
@@ -29,7 +29,7 @@ def history(
     as_json: flags.Json = False,
 ) -> None:
     """List past sessions, newest first, with trends."""
-    from coach.records.database import list_sessions
+    from coach.history.storage.database import list_sessions
 
     with _database(write=False) as db:
         sessions = list_sessions(db, athlete and Path(athlete).name.removesuffix(".toml"))
@@ -44,7 +44,7 @@ def export(
     ],
 ) -> None:
     """Write a session to a file."""
-    from coach.records.exports import FORMATS
+    from coach.history.exports import FORMATS
 
     format = out.suffix.lower().removeprefix(".")
     if format not in FORMATS:
@@ -77,9 +77,9 @@ def forget(
     yes: flags.Yes = False,
 ) -> None:
     """Delete everything stored about an athlete."""
-    from coach.records.choices import has_choices
-    from coach.records.database import list_sessions
-    from coach.records.forgetting import forget_person
+    from coach.history.storage.choices import has_choices
+    from coach.history.storage.database import list_sessions
+    from coach.history.storage.people import forget_person
 
     athlete = Path(athlete).name.removesuffix(".toml")
     with _store(write=False) as store:
@@ -100,8 +100,8 @@ def forget(
 
 def _in_words(db: "Connection", sessions: list[dict[str, Any]], limit: int) -> list[str]:
     from coach.cli.history_view import history_lines, progress_lines
-    from coach.records.past import recent_sessions
-    from coach.records.store import Store
+    from coach.history.past import recent_sessions
+    from coach.history.storage.store import Store
 
     lines = history_lines(sessions, limit)
     for id in sorted({row["athlete"] for row in sessions[:limit]}):
@@ -111,7 +111,7 @@ def _in_words(db: "Connection", sessions: list[dict[str, Any]], limit: int) -> l
 
 
 def _find(store: "Store", wanted: str) -> dict[str, Any]:
-    from coach.records.database import list_sessions
+    from coach.history.storage.database import list_sessions
 
     for session in list_sessions(store.db):
         if wanted in ("last", session["id"]):
@@ -130,7 +130,7 @@ def _confirm(question: str, yes: bool) -> None:
 
 @contextlib.contextmanager
 def _database(*, write: bool) -> Iterator["Connection"]:
-    from coach.records.database import FILE_NAME, data_folder, explained, open_database
+    from coach.history.storage.database import FILE_NAME, data_folder, explained, open_database
 
     folder = data_folder()
     with (
@@ -142,7 +142,7 @@ def _database(*, write: bool) -> Iterator["Connection"]:
 
 @contextlib.contextmanager
 def _store(*, write: bool) -> Iterator["Store"]:
-    from coach.records.store import Store
+    from coach.history.storage.store import Store
 
     with _database(write=write) as db:
         yield Store(db)
@@ -151,8 +151,8 @@ def _store(*, write: bool) -> Iterator["Store"]:
 @contextlib.contextmanager
 def _erasing(athlete: str | None) -> Iterator["Store"]:
     """Not while a daemon coaches `athlete`; and leaving no copy in the write-ahead log."""
-    from coach.records.database import data_folder, transaction
-    from coach.records.locks import athlete_lock
+    from coach.history.storage.database import data_folder, transaction
+    from coach.history.storage.locks import athlete_lock
 
     lock = athlete_lock(data_folder(), athlete) if athlete else contextlib.nullcontext()
     with lock, _store(write=True) as store:

@@ -11,9 +11,9 @@ from typing import Any
 
 from rich.cells import cell_len, set_cell_size
 
-from coach.progress.trend import trends
-from coach.progress.week import week_to
-from coach.records.past import Done
+from coach.history.past import Done
+from coach.history.progress.trend import trends
+from coach.history.progress.week import week_to
 from coach.safety.feeling import FELT_WORDS
 from coach.system.day import local_date
 

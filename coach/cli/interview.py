@@ -12,12 +12,12 @@ from typing import Annotated, Any
 import typer
 from pydantic import TypeAdapter, ValidationError
 
-from coach.spec import screening
-from coach.spec.athlete import KG_PER_LB, Profile
-from coach.spec.catalogue import shipped_catalogue
-from coach.spec.enrolment import parse_weight, weight_in_words
-from coach.spec.equipment import parse_equipment, stations_in
-from coach.spec.stations import LABELS
+from coach.domain import screening
+from coach.domain.athlete import KG_PER_LB, Profile
+from coach.domain.catalogue import shipped_catalogue
+from coach.domain.enrolment import parse_weight, weight_in_words
+from coach.domain.equipment import parse_equipment, stations_in
+from coach.domain.station_names import LABELS
 from coach.system.errors import InputError
 
 Answers = dict[str, Any]

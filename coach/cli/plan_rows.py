@@ -4,10 +4,10 @@ import itertools
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from coach.planning.telling import Tell
-from coach.session.sign import clock
-from coach.spec.plan import Bout, Plan, Step, Timeline
-from coach.spec.timeline import runs_of
+from coach.domain.plan import Bout, Plan, Step, Timeline
+from coach.domain.timeline import runs_of
+from coach.planning.cue_text import Tell
+from coach.session.plain_text import clock
 
 STAGES = {"warmup": "Warm up", "cooldown": "Cool down"}
 

@@ -5,14 +5,14 @@ import shutil
 import textwrap
 
 from coach.cli.plan_rows import Row, length, rows_of
+from coach.domain.athlete import Athlete
+from coach.domain.catalogue import REFERENCE_KG
+from coach.domain.plan import Plan, Timeline
+from coach.domain.timeline import cues, end_of, marks
+from coach.history.exports.chart import Bar, chart_svg
+from coach.planning.cue_text import Tell
 from coach.planning.request import Request
-from coach.planning.telling import Tell
 from coach.planning.workout import WEIGHT_CLASSES_LB, Workout
-from coach.records.chart import Bar, chart_svg
-from coach.spec.athlete import Athlete
-from coach.spec.catalogue import REFERENCE_KG
-from coach.spec.plan import Plan, Timeline
-from coach.spec.timeline import cues, end_of, marks
 from coach.system.text import printable
 
 CHART_ROWS = 8

@@ -28,14 +28,14 @@ def plan(
 ) -> None:
     """Make one plan."""
     from coach.cli.plan_view import plan_svg, print_plan
-    from coach.kinds.files import load_workout, shipped_workouts
-    from coach.planning.brief import request_for
+    from coach.domain.equipment import read_gym
     from coach.planning.clashes import refuse_clashes
+    from coach.planning.cue_text import from_the_file
+    from coach.planning.from_past import continuing
+    from coach.planning.inputs import request_for
     from coach.planning.message import plan_message
-    from coach.planning.past import continuing
     from coach.planning.planner import make_plan
-    from coach.planning.telling import from_the_file
-    from coach.spec.equipment import read_gym
+    from coach.planning.workout_files import load_workout, shipped_workouts
     from coach.system.day import today
 
     if plot and plot.suffix.lower() != ".svg":
@@ -69,8 +69,8 @@ def check(
 ) -> None:
     """Verify a plan against its rules, with no solver."""
     from coach.cli.plan_view import calories_line
-    from coach.kinds.files import load_workout
-    from coach.kinds.saved_plans import check_file
+    from coach.planning.saved_plans import check_file
+    from coach.planning.workout_files import load_workout
 
     rules = load_workout(workout, catalogue) if workout else None
     person = flags.athlete_in(athlete)
@@ -97,10 +97,10 @@ def forecast(
     as_json: flags.Json = False,
 ) -> None:
     """Back-test the heart model on a recording."""
+    from coach.domain.recordings import read_recording
     from coach.heart.backtest import backtest, score
     from coach.heart.estimator import Estimator
-    from coach.heart.model import UNKNOWN_PERSON, Prior
-    from coach.spec.recordings import read_recording
+    from coach.heart.physiology import UNKNOWN_PERSON, Prior
 
     recording = read_recording(file)
     if not any(recording.met):

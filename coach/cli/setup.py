@@ -65,12 +65,12 @@ def init(
     import tomlkit
 
     from coach.cli import interview
-    from coach.spec.athlete import Profile, athlete_id
-    from coach.spec.catalogue import shipped_catalogue
-    from coach.spec.enrolment import id_for
-    from coach.spec.equipment import parse_equipment
-    from coach.spec.reading import validate
-    from coach.spec.screening import ADVICE
+    from coach.domain.athlete import Profile, athlete_id
+    from coach.domain.catalogue import shipped_catalogue
+    from coach.domain.enrolment import id_for
+    from coach.domain.equipment import parse_equipment
+    from coach.domain.parsing import validate
+    from coach.domain.screening import ADVICE
 
     answers: dict[str, Any] = {"name": name, "age": age}
     answers |= {"weight_kg": weight_kg, "weight_lb": weight_lb, "fitness": fitness}
@@ -131,8 +131,8 @@ def survey(seconds: float, adapter: str | None, *, everything: bool = False) -> 
 
 def _was_someone_elses(id: str) -> bool:
     """Whether the data folder knows this id from a file that is not the one here."""
-    from coach.records.database import StorageError, data_folder, open_database
-    from coach.records.used_ids import is_used
+    from coach.history.storage.database import StorageError, data_folder, open_database
+    from coach.history.storage.used_ids import is_used
 
     if Path(f"{id}.toml").exists():
         return False

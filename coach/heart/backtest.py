@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from coach.domain.catalogue import REST_MET
 from coach.heart.estimator import Estimator
-from coach.spec.catalogue import REST_MET
 from devices.gatt import Reading
 from devices.quality import SignalJudge
 from devices.recordings.seconds import Recording

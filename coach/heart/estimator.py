@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coach.heart import kalman, model
+from coach.domain.catalogue import REST_ID
+from coach.heart import kalman, physiology
 from coach.heart.kalman import BASE, LOG_GAIN, PULSE, TODAY, Belief
-from coach.heart.model import FITTED, Constants, Prior, load_of
-from coach.spec.catalogue import REST_ID
+from coach.heart.physiology import FITTED, Constants, Prior, load_of
 
 # How much of what was learned holds on another day, and how fast that fades.
 KEPT_OVERNIGHT, FADE_DAYS, DAILY_BASE_SD = 0.985, 120.0, 4.0
@@ -130,5 +130,5 @@ class Estimator:
             mean, covariance, track = self.belief
             index = self.exercises[exercise] = len(mean)
             self.belief = Belief(np.append(mean, 0), np.pad(covariance, (0, 1)), track)
-            kalman.reset(self.belief, index, 0, model.CORRECTION_SD)
+            kalman.reset(self.belief, index, 0, physiology.CORRECTION_SD)
         return self.exercises[exercise]

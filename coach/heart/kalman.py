@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from coach.heart import model
-from coach.heart.model import Constants, Prior, load_of
+from coach.heart import physiology
+from coach.heart.physiology import Constants, Prior, load_of
 
 # The state vector. One correction for each exercise met so far follows these.
 PULSE, STRAIN, DRIFT, NERVES, BASE, LOG_GAIN, LOG_RISE, LOG_FALL = range(8)
@@ -87,7 +87,7 @@ def predict(
     load = track[LOAD] = load + change * (1 - math.exp(-seconds / c.load_lag_s))
     pulse, gain = x[PULSE], math.exp(x[LOG_GAIN])
     effect = gain * load * (1.0 if exercise == NO_EXERCISE else 1 + x[exercise])
-    nervous = math.exp(-load / model.NERVES_DROWNED_LOAD)
+    nervous = math.exp(-load / physiology.NERVES_DROWNED_LOAD)
     idle = x[BASE] + nervous * x[NERVES]
     level, slope = flatten(idle + effect + x[STRAIN] + x[DRIFT], prior, c)
     reserve = share_of_reserve(pulse, prior)
@@ -97,7 +97,7 @@ def predict(
     moved = 1 - math.exp(-rate * seconds)
     strain = c.strain_share * max(pulse - idle, 0.0)
     strained = seconds / (c.strain_builds_s if strain > x[STRAIN] else c.strain_fades_s)
-    calmed = 1 - seconds / model.NERVES_FADE_S
+    calmed = 1 - seconds / physiology.NERVES_FADE_S
 
     step = identity(len(x)).copy()
     step[PULSE, PULSE] = 1 - moved
@@ -165,7 +165,7 @@ def reset(belief: Belief, index: int, value: float, sd: float) -> None:
 def arrive(belief: Belief, bpm: float, c: Constants) -> None:
     """A pulse that is high before any work is mostly nerves or hurry, which will pass."""
     excess = max(bpm - belief.mean[BASE], 0.0)
-    reset(belief, NERVES, model.NERVES_SHARE * excess, 3 + excess / 2)
+    reset(belief, NERVES, physiology.NERVES_SHARE * excess, 3 + excess / 2)
     reset(belief, PULSE, bpm, c.reading_sd)
 
 

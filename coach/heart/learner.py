@@ -4,11 +4,11 @@ import math
 from collections import deque
 from dataclasses import dataclass
 
+from coach.domain.catalogue import REST_MET
+from coach.domain.plan import Step
 from coach.heart import kalman
 from coach.heart.estimator import Estimator
-from coach.heart.model import load_of
-from coach.spec.catalogue import REST_MET
-from coach.spec.plan import Step
+from coach.heart.physiology import load_of
 
 LONG_GAP_S = 12
 UNLEARNED_MINUTES = 4  # a sensor has often been wrong for a while before it is doubted

@@ -4,7 +4,7 @@ import math
 
 from coach.heart import kalman
 from coach.heart.estimator import Estimator
-from coach.heart.model import load_of, met_of
+from coach.heart.physiology import load_of, met_of
 
 ARRIVES_IN_S = 55.0  # a nearer horizon is quicker, and makes the load restless
 LATE_S = 10.0  # from a new load to the first sign of it in the pulse

@@ -8,7 +8,7 @@ from asyncio.subprocess import Process
 from collections.abc import Callable
 
 from coach.mqtt.address import PASSWORD, Address, credentials
-from coach.mqtt.doorman import OTHER_TOPIC, OTHER_VERSION
+from coach.mqtt.packet_filter import OTHER_TOPIC, OTHER_VERSION
 from coach.system import children, ports
 from coach.system.errors import CannotError, InputError
 

@@ -19,7 +19,7 @@ from pathlib import Path
 
 import iotcore
 
-from coach.mqtt.doorman import MAX_PACKET_BYTES, Doorman
+from coach.mqtt.packet_filter import MAX_PACKET_BYTES, Doorman
 from coach.system.children import follow_parent
 from coach.system.ports import LOOPBACK, is_listening
 

@@ -4,8 +4,8 @@ import hashlib
 import json
 from typing import Any
 
+from coach.domain.athlete import Athlete
 from coach.mqtt import topics
-from coach.spec.athlete import Athlete
 
 PREFIX = "homeassistant/"
 STATUS_TOPIC, DEVICES = f"{PREFIX}status", f"{PREFIX}device/+/config"

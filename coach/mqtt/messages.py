@@ -4,11 +4,11 @@ from typing import Any
 
 from pydantic import BaseModel, Field
 
-from coach.mqtt.class_message import Choice, ClassMessage
+from coach.classes.message import Choice, ClassMessage
+from coach.history.progress.suggestion import Suggestion
+from coach.history.summary import Summary
 from coach.mqtt.readings import HeartRate, MachineData
 from coach.planning.message import PlanMessage
-from coach.progress.suggestion import Suggestion
-from coach.records.summary import Summary
 from coach.safety.feeling import Felt
 from coach.session.state import Answer, Message, State
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from coach.spec.plan import Bout
+from coach.domain.plan import Bout
 
 
 @dataclass(frozen=True)

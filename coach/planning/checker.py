@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
+from coach.domain.plan import Plan, Pulses, Status, Timeline
+from coach.domain.timeline import end_of, first_difference, marks, since
 from coach.planning.breach import Breach
 from coach.planning.request import Draft, Request
 from coach.planning.workout import Workout
-from coach.spec.plan import Plan, Pulses, Status, Timeline
-from coach.spec.timeline import end_of, first_difference, marks, since
 
 NEVER_GIVE_WAY = frozenset({"minutes", "past", "ceiling", "effort", "available"})
 

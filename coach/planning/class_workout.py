@@ -6,9 +6,9 @@ from typing import Self
 
 from pydantic import Field
 
+from coach.domain.timetable import Slot, Timetable, slot_at
 from coach.planning.request import Request
 from coach.planning.workout import Workout
-from coach.spec.timetable import Slot, Timetable, slot_at
 
 
 class ClassWorkout(Workout):

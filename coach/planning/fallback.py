@@ -1,9 +1,9 @@
 """A safe plan that needs no solver."""
 
+from coach.domain.plan import Plan
 from coach.planning.checker import approve
 from coach.planning.request import Draft, Request
 from coach.planning.workout import Workout
-from coach.spec.plan import Plan
 
 
 def fallback_plan(request: Request[Workout]) -> Plan:

@@ -5,10 +5,10 @@ from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from coach.planning.telling import Tell, Told
+from coach.domain.plan import Plan, Pulse, Role, SetShape, Status, Step
+from coach.domain.timeline import by_minute, end_of
+from coach.planning.cue_text import Tell, Told
 from coach.planning.workout import Workout
-from coach.spec.plan import Plan, Pulse, Role, SetShape, Status, Step
-from coach.spec.timeline import by_minute, end_of
 
 LONGEST_S = 60_000
 

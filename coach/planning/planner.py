@@ -4,12 +4,12 @@ import logging
 import time
 from dataclasses import replace
 
+from coach.domain.plan import Plan
 from coach.planning.checker import UnsoundPlanError, approve
 from coach.planning.cpsat import OutOfTimeError
 from coach.planning.fallback import fallback_plan
 from coach.planning.request import Request
 from coach.planning.workout import Workout
-from coach.spec.plan import Plan
 
 log = logging.getLogger(__name__)
 

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Generic, TypeVar
 
-from coach.heart.outlook import Forecaster
+from coach.domain.athlete import Athlete
+from coach.domain.menu import Menu
+from coach.domain.plan import Pulse, Pulses, Span, Step, Timeline
+from coach.domain.timeline import since, until
+from coach.heart.forecast import Forecaster
 from coach.planning.workout import Band, Workout
-from coach.safety.effort import Limit
-from coach.spec.athlete import Athlete
-from coach.spec.menu import Menu
-from coach.spec.plan import Pulse, Pulses, Span, Step, Timeline
-from coach.spec.timeline import since, until
+from coach.safety.effort_limit import Limit
 
 W = TypeVar("W", bound=Workout, covariant=True)
 ANYONE = Athlete(id="anyone", age=40, weight_kg=75)

@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from pydantic import Field
 
-from coach.heart.outlook import Forecaster, Seen
+from coach.domain.athlete import KG_PER_LB, Athlete
+from coach.domain.catalogue import Exercise
+from coach.domain.menu import Menu
+from coach.domain.parsing import Settings, Text, suggest, validate
+from coach.domain.plan import Pulses, Role, SetShape, Step, Timeline
+from coach.domain.timetable import Slot
+from coach.heart.forecast import Forecaster, Seen
 from coach.planning.breach import Breach
-from coach.spec.athlete import KG_PER_LB, Athlete
-from coach.spec.catalogue import Exercise
-from coach.spec.menu import Menu
-from coach.spec.plan import Pulses, Role, SetShape, Step, Timeline
-from coach.spec.reading import Settings, Text, suggest, validate
-from coach.spec.timetable import Slot
 from coach.system.errors import InputError
 
 if TYPE_CHECKING:

@@ -5,8 +5,8 @@ import statistics
 from collections import deque
 from typing import NamedTuple
 
-from coach.heart.model import NERVES_FADE_S, STANDING_BPM
-from coach.spec.catalogue import REST_MET
+from coach.domain.catalogue import REST_MET
+from coach.heart.physiology import NERVES_FADE_S, STANDING_BPM
 
 SMOOTH_S = 10
 STILL_BPM = 7.0

@@ -8,7 +8,7 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-from coach.heart.model import STANDING_BPM
+from coach.heart.physiology import STANDING_BPM
 from coach.safety.evidence import Evidence, Stillness
 
 Doubt = Literal["too_low", "dropped"]

@@ -4,15 +4,15 @@ import math
 from datetime import date
 from typing import Any
 
-from coach.planning.brief import Brief
+from coach.domain.athlete import Athlete
+from coach.domain.catalogue import Gym
 from coach.planning.clashes import refuse_clashes
+from coach.planning.inputs import Brief
 from coach.planning.message import plan_message
 from coach.planning.planner import make_plan
 from coach.planning.workout import Workout
 from coach.session.engine import Engine
 from coach.session.state import Answer, State
-from coach.spec.athlete import Athlete
-from coach.spec.catalogue import Gym
 from devices.gatt import Reading
 from devices.machines.ftms import Kind
 from devices.machines.gauges import MachineReading

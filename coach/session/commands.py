@@ -5,15 +5,15 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import get_args
 
-from coach.planning.walk import Walk
+from coach.domain.plan import Bout, Step
+from coach.domain.timeline import since
+from coach.planning.timeline_builder import Walk
 from coach.safety import alerts
-from coach.session import moves, reasons
-from coach.session.moment import Moment
+from coach.session import moves, wording
+from coach.session.adjustments import EASIEST, HARDEST, Wishes
+from coach.session.context import Moment
 from coach.session.moves import Move
 from coach.session.state import UNDER_WAY, Phase
-from coach.session.wishes import EASIEST, HARDEST, Wishes
-from coach.spec.plan import Bout, Step
-from coach.spec.timeline import since
 
 
 class RefusedError(Exception):
@@ -57,7 +57,7 @@ def _skip(moment: Moment) -> Decision:
         _refuse_to_leave_a_needed_rest(moment, following[0] if following else None)
     if not following:
         rest = Bout(Step.rest(role="cooldown"), schedule.elapsed_s, schedule.total_s)
-        return Decision(reasons.NOTHING_AFTER, move=Move((rest,), schedule.total_s))
+        return Decision(wording.NOTHING_AFTER, move=Move((rest,), schedule.total_s))
     if ahead[0].step.role == "work":
         wishes = replace(wishes, skipped=wishes.skipped | {ahead[0].step.activity})
     reason = f"Skipped to: {moment.show(shown_next[0].step).label}"
@@ -67,23 +67,23 @@ def _skip(moment: Moment) -> Decision:
 def _refuse_to_leave_a_needed_rest(moment: Moment, following: Bout | None) -> None:
     watch, schedule = moment.watch, moment.schedule
     if watch.demands_rest or watch.is_near_ceiling:
-        raise RefusedError(reasons.REST_NEEDED)
+        raise RefusedError(wording.REST_NEEDED)
     work_s = next((b.start_s for b in schedule.coming if not b.step.is_break), schedule.total_s)
     if work_s < (following.start_s if following else schedule.total_s):
-        raise RefusedError(reasons.REST_NEEDED)  # safety has made rest of the work that was planned
+        raise RefusedError(wording.REST_NEEDED)  # safety has made rest of the work that was planned
     request = moment.request(None)
     is_last = following is None or following.step.role == "cooldown"
     if is_last and schedule.is_waiting and schedule.in_hand.step.role == "recovery":
         raise RefusedError(
-            reasons.STATION_NOT_FREE if moment.lacks_a_station else reasons.REST_NEEDED
+            wording.STATION_NOT_FREE if moment.lacks_a_station else wording.REST_NEEDED
         )
     if following is None:
         return
     step, end_s = following.step, request.done_s + following.duration_s
     if not request.is_available(step, request.done_s, end_s):
-        raise RefusedError(reasons.STATION_NOT_FREE)
+        raise RefusedError(wording.STATION_NOT_FREE)
     if Walk.from_now(request).at_most(step, following.duration_s).step.is_rest:
-        raise RefusedError(reasons.REST_NEEDED)
+        raise RefusedError(wording.REST_NEEDED)
 
 
 def _easier(moment: Moment) -> Decision:

@@ -6,33 +6,33 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Self
 
+from coach.domain.plan import Plan, Step, Timeline
 from coach.heart.estimator import Estimator
 from coach.heart.learner import Learner
-from coach.heart.model import Prior
-from coach.planning.brief import Brief
+from coach.heart.physiology import Prior
 from coach.planning.class_workout import ClassWorkout
-from coach.planning.telling import Teller, Told
+from coach.planning.cue_text import Teller, Told
+from coach.planning.inputs import Brief
 from coach.safety import alerts
-from coach.safety.effort import Limit
+from coach.safety.effort_limit import Limit
 from coach.safety.guard import Halt
+from coach.safety.monitor import Watch
 from coach.safety.news import News
-from coach.safety.watch import Watch
-from coach.session import moves, notices, reasons
+from coach.session import moves, plan_changes, wording
+from coach.session.adjustments import Wishes
+from coach.session.bookings import Stations
 from coach.session.commands import COMMANDS, Decision, RefusedError, decide
-from coach.session.course import Course, Ticket
-from coach.session.hold import Hold
+from coach.session.context import Moment
+from coach.session.forced_rest import Hold
 from coach.session.log import Entry, Event, EventKind, PausedSample, Retraction, Sample, distance_m
-from coach.session.meter import Meter, Rig
-from coach.session.moment import Moment
+from coach.session.machine.meter import Meter, Rig
+from coach.session.machine.tracker import Ride
 from coach.session.moves import Move
-from coach.session.ride import Ride
+from coach.session.plan_tracker import Course, Ticket
 from coach.session.schedule import Schedule
 from coach.session.snapshot import Snapshot
 from coach.session.state import UNDER_WAY, Answer, Phase, State
-from coach.session.stations import Stations
 from coach.session.view import View
-from coach.session.wishes import Wishes
-from coach.spec.plan import Plan, Step, Timeline
 from devices.gatt import Reading
 from devices.machines.gauges import MachineReading
 from devices.machines.machine import Load
@@ -243,10 +243,10 @@ class Engine:
             return
         self._watch.lift()  # the plan has taken in any lighter effort
         is_steered = self._ride.steers(self._moment())
-        reason = notices.for_change(
+        reason = plan_changes.for_change(
             before, self._course.plan, self.elapsed_s, is_steered=is_steered
         )
-        is_jarring = notices.is_harder(reason) and self._watch.easing.is_fresh(self.clock_s)
+        is_jarring = plan_changes.is_harder(reason) and self._watch.easing.is_fresh(self.clock_s)
         if reason and self.under_way and not (self._watch.concern or is_jarring):
             # The answer to a command or a guard stop says more than its consequences do.
             is_quiet = self._reason[0] is None or self.clock_s >= self._reason[1]
@@ -268,7 +268,7 @@ class Engine:
         self._wish(snapshot.wishes)
         self._watch.go_on_from(snapshot.safety)
         self._course.go_on(Move(self._schedule.ahead))
-        self._note("break", reasons.RESTORED, shown=True)
+        self._note("break", wording.RESTORED, shown=True)
         self._react()
 
     def follow(self, workout: ClassWorkout) -> None:
@@ -287,7 +287,7 @@ class Engine:
         """The machine slept: that was a pause, and the last reading is old."""
         if self._phase == "running":
             self.command("pause")
-            self._note("break", reasons.SLEPT, shown=True)
+            self._note("break", wording.SLEPT, shown=True)
         self.advance(lost_s)
 
     def close(self) -> None:
@@ -341,7 +341,7 @@ class Engine:
         elif decision.phase:
             self._phase, begins = decision.phase, self._phase == "waiting"
             if self._course.rebook(begins=begins):
-                self._note("replan", reasons.STATION_TAKEN, shown=True)
+                self._note("replan", wording.STATION_TAKEN, shown=True)
 
     def _go_on(self, move: Move) -> None:
         if move.bouts[0].step.activity != self._schedule.in_hand.step.activity:

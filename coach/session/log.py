@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from coach.spec.plan import Plan, Role
+from coach.domain.plan import Plan, Role
 from devices.gatt import Reading
 from devices.machines.ftms import Kind
 

@@ -4,8 +4,8 @@ import itertools
 from collections.abc import Callable
 from typing import NamedTuple
 
-from coach.spec.plan import Bout, Step, Timeline
-from coach.spec.timeline import joined, laid, moved, since
+from coach.domain.plan import Bout, Step, Timeline
+from coach.domain.timeline import joined, laid, moved, since
 
 REST_S = 60  # after work that has no recovery of its own
 LEAST_REST_S = 30  # after a surprise, however short the set's own recovery is

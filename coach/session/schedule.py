@@ -4,9 +4,8 @@ import itertools
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
-from coach.planning.workout import Workout
-from coach.spec.plan import Bout, SetShape, Step, Timeline
-from coach.spec.timeline import (
+from coach.domain.plan import Bout, SetShape, Step, Timeline
+from coach.domain.timeline import (
     by_minute,
     first_difference,
     joined,
@@ -14,6 +13,7 @@ from coach.spec.timeline import (
     set_worked_in,
     since,
 )
+from coach.planning.workout import Workout
 
 FROZEN_S = 10  # what is announced as next holds for this long, except for safety
 LEAD_S = 15  # the notice before work, after a rest whose end was not known

@@ -4,13 +4,13 @@ import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from coach.domain.plan import Bout, SetShape, Step, Timeline
+from coach.domain.timeline import joined
 from coach.heart.estimator import Memory
 from coach.planning.workout import Workout
-from coach.safety.watch import Carried
+from coach.safety.monitor import Carried
+from coach.session.adjustments import Wishes
 from coach.session.log import Sample
-from coach.session.wishes import Wishes
-from coach.spec.plan import Bout, SetShape, Step, Timeline
-from coach.spec.timeline import joined
 
 
 @dataclass(frozen=True)

@@ -2,13 +2,13 @@
 
 from typing import Any
 
+from coach.domain.plan import Bout, Plan, Step
 from coach.safety.alerts import LIGHTENED, SHORTENED
 from coach.safety.easing import WARN_BPM
-from coach.session import reasons
-from coach.session.moment import Moment
+from coach.session import wording
+from coach.session.context import Moment
 from coach.session.schedule import is_long_rest
 from coach.session.state import UNDER_WAY, Cue, Now, State
-from coach.spec.plan import Bout, Plan, Step
 
 BAND_BELOW_BPM, BAND_ABOVE_BPM = 10, 6
 ENDS_ANYWAY_S = 10  # too little of a bout for a warning to be of use
@@ -128,12 +128,12 @@ def _is_idle(moment: Moment, rest: Now) -> bool:
 def _why_idle(moment: Moment) -> str:
     role, wishes = moment.schedule.in_hand.step.role, moment.wishes
     if role == "cooldown":
-        return reasons.NOTHING_AFTER
+        return wording.NOTHING_AFTER
     if role == "warmup" and not moment.has_floor_work:
-        return reasons.NO_WARM_UP
+        return wording.NO_WARM_UP
     if moment.lacks_a_station:
-        return reasons.NO_STATION
-    return reasons.no_safe_work(wishes.ceiling(moment.brief), eased=wishes.notches < 0)
+        return wording.NO_STATION
+    return wording.no_safe_work(wishes.ceiling(moment.brief), eased=wishes.notches < 0)
 
 
 def _why_light(moment: Moment, now: Now | None) -> str | None:
@@ -141,10 +141,10 @@ def _why_light(moment: Moment, now: Now | None) -> str | None:
         return None
     slot = moment.slot
     if (now.role if slot else moment.schedule.in_hand.step.role) == "easy":
-        return reasons.LIGHT_FOR_NOW
+        return wording.LIGHT_FOR_NOW
     if slot and (slot.is_apart or slot.role != now.role):
-        return reasons.WARMING_UP if now.role == "warmup" else reasons.SITTING_OUT
-    return reasons.LONGER_REST if moment.schedule.is_a_long_rest else None
+        return wording.WARMING_UP if now.role == "warmup" else wording.SITTING_OUT
+    return wording.LONGER_REST if moment.schedule.is_a_long_rest else None
 
 
 def _describe(moment: Moment, step: Step, duration_s: int) -> dict[str, Any]:

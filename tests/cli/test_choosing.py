@@ -12,11 +12,11 @@ from rich.text import Text
 from bench.rig.processes import write_athlete
 from bench.rig.stored import BRIEF, SIMULATED, store_session
 from coach import Session, load_athlete, load_workout
-from coach.kinds.files import shipped_workouts
-from coach.planning.brief import Brief
-from coach.spec.athlete import example_athlete
-from coach.spec.enrolment import id_for, parse_weight
-from coach.terminal.live import class_view
+from coach.domain.athlete import example_athlete
+from coach.domain.enrolment import id_for, parse_weight
+from coach.planning.inputs import Brief
+from coach.planning.workout_files import shipped_workouts
+from coach.server.terminal import class_view
 
 PERSONAL = [name for name in shipped_workouts() if "paper" not in name]
 

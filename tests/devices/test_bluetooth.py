@@ -8,7 +8,7 @@ import pytest
 from bleak import BleakScanner
 
 from bench.rig.processes import eventually
-from coach.straps.nearby import Nearby
+from coach.server.equipment.nearby import Nearby
 from coach.system.stopping import in_background
 from devices.bluetooth import BluetoothSource
 from devices.link import Patience
@@ -171,7 +171,7 @@ def test_scan_with_no_bluetooth_says_what_to_do(coach):
 
 
 async def test_a_list_of_straps_takes_turns_spares_those_in_use_and_lets_go(bluez, monkeypatch):
-    monkeypatch.setattr("coach.straps.nearby.TURN_S", 2.5)
+    monkeypatch.setattr("coach.server.equipment.nearby.TURN_S", 2.5)
     straps = [bluez.add_strap(f"00:00:5E:00:53:B{n}", f"HRM {n}") for n in range(7)]
     listing, most = Nearby(Scanner(), lambda: {"hrm 0"}), []
 

@@ -7,11 +7,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from coach import InputError, load_workout
-from coach.kinds.blocks.lengths import seconds_in
-from coach.planning.brief import Brief
+from coach.domain.catalogue import Gym
+from coach.domain.timeline import runs_of
+from coach.planning.inputs import Brief
+from coach.planning.kinds.blocks.lengths import seconds_in
 from coach.planning.planner import make_plan
-from coach.spec.catalogue import Gym
-from coach.spec.timeline import runs_of
 from tests.planning.test_sets import PEOPLE
 
 WRITTEN = {  # rounds, and the seconds of each

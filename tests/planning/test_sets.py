@@ -12,14 +12,14 @@ from hypothesis import strategies as st
 
 from bench.rig.processes import write_workout
 from coach import InputError, load_workout
-from coach.kinds.sets.rules import sets_in
-from coach.planning.brief import Brief
+from coach.domain.athlete import Athlete
+from coach.domain.catalogue import Gym, shipped_catalogue
+from coach.domain.timeline import by_minute, cues, minute_ends, round_starts, since
 from coach.planning.checker import approve
-from coach.planning.past import continuing
+from coach.planning.from_past import continuing
+from coach.planning.inputs import Brief
+from coach.planning.kinds.sets.rules import sets_in
 from coach.planning.planner import make_plan
-from coach.spec.athlete import Athlete
-from coach.spec.catalogue import Gym, shipped_catalogue
-from coach.spec.timeline import by_minute, cues, minute_ends, round_starts, since
 
 PEOPLE = {
     "unfit": Athlete(id="a", age=60, weight_kg=92, hr_rest=78, fitness="low"),

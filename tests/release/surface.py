@@ -4,8 +4,8 @@ import typer
 
 from coach import load_workout
 from coach.cli.app import app
+from coach.domain.athlete import Athlete
 from coach.mqtt.messages import MODELS
-from coach.spec.athlete import Athlete
 
 WORKOUTS = ("intervals", "beginner", "bike", "bodyweight", "zone2", "paper", "paper-strict")
 

@@ -11,8 +11,8 @@ import tomlkit
 
 from bench.rig.stored import records_in
 from coach import Session, load_athlete, load_workout
-from coach.records.database import open_database
-from coach.records.store import Store
+from coach.history.storage.database import open_database
+from coach.history.storage.store import Store
 from tests.needs import ROOT
 from tests.release.surface import surface
 

@@ -1,7 +1,7 @@
 """A public Session with a virtual athlete on it."""
 
 from coach import Session, load_workout
-from coach.spec.athlete import example_athlete
+from coach.domain.athlete import example_athlete
 from sim.athletes import Body, VirtualAthlete
 
 

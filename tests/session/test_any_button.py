@@ -7,7 +7,7 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, precondition,
 from bench.campaigns.onlooker import Onlooker
 from bench.people import person
 from coach import load_workout
-from coach.planning.brief import Brief
+from coach.planning.inputs import Brief
 from coach.planning.planner import make_plan
 from coach.session.engine import Engine
 from devices.gatt import Reading

@@ -7,12 +7,12 @@ from bench.campaigns.engine import run_session, run_short_bouts
 from bench.campaigns.machines import run_ride
 from bench.people import coached, person
 from coach import Session, load_workout
-from coach.kinds.paper.heart import bpm_per_minute
-from coach.planning.brief import Brief
+from coach.domain.athlete import example_athlete
+from coach.planning.inputs import Brief
+from coach.planning.kinds.paper.heart import bpm_per_minute
 from coach.planning.planner import make_plan
 from coach.session.api import solve_in_place
 from coach.session.engine import Engine
-from coach.spec.athlete import example_athlete
 from devices.gatt import Reading
 from sim.athletes import PaperAthlete, VirtualAthlete
 from tests.session.driver import Driver, finished

@@ -8,10 +8,10 @@ import pytest
 from bench.everyday import everyday, live
 from bench.protocols import coached
 from coach import load_workout
-from coach.planning.brief import Brief
+from coach.domain.athlete import example_athlete
+from coach.domain.catalogue import Gym
+from coach.planning.inputs import Brief
 from coach.planning.planner import make_plan
-from coach.spec.athlete import example_athlete
-from coach.spec.catalogue import Gym
 from sim.athletes import Body
 from tests.session.driver import Driver, finished, wavering
 

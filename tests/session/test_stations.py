@@ -6,10 +6,10 @@ import pytest
 from bench.campaigns.engine import run_class
 from bench.people import coached_class, person
 from coach import load_workout
-from coach.session.stations import Position, Stations
-from coach.spec.catalogue import Gym
-from coach.spec.plan import Step
-from coach.spec.timeline import by_minute, cues, from_minutes, laid, stations_held
+from coach.domain.catalogue import Gym
+from coach.domain.plan import Step
+from coach.domain.timeline import by_minute, cues, from_minutes, laid, stations_held
+from coach.session.bookings import Position, Stations
 
 BIKE, REST = Step("stationary_bike", "Bike", 6.8, "bike", "work"), Step.rest()
 

@@ -8,13 +8,13 @@ import pytest
 from bench.people import person
 from bench.rig.stored import store_session
 from coach import load_workout
-from coach.planning.brief import Brief
-from coach.records.summary import laps, summarise
+from coach.domain.plan import Step
+from coach.domain.timeline import by_minute, laid
+from coach.history.summary import laps, summarise
+from coach.planning.inputs import Brief
 from coach.session.api import solve_in_place
 from coach.session.engine import Engine
-from coach.session.sign import sign_text
-from coach.spec.plan import Step
-from coach.spec.timeline import by_minute, laid
+from coach.session.plain_text import sign_text
 from devices.gatt import Reading
 from tests.session.driver import Driver, finished, wavering
 

@@ -1,0 +1,77 @@
+"""Halts and concerns, held up for the trainer until they have been seen."""
+
+import itertools
+import time
+
+from coach.classes.message import Alarm
+from coach.classes.stored import OpenAlarm, RaisedAlarm, StoredAlarms
+from coach.safety.alerts import FOR_THE_TRAINER
+from coach.server.people.participant import Participant
+
+_GRAVITY = [None, *FOR_THE_TRAINER]
+
+
+class Alarms:
+    def __init__(self) -> None:
+        self.open: dict[str, Alarm] = {}  # by athlete
+        self.raised: list[RaisedAlarm] = []  # in this class
+        self._causes: dict[str, str | None] = {}
+        self._ids = itertools.count(time.time_ns() // 1_000_000)  # new across restarts too
+
+    def notice(self, participant: Participant) -> bool:
+        """Says whether the wall has to be told. An alarm has the real name, even a hidden one."""
+        id = participant.athlete.id
+        cause = participant.engine.halt or participant.state.concern
+        # A halt that was left from another day keeps them out of the class, and is no emergency.
+        before = self._causes.get(id, None if participant.under_way else cause)
+        self._causes[id] = cause
+        alarm = self.open.get(id)
+        if cause and _GRAVITY.index(cause) > _GRAVITY.index(before):
+            self._raise(participant, FOR_THE_TRAINER[cause])
+        elif alarm and not cause and (participant.under_way or alarm.is_halt):
+            self.open[id] = alarm.model_copy(update={"has_passed": True})
+        return self.open.get(id) != alarm
+
+    def acknowledge(self, ids: list[int] | None) -> None:
+        self.open = {who: a for who, a in self.open.items() if ids is not None and a.id not in ids}
+
+    def keep_to(self, participant: Participant) -> None:
+        """A name that they hide now is hidden in the report too."""
+        for raised in self.raised:
+            if raised.athlete == participant.athlete.id:
+                raised.name = participant.wall_name
+
+    def forget(self, athlete: str) -> None:
+        self.open.pop(athlete, None)
+        self._causes.pop(athlete, None)
+        self.raised = [raised for raised in self.raised if raised.athlete != athlete]
+
+    def stored(self) -> StoredAlarms:
+        return StoredAlarms(
+            open=[OpenAlarm(**alarm.model_dump()) for alarm in self.open.values()],
+            raised=[raised.model_copy() for raised in self.raised],
+            causes={id: cause for id, cause in self._causes.items() if cause},
+        )
+
+    def restore(self, stored: StoredAlarms) -> None:
+        self.open = {alarm.athlete: Alarm(**alarm.model_dump()) for alarm in stored.open}
+        self.raised = list(stored.raised)
+        self._causes = dict(stored.causes)
+
+    def _raise(self, participant: Participant, advice: str) -> None:
+        id = participant.athlete.id
+        is_halt = participant.engine.halt is not None
+        earlier = self.open.get(id)
+        if is_halt or not (earlier and earlier.is_halt and not earlier.has_passed):
+            name = participant.athlete.display_name
+            self.open[id] = Alarm(
+                id=next(self._ids), athlete=id, name=name, is_halt=is_halt, advice=advice
+            )
+        self.raised.append(
+            RaisedAlarm(
+                athlete=id,
+                name=participant.wall_name,
+                elapsed_s=participant.state.elapsed_s,
+                seen=advice.partition(". ")[0],
+            )
+        )

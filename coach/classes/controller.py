@@ -1,0 +1,216 @@
+"""The trainer's side of a room: one choice for everybody, and their commands for all."""
+
+from collections.abc import Mapping
+
+from coach.classes.choice import ClassChoice
+from coach.classes.clock import ClassTime
+from coach.classes.message import LeftOut
+from coach.classes.session import Lesson, Saved
+from coach.domain.parsing import suggest
+from coach.domain.selection import Selection
+from coach.mqtt.messages import Command
+from coach.planning.class_workout import ClassWorkout
+from coach.server.jobs import done, refused
+from coach.server.people.participant import Participant
+from coach.server.shared import Shared
+from coach.session.state import Answer
+from coach.system.errors import InputError
+
+LATECOMERS_S = 15  # how long a class that starts itself waits for more straps
+MOST_NAMED = 12
+UNHEARD, HALTED = "no heart rate is heard", "has to confirm that they feel well"
+UNSUITED, TOO_LATE = "none of its exercises is left for them", "the class is nearly over"
+
+
+class Leader:
+    def __init__(self, shared: Shared, participants: Mapping[str, Participant]) -> None:
+        self.lesson: Lesson | None = None  # with None, each has a clock of their own
+        self._shared, self._participants, options = shared, participants, shared.options
+        self._goes_by_itself, self._waited_s = options.starts_itself, 0
+        if options.together:
+            self.prepare(ClassChoice(minutes=options.minutes, together=True))
+
+    @property
+    def is_busy(self) -> bool:
+        return any(participant.under_way for participant in self._participants.values())
+
+    def prepare(self, chosen: ClassChoice) -> None:
+        """For the next class. Raises InputError."""
+        options = self._shared.options
+        workouts = {workout.name: workout for workout in options.workouts}
+        name = chosen.workout or options.workouts[0].name
+        if name not in workouts:
+            raise InputError(f"{name}: not on offer. {suggest(name, workouts)}")
+        workout = workouts[name].lasting(chosen.minutes)
+        lesson = None
+        if chosen.together:
+            for_all: ClassWorkout = options.for_a_class(workout)
+            lesson = Lesson(for_all, options.gym.stations if options.gym else None)
+        self.lesson = lesson
+        self._shared.chosen = chosen
+
+    def restore(self, saved: Saved) -> None:
+        if self.lesson and any(p.under_way for p in self._members()):
+            self._attend(self.lesson)
+            self.lesson.restore(saved)
+            self._tell_the_time(self.lesson)
+
+    def second(self) -> None:
+        if (lesson := self.lesson) is None:
+            return
+        self._attend(lesson)
+        lesson.second()
+        if self._goes_by_itself:
+            self._go_if_ready(lesson)
+        if lesson.placing.is_wanted:
+            self._shared.on_plan_wanted()
+
+    def tell_one(self) -> bool:
+        """Says whether anyone was still to be told of a change."""
+        if self.lesson is None or (id := self.lesson.tell_one()) is None:
+            return False
+        if participant := self._participants.get(id):
+            participant.flush()
+        return True
+
+    def wake(self) -> None:
+        if self.lesson and self.lesson.command("pause").accepted:
+            self._goes_by_itself = self._shared.options.starts_itself
+
+    def left_out(self) -> list[LeftOut]:
+        reasons = {id: self._why_not(p) for id, p in self._participants.items() if not p.under_way}
+        return [LeftOut(athlete=id, reason=reason) for id, reason in reasons.items() if reason]
+
+    def choose(self, command: Command) -> Answer:
+        """What the command leaves out stays. With nothing, each is readied for the same again."""
+        options, given = self._shared.options, command.model_fields_set
+        is_for_all = self.lesson is not None or bool(given & {"workout", "minutes", "together"})
+        if self.is_busy and (is_for_all or all(p.under_way for p in self._participants.values())):
+            return refused("Stop everyone first")
+        chosen = self._shared.chosen or ClassChoice(minutes=options.minutes)
+        if command.workout is not None:  # with "", each has their own again
+            chosen = chosen._replace(workout=command.workout or None)
+        if "minutes" in given:
+            chosen = chosen._replace(minutes=command.minutes)
+        if command.together is not None:
+            chosen = chosen._replace(together=command.together)
+        if is_for_all:
+            self._prepare_nearest(chosen, keeps_minutes="minutes" in given)
+        self._goes_by_itself = False
+        for participant in self._participants.values():
+            with participant.shielded():
+                participant.choose(self._selection_for(participant, is_for_all=is_for_all))
+        common = self._shared.for_everybody
+        return done(f"Ready for {common.workout}" if is_for_all and common else "Ready")
+
+    def command(self, name: str, *, heard_only: bool = False) -> Answer:
+        """For the whole room."""
+        if name == "confirm" and len(self._participants) > 1:
+            return refused("Each person confirms on their own screen")
+        if name == "start" and self.lesson and self.lesson.phase == "finished":
+            self.choose(Command(command="choose"))
+        lesson = self.lesson
+        if lesson is None or name == "confirm" or (self.is_busy and not lesson.under_way):
+            answer = self._each(name, heard_only=heard_only)
+        else:
+            self._attend(lesson)
+            answer = lesson.command(name)
+            for participant in self._participants.values():
+                with participant.shielded():
+                    participant.flush(due=answer.accepted)
+        self._goes_by_itself &= not answer.accepted
+        is_start = name == "start" and answer.accepted and (heard_only or lesson is not None)
+        return done(self._who_started()) if is_start else answer
+
+    def command_for(self, participant: Participant, name: str) -> Answer:
+        lesson = self.lesson
+        if lesson is None or not participant.selection.together:
+            if lesson and name == "start" and not participant.under_way:
+                return refused("None of this workout's exercises is left for you")
+            return participant.command(name)
+        comes_back = name == "start" and participant.summary and lesson.phase == "running"
+        if comes_back and lesson.is_open and participant.state.hr and not participant.engine.halt:
+            participant.choose(participant.selection)
+        self._attend(lesson)
+        answer = lesson.command_for(participant.athlete.id, name)
+        participant.flush(due=answer.accepted)
+        return answer
+
+    def _prepare_nearest(self, chosen: ClassChoice, *, keeps_minutes: bool) -> None:
+        try:
+            self.prepare(chosen)
+        except InputError:
+            if keeps_minutes or chosen.minutes is None:
+                raise
+            self.prepare(chosen._replace(minutes=None))
+
+    def _selection_for(self, participant: Participant, *, is_for_all: bool) -> Selection:
+        if not is_for_all:
+            return participant.selection
+        participant.follows_trainer = True
+        own = participant.shelf.own_choice(participant.recorder.past)
+        if not participant.selection.together:  # their machine may have settled it
+            own = own._replace(equipment=participant.selection.equipment)
+        for selection in (self._shared.over(own), own):
+            if participant.shelf.can_do(selection):
+                return selection
+        return participant.selection._replace(together=False)
+
+    def _each(self, name: str, *, heard_only: bool) -> Answer:
+        """`start` is for those who are waiting, or else for a new class."""
+        everyone = list(self._participants.values())
+        if name == "start" and self.lesson:
+            return refused("Someone's own workout is under way. Stop it first")
+        if name == "start" and heard_only:
+            everyone = [p for p in everyone if p.engine.bpm is not None]
+        if name == "start" and any(p.under_way or p.is_ready for p in everyone):
+            everyone = [p for p in everyone if p.engine.phase != "finished"]
+        answers = []
+        for participant in everyone:
+            with participant.shielded():
+                answers.append(participant.command(name))
+        nobody = refused("No strap is heard yet" if self._participants else "Nobody is here")
+        return max(answers, key=lambda answer: answer.accepted, default=nobody)
+
+    def _why_not(self, participant: Participant) -> str | None:
+        lesson, engine = self.lesson, participant.engine
+        if participant.summary:
+            return None
+        if engine.halt:
+            return HALTED
+        if lesson and not participant.selection.together:
+            return UNSUITED
+        if engine.bpm is None:
+            return UNHEARD
+        return TOO_LATE if lesson and lesson.under_way and not lesson.is_open else None
+
+    def _who_started(self) -> str:
+        left_out = [
+            f"{self._participants[each.athlete].wall_name} ({each.reason})"
+            for each in self.left_out()
+        ]
+        more = [f"{len(left_out) - MOST_NAMED} more"] * (len(left_out) > MOST_NAMED)
+        named = ", ".join([*left_out[:MOST_NAMED], *more])
+        return f"Started. Left out: {named}" if named else "Started"
+
+    def _members(self) -> list[Participant]:
+        return [each for each in self._participants.values() if each.selection.together]
+
+    def _attend(self, lesson: Lesson) -> None:
+        lesson.attend({each.athlete.id: each.engine for each in self._members()})
+        self._tell_the_time(lesson)
+
+    def _tell_the_time(self, lesson: Lesson) -> None:
+        for id, member in lesson.members.items():
+            absences = member.standing.absences
+            self._participants[id].class_time = ClassTime(absences, lambda: lesson.workout.total_s)
+
+    def _go_if_ready(self, lesson: Lesson) -> None:
+        heard = [member.is_heard for member in lesson.members.values()]
+        self._waited_s += any(heard)
+        if not any(heard) or not (all(heard) or self._waited_s > LATECOMERS_S):
+            return
+        if lesson.phase == "paused":
+            self.command("resume")
+        elif lesson.phase == "waiting" and lesson.placing.is_answered and not self.is_busy:
+            self.command("start")

@@ -1,0 +1,78 @@
+"""What the wall knows of a whole room."""
+
+from pydantic import Field
+
+from coach.domain.plan import Role
+from coach.session.state import Message, Phase
+
+
+class Choice(Message):
+    name: str
+    description: str | None
+    minutes: int
+    lengths: tuple[int, int] | None = Field(None, description="The `minutes` that it can be given")
+    own: bool = Field(False, description="Added by this athlete")
+
+
+class Interval(Message):
+    role: Role
+    duration_s: int
+    round: int | None
+    rounds: int | None
+
+
+class Place(Message):
+    exercise: str
+    label: str
+    station: str | None
+    athletes: list[str]
+
+
+class Clock(Message):
+    elapsed_s: int
+    total_s: int
+    remaining_s: int = Field(description="Of `now`")
+    now: Interval
+    next: Interval | None
+    places: list[Place] = Field(description="In this turn, or the one that a break leads to")
+    is_moving: bool = Field(description="Whether this is such a break")
+    next_places: list[Place]
+    next_turn_in_s: int | None
+    notches: int = Field(description="How often `harder` was given, or below zero `easier`")
+
+
+class LeftOut(Message):
+    athlete: str
+    reason: str
+
+
+class Alarm(Message):
+    id: int
+    athlete: str
+    name: str
+    is_halt: bool = Field(description="Otherwise it is a concern")
+    advice: str
+    has_passed: bool = False
+
+
+class Placed(Message):
+    athlete: str
+    name: str = Field(description="As the wall shows it")
+    duration_s: int
+    in_target_s: int | None = Field(description="Null for someone who hides their pulse")
+
+
+class ClassMessage(Message):
+    """The whole room. Retained; sent on any change, and so each second while it is on one clock."""
+
+    phase: Phase
+    together: bool
+    workout: str | None = Field(description="As chosen for everybody")
+    minutes: int | None
+    workouts: list[Choice]
+    clock: Clock | None = Field(description="Null unless `together`")
+    left_out: list[LeftOut] = Field(description="Who is not taken by a start, and why")
+    alarms: list[Alarm] = Field(description="Each stays until `acknowledge`")
+    results: list[Placed] = Field(description="Of the class that has just finished, best first")
+    has_report: bool
+    straps: dict[str, str | None] = Field(description="The gym's, each with who has it")

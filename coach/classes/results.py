@@ -1,0 +1,71 @@
+"""How a class went, from its first start until nobody is under way."""
+
+import time
+
+from coach.classes.message import Placed
+from coach.classes.report import class_report
+from coach.classes.stored import RaisedAlarm, Result
+from coach.server.people.participant import Participant
+from coach.session.plain_text import clock
+
+
+class Results:
+    def __init__(self) -> None:
+        self.by_athlete: dict[str, Result] = {}
+        self._workouts: dict[str, None] = {}
+        self._ended_at, self._is_simulated = 0.0, False
+
+    def add(self, participant: Participant) -> None:
+        """Someone who left and came back has one result."""
+        id, summary = participant.athlete.id, participant.summary
+        if summary is None or not summary.duration_s:
+            return
+        sums = summary.model_dump(include={"duration_s", "kcal", "above_ceiling_s", "guard_stops"})
+        sums["in_target_s"], peaks = participant.in_target_s, [summary.hr_peak]
+        if earlier := self.by_athlete.get(id):
+            sums = {key: value + getattr(earlier, key) for key, value in sums.items()}
+            peaks.append(earlier.hr_peak)
+        self.by_athlete[id] = Result(
+            name=participant.wall_name,
+            hides_pulse=participant.shelf.hidden.pulse,
+            hr_peak=max(filter(None, peaks), default=None),
+            **sums,
+        )
+        self._workouts[summary.workout], self._ended_at = None, time.time()
+        self._is_simulated |= summary.simulated
+
+    def keep_to(self, participant: Participant) -> None:
+        """What they hide now is hidden here too."""
+        if result := self.by_athlete.get(participant.athlete.id):
+            shown = {"name": participant.wall_name, "hides_pulse": participant.shelf.hidden.pulse}
+            self.by_athlete[participant.athlete.id] = result.model_copy(update=shown)
+
+    def placed(self) -> list[Placed]:
+        return [
+            Placed(
+                athlete=id,
+                name=result.name,
+                duration_s=result.duration_s,
+                in_target_s=None if result.hides_pulse else result.in_target_s,
+            )
+            for id, result in self._ranked()
+        ]
+
+    def report(self, alarms: list[RaisedAlarm]) -> str:
+        title, ranked = f"Class: {', '.join(self._workouts)}", dict(self._ranked())
+        private = {id for id, result in ranked.items() if result.hides_pulse}
+        shown = [
+            f"{clock(alarm.elapsed_s)}, {alarm.name}: {alarm.seen}."
+            for alarm in alarms
+            if alarm.athlete not in private
+        ]
+        shown += ["One for someone who hides their pulse."] * (len(alarms) - len(shown))
+        results = list(ranked.values())
+        return class_report(title, self._ended_at, results, shown, simulated=self._is_simulated)
+
+    def _ranked(self) -> list[tuple[str, Result]]:
+        """A place would give away a hidden pulse, so those come last."""
+        return sorted(
+            self.by_athlete.items(),
+            key=lambda pair: (1 if pair[1].hides_pulse else -pair[1].in_target_s, pair[1].name),
+        )

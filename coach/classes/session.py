@@ -1,0 +1,291 @@
+"""One class from check-in to its end: its clock, and the engines that are kept in step with it."""
+
+import copy
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+from coach.classes.member import GONE_S, Copy, Member, Standing
+from coach.classes.rotation.keeper import Placing
+from coach.domain.timetable import Slot, cut_short, last_work_s
+from coach.planning.class_workout import ClassWorkout
+from coach.session.adjustments import EASIEST, HARDEST
+from coach.session.engine import Engine
+from coach.session.state import UNDER_WAY, Answer, Phase
+
+COUNT_S = 3  # a skip leaves time for "3, 2, 1"
+WORTH_COMING_S = 240
+
+NOBODY_HEARD = "No strap is heard yet"
+NOT_HEARD = "No heart rate is heard. Put the strap on first"
+TRAINER_STARTS = "The trainer starts the class"
+NEARLY_OVER = "This class is nearly over. Join the next one"
+_WRONG_PHASE: dict[Phase, str] = {
+    "waiting": "The class has not started",
+    "running": "The class is already running",
+    "paused": "The trainer has paused the class",
+    "finished": "The class has finished",
+}
+
+
+@dataclass(frozen=True)
+class Saved:
+    elapsed_s: int
+    cuts_s: tuple[int, ...]  # where the trainer's skips ended slots
+    notches: int
+    standings: Mapping[str, Standing]
+
+
+def _yes(reason: str) -> Answer:
+    return Answer(accepted=True, reason=reason)
+
+
+def _no(reason: str) -> Answer:
+    return Answer(accepted=False, reason=reason)
+
+
+class Lesson:
+    def __init__(self, workout: ClassWorkout, counts: Mapping[str, int] | None) -> None:
+        self.workout = workout
+        self.phase: Phase = "waiting"
+        self.elapsed_s = self.notches = 0
+        self.members: dict[str, Member] = {}
+        self.placing = Placing(counts)
+        self._cuts_s: tuple[int, ...] = ()
+
+    @property
+    def under_way(self) -> bool:
+        return self.phase in UNDER_WAY
+
+    @property
+    def slot(self) -> Slot:
+        return self.workout.slot_at(self.elapsed_s)
+
+    @property
+    def is_open(self) -> bool:
+        """Whether there is enough left for someone who comes now."""
+        left_s = last_work_s(self.workout.slots) - self.elapsed_s
+        return self.slot.role == "warmup" or left_s >= WORTH_COMING_S
+
+    def attend(self, engines: Mapping[str, Engine]) -> None:
+        """Everyone who could take part, here or not. Their engines have this class's workout."""
+        known = {member.engine: member for member in self.members.values()}
+        self.members = {id: known.get(engine) or Member(engine) for id, engine in engines.items()}
+
+    def second(self) -> None:
+        """After each engine has had its own."""
+        self.placing.second()
+        self.elapsed_s += self.phase == "running"
+        for member in self.members.values():
+            member.unheard_s = 0 if member.is_heard else member.unheard_s + 1
+        if self.phase == "running" and self.elapsed_s < self.workout.total_s:
+            for member in self.members.values():
+                self._look_after(member)
+        self._settle()
+
+    def command(self, name: str) -> Answer:
+        """The trainer's, for the whole room."""
+        actions: dict[str, tuple[Callable[[], Answer], tuple[Phase, ...]]] = {
+            "start": (self._start, ("waiting",)),
+            "pause": (self._pause, ("running",)),
+            "resume": (self._resume, ("paused",)),
+            "skip": (self._skip, ("running",)),
+            "easier": (lambda: self._notch("easier", -1), UNDER_WAY),
+            "harder": (lambda: self._notch("harder", +1), UNDER_WAY),
+            "stop": (self._stop, UNDER_WAY),
+        }
+        if name not in actions:
+            return _no(f"For a whole class, choose from: {', '.join(actions)}")
+        action, phases = actions[name]
+        answer = action() if self.phase in phases else _no(_WRONG_PHASE[self.phase])
+        self._settle()
+        return answer
+
+    def command_for(self, id: str, name: str) -> Answer:
+        """One person's, or the trainer's for them. It never moves the class's clock."""
+        member = self.members[id]
+        own = {"start": self._come, "pause": self._step_out, "resume": self._step_in}
+        if name in own and member.engine.under_way == (name != "start"):
+            answer = own[name](member)
+        elif name == "skip" and member.engine.under_way:
+            answer = self._sit_out(member)
+        else:
+            answer = member.engine.command(name)
+        if name == "confirm" and member.standing.out_s and not member.is_out:
+            member.comes_in(self.workout.slots, self.elapsed_s)
+        self._settle()
+        return answer
+
+    def tell_one(self) -> str | None:
+        """Bring one engine up to date with what can wait a moment, and say whose it was.
+
+        Doing so for a whole room at once would hold up its cues and its guard stops.
+        """
+        for id, member in self.members.items():
+            if member.owed or self._is_behind(member):
+                owed, member.owed = member.owed, []
+                for name in owed:
+                    member.engine.command(name)
+                if self._is_behind(member):
+                    self._hand_over(member)
+                return id
+        return None
+
+    def saved(self) -> Saved:
+        present = {id: each.standing for id, each in self.members.items() if each.engine.under_way}
+        return Saved(self.elapsed_s, self._cuts_s, self.notches, copy.deepcopy(present))
+
+    def restore(self, saved: Saved) -> None:
+        """Turn a new lesson, attended by the restored engines, into the interrupted one, paused."""
+        for end_s in saved.cuts_s:
+            self._cut(end_s)
+        self.phase, self.elapsed_s, self.notches = "paused", saved.elapsed_s, saved.notches
+        for id, member in self.members.items():
+            if member.engine.under_way and id in saved.standings:
+                standing = member.standing = saved.standings[id]
+                # Sessions are saved every second, and the class less often.
+                reached_s = member.engine.elapsed_s + standing.absences.total_s
+                self.elapsed_s = max(self.elapsed_s, min(reached_s, self.workout.total_s - 1))
+        for member in self._taking_part():
+            if not member.standing.is_in:
+                member.comes_in(self.workout.slots, self.elapsed_s)
+        self._settle()
+
+    # The trainer
+
+    def _start(self) -> Answer:
+        if not (heard := [member for member in self.members.values() if member.can_start]):
+            return _no(NOBODY_HEARD)
+        self.phase = "running"
+        for member in heard:
+            member.standing.is_in = True
+            member.engine.command("start")
+        return _yes("Started")
+
+    def _pause(self) -> Answer:
+        self.phase = "paused"
+        for member in self._taking_part():
+            if member.engine.phase == "running":
+                member.engine.command("pause")
+        return _yes("The class is paused")
+
+    def _resume(self) -> Answer:
+        self.phase = "running"
+        for member in self._taking_part():
+            if not member.standing.away:
+                member.engine.command("resume")
+        return _yes("Resumed")
+
+    def _skip(self) -> Answer:
+        if self.slot.end_s - self.elapsed_s <= COUNT_S:
+            return _no("This is ending already")
+        self._cut(self.elapsed_s + COUNT_S)
+        return _yes(f"Moving on in {COUNT_S} seconds")
+
+    def _cut(self, end_s: int) -> None:
+        self.workout = self.workout.following(cut_short(self.workout.slots, end_s))
+        self._cuts_s += (end_s,)
+
+    def _notch(self, name: str, notch: int) -> Answer:
+        if not EASIEST <= self.notches + notch <= HARDEST:
+            return _no(f"The class cannot be made any {name}")
+        self.notches += notch
+        for member in self._taking_part():
+            member.owed.append(name)
+        return _yes("Easier for everyone" if notch < 0 else "Harder for all whose hearts allow it")
+
+    def _stop(self) -> Answer:
+        for member in self._taking_part():
+            member.engine.command("stop")
+        self.phase = "finished"
+        return _yes("Stopped")
+
+    # One person
+
+    def _come(self, member: Member) -> Answer:
+        if self.phase != "running":
+            return _no(_WRONG_PHASE["paused"] if self.under_way else TRAINER_STARTS)
+        if not (member.is_heard and self.is_open):
+            return _no(NEARLY_OVER if member.is_heard else NOT_HEARD)
+        if (answer := member.engine.command("start")).accepted:
+            member.comes_in(self.workout.slots, self.elapsed_s)
+            for _ in range(-self.notches):
+                member.engine.command("easier")
+        return answer
+
+    def _step_out(self, member: Member) -> Answer:
+        if member.standing.away == "paused":
+            return _no("You are sitting out already")
+        member.standing.away = "paused"
+        if member.engine.phase == "running":
+            member.engine.command("pause")
+        return _yes("Sitting out. The class goes on")
+
+    def _step_in(self, member: Member) -> Answer:
+        if self.phase != "running" or not member.standing.away:
+            return _no(_WRONG_PHASE[self.phase])
+        member.standing.away, member.unheard_s = None, 0
+        if not member.is_out:
+            member.comes_in(self.workout.slots, self.elapsed_s)
+        return member.engine.command("resume")
+
+    def _sit_out(self, member: Member) -> Answer:
+        if self.slot.role != "work" or member.is_out:
+            return _no("The class moves on together. You can skip only a bout that has begun")
+        member.sits_out(self.slot)
+        return _yes("Sitting out this bout")
+
+    # Keeping everyone in step
+
+    def _taking_part(self) -> list[Member]:
+        return [member for member in self.members.values() if member.engine.under_way]
+
+    def _look_after(self, member: Member) -> None:
+        engine, standing = member.engine, member.standing
+        if not engine.under_way:
+            if member.can_start and self.is_open:
+                self._come(member)
+            return
+        if standing.away == "unheard" and member.is_heard:
+            self._step_in(member)
+        elif member.unheard_s >= GONE_S and not member.is_out:
+            standing.away = "unheard"
+            engine.command("pause")
+        standing.out_s += member.is_out
+        if (cued := engine.cued).role == "work":
+            standing.done[self.slot.turn] = cued.activity
+
+    def _settle(self) -> None:
+        if self.under_way and (self.elapsed_s >= self.workout.total_s or not self._taking_part()):
+            self._stop()
+        if self.phase == "waiting":
+            present = {id for id, member in self.members.items() if member.is_checked_in}
+        else:
+            present = {id for id, member in self.members.items() if member.keeps_a_place}
+        self.placing.keep_to(self.members, present, self.slot.turn if self.under_way else None)
+        for member in self._taking_part():
+            member.standing.absences.catch_up(member.engine.elapsed_s, self.elapsed_s)
+            if self._is_behind(member) and self._cannot_wait(member):
+                self._hand_over(member)
+
+    def _copy_for(self, member: Member) -> Copy:
+        standing, late_s = member.standing, self.elapsed_s - member.engine.elapsed_s
+        return Copy(late_s, standing.ready_s, len(self._cuts_s), standing.turns)
+
+    def _is_behind(self, member: Member) -> bool:
+        if member.engine.under_way:
+            return not member.standing.away and member.handed != self._copy_for(member)
+        is_preview = self.phase == member.engine.phase == "waiting"
+        return is_preview and member.standing.turns != member.handed.turns
+
+    def _cannot_wait(self, member: Member) -> bool:
+        had, now, turn = member.handed, self._copy_for(member), self.slot.turn
+        if (had.late_s, had.ready_s) != (now.late_s, now.ready_s):
+            return True
+        if had.cuts < now.cuts and self._cuts_s[had.cuts] <= self.elapsed_s + 1:
+            return True
+        return any(had.turns.get(t) != now.turns.get(t) for t in (turn, turn + 1))
+
+    def _hand_over(self, member: Member) -> None:
+        member.handed = self._copy_for(member)
+        slots = member.own_copy(self.workout.slots, self.elapsed_s)
+        member.engine.follow(self.workout.following(slots))

@@ -1,0 +1,115 @@
+"""A class that is under way, into the database and out of it. Its JSON is of format 5."""
+
+import json
+from typing import Self
+
+from coach.classes.clock import Absences
+from coach.classes.member import Away, Standing
+from coach.classes.session import Saved
+from coach.history.storage.forms import Form
+from coach.history.storage.store import Store, decoding
+
+
+class StoredStanding(Form):
+    away: Away | None
+    out_s: int
+    back_s: int
+    ready_s: int
+    warms_up: bool
+    turns: dict[int, str]
+    done: dict[int, str]
+    absences: dict[int, int]
+
+    @classmethod
+    def of(cls, standing: Standing) -> Self:
+        return cls.model_validate(vars(standing) | {"absences": standing.absences.seconds})
+
+    def live(self) -> Standing:
+        plain = self.model_dump(exclude={"absences"})
+        return Standing(is_in=True, absences=Absences(self.absences), **plain)
+
+
+class StoredLesson(Form):
+    elapsed_s: int
+    cuts_s: list[int]
+    notches: int
+    standings: dict[str, StoredStanding]
+
+    @classmethod
+    def of(cls, saved: Saved) -> Self:
+        standings = {id: StoredStanding.of(each) for id, each in saved.standings.items()}
+        return cls.model_validate(vars(saved) | {"standings": standings})
+
+    def live(self) -> Saved:
+        standings = {id: each.live() for id, each in self.standings.items()}
+        return Saved(self.elapsed_s, tuple(self.cuts_s), self.notches, standings)
+
+
+class Result(Form):
+    """What one person's part in a class came to."""
+
+    name: str  # as the wall showed it
+    hides_pulse: bool
+    duration_s: int
+    in_target_s: int
+    kcal: float
+    hr_peak: int | None
+    above_ceiling_s: int
+    guard_stops: int
+
+
+class OpenAlarm(Form):
+    """One that the trainer has not acknowledged."""
+
+    id: int
+    athlete: str
+    name: str
+    is_halt: bool
+    advice: str
+    has_passed: bool
+
+
+class RaisedAlarm(Form):
+    """A line of the class's report."""
+
+    athlete: str
+    name: str  # as the wall shows it
+    elapsed_s: int
+    seen: str
+
+
+class StoredAlarms(Form):
+    open: list[OpenAlarm]
+    raised: list[RaisedAlarm]
+    causes: dict[str, str]  # that stand now, by athlete
+
+
+class StoredClass(Form):
+    workout: str | None  # as chosen for everybody
+    minutes: int | None
+    together: bool
+    lesson: StoredLesson | None
+    loans: dict[str, str]  # by athlete
+    in_target_s: dict[str, int]  # so far
+    results: dict[str, Result]  # of those who have left
+    finished: tuple[str, ...] = ()  # who must not be put back to work
+    alarms: StoredAlarms | None = None
+
+
+def save_class(store: Store, daemon: str, stored: StoredClass | None, now: float) -> None:
+    store.db.execute("DELETE FROM classes WHERE daemon = ?", (daemon,))
+    if stored:
+        row = (daemon, now, stored.model_dump_json())
+        store.db.execute("INSERT INTO classes VALUES (?, ?, ?)", row)
+
+
+@decoding()
+def interrupted_class(store: Store, daemon: str, since: float) -> StoredClass | None:
+    query = "SELECT class FROM classes WHERE daemon = ? AND saved_at >= ?"
+    row = store.db.execute(query, (daemon, since)).fetchone()
+    return StoredClass.model_validate_json(row[0]) if row else None
+
+
+def delete_classes_of(store: Store, athlete: str) -> None:
+    key = json.dumps(athlete, ensure_ascii=False)
+    store.db.execute("DELETE FROM classes WHERE instr(class, ?)", (key,))

@@ -1,0 +1,69 @@
+"""A workout on a class's clock, as the rest of the coach sees it."""
+
+from collections.abc import Iterator
+from typing import cast
+
+from coach.classes.workout.efforts import Laying, stations_given
+from coach.classes.workout.fixed_sets import as_blocks
+from coach.classes.workout.timing import MOVE_S, timetable_of
+from coach.domain.plan import Pulses, Timeline
+from coach.domain.timeline import since
+from coach.planning.breach import Breach
+from coach.planning.class_workout import ClassWorkout
+from coach.planning.kinds.blocks.choices import is_asked_for, ranked_for
+from coach.planning.kinds.blocks.kind import BlocksWorkout
+from coach.planning.kinds.blocks.settings import BlocksRequest, Part
+from coach.planning.kinds.sets.settings import SetsSettings
+from coach.planning.request import Draft, Request
+from coach.planning.workout import Workout
+from coach.system.errors import InputError
+
+NOT_ASKED_FOR = 25
+
+
+class TogetherWorkout(ClassWorkout, BlocksWorkout):
+    def solve(self, request: BlocksRequest) -> Draft:
+        """With the bouts and stations settled, each effort follows from the pulse before it."""
+        return Draft(Laying(request, self.slots, afresh=True).bouts(), False, None, request.done_s)
+
+    def stand_in(self, request: BlocksRequest) -> Timeline:
+        return Laying(request, self.slots, afresh=False).bouts()
+
+    def breaches(self, request: BlocksRequest, bouts: Timeline, pulses: Pulses) -> Iterator[Breach]:
+        given = stations_given(self.slots, self.catalogue)
+        for step, start_s, end_s in since(bouts, request.done_s):
+            if not given.is_free(step.station, start_s, end_s):
+                yield Breach("available", start_s, f"{step.label} is somebody else's turn")
+            roles = {self.slot_at(t_s).role for t_s in (start_s, end_s - 1)}
+            if step.role == "work" and roles != {"work"}:
+                yield Breach("clock", start_s, "works while the class does not")
+
+    def exercises_for(self, request: Request[Workout], turn: int) -> dict[str, float]:
+        request = cast(BlocksRequest, request)
+        parts, most_met = self._parts_of(turn), request.limit.steady_met
+        costs = {
+            name: cost + NOT_ASKED_FOR * (not is_asked_for(request, parts[0], name))
+            for name, cost in ranked_for(request, parts).items()
+        }
+        return {n: cost for n, cost in costs.items() if self.catalogue[n].mets[0] <= most_met}
+
+    def wants_variety(self, turn: int) -> bool:
+        first = next(slot for slot in self.slots if slot.turn == turn)
+        has_break = turn == 0 or (first.role == "recovery" and first.duration_s >= MOVE_S)
+        return has_break and not (self.prefer or self._parts_of(turn)[0].block.exercise)
+
+    def _parts_of(self, turn: int) -> list[Part]:
+        shapes = {slot.shape for slot in self.slots if slot.turn == turn and slot.role == "work"}
+        return [part for part in self.parts if part.shape in shapes]
+
+
+def for_a_class(workout: Workout) -> ClassWorkout:
+    """Raises InputError."""
+    blocks = as_blocks(workout) if isinstance(workout, SetsSettings) else workout
+    if not isinstance(blocks, BlocksWorkout):
+        raise InputError(f"{workout.name} cannot be done on one clock. Choose another workout.")
+    slots = timetable_of(blocks)
+    if not any(slot.role == "work" for slot in slots):
+        raise InputError(f"{workout.name} has no work for a class to do. Choose another workout.")
+    fields = {key: getattr(blocks, key) for key in BlocksWorkout.model_fields}
+    return TogetherWorkout.model_construct(**fields, slots=slots)

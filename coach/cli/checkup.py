@@ -1,0 +1,204 @@
+"""Trying each thing that a workout depends on."""
+
+import asyncio
+import contextlib
+import shutil
+from collections.abc import AsyncIterator, Awaitable, Callable
+from functools import partial
+
+from coach.cli.broker_rights import ROLES, Role, roles_allowed
+from coach.domain.athlete import Athlete, example_athlete
+from coach.domain.catalogue import NO_RADIO
+from coach.history.storage.database import (
+    FILE_NAME,
+    data_folder,
+    explained,
+    open_database,
+    transaction,
+)
+from coach.mqtt.address import Address
+from coach.mqtt.broker import EmbeddedBroker
+from coach.planning.inputs import request_for
+from coach.planning.workout_files import load_workout
+from coach.server.equipment.machines import make_machine
+from coach.server.equipment.straps import Straps
+from coach.server.solver_pool import MAKE_PLAN, WATCHDOG_S
+from coach.system import ports
+from coach.system.errors import CannotError, InputError
+from coach.system.stopping import in_background
+from coach.system.worker import Worker, WorkerError
+from devices.machines.ftms import Values
+from devices.machines.gauges import Gauges
+from devices.scanner import Scanner, explain
+from devices.source import Activity, is_bluetooth
+
+SCAN_S, STRAP_S = 3, 30
+LEAST_FREE_MB = 50
+PACKETS_OF_A_RECORD = 3
+NO_BLUETOOTH = "Bluetooth is not"
+MEASURES = {
+    "power_w": "power",
+    "cadence_rpm": "cadence",
+    "speed_kmh": "speed",
+    "incline_pct": "incline",
+    "distance_m": "distance",
+}
+NOT_FOR: dict[Role | None, tuple[str, ...]] = {
+    "gateway": ("Ports", "Data folder", "Solver"),
+    "display": ("Bluetooth", "Strap", "Machine", "Data folder", "Solver"),
+}
+
+
+class NotTriedError(Exception):
+    """Neither well nor ill. The message says why, or how to have it tried."""
+
+
+async def checkup(
+    athlete: Athlete | None,
+    strap: str | None,
+    machine: str | None,
+    broker: Address | None,
+    mqtt_port: int | None,
+    http_port: int | None,
+    role: Role | None = None,
+) -> AsyncIterator[tuple[str, bool | None, str]]:
+    """Each part's name, whether it works (None if untried), and what was found or the cure."""
+    strap = strap or (athlete.strap if athlete else None)
+    person = athlete or example_athlete()
+    machine = machine or person.machine
+
+    async def check_broker() -> str:
+        nonlocal role
+        name, allowed = broker or "The embedded broker", await _rights(broker)
+        role = role or next((each for each in ROLES if allowed[each] is not False), None)
+        if role is None or allowed[role] is False:
+            raise CannotError(
+                f"{name} lets this user in, but not as a {role or 'daemon, gateway or display'}. "
+                "Give it the rights that deploy/acl has for that."
+            )
+        if allowed[role] is None:
+            raise NotTriedError(f"{name} lets this user in, but cannot show a gateway's rights.")
+        return f"{name} passes a {role}'s messages."
+
+    checks: dict[str, Callable[[], Awaitable[str]]] = {
+        "Broker": check_broker,  # first, since the user's rights show which role this is
+        "Bluetooth": lambda: _bluetooth(person, strap, machine),
+        "Strap": lambda: _strap(person, strap),
+        **({"Machine": partial(_machine, person, machine)} if machine else {}),
+        "Ports": lambda: _ports(mqtt_port, http_port, embedded=broker is None),
+        "Data folder": _data_folder,
+        "Solver": _solver,
+    }
+    for part, check in checks.items():
+        try:
+            if part not in NOT_FOR.get(role, ()):
+                yield part, True, await check()
+        except NotTriedError as why:
+            yield part, None, str(why)
+        except (CannotError, InputError) as error:
+            yield part, False, str(error)
+
+
+async def _bluetooth(athlete: Athlete, strap: str | None, machine: str | None) -> str:
+    if strap and not any(map(is_bluetooth, (strap, machine or strap))):
+        raise NotTriedError(f"Not needed for {strap}.")
+    try:
+        found = await Scanner(athlete.adapter).survey(SCAN_S)
+    except Exception as error:  # bleak's back ends raise many kinds
+        raise CannotError(explain(error)) from None
+    machines = ", ".join(f"{s.name or s.address} ({s.machine})" for s in found if s.machine)
+    return f"Working; straps in range: {sum(s.is_strap for s in found)}; machines: {machines or 0}."
+
+
+async def _strap(athlete: Athlete, strap: str | None) -> str:
+    if strap in (None, "mqtt"):
+        raise NotTriedError("Not tried. Give --athlete, or --strap with a Bluetooth name.")
+    source = Straps(None if strap == athlete.strap else strap).source(
+        athlete, load_workout("paper")
+    )
+    heard: list[float] = []
+    source.on_reading = lambda reading: heard.append(reading.bpm)
+    async with in_background(source.run()):
+        for _ in range(STRAP_S * 5):
+            source.on_second(Activity("rest", 1.3, None))
+            await asyncio.sleep(0.2)
+            if any(heard):
+                battery = (
+                    "" if source.battery_percent is None else f", battery {source.battery_percent}%"
+                )
+                return f"{strap} reads {max(heard):.0f} bpm{battery}."
+            if (source.problem or "").startswith(NO_BLUETOOTH):
+                break
+        raise CannotError(source.problem or f"{strap} sends no heart rate. Wet its electrodes.")
+
+
+async def _machine(athlete: Athlete, name: str) -> str:
+    """It is only read."""
+    if name in ("mqtt", NO_RADIO):
+        raise NotTriedError("Not tried. Give --machine with a Bluetooth name, where it stands.")
+    machine = make_machine(name, athlete.id, Straps(None), adapter=athlete.adapter)
+    gauges, heard = Gauges(), list[Values]()
+    machine.on_reading = lambda reading: heard.append(gauges.hear(0, reading))
+    async with in_background(machine.run()):
+        for _ in range(STRAP_S):
+            machine.on_second(Activity("rest", 1.3, None))
+            await asyncio.sleep(1)
+            if len(heard) >= PACKETS_OF_A_RECORD or (machine.problem or "").startswith(
+                NO_BLUETOOTH
+            ):
+                break
+    if not (sent := [word for key, word in MEASURES.items() if any(key in each for each in heard)]):
+        raise CannotError(machine.problem or f"{name} sends no work. Start it, and move.")
+    setting = (
+        "It takes commands, so --control may work" if machine.can_be_set else "It is only read"
+    )
+    return f"{name} is a {machine.kind} that sends {', '.join(sent)}. {setting}."
+
+
+async def _ports(mqtt_port: int | None, http_port: int | None, *, embedded: bool) -> str:
+    wanted = [(http_port, ports.HTTP_PORT, "--http-port")]
+    wanted += [(mqtt_port, ports.MQTT_PORT, "--mqtt-port")] * embedded
+    found = []
+    for chosen, usual, flag in wanted:
+        with ports.listen(ports.LOOPBACK, chosen, usual, flag) as claim:
+            port = claim.getsockname()[1]
+        moved = chosen is None and port != usual
+        found.append(
+            f"{usual} is taken, so another will be used (or give {flag})"
+            if moved
+            else f"{port} is free"
+        )
+    return "; ".join(found) + "."
+
+
+async def _rights(address: Address | None) -> dict[Role, bool | None]:
+    if address:
+        return await roles_allowed(address)
+    async with EmbeddedBroker(0) as embedded:
+        return await roles_allowed(embedded.address)
+
+
+async def _data_folder() -> str:
+    folder = data_folder()
+    with contextlib.closing(open_database(folder, write=True)) as db, explained(folder / FILE_NAME):
+        with transaction(db):  # proves that it can be written
+            (count,) = db.execute("SELECT count(*) FROM sessions").fetchone()
+        free_mb = shutil.disk_usage(folder).free // 10**6
+    if free_mb < LEAST_FREE_MB:
+        raise CannotError(f"{folder}: only {free_mb} MB free. Free some, or set COACH_DATA_DIR.")
+    return f"{folder}: {count} session{'s' * (count != 1)}, {free_mb:,} MB free."
+
+
+async def _solver() -> str:
+    worker, cure = Worker("coach.planning.planner"), "Try: pip install --force-reinstall ortools"
+    try:
+        plan = await worker.call(MAKE_PLAN, request_for(load_workout()), timeout_s=WATCHDOG_S)
+    except WorkerError as error:
+        raise CannotError(
+            f"It does not run ({str(error).strip().splitlines()[-1]}). {cure}"
+        ) from None
+    finally:
+        await worker.close()
+    if plan.status == "fallback":
+        raise CannotError(f"It found no plan in time. Close other programs. {cure}")
+    return f"Planned an hour in {plan.solve_s * 1000:.0f} ms."

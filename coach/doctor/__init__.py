@@ -1,1 +1,0 @@
-"""`coach doctor`."""

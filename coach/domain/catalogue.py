@@ -1,0 +1,166 @@
+"""Exercises, their efforts, and the stations that a gym has for them."""
+
+import functools
+import itertools
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated, Any, Literal, get_args
+
+from pydantic import Field, field_validator, model_validator
+
+from coach.domain.athlete import is_topic_level
+from coach.domain.parsing import CONFIG, Names, Settings, Text, read_toml, suggest, validate
+from coach.domain.station_names import StationName
+from coach.system.errors import InputError
+from devices.source import is_bluetooth, strap_key
+
+NO_RADIO = "none"  # in place of the name of a machine that has no Bluetooth
+REST_ID = "rest"
+REST_MET = 1.3
+REFERENCE_KG = 75
+WIDE_GAP = 1.11
+NO_LIMIT_MINUTES = 120
+_SHIPPED = CONFIG / "catalogue.toml"
+
+Dial = Literal["watts", "km_h", "incline_pct"]
+
+
+class Effort(Settings):
+    name: Text
+    met: float = Field(ge=1.5, le=25)
+    estimate: bool = False
+    hint: Text | None = None
+    # What to set. If every effort has one, the coach may ask for any value between them.
+    watts: float | None = Field(None, ge=0, le=2000)  # for a person of REFERENCE_KG
+    km_h: float | None = Field(None, gt=0, le=60)
+    incline_pct: float | None = Field(None, ge=0, le=40)
+
+
+class Exercise(Settings):
+    label: Text
+    family: Text | None = None  # near-twins share a family, and count as one exercise
+    contains: Names = ()  # the exercises that it is made of: who avoids one avoids this too
+    station: StationName | None = None
+    impact: Literal["low", "high"]
+    max_bout_minutes: int = Field(NO_LIMIT_MINUTES, ge=1, le=NO_LIMIT_MINUTES)
+    eases_to: Text | None = None  # for warming up and recovering, where it has no light effort
+    by_name_only: bool = False  # never planned unless the workout names it
+    instruction: Text
+    efforts: tuple[Effort, ...] = Field(min_length=1, max_length=20)
+
+    @field_validator("efforts")
+    @classmethod
+    def _lightest_first(cls, efforts: tuple[Effort, ...]) -> tuple[Effort, ...]:
+        ordered = tuple(sorted(efforts, key=lambda effort: effort.met))
+        if any(a.met == b.met for a, b in itertools.pairwise(ordered)):
+            raise ValueError("two efforts have the same `met`. Change or remove one.")
+        return ordered
+
+    @functools.cached_property
+    def dial(self) -> Dial | None:
+        """The setting that every effort has, if there is one."""
+        dials: tuple[Dial, ...] = get_args(Dial)
+        return next(
+            (d for d in dials if all(getattr(e, d) is not None for e in self.efforts)), None
+        )
+
+    @functools.cached_property
+    def mets(self) -> tuple[float, ...]:
+        return tuple(effort.met for effort in self.efforts)
+
+    @functools.cached_property
+    def fine_mets(self) -> tuple[float, ...]:
+        """Also those halfway between two that are far apart, unless each has a hint of its own."""
+        pairs = () if any(e.hint for e in self.efforts) else itertools.pairwise(self.mets)
+        halfway = (round((a + b) / 2, 1) for a, b in pairs if b >= WIDE_GAP * a)
+        return tuple(sorted({*self.mets, *halfway}))
+
+    def setting_at(self, met: float, kg: float) -> float:
+        return _between(met, self.mets, self._settings(kg))
+
+    def met_at(self, setting: float, kg: float) -> float:
+        return _between(setting, self._settings(kg), self.mets)
+
+    def _settings(self, kg: float) -> list[float]:
+        assert self.dial
+        scale = kg / REFERENCE_KG if self.dial == "watts" else 1
+        return [scale * getattr(effort, self.dial) for effort in self.efforts]
+
+
+def _between(x: float, xs: Sequence[float], ys: Sequence[float]) -> float:
+    """Straight from point to point, and level beyond them. The gateway must not need NumPy."""
+    for (x0, y0), (x1, y1) in itertools.pairwise(zip(xs, ys, strict=True)):
+        if x0 < x <= x1:
+            return y0 + (y1 - y0) * (x - x0) / (x1 - x0)
+    return ys[0] if x <= xs[0] else ys[-1]
+
+
+class _CatalogueFile(Settings):
+    exercises: dict[Text, Exercise] = Field(max_length=1000)
+
+    @field_validator("exercises")
+    @classmethod
+    def _rest_is_reserved(cls, exercises: dict[str, Exercise]) -> dict[str, Exercise]:
+        if REST_ID in exercises:
+            raise ValueError(f"`{REST_ID}` is built in. Give the exercise another id.")
+        return exercises
+
+
+class Gym(Settings):
+    stations: dict[StationName, Annotated[int, Field(ge=0, le=1000)]]
+    straps: dict[Text, Text] = Field({}, max_length=200)  # to lend, by what is written on each
+    # By station, and by what is written on each. The file has them in place of a station's count.
+    machines: dict[StationName, dict[Text, Text]] = {}  # noqa: RUF012  (pydantic copies it)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _counts_its_machines(cls, table: Any) -> Any:
+        if not (isinstance(table, dict) and isinstance(stations := table.get("stations"), dict)):
+            return table
+        if "machines" in table:
+            raise ValueError('name machines under [stations], as in bike = ["KICKR 1A2B"].')
+        named = {key: own for key, own in stations.items() if isinstance(own, list | dict)}
+        machines = {
+            station: own if isinstance(own, dict) else {str(name): name for name in own}
+            for station, own in named.items()
+        }
+        counts = {station: len(own) for station, own in named.items()}
+        return table | {"stations": stations | counts, "machines": machines}
+
+    @model_validator(mode="after")
+    def _has_each_machine_once(self) -> "Gym":
+        pairs = [pair for machines in self.machines.values() for pair in machines.items()]
+        labels = [label for label, _ in pairs]
+        radios = [strap_key(name) for _, name in pairs if is_bluetooth(name) and name != NO_RADIO]
+        twice = [name for names in (labels, radios) for name in names if names.count(name) > 1]
+        twice += [key for key, own in self.machines.items() if len(own) != self.stations[key]]
+        for name in twice:
+            raise ValueError(f"`{name}`: a machine is named twice. Give each its own name.")
+        for label in (label for label in labels if not is_topic_level(label)):
+            raise ValueError(
+                f'`{label}` needs a label with no /, + or #, as in {{ "Bike 1" = ... }}.'
+            )
+        return self
+
+    @field_validator("straps")
+    @classmethod
+    def _can_be_told_apart(cls, straps: dict[str, str]) -> dict[str, str]:
+        for label in (label for label in straps if not is_topic_level(label)):
+            raise ValueError(f"`{label}` can become an MQTT topic. Take out any /, + or #.")
+        return straps
+
+
+def load_catalogue(path: Path) -> dict[str, Exercise]:
+    exercises = validate(_CatalogueFile, read_toml(path), path).exercises
+    known = exercises if path == _SHIPPED else exercises | shipped_catalogue()
+    for name, exercise in exercises.items():
+        for part in sorted(set(exercise.contains) - known.keys()):
+            raise InputError(
+                f"{path}: `{name}` contains the unknown exercise `{part}`. {suggest(part, known)}"
+            )
+    return exercises
+
+
+@functools.cache
+def shipped_catalogue() -> dict[str, Exercise]:
+    return load_catalogue(_SHIPPED)

@@ -1,0 +1,66 @@
+"""What can take a step's place at once, with no solver."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from coach.domain.catalogue import Exercise
+from coach.domain.plan import Role, SetShape, Step
+
+LEAST_NOTCH = 1.08  # a smaller change of MET would not be felt
+
+
+@dataclass(frozen=True)
+class Menu:
+    """An empty one has no other effort and no floor work, so that only rest can stand in."""
+
+    exercises: Mapping[str, Exercise] = field(default_factory=dict)
+    allowed: frozenset[str] = frozenset()
+    liked: tuple[str, ...] = ()  # the first choices for floor work
+
+    @cached_property
+    def floor(self) -> list[str]:
+        """The exercises that need no station: those liked, and then the lightest first."""
+        unnamed = (name for name in self.allowed if not self.exercises[name].by_name_only)
+        others = sorted(unnamed, key=lambda name: (self.exercises[name].mets[0], name))
+        names = (name for name in (*self.liked, *others) if name in self.allowed)
+        return [name for name in names if self.exercises[name].station is None]
+
+    def steps(self, name: str, role: Role, shape: SetShape | None = None) -> list[Step]:
+        """An exercise at every effort that a plan may ask for, lightest first."""
+        exercise = self.exercises[name]
+        return [Step.of(name, exercise, met, role, shape) for met in exercise.fine_mets]
+
+    def efforts_of(self, step: Step) -> list[Step]:
+        """The step at each effort of its exercise, and at its own, lightest first."""
+        exercise = self.exercises.get(step.activity)
+        return _at(step, sorted({step.met, *(exercise.fine_mets if exercise else ())}))
+
+    def notched(self, step: Step, notches: int) -> Step:
+        """The same exercise a few clear steps up or down, as far as it goes."""
+        mets = self.exercises[step.activity].mets if step.activity in self.exercises else ()
+        if notches > 0:
+            beyond = [met for met in mets if met >= step.met * LEAST_NOTCH] or mets[-1:]
+            return _at(step, [step.met, *(m for m in beyond[:notches] if m > step.met)])[-1]
+        beyond = [met for met in reversed(mets) if met * LEAST_NOTCH <= step.met] or mets[:1]
+        return _at(step, [step.met, *(m for m in beyond[:-notches] if m < step.met)])[-1]
+
+    def cut_to(self, step: Step, most_met: float) -> Step:
+        """A lighter effort of the same exercise; or else floor work, or else rest."""
+        lighter = [e for e in self.efforts_of(step) if e.met <= min(step.met, most_met)]
+        return lighter[-1] if lighter else self.on_the_floor(step, most_met)
+
+    def on_the_floor(self, step: Step, most_met: float = math.inf) -> Step:
+        """Work that needs no station and is no harder than `step`; or rest, if there is none."""
+        role: Role = "easy" if step.role == "work" else step.role
+        for name in self.floor:
+            efforts = self.steps(name, role, step.set)
+            if lighter := [e for e in efforts if e.met <= min(step.met, most_met)]:
+                return lighter[-1]
+        return step.rested()
+
+
+def _at(step: Step, mets: Iterable[float]) -> list[Step]:
+    activity, label, _, station, role, shape = step
+    return [Step(activity, label, met, station, role, shape) for met in mets]

@@ -1,0 +1,28 @@
+"""The names of the shipped stations, in whatever letter case a file has them."""
+
+from typing import Annotated
+
+from pydantic import AfterValidator
+
+from coach.domain.parsing import ONE_OR_SEVERAL, Text
+
+LABELS = {
+    "bike": "Bike",
+    "rower": "Rower",
+    "treadmill": "Treadmill",
+    "elliptical": "Cross-trainer",
+    "stairs": "Stair climber",
+    "ski": "Ski machine",
+    "step": "Step",
+    "rope": "Jump rope",
+    "kettlebell": "Kettlebell",
+    "mat": "Mat",
+}
+
+
+def _as_shipped(name: str) -> str:
+    return plain if (plain := name.strip().lower()) in LABELS else name
+
+
+StationName = Annotated[Text, AfterValidator(_as_shipped)]
+StationNames = Annotated[tuple[StationName, ...], ONE_OR_SEVERAL]

@@ -1,0 +1,104 @@
+"""Whether fitness is moving: a line through sessions that can be compared, and its doubt."""
+
+import math
+import statistics
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Literal, NamedTuple
+
+from pydantic import Field
+
+from coach.history.past import Done
+from coach.session.state import Message
+from coach.system.day import DAY_S
+
+LEAST_SESSIONS, LEAST_DAYS = 4, 7
+LEAST_NOISE_BPM = 2.0  # a few sessions can agree by chance, and no pulse repeats more closely
+
+
+class Trend(Message):
+    name: str
+    verdict: Literal["better", "worse", "unclear", "too_few"]
+    words: str
+    change_bpm: float | None = None  # from the first of the sessions to the last
+    points: list[tuple[float, float]] = Field([], description="Days since the first, and bpm")
+
+
+class _Point(NamedTuple):
+    alike: Hashable  # only sessions that share this are compared
+    day: float
+    bpm: float
+
+
+def trends(past: Sequence[Done]) -> list[Trend]:
+    believed = [d for d in past if not (d.measures.was_doubted or d.measures.was_halted)]
+    falls = (
+        _Point((done.workout, done.measures.rests_fully), done.started_at / DAY_S, bpm)
+        for done in believed
+        if (bpm := done.measures.recovery_bpm) is not None
+    )
+    return [
+        _trend("Pulse at the same work", _at_the_same_work(believed), ("lower", "higher"), -1),
+        _trend("Recovery in a minute", falls, ("less", "more"), +1),
+    ]
+
+
+def _at_the_same_work(past: Sequence[Done]) -> list[_Point]:
+    responses = [(done, found) for done in past if (found := done.measures.response)]
+    if not responses:
+        return []
+    met = statistics.median(response.met for _, response in responses)
+    return [
+        _Point(r.exercise, done.started_at / DAY_S, r.bpm + r.bpm_per_met * (met - r.met))
+        for done, r in responses
+    ]
+
+
+def _trend(name: str, points: Iterable[_Point], ways: tuple[str, str], good_sign: int) -> Trend:
+    groups: dict[Hashable, list[_Point]] = defaultdict(list)
+    for point in points:
+        groups[point.alike].append(point)
+    compared = [group for group in groups.values() if len(group) > 1]
+    every = [point for group in compared for point in group]
+    days = max((max(p.day for p in g) - min(p.day for p in g) for g in compared), default=0)
+    freedom = len(every) - len(compared) - 1
+    if freedom < LEAST_SESSIONS - 2 or round(days) < LEAST_DAYS:
+        words = f"Too soon to say: it takes {LEAST_SESSIONS} similar sessions, over a week or more."
+        return Trend(name=name, verdict="too_few", words=words)
+
+    xs = [x for group in compared for x in _centred([point.day for point in group])]
+    ys = [y for group in compared for y in _centred([point.bpm for point in group])]
+    slope = statistics.linear_regression(xs, ys).slope
+    scatter = sum((y - slope * x) ** 2 for x, y in zip(xs, ys, strict=True))
+    noise = max(math.sqrt(scatter / freedom), LEAST_NOISE_BPM)
+    change, margin = days * slope, days * _t_95(freedom) * noise / math.hypot(*xs)
+
+    over = f"over {days:.0f} days and {len(every)} sessions"
+    verdict: Literal["better", "worse", "unclear"] = "unclear"
+    words = (
+        f"No clear change {over}: between {change - margin:+.0f} and {change + margin:+.0f} bpm."
+    )
+    if abs(change) > margin:
+        verdict = "better" if change * good_sign > 0 else "worse"
+        places = int(round(abs(change)) == round(margin))  # or it would read as no change
+        size = f"{abs(change):.{places}f} bpm {ways[change > 0]}"
+        words = f"{size} {over}, give or take {margin:.{places}f}."
+    first, level = min(p.day for p in every), statistics.fmean(p.bpm for p in every)
+    shown = ((round(p.day - first, 1), round(level + y, 1)) for p, y in zip(every, ys, strict=True))
+    return Trend(
+        name=name,
+        verdict=verdict,
+        words=words,
+        change_bpm=round(change, 1),
+        points=sorted(shown),
+    )
+
+
+def _centred(values: list[float]) -> list[float]:
+    mean = statistics.fmean(values)
+    return [value - mean for value in values]
+
+
+def _t_95(freedom: int) -> float:
+    """Student's t, both tails: within 1% from two degrees of freedom up."""
+    return 1.96 + 2.37 / freedom + 2.82 / freedom**2 + 3.7 / freedom**3

@@ -1,0 +1,232 @@
+"""Keeps one athlete's sessions: in memory for the summary, and in the journal."""
+
+import json
+import math
+import secrets
+import time
+from dataclasses import dataclass, replace
+from functools import partial
+
+from coach.domain.athlete import Athlete
+from coach.heart.estimator import FADE_DAYS, Estimator
+from coach.heart.physiology import Prior
+from coach.history.measures import measure
+from coach.history.past import Done, recent_sessions
+from coach.history.record import Ending, Header, Record
+from coach.history.storage.journal import Journal
+from coach.history.storage.store import Learned, Store, Unfinished
+from coach.history.storage.used_ids import mark_used
+from coach.history.summary import Summary, summarise
+from coach.planning.inputs import Brief
+from coach.safety.feeling import Felt
+from coach.safety.guard import Halt
+from coach.session.engine import Engine
+from coach.session.log import Entry, Event, PausedSample, Retraction, Sample
+from coach.session.snapshot import Snapshot
+from coach.system.day import DAY_S
+
+RESUME_WITHIN_S = 15 * 60
+LEAST_LESSON_S = 300  # of good readings, before a session may teach the saved model
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where the readings come from, and the workout that the command line asked for."""
+
+    source: str
+    simulated: bool
+    asked_workout: str
+
+
+class Recorder:
+    def __init__(self, journal: Journal, athlete: Athlete, origin: Origin) -> None:
+        self.record: Record | None = None
+        self.past: tuple[Done, ...] = ()
+        self.device: str | None = None  # the strap in use, which a resumed session keeps to
+        self._journal = journal
+        self._athlete = athlete
+        self._origin = origin
+        self._learned: Learned | None = None
+        self._idle_s: int | None = None  # of the engine's clock, at the last sample
+        self.halt: Halt | None = None  # it outlives sessions and daemons, until it is confirmed
+
+    def catch_up(self, briefs: list[Brief]) -> tuple[Unfinished, Brief] | None:
+        """Blocks. Closes what is too old to resume, and gives what is not."""
+        athlete, resumable = self._athlete.id, None
+        self._journal.write(lambda store: mark_used(store.db, athlete))
+        found = self._journal.read(lambda store: store.unfinished(athlete)) or []
+        halt = self._journal.read(lambda store: store.halt(athlete, self._origin.simulated))
+        self.halt = halt
+        for old in found:
+            if old.snapshot and old.record.header.simulated == self._origin.simulated:
+                self.keep_halt(self.halt or old.snapshot.safety.halt)
+            recent = old is found[-1] and time.time() - old.updated_at <= RESUME_WITHIN_S
+            brief = next((b for b in briefs if self._meets(b, old.terms)), None)
+            whole = old.snapshot and len(old.record.samples) >= old.snapshot.bouts[-1].end_s
+            if recent and brief and not whole:
+                self.record, resumable = old.record, (old, brief)
+                self._journal.hold(old.record)
+            else:
+                ending: Ending = "interrupted"
+                if old.snapshot and whole:
+                    ending = "stopped" if old.snapshot.safety.halt else "finished"
+                self._close(old.record, ending, old.snapshot, old.updated_at)
+        self._learned = self._journal.read(lambda store: store.heart(athlete))
+        self.past = self.read_past()
+        for done in self.past:  # those of older releases have just been worked out
+            self._save_measures(done)
+        return resumable
+
+    def hears_through(self, source: str) -> None:
+        self._origin = replace(self._origin, source=source)
+
+    def read_past(self) -> tuple[Done, ...]:
+        """Blocks. It may differ from `past`, since sessions can be deleted from outside."""
+        who = self._athlete.id, self._origin.simulated
+        found = self._journal.read(lambda store: recent_sessions(store, *who, time.time()))
+        return self.past if found is None or self._journal.problem else tuple(found)
+
+    def last_record(self, since: float) -> Record | None:
+        """Blocks. The newest session, if it began since then and has ended."""
+        if self.record or not self.past or self.past[-1].started_at < since:
+            return None
+        return self._journal.read(lambda store: store.record(self.past[-1].id))
+
+    def rate(self, session: str, felt: Felt) -> None:
+        self.past = tuple(d._replace(felt=felt) if d.id == session else d for d in self.past)
+        self._journal.write(lambda store: store.save_felt(session, felt))
+
+    def heart(self) -> Estimator:
+        prior = Prior.of(self._athlete)
+        if self._learned is None or self._origin.simulated:
+            return Estimator(prior)
+        return Estimator.remembering(prior, self._learned.memory, _age_days(self._learned))
+
+    def earned(self) -> float:
+        """It fades as the heart model does, and goes if the athlete file's fitness is changed."""
+        learned = self._learned
+        if learned is None or self._origin.simulated or learned.earned_as != self._standing:
+            return 1.0
+        return 1 + (learned.earned - 1) * math.exp(-_age_days(learned) / FADE_DAYS)
+
+    def keep_halt(self, halt: Halt | None) -> None:
+        if halt != self.halt:
+            self.halt, athlete, simulated = halt, self._athlete.id, self._origin.simulated
+            self._journal.write(lambda store: store.save_halt(athlete, simulated, halt))
+
+    def begin(self, brief: Brief) -> None:
+        athlete, now = self._athlete, time.time()
+        header = Header(
+            id=f"{time.strftime('%Y%m%d-%H%M', time.localtime(now))}-{secrets.token_hex(3)}",
+            athlete=athlete.id,
+            name=athlete.display_name,
+            workout=brief.workout.name,
+            source=self._origin.source,
+            simulated=self._origin.simulated,
+            started_at=now,
+            hr_rest=athlete.hr_rest,
+            hr_max=round(athlete.max_bpm),
+            hr_ceiling=brief.ceiling,
+            weight_kg=round(athlete.kg, 1),
+        )
+        self.record = Record(header)
+        self._journal.hold(self.record)
+        self._journal.write(partial(Store.begin, record=self.record))
+
+    def keep(self, engine: Engine, entries: list[Entry], plan_json: str | None) -> None:
+        """New entries of the engine's log, and its plan if that is new. With none, a heartbeat."""
+        assert self.record is not None
+        record, now = self.record, time.time()
+        samples = [entry for entry in entries if isinstance(entry, Sample)]
+        events = [entry for entry in entries if isinstance(entry, Event) and not entry.plan]
+        paused = [entry for entry in entries if isinstance(entry, PausedSample)]
+        paused_s = self._note_pause(engine, samples[0].t_s, now) if samples else 0
+        self.record.samples += samples
+        self.record.paused += paused
+        self.record.events += events
+        retractions = [entry for entry in entries if isinstance(entry, Retraction)]
+        for retraction in retractions:
+            record.retract_pulse(retraction.from_s)
+        snapshot = None
+        if events or plan_json or engine.elapsed_s % 60 < len(samples) or not (samples or paused):
+            snapshot = (self._terms(engine.brief), engine.snapshot(), self.device)
+        planned = [entry for entry in entries if isinstance(entry, Event) and entry.plan][-1:]
+
+        def write(store: Store) -> None:
+            session = record.header.id  # only now is it certain
+            for sample in samples:
+                store.add_sample(session, sample, now)
+            for retraction in retractions:
+                store.retract_pulse(session, retraction.from_s, record.header.hr_ceiling)
+            if paused_s:
+                store.add_pause(session, samples[0].t_s, paused_s)
+            for idle in paused:
+                store.add_paused_sample(session, idle)
+            for event in events:
+                store.add_event(session, event, None)
+            for event in planned if plan_json else ():
+                store.add_event(session, event, plan_json)
+            if snapshot:
+                store.save_snapshot(session, *snapshot, now)
+
+        self._journal.write(write)
+
+    def end(self, engine: Engine) -> Summary:
+        assert self.record is not None
+        is_complete = engine.elapsed_s >= engine.brief.workout.total_s and not engine.halt
+        ending: Ending = "finished" if is_complete else "stopped"
+        return self._close(self.record, ending, engine.snapshot(), time.time())
+
+    def _note_pause(self, engine: Engine, t_s: int, now: float) -> int:
+        """By the engine's clock, which never jumps; but only the wall's runs through a crash."""
+        assert self.record is not None
+        before_s, self._idle_s = self._idle_s, engine.clock_s - engine.elapsed_s
+        if before_s is None:
+            seconds = min(round(now) - 1 - self.record.began_at(t_s), DAY_S)
+        else:
+            seconds = self._idle_s - before_s
+        if seconds <= 0 or not self.record.samples:
+            return 0
+        self.record.pauses[t_s] = seconds
+        return seconds
+
+    def _close(self, record: Record, ending: Ending, last: Snapshot | None, at: float) -> Summary:
+        record.ending = ending
+        summary = summarise(record)
+        self._journal.write(lambda store: store.end(record.header.id, summary))
+        header = record.header
+        figures = header.started_at, summary.duration_s, summary.guard_stops
+        self.past += (Done(header.id, header.workout, *figures, None, measure(record)),)
+        self._save_measures(self.past[-1])
+        heard_s = summary.duration_s - summary.no_signal_s
+        sound = heard_s >= LEAST_LESSON_S and not summary.simulated
+        # A workout whose METs are not real ones leaves the estimator untouched.
+        if sound and last and last.memory.exercises and not last.safety.was_misled:
+            learned = self._learned = Learned(last.memory, at, last.safety.earned, self._standing)
+            self._journal.write(lambda store: store.save_heart(record.header.athlete, learned))
+        self._journal.release(record)
+        return summary
+
+    def _save_measures(self, done: Done) -> None:
+        self._journal.write(lambda store: store.save_measures(done.id, done.measures))
+
+    @property
+    def _standing(self) -> str:
+        return self._athlete.fitness + ", medical caution" * self._athlete.medical_caution
+
+    def _meets(self, brief: Brief, terms: str | None) -> bool:
+        """A larger catalogue is no obstacle, but an exercise that has been ruled out since is."""
+        if terms is None:
+            return False
+        *setting, allowed, settings = json.loads(terms)
+        is_alike = setting == [self._origin.source, self._origin.asked_workout, brief.ceiling]
+        return is_alike and brief.allowed >= set(allowed) and brief.workout.is_still(settings)
+
+    def _terms(self, brief: Brief) -> str:
+        origin = self._origin
+        terms = [origin.source, origin.asked_workout, brief.ceiling, sorted(brief.allowed)]
+        return json.dumps([*terms, brief.workout.settings()], sort_keys=True)
+
+
+def _age_days(learned: Learned) -> float:
+    return max(time.time() - learned.saved_at, 0) / DAY_S

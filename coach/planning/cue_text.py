@@ -1,0 +1,93 @@
+"""An effort in one person's terms: how hard it is for them, and what to set."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+from coach.domain.athlete import Athlete
+from coach.domain.catalogue import Exercise
+from coach.domain.plan import Step
+from coach.heart.estimator import Estimator
+from coach.heart.physiology import Prior
+from coach.planning.workout import Workout
+
+KM_PER_MILE = 1.609
+HIGHEST_RATING = 9  # the ceiling leaves the last point unused
+# Up to each rating, which is tenths of the heart-rate reserve: the word, and the talk test.
+FEELINGS = (
+    (2, "very easy", "you can sing"),
+    (4, "easy", "you can chat"),
+    (6, "moderate", "you can talk"),
+    (8, "hard", "a few words at a time"),
+    (10, "very hard", "too hard to talk"),
+)
+
+
+class Told(NamedTuple):
+    label: str
+    hint: str | None = None
+    rating: int | None = None
+    watts: int | None = None
+    kmh: float | None = None
+
+
+Tell = Callable[[Step], Told]
+
+
+class Teller:
+    """Words that have been shown stay, so that a cue does not change as the heart is learned.
+
+    Nor is a lighter effort of the same bout ever called harder.
+    """
+
+    def __init__(self, workout: Workout, kg: float) -> None:
+        self._workout, self._kg = workout, kg
+        self._shown: dict[Step, Told] = {}
+        self._ratings: dict[Step, dict[float, int]] = defaultdict(dict)  # of a bout, by its MET
+
+    def show(self, step: Step, heart: Estimator) -> Told:
+        if step not in self._shown:
+            told = self._shown[step] = self.tell(step, heart)
+            self._ratings[step._replace(met=0)][step.met] = told.rating or 0
+        return self._shown[step]
+
+    def remember(self, step: Step, label: str, heart: Estimator) -> None:
+        self._shown[step] = self.tell(step, heart)._replace(label=label)
+
+    def tell(self, step: Step, heart: Estimator) -> Told:
+        exercise = self._workout.catalogue.get(step.activity)
+        if step in self._shown or exercise is None or not self._workout.is_personal:
+            return self._shown.get(step, Told(step.label))
+        share = heart.share_of_reserve(step.met, step.activity)
+        rating = min(max(round(10 * share), 1), HIGHEST_RATING)
+        for met, shown in self._ratings.get(step._replace(met=0), {}).items():
+            rating = min(rating, shown) if step.met < met else max(rating, shown)
+        word, talk = next(words for most, *words in FEELINGS if rating <= most)
+        setting = exercise.setting_at(step.met, self._kg) if exercise.dial else 0.0
+        watts = round(setting) if exercise.dial == "watts" else None
+        kmh = round(setting, 1) if exercise.dial == "km_h" else None
+        hint = f"{pace_of(exercise, step.met, self._kg)} · {rating}/10, {talk}"
+        return Told(f"{exercise.label}, {word}", hint, rating, watts, kmh)
+
+
+def from_the_file(workout: Workout, athlete: Athlete) -> Tell:
+    """For a plan with no session, and so no heart to learn from."""
+    return partial(Teller(workout, athlete.kg).tell, heart=Estimator(Prior.of(athlete)))
+
+
+def watts_in_words(watts: float) -> str:
+    return f"{5 * round(watts / 5)} W"
+
+
+def pace_of(exercise: Exercise, met: float, kg: float) -> str:
+    if exercise.dial is None:
+        below = [effort for effort in exercise.efforts if effort.met <= met][-1:]
+        above = [effort for effort in exercise.efforts if effort.met >= met][:1]
+        return " to ".join(dict.fromkeys(effort.hint or effort.name for effort in below + above))
+    setting = exercise.setting_at(met, kg)
+    return {
+        "watts": watts_in_words(setting),
+        "km_h": f"{setting:.1f} km/h ({setting / KM_PER_MILE:.1f} mph)",
+        "incline_pct": f"{setting:.0f}% incline",
+    }[exercise.dial]

@@ -1,0 +1,136 @@
+"""From steps to blocks: the warm-up and cool-down found, ramps made stairs, rounds counted."""
+
+import itertools
+from collections.abc import Iterator
+from typing import Any
+
+from coach.planning.importers.steps import Found, Target, Written
+from coach.planning.kinds.blocks.lengths import GRID_S
+
+EASY_FTP, RECOVERY_FTP, RELIEF_SHARE = 0.62, 0.76, 0.8
+LEAST_RAMP_S = {"warmup": 60, "cooldown": 120}  # less is only a recovery
+STAIR_S, MOST_STAIRS = 60, 12
+WORDS_AS_FTP = {"easy": 0.5, "moderate": 0.7, "hard": 0.95, "very hard": 1.5}
+HARDEST_AS_FTP = 1.1  # where there are only watts to go by
+MOST_SKIPPED = 12
+RUNS = ["running", "running_outdoors"]
+
+
+def as_table(found: Found) -> dict[str, Any]:
+    if not found.steps:
+        left_out = "".join(f" Skipped: {what}." for what in _skipped(found)[:3])
+        raise found.error(
+            None, f"has no step with a length in time.{left_out} Is it the right file?"
+        )
+    shaping = _Shaping(found.steps)
+    table = {"blocks": shaping.blocks(), "skipped": _skipped(found)}
+    about = {"description": " ".join(found.title.split())[:200]} if found.title.strip() else {}
+    return table | about | {"prefer": RUNS if found.is_a_run else ["stationary_bike"]}
+
+
+def _skipped(found: Found) -> list[str]:
+    named = [what[:150] + f" ({n} times)" * (n > 1) for what, n in found.skipped.items()]
+    more = len(named) - MOST_SKIPPED
+    return named[:MOST_SKIPPED] + [f"{more} more"] * (more > 0)
+
+
+class _Shaping:
+    def __init__(self, steps: list[Written]) -> None:
+        targets = [step.target for step in steps if isinstance(step.target, Target)]
+        most_watts = max((max(t[1:]) for t in targets if t.unit == "watts"), default=0)
+        self._ftp_watts = most_watts / HARDEST_AS_FTP or 1
+        self._easy = min(EASY_FTP, RELIEF_SHARE * max(max(self._levels(s)) for s in steps))
+        self._steps = steps
+
+    def blocks(self) -> list[dict[str, Any]]:
+        steps = self._steps
+        start = self._ramp_length(steps, "warmup")
+        end = len(steps) - self._ramp_length(steps[start:][::-1], "cooldown")
+        warmup, work, cooldown = (
+            [stair for step in part for stair in _stairs(step)]
+            for part in (steps[:start], steps[start:end], steps[end:])
+        )
+        return [
+            *(_block(step) | {"role": "warmup"} for step in warmup),
+            *_in_rounds(self._with_recoveries(work)),
+            *(_block(step) | {"role": "cooldown"} for step in cooldown),
+        ]
+
+    def _levels(self, step: Written) -> tuple[float, float]:
+        """At its start and end, as shares of FTP, however it was written."""
+        if not isinstance(step.target, Target):
+            return WORDS_AS_FTP[step.target], WORDS_AS_FTP[step.target]
+        unit, start, end = step.target
+        if unit == "max_hr":
+            return start + end - 0.85, start + end - 0.85
+        return (start, end) if unit == "ftp" else (start / self._ftp_watts, end / self._ftp_watts)
+
+    def _ramp_length(self, steps: list[Written], role: str) -> int:
+        """How many of these, from the workout's edge inward, are its warm-up or its cool-down."""
+
+        def belongs(step: Written) -> bool:
+            outer, inner = self._levels(step)[:: 1 if role == "warmup" else -1]
+            leads_in = step is steps[0] and len(steps) > 1 and inner > outer
+            return (
+                step.role == role
+                if step.role
+                else outer <= self._easy and (inner <= self._easy or leads_in)
+            )
+
+        ramp = list(itertools.takewhile(belongs, steps))
+        if named := [count for count, step in enumerate(ramp, 1) if step.role]:
+            return named[-1]
+        return len(ramp) if sum(step.seconds for step in ramp) >= LEAST_RAMP_S[role] else 0
+
+    def _with_recoveries(self, steps: list[Written]) -> Iterator[dict[str, Any]]:
+        left = steps[::-1]
+        while left:
+            block = _block(work := left.pop()) | {"role": "work"}
+            most = min(RECOVERY_FTP, RELIEF_SHARE * self._levels(work)[0])
+            if left and "max_hr" in _block(left[-1]):  # a recovery could not keep to its band
+                most = min(most, EASY_FTP)
+            if left and self._levels(left[-1])[0] <= most:
+                easy = _block(left.pop())
+                block["recovery"] = easy["work"]
+                block |= {
+                    f"recovery_{unit}": easy[unit] for unit in ("ftp", "watts") if unit in easy
+                }
+            yield block
+
+
+def _stairs(step: Written) -> Iterator[Written]:
+    target = step.target
+    if not isinstance(target, Target) or target.unit == "max_hr" or target.start == target.end:
+        yield step
+        return
+    count = min(max(round(step.seconds / STAIR_S), 1 + (step.seconds >= STAIR_S)), MOST_STAIRS)
+    edges_s = [GRID_S * round(n * step.seconds / count / GRID_S) for n in range(count + 1)]
+    for from_s, to_s in itertools.pairwise(edges_s):
+        power = target.start + (target.end - target.start) * (from_s + to_s) / 2 / step.seconds
+        yield Written(to_s - from_s, Target(target.unit, power, power))
+
+
+def _block(step: Written) -> dict[str, Any]:
+    block, target = {"work": f"{step.seconds}s"}, step.target
+    if not isinstance(target, Target):
+        return block | {"effort": target}
+    if target.unit == "max_hr":
+        return block | {"max_hr": [round(min(max(s, 0.3), 1), 3) for s in sorted(target[1:])]}
+    return block | {target.unit: round(target.start, 3)}
+
+
+def _in_rounds(blocks: Iterator[dict[str, Any]]) -> list[dict[str, Any]]:
+    """The last round of a set may have another length of recovery, or none."""
+    found: list[dict[str, Any]] = []
+    for block in blocks:
+        last = found[-1] if found else {}
+        is_open = "recovery" in last and "after" not in last
+        if is_open and all(
+            last.get(key) == value for key, value in block.items() if key != "recovery"
+        ):
+            last["rounds"] = last.get("rounds", 1) + 1
+            if block.get("recovery") != last["recovery"]:
+                last["after"] = block.get("recovery", "0s")
+        else:
+            found.append(block)
+    return found

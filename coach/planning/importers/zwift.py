@@ -1,0 +1,101 @@
+"""Zwift's .zwo. Many real ones are not well-formed XML, so a forgiving parser reads them."""
+
+from html.parser import HTMLParser
+
+from coach.planning.importers.steps import POWER_ZONES, Found, Target, Written, on_the_grid
+
+STEADY, RAMPS = ("steadystate", "solidstate"), ("warmup", "cooldown", "ramp")
+MESSAGES = ("textevent", "textnotification")
+
+
+def read_zwift(text: str, found: Found) -> None:
+    parser = _Parser(found)
+    try:
+        parser.feed(text)
+    except AssertionError:  # how this parser refuses a broken declaration
+        raise found.error(parser.getpos()[0], "is not XML here. Export the file again.") from None
+    if "workout" in parser.open:
+        raise found.error(parser.getpos()[0], "ends before </workout>. Export the file again.")
+    if parser.texts.get("durationtype", "").strip().lower() == "distance":
+        raise found.error(None, "its steps are distances. Export it with lengths in time.")
+    found.title = parser.texts.get("name", "")
+    found.is_a_run = parser.texts.get("sporttype", "").strip().lower() == "run"
+
+
+class _Parser(HTMLParser):
+    def __init__(self, found: Found) -> None:
+        super().__init__()
+        self.open: set[str] = set()
+        self.texts: dict[str, str] = {}
+        self._found, self._tag = found, ""
+        self._given: dict[str, str | None] = {}
+
+    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        self._tag, self._given = tag, dict(attrs)
+        if "workout" in self.open:
+            self._step(tag)
+        self.open.add(tag)
+
+    def handle_endtag(self, tag: str) -> None:
+        self._tag = ""
+        self.open.discard(tag)
+
+    def handle_data(self, data: str) -> None:
+        self.texts.setdefault(self._tag, data)
+
+    def unknown_decl(self, data: str) -> None:
+        self.texts[self._tag] = data.removeprefix("CDATA[")
+
+    def _step(self, tag: str) -> None:
+        found, line = self._found, self.getpos()[0]
+        if any(name.startswith("cadence") for name in self._given):
+            found.skipped["cadence targets"] += 1
+        if tag == "intervalst":
+            steps = [Written(self._length(f"{s}Duration"), self._steady(s)) for s in ("On", "Off")]
+            found.add(line, steps, round(self._number("Repeat")) if "repeat" in self._given else 1)
+        elif tag in STEADY:
+            found.add(line, [Written(self._length("Duration"), self._steady(""))])
+        elif tag in RAMPS:
+            found.add(line, [self._ramp(tag)])
+        elif tag in ("freeride", "maxeffort"):
+            found.add(
+                line,
+                [Written(self._length("Duration"), "easy" if tag == "freeride" else "very hard")],
+            )
+        else:
+            written = (self.get_starttag_text() or "")[1 : len(tag) + 1]
+            found.skipped["on-screen messages" if tag in MESSAGES else f"<{written}> steps"] += 1
+
+    def _ramp(self, tag: str) -> Written:
+        if "powerlow" in self._given and "powerhigh" in self._given:
+            start, end = self._number("PowerLow"), self._number("PowerHigh")
+        else:
+            _, start, end = self._steady("")
+        if tag == "cooldown":  # they are written both ways round
+            return Written(
+                self._length("Duration"),
+                Target("ftp", max(start, end), min(start, end)),
+                "cooldown",
+            )
+        return Written(
+            self._length("Duration"),
+            Target("ftp", start, end),
+            "warmup" if tag == "warmup" else None,
+        )
+
+    def _steady(self, side: str) -> Target:
+        ends = [n for n in (f"Power{side}Low", f"Power{side}High") if n.lower() in self._given]
+        zones = [n for n in (f"Power{side}Zone", f"{side}Zone") if n.lower() in self._given]
+        if f"{side}power".lower() in self._given or not (ends or zones):
+            power = self._number(f"{side}Power")
+        elif ends:
+            power = sum(map(self._number, ends)) / len(ends)
+        else:
+            power = POWER_ZONES[min(max(round(self._number(zones[0])), 1), len(POWER_ZONES)) - 1]
+        return Target("ftp", power, power)
+
+    def _length(self, name: str) -> int:
+        return on_the_grid(self._number(name))
+
+    def _number(self, name: str) -> float:
+        return self._found.number(self.getpos()[0], self._given.get(name.lower()), f"`{name}`")

@@ -1,0 +1,120 @@
+"""Who is being planned for: turns a person, a workout and a gym into requests."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from coach.domain.athlete import Athlete, example_athlete
+from coach.domain.catalogue import Gym
+from coach.domain.equipment import stations_in
+from coach.domain.parsing import suggest
+from coach.heart.estimator import Estimator
+from coach.heart.forecast import Seen
+from coach.heart.physiology import Prior
+from coach.planning.request import Request
+from coach.planning.workout import Workout
+from coach.safety.effort_limit import Effort, Limit
+from coach.safety.feeling import NO_FEELING, Feeling
+from coach.system.errors import InputError
+
+
+@dataclass(frozen=True)
+class Brief:
+    athlete: Athlete
+    workout: Workout
+    gym: Gym | None = None
+    day: int = 0
+    feeling: Feeling = NO_FEELING
+
+    def __post_init__(self) -> None:
+        catalogue, athlete, workout = self.workout.catalogue, self.athlete, self.workout
+        known = workout.excludable
+        for name in athlete.exclude:
+            if name not in known:
+                raise InputError(
+                    f"{athlete.source}: `exclude` names the unknown exercise `{name}`. "
+                    + suggest(name, known)
+                )
+        stations = stations_in(catalogue)
+        for name in sorted(set(athlete.equipment or ()) - stations.keys()):
+            raise InputError(
+                f"{athlete.source}: `equipment` names `{name}`, which no exercise uses. "
+                + suggest(name, stations)
+            )
+        if not self.choices(self.allowed):
+            raise InputError(
+                f"{workout.name}: none of its exercises is left for {athlete.display_name}. Check "
+                "the equipment; `exclude`, `high_impact` and `max_met` in the athlete file; and "
+                "the gym file's stations."
+            )
+
+    @cached_property
+    def ceiling(self) -> int:
+        """The lower of the athlete's ceiling and the workout's."""
+        return self.workout.ceiling_for(self.athlete)
+
+    @cached_property
+    def guard_bpm(self) -> int:
+        return min(self.athlete.ceiling_bpm, self.ceiling + self.workout.touchable_bpm)
+
+    @cached_property
+    def stations(self) -> set[str]:
+        wanted = (self.workout.catalogue[name].station for name in self.choices(self.allowed))
+        return {station for station in wanted if station}
+
+    @cached_property
+    def allowed(self) -> frozenset[str]:
+        return frozenset(
+            name
+            for name in self.workout.catalogue
+            if self.can_do(name) and self.workout.permits(name, self.athlete)
+        )
+
+    def choices(self, allowed: frozenset[str]) -> set[str]:
+        """Which of these the workout itself is made of."""
+        return set(filter(self.workout.is_made_of, allowed))
+
+    def effort(self, earned: float = 1.0) -> Effort:
+        efforts = (self.workout.catalogue[name].efforts for name in self.choices(self.allowed))
+        lightest_met = min(ladder[0].met for ladder in efforts)
+        return Effort(self.athlete, self.ceiling, lightest_met, earned, self.feeling)
+
+    def first_request(self) -> Request[Workout]:
+        """For the whole workout, knowing only the profile."""
+        workout, ceiling = self.workout, self.ceiling
+        band = workout.band_for(self.athlete, ceiling, 0)
+        outlook = workout.outlook(Seen(Estimator(Prior.of(self.athlete))), ceiling, band)
+        limit = self.effort().limit() if workout.is_personal else Limit()
+        return Request(
+            workout, ceiling, self.allowed, outlook, self.athlete, self.day, band=band, limit=limit
+        )
+
+    def can_do(self, name: str) -> bool:
+        """Whether the person and the place allow it, whatever the workout says."""
+        athlete, exercise = self.athlete, self.workout.catalogue[name]
+        if self.workout.is_ruled_out(name, athlete.exclude):
+            return False
+        if exercise.efforts[0].met > (athlete.max_met or math.inf):
+            return False
+        if exercise.impact == "high" and not athlete.high_impact:
+            return False
+        return exercise.station is None or self._has(exercise.station)
+
+    def _has(self, station: str) -> bool:
+        own, gym = self.athlete.equipment, self.gym
+        return (own is None or station in own) and (gym is None or bool(gym.stations.get(station)))
+
+
+def request_for(
+    workout: Workout,
+    athlete: Athlete | None = None,
+    gym: Gym | None = None,
+    day: int = 0,
+    equipment: tuple[str, ...] | None = None,
+) -> Request[Workout]:
+    """With no athlete it is for the example; or if it is not personal, under its own ceiling."""
+    person = (athlete or example_athlete()).having(equipment)
+    request = Brief(person, workout, gym, day).first_request()
+    if athlete is None and not workout.is_personal:
+        return replace(request, ceiling=workout.hr_max or request.ceiling)
+    return request

@@ -1,0 +1,73 @@
+"""What a block asks of one person: a band for the pulse, or a power."""
+
+from coach.domain.athlete import Athlete
+from coach.domain.catalogue import Exercise, shipped_catalogue
+from coach.planning.kinds.blocks.block import Block, Word
+from coach.planning.workout import BPM_PER_NOTCH, Band
+from coach.safety.easing import WARN_BPM
+
+# Shares of the heart-rate reserve; and, so that the words stay apart under any ceiling, the most
+# that each takes of the way up to it.
+WORDS: dict[Word, tuple[Band, float]] = {
+    "easy": ((0.30, 0.45), 0.55),
+    "moderate": ((0.47, 0.62), 0.75),
+    "hard": ((0.66, 0.80), 0.92),
+    "very hard": ((0.79, 0.92), 1.0),
+}
+NARROWEST_BPM, WIDEST_CUT_BPM = 8, 14
+THRESHOLD_SHARE = 0.75  # of the work at peak oxygen uptake
+POWER_PER_NOTCH = 0.07
+
+
+def written_band(block: Block, athlete: Athlete) -> Band | None:
+    if block.is_by_power:
+        return None
+    if block.max_hr:
+        low, high = (share * athlete.max_bpm for share in block.max_hr)
+    else:
+        low, high = map(athlete.at_reserve, block.reserve or WORDS[_word(block)][0])
+    widened = max(NARROWEST_BPM - (high - low), 0) / 2
+    return low - widened, high + widened
+
+
+def band_of(block: Block, athlete: Athlete, ceiling: float, notches: int) -> Band | None:
+    """The ceiling wins."""
+    if (written := written_band(block, athlete)) is None:
+        return None
+    most = ceiling - WARN_BPM
+    if not (block.max_hr or block.reserve):
+        most = athlete.hr_rest + WORDS[_word(block)][1] * (most - athlete.hr_rest)
+    low, high = (bpm + BPM_PER_NOTCH * notches for bpm in written)
+    return (low, high) if high <= most else (min(low, most - min(high - low, WIDEST_CUT_BPM)), most)
+
+
+def _word(block: Block) -> Word:
+    return block.effort or ("hard" if block.role in (None, "work") else "easy")
+
+
+def _bike() -> Exercise:
+    return shipped_catalogue()["stationary_bike"]
+
+
+def ftp_of(athlete: Athlete) -> float:
+    estimate_met = 1 + THRESHOLD_SHARE * (athlete.peak_met - 1)
+    return athlete.ftp_w or 5 * round(_bike().setting_at(estimate_met, athlete.kg) / 5)
+
+
+def watts_of(ftp: float | None, watts: float | None, athlete: Athlete) -> float | None:
+    return watts if ftp is None else ftp * ftp_of(athlete)
+
+
+def met_of(watts: float, exercise: Exercise, athlete: Athlete, notches: int = 0) -> float:
+    """An exercise that has no watts is done as hard as a bike would be."""
+    machine = exercise if exercise.dial == "watts" else _bike()
+    return round(machine.met_at(watts * (1 + POWER_PER_NOTCH * notches), athlete.kg), 2)
+
+
+def rough_reserve(block: Block) -> float:
+    """For anyone, and only to know how much strain will build up."""
+    if block.ftp is not None:
+        return 0.15 + 0.7 * block.ftp
+    if block.max_hr:
+        return 1.5 * block.max_hr[1] - 0.5
+    return (block.reserve or WORDS[_word(block)][0])[1] - 0.04

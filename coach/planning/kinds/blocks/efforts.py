@@ -1,0 +1,105 @@
+"""The efforts of one exercise in one block, and how far each is from what the block asks."""
+
+import math
+
+from coach.domain.plan import Step
+from coach.planning.kinds.blocks.aims import band_of, met_of, watts_of
+from coach.planning.kinds.blocks.settings import BlocksRequest, Part
+from coach.planning.kinds.common.recovery import recovery_after
+from coach.planning.kinds.common.workout import outlook_in
+from coach.safety.easing import WARN_BPM
+
+AIM_SHARE = 0.85  # of the way up the band, since a pulse comes to it from below
+SWING_SHARE = 0.4  # or this much of its swing past the middle, where that is wider than the band
+TOO_FAR_OVER_BPM = 3
+LIVELY_SHARE = 0.6  # of the work at most, where a recovery would leave the band
+OVER_COSTS = 2  # times as much as being under
+BPM_PER_SHARE_OF_POWER = 80
+SETTLES_S = 120  # in a bout this long the band is for the bout, and not for its set
+# A short bout is set by load: the pulse that it would lead to in the end may lie this share of the
+# way beyond the band. Without it, "moderate" for ten seconds would be a sprint.
+BEYOND_A_HARD_BAND, BEYOND_AN_EASY_BAND, HARD_FROM = 0.3, 0.15, 0.8
+
+
+class Efforts:
+    def __init__(self, request: BlocksRequest, part: Part, name: str) -> None:
+        self._request, self._part, self._outlook = request, part, outlook_in(request)
+        block, athlete, exercise = part.block, request.athlete, request.workout.catalogue[name]
+        self._band = band_of(block, athlete, request.ceiling, request.notches)
+        steps, self._wanted_met = request.menu.steps(name, part.role, part.shape), math.inf
+        if (watts := watts_of(block.ftp, block.watts, athlete)) is not None:
+            met = self._wanted_met = met_of(watts, exercise, athlete, request.notches)
+            if exercise.dial and exercise.mets[0] < met < exercise.mets[-1]:
+                steps = [*(step for step in steps if step.met < met), steps[0]._replace(met=met)]
+        most_met = request.limit.for_bout(block.work)
+        self.steps = [step for step in steps if step.met <= most_met]  # lightest first
+        self._recoveries: dict[tuple[float, int], Step] = {}
+
+    def best(self, t_s: int) -> Step:
+        """The nearest to the aim, for a round that ends at about this second."""
+        best = self.steps[0]
+        for step in self.steps[1:]:
+            if self.miss(step, t_s) > self.miss(best, t_s) or self.is_too_much(step, t_s):
+                break
+            best = step
+        return best
+
+    def miss(self, step: Step, t_s: int) -> float:
+        """In beats a minute, or their like."""
+        if self._band is None:
+            over = BPM_PER_SHARE_OF_POWER * (step.met / self._wanted_met - 1)
+        else:
+            over = self._over_bpm(step, t_s)
+        return max(-over, OVER_COSTS * over)
+
+    def is_too_much(self, step: Step, t_s: int) -> bool:
+        if self._band is None:
+            return False
+        top, rest = self._band[1], self._request.athlete.hr_rest
+        is_hard = top - rest >= HARD_FROM * (self._request.ceiling - rest)
+        beyond = (top - rest) * (BEYOND_A_HARD_BAND if is_hard else BEYOND_AN_EASY_BAND)
+        level = self._outlook.level(step).bpm + self._offset(t_s)
+        return level > top + beyond or self._over_bpm(step, t_s) > TOO_FAR_OVER_BPM
+
+    def recovery(self, work: Step, seconds: int) -> Step:
+        if (key := (work.met, seconds)) not in self._recoveries:
+            self._recoveries[key] = self._recovery(work, seconds)
+        return self._recoveries[key]
+
+    def _recovery(self, work: Step, seconds: int) -> Step:
+        request, block = self._request, self._part.block
+        exercise = request.workout.catalogue[work.activity]
+        watts = watts_of(block.recovery_ftp, block.recovery_watts, request.athlete)
+        step = Step.rest(work.set) if watts == 0 else recovery_after(request, work, seconds)
+        if self._band and watts is None and block.work < SETTLES_S and not step.is_rest:
+            width = self._band[1] - self._band[0]
+            if self._rhythm(work, step)[1] > width:
+                step = recovery_after(request, work, seconds, share=LIVELY_SHARE)
+        if watts and exercise.dial == "watts":  # it is cut by as much as the work is
+            met = met_of(watts, exercise, request.athlete, request.notches)
+            met = round(met * min(work.met / self._wanted_met, 1) if block.is_by_power else met, 2)
+            if (met := max(met, exercise.mets[0])) < work.met:
+                step = work._replace(met=met, role="recovery")
+        return step
+
+    def _over_bpm(self, step: Step, t_s: int) -> float:
+        assert self._band
+        block, (low, high) = self._part.block, self._band
+        peak, swing = self._rhythm(step, self.recovery(step, block.recovery[0]))
+        aim = low + AIM_SHARE * (high - low)
+        if block.work < SETTLES_S:
+            aim = max(aim, (low + high) / 2 + SWING_SHARE * swing)
+        return peak + self._offset(t_s) - min(aim, self._request.ceiling - WARN_BPM)
+
+    def _rhythm(self, work: Step, recovery: Step) -> tuple[float, float]:
+        """Where such rounds come to end, less the offset; and how far the pulse falls between."""
+        outlook, block = self._outlook, self._part.block
+        hard, easy = outlook.level(work).bpm, outlook.level(recovery).bpm
+        left = math.exp(-block.work / outlook.rise_s[0])
+        kept = math.exp(-block.recovery[0] / outlook.fall_s[0])
+        peak = (hard * (1 - left) + left * easy * (1 - kept)) / (1 - left * kept)
+        return peak, (peak - easy) * (1 - kept)
+
+    def _offset(self, t_s: int) -> float:
+        offsets = self._outlook.offsets
+        return offsets[min(t_s // 60, len(offsets) - 1)]

@@ -1,0 +1,90 @@
+"""Workouts made of blocks, as the rest of the coach sees them."""
+
+from collections.abc import Iterator
+
+from coach.domain.athlete import Athlete
+from coach.domain.catalogue import REST_ID
+from coach.domain.plan import Bout, Pulses, Step, Timeline
+from coach.domain.timeline import joined, since, until
+from coach.heart.forecast import UNDER_CEILING_BPM, Expected, Outlook, Seen, outlook_of
+from coach.planning.breach import Breach
+from coach.planning.kinds.blocks import rules
+from coach.planning.kinds.blocks.aims import band_of, rough_reserve
+from coach.planning.kinds.blocks.laying import stand_in
+from coach.planning.kinds.blocks.notes import notes
+from coach.planning.kinds.blocks.settings import BlocksRequest, BlocksSettings
+from coach.planning.request import Draft
+from coach.planning.workout import Band
+
+RECOVERY_COUNTS = 0.5  # as much as work does, toward strain and drift
+
+
+class BlocksWorkout(BlocksSettings):
+    promise_s = 15  # short bouts are corrected from one round to the next
+    rules_of_rounds = frozenset(
+        {"blocks", "work", "recovery", "rounds", "exercise", "warmup_minutes", "cooldown_minutes"}
+    )
+
+    def band_for(
+        self, athlete: Athlete, ceiling: float, notches: int, step: Step | None = None
+    ) -> Band | None:
+        part = self.part_of(step) if step else None
+        return band_of(part.block, athlete, ceiling, notches) if part else None
+
+    def gives_power(self, step: Step) -> bool:
+        return bool((part := self.part_of(step)) and part.block.is_by_power)
+
+    def outlook(self, seen: Seen, ceiling: float, band: Band | None) -> Outlook:
+        prior, level, work_s, all_s = seen.heart.prior, 0.0, 0, 0
+        for part in [part for part in self.parts if part.role == "work"] or self.parts:
+            seconds = part.block.rounds[1] * part.block.work
+            bpm = prior.rest_bpm + rough_reserve(part.block) * (prior.max_bpm - prior.rest_bpm)
+            level += seconds * min(bpm, ceiling - UNDER_CEILING_BPM)
+            work_s, all_s = work_s + seconds, all_s + part.block.room_s
+        duty = RECOVERY_COUNTS + (1 - RECOVERY_COUNTS) * work_s / all_s
+        start_s = self.warmup_s + self.seconds_as["warmup"]
+        end_s = min(start_s + all_s, self.cooldown_start_s)
+        expected = Expected(range(start_s // 60, end_s // 60 + 1), level / work_s, duty)
+        return outlook_of(
+            seen.heart, range(seen.done_s // 60, self.minutes + 1), expected, seen.margin
+        )
+
+    def solve(self, request: BlocksRequest) -> Draft:
+        from coach.planning.kinds.blocks.solve import solve_blocks
+
+        return solve_blocks(request)
+
+    def stand_in(self, request: BlocksRequest) -> Timeline:
+        return stand_in(request)
+
+    def is_possible(self) -> bool:
+        """With too little time it has fewer rounds, and says so."""
+        return True
+
+    def breaches(self, request: BlocksRequest, bouts: Timeline, pulses: Pulses) -> Iterator[Breach]:
+        return rules.breaches(request, bouts)
+
+    def objective(self, request: BlocksRequest, bouts: Timeline, pulses: Pulses) -> float:
+        return round(self.kcal(bouts, request.kg), 1)
+
+    def notes(self, request: BlocksRequest, bouts: Timeline) -> Iterator[str]:
+        return notes(request, bouts)
+
+    def shows_by_minute(self, bouts: Timeline) -> bool:
+        lengths_s = (s for b in self.blocks for s in (b.work, *b.recovery, b.after_s))
+        return super().shows_by_minute(bouts) and not any(seconds % 60 for seconds in lengths_s)
+
+    def recalled(self, request: BlocksRequest, activities: list[str]) -> Timeline:
+        """The blocks as written, with each minute's activity in place of what they would have."""
+        written, bouts = stand_in(request), []
+        for minute, name in enumerate(activities):
+            own = since(until(written, 60 * minute + 60), 60 * minute)
+            is_all_rest = all(bout.step.is_rest for bout in own)
+            for step, start_s, end_s in own:
+                if name == REST_ID:
+                    step = step.rested()
+                elif step.activity != name and (is_all_rest or not step.is_rest):
+                    efforts = request.menu.steps(name, step.role, step.set)
+                    step = min(efforts, key=lambda effort, met=step.met: abs(effort.met - met))  # type: ignore[misc]
+                bouts.append(Bout(step, start_s, end_s))
+        return joined(bouts)

@@ -1,0 +1,131 @@
+"""The ways to do each block that is left, each simulated from the highest pulse before it."""
+
+import functools
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from coach.domain.plan import Pulse, Step
+from coach.planning.kinds.blocks.choices import group_of, is_asked_for, ranked
+from coach.planning.kinds.blocks.efforts import Efforts
+from coach.planning.kinds.blocks.progress import Pending, pending
+from coach.planning.kinds.blocks.rounds import Piece, Round, Rounds
+from coach.planning.kinds.blocks.settings import BlocksWalk
+from coach.planning.kinds.blocks.worth import KEEPS_EFFORT, LATER_COST, MOST_TAKEN_OFF, worth
+
+EXERCISES_TRIED, EFFORTS_TRIED = 3, 2
+CUT_TO_FIT_S = 180  # a bout this long may be cut short, and not only dropped
+
+
+class Option(NamedTuple):
+    pending: Pending
+    rounds: tuple[Round, ...]
+    after: Piece
+    seconds: int
+    value: float
+    worths: tuple[float, ...]  # of each round
+    is_asked_for: bool
+
+    @property
+    def exercise(self) -> str:
+        return self.rounds[0].work.activity
+
+    def shortened(self) -> Iterator["Option"]:
+        """With its last bout cut, if that is long; and with fewer and fewer rounds."""
+        (*rounds, last), value = self.rounds, self.value
+        for cut_s in range(60, last.work_s - 59, 60) if last.work_s >= CUT_TO_FIT_S else ():
+            yield self._replace(
+                rounds=(*rounds, last._replace(work_s=last.work_s - cut_s)),
+                seconds=self.seconds - cut_s,
+                value=value - self.worths[-1] * (1 + cut_s / last.work_s) / 2,
+            )
+        for count in reversed(range(1, len(self.rounds))):
+            value -= self.worths[count]
+            seconds = self.seconds - (last.end_s - self.rounds[count - 1].end_s)
+            yield self._replace(rounds=self.rounds[:count], seconds=seconds, value=value)
+
+
+class Options:
+    """`by_part` has a list for each part that is left, best first. One may be empty."""
+
+    def __init__(self, start: BlocksWalk, *, as_planned: bool = False) -> None:
+        self._request = request = start.request
+        self._as_planned = as_planned
+        self._ranked = functools.cache(functools.partial(ranked, request))
+        # The latest exercise of each group, so that it is kept; one that is planned comes first.
+        self._in_use = {
+            group_of(part): step.activity
+            for step, _, _ in (*start.bouts, *reversed(request.coming))
+            if step.role == "work" and (part := request.workout.part_of(step))
+        }
+        self.pending, self.by_part = pending(start), list[list[Option]]()
+        t_s, pulse = start.end_s, start.pulse
+        for left in self.pending:
+            found = sorted(self._of(left, t_s, pulse), key=lambda option: -option.value)
+            self.by_part.append(found)
+            if found:
+                t_s += found[0].seconds
+                pulse = max(map(self._exit, found), key=lambda pulse: pulse.high)
+
+    def _of(self, left: Pending, t_s: int, pulse: Pulse) -> list[Option]:
+        request, part = self._request, left.part
+        # A part for which no time seems to be left is still tried, since others may give way.
+        needs_s = left.rounds * (part.block.work + part.block.recovery[0])
+        t_s = max(min(t_s, request.workout.total_s - needs_s), request.done_s)
+        kept = self._kept(left)
+        found = list(self._with(left, kept, 0, t_s, pulse)) if kept else []
+        if any(self._will_do(option) and option.is_asked_for for option in found):
+            return found
+        wanted = 1 if kept or self._as_planned or request.workout.prefer else EXERCISES_TRIED
+        for name, cost in self._ranked(group_of(part)).items():
+            # Longer recoveries and fewer rounds come before an exercise that was not asked for.
+            if found and not is_asked_for(request, part, name):
+                break
+            others = list(self._with(left, name, cost, t_s, pulse)) if name != kept else []
+            found += filter(self._will_do, others) if kept and found else others
+            if not (wanted := wanted - any(map(self._will_do, others))):
+                break
+        return found
+
+    def _kept(self, left: Pending) -> str | None:
+        planned = left.planned and left.planned.role != "easy" and left.planned.activity
+        name = planned or self._in_use.get(group_of(left.part))
+        return name if name in self._request.allowed else None
+
+    def _will_do(self, option: Option) -> bool:
+        """Whether it has all its rounds, or all that there is time for."""
+        block, end_s = option.pending.part.block, option.rounds[-1].end_s
+        has_time = end_s + block.recovery[0] + block.work <= self._request.workout.total_s
+        return len(option.rounds) == option.pending.rounds or not has_time
+
+    def _with(
+        self, left: Pending, name: str, cost: float, t_s: int, pulse: Pulse
+    ) -> Iterator[Option]:
+        request, block = self._request, left.part.block
+        if not (efforts := Efforts(request, left.part, name)).steps:
+            return
+        is_own = is_asked_for(request, left.part, name)
+        cost = min(cost, MOST_TAKEN_OFF) if is_own else MOST_TAKEN_OFF
+        cost += LATER_COST * t_s / request.workout.total_s
+        for effort, bonus in self._efforts(left, efforts, t_s + left.first_s).items():
+            if rounds := tuple(Rounds(request, left, efforts).at(effort, t_s, pulse)):
+                worths = tuple(worth(left, n, r, bonus - cost) for n, r in enumerate(rounds))
+                after = efforts.recovery(rounds[-1].work, block.after_s), block.after_s
+                seconds = rounds[-1].end_s + block.after_s - t_s
+                yield Option(left, rounds, after, seconds, sum(worths), worths, is_own)
+
+    def _efforts(self, left: Pending, efforts: Efforts, t_s: int) -> dict[Step, float]:
+        """Each with its bonus."""
+        best, planned = efforts.best(t_s), left.planned
+        if planned and planned.activity == best.activity and self._request.is_within_limit(planned):
+            planned = best._replace(met=planned.met)
+            if self._as_planned or self._request.held_set == left.part.shape.number:
+                return {planned: 0.0}
+            return {best: 0.0, planned: KEEPS_EFFORT * (not left.part.block.is_by_power)}
+        return dict.fromkeys([s for s in efforts.steps if s.met <= best.met][-EFFORTS_TRIED:], 0.0)
+
+    def _exit(self, option: Option) -> Pulse:
+        last, (step, seconds) = option.rounds[-1], option.after
+        end_s = min(last.end_s + seconds, self._request.workout.total_s)
+        if end_s <= last.end_s:
+            return last.pulse
+        return self._request.outlook.through(last.pulse, step, last.end_s, end_s)[-1][1]

@@ -1,0 +1,86 @@
+"""A block's rounds at one effort. Where the heart disagrees: lighter, then later, then fewer."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from coach.domain.plan import Pulse, Step
+from coach.planning.kinds.blocks.efforts import Efforts
+from coach.planning.kinds.blocks.progress import Pending
+from coach.planning.kinds.blocks.settings import BlocksRequest
+
+LONGER_BY_S = (5, 10, 15, 20, 30, 45, 60, 90, 120, 180, 300)
+SLACK_BPM = 1.0  # for work that is harder than was planned, so that a plan does not flicker
+
+Piece = tuple[Step, int]
+
+
+class Round(NamedTuple):
+    before: tuple[Piece, ...]  # the recovery that leads to it
+    work: Step
+    work_s: int
+    longer_s: int  # than written, of that recovery
+    miss: float
+    end_s: int
+    pulse: Pulse
+
+
+class Rounds:
+    def __init__(self, request: BlocksRequest, pending: Pending, efforts: Efforts) -> None:
+        self._request, self._pending, self._efforts = request, pending, efforts
+
+    def at(self, effort: Step, t_s: int, pulse: Pulse) -> Iterator[Round]:
+        """Until they are all done, or the next is safe at no effort and after no rest."""
+        pending, last = self._pending, self._pending.just_done
+        steps = [effort, *(s for s in reversed(self._efforts.steps) if s.met < effort.met)]
+        for number in range(pending.rounds):
+            work_s = pending.part.block.work if number else pending.first_s
+            if not number:  # some of a bout that is longer than all the time left is still given
+                work_s = max(min(work_s, self._request.workout.total_s - t_s), min(work_s, 60))
+            found = next(self._ways(last, steps, work_s, t_s, pulse), None)
+            if found is None:
+                return
+            yield found
+            last, t_s, pulse = found.work, found.end_s, found.pulse
+
+    def _ways(
+        self, last: Step | None, steps: list[Step], work_s: int, t_s: int, pulse: Pulse
+    ) -> Iterator[Round]:
+        request, efforts = self._request, self._efforts
+        for before, longer_s in self._recoveries(last):
+            start_s, entry = t_s, pulse
+            if (end_s := t_s + sum(s for _, s in before) + work_s) > request.workout.total_s:
+                return
+            if not request.is_available(steps[0], t_s if last else end_s - work_s, end_s):
+                return
+            for step, seconds in before:
+                entry = request.outlook.through(entry, step, start_s, start_s + seconds)[-1][1]
+                start_s += seconds
+            for step in steps:
+                if step != steps[-1] and efforts.is_too_much(step, end_s):
+                    continue
+                if after := self._safely(step, entry, start_s, end_s):
+                    yield Round(
+                        before, step, work_s, longer_s, efforts.miss(step, end_s), end_s, after
+                    )
+            if request.outlook.overshoots(steps[-1], end_s, request.ceiling):
+                return  # no rest would make it safe
+
+    def _recoveries(self, last: Step | None) -> Iterator[tuple[tuple[Piece, ...], int]]:
+        part = self._pending.part
+        if last is None:
+            yield (), 0
+            rest, written_s = Step.rest(), 0
+        else:
+            rest, written_s = Step.rest(part.shape), part.block.recovery[0]
+            yield ((self._efforts.recovery(last, written_s), written_s),), 0
+            yield ((rest, written_s),), 0
+        for longer_s in LONGER_BY_S if part.role == "work" else ():
+            yield ((rest, written_s + longer_s),), longer_s
+
+    def _safely(self, step: Step, entry: Pulse, start_s: int, end_s: int) -> Pulse | None:
+        request, planned = self._request, self._pending.planned
+        slack = SLACK_BPM * (planned is None or step.met > planned.met)
+        if request.outlook.overshoots(step, end_s, request.ceiling - slack):
+            return None
+        pulses = request.outlook.through(entry, step, start_s, end_s)
+        return None if request.passes_ceiling_at(step, pulses, slack) else pulses[-1][1]

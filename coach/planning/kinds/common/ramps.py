@@ -1,0 +1,106 @@
+"""What is laid down by rule around the work: the warm-up, the build-up and the cool-down."""
+
+import math
+from typing import TypeVar
+
+from coach.domain.plan import Bout, Step, Timeline
+from coach.domain.timeline import joined, since
+from coach.planning.kinds.common.recovery import ALWAYS_LIGHT_MET, light_step, light_ways
+from coach.planning.kinds.common.workout import PersonalWorkout
+from coach.planning.timeline_builder import Walk
+
+P = TypeVar("P", bound=PersonalWorkout)
+
+WARMUP_STAGES, LONG_WARMUP_S = 3, 480  # a long one has a stage more
+WARMUP_STEP_UP = 1.4  # in MET; easy work says little of what hard work will cost
+# Shares of the work above lying still: of the first bout, and of the last.
+WARMUP_TOP = 0.85
+COOLDOWN_STAGES = (0.36, 0.18)
+SHORTEST_STAGE_S = 30
+
+
+def is_warming_up(walk: Walk[P]) -> bool:
+    return all(bout.step.role == "warmup" and not bout.step.set for bout in walk.bouts)
+
+
+def warm_up(walk: Walk[P], length_s: int, first: Step | None) -> Walk[P]:
+    if not is_warming_up(walk):
+        return walk
+    return rising(walk, length_s, warm_up_end_s(walk, length_s), first)
+
+
+def rising(walk: Walk[P], length_s: int, end_s: int, first: Step | None) -> Walk[P]:
+    """Finish a warm-up, each stage a little harder, and on the machine of the `first` bout."""
+    request = walk.request
+    steady_met = min(first.met if first else math.inf, request.limit.for_bout(math.inf))
+    top_met = 1 + WARMUP_TOP * (steady_met - 1)
+    stages = WARMUP_STAGES + (length_s >= LONG_WARMUP_S)
+    is_free = first is not None and request.sharing.is_free(first.station, walk.end_s, end_s)
+    ways = light_ways(request, first if is_free else None)
+    for later in reversed(range(stages)):
+        until_s = end_s - 60 * round(later * length_s / stages / 60)
+        if until_s - walk.end_s >= (SHORTEST_STAGE_S if later else 1):
+            step = _stage(walk, ways, top_met / (0.97 * WARMUP_STEP_UP) ** later)
+            while walk.end_s < until_s:
+                walk = walk.at_most(step, until_s - walk.end_s)
+    return walk
+
+
+def warm_up_end_s(walk: Walk[P], length_s: int) -> int:
+    """When the last plan said, since a skip or a stop may have moved that."""
+    request = walk.request
+    later = (bout.start_s for bout in request.coming if bout.step.role != "warmup")
+    return min(next(later, length_s), request.workout.total_s)
+
+
+def _stage(walk: Walk[P], ways: list[str], wanted_met: float) -> Step:
+    goes_on = walk.bouts and walk.step.role == "warmup" and not walk.step.is_rest
+    least_met = walk.step.met if goes_on else 0
+    if least_met:
+        wanted_met = min(wanted_met, WARMUP_STEP_UP * least_met)
+    for name in ways:
+        efforts = walk.request.menu.steps(name, "warmup")
+        if name == ways[-1] or efforts[0].met <= max(
+            1.05 * wanted_met, ALWAYS_LIGHT_MET, least_met
+        ):
+            harder = [step for step in efforts if step.met >= least_met] or efforts[-1:]
+            harder = [
+                s for s in harder if s.met <= WARMUP_STEP_UP * (least_met or s.met)
+            ] or harder[:1]
+            return min(harder, key=lambda step: abs(step.met - wanted_met))
+    return Step.rest(role="warmup")
+
+
+def built_up(walk: Walk[P]) -> Timeline:
+    """The bouts, with none more than a small step beyond the hardest that comes before it."""
+    request, seen_met, weighed = walk.request, 0.0, 0
+    coming = list(since(walk.bouts, request.done_s))
+    for index, (step, start_s, end_s) in enumerate(coming):
+        # What a minute shows is known only when the one after it has been announced.
+        while step.role != "cooldown" and coming[weighed].start_s < start_s - 60:
+            seen_met, weighed = max(seen_met, coming[weighed].step.met), weighed + 1
+        if step.met > (most_met := request.limit.reach(seen_met)):
+            efforts = request.menu.efforts_of(step)
+            lighter = [effort for effort in efforts if effort.met <= most_met] or efforts[:1]
+            coming[index] = Bout(lighter[-1], start_s, end_s)
+    return joined([*request.past, *coming])
+
+
+def cool_down(walk: Walk[P], length_s: int, *, in_place: bool = False) -> Walk[P]:
+    """Ever lighter work to the end; `in_place`, where the last work was done if that is free."""
+    request, total_s = walk.request, walk.request.workout.total_s
+    last = next((b.step for b in reversed(walk.bouts) if b.step.role == "work"), None)
+    stays = in_place and last and not request.sharing.is_scarce(last.station)
+    ways = light_ways(request, last if stays else None)
+    work_met = min(last.met if last else math.inf, request.limit.for_bout(math.inf))
+    second_stage_s = total_s - 60 * (length_s // 120)
+    while walk.end_s < total_s:
+        before, left_s = walk.step if walk.bouts else Step.rest(), second_stage_s - walk.end_s
+        goes_on = before.role == "cooldown" and not before.is_rest
+        stage = int(left_s <= (0 if goes_on else SHORTEST_STAGE_S))
+        step = light_step(request, ways, 1 + COOLDOWN_STAGES[stage] * (work_met - 1), "cooldown")
+        # Within a stage the effort holds, and it never rises.
+        if goes_on and not (left_s == 0 and step.met < before.met):
+            step = before
+        walk = walk.at_most(step, (total_s if stage else second_stage_s) - walk.end_s)
+    return walk

@@ -1,0 +1,98 @@
+"""A workout of real exercises, fitted to one person's heart."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, ClassVar, Self
+
+from pydantic import Field, model_validator
+
+from coach.domain.athlete import Athlete
+from coach.domain.catalogue import REST_ID
+from coach.domain.menu import Menu
+from coach.domain.parsing import Names
+from coach.domain.plan import Role, SetShape, Step
+from coach.domain.station_names import StationNames
+from coach.heart.forecast import Outlook
+from coach.planning.request import Request
+from coach.planning.workout import Workout
+
+METS = (1.5, 25)
+LIGHT_ENOUGH_MET = 2.6  # to warm up with
+
+
+class PersonalWorkout(Workout):
+    # The other settings only steer the planner, and so may change under a session.
+    defining_keys: ClassVar[tuple[str, ...]] = ("name", "model", "minutes")
+
+    hr_max: int | None = Field(None, ge=70, le=230)
+    reserve_share: Annotated[float, Field(ge=0.3, le=1)] | None = None
+    exercises: Names | None = None
+    exclude: Names = ()
+    stations: StationNames | None = None
+    high_impact: bool = True
+    warmup_with: Names = ("marching", "walking_3.0mph")
+
+    @model_validator(mode="after")
+    def _names_real_exercises(self) -> Self:
+        for key in ("exercises", "exclude", "warmup_with"):
+            self.must_exist(key, getattr(self, key) or (), or_family=key == "exclude")
+        return self
+
+    @property
+    def named_stations(self) -> tuple[str, ...]:
+        return self.stations or ()
+
+    def is_still(self, settings: Mapping[str, Any]) -> bool:
+        own = self.settings()
+        return all(settings.get(key) == own[key] for key in self.defining_keys)
+
+    def on(self, station: str) -> Self:
+        names = tuple(n for n, e in self.catalogue.items() if e.station == station)
+        names = tuple(name for name in names if self.is_made_of(name))
+        if not names or (self.stations is not None and station not in self.stations):
+            return self
+        light = [name for name in names if self.catalogue[name].mets[0] <= LIGHT_ENOUGH_MET]
+        warmup_with = tuple(dict.fromkeys([*light, *self.warmup_with]))
+        return self.model_copy(update={"warmup_with": warmup_with} | self.changes_to_keep_to(names))
+
+    def changes_to_keep_to(self, exercises: tuple[str, ...]) -> dict[str, Any]:
+        return {}
+
+    def is_made_of(self, exercise: str) -> bool:
+        if self.exercises is None:
+            return not self.catalogue[exercise].by_name_only
+        return exercise in self.exercises
+
+    def permits(self, exercise: str, athlete: Athlete) -> bool:
+        entry = self.catalogue[exercise]
+        if self.is_ruled_out(exercise, self.exclude):
+            return False
+        if entry.impact == "high" and not self.high_impact:
+            return False
+        return entry.station is None or self.stations is None or entry.station in self.stations
+
+    def menu(self, allowed: frozenset[str]) -> Menu:
+        return Menu(self.catalogue, allowed, self.warmup_with)
+
+    def ceiling_for(self, athlete: Athlete) -> int:
+        own = athlete.at_reserve(self.reserve_share) if self.reserve_share else 999
+        return min(super().ceiling_for(athlete), own)
+
+    def step_as_saved(
+        self, activity: str, met: float | None, role: Role | None, shape: SetShape | None
+    ) -> Step:
+        if activity == REST_ID:
+            return Step.rest(shape, role or "recovery")
+        if met is None or role is None or not METS[0] <= met <= METS[1]:
+            raise ValueError(
+                f"needs a `role`, and a `met` from {METS[0]} to {METS[1]}. "
+                "Use the output of `coach plan --json`, or give --workout paper."
+            )
+        return Step.of(activity, self.catalogue[activity], met, role, shape)
+
+
+PersonalRequest = Request[PersonalWorkout]
+
+
+def outlook_in(request: PersonalRequest) -> Outlook:
+    assert isinstance(request.outlook, Outlook)
+    return request.outlook

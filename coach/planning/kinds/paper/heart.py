@@ -1,0 +1,48 @@
+"""The paper's heart: each minute of work adds beats, and each minute of rest takes some away."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+from coach.domain.catalogue import REST_ID
+from coach.domain.plan import Pulse, Step
+from coach.domain.timeline import marks
+from coach.heart.forecast import Seen
+from coach.planning.kinds.paper.settings import PaperSettings
+
+FREE_S = 60  # the first minute ends at `hr_initial`, whatever is done in it
+ROUNDING_BPM = 1.0
+
+
+def bpm_per_minute(workout: PaperSettings) -> dict[str, float]:
+    gains = {name: workout.hr_per_met * a.met for name, a in workout.activities.items()}
+    return gains | {REST_ID: -workout.hr_recovery}
+
+
+@dataclass(frozen=True)
+class Equation:
+    start: Pulse
+    changes: dict[str, float]
+
+    @classmethod
+    def of(cls, workout: PaperSettings, seen: Seen) -> Self:
+        """From the measurement, unless the equation's value differs from it only by rounding."""
+        first = cls(Pulse(workout.hr_initial, workout.hr_initial), bpm_per_minute(workout))
+        expected, latest = seen.expected_bpm, seen.latest_bpm or seen.bpm
+        agree = expected is not None and latest and abs(latest - expected) <= ROUNDING_BPM
+        bpm = expected if agree else seen.bpm or expected
+        return first if bpm is None else first.starting_at(bpm, seen.done_s)
+
+    def starting_at(self, bpm: float, t_s: int) -> Self:
+        return self if t_s < FREE_S else replace(self, start=Pulse(bpm, bpm))
+
+    def through(
+        self, pulse: Pulse, step: Step, start_s: int, end_s: int
+    ) -> list[tuple[int, Pulse]]:
+        change, from_s, found = self.changes[step.activity] / 60, max(start_s, FREE_S), []
+        for t_s in marks(start_s, end_s):
+            bpm = round(pulse.bpm + change * max(t_s - from_s, 0), 8)
+            found.append((t_s, Pulse(bpm, bpm)))
+        return found
+
+    def overshoots(self, step: Step, end_s: int, ceiling: float) -> bool:
+        return False

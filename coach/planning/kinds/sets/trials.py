@@ -1,0 +1,72 @@
+"""Every effort tried in every shape of set at once."""
+
+import math
+
+import numpy as np
+
+from coach.domain.plan import Step
+from coach.heart.forecast import MAX_OVERSHOOT_BPM
+from coach.planning.kinds.common.adjustable import SHORT_BOUT_S
+from coach.planning.kinds.common.workout import outlook_in
+from coach.planning.kinds.sets.between import recovery_in
+from coach.planning.kinds.sets.in_hand import SLACK_BPM
+from coach.planning.kinds.sets.settings import SetsRequest
+from coach.planning.kinds.sets.shapes import Shape
+from coach.planning.kinds.sets.worth import worth
+
+
+class Trials:
+    """Each table has a row for a shape, and a column for a step."""
+
+    def __init__(
+        self, request: SetsRequest, steps: list[Step], shapes: list[Shape], entry: float, by: int
+    ) -> None:
+        """`entry` is the pulse less its offset, and `by` the minute whose drift is allowed for."""
+        outlook = outlook_in(request)
+        offset = max(outlook.offsets[request.done_s // 60 : by] or outlook.offsets[by - 1 : by])
+        lengths_s = SHORT_BOUT_S, SHORT_BOUT_S + 1  # recoveries differ only by this
+        recoveries = [[recovery_in(request, step, s, 60) for step in steps] for s in lengths_s]
+        is_long = [int(shape.work_s > SHORT_BOUT_S) for shape in shapes]
+        likely, level = np.array([outlook.level(step) for step in steps]).T
+        easy = np.array([[outlook.level(step).high for step in row] for row in recoveries])[is_long]
+        work_s, recovery_s, rounds = np.array(shapes, float).T[:, :, None]
+        rise_s, fall_s = outlook.rise_s[1], outlook.fall_s[1]
+        rises, falls, recovers = np.exp(
+            -np.array([(work_s + outlook.lag_s) / rise_s, work_s / fall_s, recovery_s / fall_s])
+        )
+        bpm, peak = np.full((len(shapes), len(steps)), entry), level - MAX_OVERSHOOT_BPM
+        for number in range(int(rounds.max())):
+            bpm -= level
+            bpm = level + bpm * np.where(bpm < 0, rises, falls)
+            peak = np.maximum(peak, bpm * (number < rounds))
+            bpm = easy + np.maximum(bpm - easy, 0) * recovers
+        most_met = np.array([[request.limit.for_bout(shape.work_s)] for shape in shapes])
+        is_within = np.array([step.met for step in steps]) <= most_met
+        self.spare_bpm = np.where(is_within, request.ceiling - offset - peak, -math.inf)
+
+        # Near the ceiling: the minutes that could end there, if every round were like the worst.
+        near_bpm = request.ceiling - request.workout.near_ceiling_bpm - offset - SLACK_BPM
+        top = np.minimum(peak - (level - likely), likely - 1e-3)
+        ratio = np.maximum((likely - near_bpm) / (likely - top), 1)
+        near_s = np.minimum(outlook.rise_s[0] * np.log(ratio), work_s)
+        minutes = np.array([[shape.minutes] for shape in shapes])
+        self.near_ceiling = np.minimum(np.ceil(near_s / 60) * rounds, minutes).astype(int)
+
+        worths = np.array(
+            [worth(request, s, b + offset) for s, b in zip(steps, likely.tolist(), strict=True)]
+        )
+        if request.band:  # the first minute goes on getting into it
+            self.value = worths * np.maximum(work_s / 60 - 1, 0.1) * rounds
+        else:
+            between = np.array([[worth(request, step, 0) for step in row] for row in recoveries])[
+                is_long
+            ]
+            self.value = between * minutes + (worths - between) * work_s / 60 * rounds
+
+    def best(self, row: int, columns: range, kept: int | None = None) -> list[int]:
+        """The best safe one of these, a cooler one if it may be needed, and the one to keep."""
+        spare, value = self.spare_bpm[row].tolist(), self.value[row].tolist()
+        safe = [n for n in columns if spare[n] >= (1e-6 if n == kept else SLACK_BPM)]
+        found = sorted(safe, key=value.__getitem__, reverse=True)
+        cooler = [n for n in found if not self.near_ceiling[row, n]] or found[-1:]
+        return list(dict.fromkeys([*found[:1], *cooler[:1], *(n for n in safe if n == kept)]))

@@ -1,0 +1,99 @@
+"""Bouts laid down one after another, with the pulse that they lead to."""
+
+from dataclasses import dataclass
+from typing import Generic, Self
+
+from coach.domain.plan import Bout, Pulse, Role, Step, Timeline
+from coach.planning.request import Request, W
+
+WARMUP_SLACK_BPM = 14  # under the ceiling, while so little is known of the heart
+UNSAFE_REST_S = 60  # in place of work that is safe at no effort
+
+
+@dataclass(slots=True)
+class Walk(Generic[W]):
+    """Never changed: each method gives a longer one."""
+
+    request: Request[W]
+    bouts: Timeline  # from the workout's first second
+    end_s: int
+    pulse: Pulse  # at the end
+    trail: tuple[tuple[int, Pulse, Step], ...] = ()  # each mark since now, and what led to it
+
+    @classmethod
+    def from_now(cls, request: Request[W]) -> Self:
+        return cls(request, request.past, request.done_s, request.outlook.start)
+
+    @classmethod
+    def promised(cls, request: Request[W]) -> Self:
+        """Through what has been announced, or as far as the first bout that has to be cut."""
+        walk = cls.from_now(request)
+        for step, start_s, end_s in request.coming:
+            end_s = min(end_s, request.promised_s)
+            if end_s <= start_s:
+                break
+            walk = walk.at_most(step, end_s - start_s)
+            if walk.end_s < end_s or walk.step.is_break != step.is_break:
+                break
+        return walk
+
+    @property
+    def step(self) -> Step:
+        return self.bouts[-1].step
+
+    def trailing_s(self, role: Role) -> int:
+        """For how long this role has been going on."""
+        others = (bout.end_s for bout in reversed(self.bouts) if bout.step.role != role)
+        return self.end_s - next(others, 0)
+
+    def then(self, step: Step, seconds: int) -> Self:
+        if seconds <= 0:
+            return self
+        pulses = self.request.outlook.through(self.pulse, step, self.end_s, self.end_s + seconds)
+        return self._with(step, pulses)
+
+    def safely(self, step: Step, seconds: int, slack_bpm: float = 0.0) -> Self | None:
+        """As `then`, unless that would pass the ceiling or use something that is not free."""
+        request, end_s = self.request, self.end_s + seconds
+        if step.is_rest:
+            return self.then(step, seconds)
+        if not request.is_open(step, self.end_s, end_s):
+            return None
+        if request.outlook.overshoots(step, end_s, request.ceiling - slack_bpm):
+            return None
+        pulses = request.outlook.through(self.pulse, step, self.end_s, end_s)
+        if request.passes_ceiling_at(step, pulses, slack_bpm) is not None:
+            return None
+        return self._with(step, pulses)
+
+    def at_most(self, step: Step, seconds: int) -> Self:
+        """This step if it is safe. Otherwise lighter; or else shorter; or else a little rest."""
+        request = self.request
+        if seconds <= 0:
+            return self
+        if not request.is_available(step, self.end_s, self.end_s + seconds):
+            step = request.menu.on_the_floor(step)
+        slack_bpm = WARMUP_SLACK_BPM * (step.role == "warmup" and not step.set)
+        if walk := self.safely(step, seconds, slack_bpm):
+            return walk
+        efforts = [effort for effort in request.menu.efforts_of(step) if effort.met <= step.met]
+        if slack_bpm:
+            cool = (self.safely(effort, seconds, slack_bpm) for effort in reversed(efforts))
+            if walk := next(filter(None, cool), None):
+                return walk
+            efforts = efforts[:1]
+        if step.role == "recovery":  # it keeps its length, since that is what does the good
+            walks = (self.safely(effort, seconds) for effort in [*efforts[::-1], step.rested()])
+            return next(filter(None, walks))
+        for shorter_s in range(seconds, 0, -60):
+            for effort in reversed(efforts):
+                if walk := self.safely(effort, shorter_s):
+                    return walk
+        return self.then(step.rested(), min(seconds, UNSAFE_REST_S))
+
+    def _with(self, step: Step, pulses: list[tuple[int, Pulse]]) -> Self:
+        bouts, start_s, (end_s, pulse) = self.bouts, self.end_s, pulses[-1]
+        if bouts and bouts[-1].step == step:
+            bouts, start_s = bouts[:-1], bouts[-1].start_s
+        trail = self.trail + tuple([(t_s, its, step) for t_s, its in pulses])
+        return type(self)(self.request, (*bouts, Bout(step, start_s, end_s)), end_s, pulse, trail)

@@ -1,0 +1,32 @@
+"""What safety allows at one moment. Every cue passes through `Ruling.allow` last."""
+
+from typing import NamedTuple
+
+from coach.domain.menu import Menu
+from coach.domain.plan import Step
+from coach.safety.effort_limit import Limit
+
+LIGHT_MET = 3.0  # the most that is cued while the pulse is unknown or doubted
+
+
+class Ruling(NamedTuple):
+    rest: bool  # at the ceiling, halted, or after a sudden fall
+    light: bool  # the pulse is unknown or doubted
+    limit: Limit
+    in_hand_met: float  # the bout in hand has been made lighter than planned
+    knows_work: bool  # false where the METs are not real ones, so that none is known to be light
+
+    def allow(self, step: Step, menu: Menu, *, in_hand: bool) -> Step:
+        """A planned step as it may be cued."""
+        if self.rest:
+            return step.rested()
+        most_met = self.most_met(step) if in_hand else self.limit.for_cue(step)
+        if self.light and not step.is_rest:
+            most_met = min(most_met, LIGHT_MET)
+            if step.met > most_met or not self.knows_work:
+                return menu.on_the_floor(step, most_met)  # nobody is left on a machine
+        return step if step.met <= most_met else menu.cut_to(step, most_met)
+
+    def most_met(self, step: Step) -> float:
+        """For the bout in hand."""
+        return min(self.limit.for_cue(step), self.in_hand_met)

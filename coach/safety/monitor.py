@@ -1,0 +1,283 @@
+"""One person's safety: readings and work in; a ruling and an alert, out."""
+
+import math
+from typing import NamedTuple
+
+from coach.domain.athlete import Profile
+from coach.domain.menu import Menu
+from coach.domain.plan import Step
+from coach.heart.estimator import Estimator
+from coach.safety import alerts
+from coach.safety.alerts import Alert, Concern
+from coach.safety.cue_limits import Ruling
+from coach.safety.easing import WARN_BPM, Easing
+from coach.safety.effort_limit import Effort, Limit
+from coach.safety.evidence import Evidence
+from coach.safety.guard import Guard, Halt
+from coach.safety.news import News, Standing
+from coach.safety.trust import Doubt, Trust
+from devices.gatt import Reading
+from devices.quality import SignalJudge, Verdict
+
+NO_SIGNAL_S = 20
+MARGIN_BPM_PER_BLIND_S = 0.8
+FALL_S_PER_BPM, LIKELY_WAITS_S = 3, (20, 90)
+WAVERS = 0.1
+_NO_LIMIT = Limit()
+
+
+class Carried(NamedTuple):
+    """What outlasts a crash."""
+
+    holding: bool
+    halt: Halt | None
+    doubt: Doubt | None
+    was_misled: bool
+    seen_met: float
+    earned: float
+
+
+class Watch:
+    def __init__(
+        self,
+        profile: Profile,
+        ceiling_bpm: int,
+        effort: Effort,
+        clock_s: int,
+        halt: Halt | None = None,
+        *,
+        knows_work: bool = True,
+    ) -> None:
+        """`knows_work` is false where the cued METs are not real ones."""
+        self.judge = SignalJudge()
+        self.guard = Guard(ceiling_bpm, profile.hr_rest, profile.max_bpm)
+        self.guard.halt = halt
+        self.easing = Easing(ceiling_bpm)
+        self.evidence = Evidence(profile.hr_rest, knows_work=knows_work)
+        bpm_per_met = (profile.max_bpm - profile.hr_rest) / (profile.peak_met - 1)
+        self.trust = Trust(self.evidence, ceiling_bpm, bpm_per_met)
+        self.effort = effort
+        self.listening_since_s: float = clock_s
+        self.clock_s = clock_s
+        self.is_unheard = False
+        self.was_misled = False  # at some time in this session, so that it is no lesson to keep
+        self._kept_met = math.inf  # for the bout in hand, which has been made lighter than planned
+        self._standing = Standing()  # as last told
+        self._has_hinted = False
+
+    def ruling(self, harder: int) -> Ruling:
+        rest, light, limit = self.demands_rest, self.demands_light_work, self.limit(harder)
+        return Ruling(rest, light, limit, self._kept_met, self.evidence.knows_work)
+
+    def limit(self, harder: int) -> Limit:
+        return self.effort.limit(harder) if self.evidence.knows_work else _NO_LIMIT
+
+    def notches_due(self, heart: Estimator, work_left_s: int) -> int:
+        """How many efforts to drop, if the pulse is heading past the ceiling."""
+        if self.demands_light_work or not self.evidence.knows_work:
+            return 0
+        return self.easing.notches_due(self.clock_s, heart, work_left_s)
+
+    def ease(self, cued: Step, notches: int, menu: Menu, heart: Estimator) -> Step:
+        """The bout in hand is this from now on."""
+        self.easing.eased(self.clock_s)
+        eased = self.easing.lighter(cued, notches, menu, heart)
+        self._kept_met = eased.met
+        return eased
+
+    def keep_to(self, planned: Step, cued: Step) -> bool:
+        """A bout that the limit has cut stays so when the limit rises. Says whether it is one."""
+        if cued == planned or self.demands_rest or self.demands_light_work:
+            return False
+        is_new, self._kept_met = cued.met != self._kept_met, cued.met
+        return is_new
+
+    def lift(self) -> None:
+        """The bout in hand has ended, or a plan has taken in its lighter effort."""
+        self._kept_met = math.inf
+
+    def stopped_work(self) -> None:
+        self.easing.eased(self.clock_s)
+
+    def hear(self, reading: Reading, into_s: float = 0.0) -> bool:
+        """Whether it is believed. `into_s` is how far the present second has run."""
+        believed = self.judge.judge(self.clock_s + into_s, reading).believed
+        self.guard.hear(self.clock_s + into_s, reading.bpm, believed=believed)
+        if believed:
+            self.easing.hear(self.clock_s, reading.bpm, self.judge.rhythm.every_s)
+        return believed
+
+    def second(self, met: float | None) -> None:
+        """A second has passed at this work; or with None, before the session."""
+        if met is not None:
+            self.evidence.second(met, self.bpm)
+            self.trust.second(self.standing_bpm)
+            if not self.is_misleading:
+                self.effort.second(self.evidence)
+        self.clock_s += 1
+        self.guard.second(self.clock_s)
+        if self.concern or self.guard.halt:
+            self.effort.start_from(0.0)
+            self.was_misled |= met is not None and self.concern is not None
+
+    def news(self, *, is_listening: bool) -> list[News]:
+        """Silence is noticed here and not each second, so that a clock may move in jumps."""
+        if is_listening and not self.guard.halt:
+            silent_s = min(self.judge.silent_s(self.clock_s), self.clock_s - self.listening_since_s)
+            self.is_unheard = silent_s >= NO_SIGNAL_S + self.judge.rhythm.every_s - 1
+        if (now := (self.guard.halt, self.trust.doubt, self.is_unheard)) == self._standing:
+            return []
+        before, self._standing = self._standing, Standing(*now)
+        return list(self._standing.news_since(before))
+
+    def minute(self, met: float, measured_met: float | None, *, may_hint: bool) -> list[News]:
+        """The limit moves with what a minute of this work did to the pulse."""
+        if measured_met is not None:  # it wavers, which is not the same as coming down
+            felt_met = self.evidence.likely.met
+            met = felt_met if 0 < felt_met - measured_met < WAVERS * felt_met else measured_met
+        if self.is_misleading or self.guard.halt or not self.evidence.knows_work:
+            return []
+        effort, was_stalled = self.effort, self.effort.is_stalled
+        effort.minute(met, self.evidence, suspect=self.trust.is_suspect)
+        if effort.is_stalled and not was_stalled:
+            return [News("doubt", alerts.STALLED, shown=True)]
+        is_news = may_hint and not (self._has_hinted or self.was_misled)
+        if is_news and effort.holds_back(met, self.evidence):
+            self._has_hinted = True
+            return [News("replan", alerts.AT_LIMIT, shown=True)]
+        return []
+
+    def carried(self) -> Carried:
+        guard, effort = self.guard, self.effort
+        misled = self.was_misled or effort.is_stalled
+        return Carried(
+            guard.holding, guard.halt, self.trust.doubt, misled, effort.seen_met, effort.earned
+        )
+
+    def go_on_from(self, carried: Carried) -> None:
+        self.listening_since_s = -math.inf  # nothing hard until the strap is heard again
+        self.guard.holding, self.guard.halt = carried.holding, carried.halt or self.guard.halt
+        self.was_misled = carried.was_misled
+        self.effort.start_from(carried.seen_met)
+        if carried.doubt:
+            self.trust.begin(carried.doubt)
+
+    def take_over(self, earlier: "Watch") -> None:
+        """A new workout is the same person with the same strap."""
+        self.judge, self.clock_s = earlier.judge, earlier.clock_s
+        self.guard.take_over(earlier.guard)
+
+    def doubts(self, bpm: float) -> bool:
+        """Whether this reading must not pass for the pulse. A high one always may."""
+        return self.trust.doubt is not None and bpm < self.guard.ceiling_bpm
+
+    def take_strap_off(self) -> None:
+        self.judge = SignalJudge()
+
+    def confirm(self) -> None:
+        self.guard.halt = None
+        self.trust.clear()
+
+    @property
+    def bpm(self) -> float | None:
+        return self.judge.bpm(self.clock_s)
+
+    @property
+    def standing_bpm(self) -> float | None:
+        return self.judge.standing_bpm(self.clock_s)
+
+    @property
+    def halt(self) -> Halt | None:
+        return self.guard.halt
+
+    @property
+    def release_bpm(self) -> int:
+        return self.guard.release_bpm
+
+    @property
+    def until_bpm(self) -> int | None:
+        """The rate that will end the present rest, if it is the guard's alone."""
+        is_all = self.guard.holding and not self.guard.halt and self.trust.doubt != "dropped"
+        return self.release_bpm if is_all else None
+
+    @property
+    def likely_wait_s(self) -> int:
+        """A guess at how long work will be held back, for planning around."""
+        shortest_s, longest_s = LIKELY_WAITS_S
+        if self.bpm is None or not self.until_bpm:
+            return longest_s
+        return min(max(round(FALL_S_PER_BPM * (self.bpm - self.until_bpm)), shortest_s), longest_s)
+
+    @property
+    def is_slow(self) -> bool:
+        return self.judge.rhythm.every_s > 1
+
+    @property
+    def is_near_ceiling(self) -> bool:
+        return self.bpm is not None and self.bpm >= self.guard.ceiling_bpm - WARN_BPM
+
+    @property
+    def concern(self) -> Concern | None:
+        return "racing" if self.guard.halt == "racing" else self.trust.doubt
+
+    @property
+    def reads_normally(self) -> bool:
+        high = self.guard.holding or self.guard.is_racing(self.clock_s)
+        return self.bpm is not None and not high and self.trust.looks_normal(self.bpm)
+
+    @property
+    def demands_rest(self) -> bool:
+        return self.guard.holding or self.guard.halt is not None or self.trust.doubt == "dropped"
+
+    @property
+    def demands_light_work(self) -> bool:
+        return self.trust.doubt is not None or self.is_unheard
+
+    @property
+    def is_misleading(self) -> bool:
+        """Whether the readings say nothing of the pulse."""
+        return self.concern is not None or self.trust.has_leapt
+
+    @property
+    def teaches(self) -> bool:
+        """Whether the readings are fit to learn from."""
+        seems_low = self.trust.is_suspect or self.effort.may_hide_more(
+            self.evidence.bpm or math.inf
+        )
+        is_high = self.easing.is_warning(self.clock_s)
+        return self.judge.verdict is Verdict.GOOD and (is_high or not seems_low)
+
+    @property
+    def extra_margin_bpm(self) -> float:
+        blind_s = self.judge.rhythm.every_s - 1
+        return self.easing.extra_margin_bpm + MARGIN_BPM_PER_BLIND_S * blind_s
+
+    def alert(self, *, under_way: bool, working: bool) -> tuple[Alert | None, str | None]:
+        """The most pressing one, with its reason."""
+        if self.guard.halt:
+            return "halt", self._halt_words()
+        if not under_way:
+            return None, None
+        if self.trust.doubt == "dropped":
+            return "no_signal", alerts.DROPPED
+        if self.guard.holding and self.bpm is None:
+            return "no_signal", alerts.NO_SIGNAL_AT_CEILING
+        if self.guard.holding:
+            return "guard", alerts.guard_stop(self.guard.release_bpm)
+        if self.bpm is None and (self.is_unheard or not self.trust.doubt):
+            return "no_signal", alerts.NO_SIGNAL if self.is_unheard else None
+        if self.trust.doubt:
+            return "no_signal", alerts.TOO_LOW
+        if working and self.easing.is_warning(self.clock_s):
+            return "ease_off", alerts.EASE_OFF
+        return None, None
+
+    def _halt_words(self) -> str:
+        if self.guard.is_racing(self.clock_s):
+            return alerts.RACING
+        if (bpm := self.bpm) is None or not self.trust.looks_normal(bpm):
+            return alerts.HALT_UNREAD
+        if bpm >= self.guard.ceiling_bpm:
+            return alerts.NOT_RECOVERING
+        still_high = self.guard.holding and bpm > self.guard.release_bpm
+        return alerts.HALT_STILL_HIGH if still_high else alerts.HALT_OVER

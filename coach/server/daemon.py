@@ -1,0 +1,138 @@
+"""The daemon's wiring: what starts in which order, and ends in the reverse."""
+
+import asyncio
+import contextlib
+import logging
+import threading
+import webbrowser
+from collections.abc import Coroutine, Iterator
+
+from coach.history.storage.journal import Journal
+from coach.mqtt import home_assistant, topics
+from coach.mqtt.broker import EmbeddedBroker
+from coach.mqtt.client import Link
+from coach.mqtt.messages import MAX_COMMAND_BYTES, MAX_UPLOAD_BYTES, Status
+from coach.server.inbox import Inbox
+from coach.server.options import Options
+from coach.server.people.info import UNGUARDED
+from coach.server.people.roster import Roster
+from coach.server.room import Room
+from coach.server.setup.guests import Guests
+from coach.server.setup.service import Desk
+from coach.server.shared import Shared
+from coach.server.solver_pool import Pool
+from coach.server.terminal import Terminal
+from coach.session.bookings import Stations
+from coach.system import ticker
+from coach.system.errors import CannotError
+from coach.system.garbage import collect_between_cues
+from coach.system.output import Output
+from coach.system.stopping import in_background, stop_signal
+from coach.web.server import serving
+
+log = logging.getLogger(__name__)
+
+FIRST_CONNECTION_S = 1.0
+LAST_WORDS_S = 0.3  # for the broker to pass on the final state
+
+
+async def serve(options: Options) -> None:
+    """Until Ctrl-C or SIGTERM, or with `exits_when_done` until the last summary."""
+    async with contextlib.AsyncExitStack() as stack:
+        tasks: list[asyncio.Task[None]] = []
+
+        async def start(work: Coroutine[None, None, None]) -> None:
+            await stack.enter_async_context(in_background(work))
+
+        stop = stack.enter_context(stop_signal())
+        output = stack.enter_context(Output().running())
+        pool = await stack.enter_async_context(Pool(lambda: room))
+        if options.check_workout:
+            await pool.refuse_clashes(options.workouts[0].lasting(options.minutes))
+
+        broker, address = None, options.broker
+        if address is None:
+            broker = EmbeddedBroker(options.mqtt_port, options.mqtt_host)
+            address = (await stack.enter_async_context(broker)).address
+        status_topic = topics.daemon(options.daemon_id, "status")
+        online, offline = (
+            status.model_dump_json(exclude_defaults=True)
+            for status in (Status(online=True, sets_up=options.sets_up), Status(online=False))
+        )
+        link = Link(
+            address,
+            lambda *message: inbox.on_message(*message),
+            max_bytes=MAX_COMMAND_BYTES,
+            large={"upload": 2 * MAX_UPLOAD_BYTES},
+            will=(status_topic, offline),
+        )
+        journal = stack.enter_context(_journal(options))
+        stations = Stations(options.gym.stations) if options.gym else None
+        shared = Shared(options, link, journal, stations, on_plan_wanted=pool.wake)
+        roster = Roster(shared)
+        room = Room(shared, roster)
+        guests = Guests(shared, roster, room.wall)
+        desk = Desk(options, roster, guests, journal)
+        inbox = Inbox(shared, roster, room, {**desk.services, **guests.services})
+        terminal = Terminal(output, room, stop)
+        shared.on_cue = [room.wall.on_cue, terminal.on_cue]
+        shared.on_summary = [room.wall.on_summary, terminal.on_summary]
+        room.on_results = terminal.on_results
+
+        display = await stack.enter_async_context(serving(options.display, address))
+        stack.push_async_callback(asyncio.sleep, LAST_WORDS_S)
+        await stack.enter_async_context(link)
+        stack.callback(link.publish, status_topic, offline, retain=True)
+        stack.push_async_callback(roster.close)
+        stack.push_async_callback(desk.close)
+        await room.open()
+        stack.callback(room.sign_off)
+        link.publish(status_topic, online, retain=True)
+
+        output.show(f"{display.directions([p.athlete for p in room.everyone])}\nBroker:  {address}")
+        if not room.everyone:
+            phone = "" if options.display.host else " For a phone, start again with --lan."
+            output.show(f"Nobody is set up yet: open the display.{phone}")
+        if options.control and not (options.sets_up or roster.machines.has_any):
+            log.warning("--control: there is no bike to set. Name one with --machine.")
+        if any(p.source.simulated and p.seat.may_set_a_real_bike for p in room.everyone):
+            log.warning("%s", UNGUARDED)
+        if options.home_assistant and broker:
+            log.warning("%s", home_assistant.NEEDS_A_BROKER)
+        if options.opens_browser:
+            threading.Thread(target=webbrowser.open, args=[display.url], daemon=True).start()
+        if broker:
+            await start(broker.supervise(link.connected.is_set))
+        await start(room.keep_told())
+        for work in (
+            pool.run(),
+            roster.watch(),
+            inbox.run(),
+            guests.take_straps_back(),
+            terminal.run(),
+        ):
+            await start(work)
+        with contextlib.suppress(TimeoutError):
+            await asyncio.wait_for(link.connected.wait(), FIRST_CONNECTION_S)
+        await start(collect_between_cues(options.speed, lambda: shared.into_s))
+
+        ticking = ticker.tick(options.speed, room.second, room.wake)
+        tasks.append(await stack.enter_async_context(in_background(ticking)))
+        ends = [stop, room.done] if options.exits_when_done else [stop]
+        for end in ends:
+            tasks.append(await stack.enter_async_context(in_background(_wait(end))))
+        await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+
+
+async def _wait(event: asyncio.Event) -> None:
+    await event.wait()
+
+
+@contextlib.contextmanager
+def _journal(options: Options) -> Iterator[Journal]:
+    """Raises CannotError at the end, if a workout could be kept nowhere."""
+    with contextlib.closing(Journal(options.data_folder)) as journal:
+        yield journal
+    if journal.lost:
+        lost = ", ".join(f"{record.header.name} ({record.header.id})" for record in journal.lost)
+        raise CannotError(f"These workouts could not be saved anywhere: {lost}. {journal.problem}")

@@ -1,0 +1,172 @@
+"""A daemon's machines, and who has each of them now."""
+
+import asyncio
+import contextlib
+from collections.abc import Iterable, Sequence
+from functools import partial
+
+from coach.domain.athlete import Athlete
+from coach.domain.catalogue import NO_RADIO
+from coach.mqtt.readings import MqttMachine
+from coach.server.equipment.assignment import Seat
+from coach.server.equipment.machines import make_machine
+from coach.server.equipment.straps import Straps
+from coach.server.people.participant import Participant
+from coach.server.shared import Shared
+from coach.system.stopping import in_background
+from devices.machines.ftms import ADVERTISED_BITS, station_of
+from devices.machines.gauges import MachineReading
+from devices.machines.machine import Machine
+from devices.source import is_bluetooth, strap_key
+
+
+class Machines:
+    def __init__(self, shared: Shared, straps: Straps) -> None:
+        self._shared, self._straps, self._options = shared, straps, shared.options
+        self._gym: dict[str, list[Machine]] = {}  # by station, the longest unused first
+        self._radios: dict[str, Machine] = {}  # by key, since each takes one connection
+        self._running: dict[Machine, contextlib.AsyncExitStack] = {}
+        self._owners: dict[str, Machine] = {}  # by athlete
+        self._riders: dict[Machine, list[Participant]] = {}
+
+    @property
+    def in_use(self) -> set[str]:
+        """The keys of the Bluetooth names and addresses."""
+        return {*self._radios, *(strap_key(m.device) for m in self._radios.values() if m.device)}
+
+    @property
+    def has_any(self) -> bool:
+        return bool(self._running)
+
+    async def open(self) -> None:
+        """`sim` and `mqtt` on the command line stand for all of a gym's machines."""
+        given, gym = self._options.machine, self._options.gym
+        for station, machines in gym.machines.items() if gym else ():
+            for label, name in machines.items():
+                name = given if given and not is_bluetooth(given) and name != NO_RADIO else name
+                name += f":{station}" * (name == "sim" and station in ADVERTISED_BITS)
+                machine = await self._start(name, label, label=label)
+                self._gym.setdefault(station, []).append(machine)
+
+    async def close(self) -> None:
+        """Each bike's load comes off before its link ends."""
+        running, self._running = self._running, {}
+        await asyncio.gather(*(stack.aclose() for stack in running.values()))
+
+    def named_for(self, athlete: Athlete) -> str | None:
+        given = self._options.machine
+        name = given if given and (is_bluetooth(given) or not self._gym) else athlete.machine
+        return None if name == NO_RADIO else name
+
+    def relays_for(self, athlete: Athlete) -> bool:
+        """Whether their pulse is to come from their machine."""
+        machine, strap = self.named_for(athlete), self._straps.named_for(athlete)
+        if machine is None or strap is None:
+            return machine is not None and machine.partition(":")[0] != "sim"
+        return is_bluetooth(strap) and strap_key(strap) == strap_key(machine)
+
+    async def seat_for(self, athlete: Athlete) -> Seat:
+        """Raises InputError."""
+        if name := self.named_for(athlete):
+            self._owners[athlete.id] = await self._start(name, athlete.id, adapter=athlete.adapter)
+        may_book = any(not isinstance(m, MqttMachine) for m in self._gym.get("bike", ()))
+        return Seat(self._owners.get(athlete.id), control=self._options.control, may_book=may_book)
+
+    def is_simulated_for(self, seat: Seat) -> bool:
+        return any(machine.simulated for machine in (*self._booked, *filter(None, [seat.own])))
+
+    async def leave(self, athlete: Athlete) -> None:
+        machine = self._owners.pop(athlete.id, None)
+        if machine and machine not in (*self._owners.values(), *self._booked):
+            self._radios = {key: m for key, m in self._radios.items() if m is not machine}
+            if running := self._running.pop(machine, None):
+                await running.aclose()
+
+    def receive(self, topic: str, payload: bytes) -> None:
+        for machine in self._running:
+            if isinstance(machine, MqttMachine) and machine.topic == topic:
+                machine.receive(payload)
+
+    def share_out(self, everyone: Sequence[Participant]) -> None:
+        """Each second, before the cues go out."""
+        if not self.has_any:
+            return
+        having: dict[Participant, Machine] = {}
+        for station, machines in self._gym.items():
+            having |= _booked_at(station, machines, everyone)
+        for machine in set(self._owners.values()) - set(having.values()):
+            sharers = [p for p in everyone if p.seat.own is machine and p not in having]
+            having |= dict.fromkeys(_on_their_own(machine, sharers), machine)
+        for machine in self._running:
+            riders = [each for each in everyone if having.get(each) is machine]
+            if riders and set(riders).isdisjoint(self._riders.get(machine, ())):
+                machine.allow(False)  # one person's load is never another's
+            machine.allow(any(rider.seat.wants_control for rider in riders))
+            self._riders[machine] = riders
+        for participant in everyone:
+            seat = participant.seat
+            seat.machine = having.get(participant)
+            if seat.own and seat.own.kind and not seat.is_suited:
+                participant.suit(station_of(seat.own.kind))
+
+    @property
+    def _booked(self) -> Iterable[Machine]:
+        return (machine for machines in self._gym.values() for machine in machines)
+
+    async def _start(
+        self, name: str, id: str, *, label: str | None = None, adapter: str | None = None
+    ) -> Machine:
+        if machine := self._radios.get(strap_key(name)):
+            return machine
+        machine = make_machine(name, id, self._straps, label=label, adapter=adapter)
+        machine.on_reading = partial(self._pass_on, machine)
+        running = self._running[machine] = contextlib.AsyncExitStack()
+        running.callback(self._riders.pop, machine, None)
+        if isinstance(machine, MqttMachine):
+            self._shared.link.subscribe(machine.topic)
+            running.callback(self._shared.link.unsubscribe, machine.topic)
+        elif is_bluetooth(name) and name != NO_RADIO:
+            self._radios[strap_key(name)] = machine
+        await running.enter_async_context(in_background(machine.run()))
+        return machine
+
+    def _pass_on(self, machine: Machine, reading: MachineReading) -> None:
+        for rider in self._riders.get(machine, ()):
+            if not rider.has_left:
+                rider.measure(machine, reading)
+
+
+def _on_their_own(machine: Machine, sharers: list[Participant]) -> list[Participant]:
+    """Whoever began first has it. While nobody is under way, all of them see it."""
+    under_way = [each for each in sharers if each.under_way]
+    rider = max(under_way, key=lambda each: each.seat.machine is machine, default=None)
+    for each in sharers:
+        each.seat.taken_by = rider.athlete.display_name if rider and rider is not each else None
+    return [rider] if rider else sharers
+
+
+def _booked_at(
+    station: str, machines: list[Machine], everyone: Sequence[Participant]
+) -> dict[Participant, Machine]:
+    """Those who are cued there come before those who are about to be, and nobody is moved."""
+    claims = {each: claim for each in everyone if (claim := _claim(each, station))}
+    ranked = sorted(claims, key=lambda each: (-claims[each], each.seat.machine not in machines))
+    chosen = ranked[: len(machines)]
+    having = {each: m for each in chosen if (m := each.seat.machine) and m in machines}
+    for each in chosen:
+        if each not in having:
+            free = [machine for machine in machines if machine not in having.values()]
+            last = each.seat.last_booked
+            having[each] = each.seat.last_booked = last if last and last in free else free[0]
+    machines.sort(key=lambda machine: machine in having.values())
+    return having
+
+
+def _claim(participant: Participant, station: str) -> int:
+    if participant.engine.phase != "running":
+        return 0
+    cued, following = participant.engine.cued, participant.state.next
+    if cued.station:
+        return 2 * (cued.station == station)
+    is_between = cued.is_break or cued.role == "warmup"
+    return int(is_between and following is not None and following.station == station)

@@ -1,0 +1,88 @@
+"""One athlete's `info` message."""
+
+from typing import Any
+
+from coach.domain.selection import Selection
+from coach.history.past import Done
+from coach.history.progress.ratings import feeling_in_words
+from coach.history.progress.suggestion import suggest_for
+from coach.mqtt.messages import Info
+from coach.server.equipment.assignment import Seat
+from coach.server.people.library import Shelf
+from coach.server.shared import Shared
+from coach.session.wording import LOAD_STUCK
+from coach.system.day import local_date
+from devices.source import Source
+
+UNSAVED = "Workouts are not being saved. Download the report at the end."
+UNGUARDED = (
+    "This pulse is not the rider's, so nothing guards them. Wear a strap to ride a set bike."
+)
+
+
+class About:
+    """It is asked for every second, so what takes working out is kept until its causes change."""
+
+    def __init__(self, shared: Shared, shelf: Shelf) -> None:
+        self._shared, self._shelf = shared, shelf
+        self.is_kept = shared.options.keeps(shelf.athlete)
+        self.is_guest = shared.options.is_guest(shelf.athlete)
+        self._made_of: object = None
+        self._choices: dict[str, Any] = {}
+
+    def info(
+        self,
+        selection: Selection,
+        past: tuple[Done, ...],
+        source: Source,
+        seat: Seat,
+        strap_with: str | None,
+        clash: str | None,
+        borrowed: str | None,
+    ) -> Info:
+        options, athlete = self._shared.options, self._shelf.athlete
+        made_of = (selection, past, local_date(), list(self._shelf.own.values()))
+        if made_of != self._made_of:
+            self._made_of, self._choices = made_of, self._choosing(selection, past)
+        is_unguarded = source.simulated and seat.may_set_a_real_bike
+        return Info(
+            name=athlete.display_name,
+            daemon=options.daemon_id,
+            hr_rest=athlete.hr_rest,
+            source=source.kind,
+            simulated=source.simulated or bool(seat.machine and seat.machine.simulated),
+            speed=options.speed,
+            strap_problem=source.problem,
+            battery=source.battery_percent,
+            warning=(seat.is_left_loaded and LOAD_STUCK)
+            or clash
+            or (is_unguarded and UNGUARDED)
+            or (self._shared.journal.problem and UNSAVED)
+            or athlete.warning,
+            own_ceiling=athlete.ceiling_bpm,
+            editable=self.is_kept,
+            strap_with=strap_with,
+            hr_max=round(athlete.max_bpm),
+            together=selection.together,
+            alias=self._shelf.alias,
+            hides_pulse=self._shelf.hidden.pulse,
+            guest=self.is_guest,
+            borrowed=borrowed,
+            machine_problem=seat.problem,
+            can_control=seat.can_control,
+            control=seat.wants_control,
+            **self._choices,
+        )
+
+    def _choosing(self, selection: Selection, past: tuple[Done, ...]) -> dict[str, Any]:
+        athlete = self._shelf.athlete.having(selection.equipment)
+        offered = self._shelf.on_offer(selection.equipment)
+        return {
+            "workout": selection.workout,
+            "workouts": offered,
+            "minutes": selection.minutes,
+            "equipment": athlete.equipment,
+            "stations": self._shelf.stations,
+            "suggestion": suggest_for(athlete, past, local_date(), [c.name for c in offered]),
+            "feeling": feeling_in_words(past),
+        }

@@ -1,0 +1,182 @@
+"""The workouts that one person can choose from, and what they have chosen."""
+
+import contextlib
+import itertools
+import logging
+import zlib
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Any
+
+from coach.classes.message import Choice
+from coach.domain.athlete import Athlete
+from coach.domain.equipment import is_machine, stations_in
+from coach.domain.selection import Selection
+from coach.history.past import Done
+from coach.history.progress.suggestion import suggest_for
+from coach.history.storage import choices
+from coach.history.storage.choices import Hidden, OwnWorkout
+from coach.history.storage.journal import Journal
+from coach.planning.inputs import Brief
+from coach.planning.workout import Workout
+from coach.server.options import Options
+from coach.system.day import local_date
+from coach.system.errors import InputError
+from devices.machines.ftms import ADVERTISED_BITS
+
+log = logging.getLogger(__name__)
+
+MOST_OWN = 30
+
+
+def choice_of(workout: Workout, *, own: bool = False) -> Choice:
+    about = workout.model_dump(include={"name", "description", "minutes"})
+    return Choice(**about, lengths=workout.lengths, own=own)
+
+
+class Shelf:
+    def __init__(self, athlete: Athlete, options: Options, journal: Journal) -> None:
+        """Blocks."""
+        self.athlete, self._options, self._journal = athlete, options, journal
+        self._shared = {workout.name: workout for workout in options.workouts}
+        self.own: dict[str, Workout] = {}
+        for stored in journal.read(lambda store: choices.own_workouts(store, athlete.id)) or ():
+            try:
+                workout = options.read_workout(stored.file_name, stored.data)
+                self.own[stored.name] = workout.model_copy(update={"name": stored.name})
+            except InputError as error:  # it may need a catalogue that was not given today
+                log.warning("Not on offer to %s: %s", athlete.display_name, error)
+        self._last = journal.read(lambda store: choices.last_selection(store, athlete))
+        self.hidden = journal.read(lambda store: choices.hidden_by(store, athlete.id)) or Hidden()
+        self.picked: Selection | None = None  # since the daemon started, so it outranks the flags
+        self._has_machine = bool(options.machine or athlete.machine)
+        self._asked = Selection(options.workouts[0].name, options.minutes, options.equipment)
+
+    @property
+    def stations(self) -> dict[str, str]:
+        gym, every = self._options.gym, stations_in(self._options.workouts[0].catalogue)
+        return {id: label for id, label in every.items() if not gym or gym.stations.get(id)}
+
+    def brief(self, selection: Selection) -> Brief:
+        """Raises InputError."""
+        if (workout := (self.own | self._shared).get(selection.workout)) is None:
+            names = (choice.name for choice in self.on_offer(selection.equipment))
+            raise InputError(f"Choose from: {', '.join(names)}")
+        athlete = self.athlete.having(selection.equipment)
+        workout = workout.lasting(selection.minutes)
+        match athlete.equipment:
+            case (station,) if self._has_machine and is_machine(station) and not selection.together:
+                workout = workout.on(station)
+        workout = self._options.for_a_class(workout) if selection.together else workout
+        return Brief(athlete, workout, self._options.gym)
+
+    def can_do(self, selection: Selection) -> bool:
+        return any(self._possible([selection]))
+
+    def hide(self, hidden: Hidden) -> None:
+        self.hidden = hidden
+        self._journal.write(partial(choices.save_hidden, athlete=self.athlete.id, hidden=hidden))
+
+    @property
+    def alias(self) -> str | None:
+        """The same every day, so that they know it."""
+        number = 100 + zlib.crc32(self.athlete.id.encode()) % 900
+        return f"No. {number}" if self.hidden.name else None
+
+    def on_offer(self, equipment: tuple[str, ...] | None) -> list[Choice]:
+        offered = []
+        for name, workout in (self.own | self._shared).items():
+            with contextlib.suppress(InputError):  # not for this person, with this equipment
+                self.brief(Selection(name, None, equipment))
+                offered.append(choice_of(workout, own=name in self.own))
+        return offered
+
+    def resumable(self, chosen: Selection | None) -> list[tuple[Selection, Brief]]:
+        """What an interrupted session may have been; the narrowest first, as any wider one fits."""
+        written = [Selection(name) for name in self.own | self._shared]
+        ways = [*filter(None, [chosen, self._last]), self._asked, *written]
+        stations = ADVERTISED_BITS if self._has_machine else ()  # which it is, is not known yet
+        found = self._possible(
+            [*ways, *(w._replace(equipment=(s,)) for w in ways for s in stations)]
+        )
+        return sorted(found, key=lambda pair: len(pair[1].allowed))
+
+    def go_on_from(self, earlier: "Shelf") -> None:
+        """The same person's, before their file was changed."""
+        self.picked = earlier.picked
+        if self.picked and earlier.athlete.equipment != self.athlete.equipment:
+            self.picked = self.picked._replace(equipment=self._asked.equipment)
+
+    def own_choice(self, past: Sequence[Done]) -> Selection:
+        """What they picked; or the flags', or another day's, or for someone new the suggestion."""
+        if self.picked and self.can_do(self.picked):
+            return self.picked
+        options, asked = self._options, self._asked
+        wishes: list[Selection] = []
+        if not (options.is_workout_given or options.starts_itself):
+            given: dict[str, Any] = {"minutes": asked.minutes, "equipment": asked.equipment}
+            flags = {key: value for key, value in given.items() if value is not None}
+            usual = [self._last] if self._last else []
+            if options.keeps(self.athlete):
+                usual += self._suggested(past, asked.equipment)
+            wishes = [selection._replace(**flags) for selection in usual]
+        return self._first_possible(wishes, or_else=asked)
+
+    def nearest(self, wish: Selection, past: Sequence[Done], *, keep: set[str]) -> Selection:
+        """What was not asked for just now gives way. Raises InputError."""
+        tries = [wish, *[wish._replace(minutes=None)] * ("minutes" not in keep)]
+        if "workout" not in keep and "minutes" not in keep:
+            others = [selection.workout for selection in self._suggested(past, wish.equipment)]
+            others += [choice.name for choice in self.on_offer(wish.equipment)]
+            tries += [each._replace(workout=name) for name in others for each in tries]
+        return self._first_possible(tries, or_else=wish)
+
+    def remember(self, selection: Selection) -> None:
+        self.picked = selection
+        self._journal.write(lambda store: choices.save_selection(store, self.athlete, selection))
+
+    def add(self, workout: Workout, sent: OwnWorkout, now: Selection, replaces: str | None) -> str:
+        """Gives its name, which is a new one unless it `replaces` that. Raises InputError."""
+        name = self._free_name(workout, replaces)
+        if name not in self.own and len(self.own) >= MOST_OWN:
+            raise InputError(f"You have {MOST_OWN} workouts of your own. Remove one first.")
+        workout = workout.model_copy(update={"name": name})
+        Brief(self.athlete.having(now.equipment), workout, self._options.gym)
+        self.own[name], kept = workout, sent._replace(name=name)
+        self._journal.write(partial(choices.save_workout, athlete=self.athlete.id, workout=kept))
+        return name
+
+    def remove(self, name: str) -> None:
+        if self.own.pop(name, None) is None:
+            raise InputError("Only a workout that you added can be removed.")
+        self._journal.write(partial(choices.delete_workout, athlete=self.athlete.id, name=name))
+
+    def _free_name(self, workout: Workout, replaces: str | None) -> str:
+        stem = workout.name
+        while stem in self._shared:
+            stem += " (mine)"
+        for name in itertools.chain([stem], (f"{stem} {number}" for number in itertools.count(2))):
+            there = self.own.get(name)
+            if there is None or name == replaces:
+                break
+            if there.settings() == workout.settings() | {"name": name}:  # sent again
+                break
+        return name
+
+    def _suggested(
+        self, past: Sequence[Done], equipment: tuple[str, ...] | None
+    ) -> list[Selection]:
+        names = [choice.name for choice in self.on_offer(equipment)]
+        found = suggest_for(self.athlete, past, local_date(), names)
+        return [Selection(found.workout, found.minutes)] if found and found.workout else []
+
+    def _first_possible(self, selections: Sequence[Selection], or_else: Selection) -> Selection:
+        for selection, _ in self._possible(selections):
+            return selection
+        self.brief(or_else)  # raises, with the reason
+        return or_else
+
+    def _possible(self, selections: Sequence[Selection]) -> Iterator[tuple[Selection, Brief]]:
+        for selection in dict.fromkeys(selections):
+            with contextlib.suppress(InputError):
+                yield selection, self.brief(selection)

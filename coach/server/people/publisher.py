@@ -1,0 +1,74 @@
+"""One athlete's topics: what goes out, and when."""
+
+import time
+
+from pydantic import BaseModel
+
+from coach.classes.clock import Absences
+from coach.history.record import Record
+from coach.mqtt import topics
+from coach.mqtt.client import Link
+from coach.mqtt.messages import Trace
+from coach.session.plain_text import sign_text, trimmed_minute
+from coach.session.state import State
+
+TRACE_STEP_S = 5
+
+
+class Publisher:
+    def __init__(self, link: Link, athlete: str) -> None:
+        self._link = link
+        self._athlete = athlete
+        self._sent: dict[str, str] = {}
+        self._cue: object = None
+        # From the wall clock once, so that it goes on rising after a restart.
+        self.seq = time.time_ns() // 1_000_000
+
+    def state(self, state: State, *, due: bool) -> bool:
+        """Send it if it is due, or if the cue has changed; and say whether it has."""
+        cues = [cue and (cue.id, cue.met) for cue in (state.now, state.next)]
+        # A bout whose end has moved is a change too, or screens would count down to the old one.
+        now = state.now
+        end_s = now and not now.open_ended and state.elapsed_s + now.remaining_s
+        cue = (
+            state.phase,
+            cues,
+            end_s,
+            state.alert,
+            state.reason,
+            state.can_confirm,
+            state.hr is None,
+            state.machine and (state.machine.name, trimmed_minute(state)),
+        )
+        changed, self._cue = cue != self._cue, cue
+        if changed or due:
+            self.seq += 1
+            self.retain("state", state)
+            self.retain("text", sign_text(state))
+        return changed
+
+    def trace(self, record: Record | None, absences: Absences) -> None:
+        samples, events = (record.samples, record.events) if record else ([], [])
+        rates = absences.rates([sample.hr for sample in samples])
+        starts = range(0, len(rates) - TRACE_STEP_S + 1, TRACE_STEP_S)
+        groups = (filter(None, rates[start : start + TRACE_STEP_S]) for start in starts)
+        trace = Trace(
+            step_s=TRACE_STEP_S,
+            hr=[max(group, default=None) for group in groups],
+            guard_stops_s=[absences.class_s(e.t_s) for e in events if e.kind == "guard"],
+            replans_s=[absences.class_s(e.t_s) for e in events if e.kind == "replan"],
+        )
+        self.retain("trace", trace)
+
+    def retain(self, leaf: str, message: BaseModel | str) -> None:
+        payload = message if isinstance(message, str) else message.model_dump_json()
+        if self._sent.get(leaf) != payload:
+            self._sent[leaf] = payload
+            self._link.publish(topics.athlete(self._athlete, leaf), payload, retain=True)
+
+    def send(self, leaf: str, message: BaseModel) -> None:
+        self._link.publish(topics.athlete(self._athlete, leaf), message.model_dump_json())
+
+    def clear(self) -> None:
+        for leaf in topics.RETAINED:
+            self.retain(leaf, "")

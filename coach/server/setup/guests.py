@@ -1,0 +1,144 @@
+"""Lending the gym's straps, keeping a guest, and removing a person."""
+
+import asyncio
+import logging
+import shutil
+from functools import partial
+from pathlib import Path
+
+from coach.classes.wall import Wall
+from coach.domain.parsing import validate
+from coach.history.storage.choices import Hidden, save_hidden
+from coach.history.storage.people import forget_person
+from coach.mqtt.messages import Command, Outcome
+from coach.server.inbox import Services
+from coach.server.jobs import done
+from coach.server.people.participant import Participant
+from coach.server.people.roster import Roster
+from coach.server.shared import Shared
+from coach.session.state import Message
+from coach.system.errors import CannotError, InputError
+
+log = logging.getLogger(__name__)
+
+LOOK_EVERY_S = 0.2
+
+
+class _Asked(Message):
+    athlete: str
+    strap: str | None = None  # with None, they give it back
+    erase: bool = False
+
+
+class Guests:
+    def __init__(self, shared: Shared, roster: Roster, wall: Wall) -> None:
+        self._shared, self._roster, self._wall = shared, roster, wall
+        self.services: Services = {
+            "lend": self._lend,
+            "keep": self._keep,
+            "forget": self._forget,
+            "remove_person": self._remove,
+        }
+
+    async def take_straps_back(self) -> None:
+        """After one class, or the next wearer would get this person's ceiling. A halt keeps it."""
+        while True:
+            await asyncio.sleep(LOOK_EVERY_S)
+            for person in list(self._roster.participants.values()):
+                if person.has_used_loan and not (person.engine.halt or person.under_way):
+                    await self._change(person, None)
+
+    def expect(self, id: str, label: str | None, hidden: Hidden | None) -> None:
+        """Before a guest is admitted, so that they are never shown or heard in any other way."""
+        if label:
+            self._must_be_free(label)
+            self._roster.straps.loans[id] = label
+        if hidden:
+            self._shared.journal.write(partial(save_hidden, athlete=id, hidden=hidden))
+
+    def _must_be_free(self, label: str) -> None:
+        straps = self._roster.straps
+        if label not in straps.pool:
+            raise InputError(f"The gym file has no strap `{label}`.")
+        if person := self._roster.participants.get(straps.borrower(label) or ""):
+            raise CannotError(f"{person.wall_name} has that strap. Take it back first")
+
+    async def _lend(self, command: Command) -> Outcome:
+        asked, person = self._about_whom(command)
+        if asked.strap:
+            self._must_be_free(asked.strap)
+        await self._change(person, asked.strap)
+        return done(f"{person.wall_name} has {asked.strap}" if asked.strap else "Taken back")
+
+    async def _change(self, person: Participant, label: str | None) -> None:
+        person.has_used_loan = False
+        try:
+            await self._roster.change_strap(person, label)
+        except InputError as error:
+            if label:
+                raise
+            log.warning("%s", error)
+        self._wall.update()
+
+    async def _keep(self, command: Command) -> Outcome:
+        guest, options = self._guest(command), self._shared.options
+        folder = next(filter(Path.is_dir, options.athlete_paths), options.people_folder)
+        path = Path(guest.athlete.source)
+        async with self._roster.without(guest):
+            await asyncio.to_thread(_move, path, folder / path.name)
+        if guest.athlete.id in self._roster.participants:
+            return done(f"{guest.wall_name} is a member now")
+        log.warning("To coach them again, add %s to --athlete.", guest.athlete.id)
+        return done("Kept. The coach's terminal says how to coach them again")
+
+    async def _forget(self, command: Command) -> Outcome:
+        return await self._erase(self._guest(command))
+
+    async def _remove(self, command: Command) -> Outcome:
+        asked, person = self._about_whom(command)
+        options = self._shared.options
+        if not options.keeps(person.athlete):
+            raise CannotError("The page removes only the people who are kept in the data folder")
+        if person.under_way:
+            raise CannotError(f"Finish the workout of {person.wall_name} first")
+        if asked.erase:
+            return await self._erase(person)
+        path = Path(person.athlete.source)
+        async with self._roster.without(person):
+            await asyncio.to_thread(_move, path, options.data_folder / "removed" / path.name)
+        self._wall.update()
+        return done(f"Removed {person.wall_name}. Their workouts are kept")
+
+    async def _erase(self, person: Participant) -> Outcome:
+        id = person.athlete.id
+        journal = self._shared.journal
+        async with self._roster.without(person):
+            self._wall.forget(id)
+            await asyncio.to_thread(journal.erase, partial(forget_person, athlete=id))
+            if journal.problem:
+                raise CannotError("The record could not be deleted. The coach's terminal says why")
+            Path(person.athlete.source).unlink(missing_ok=True)
+        self._wall.update()
+        return done(f"Nothing is kept of {person.wall_name}")
+
+    def _about_whom(self, command: Command) -> tuple[_Asked, Participant]:
+        asked = validate(_Asked, command.data, command.command)
+        if (person := self._roster.participants.get(asked.athlete)) is None:
+            raise CannotError("That person is no longer here")
+        return asked, person
+
+    def _guest(self, command: Command) -> Participant:
+        person = self._about_whom(command)[1]
+        if not self._shared.options.is_guest(person.athlete):
+            raise CannotError("Only a guest can be kept or forgotten")
+        if person.under_way:
+            raise CannotError(f"Finish the workout of {person.wall_name} first")
+        return person
+
+
+def _move(path: Path, target: Path) -> None:
+    try:
+        target.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        shutil.move(path, target)
+    except OSError as error:
+        raise CannotError(f"{target}: cannot be written ({error.strerror})") from None

@@ -1,0 +1,114 @@
+"""Who has which station when. Every plan is booked here before it is cued.
+
+Time is the clock that all of a room's sessions share, since they need not start together.
+Those still waiting book among themselves, as if they were all to start at once.
+"""
+
+import itertools
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass
+
+from coach.domain.plan import Span, Timeline
+from coach.domain.timeline import since, stations_held
+from coach.planning.request import Sharing
+from coach.planning.workout import Workout
+
+LEAST_TURN_MINUTES = 9  # a share too short for a set would leave the station idle
+PACKING = 0.85  # turns never fit together exactly, and the last to book must still find one
+
+
+@dataclass(frozen=True)
+class Position:
+    """Where a session stands on the shared clock."""
+
+    clock_s: int
+    elapsed_s: int
+    waiting: bool = False
+
+    @property
+    def now_s(self) -> int:
+        return 0 if self.waiting else self.clock_s
+
+    @property
+    def origin_s(self) -> int:
+        return self.now_s - self.elapsed_s
+
+
+class Stations:
+    def __init__(self, counts: Mapping[str, int]) -> None:
+        self.counts = counts
+        self.places: list[Place] = []
+
+    def join(self, wants: Collection[str]) -> "Place":
+        self.places.append(Place(self, frozenset(wants)))
+        return self.places[-1]
+
+
+class Place:
+    """One session's bookings."""
+
+    def __init__(self, stations: Stations, wants: frozenset[str]) -> None:
+        self._stations = stations
+        self.wants = wants
+        self.waiting = True
+        self.booked: dict[str, list[Span]] = {}
+
+    def leave(self) -> None:
+        if self in self._stations.places:
+            self._stations.places.remove(self)
+
+    def sharing(self, at: Position, workout: Workout) -> Sharing:
+        peers = self._peers(at)
+        shares = {}
+        for station in sorted(self.wants):
+            count = self._stations.counts.get(station, 0)
+            rivals = 1 + sum(station in peer.wants for peer in peers)
+            if rivals > count:
+                shares[station] = PACKING * count * workout.station_minutes / rivals
+        allowance = {name: max(int(share), LEAST_TURN_MINUTES) for name, share in shares.items()}
+        total = max(int(sum(shares.values())), LEAST_TURN_MINUTES)
+        return Sharing(self._closed(at), allowance, total)
+
+    def taken(self, at: Position, bouts: Timeline) -> Timeline:
+        """The coming bouts that would need a station which others have."""
+        is_free = Sharing(self._closed(at)).is_free
+        coming = since(bouts, at.elapsed_s)
+        return tuple(b for b in coming if not is_free(b.step.station, b.start_s, b.end_s))
+
+    def book(self, at: Position, bouts: Timeline) -> None:
+        """Replace this session's bookings with whatever the bouts need that is free."""
+        closed = self._closed(at)
+        self.waiting, self.booked = at.waiting, defaultdict(list)
+        for station, start_s, end_s in stations_held(bouts):
+            free_s = max(start_s, at.elapsed_s)
+            for from_s, to_s in (*closed.get(station, ()), (end_s, end_s)):
+                if free_s < (until_s := min(from_s, end_s)):
+                    self.booked[station].append((at.origin_s + free_s, at.origin_s + until_s))
+                free_s = max(free_s, to_s)
+
+    def _peers(self, at: Position) -> list["Place"]:
+        return [p for p in self._stations.places if p is not self and p.waiting == at.waiting]
+
+    def _closed(self, at: Position) -> dict[str, tuple[Span, ...]]:
+        """When each station is full, in order and in this session's own seconds."""
+        spans: dict[str, list[Span]] = defaultdict(list)
+        for peer in self._peers(at):
+            for station, booked in peer.booked.items():
+                spans[station] += booked
+        closed = {}
+        for station, booked in spans.items():
+            full = _full(booked, self._stations.counts.get(station, 0))
+            if own := [(a - at.origin_s, b - at.origin_s) for a, b in full if b > at.now_s]:
+                closed[station] = tuple(own)
+        return closed
+
+
+def _full(spans: list[Span], count: int) -> Iterator[Span]:
+    """When at least `count` of the spans overlap."""
+    changes = sorted([(start, +1) for start, _ in spans] + [(end, -1) for _, end in spans])
+    in_use = 0
+    for (when, change), (until, _) in itertools.pairwise(changes):
+        in_use += change
+        if in_use >= count and until > when:
+            yield when, until

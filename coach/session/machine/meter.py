@@ -1,0 +1,116 @@
+"""The work that a person really does, where a machine tells it."""
+
+import math
+import statistics
+from collections import deque
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from coach.domain.catalogue import REST_MET, Exercise, shipped_catalogue
+from coach.domain.measured import USUAL_EXERCISE, measured_met
+from coach.domain.plan import Step
+from coach.session.log import Measured
+from devices.machines.ftms import Kind, station_of
+from devices.machines.gauges import Gauges, MachineReading, Shown
+from devices.machines.machine import Grip
+
+MUTE_RISE_BPM = 18  # with no work shown yet, a pulse that rises this much says that there is some
+LONGEST_STRIDE_M = 200  # of a counter, in one second
+RECENT_S = 30
+
+
+class Rig(NamedTuple):
+    """The machine that a person has now."""
+
+    name: str | None = None
+    kind: Kind | None = None
+    grip: Grip = Grip()
+    is_booked: bool = False  # one of a gym's, which is theirs only while the cue is on it
+
+
+class Meter:
+    def __init__(self, catalogue: Mapping[str, Exercise], kg: float) -> None:
+        self.rig: Rig | None = None
+        self.distance_m = 0.0  # in this session
+        self._catalogue, self._kg = catalogue, kg
+        self._recent: deque[tuple[float, float] | None] = deque(maxlen=60)  # cued and done METs
+        self._begin()
+
+    def _begin(self) -> None:
+        self.has_moved = self._has_power = False
+        self.is_mute = False  # some send only zeros until they are started
+        self._gauges = Gauges()
+        self._lowest_bpm = math.inf
+        self._odometer: tuple[float, int] | None = None
+
+    def use(self, rig: Rig | None) -> None:
+        if (rig and rig.name) != (self.rig and self.rig.name):
+            self._begin()
+        self.rig = rig
+
+    def hear(self, t_s: float, reading: MachineReading) -> None:
+        self.rig = (self.rig or Rig())._replace(kind=reading.kind)
+        self._gauges.hear(t_s, reading)
+
+    def shown(self, t_s: float) -> Shown:
+        return self._gauges.at(t_s)
+
+    def is_for(self, step: Step) -> bool:
+        exercise, kind = self._catalogue.get(step.activity), self.rig and self.rig.kind
+        return bool(exercise and kind and exercise.station == station_of(kind))
+
+    def done(self, cued: Step, t_s: float) -> Step | None:
+        """None where the cue has to stand for it. An idle bike says nothing of burpees."""
+        if self.rig is None or (kind := self.rig.kind) is None or self.is_mute:
+            return None
+        exercise = self._catalogue.get(cued.activity)
+        is_walk = kind == "treadmill" and exercise is not None and exercise.dial == "km_h"
+        is_cued, name = self.is_for(cued), USUAL_EXERCISE[kind]
+        if exercise and (is_cued or is_walk):
+            name = cued.activity
+        else:
+            exercise = shipped_catalogue()[name]
+        shown = self.shown(t_s)
+        if (shown.cadence_rpm or shown.speed_kmh) and not (shown.power_w or self._has_power):
+            shown = shown._replace(power_w=None)  # some fill the field with 0, having no meter
+        if (met := measured_met(kind, shown, exercise, self._kg)) is None:
+            return None
+        if not is_cued and (self.rig.is_booked or met <= (REST_MET if is_walk else cued.met)):
+            return None
+        role = "easy" if cued.is_rest else cued.role
+        return cued._replace(activity=name, met=met, role=role) if met > REST_MET else cued.rested()
+
+    def second(self, cued: Step, done: Step | None, t_s: int, bpm: float | None) -> Measured | None:
+        """A second of a running session has passed."""
+        self._recent.append(done and (cued.met, done.met))
+        if self.rig is None or self.rig.kind is None:
+            return None
+        shown, is_cued = self.shown(t_s), self.is_for(cued)
+        moved_m = self._moved_m(shown, t_s)
+        self._has_power |= bool(shown.power_w)
+        if shown.power_w or shown.speed_kmh or shown.cadence_rpm:
+            self.has_moved, self.is_mute = True, False
+        elif bpm and not self.has_moved:
+            self._lowest_bpm = min(self._lowest_bpm, bpm) if is_cued else bpm
+            self.is_mute |= bpm - self._lowest_bpm >= MUTE_RISE_BPM
+        if not (done or is_cued) or self.is_mute or shown == Shown():
+            return None
+        self.distance_m += moved_m
+        distance_m = round(self.distance_m, 1) if self.distance_m else None
+        power_w, cadence_rpm, speed_kmh = (value and round(value, 1) for value in shown[:3])
+        return Measured(
+            self.rig.kind, done and done.met, power_w, cadence_rpm, speed_kmh, distance_m
+        )
+
+    def as_done(self, cued_met: float) -> float | None:
+        """What was lately done where this was cued."""
+        mets = [pair[1] for pair in self._recent if pair and pair[0] == cued_met][-RECENT_S:]
+        return statistics.median(mets) if mets else None
+
+    def _moved_m(self, shown: Shown, t_s: int) -> float:
+        """Its counter began before this session, may start again, and runs on through a pause."""
+        before, metres = self._odometer, shown.distance_m
+        self._odometer = (metres, t_s) if metres else None
+        if metres and before and before[1] == t_s - 1:
+            return metres - before[0] if 0 <= metres - before[0] <= LONGEST_STRIDE_M else 0.0
+        return (shown.speed_kmh or 0) / 3.6

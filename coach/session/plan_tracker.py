@@ -1,0 +1,153 @@
+"""The plan that a session follows, kept whole through surprises, late solves and taken stations."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from coach.domain.plan import Plan, Status, Timeline
+from coach.planning.checker import described
+from coach.planning.request import Request
+from coach.planning.workout import Workout
+from coach.session.context import Moment
+from coach.session.log import Event
+from coach.session.moves import Move
+from coach.session.plan_changes import SOON_S
+from coach.session.schedule import FROZEN_S, is_long_rest
+
+
+@dataclass(frozen=True)
+class Ticket:
+    """A request for a plan, and how many surprises there had been when it was made."""
+
+    request: Request[Workout]
+    surprises: int
+
+
+class Course:
+    plan: Plan
+
+    def __init__(self, moment: Callable[[], Moment], log: Callable[[Event], None]) -> None:
+        self.needed_s: float | None = None
+        self.solves = 0
+        self._moment, self._log = moment, log
+        self._surprises, self._solved_after = 0, -1
+        self.is_placeholder = True
+
+    def begin(self) -> None:
+        """So that there is a cue before any solve."""
+        self._adopt(self._stand_in("fallback"))
+        self.needed_s = self._moment().watch.clock_s
+
+    def as_it_stands(self) -> Plan:
+        """The plan, with its past as it was really cued."""
+        timeline = self._moment().schedule.timeline
+        if timeline == self.plan.bouts:
+            return self.plan
+        return replace(
+            described(self._request(), timeline, self.plan.status), solve_s=self.plan.solve_s
+        )
+
+    def want(self) -> None:
+        """It is needed before the next review's cue is announced for good."""
+        moment = self._moment()
+        left_s = (moment.schedule.left_s - FROZEN_S) % 60 if moment.schedule.coming else 0
+        earlier_s = math.inf if self.needed_s is None else self.needed_s
+        self.needed_s = min(earlier_s, moment.watch.clock_s + left_s)
+
+    def ask_afresh(self) -> None:
+        """No plan that was asked for before this second will do."""
+        self._surprises += 1
+        self.want()
+
+    def go_on(self, move: Move) -> None:
+        """At once and with no solver, and so that the bout now shown keeps its length."""
+        schedule, bpm = self._moment().schedule, self._moment().watch.bpm
+        if schedule.elapsed_s and bpm is not None:  # a bout may be ending here
+            schedule.past_hr[schedule.elapsed_s] = bpm
+        self.is_placeholder = False
+        schedule.follow(move.bouts)
+        schedule.shown_s = move.promised_s
+        self._adopt(self._stand_in("feasible"))
+        step, start_s, end_s = schedule.in_hand
+        is_a_wait = schedule.keeps_time or is_long_rest(step, end_s - start_s)
+        schedule.shown_s = move.promised_s if is_a_wait else max(end_s, move.promised_s)
+        self.ask_afresh()
+
+    def rebook(self, *, begins: bool) -> bool:
+        """After a start, pause or resumption. Says whether a station needed soon is now taken."""
+        moment = self._moment()
+        taken = self._taken(moment.schedule.ahead)
+        if taken:
+            self.go_on(Move(moment.schedule.ahead))
+        else:
+            self._book()
+            if begins:
+                self._announce()
+        if moment.phase == "running":
+            self.want() if begins else self.ask_afresh()
+        return bool(taken) and taken[0].start_s < moment.schedule.elapsed_s + SOON_S
+
+    def take_ticket(self) -> Ticket:
+        self.needed_s = None
+        is_routine = self._solved_after == self._surprises and self.plan.status != "fallback"
+        return Ticket(replace(self._request(), is_routine=is_routine), self._surprises)
+
+    def deliver(self, ticket: Ticket, plan: Plan | None) -> bool:
+        """Whether it is taken up."""
+        if plan is None:
+            plan = self._stand_in("fallback")
+        elif not self._still_fits(ticket, plan):
+            self.want()
+            return False
+        self.solves, self._solved_after = self.solves + 1, self._surprises
+        self.is_placeholder = False
+        self._adopt(plan)
+        return True
+
+    def announce_the_end(self) -> None:
+        if (plan := self.as_it_stands()) is not self.plan:
+            self.plan = plan
+            self._announce()
+
+    def _request(self) -> Request[Workout]:
+        moment = self._moment()
+        has_plan = moment.schedule.elapsed_s or not self.is_placeholder
+        return moment.request(self.plan if has_plan else None)
+
+    def _stand_in(self, status: Status) -> Plan:
+        request = self._request()
+        return described(request, request.workout.stand_in(request), status)
+
+    def _adopt(self, plan: Plan) -> None:
+        self._moment().schedule.follow(plan.bouts)
+        self.plan = plan
+        self.plan = self.as_it_stands()
+        self._book()
+        self._announce()
+
+    def _announce(self) -> None:
+        elapsed_s = self._moment().schedule.elapsed_s
+        if elapsed_s or not self.is_placeholder:
+            self._log(Event(elapsed_s, "plan", self.plan.status, self.plan))
+
+    def _still_fits(self, ticket: Ticket, plan: Plan) -> bool:
+        """Whether the plan agrees with all that was done, announced and booked meanwhile."""
+        moment, asked = self._moment(), ticket.request
+        if ticket.surprises != self._surprises or self._taken(plan.bouts):
+            return False
+        if moment.phase == "waiting" or (self.is_placeholder and moment.schedule.elapsed_s < 60):
+            return True
+        return moment.schedule.agrees_with(plan.bouts, asked.done_s, asked.promised_s)
+
+    def _taken(self, bouts: Timeline) -> Timeline:
+        moment = self._moment()
+        if moment.place is None or moment.phase == "paused":
+            return ()
+        return moment.place.taken(moment.position, bouts)
+
+    def _book(self) -> None:
+        """Someone who is paused holds nothing, but still counts when shares are worked out."""
+        moment = self._moment()
+        if moment.place:
+            bouts = () if moment.phase == "paused" else moment.schedule.timeline
+            moment.place.book(moment.position, bouts)

@@ -1,1 +1,0 @@
-"""What a daemon shows in a terminal."""

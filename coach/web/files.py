@@ -1,0 +1,79 @@
+"""Files between a browser and a daemon, by way of the broker."""
+
+import asyncio
+import base64
+import re
+import secrets
+import zlib
+
+from aiohttp import web
+
+from coach.mqtt import topics
+from coach.mqtt.client import Link
+from coach.mqtt.messages import DOWNLOADS, MAX_UPLOAD_BYTES, Command, File, Reply, Upload
+from coach.web.hub import Hub
+
+ANSWER_S = 90
+MAX_UNPACKED_BYTES = 200_000_000
+LONGEST_NAME = 200
+# A report has styles of its own, and comes from whoever can write to the broker.
+REPORT_POLICY = "default-src 'none'; style-src 'unsafe-inline'; frame-ancestors 'none'; sandbox"
+
+
+class Files:
+    def __init__(self, hub: Hub, link: Link) -> None:
+        self._hub, self._link = hub, link
+
+    async def download(self, athlete: str, request: web.Request) -> web.Response:
+        format, session = request.query.get("format", ""), request.query.get("session")
+        if format not in DOWNLOADS or len(session or "") > LONGEST_NAME:
+            raise web.HTTPNotFound(text="No such file.")
+        command = Command(command="export", id=secrets.token_hex(8), format=format, session=session)
+        answer = await self._ask(topics.athlete(athlete, "command"), command)
+        if isinstance(answer, Reply):
+            raise web.HTTPConflict(text=answer.reason)
+        body = base64.b64decode(answer.base64)
+        if answer.gzip:
+            body = await asyncio.to_thread(_unpacked, body)
+        if format == "html" and "show" in request.query:
+            policy = {"Content-Security-Policy": REPORT_POLICY}
+            return web.Response(body=body, content_type="text/html", headers=policy)
+        name = re.sub(r"[^\w.-]", "_", answer.name, flags=re.ASCII)
+        disposition = {"Content-Disposition": f'attachment; filename="workout-{name}"'}
+        return web.Response(body=body, headers=disposition)
+
+    async def upload(self, athlete: str, request: web.Request) -> web.Response:
+        name = request.query.get("name", "")[-LONGEST_NAME:]
+        limit = f"larger than the limit of {MAX_UPLOAD_BYTES // 1000} kB. Is it the right file?"
+        too_large = web.Response(status=413, text=f"{name}: {limit}")
+        if (request.content_length or 0) > MAX_UPLOAD_BYTES:
+            return too_large
+        try:
+            data = await request.clone(client_max_size=MAX_UPLOAD_BYTES + 1).read()
+        except web.HTTPRequestEntityTooLarge:
+            return too_large
+        upload = Upload(
+            id=secrets.token_hex(8),
+            name=name,
+            base64=base64.b64encode(data).decode(),
+            replaces=request.query.get("replaces"),
+        )
+        answer = await self._ask(topics.athlete(athlete, "upload"), upload)
+        if not isinstance(answer, Reply):
+            raise web.HTTPBadGateway(text="The coach gave a strange answer.")
+        return web.Response(status=200 if answer.accepted else 422, text=answer.reason)
+
+    async def _ask(self, topic: str, message: Command | Upload) -> File | Reply:
+        answer: asyncio.Future[File | Reply] = asyncio.get_running_loop().create_future()
+        self._hub.awaited[message.id] = answer
+        try:
+            sent = self._link.publish(topic, message.model_dump_json(exclude_defaults=True))
+            return await asyncio.wait_for(answer, ANSWER_S * sent)
+        except TimeoutError:
+            raise web.HTTPGatewayTimeout(text="The coach did not answer. Try again.") from None
+        finally:
+            del self._hub.awaited[message.id]
+
+
+def _unpacked(packed: bytes) -> bytes:
+    return zlib.decompressobj(zlib.MAX_WBITS | 16).decompress(packed, MAX_UNPACKED_BYTES)

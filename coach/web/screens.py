@@ -1,0 +1,84 @@
+"""One screen's WebSocket: messages out, commands in."""
+
+import asyncio
+import contextlib
+import secrets
+
+from aiohttp import WSMsgType, web
+from pydantic import Field, ValidationError
+
+from coach.mqtt import topics
+from coach.mqtt.client import Link
+from coach.mqtt.messages import MAX_COMMAND_BYTES, Command, Reply
+from coach.web.hub import MAX_UNANSWERED, Hub, Screen
+
+HEARTBEAT_S = 1.0
+GATHER_S = 0.02  # a class's states come together, and go out as one frame
+STUCK_S = 10.0
+TOPIC_LEVEL = r"^[^/+#\x00-\x1f\x7f-\x9f]{1,80}$"
+
+
+class _FromScreen(Command):
+    """With no `command`, it says which athlete the screen is about."""
+
+    athlete: str | None = Field(None, pattern=TOPIC_LEVEL)
+    daemon: str | None = Field(None, pattern=TOPIC_LEVEL)
+    command: str = Field("", max_length=40)
+    id: int | None = None
+
+
+async def converse(socket: web.WebSocketResponse, screen: Screen, hub: Hub, link: Link) -> None:
+    """Until the screen leaves, or stops reading."""
+    hub.screens.add(screen)
+    hub.catch_up(screen)
+    halves = [asyncio.create_task(half(socket, screen, hub, link)) for half in (_send, _receive)]
+    try:
+        await asyncio.wait(halves, return_when=asyncio.FIRST_COMPLETED)
+    finally:
+        hub.screens.discard(screen)
+        for half in halves:
+            half.cancel()
+        await asyncio.gather(*halves, return_exceptions=True)
+
+
+async def _send(socket: web.WebSocketResponse, screen: Screen, hub: Hub, link: Link) -> None:
+    while True:
+        async with asyncio.timeout(STUCK_S):
+            await socket.send_str(hub.batch(screen, broker_up=link.connected.is_set()))
+        with contextlib.suppress(TimeoutError):
+            async with asyncio.timeout(HEARTBEAT_S):
+                await screen.news.wait()
+        await asyncio.sleep(GATHER_S)
+
+
+async def _receive(socket: web.WebSocketResponse, screen: Screen, hub: Hub, link: Link) -> None:
+    async for frame in socket:
+        await asyncio.sleep(GATHER_S)  # a flood from one screen must not take the whole loop
+        try:
+            asked = _FromScreen.model_validate_json(
+                frame.data if frame.type is WSMsgType.TEXT else ""
+            )
+        except ValidationError:
+            continue
+        if not asked.command:
+            screen.focus = asked.athlete
+            hub.catch_up(screen)
+        elif refusal := _pass_on(asked, screen, link):
+            screen.tell(Reply(id=asked.id, command=asked.command, accepted=False, reason=refusal))
+
+
+def _pass_on(asked: _FromScreen, screen: Screen, link: Link) -> str | None:
+    """Publish the command, or say why not."""
+    if screen.grant.controls and asked.athlete and screen.grant.sees(asked.athlete):
+        topic = topics.athlete(asked.athlete, "command")
+    elif screen.grant.controls and asked.daemon and screen.grant.only is None:
+        topic = topics.daemon(asked.daemon, "command")
+    else:
+        return "This link cannot control that"
+    id = secrets.token_hex(8)
+    screen.asked = dict([*list(screen.asked.items())[-MAX_UNANSWERED:], (id, asked.id)])
+    given = asked.model_dump(exclude_unset=True, exclude={"athlete", "daemon"})
+    payload = Command(**given | {"id": id}).model_dump_json(exclude_unset=True)
+    if len(payload.encode()) > MAX_COMMAND_BYTES:
+        return "That is too long"
+    return None if link.publish(topic, payload) else "The coach cannot be reached"
