@@ -4,9 +4,9 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from bench.people import Person
+from coach.classes.results import is_in_target
 from coach.classes.rotation.solve import plan_rotation
 from coach.classes.session import Lesson
-from coach.classes.tally import is_in_target
 from coach.classes.workout.kind import for_a_class
 from coach.domain.catalogue import REST_MET, Gym
 from coach.domain.equipment import is_machine

@@ -6,10 +6,10 @@ from coach.classes.choice import ClassChoice
 from coach.classes.clock import ClassTime
 from coach.classes.message import LeftOut
 from coach.classes.session import Lesson, Saved
+from coach.classes.workout.kind import ClassWorkout
 from coach.domain.parsing import suggest
 from coach.domain.selection import Selection
 from coach.mqtt.messages import Command
-from coach.planning.class_workout import ClassWorkout
 from coach.server.jobs import done, refused
 from coach.server.people.participant import Participant
 from coach.server.shared import Shared

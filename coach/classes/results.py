@@ -1,12 +1,20 @@
 """How a class went, from its first start until nobody is under way."""
 
 import time
+from collections.abc import Sequence
+from html import escape
+from typing import TYPE_CHECKING
 
 from coach.classes.message import Placed
-from coach.classes.report import class_report
 from coach.classes.stored import RaisedAlarm, Result
-from coach.server.people.participant import Participant
+from coach.history.exports.report import in_words, page, table
 from coach.session.plain_text import clock
+from coach.session.state import State
+
+if TYPE_CHECKING:
+    from coach.server.people.participant import Participant
+
+COLUMNS = ("Name", "Time", "In target", "Share", "Calories", "Peak", "Above ceiling", "Guard stops")
 
 
 class Results:
@@ -15,7 +23,7 @@ class Results:
         self._workouts: dict[str, None] = {}
         self._ended_at, self._is_simulated = 0.0, False
 
-    def add(self, participant: Participant) -> None:
+    def add(self, participant: "Participant") -> None:
         """Someone who left and came back has one result."""
         id, summary = participant.athlete.id, participant.summary
         if summary is None or not summary.duration_s:
@@ -34,7 +42,7 @@ class Results:
         self._workouts[summary.workout], self._ended_at = None, time.time()
         self._is_simulated |= summary.simulated
 
-    def keep_to(self, participant: Participant) -> None:
+    def keep_to(self, participant: "Participant") -> None:
         """What they hide now is hidden here too."""
         if result := self.by_athlete.get(participant.athlete.id):
             shown = {"name": participant.wall_name, "hides_pulse": participant.shelf.hidden.pulse}
@@ -69,3 +77,37 @@ class Results:
             self.by_athlete.items(),
             key=lambda pair: (1 if pair[1].hides_pulse else -pair[1].in_target_s, pair[1].name),
         )
+
+
+def is_in_target(state: State) -> bool:
+    """A rest that safety demanded earns nothing, or going too hard would pay."""
+    if state.phase != "running" or state.now is None or state.hr is None:
+        return False
+    return state.alert in (None, "ease_off") and state.now.hr_low <= state.hr <= state.now.hr_high
+
+
+def class_report(
+    title: str,
+    ended_at: float,
+    results: Sequence[Result],
+    alarms: Sequence[str],
+    *,
+    simulated: bool,
+) -> str:
+    note = " Simulated, not a real class." * simulated
+    raised = "".join(f"<li>{escape(words)}</li>" for words in alarms)
+    body = f"""<p>Ended on {in_words(ended_at)}, with {len(results)} taking part.{note}</p>
+<h2>Time in each person's own target</h2>
+<div class="wide" tabindex="0">{table(COLUMNS, list(map(_row, results)))}</div>
+<p>Time above the target earns nothing. Each person's own report is in their history.</p>
+<h2>Alarms</h2>{f"<ul>{raised}</ul>" if raised else "<p>None.</p>"}"""
+    return page(escape(title), body)
+
+
+def _row(result: Result) -> tuple[object, ...]:
+    who, kcal = (escape(result.name), clock(result.duration_s)), round(result.kcal)
+    if result.hides_pulse:
+        return (*who, "hidden", "", kcal, "", "", "")
+    share = f"{result.in_target_s / result.duration_s:.0%}"
+    high = (result.hr_peak or "", clock(result.above_ceiling_s), result.guard_stops)
+    return (*who, clock(result.in_target_s), share, kcal, *high)

@@ -1,6 +1,5 @@
 """A class that is under way, into the database and out of it. Its JSON is of format 5."""
 
-import json
 from typing import Self
 
 from coach.classes.clock import Absences
@@ -108,8 +107,3 @@ def interrupted_class(store: Store, daemon: str, since: float) -> StoredClass | 
     query = "SELECT class FROM classes WHERE daemon = ? AND saved_at >= ?"
     row = store.db.execute(query, (daemon, since)).fetchone()
     return StoredClass.model_validate_json(row[0]) if row else None
-
-
-def delete_classes_of(store: Store, athlete: str) -> None:
-    key = json.dumps(athlete, ensure_ascii=False)
-    store.db.execute("DELETE FROM classes WHERE instr(class, ?)", (key,))

@@ -17,7 +17,7 @@ from coach.system.ports import EVERYWHERE
 
 if TYPE_CHECKING:
     from coach.server.options import Options
-    from coach.web.options import DisplayOptions
+    from coach.web.server import DisplayOptions
 
 SLOWEST, FASTEST = 0.1, 10_000
 DEMO_SPEED = 60
@@ -140,7 +140,7 @@ def display(
     import asyncio
 
     from coach.mqtt.address import parse_broker
-    from coach.web.alone import serve_display
+    from coach.web.server import serve_display
 
     address = parse_broker(broker)
     asyncio.run(serve_display(_display(http_port, listen if lan else None, renew_links), address))
@@ -165,8 +165,7 @@ def gateway(
     import asyncio
 
     from coach.mqtt.address import parse_broker
-    from coach.server.gateway import relay
-    from coach.server.gateway_devices import devices_for
+    from coach.server.gateway import devices_for, relay
 
     address = parse_broker(broker)
     paths = list(map(flags.athlete_path, [*athletes, *map(Path, context.args)]))
@@ -188,7 +187,7 @@ def schema(
 
 def _display(port: int | None, host: str | None, renew: bool) -> "DisplayOptions":
     from coach.history.storage.database import data_folder
-    from coach.web.options import DisplayOptions
+    from coach.web.server import DisplayOptions
 
     if renew and not host:
         raise InputError("--renew-links: only --lan has links to renew. Give both.")

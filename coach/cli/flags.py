@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 if TYPE_CHECKING:
-    from coach.planning import workout as workouts
     from coach.domain import athlete as athletes
+    from coach.planning import workout as workouts
 
 _WORKOUT = Option(
     metavar="NAME|FILE",

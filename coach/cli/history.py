@@ -152,7 +152,7 @@ def _store(*, write: bool) -> Iterator["Store"]:
 def _erasing(athlete: str | None) -> Iterator["Store"]:
     """Not while a daemon coaches `athlete`; and leaving no copy in the write-ahead log."""
     from coach.history.storage.database import data_folder, transaction
-    from coach.history.storage.locks import athlete_lock
+    from coach.history.storage.people import athlete_lock
 
     lock = athlete_lock(data_folder(), athlete) if athlete else contextlib.nullcontext()
     with lock, _store(write=True) as store:

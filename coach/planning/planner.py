@@ -7,8 +7,7 @@ from dataclasses import replace
 from coach.domain.plan import Plan
 from coach.planning.checker import UnsoundPlanError, approve
 from coach.planning.cpsat import OutOfTimeError
-from coach.planning.fallback import fallback_plan
-from coach.planning.request import Request
+from coach.planning.request import Draft, Request
 from coach.planning.workout import Workout
 
 log = logging.getLogger(__name__)
@@ -24,3 +23,9 @@ def make_plan(request: Request[Workout]) -> Plan:
         log.warning("The checker refused a plan (%s); a simple one stands in.", error)
         plan = fallback_plan(request)
     return replace(plan, solve_s=round(time.perf_counter() - started, 4))
+
+
+def fallback_plan(request: Request[Workout]) -> Plan:
+    """The last plan as far as it is safe, and beyond it light work with frequent rests."""
+    draft = Draft(request.workout.stand_in(request), False, None, request.done_s)
+    return approve(request, draft, fallback=True)

@@ -1,7 +1,8 @@
 """One person's safety: readings and work in; a ruling and an alert, out."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
 
 from coach.domain.athlete import Profile
 from coach.domain.menu import Menu
@@ -14,7 +15,6 @@ from coach.safety.easing import WARN_BPM, Easing
 from coach.safety.effort_limit import Effort, Limit
 from coach.safety.evidence import Evidence
 from coach.safety.guard import Guard, Halt
-from coach.safety.news import News, Standing
 from coach.safety.trust import Doubt, Trust
 from devices.gatt import Reading
 from devices.quality import SignalJudge, Verdict
@@ -24,6 +24,31 @@ MARGIN_BPM_PER_BLIND_S = 0.8
 FALL_S_PER_BPM, LIKELY_WAITS_S = 3, (20, 90)
 WAVERS = 0.1
 _NO_LIMIT = Limit()
+
+
+_DOUBTS = {"dropped": alerts.DROPPED, "too_low": alerts.TOO_LOW, None: alerts.BELIEVED_AGAIN}
+
+
+class News(NamedTuple):
+    kind: Literal["halt", "doubt", "signal", "replan"]
+    text: str
+    shown: bool = False  # for a while; an alert has words of its own for as long as it lasts
+    misled: bool = False  # the last minutes' readings should not have been believed
+
+
+class Standing(NamedTuple):
+    halt: Halt | None = None
+    doubt: Doubt | None = None
+    is_unheard: bool = False
+
+    def news_since(self, before: "Standing") -> Iterator[News]:
+        if self.halt and self.halt != before.halt:
+            racing = self.halt == "racing"
+            yield News("halt", alerts.RACING if racing else alerts.NOT_RECOVERING, misled=racing)
+        if self.doubt != before.doubt:
+            yield News("doubt", _DOUBTS[self.doubt], not self.doubt, misled=not before.doubt)
+        if self.is_unheard != before.is_unheard:
+            yield News("signal", alerts.NO_SIGNAL if self.is_unheard else alerts.SIGNAL_BACK)
 
 
 class Carried(NamedTuple):

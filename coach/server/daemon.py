@@ -8,10 +8,11 @@ import webbrowser
 from collections.abc import Coroutine, Iterator
 
 from coach.history.storage.journal import Journal
-from coach.mqtt import home_assistant, topics
+from coach.mqtt import topics
 from coach.mqtt.broker import EmbeddedBroker
 from coach.mqtt.client import Link
 from coach.mqtt.messages import MAX_COMMAND_BYTES, MAX_UPLOAD_BYTES, Status
+from coach.server import home_assistant
 from coach.server.inbox import Inbox
 from coach.server.options import Options
 from coach.server.people.info import UNGUARDED

@@ -1,8 +1,67 @@
-"""The devices that this daemon keeps in Home Assistant: one for each athlete, and no others."""
+"""Home Assistant's discovery: a device for each athlete of this daemon, and no others."""
+
+import hashlib
+import json
+from typing import Any
 
 from coach.domain.athlete import Athlete
-from coach.mqtt import home_assistant
+from coach.mqtt import topics
 from coach.server.shared import Shared
+
+PREFIX = "homeassistant/"
+STATUS_TOPIC, DEVICES = f"{PREFIX}status", f"{PREFIX}device/+/config"
+NEEDS_A_BROKER = (
+    "--home-assistant: Home Assistant hears only its own broker, and the embedded one has no "
+    "MQTT 5 for it. Give that one with --broker mqtt://HOST:1883."
+)
+SENSORS = {
+    "hr": ("Heart rate", "value_json.hr", "bpm"),
+    "kcal": ("Calories", "value_json.kcal", "kcal"),
+    "phase": ("Phase", "value_json.phase", None),
+    "cue": ("Cue", "value_json.now.label if value_json.now else none", None),
+    "alert": ("Alert", "value_json.alert", None),
+}
+
+
+def topic_of(athlete: str) -> str:
+    return DEVICES.replace("+", _device(athlete))
+
+
+def discovery(athlete: Athlete, daemon: str) -> str:
+    device = _device(athlete.id)
+    components: dict[str, dict[str, Any]] = {}
+    for key, (name, value, unit) in SENSORS.items():
+        components[key] = {
+            "p": "sensor",
+            "name": name,
+            "unique_id": f"{device}_{key}",
+            "value_template": _template(value, "none"),
+            "expire_after": 10,
+        } | ({"unit_of_measurement": unit} if unit else {})
+    config = {
+        "dev": {"ids": device, "name": f"Interval Coach: {athlete.display_name}"},
+        "o": {"name": "interval-coach"},
+        "cmps": components,
+        "state_topic": topics.athlete(athlete.id, "state"),
+        "availability_topic": topics.daemon(daemon, "status"),
+        "availability_template": _template(
+            "'online' if value_json.online else 'offline'", "'offline'"
+        ),
+    }
+    return json.dumps(config)
+
+
+def is_announced_by(daemon: str, payload: bytes) -> bool:
+    return json.dumps(topics.daemon(daemon, "status")).encode() in payload
+
+
+def _device(athlete: str) -> str:
+    """Home Assistant's ids allow few characters, so ours is hashed."""
+    return f"coach_{hashlib.sha256(athlete.encode()).hexdigest()[:12]}"
+
+
+def _template(value: str, when_emptied: str) -> str:
+    return f"{{{{ ({value}) if value_json is defined else {when_emptied} }}}}"
 
 
 class Home:
@@ -13,23 +72,23 @@ class Home:
     def listen(self) -> None:
         """Once everybody is in, or their devices would pass for left over."""
         if self._options.home_assistant:
-            self._link.subscribe(home_assistant.STATUS_TOPIC, home_assistant.DEVICES)
+            self._link.subscribe(STATUS_TOPIC, DEVICES)
 
     def announce(self, athlete: Athlete) -> None:
         if self._options.home_assistant:
-            topic = home_assistant.topic_of(athlete.id)
-            self._announced[topic] = home_assistant.discovery(athlete, self._options.daemon_id)
+            topic = topic_of(athlete.id)
+            self._announced[topic] = discovery(athlete, self._options.daemon_id)
             self._link.publish(topic, self._announced[topic], retain=True)
 
     def withdraw(self, athlete: Athlete) -> None:
-        if self._announced.pop(topic := home_assistant.topic_of(athlete.id), None):
+        if self._announced.pop(topic := topic_of(athlete.id), None):
             self._link.publish(topic, "", retain=True)
 
     def hear(self, topic: str, payload: bytes) -> None:
-        is_back = topic == home_assistant.STATUS_TOPIC and payload == b"online"
+        is_back = topic == STATUS_TOPIC and payload == b"online"
         for device, discovery in self._announced.items():
             if is_back or (device == topic and not payload):  # the room that they left took it away
                 self._link.publish(device, discovery, retain=True)
-        is_ours = home_assistant.is_announced_by(self._options.daemon_id, payload)
+        is_ours = is_announced_by(self._options.daemon_id, payload)
         if is_ours and topic not in self._announced:  # they left while no daemon was running
             self._link.publish(topic, "", retain=True)

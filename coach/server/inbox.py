@@ -10,10 +10,11 @@ from pydantic import ValidationError
 
 from coach.domain.parsing import validate
 from coach.history.storage.choices import Hidden
-from coach.mqtt import home_assistant, topics
+from coach.mqtt import topics
 from coach.mqtt.messages import Command, Info, Outcome, Reply, Upload
 from coach.mqtt.readings import MqttSource
 from coach.safety.feeling import FELT_WORDS
+from coach.server import home_assistant
 from coach.server.jobs import Errands, Tell, done, refused
 from coach.server.people import choosing, past_sessions
 from coach.server.people.participant import Participant

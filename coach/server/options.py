@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
+from coach.classes.workout.kind import ClassWorkout
 from coach.domain.athlete import Athlete
 from coach.domain.catalogue import Gym
 from coach.domain.enrolment import people_folder
 from coach.mqtt.address import Address
-from coach.planning.class_workout import ClassWorkout
 from coach.planning.workout import Workout
-from coach.web.options import DisplayOptions
+from coach.web.server import DisplayOptions
 
 MAX_ATHLETES = 60
 

@@ -10,14 +10,13 @@ from coach.domain.plan import Plan, Step, Timeline
 from coach.heart.estimator import Estimator
 from coach.heart.learner import Learner
 from coach.heart.physiology import Prior
-from coach.planning.class_workout import ClassWorkout
 from coach.planning.cue_text import Teller, Told
 from coach.planning.inputs import Brief
+from coach.planning.workout import Workout
 from coach.safety import alerts
 from coach.safety.effort_limit import Limit
 from coach.safety.guard import Halt
-from coach.safety.monitor import Watch
-from coach.safety.news import News
+from coach.safety.monitor import News, Watch
 from coach.session import moves, plan_changes, wording
 from coach.session.adjustments import Wishes
 from coach.session.bookings import Stations
@@ -271,11 +270,13 @@ class Engine:
         self._note("break", wording.RESTORED, shown=True)
         self._react()
 
-    def follow(self, workout: ClassWorkout) -> None:
+    def follow(self, workout: Workout) -> None:
         """The class's bouts or this person's stations have changed, from this second on."""
         schedule, self._brief = self._schedule, replace(self._brief, workout=workout)
         schedule.total_s = workout.total_s
-        end_s = max(workout.slot_at(schedule.elapsed_s).end_s, schedule.shown_s)
+        slot = workout.slot_at(schedule.elapsed_s)
+        assert slot, "only a workout on a class's clock can be followed"
+        end_s = max(slot.end_s, schedule.shown_s)
         self._go_on(moves.ending_by(self._moment().ahead(), end_s, schedule.shown_s))
         self._react(is_heard=False)
 

@@ -4,6 +4,7 @@ import contextlib
 import io
 import re
 from collections.abc import AsyncIterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import urlencode
 
@@ -16,10 +17,11 @@ from coach.mqtt.address import Address
 from coach.mqtt.client import Link
 from coach.mqtt.messages import MAX_COMMAND_BYTES, MAX_MESSAGE_BYTES
 from coach.system import ports
+from coach.system.output import Output
+from coach.system.stopping import stop_signal
 from coach.web.access import CONTROL, WATCH, Grant, Tokens, content_policy, is_our_host
 from coach.web.files import Files
 from coach.web.hub import Hub, Screen
-from coach.web.options import DisplayOptions
 from coach.web.screens import TOPIC_LEVEL, converse
 
 STATIC = Path(__file__).parent / "static"
@@ -37,6 +39,14 @@ HEADERS = {
 }
 MAX_SCREENS = 500
 PAGES = {"/": "index.html", "/plain": "plain.html"}
+
+
+@dataclass(frozen=True)
+class DisplayOptions:
+    data_folder: Path
+    port: int | None = None
+    host: str | None = None  # any host opens it beyond this machine, so links carry tokens
+    renew_links: bool = False
 
 
 class Display:
@@ -177,3 +187,10 @@ async def serving(options: DisplayOptions, broker: Address) -> AsyncIterator[Dis
                 yield display
             finally:
                 await runner.cleanup()
+
+
+async def serve_display(options: DisplayOptions, broker: Address) -> None:
+    with stop_signal() as stop, Output().running() as output:
+        async with serving(options, broker) as display:
+            output.show(display.directions())
+            await stop.wait()

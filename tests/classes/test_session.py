@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from bench.campaigns.together import SMALL_GYM, WatchedClass, stormy_class
 from coach import load_workout
-from coach.classes.tally import is_in_target
+from coach.classes.results import is_in_target
 from coach.session import wording
 from tests.needs import ROOT
 

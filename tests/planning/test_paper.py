@@ -9,9 +9,9 @@ from bench.rig.processes import write_workout
 from coach.domain.timeline import by_minute, from_minutes
 from coach.planning import planner
 from coach.planning.checker import UnsoundPlanError, approve, hard_breaches
-from coach.planning.fallback import fallback_plan
 from coach.planning.from_past import after
 from coach.planning.inputs import request_for
+from coach.planning.planner import fallback_plan
 from coach.planning.request import Budget, Draft
 from coach.planning.workout_files import load_workout
 from tests.needs import shared

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from coach.classes.member import Member
 from coach.classes.rotation.request import Entrant, Rotation, RotationRequest, breaches
+from coach.classes.workout.kind import ClassWorkout
 from coach.domain.timetable import entry_s, slot_at
-from coach.planning.class_workout import ClassWorkout
 
 RETRY_S = 10
 

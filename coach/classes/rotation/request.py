@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
+from coach.classes.workout.kind import ClassWorkout
 from coach.domain.athlete import Athlete
-from coach.planning.class_workout import ClassWorkout
 from coach.safety.effort_limit import Limit
 
 MOST_AT_ONCE = 5  # exercises, for one trainer to watch

@@ -1,15 +1,17 @@
 """A workout on a class's clock, as the rest of the coach sees it."""
 
 from collections.abc import Iterator
-from typing import cast
+from typing import Self, cast
+
+from pydantic import Field
 
 from coach.classes.workout.efforts import Laying, stations_given
 from coach.classes.workout.fixed_sets import as_blocks
 from coach.classes.workout.timing import MOVE_S, timetable_of
 from coach.domain.plan import Pulses, Timeline
 from coach.domain.timeline import since
+from coach.domain.timetable import Slot, Timetable, slot_at
 from coach.planning.breach import Breach
-from coach.planning.class_workout import ClassWorkout
 from coach.planning.kinds.blocks.choices import is_asked_for, ranked_for
 from coach.planning.kinds.blocks.kind import BlocksWorkout
 from coach.planning.kinds.blocks.settings import BlocksRequest, Part
@@ -21,7 +23,23 @@ from coach.system.errors import InputError
 NOT_ASKED_FOR = 25
 
 
-class TogetherWorkout(ClassWorkout, BlocksWorkout):
+class ClassWorkout(BlocksWorkout):
+    """Its bouts are fixed by the class's timetable, and only a person's effort is planned."""
+
+    keeps_time = True
+
+    slots: Timetable = Field(exclude=True, repr=False)  # the class's, or one person's copy
+
+    @property
+    def total_s(self) -> int:
+        return self.slots[-1].end_s
+
+    def slot_at(self, t_s: int) -> Slot:
+        return slot_at(self.slots, t_s)
+
+    def following(self, slots: Timetable) -> Self:
+        return self.model_copy(update={"slots": slots})
+
     def solve(self, request: BlocksRequest) -> Draft:
         """With the bouts and stations settled, each effort follows from the pulse before it."""
         return Draft(Laying(request, self.slots, afresh=True).bouts(), False, None, request.done_s)
@@ -39,6 +57,7 @@ class TogetherWorkout(ClassWorkout, BlocksWorkout):
                 yield Breach("clock", start_s, "works while the class does not")
 
     def exercises_for(self, request: Request[Workout], turn: int) -> dict[str, float]:
+        """Those that this person could do, each with how badly it fits: about 0 to 50."""
         request = cast(BlocksRequest, request)
         parts, most_met = self._parts_of(turn), request.limit.steady_met
         costs = {
@@ -48,6 +67,7 @@ class TogetherWorkout(ClassWorkout, BlocksWorkout):
         return {n: cost for n, cost in costs.items() if self.catalogue[n].mets[0] <= most_met}
 
     def wants_variety(self, turn: int) -> bool:
+        """Whether another exercise than before is better, other things being equal."""
         first = next(slot for slot in self.slots if slot.turn == turn)
         has_break = turn == 0 or (first.role == "recovery" and first.duration_s >= MOVE_S)
         return has_break and not (self.prefer or self._parts_of(turn)[0].block.exercise)
@@ -66,4 +86,4 @@ def for_a_class(workout: Workout) -> ClassWorkout:
     if not any(slot.role == "work" for slot in slots):
         raise InputError(f"{workout.name} has no work for a class to do. Choose another workout.")
     fields = {key: getattr(blocks, key) for key in BlocksWorkout.model_fields}
-    return TogetherWorkout.model_construct(**fields, slots=slots)
+    return ClassWorkout.model_construct(**fields, slots=slots)

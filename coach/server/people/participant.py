@@ -10,7 +10,7 @@ from dataclasses import replace
 from datetime import date
 
 from coach.classes.clock import Absences, ClassTime
-from coach.classes.tally import is_in_target
+from coach.classes.results import is_in_target
 from coach.domain.selection import Selection
 from coach.history.progress.ratings import feeling_from
 from coach.history.record import Record

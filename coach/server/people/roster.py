@@ -10,7 +10,7 @@ from pathlib import Path
 from coach.domain.athlete import Athlete, athlete_files, load_athlete
 from coach.domain.selection import Selection
 from coach.history.recorder import RESUME_WITHIN_S, Origin, Recorder
-from coach.history.storage.locks import athlete_lock
+from coach.history.storage.people import athlete_lock
 from coach.mqtt import topics
 from coach.mqtt.messages import Outcome
 from coach.server.equipment.machine_pool import Machines

@@ -10,10 +10,24 @@ from coach.planning.kinds.blocks.efforts import Efforts
 from coach.planning.kinds.blocks.progress import Pending, pending
 from coach.planning.kinds.blocks.rounds import Piece, Round, Rounds
 from coach.planning.kinds.blocks.settings import BlocksWalk
-from coach.planning.kinds.blocks.worth import KEEPS_EFFORT, LATER_COST, MOST_TAKEN_OFF, worth
 
 EXERCISES_TRIED, EFFORTS_TRIED = 3, 2
 CUT_TO_FIT_S = 180  # a bout this long may be cut short, and not only dropped
+
+
+# What a second of a round is worth to the objective, as the round was written.
+OWED, OPTIONAL = 200, 100
+PER_BPM_MISSED, MOST_TAKEN_OFF = 0.5, 40  # so that any round is better than none
+KEEPS_EFFORT = 1.5
+LATER_COST = 10  # at the very end, so that it is the end which is cut when time is short
+LONGER_RECOVERY_COST, LEAST_LEFT = 20, 0.85
+
+
+def worth(left: Pending, number: int, round: Round, bonus: float) -> float:
+    rate: float = OWED if number < left.owed else OPTIONAL
+    rate += bonus - min(PER_BPM_MISSED * round.miss, MOST_TAKEN_OFF)
+    whole = rate * (round.work_s + left.part.block.recovery[0])
+    return max(whole - LONGER_RECOVERY_COST * round.longer_s, LEAST_LEFT * whole)
 
 
 class Option(NamedTuple):
