@@ -2,12 +2,13 @@
 
 from collections import Counter
 
-from coach.safety.alerts import CONFIRM_FIRST
+from coach.domain.notices import Reason
 from coach.session.log import Event, Sample
-from coach.session.wording import REST_NEEDED, STATION_NOT_FREE
+from coach.session.wording import WORDS
 
 STAGES = {"warmup": 0, "cooldown": 2}  # and 1 for all that lies between
 LONGEST_UNEXPLAINED_S = 300
+REFUSALS_OF_A_SKIP = (Reason.REST_NEEDED, Reason.STATION_NOT_FREE, Reason.CONFIRM_FIRST)
 
 
 class Onlooker:
@@ -42,7 +43,7 @@ class Onlooker:
         after = engine.state(0)
         assert after.phase == "running", "skip ended the session"
         if not answer.accepted:
-            assert answer.reason in (REST_NEEDED, STATION_NOT_FREE, CONFIRM_FIRST)
+            assert answer.reason in map(WORDS.get, REFUSALS_OF_A_SKIP)
             assert before.now.id == "rest" or before.now.role == "recovery", (
                 "skip refused to stop work"
             )

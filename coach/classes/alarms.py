@@ -5,10 +5,10 @@ import time
 
 from coach.classes.message import Alarm
 from coach.classes.stored import OpenAlarm, RaisedAlarm, StoredAlarms
-from coach.safety.alerts import FOR_THE_TRAINER
 from coach.server.people.participant import Participant
+from coach.session.wording import FOR_THE_TRAINER, TrainerAdvice
 
-_GRAVITY = [None, *FOR_THE_TRAINER]
+_GRAVITY = (None, "too_low", "dropped", "not_recovering", "racing")  # the least grave first
 
 
 class Alarms:
@@ -58,20 +58,24 @@ class Alarms:
         self.raised = list(stored.raised)
         self._causes = dict(stored.causes)
 
-    def _raise(self, participant: Participant, advice: str) -> None:
+    def _raise(self, participant: Participant, advice: TrainerAdvice) -> None:
         id = participant.athlete.id
         is_halt = participant.engine.halt is not None
         earlier = self.open.get(id)
         if is_halt or not (earlier and earlier.is_halt and not earlier.has_passed):
             name = participant.athlete.display_name
             self.open[id] = Alarm(
-                id=next(self._ids), athlete=id, name=name, is_halt=is_halt, advice=advice
+                id=next(self._ids),
+                athlete=id,
+                name=name,
+                is_halt=is_halt,
+                advice=f"{advice.seen}. {advice.to_do}",
             )
         self.raised.append(
             RaisedAlarm(
                 athlete=id,
                 name=participant.wall_name,
                 elapsed_s=participant.state.elapsed_s,
-                seen=advice.partition(". ")[0],
+                seen=advice.seen,
             )
         )

@@ -42,7 +42,7 @@ def _part(bout: Bout) -> object:
 
 
 def _pace(step: Step, tell: Tell) -> str:
-    return (tell(step).hint or "rest").partition(" · ")[0]
+    return tell(step).pace or "rest"
 
 
 def _ramp(bouts: Timeline, tell: Tell) -> Iterator[str]:

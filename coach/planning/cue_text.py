@@ -26,10 +26,15 @@ FEELINGS = (
 
 class Told(NamedTuple):
     label: str
-    hint: str | None = None
+    pace: str | None = None  # what to set
+    feel: str | None = None  # how hard it should be
     rating: int | None = None
     watts: int | None = None
     kmh: float | None = None
+
+    @property
+    def hint(self) -> str | None:
+        return f"{self.pace} · {self.feel}" if self.pace else None
 
 
 Tell = Callable[[Step], Told]
@@ -67,8 +72,8 @@ class Teller:
         setting = exercise.setting_at(step.met, self._kg) if exercise.dial else 0.0
         watts = round(setting) if exercise.dial == "watts" else None
         kmh = round(setting, 1) if exercise.dial == "km_h" else None
-        hint = f"{pace_of(exercise, step.met, self._kg)} · {rating}/10, {talk}"
-        return Told(f"{exercise.label}, {word}", hint, rating, watts, kmh)
+        pace = pace_of(exercise, step.met, self._kg)
+        return Told(f"{exercise.label}, {word}", pace, f"{rating}/10, {talk}", rating, watts, kmh)
 
 
 def from_the_file(workout: Workout, athlete: Athlete) -> Tell:

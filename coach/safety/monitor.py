@@ -6,10 +6,9 @@ from typing import Literal, NamedTuple
 
 from coach.domain.athlete import Profile
 from coach.domain.menu import Menu
+from coach.domain.notices import Alert, Concern, Notice, Reason
 from coach.domain.plan import Step
 from coach.heart.estimator import Estimator
-from coach.safety import alerts
-from coach.safety.alerts import Alert, Concern
 from coach.safety.cue_limits import Ruling
 from coach.safety.easing import WARN_BPM, Easing
 from coach.safety.effort_limit import Effort, Limit
@@ -26,12 +25,13 @@ WAVERS = 0.1
 _NO_LIMIT = Limit()
 
 
-_DOUBTS = {"dropped": alerts.DROPPED, "too_low": alerts.TOO_LOW, None: alerts.BELIEVED_AGAIN}
+_DOUBTS = {"dropped": Reason.DROPPED, "too_low": Reason.TOO_LOW, None: Reason.BELIEVED_AGAIN}
+_HALTS = {"racing": Reason.RACING, "not_recovering": Reason.NOT_RECOVERING}
 
 
 class News(NamedTuple):
     kind: Literal["halt", "doubt", "signal", "replan"]
-    text: str
+    notice: Notice
     shown: bool = False  # for a while; an alert has words of its own for as long as it lasts
     misled: bool = False  # the last minutes' readings should not have been believed
 
@@ -43,12 +43,13 @@ class Standing(NamedTuple):
 
     def news_since(self, before: "Standing") -> Iterator[News]:
         if self.halt and self.halt != before.halt:
-            racing = self.halt == "racing"
-            yield News("halt", alerts.RACING if racing else alerts.NOT_RECOVERING, misled=racing)
+            yield News("halt", Notice(_HALTS[self.halt]), misled=self.halt == "racing")
         if self.doubt != before.doubt:
-            yield News("doubt", _DOUBTS[self.doubt], not self.doubt, misled=not before.doubt)
+            notice = Notice(_DOUBTS[self.doubt])
+            yield News("doubt", notice, shown=not self.doubt, misled=not before.doubt)
         if self.is_unheard != before.is_unheard:
-            yield News("signal", alerts.NO_SIGNAL if self.is_unheard else alerts.SIGNAL_BACK)
+            reason = Reason.NO_SIGNAL if self.is_unheard else Reason.SIGNAL_BACK
+            yield News("signal", Notice(reason))
 
 
 class Carried(NamedTuple):
@@ -165,11 +166,11 @@ class Watch:
         effort, was_stalled = self.effort, self.effort.is_stalled
         effort.minute(met, self.evidence, suspect=self.trust.is_suspect)
         if effort.is_stalled and not was_stalled:
-            return [News("doubt", alerts.STALLED, shown=True)]
+            return [News("doubt", Notice(Reason.STALLED), shown=True)]
         is_news = may_hint and not (self._has_hinted or self.was_misled)
         if is_news and effort.holds_back(met, self.evidence):
             self._has_hinted = True
-            return [News("replan", alerts.AT_LIMIT, shown=True)]
+            return [News("replan", Notice(Reason.AT_LIMIT), shown=True)]
         return []
 
     def carried(self) -> Carried:
@@ -277,32 +278,33 @@ class Watch:
         blind_s = self.judge.rhythm.every_s - 1
         return self.easing.extra_margin_bpm + MARGIN_BPM_PER_BLIND_S * blind_s
 
-    def alert(self, *, under_way: bool, working: bool) -> tuple[Alert | None, str | None]:
+    def alert(self, *, under_way: bool, working: bool) -> tuple[Alert | None, Notice | None]:
         """The most pressing one, with its reason."""
         if self.guard.halt:
-            return "halt", self._halt_words()
+            return "halt", Notice(self._halt_reason())
         if not under_way:
             return None, None
         if self.trust.doubt == "dropped":
-            return "no_signal", alerts.DROPPED
+            return "no_signal", Notice(Reason.DROPPED)
         if self.guard.holding and self.bpm is None:
-            return "no_signal", alerts.NO_SIGNAL_AT_CEILING
+            return "no_signal", Notice(Reason.NO_SIGNAL_AT_CEILING)
         if self.guard.holding:
-            return "guard", alerts.guard_stop(self.guard.release_bpm)
+            return "guard", Notice(Reason.AT_CEILING, self.guard.release_bpm)
         if self.bpm is None and (self.is_unheard or not self.trust.doubt):
-            return "no_signal", alerts.NO_SIGNAL if self.is_unheard else None
+            return "no_signal", Notice(Reason.NO_SIGNAL) if self.is_unheard else None
         if self.trust.doubt:
-            return "no_signal", alerts.TOO_LOW
+            return "no_signal", Notice(Reason.TOO_LOW)
         if working and self.easing.is_warning(self.clock_s):
-            return "ease_off", alerts.EASE_OFF
+            return "ease_off", Notice(Reason.EASE_OFF)
         return None, None
 
-    def _halt_words(self) -> str:
+    def _halt_reason(self) -> Reason:
         if self.guard.is_racing(self.clock_s):
-            return alerts.RACING
-        if (bpm := self.bpm) is None or not self.trust.looks_normal(bpm):
-            return alerts.HALT_UNREAD
+            return Reason.RACING
+        bpm = self.bpm
+        if bpm is None or not self.trust.looks_normal(bpm):
+            return Reason.HALT_UNREAD
         if bpm >= self.guard.ceiling_bpm:
-            return alerts.NOT_RECOVERING
+            return Reason.NOT_RECOVERING
         still_high = self.guard.holding and bpm > self.guard.release_bpm
-        return alerts.HALT_STILL_HIGH if still_high else alerts.HALT_OVER
+        return Reason.HALT_STILL_HIGH if still_high else Reason.HALT_OVER

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Self
 
+from coach.domain.notices import Notice, Reason
 from coach.domain.plan import Plan, Step, Timeline
 from coach.heart.estimator import Estimator
 from coach.heart.learner import Learner
@@ -13,11 +14,10 @@ from coach.heart.physiology import Prior
 from coach.planning.cue_text import Teller, Told
 from coach.planning.inputs import Brief
 from coach.planning.workout import Workout
-from coach.safety import alerts
 from coach.safety.effort_limit import Limit
 from coach.safety.guard import Halt
 from coach.safety.monitor import News, Watch
-from coach.session import moves, plan_changes, wording
+from coach.session import moves, plan_changes
 from coach.session.adjustments import Wishes
 from coach.session.bookings import Stations
 from coach.session.commands import COMMANDS, Decision, RefusedError, decide
@@ -32,11 +32,12 @@ from coach.session.schedule import Schedule
 from coach.session.snapshot import Snapshot
 from coach.session.state import UNDER_WAY, Answer, Phase, State
 from coach.session.view import View
+from coach.session.wording import in_words
 from devices.gatt import Reading
 from devices.machines.gauges import MachineReading
 from devices.machines.machine import Load
 
-REASON_SHOWN_S = 30
+NOTICE_SHOWN_S = 30
 MAX_READINGS_A_SECOND = 8
 COOLED_DOWN_S = 900  # a longer pause changes nothing more in the heart model
 WEIGHED_EVERY_S = 30  # at most, where bouts end soon after one another
@@ -80,7 +81,8 @@ class Engine:
         self._good_bpm: float | None = None
         self._kcal = 0.0
         self._active_s, self._weighed_s, self._try_again_bpm = clock_s, 0, 0.0
-        self._reason: tuple[str | None, int] = (None, clock_s)
+        self._notice: Notice | None = None  # the latest, which is shown for a while
+        self._notice_until_s = clock_s
         self._hold: Hold | None = None
         self._view, self._teller = View(), Teller(brief.workout, brief.athlete.kg)
         self._ride = Ride(Meter(brief.workout.catalogue, brief.athlete.kg))
@@ -160,10 +162,8 @@ class Engine:
         return self._course.needed_s if self._is_planning else None
 
     def state(self, seq: int) -> State:
-        reason, until_s = self._reason
-        passing = reason if self.clock_s < until_s or self._phase == "paused" else None
-        passing, moment = None if self._ride.is_over(passing) else passing, self._moment()
-        state = self._view.state(moment, self._course.plan, seq, self._kcal, passing)
+        moment = self._moment()
+        state = self._view.state(moment, self._course.plan, seq, self._kcal, self._shown_notice())
         return self._ride.shown_in(state, moment, self.cued) if self._ride.meter.rig else state
 
     def tell(self, step: Step) -> Told:
@@ -226,12 +226,12 @@ class Engine:
         try:
             decision = decide(name, self._moment())
         except RefusedError as refusal:
-            answer = Answer(accepted=False, reason=str(refusal))
+            answer = Answer(accepted=False, reason=in_words(refusal.notice))
         else:
             self._carry_out(decision)
-            answer = Answer(accepted=True, reason=decision.reason)
+            answer = Answer(accepted=True, reason=in_words(decision.notice))
         if name in COMMANDS and (was_under_way or self.under_way):
-            self._note("command", f"{name}: {answer.reason}")
+            self._log.append(Event(self.elapsed_s, "command", f"{name}: {answer.reason}"))
         self._react()
         return answer
 
@@ -242,14 +242,13 @@ class Engine:
             return
         self._watch.lift()  # the plan has taken in any lighter effort
         is_steered = self._ride.steers(self._moment())
-        reason = plan_changes.for_change(
+        notice = plan_changes.notice_of_change(
             before, self._course.plan, self.elapsed_s, is_steered=is_steered
         )
-        is_jarring = plan_changes.is_harder(reason) and self._watch.easing.is_fresh(self.clock_s)
-        if reason and self.under_way and not (self._watch.concern or is_jarring):
+        if notice and self.under_way and not self._would_jar(notice):
             # The answer to a command or a guard stop says more than its consequences do.
-            is_quiet = self._reason[0] is None or self.clock_s >= self._reason[1]
-            self._note("replan", reason, shown=self._phase == "running" and is_quiet)
+            is_quiet = self._notice is None or self.clock_s >= self._notice_until_s
+            self._note("replan", notice, shown=self._phase == "running" and is_quiet)
         self._react()
 
     def restore(self, snapshot: Snapshot, samples: Sequence[Sample]) -> None:
@@ -267,7 +266,7 @@ class Engine:
         self._wish(snapshot.wishes)
         self._watch.go_on_from(snapshot.safety)
         self._course.go_on(Move(self._schedule.ahead))
-        self._note("break", wording.RESTORED, shown=True)
+        self._note("break", Notice(Reason.RESTORED), shown=True)
         self._react()
 
     def follow(self, workout: Workout) -> None:
@@ -288,7 +287,7 @@ class Engine:
         """The machine slept: that was a pause, and the last reading is old."""
         if self._phase == "running":
             self.command("pause")
-            self._note("break", wording.SLEPT, shown=True)
+            self._note("break", Notice(Reason.SLEPT), shown=True)
         self.advance(lost_s)
 
     def close(self) -> None:
@@ -319,17 +318,32 @@ class Engine:
     def _is_planning(self) -> bool:
         return self._phase == "waiting" or (self.under_way and not self.halt)
 
-    def _note(self, kind: EventKind, text: str, *, shown: bool = False) -> None:
-        self._log.append(Event(self.elapsed_s, kind, text))
+    def _note(self, kind: EventKind, notice: Notice, *, shown: bool = False) -> None:
+        self._log.append(Event(self.elapsed_s, kind, in_words(notice)))
         if shown:
-            self._reason = (text, self.clock_s + REASON_SHOWN_S)
+            self._show(notice)
+
+    def _show(self, notice: Notice | None) -> None:
+        self._notice = notice
+        self._notice_until_s = self.clock_s + NOTICE_SHOWN_S
+
+    def _shown_notice(self) -> Notice | None:
+        is_fresh = self.clock_s < self._notice_until_s or self._phase == "paused"
+        if self._notice and is_fresh and not self._ride.is_over(self._notice):
+            return self._notice
+        return None
+
+    def _would_jar(self, notice: Notice) -> bool:
+        """Whether news of the plan would contradict what safety has just said."""
+        if self._watch.concern:
+            return True
+        return notice.because is Reason.ROOM_FOR_MORE and self._watch.easing.is_fresh(self.clock_s)
 
     def _wish(self, wishes: Wishes) -> None:
         self._wishes, self._menu = wishes, self._brief.workout.menu(wishes.allowed(self._brief))
 
     def _carry_out(self, decision: Decision) -> None:
-        shown = None if decision.phase else decision.reason
-        self._reason = (shown, self.clock_s + REASON_SHOWN_S)
+        self._show(None if decision.phase else decision.notice)
         if decision.wishes:
             self._wish(decision.wishes)
         if decision.confirms:
@@ -342,7 +356,7 @@ class Engine:
         elif decision.phase:
             self._phase, begins = decision.phase, self._phase == "waiting"
             if self._course.rebook(begins=begins):
-                self._note("replan", wording.STATION_TAKEN, shown=True)
+                self._note("replan", Notice(Reason.STATION_TAKEN), shown=True)
 
     def _go_on(self, move: Move) -> None:
         if move.bouts[0].step.activity != self._schedule.in_hand.step.activity:
@@ -356,7 +370,7 @@ class Engine:
 
     def _tell_of_the_machine(self) -> None:
         if self._phase == "running" and (trouble := self._ride.news(self._moment())):
-            self._note("machine", trouble, shown=True)
+            self._note("machine", Notice(trouble), shown=True)
 
     def _close_second(self) -> None:
         watch, schedule, step, meter = self._watch, self._schedule, self.cued, self._ride.meter
@@ -431,10 +445,10 @@ class Engine:
             self._course.want()
 
     def _take_in(self, news: Sequence[News]) -> None:
-        for kind, text, shown, misled in news:
-            if misled:
+        for item in news:
+            if item.misled:
                 self._learner.unlearn()
-            self._note(kind, text, shown=shown)
+            self._note(item.kind, item.notice, shown=item.shown)
             self._course.ask_afresh()
 
     def _hold_back(self) -> None:
@@ -442,7 +456,7 @@ class Engine:
         if self._hold is None:
             self._hold = Hold(self._schedule)
             if self._hold.stopped_work and watch.until_bpm:
-                self._note("guard", alerts.guard_stop(watch.until_bpm))
+                self._note("guard", Notice(Reason.AT_CEILING, watch.until_bpm))
                 watch.stopped_work()
         if move := self._hold.postponing(watch):
             self._go_on(move)
@@ -455,6 +469,7 @@ class Engine:
         if schedule.left_s <= TOO_LATE_S and all(b.step.is_break for b in schedule.coming[1:2]):
             return
         eased = watch.ease(step, notches, self._menu, heart)
-        self._note("ease", alerts.SHORTENED if eased.is_rest else alerts.LIGHTENED, shown=True)
+        reason = Reason.SHORTENED if eased.is_rest else Reason.LIGHTENED
+        self._note("ease", Notice(reason), shown=True)
         rest = moves.resting(schedule.ahead, moves.recovery_s(step))
         self._go_on(rest if eased.is_rest else Move(self._moment().ahead()))

@@ -4,8 +4,8 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from coach.domain.notices import Alert, Concern
 from coach.domain.plan import Role
-from coach.safety.alerts import Alert, Concern
 from devices.machines.ftms import Kind
 
 Phase = Literal["waiting", "running", "paused", "finished"]

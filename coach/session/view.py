@@ -2,18 +2,20 @@
 
 from typing import Any
 
+from coach.domain.notices import Notice, Reason
 from coach.domain.plan import Bout, Plan, Step
-from coach.safety.alerts import LIGHTENED, SHORTENED
 from coach.safety.easing import WARN_BPM
-from coach.session import wording
 from coach.session.context import Moment
 from coach.session.schedule import is_long_rest
 from coach.session.state import UNDER_WAY, Cue, Now, State
+from coach.session.wording import in_words
 
 BAND_BELOW_BPM, BAND_ABOVE_BPM = 10, 6
 ENDS_ANYWAY_S = 10  # too little of a bout for a warning to be of use
 GUESS_S = 60  # for older screens, which need a length for an open-ended rest
 REST_INSTRUCTION = "Keep moving gently, and breathe."
+_LIGHTENED = Notice(Reason.LIGHTENED)
+_SHORTENED = Notice(Reason.SHORTENED)
 
 
 class View:
@@ -25,7 +27,7 @@ class View:
         self._end_s = 0
 
     def state(
-        self, moment: Moment, plan: Plan, seq: int, kcal: float, passing: str | None
+        self, moment: Moment, plan: Plan, seq: int, kcal: float, passing: Notice | None
     ) -> State:
         return _state(moment, *self._now_and_next(moment, plan), seq, kcal, passing)
 
@@ -50,18 +52,19 @@ def _state(
     following: Cue | None,
     seq: int,
     kcal: float,
-    passing: str | None,
+    passing: Notice | None,
 ) -> State:
     watch, phase, bpm = moment.watch, moment.phase, moment.watch.bpm
     working = now is not None and now.id != "rest" and now.role != "recovery"
-    if now and following and following.role == "recovery" and passing != LIGHTENED:
+    if now and following and following.role == "recovery" and passing != _LIGHTENED:
         working &= now.remaining_s > ENDS_ANYWAY_S
-    alert, reason = watch.alert(under_way=phase in UNDER_WAY, working=working)
+    alert, notice = watch.alert(under_way=phase in UNDER_WAY, working=working)
     is_idle = phase == "running" and now is not None and now.id == "rest" and _is_idle(moment, now)
-    if alert == "ease_off" and passing in (LIGHTENED, SHORTENED):
-        reason = passing  # one notice, and the one that says more
-    if is_idle and not reason:
-        reason = _why_idle(moment)
+    if alert == "ease_off" and passing in (_LIGHTENED, _SHORTENED):
+        notice = passing  # one notice, and the one that says more
+    if is_idle and not notice:
+        notice = _why_idle(moment)
+    notice = notice or passing or _why_light(moment, now)
     return State(
         seq=seq,
         phase=phase,
@@ -72,7 +75,7 @@ def _state(
         kcal=round(kcal, 1),
         now=now,
         next=following,
-        reason=reason or passing or _why_light(moment, now),
+        reason=in_words(notice) if notice else None,
         alert=alert,
         concern=watch.concern if alert else None,
         can_confirm=moment.has_something_to_confirm and watch.reads_normally,
@@ -125,26 +128,27 @@ def _is_idle(moment: Moment, rest: Now) -> bool:
     return rest.open_ended or (rest.role == "cooldown" and len(moment.schedule.coming) == 1)
 
 
-def _why_idle(moment: Moment) -> str:
+def _why_idle(moment: Moment) -> Notice:
     role, wishes = moment.schedule.in_hand.step.role, moment.wishes
     if role == "cooldown":
-        return wording.NOTHING_AFTER
+        return Notice(Reason.NOTHING_AFTER)
     if role == "warmup" and not moment.has_floor_work:
-        return wording.NO_WARM_UP
+        return Notice(Reason.NO_WARM_UP)
     if moment.lacks_a_station:
-        return wording.NO_STATION
-    return wording.no_safe_work(wishes.ceiling(moment.brief), eased=wishes.notches < 0)
+        return Notice(Reason.NO_STATION)
+    reason = Reason.NO_SAFE_WORK_WHILE_EASED if wishes.notches < 0 else Reason.NO_SAFE_WORK
+    return Notice(reason, wishes.ceiling(moment.brief))
 
 
-def _why_light(moment: Moment, now: Now | None) -> str | None:
+def _why_light(moment: Moment, now: Now | None) -> Notice | None:
     if now is None or moment.phase != "running":
         return None
     slot = moment.slot
     if (now.role if slot else moment.schedule.in_hand.step.role) == "easy":
-        return wording.LIGHT_FOR_NOW
+        return Notice(Reason.LIGHT_FOR_NOW)
     if slot and (slot.is_apart or slot.role != now.role):
-        return wording.WARMING_UP if now.role == "warmup" else wording.SITTING_OUT
-    return wording.LONGER_REST if moment.schedule.is_a_long_rest else None
+        return Notice(Reason.WARMING_UP) if now.role == "warmup" else Notice(Reason.SITTING_OUT)
+    return Notice(Reason.LONGER_REST) if moment.schedule.is_a_long_rest else None
 
 
 def _describe(moment: Moment, step: Step, duration_s: int) -> dict[str, Any]:

@@ -6,7 +6,8 @@ from hypothesis import strategies as st
 from bench.campaigns.together import SMALL_GYM, WatchedClass, stormy_class
 from coach import load_workout
 from coach.classes.results import is_in_target
-from coach.session import wording
+from coach.domain.notices import Reason
+from coach.session.wording import WORDS
 from tests.needs import ROOT
 
 ANN, BO, CY = "person-1", "person-2", "person-3"
@@ -61,7 +62,7 @@ def test_someone_absent_is_not_started_and_when_late_warms_up_and_joins_at_a_bou
     assert not room.press("start", CY)
     room.people[CY].strap = "true"
     room.go_on(1)
-    assert state(room, CY).reason == wording.WARMING_UP
+    assert state(room, CY).reason == WORDS[Reason.WARMING_UP]
     assert roles(room, CY, 620) == [("warmup", 401), ("recovery", 581), ("work", 600)]
     assert state(room, CY).now.round == state(room, ANN).now.round == 3
     go_to(room, 1800)
@@ -76,7 +77,7 @@ def test_a_pause_sits_out_to_the_next_bout_and_a_long_one_needs_a_warm_up():
     go_to(room, 370)
     assert room.press("resume", CY) and state(room, CY).now.role == "work"  # a slip of the thumb
     go_to(room, 390)
-    assert room.press("resume", ANN) and state(room, ANN).reason == wording.SITTING_OUT
+    assert room.press("resume", ANN) and state(room, ANN).reason == WORDS[Reason.SITTING_OUT]
     assert roles(room, ANN, 490) == [("recovery", 390), ("work", 480)]
     assert not room.lesson.members[BO].standing.turns  # the place has gone to others
     go_to(room, 660)

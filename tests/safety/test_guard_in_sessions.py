@@ -1,6 +1,8 @@
 import pytest
 
+from coach.domain.notices import Notice, Reason
 from coach.session import plan_changes
+from coach.session.wording import in_words
 from tests.session.driver import Driver, finished, wavering
 
 
@@ -56,8 +58,7 @@ def test_there_is_no_talk_of_room_for_more_just_after_easing_off(monkeypatch):
     driver = Driver().into_work()
     near = driver.state.hr_ceiling - 2
     assert driver.feed(*range(driver.state.hr, near + 1, 2))[-1].alert == "ease_off"
-    monkeypatch.setattr(
-        plan_changes, "for_change", lambda *_, **__: f"Harder: {plan_changes.ROOM_FOR_MORE}"
-    )
+    harder = Notice(Reason.HARDER_NEXT, because=Reason.ROOM_FOR_MORE)
+    monkeypatch.setattr(plan_changes, "notice_of_change", lambda *_, **__: harder)
     states = driver.feed(*range(near, near - 25, -1), *wavering(near - 25, 220))
-    assert [plan_changes.is_harder(state.reason) for state in states].index(True) >= 120
+    assert [state.reason for state in states].index(in_words(harder)) >= 120

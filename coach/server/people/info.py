@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from coach.domain.notices import Reason
 from coach.domain.selection import Selection
 from coach.history.past import Done
 from coach.history.progress.ratings import feeling_in_words
@@ -10,7 +11,7 @@ from coach.mqtt.messages import Info
 from coach.server.equipment.assignment import Seat
 from coach.server.people.library import Shelf
 from coach.server.shared import Shared
-from coach.session.wording import LOAD_STUCK
+from coach.session.wording import WORDS
 from coach.system.day import local_date
 from devices.source import Source
 
@@ -54,7 +55,7 @@ class About:
             speed=options.speed,
             strap_problem=source.problem,
             battery=source.battery_percent,
-            warning=(seat.is_left_loaded and LOAD_STUCK)
+            warning=(seat.is_left_loaded and WORDS[Reason.LOAD_STUCK])
             or clash
             or (is_unguarded and UNGUARDED)
             or (self._shared.journal.problem and UNSAVED)

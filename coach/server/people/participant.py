@@ -11,6 +11,7 @@ from datetime import date
 
 from coach.classes.clock import Absences, ClassTime
 from coach.classes.results import is_in_target
+from coach.domain.notices import Reason
 from coach.domain.selection import Selection
 from coach.history.progress.ratings import feeling_from
 from coach.history.record import Record
@@ -19,7 +20,6 @@ from coach.history.storage.store import Unfinished
 from coach.history.summary import Summary, summarise
 from coach.mqtt.messages import Info
 from coach.planning.message import plan_message
-from coach.safety import alerts
 from coach.safety.feeling import FELT_WORDS, Felt
 from coach.safety.guard import Halt
 from coach.server.equipment.assignment import Seat, as_shown
@@ -31,6 +31,7 @@ from coach.server.shared import Shared
 from coach.session.engine import Engine
 from coach.session.log import Event
 from coach.session.state import Answer, State
+from coach.session.wording import WORDS
 from coach.system.day import local_date, today
 from devices.gatt import Reading
 from devices.machines.gauges import MachineReading
@@ -228,7 +229,7 @@ class Participant:
             return Answer(accepted=False, reason=f"{self.strap_with} has the strap")
         if name == "start" and self.engine.phase == "finished":
             if self.engine.halt:
-                return Answer(accepted=False, reason=alerts.CONFIRM_FIRST)
+                return Answer(accepted=False, reason=WORDS[Reason.CONFIRM_FIRST])
             self._ready(self.selection)
         answer = self.engine.command(name)
         self.goes_by_itself &= name == "confirm" or not answer.accepted

@@ -1,9 +1,9 @@
 """The load of a bike that the coach sets, and every reason for which it comes off."""
 
 from coach.domain.measured import with_watts
+from coach.domain.notices import Reason
 from coach.domain.plan import Plan, Step
 from coach.safety.pedalling import Pedalling
-from coach.session import wording
 from coach.session.context import Moment
 from coach.session.machine.meter import Meter
 from coach.session.machine.trim import Trim
@@ -27,12 +27,12 @@ class Loader:
         is_seen = self._meter.shown(moment.watch.clock_s).power_w is not None
         return is_held and is_seen and moment.brief.workout.is_personal
 
-    def why_off(self, moment: Moment) -> str | None:
+    def why_off(self, moment: Moment) -> Reason | None:
         """For a cue that has a load. Someone who is only getting going needs no telling."""
         if _is_blind(moment):
-            return wording.LOAD_OFF_UNHEARD
+            return Reason.LOAD_OFF_UNHEARD
         is_told = self._share or self._off_s >= GETS_GOING_S
-        return wording.LOAD_OFF_STALLED if self.pedalling.is_stalled and is_told else None
+        return Reason.LOAD_OFF_STALLED if self.pedalling.is_stalled and is_told else None
 
     def has_load(self, moment: Moment, cued: Step) -> bool:
         """Whether the cue is one for which the bike is set. Safety has had its say in the cue."""
