@@ -19,8 +19,9 @@ from numba.extending import overload, register_jitable
 from bench.forecast import GROUPS, report, scores
 from bench.report import in_parallel
 from coach.domain.recordings import read_recording
-from coach.heart import kalman, physiology
+from coach.heart import physiology
 from coach.heart.backtest import SCORED_FROM_S, SDS_FOR_90_PERCENT, believed, work_of
+from coach.heart.kalman import equations
 from coach.heart.physiology import Constants
 
 FOLDS = 4
@@ -61,10 +62,10 @@ START = np.log([guess for guess, _ in GUESSES.values()])
 SCALES = np.array([scale for _, scale in GUESSES.values()])
 
 # Compiled code needs neither of these helpers for speed, and can use neither as it is.
-overload(kalman.floats)(lambda values: lambda values: values)
-kalman.identity = np.identity
-for function in (physiology.load_of, physiology.stranger, *vars(kalman).values()):
-    if inspect.isfunction(function) and function not in (kalman.floats, np.identity, NamedTuple):
+overload(equations.floats)(lambda values: lambda values: values)
+equations.identity = np.identity
+for function in (physiology.load_of, physiology.stranger, *vars(equations).values()):
+    if inspect.isfunction(function) and function not in (equations.floats, np.identity, NamedTuple):
         register_jitable(function)
 
 
@@ -72,25 +73,28 @@ for function in (physiology.load_of, physiology.stranger, *vars(kalman).values()
 def misses_of(heard, measured, mets, c):
     """Rows of the miss, the logarithm of its expected size, and the horizon."""
     prior, rows, arrived = physiology.stranger(c), [(0.0, 0.0, 0.0)][:0], False
-    belief = kalman.first_belief(prior, c)
+    belief = equations.first_belief(prior, c)
     for t_s in range(len(mets)):
         if t_s:
-            kalman.predict(belief, mets[t_s - 1], kalman.NO_EXERCISE, 1.0, prior, c)
+            equations.predict(belief, mets[t_s - 1], equations.NO_EXERCISE, 1.0, prior, c)
         if not math.isnan(heard[t_s]):
             if arrived:
-                kalman.correct(belief, heard[t_s], c)
+                equations.correct(belief, heard[t_s], c)
             else:
-                kalman.arrive(belief, heard[t_s], c)
+                equations.arrive(belief, heard[t_s], c)
             arrived = True
         if t_s < SCORED_FROM_S or t_s % 30:
             continue
-        ahead, last_s = kalman.copied(belief), min(t_s + (60 if t_s % 60 else 300), len(mets) - 1)
+        ahead, last_s = (
+            equations.copied(belief),
+            min(t_s + (60 if t_s % 60 else 300), len(mets) - 1),
+        )
         for at_s in range(t_s + STRIDE_S, last_s + 1, STRIDE_S):
             met = mets[at_s - STRIDE_S : at_s].mean()
-            kalman.predict(ahead, met, kalman.NO_EXERCISE, float(STRIDE_S), prior, c)
+            equations.predict(ahead, met, equations.NO_EXERCISE, float(STRIDE_S), prior, c)
             if at_s - t_s in (60, 300) and not math.isnan(measured[at_s]):
-                miss = ahead.mean[kalman.PULSE] - measured[at_s]
-                rows.append((miss, math.log(kalman.forecast_sd(ahead, c)), float(at_s - t_s)))
+                miss = ahead.mean[equations.PULSE] - measured[at_s]
+                rows.append((miss, math.log(equations.forecast_sd(ahead, c)), float(at_s - t_s)))
     return rows
 
 

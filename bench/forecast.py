@@ -9,7 +9,7 @@ from pathlib import Path
 from bench.report import in_parallel, table
 from coach.domain.recordings import read_recording
 from coach.heart.backtest import SCORED_FROM_S, Score, backtest, score
-from coach.heart.estimator import Estimator
+from coach.heart.kalman.estimator import Estimator
 from coach.heart.physiology import FITTED, Constants, stranger
 from devices.recordings.seconds import Recording
 

@@ -10,7 +10,7 @@ from bench.people import coached, person
 from bench.report import in_parallel, table
 from coach.domain.recordings import read_recording
 from coach.heart.backtest import backtest
-from coach.heart.estimator import Estimator
+from coach.heart.kalman.estimator import Estimator
 from coach.heart.physiology import UNKNOWN_PERSON, Prior
 from coach.planning.inputs import Brief
 from coach.planning.workout_files import load_workout

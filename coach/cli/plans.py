@@ -99,7 +99,7 @@ def forecast(
     """Back-test the heart model on a recording."""
     from coach.domain.recordings import read_recording
     from coach.heart.backtest import backtest, score
-    from coach.heart.estimator import Estimator
+    from coach.heart.kalman.estimator import Estimator
     from coach.heart.physiology import UNKNOWN_PERSON, Prior
 
     recording = read_recording(file)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from coach.domain.catalogue import REST_MET
-from coach.heart.estimator import Estimator
+from coach.heart.kalman.estimator import Estimator
 from devices.gatt import Reading
 from devices.quality import SignalJudge
 from devices.recordings.seconds import Recording

@@ -10,8 +10,9 @@ import numpy as np
 from coach.domain.catalogue import REST_ID
 from coach.domain.plan import Pulse, Step
 from coach.domain.timeline import marks
-from coach.heart import kalman, physiology
-from coach.heart.estimator import Estimator
+from coach.heart import physiology
+from coach.heart.kalman import equations
+from coach.heart.kalman.estimator import Estimator
 from coach.heart.physiology import load_of
 
 MARGIN_SDS = 0.12  # of the doubt as widened to hold on real recordings
@@ -131,8 +132,8 @@ def outlook_of(heart: Estimator, minutes: range, expected: Expected, margin: Mar
     return Outlook(
         start=Pulse(heart.bpm, max(heart.bpm, heart.ahead(heart.constants.load_lag_s))),
         offsets=_offsets(heart, minutes, expected),
-        rise_s=times(kalman.LOG_RISE, -1),
-        fall_s=times(kalman.LOG_FALL, +1),
+        rise_s=times(equations.LOG_RISE, -1),
+        fall_s=times(equations.LOG_FALL, +1),
         levels=_Levels(heart, margin, sds),
         lag_s=PEAKS_AFTER_S,
     )
@@ -142,12 +143,15 @@ class _Levels(dict[tuple[str, float], Pulse]):
     """What work adds to the pulse, likely and at worst. Each is worked out when first asked for."""
 
     def __init__(self, heart: Estimator, margin: Margin, sds: float) -> None:
-        (x, covariance, _), standing = heart.belief, [kalman.BASE, kalman.STRAIN, kalman.DRIFT]
+        (x, covariance, _), standing = (
+            heart.belief,
+            [equations.BASE, equations.STRAIN, equations.DRIFT],
+        )
         self._gain, self._margin, self._sds = heart.gain, margin, sds
-        wander = math.sqrt(heart.belief.track.item(kalman.UNREST)) - CALM_WANDER
+        wander = math.sqrt(heart.belief.track.item(equations.UNREST)) - CALM_WANDER
         self._extra_bpm = margin.extra_bpm + min(max(BPM_PER_WANDER * wander, 0), MOST_WANDER_BPM)
         self._standing_variance = float(covariance[np.ix_(standing, standing)].sum())
-        with_standing, gain = covariance[standing].sum(axis=0).tolist(), kalman.LOG_GAIN
+        with_standing, gain = covariance[standing].sum(axis=0).tolist(), equations.LOG_GAIN
         of_gain = covariance[gain].tolist()
         # For each exercise: its share of the usual rise, and the variance as a polynomial in that.
         self._unseen = 1.0, with_standing[gain], of_gain[gain] + physiology.CORRECTION_SD**2
@@ -159,7 +163,7 @@ class _Levels(dict[tuple[str, float], Pulse]):
             self._known[name] = share, linear, squared + covariance.item(index, index)
         # A high base with a low gain fits easy work just as well, and would make hard work look
         # cheap. Past what has been seen, allow for a pulse that rises more steeply.
-        excess_base = max(0, x.item(kalman.BASE) - heart.prior.base_bpm)
+        excess_base = max(0, x.item(equations.BASE) - heart.prior.base_bpm)
         is_proven = margin.proven_load >= MIN_PROVEN_LOAD
         self._steeper = UNPROVEN_SHARE * excess_base / margin.proven_load if is_proven else 0.0
 
@@ -176,17 +180,17 @@ class _Levels(dict[tuple[str, float], Pulse]):
 def _offsets(heart: Estimator, minutes: range, expected: Expected) -> list[float]:
     """Base, strain and drift by minute. They never fall while the sets go on."""
     x, c = heart.belief.mean.tolist(), heart.constants
-    base, strain = x[kalman.BASE] + x[kalman.DRIFT], x[kalman.STRAIN]
-    nerves = NERVES_IN_WARMUP * max(x[kalman.NERVES], 0)
+    base, strain = x[equations.BASE] + x[equations.DRIFT], x[equations.STRAIN]
+    nerves = NERVES_IN_WARMUP * max(x[equations.NERVES], 0)
     offsets = [base + strain] * minutes.start
     for minute in minutes:
         share = expected.duty if minute in expected.minutes else 0.3
         bpm = base + strain + share * max(expected.level_bpm - base - strain, 0)
-        change = c.strain_share * (bpm - x[kalman.BASE]) - strain
+        change = c.strain_share * (bpm - x[equations.BASE]) - strain
         if change > 0 or minute >= expected.minutes.stop:
             strain += change * 60 / (c.strain_builds_s if change > 0 else c.strain_fades_s)
         if minute < minutes.start + DRIFT_FORESEEN_MINUTES:
-            base += c.drift_bpm_per_min * 2 * kalman.share_of_reserve(bpm, heart.prior)
+            base += c.drift_bpm_per_min * 2 * equations.share_of_reserve(bpm, heart.prior)
         nerves *= 1 - 60 / physiology.NERVES_FADE_S
         offsets.append(base + strain + (nerves if minute < expected.minutes.start else 0))
     return offsets

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from coach.domain.catalogue import REST_MET
 from coach.domain.plan import Step
-from coach.heart import kalman
-from coach.heart.estimator import Estimator
+from coach.heart.kalman import equations
+from coach.heart.kalman.estimator import Estimator
 from coach.heart.physiology import load_of
 
 LONG_GAP_S = 12
@@ -111,14 +111,14 @@ class Learner:
 
     def _open(self, step: Step) -> _Trial:
         bpm = self.heart.bpm
-        doubt = math.sqrt(self._trusted.belief.covariance[kalman.LOG_GAIN, kalman.LOG_GAIN])
+        doubt = math.sqrt(self._trusted.belief.covariance[equations.LOG_GAIN, equations.LOG_GAIN])
         idle = min(bpm, self.heart.level(REST_MET))
         least = min(max(0.9 - 2.5 * doubt, LEAST_RESPONSE[0]), LEAST_RESPONSE[1])
         return _Trial(step, idle, least, bpm, bpm)
 
     def _judge(self, trial: _Trial, step: Step, *, heard: bool) -> None:
-        fall_s = self._trusted.time_constant_s(kalman.LOG_FALL, trial.idle_bpm)
-        rise_s = self._trusted.time_constant_s(kalman.LOG_RISE, trial.working_bpm)
+        fall_s = self._trusted.time_constant_s(equations.LOG_FALL, trial.idle_bpm)
+        rise_s = self._trusted.time_constant_s(equations.LOG_RISE, trial.working_bpm)
         added = self._trusted.gain * (load_of(step.met) - load_of(REST_MET))
         trial.seconds += 1
         trial.idle_bpm += (trial.idle_level - trial.idle_bpm) / fall_s

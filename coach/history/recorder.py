@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from coach.domain.athlete import Athlete
-from coach.heart.estimator import FADE_DAYS, Estimator
+from coach.heart.kalman.estimator import FADE_DAYS, Estimator
 from coach.heart.physiology import Prior
 from coach.history.measures import measure
 from coach.history.past import Done, recent_sessions

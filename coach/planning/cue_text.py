@@ -8,7 +8,7 @@ from typing import NamedTuple
 from coach.domain.athlete import Athlete
 from coach.domain.catalogue import Exercise
 from coach.domain.plan import Step
-from coach.heart.estimator import Estimator
+from coach.heart.kalman.estimator import Estimator
 from coach.heart.physiology import Prior
 from coach.planning.workout import Workout
 

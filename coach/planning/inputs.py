@@ -8,8 +8,8 @@ from coach.domain.athlete import Athlete, example_athlete
 from coach.domain.catalogue import Gym
 from coach.domain.equipment import stations_in
 from coach.domain.parsing import suggest
-from coach.heart.estimator import Estimator
 from coach.heart.forecast import Seen
+from coach.heart.kalman.estimator import Estimator
 from coach.heart.physiology import Prior
 from coach.planning.request import Request
 from coach.planning.workout import Workout

@@ -9,8 +9,8 @@ from coach.domain.athlete import Athlete
 from coach.domain.parsing import read_json, validate
 from coach.domain.plan import Bout, Pulse, Step, Timeline
 from coach.domain.timeline import by_minute, end_of, from_minutes, joined, until
-from coach.heart.estimator import Estimator
 from coach.heart.forecast import Seen
+from coach.heart.kalman.estimator import Estimator
 from coach.heart.physiology import UNKNOWN_PERSON
 from coach.planning.breach import Breach
 from coach.planning.checker import NEVER_GIVE_WAY, check

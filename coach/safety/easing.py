@@ -5,7 +5,7 @@ from collections import deque
 
 from coach.domain.menu import Menu
 from coach.domain.plan import Step
-from coach.heart.estimator import Estimator
+from coach.heart.kalman.estimator import Estimator
 
 WARN_BPM = 4  # this close to the ceiling the cue says "ease off"
 WARNING_S, STILL_CLOSE_BPM = 8, 2  # so that it does not flicker

@@ -8,7 +8,7 @@ from coach.domain.athlete import Profile
 from coach.domain.menu import Menu
 from coach.domain.notices import Alert, Concern, Notice, Reason
 from coach.domain.plan import Step
-from coach.heart.estimator import Estimator
+from coach.heart.kalman.estimator import Estimator
 from coach.safety.cue_limits import Ruling
 from coach.safety.easing import WARN_BPM, Easing
 from coach.safety.effort_limit import Effort, Limit

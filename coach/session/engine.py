@@ -8,7 +8,7 @@ from typing import Self
 
 from coach.domain.notices import Notice, Reason
 from coach.domain.plan import Plan, Step, Timeline
-from coach.heart.estimator import Estimator
+from coach.heart.kalman.estimator import Estimator
 from coach.heart.learner import Learner
 from coach.heart.physiology import Prior
 from coach.planning.cue_text import Teller, Told

@@ -8,8 +8,8 @@ from coach.domain.athlete import example_athlete
 from coach.domain.plan import Step
 from coach.domain.recordings import read_recording
 from coach.heart.backtest import backtest, score
-from coach.heart.estimator import Estimator
 from coach.heart.forecast import Expected, Margin, outlook_of
+from coach.heart.kalman.estimator import Estimator
 from coach.heart.learner import Learner
 from coach.heart.physiology import UNKNOWN_PERSON, Prior
 from devices.recordings.seconds import Recording

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from coach.domain.catalogue import REST_ID
-from coach.heart import kalman, physiology
-from coach.heart.kalman import BASE, LOG_GAIN, PULSE, TODAY, Belief
+from coach.heart import physiology
+from coach.heart.kalman import equations
+from coach.heart.kalman.equations import BASE, LOG_GAIN, PULSE, TODAY, Belief
 from coach.heart.physiology import FITTED, Constants, Prior, load_of
 
 # How much of what was learned holds on another day, and how fast that fades.
@@ -27,7 +28,7 @@ class Memory:
     covariance: list[list[float]]
 
     def is_believable(self, prior: Prior) -> bool:
-        if len(self.mean) != kalman.LOG_FALL + 1 - TODAY + len(self.exercises):
+        if len(self.mean) != equations.LOG_FALL + 1 - TODAY + len(self.exercises):
             return False
         hard_load = 0.6 * (prior.max_bpm - prior.base_bpm) / prior.gain
         learned = self.mean[0] + math.exp(self.mean[LOG_GAIN - TODAY]) * hard_load
@@ -39,7 +40,7 @@ class Estimator:
     def __init__(self, prior: Prior, constants: Constants = FITTED) -> None:
         self.prior, self.constants = prior, constants
         self.exercises: dict[str, int] = {}
-        self.belief = kalman.first_belief(prior, constants)
+        self.belief = equations.first_belief(prior, constants)
         self._has_arrived = False
 
     @classmethod
@@ -65,7 +66,7 @@ class Estimator:
 
     def copy(self) -> "Estimator":
         twin = copy.copy(self)
-        twin.belief, twin.exercises = kalman.copied(self.belief), dict(self.exercises)
+        twin.belief, twin.exercises = equations.copied(self.belief), dict(self.exercises)
         return twin
 
     @property
@@ -78,17 +79,17 @@ class Estimator:
 
     @property
     def reading_sd(self) -> float:
-        return kalman.forecast_sd(self.belief, self.constants)
+        return equations.forecast_sd(self.belief, self.constants)
 
     def time_constant_s(self, which: int, bpm: float) -> float:
-        reserve = kalman.share_of_reserve(bpm, self.prior)
-        return kalman.time_constant_s(self.belief, which, reserve, self.constants)
+        reserve = equations.share_of_reserve(bpm, self.prior)
+        return equations.time_constant_s(self.belief, which, reserve, self.constants)
 
     def level(self, met: float, exercise: str = REST_ID) -> float:
         """Where the pulse would head at this work, nerves apart."""
         x = self.belief.mean
         load = load_of(met) * (1 + x[self.exercises[exercise]] if exercise in self.exercises else 1)
-        return float(x[BASE] + x[kalman.STRAIN] + x[kalman.DRIFT] + self.gain * load)
+        return float(x[BASE] + x[equations.STRAIN] + x[equations.DRIFT] + self.gain * load)
 
     def share_of_reserve(self, met: float, exercise: str) -> float:
         """How much of it this work takes once the pulse has settled, whatever came before."""
@@ -99,29 +100,32 @@ class Estimator:
 
     def ahead(self, seconds: float) -> float:
         """The pulse a few seconds on, if the work stays as it is."""
-        level, rate = self.belief.track.item(kalman.LEVEL), self.belief.track.item(kalman.RATE)
+        level, rate = (
+            self.belief.track.item(equations.LEVEL),
+            self.belief.track.item(equations.RATE),
+        )
         return level + (self.bpm - level) * math.exp(-seconds * rate)
 
     def advance(self, met: float, exercise: str = REST_ID) -> None:
         """One second passes at this work."""
-        index = kalman.NO_EXERCISE if exercise == REST_ID else self._index(exercise)
-        kalman.predict(self.belief, met, index, 1.0, self.prior, self.constants)
+        index = equations.NO_EXERCISE if exercise == REST_ID else self._index(exercise)
+        equations.predict(self.belief, met, index, 1.0, self.prior, self.constants)
 
     def arrive(self, bpm: float) -> None:
         """Take a reading from before the work begins."""
-        kalman.arrive(self.belief, bpm, self.constants)
+        equations.arrive(self.belief, bpm, self.constants)
         self._has_arrived = True
 
     def observe(self, bpm: float) -> None:
         if self._has_arrived:
-            kalman.correct(self.belief, bpm, self.constants)
+            equations.correct(self.belief, bpm, self.constants)
         else:
             self.arrive(bpm)
 
     def follow(self, bpm: float) -> None:
         """Take the pulse from a reading and learn nothing, for when the work is not known."""
         if self._has_arrived:
-            kalman.reset(self.belief, PULSE, bpm, self.constants.reading_sd)
+            equations.reset(self.belief, PULSE, bpm, self.constants.reading_sd)
         else:
             self.arrive(bpm)
 
@@ -130,5 +134,5 @@ class Estimator:
             mean, covariance, track = self.belief
             index = self.exercises[exercise] = len(mean)
             self.belief = Belief(np.append(mean, 0), np.pad(covariance, (0, 1)), track)
-            kalman.reset(self.belief, index, 0, physiology.CORRECTION_SD)
+            equations.reset(self.belief, index, 0, physiology.CORRECTION_SD)
         return self.exercises[exercise]

@@ -1,0 +1,1 @@
+"""The heart model in use: a Kalman filter over the pulse and what is particular to a person."""
