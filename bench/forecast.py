@@ -9,7 +9,7 @@ from pathlib import Path
 from bench.report import in_parallel, table
 from coach.domain.recordings import read_recording
 from coach.heart.backtest import SCORED_FROM_S, Score, backtest, score
-from coach.heart.kalman.estimator import Estimator
+from coach.heart.kalman.estimator import KalmanHeart
 from coach.heart.physiology import FITTED, Constants, stranger
 from devices.recordings.seconds import Recording
 
@@ -39,7 +39,7 @@ def scores(job: tuple[str, Path, Constants]) -> dict[tuple[str, int], tuple[Scor
     group, path, constants = job
     recording, found = read_recording(path), {}
     for horizon_s in HORIZONS_S:
-        ours = score(backtest(recording, horizon_s, Estimator(stranger(constants), constants)))
+        ours = score(backtest(recording, horizon_s, KalmanHeart(stranger(constants), constants)))
         rates, paper, unchanged = recording.hr_bpm, [], []
         for t_s in range(SCORED_FROM_S, len(rates) - horizon_s, 60):
             if rates[t_s] and rates[t_s + horizon_s]:

@@ -10,7 +10,7 @@ from bench.people import coached, person
 from bench.report import in_parallel, table
 from coach.domain.recordings import read_recording
 from coach.heart.backtest import backtest
-from coach.heart.kalman.estimator import Estimator
+from coach.heart.kalman.estimator import KalmanHeart
 from coach.heart.physiology import UNKNOWN_PERSON, Prior
 from coach.planning.inputs import Brief
 from coach.planning.workout_files import load_workout
@@ -32,7 +32,7 @@ def two_sessions(seed: int) -> list[tuple[float, ...]]:
         hr_rest=who.body.hr_rest + 4 * shift,
         peak_met=who.body.peak_met * (1 - 0.03 * shift),
     )
-    saved = Estimator.remembering(Prior.of(who.athlete), first.snapshot().memory, DAYS_BETWEEN)
+    saved = KalmanHeart(Prior.of(who.athlete)).remembering(first.snapshot().memory, DAYS_BETWEEN)
     results = []
     for engine in (Engine(brief), Engine(brief, saved)):
         outcome = coached(engine, VirtualAthlete(body))
@@ -43,11 +43,11 @@ def two_sessions(seed: int) -> list[tuple[float, ...]]:
 
 def lab_errors(files: list[Path]) -> list[float]:
     """RMSE a minute ahead over each later test's first five minutes: cold, and remembering."""
-    heart, misses = Estimator(UNKNOWN_PERSON), ([], [])
+    heart, misses = KalmanHeart(UNKNOWN_PERSON), ([], [])
     backtest(read_recording(files[0]), 60, heart)
     for file in files[1:]:
-        heart = Estimator.remembering(UNKNOWN_PERSON, heart.memory(), DAYS_BETWEEN)
-        for found, start in zip(misses, (Estimator(UNKNOWN_PERSON), heart), strict=True):
+        heart = KalmanHeart(UNKNOWN_PERSON).remembering(heart.memory(), DAYS_BETWEEN)
+        for found, start in zip(misses, (KalmanHeart(UNKNOWN_PERSON), heart), strict=True):
             forecasts = backtest(read_recording(file), 60, start)
             found += [f.predicted - f.measured for f in forecasts if f.measured and f.t_s < 300]
     return [math.sqrt(statistics.fmean(miss**2 for miss in found)) for found in misses]

@@ -99,14 +99,12 @@ def forecast(
     """Back-test the heart model on a recording."""
     from coach.domain.recordings import read_recording
     from coach.heart.backtest import backtest, score
-    from coach.heart.kalman.estimator import Estimator
-    from coach.heart.physiology import UNKNOWN_PERSON, Prior
+    from coach.heart.factory import heart_model_for
 
     recording = read_recording(file)
     if not any(recording.met):
         raise InputError(f"{file}: has no `met` column, and a forecast needs the work. Add one.")
-    prior = Prior.of(person) if (person := flags.athlete_in(athlete)) else UNKNOWN_PERSON
-    forecasts = backtest(recording, horizon, Estimator(prior))
+    forecasts = backtest(recording, horizon, heart_model_for(flags.athlete_in(athlete)))
     if as_json:
         print(json.dumps({"forecasts": [vars(entry) for entry in forecasts]}))
         return

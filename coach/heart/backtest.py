@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from coach.domain.catalogue import REST_MET
-from coach.heart.kalman.estimator import Estimator
+from coach.heart.model import HeartModel
 from devices.gatt import Reading
 from devices.quality import SignalJudge
 from devices.recordings.seconds import Recording
@@ -35,7 +35,7 @@ def believed(recording: Recording) -> list[float | None]:
     ]
 
 
-def backtest(recording: Recording, horizon_s: int, heart: Estimator) -> list[Forecast]:
+def backtest(recording: Recording, horizon_s: int, heart: HeartModel) -> list[Forecast]:
     """A forecast from each whole minute. It sees the pulse up to then, and the work throughout."""
     mets, forecasts = work_of(recording), []
     for second, bpm in enumerate(believed(recording)):

@@ -1,13 +1,11 @@
 """Feeds the estimator during a session, keeping out what would teach it that work is easy."""
 
-import math
 from collections import deque
 from dataclasses import dataclass
 
 from coach.domain.catalogue import REST_MET
 from coach.domain.plan import Step
-from coach.heart.kalman import equations
-from coach.heart.kalman.estimator import Estimator
+from coach.heart.model import HeartModel
 from coach.heart.physiology import load_of
 
 LONG_GAP_S = 12
@@ -40,11 +38,11 @@ def _is_rhythm(before: Step | None, step: Step | None) -> bool:
 
 
 class Learner:
-    def __init__(self, heart: Estimator) -> None:
+    def __init__(self, heart: HeartModel) -> None:
         self.proven_load = 0.0
         self.restart(heart)
 
-    def restart(self, heart: Estimator) -> None:
+    def restart(self, heart: HeartModel) -> None:
         self.heart = heart
         self._trusted = heart.copy()  # as of the last cue that was clearly followed
         self._trial: _Trial | None = None
@@ -111,14 +109,14 @@ class Learner:
 
     def _open(self, step: Step) -> _Trial:
         bpm = self.heart.bpm
-        doubt = math.sqrt(self._trusted.belief.covariance[equations.LOG_GAIN, equations.LOG_GAIN])
+        doubt = self._trusted.gain_doubt
         idle = min(bpm, self.heart.level(REST_MET))
         least = min(max(0.9 - 2.5 * doubt, LEAST_RESPONSE[0]), LEAST_RESPONSE[1])
         return _Trial(step, idle, least, bpm, bpm)
 
     def _judge(self, trial: _Trial, step: Step, *, heard: bool) -> None:
-        fall_s = self._trusted.time_constant_s(equations.LOG_FALL, trial.idle_bpm)
-        rise_s = self._trusted.time_constant_s(equations.LOG_RISE, trial.working_bpm)
+        fall_s = self._trusted.fall_s(trial.idle_bpm)
+        rise_s = self._trusted.rise_s(trial.working_bpm)
         added = self._trusted.gain * (load_of(step.met) - load_of(REST_MET))
         trial.seconds += 1
         trial.idle_bpm += (trial.idle_level - trial.idle_bpm) / fall_s

@@ -2,8 +2,7 @@
 
 import math
 
-from coach.heart.kalman import equations
-from coach.heart.kalman.estimator import Estimator
+from coach.heart.model import HeartModel
 from coach.heart.physiology import load_of, met_of
 
 ARRIVES_IN_S = 55.0  # a nearer horizon is quicker, and makes the load restless
@@ -20,27 +19,25 @@ class Steering:
         self._bias_bpm = 0.0
         self._before_bpm: float | None = None
 
-    def second(self, heart: Estimator, *, is_known: bool) -> None:
+    def second(self, heart: HeartModel, *, is_known: bool) -> None:
         """`is_known` says that both the work and the pulse were measured."""
         before, self._before_bpm = self._before_bpm, heart.bpm if is_known else None
-        level, rate = (
-            heart.belief.track.item(index) for index in (equations.LEVEL, equations.RATE)
-        )
+        level, rate, _ = heart.trend
         miss = (heart.bpm - before) / rate - (level - before) if before and is_known and rate else 0
         bias_bpm = self._bias_bpm + (miss - self._bias_bpm) / BIAS_S
         self._bias_bpm = min(max(bias_bpm, -MOST_BIAS_BPM), MOST_BIAS_BPM)
 
-    def trimmed(self, heart: Estimator, exercise: str, met: float, bpm: float) -> float:
+    def trimmed(self, heart: HeartModel, exercise: str, met: float, bpm: float) -> float:
         """The work for the next second, after `met` in this one."""
         bpm = min(bpm, heart.bpm + STEEPEST_BPM_A_SECOND * ARRIVES_IN_S)
         return met + (self.met_for(heart, exercise, bpm, ARRIVES_IN_S) - met) / EASES_S
 
-    def met_for(self, heart: Estimator, exercise: str, bpm: float, seconds: float) -> float:
+    def met_for(self, heart: HeartModel, exercise: str, bpm: float, seconds: float) -> float:
         """The steady work at which the pulse would be there in so many seconds."""
-        track, seconds = heart.belief.track, max(seconds, 2 * LATE_S)
-        level = track.item(equations.LEVEL) + self._bias_bpm
-        time_s = heart.time_constant_s(equations.LOG_RISE, heart.bpm)
+        trend, seconds = heart.trend, max(seconds, 2 * LATE_S)
+        level = trend.level_bpm + self._bias_bpm
+        time_s = heart.rise_s(heart.bpm)
         short_bpm = bpm - level - (heart.bpm - level) * math.exp(-seconds / time_s)
         slope = (heart.level(10, exercise) - heart.level(1, exercise)) / load_of(10)
         more = short_bpm / (slope * (1 - math.exp(-(seconds - LATE_S) / time_s)))
-        return met_of(track.item(equations.LOAD) + more)
+        return met_of(trend.load + more)

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from coach.domain.athlete import Athlete
-from coach.heart.kalman.estimator import FADE_DAYS, Estimator
-from coach.heart.physiology import Prior
+from coach.heart.factory import heart_model_for
+from coach.heart.model import FADE_DAYS, HeartModel
 from coach.history.measures import measure
 from coach.history.past import Done, recent_sessions
 from coach.history.record import Ending, Header, Record
@@ -96,11 +96,11 @@ class Recorder:
         self.past = tuple(d._replace(felt=felt) if d.id == session else d for d in self.past)
         self._journal.write(lambda store: store.save_felt(session, felt))
 
-    def heart(self) -> Estimator:
-        prior = Prior.of(self._athlete)
+    def heart(self) -> HeartModel:
+        heart = heart_model_for(self._athlete)
         if self._learned is None or self._origin.simulated:
-            return Estimator(prior)
-        return Estimator.remembering(prior, self._learned.memory, _age_days(self._learned))
+            return heart
+        return heart.remembering(self._learned.memory, _age_days(self._learned))
 
     def earned(self) -> float:
         """It fades as the heart model does, and goes if the athlete file's fitness is changed."""

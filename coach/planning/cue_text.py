@@ -8,8 +8,8 @@ from typing import NamedTuple
 from coach.domain.athlete import Athlete
 from coach.domain.catalogue import Exercise
 from coach.domain.plan import Step
-from coach.heart.kalman.estimator import Estimator
-from coach.heart.physiology import Prior
+from coach.heart.factory import heart_model_for
+from coach.heart.model import HeartModel
 from coach.planning.workout import Workout
 
 KM_PER_MILE = 1.609
@@ -51,16 +51,16 @@ class Teller:
         self._shown: dict[Step, Told] = {}
         self._ratings: dict[Step, dict[float, int]] = defaultdict(dict)  # of a bout, by its MET
 
-    def show(self, step: Step, heart: Estimator) -> Told:
+    def show(self, step: Step, heart: HeartModel) -> Told:
         if step not in self._shown:
             told = self._shown[step] = self.tell(step, heart)
             self._ratings[step._replace(met=0)][step.met] = told.rating or 0
         return self._shown[step]
 
-    def remember(self, step: Step, label: str, heart: Estimator) -> None:
+    def remember(self, step: Step, label: str, heart: HeartModel) -> None:
         self._shown[step] = self.tell(step, heart)._replace(label=label)
 
-    def tell(self, step: Step, heart: Estimator) -> Told:
+    def tell(self, step: Step, heart: HeartModel) -> Told:
         exercise = self._workout.catalogue.get(step.activity)
         if step in self._shown or exercise is None or not self._workout.is_personal:
             return self._shown.get(step, Told(step.label))
@@ -78,7 +78,7 @@ class Teller:
 
 def from_the_file(workout: Workout, athlete: Athlete) -> Tell:
     """For a plan with no session, and so no heart to learn from."""
-    return partial(Teller(workout, athlete.kg).tell, heart=Estimator(Prior.of(athlete)))
+    return partial(Teller(workout, athlete.kg).tell, heart=heart_model_for(athlete))
 
 
 def watts_in_words(watts: float) -> str:

@@ -8,9 +8,8 @@ from coach.domain.athlete import Athlete, example_athlete
 from coach.domain.catalogue import Gym
 from coach.domain.equipment import stations_in
 from coach.domain.parsing import suggest
-from coach.heart.forecast import Seen
-from coach.heart.kalman.estimator import Estimator
-from coach.heart.physiology import Prior
+from coach.heart.factory import heart_model_for
+from coach.heart.model import Seen
 from coach.planning.request import Request
 from coach.planning.workout import Workout
 from coach.safety.effort_limit import Effort, Limit
@@ -83,7 +82,7 @@ class Brief:
         """For the whole workout, knowing only the profile."""
         workout, ceiling = self.workout, self.ceiling
         band = workout.band_for(self.athlete, ceiling, 0)
-        outlook = workout.outlook(Seen(Estimator(Prior.of(self.athlete))), ceiling, band)
+        outlook = workout.outlook(Seen(heart_model_for(self.athlete)), ceiling, band)
         limit = self.effort().limit() if workout.is_personal else Limit()
         return Request(
             workout, ceiling, self.allowed, outlook, self.athlete, self.day, band=band, limit=limit

@@ -9,9 +9,8 @@ from coach.domain.athlete import Athlete
 from coach.domain.parsing import read_json, validate
 from coach.domain.plan import Bout, Pulse, Step, Timeline
 from coach.domain.timeline import by_minute, end_of, from_minutes, joined, until
-from coach.heart.forecast import Seen
-from coach.heart.kalman.estimator import Estimator
-from coach.heart.physiology import UNKNOWN_PERSON
+from coach.heart.factory import heart_model_for
+from coach.heart.model import Seen
 from coach.planning.breach import Breach
 from coach.planning.checker import NEVER_GIVE_WAY, check
 from coach.planning.from_past import refuse_unknown
@@ -126,7 +125,7 @@ def _steps(workout: Workout, said: Sequence[Minute | BoutMessage], place: str) -
 
 def _request(message: PlanMessage, workout: Workout, athlete: Athlete | None) -> Request[Workout]:
     ceiling = min(message.hr_ceiling or 999, workout.hr_max or 999)
-    outlook = workout.outlook(Seen(Estimator(UNKNOWN_PERSON)), ceiling, None)
+    outlook = workout.outlook(Seen(heart_model_for(None)), ceiling, None)
     request = Request(workout, ceiling, frozenset(workout.catalogue), outlook)
     if athlete:
         brief = Brief(athlete, workout)

@@ -12,7 +12,8 @@ from coach.domain.menu import Menu
 from coach.domain.parsing import Settings, Text, suggest, validate
 from coach.domain.plan import Pulses, Role, SetShape, Step, Timeline
 from coach.domain.timetable import Slot
-from coach.heart.forecast import Forecaster, Seen
+from coach.heart.forecast import Forecaster
+from coach.heart.model import Seen
 from coach.planning.breach import Breach
 from coach.system.errors import InputError
 

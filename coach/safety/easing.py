@@ -5,7 +5,7 @@ from collections import deque
 
 from coach.domain.menu import Menu
 from coach.domain.plan import Step
-from coach.heart.kalman.estimator import Estimator
+from coach.heart.model import HeartModel
 
 WARN_BPM = 4  # this close to the ceiling the cue says "ease off"
 WARNING_S, STILL_CLOSE_BPM = 8, 2  # so that it does not flicker
@@ -50,14 +50,14 @@ class Easing:
         warned_s = max(self._warned_until_s, self._settled_at_s)
         return bool(warned_s) and t_s < warned_s + FRESH_S
 
-    def lighter(self, step: Step, least: int, menu: Menu, heart: Estimator) -> Step:
+    def lighter(self, step: Step, least: int, menu: Menu, heart: HeartModel) -> Step:
         """At least so many efforts lighter, so as to settle under the ceiling; or else rest."""
         lighter = (menu.notched(step, -notches) for notches in range(least, MOST_NOTCHES + 1))
         room_bpm = self._ceiling_bpm - SETTLES_UNDER_BPM
         fitting = (s for s in lighter if s != step and heart.level(s.met, s.activity) <= room_bpm)
         return next(fitting, step.rested())
 
-    def notches_due(self, t_s: int, heart: Estimator, work_left_s: int) -> int:
+    def notches_due(self, t_s: int, heart: HeartModel, work_left_s: int) -> int:
         """How many efforts to drop, by how far past the limit the pulse is heading.
 
         That is by the model, or by the plain trend in case the model is wrong.

@@ -8,7 +8,7 @@ from coach.domain.athlete import Profile
 from coach.domain.menu import Menu
 from coach.domain.notices import Alert, Concern, Notice, Reason
 from coach.domain.plan import Step
-from coach.heart.kalman.estimator import Estimator
+from coach.heart.model import HeartModel
 from coach.safety.cue_limits import Ruling
 from coach.safety.easing import WARN_BPM, Easing
 from coach.safety.effort_limit import Effort, Limit
@@ -98,13 +98,13 @@ class Watch:
     def limit(self, harder: int) -> Limit:
         return self.effort.limit(harder) if self.evidence.knows_work else _NO_LIMIT
 
-    def notches_due(self, heart: Estimator, work_left_s: int) -> int:
+    def notches_due(self, heart: HeartModel, work_left_s: int) -> int:
         """How many efforts to drop, if the pulse is heading past the ceiling."""
         if self.demands_light_work or not self.evidence.knows_work:
             return 0
         return self.easing.notches_due(self.clock_s, heart, work_left_s)
 
-    def ease(self, cued: Step, notches: int, menu: Menu, heart: Estimator) -> Step:
+    def ease(self, cued: Step, notches: int, menu: Menu, heart: HeartModel) -> Step:
         """The bout in hand is this from now on."""
         self.easing.eased(self.clock_s)
         eased = self.easing.lighter(cued, notches, menu, heart)

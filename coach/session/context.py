@@ -8,8 +8,8 @@ from coach.domain.menu import Menu
 from coach.domain.plan import Bout, Plan, Step, Timeline
 from coach.domain.timeline import joined
 from coach.domain.timetable import Slot
-from coach.heart.forecast import Seen
 from coach.heart.learner import Learner
+from coach.heart.model import Seen
 from coach.planning.cue_text import Teller, Told
 from coach.planning.inputs import Brief
 from coach.planning.request import Request, Sharing

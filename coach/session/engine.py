@@ -8,9 +8,9 @@ from typing import Self
 
 from coach.domain.notices import Notice, Reason
 from coach.domain.plan import Plan, Step, Timeline
-from coach.heart.kalman.estimator import Estimator
+from coach.heart.factory import heart_model_for
 from coach.heart.learner import Learner
-from coach.heart.physiology import Prior
+from coach.heart.model import HeartModel
 from coach.planning.cue_text import Teller, Told
 from coach.planning.inputs import Brief
 from coach.planning.workout import Workout
@@ -51,7 +51,7 @@ class Engine:
     def __init__(
         self,
         brief: Brief,
-        heart: Estimator | None = None,
+        heart: HeartModel | None = None,
         stations: Stations | None = None,
         clock_s: int = 0,
         earned: float = 1.0,
@@ -72,7 +72,7 @@ class Engine:
         if after:
             after.close()
             self._watch.take_over(after._watch)  # noqa: SLF001  (another Engine)
-        self._learner = Learner(heart or Estimator(Prior.of(brief.athlete)))
+        self._learner = Learner(heart or heart_model_for(brief.athlete))
         self._wishes, self._menu = Wishes(), brief.workout.menu(brief.allowed)
         self._schedule = Schedule(brief.workout)
         self._place = stations.join(brief.stations) if stations else None
@@ -257,7 +257,7 @@ class Engine:
         done = snapshot.as_cued(samples, workout)
         self._schedule = Schedule(workout, done, snapshot.past_hr, snapshot.unseen_rounds)
         self._schedule.follow(snapshot.bouts)
-        self._learner = Learner(Estimator.remembering(heart.prior, snapshot.memory, 0))
+        self._learner = Learner(heart.remembering(snapshot.memory, 0))
         for step, start_s, _ in done:
             self._teller.remember(step, samples[start_s].label, self._learner.heart)
         self._learner.proven_load = snapshot.proven_load

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from coach.domain.plan import Bout, SetShape, Step, Timeline
 from coach.domain.timeline import joined
-from coach.heart.kalman.estimator import Memory
+from coach.heart.model import Memory
 from coach.planning.workout import Workout
 from coach.safety.monitor import Carried
 from coach.session.adjustments import Wishes

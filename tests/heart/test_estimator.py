@@ -8,8 +8,8 @@ from coach.domain.athlete import example_athlete
 from coach.domain.plan import Step
 from coach.domain.recordings import read_recording
 from coach.heart.backtest import backtest, score
-from coach.heart.forecast import Expected, Margin, outlook_of
-from coach.heart.kalman.estimator import Estimator
+from coach.heart.forecast import Expected, Margin
+from coach.heart.kalman.estimator import KalmanHeart
 from coach.heart.learner import Learner
 from coach.heart.physiology import UNKNOWN_PERSON, Prior
 from devices.recordings.seconds import Recording
@@ -23,14 +23,14 @@ ROUNDS = ([ROW] * 180 + [REST] * 60) * 4
 
 
 def trained():
-    learner, athlete = Learner(Estimator(TOO_HOPEFUL)), VirtualAthlete(BODY)
+    learner, athlete = Learner(KalmanHeart(TOO_HOPEFUL)), VirtualAthlete(BODY)
     for step in ROUNDS:
         learner.second(step, athlete.step(step.activity, step.met))
     return learner, athlete
 
 
 def level(heart, exercise="rowing"):
-    outlook = outlook_of(heart, range(2), Expected(range(0), 0, 0), Margin())
+    outlook = heart.forecast(range(2), Expected(range(0), 0, 0), Margin())
     rise = outlook.levels[exercise, 5.0]
     return outlook.offsets[0] + rise.bpm, rise.high - rise.bpm
 
@@ -38,7 +38,7 @@ def level(heart, exercise="rowing"):
 def test_it_learns_a_wrong_profile_and_its_margin_narrows():
     learner, athlete = trained()
     truth = BODY.steady_bpm("rowing", 5.0, athlete.strain_bpm)
-    (guessed, wide), (learned, narrow) = level(Estimator(TOO_HOPEFUL)), level(learner.heart)
+    (guessed, wide), (learned, narrow) = level(KalmanHeart(TOO_HOPEFUL)), level(learner.heart)
     assert abs(guessed - truth) > 15 and abs(learned - truth) < 6
     assert narrow < level(learner.heart, "running")[1] < wide
 
@@ -55,10 +55,12 @@ def test_idleness_does_not_teach_that_work_is_easy(what):
 
 def test_what_is_remembered_fades_with_age():
     memory = trained()[0].heart.memory()
-    margins = [level(Estimator.remembering(TOO_HOPEFUL, memory, days))[1] for days in (0, 60, 3000)]
+    margins = [
+        level(KalmanHeart(TOO_HOPEFUL).remembering(memory, days))[1] for days in (0, 60, 3000)
+    ]
     assert margins[0] < margins[1] < margins[2]
-    forgotten = Estimator.remembering(TOO_HOPEFUL, memory, 3000)
-    assert level(forgotten)[0] == pytest.approx(level(Estimator(TOO_HOPEFUL))[0])
+    forgotten = KalmanHeart(TOO_HOPEFUL).remembering(memory, 3000)
+    assert level(forgotten)[0] == pytest.approx(level(KalmanHeart(TOO_HOPEFUL))[0])
 
 
 def test_a_forecast_never_sees_the_future_pulse():
@@ -66,7 +68,7 @@ def test_a_forecast_never_sees_the_future_pulse():
     rates = [round(athlete.step("rowing", met)) for met in mets]
     tampered = rates[:301] + [bpm + 9 for bpm in rates[301:]]
     first, second = (
-        [f.predicted for f in backtest(Recording(hr, mets, 0), 60, Estimator(UNKNOWN_PERSON))]
+        [f.predicted for f in backtest(Recording(hr, mets, 0), 60, KalmanHeart(UNKNOWN_PERSON))]
         for hr in (rates, tampered)
     )
     assert first[:6] == second[:6] and first[6] != second[6]
@@ -84,7 +86,7 @@ def test_the_forecast_command_gives_one_for_each_whole_minute(coach, tmp_path):
 
 def scored(pattern, horizon_s):
     recordings = map(read_recording, shared("recordings").glob(pattern))
-    found = (score(backtest(r, horizon_s, Estimator(UNKNOWN_PERSON))) for r in recordings)
+    found = (score(backtest(r, horizon_s, KalmanHeart(UNKNOWN_PERSON))) for r in recordings)
     return [result for result in found if result]
 
 
@@ -109,17 +111,17 @@ def test_an_opening_sprint_does_not_throw_it():
 def test_when_it_is_wrong_it_widens_and_recovers():
     """The same work suddenly costs 30 bpm more."""
     rates = [110 + 30 * (t_s >= 900) + 3 * math.sin(t_s / 5) for t_s in range(1500)]
-    forecasts = backtest(Recording(rates, [6] * 1500, 0), 60, Estimator(UNKNOWN_PERSON))
+    forecasts = backtest(Recording(rates, [6] * 1500, 0), 60, KalmanHeart(UNKNOWN_PERSON))
     before, during, after = forecasts[14], forecasts[16], forecasts[19]
     assert during.high - during.low > 1.2 * (before.high - before.low)
     assert abs(after.predicted - 140) < 4
 
 
 def test_a_model_learned_from_a_low_reading_sensor_is_not_used():
-    heart, athlete = Estimator(TOO_HOPEFUL), VirtualAthlete(BODY)
+    heart, athlete = KalmanHeart(TOO_HOPEFUL), VirtualAthlete(BODY)
     for step in ROUNDS:
         heart.advance(step.met, step.activity)
         heart.observe(athlete.step(step.activity, step.met) / 2)
-    assert level(Estimator.remembering(TOO_HOPEFUL, heart.memory(), 1)) == level(
-        Estimator(TOO_HOPEFUL)
+    assert level(KalmanHeart(TOO_HOPEFUL).remembering(heart.memory(), 1)) == level(
+        KalmanHeart(TOO_HOPEFUL)
     )

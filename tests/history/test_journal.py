@@ -9,6 +9,7 @@ from dataclasses import replace
 import pytest
 
 from bench.rig.stored import BRIEF, GAP, SIMULATED, STRAP, records_in, store_session
+from coach.heart.kalman.estimator import is_believable
 from coach.heart.physiology import Prior
 from coach.history.recorder import Recorder
 from coach.history.storage import database
@@ -158,7 +159,7 @@ def test_a_version_1_heart_keeps_what_it_had_learned(data_folder, next_run):
     old = version_1(data_folder)
     with contextlib.closing(database.open_database(data_folder, write=True)) as db:
         new = Store(db).heart("demo").memory
-    assert new.exercises == old["exercises"] and new.is_believable(Prior.of(BRIEF.athlete))
+    assert new.exercises == old["exercises"] and is_believable(new, Prior.of(BRIEF.athlete))
     assert [new.mean[0], math.exp(new.mean[1]), *new.mean[2:]] == pytest.approx(
         old["mean"][:4] + old["mean"][5:]
     )

@@ -2,69 +2,71 @@
 
 import copy
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
 from coach.domain.catalogue import REST_ID
+from coach.domain.plan import Pulse
 from coach.heart import physiology
+from coach.heart.forecast import Expected, Margin, Outlook
 from coach.heart.kalman import equations
-from coach.heart.kalman.equations import BASE, LOG_GAIN, PULSE, TODAY, Belief
+from coach.heart.kalman.equations import BASE, LOG_FALL, LOG_GAIN, LOG_RISE, PULSE, TODAY, Belief
+from coach.heart.kalman.forecast import (
+    MARGIN_SDS,
+    PEAKS_AFTER_S,
+    TYPICALLY_UNDER_BPM,
+    Levels,
+    offsets_by_minute,
+    time_range_s,
+)
+from coach.heart.model import FADE_DAYS, Memory, Trend
 from coach.heart.physiology import FITTED, Constants, Prior, load_of
 
-# How much of what was learned holds on another day, and how fast that fades.
-KEPT_OVERNIGHT, FADE_DAYS, DAILY_BASE_SD = 0.985, 120.0, 4.0
+KEPT_OVERNIGHT = 0.985  # how much of what was learned holds on another day
+DAILY_BASE_SD = 4.0
 # A heart that hard work raises by less than this share of what its profile says was more likely
 # learned from a faulty sensor than from an athlete in disguise.
 LEAST_BELIEVABLE_RISE = 0.55
 
 
-@dataclass(frozen=True)
-class Memory:
-    """What carries over to another session: the states from BASE on."""
-
-    exercises: list[str]
-    mean: list[float]
-    covariance: list[list[float]]
-
-    def is_believable(self, prior: Prior) -> bool:
-        if len(self.mean) != equations.LOG_FALL + 1 - TODAY + len(self.exercises):
-            return False
-        hard_load = 0.6 * (prior.max_bpm - prior.base_bpm) / prior.gain
-        learned = self.mean[0] + math.exp(self.mean[LOG_GAIN - TODAY]) * hard_load
-        expected = prior.base_bpm + prior.gain * hard_load
-        return learned - prior.rest_bpm >= LEAST_BELIEVABLE_RISE * (expected - prior.rest_bpm)
+def is_believable(memory: Memory, prior: Prior) -> bool:
+    if len(memory.mean) != LOG_FALL + 1 - TODAY + len(memory.exercises):
+        return False
+    hard_load = 0.6 * (prior.max_bpm - prior.base_bpm) / prior.gain
+    learned = memory.mean[0] + math.exp(memory.mean[LOG_GAIN - TODAY]) * hard_load
+    expected = prior.base_bpm + prior.gain * hard_load
+    return learned - prior.rest_bpm >= LEAST_BELIEVABLE_RISE * (expected - prior.rest_bpm)
 
 
-class Estimator:
+class KalmanHeart:
+    """A `HeartModel`, whose methods are described there. Its memory is the states from BASE on."""
+
     def __init__(self, prior: Prior, constants: Constants = FITTED) -> None:
         self.prior, self.constants = prior, constants
         self.exercises: dict[str, int] = {}
         self.belief = equations.first_belief(prior, constants)
         self._has_arrived = False
 
-    @classmethod
-    def remembering(cls, prior: Prior, memory: Memory, age_days: float) -> "Estimator":
-        """Start from an earlier session, which fades back into the prior as it ages."""
-        self = cls(prior)
-        if not memory.is_believable(prior):
-            return self
+    def remembering(self, memory: Memory, age_days: float) -> "KalmanHeart":
+        heart = KalmanHeart(self.prior, self.constants)
+        if not is_believable(memory, self.prior):
+            return heart
         for exercise in memory.exercises:
-            self._index(exercise)
-        mean, covariance, _ = self.belief
+            heart._index(exercise)
+        mean, covariance, _ = heart.belief
         kept = KEPT_OVERNIGHT * math.exp(-max(age_days, 0) / FADE_DAYS)
         mean[TODAY:] += kept * (np.array(memory.mean) - mean[TODAY:])
         lasting = covariance[TODAY:, TODAY:]
         lasting += kept**2 * (np.array(memory.covariance) - lasting)
         covariance[BASE, BASE] += DAILY_BASE_SD**2
-        return self
+        return heart
 
     def memory(self) -> Memory:
         mean, covariance, _ = self.belief
         lasting = covariance[TODAY:, TODAY:]
         return Memory(list(self.exercises), mean[TODAY:].tolist(), lasting.tolist())
 
-    def copy(self) -> "Estimator":
+    def copy(self) -> "KalmanHeart":
         twin = copy.copy(self)
         twin.belief, twin.exercises = equations.copied(self.belief), dict(self.exercises)
         return twin
@@ -81,38 +83,61 @@ class Estimator:
     def reading_sd(self) -> float:
         return equations.forecast_sd(self.belief, self.constants)
 
-    def time_constant_s(self, which: int, bpm: float) -> float:
+    @property
+    def gain_doubt(self) -> float:
+        return math.sqrt(self.belief.covariance[LOG_GAIN, LOG_GAIN])
+
+    @property
+    def trend(self) -> Trend:
+        track = self.belief.track
+        return Trend(
+            track.item(equations.LEVEL), track.item(equations.RATE), track.item(equations.LOAD)
+        )
+
+    def rise_s(self, bpm: float) -> float:
+        return self._time_constant_s(LOG_RISE, bpm)
+
+    def fall_s(self, bpm: float) -> float:
+        return self._time_constant_s(LOG_FALL, bpm)
+
+    def _time_constant_s(self, which: int, bpm: float) -> float:
         reserve = equations.share_of_reserve(bpm, self.prior)
         return equations.time_constant_s(self.belief, which, reserve, self.constants)
 
     def level(self, met: float, exercise: str = REST_ID) -> float:
-        """Where the pulse would head at this work, nerves apart."""
         x = self.belief.mean
         load = load_of(met) * (1 + x[self.exercises[exercise]] if exercise in self.exercises else 1)
         return float(x[BASE] + x[equations.STRAIN] + x[equations.DRIFT] + self.gain * load)
 
     def share_of_reserve(self, met: float, exercise: str) -> float:
-        """How much of it this work takes once the pulse has settled, whatever came before."""
         x, prior = self.belief.mean, self.prior
         rise = self.level(met, exercise) - self.level(1)
         bpm = x.item(BASE) + rise * (1 + self.constants.strain_share)
         return (bpm - prior.rest_bpm) / (prior.max_bpm - prior.rest_bpm)
 
     def ahead(self, seconds: float) -> float:
-        """The pulse a few seconds on, if the work stays as it is."""
-        level, rate = (
-            self.belief.track.item(equations.LEVEL),
-            self.belief.track.item(equations.RATE),
-        )
+        level, rate, _ = self.trend
         return level + (self.bpm - level) * math.exp(-seconds * rate)
 
+    def forecast(self, minutes: range, expected: Expected, margin: Margin) -> Outlook:
+        belief = self.belief
+        c = self.constants
+        sds = MARGIN_SDS * c.widening * margin.caution
+        reserve = equations.share_of_reserve(expected.level_bpm - TYPICALLY_UNDER_BPM, self.prior)
+        return Outlook(
+            start=Pulse(self.bpm, max(self.bpm, self.ahead(c.load_lag_s))),
+            offsets=offsets_by_minute(belief, minutes, expected, self.prior, c),
+            rise_s=time_range_s(belief, LOG_RISE, reserve, -sds, c),
+            fall_s=time_range_s(belief, LOG_FALL, reserve, +sds, c),
+            levels=Levels(belief, self.exercises, self.prior, margin, sds),
+            lag_s=PEAKS_AFTER_S,
+        )
+
     def advance(self, met: float, exercise: str = REST_ID) -> None:
-        """One second passes at this work."""
         index = equations.NO_EXERCISE if exercise == REST_ID else self._index(exercise)
         equations.predict(self.belief, met, index, 1.0, self.prior, self.constants)
 
     def arrive(self, bpm: float) -> None:
-        """Take a reading from before the work begins."""
         equations.arrive(self.belief, bpm, self.constants)
         self._has_arrived = True
 
@@ -123,7 +148,6 @@ class Estimator:
             self.arrive(bpm)
 
     def follow(self, bpm: float) -> None:
-        """Take the pulse from a reading and learn nothing, for when the work is not known."""
         if self._has_arrived:
             equations.reset(self.belief, PULSE, bpm, self.constants.reading_sd)
         else:

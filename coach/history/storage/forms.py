@@ -6,7 +6,7 @@ Any change but a new field with a default needs a new format, with a step in `up
 from pydantic import BaseModel, ConfigDict
 
 from coach.domain.plan import Bout, Role, SetShape, Step
-from coach.heart.kalman.estimator import Memory
+from coach.heart.model import Memory
 from coach.safety.guard import Halt
 from coach.safety.monitor import Carried
 from coach.safety.trust import Doubt

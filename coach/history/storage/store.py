@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
-from coach.heart.kalman.estimator import Memory
+from coach.heart.model import Memory
 from coach.history.measures import Measures
 from coach.history.record import Header, Record
 from coach.history.storage.forms import StoredHeart, StoredSnapshot

@@ -6,7 +6,8 @@ from coach.domain.athlete import Athlete
 from coach.domain.catalogue import REST_ID
 from coach.domain.plan import Bout, Pulses, Step, Timeline
 from coach.domain.timeline import joined, since, until
-from coach.heart.forecast import UNDER_CEILING_BPM, Expected, Outlook, Seen, outlook_of
+from coach.heart.forecast import UNDER_CEILING_BPM, Expected, Outlook
+from coach.heart.model import Seen
 from coach.planning.breach import Breach
 from coach.planning.kinds.blocks import rules
 from coach.planning.kinds.blocks.aims import band_of, rough_reserve
@@ -45,8 +46,8 @@ class BlocksWorkout(BlocksSettings):
         start_s = self.warmup_s + self.seconds_as["warmup"]
         end_s = min(start_s + all_s, self.cooldown_start_s)
         expected = Expected(range(start_s // 60, end_s // 60 + 1), level / work_s, duty)
-        return outlook_of(
-            seen.heart, range(seen.done_s // 60, self.minutes + 1), expected, seen.margin
+        return seen.heart.forecast(
+            range(seen.done_s // 60, self.minutes + 1), expected, seen.margin
         )
 
     def solve(self, request: BlocksRequest) -> Draft:

@@ -1,12 +1,12 @@
 """The paper's heart: each minute of work adds beats, and each minute of rest takes some away."""
 
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import ClassVar, Self
 
 from coach.domain.catalogue import REST_ID
 from coach.domain.plan import Pulse, Step
 from coach.domain.timeline import marks
-from coach.heart.forecast import Seen
+from coach.heart.model import Seen
 from coach.planning.kinds.paper.settings import PaperSettings
 
 FREE_S = 60  # the first minute ends at `hr_initial`, whatever is done in it
@@ -22,6 +22,7 @@ def bpm_per_minute(workout: PaperSettings) -> dict[str, float]:
 class Equation:
     start: Pulse
     changes: dict[str, float]
+    is_exact: ClassVar[bool] = True
 
     @classmethod
     def of(cls, workout: PaperSettings, seen: Seen) -> Self:

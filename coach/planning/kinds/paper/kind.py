@@ -7,7 +7,7 @@ from coach.domain.athlete import KG_PER_LB, Athlete
 from coach.domain.menu import Menu
 from coach.domain.plan import Pulse, Pulses, Role, SetShape, Step, Timeline
 from coach.domain.timeline import by_minute, from_minutes
-from coach.heart.forecast import Seen
+from coach.heart.model import Seen
 from coach.planning.breach import Breach
 from coach.planning.kinds.paper import rules
 from coach.planning.kinds.paper.heart import Equation, bpm_per_minute

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 from coach.domain.athlete import Athlete
 from coach.domain.plan import Pulses, Step, Timeline
-from coach.heart.forecast import UNDER_CEILING_BPM, Expected, Outlook, Seen, outlook_of
+from coach.heart.forecast import UNDER_CEILING_BPM, Expected, Outlook
+from coach.heart.model import Seen
 from coach.planning.breach import Breach
 from coach.planning.checker import approve
 from coach.planning.inputs import Brief
@@ -71,7 +72,7 @@ class SetsWorkout(SetsSettings):
         if band:
             expected = Expected(sets, sum(band) / 2, DUTY_IN_A_BAND)
         left = range(seen.done_s // 60, self.minutes + 1)
-        return outlook_of(seen.heart, left, expected, seen.margin)
+        return seen.heart.forecast(left, expected, seen.margin)
 
     def solve(self, request: SetsRequest) -> Draft:
         from coach.planning.kinds.sets.solve import solve_sets

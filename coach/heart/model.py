@@ -1,0 +1,107 @@
+"""What the rest of the coach may ask of a heart model. `factory.py` chooses the one in use."""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol, Self
+
+from coach.domain.catalogue import REST_ID
+from coach.heart.forecast import Expected, Margin, Outlook
+from coach.heart.physiology import Prior
+
+FADE_DAYS = 120.0  # what was learned of a person fades over about this long
+
+
+@dataclass(frozen=True)
+class Memory:
+    """What a model carries over to another session. Only the model knows what the numbers mean."""
+
+    exercises: list[str]
+    mean: list[float]
+    covariance: list[list[float]]
+
+
+class Trend(NamedTuple):
+    """Where the pulse is heading under the work of the last few seconds."""
+
+    level_bpm: float
+    rate: float  # the share of the gap to that level that closes in a second
+    load: float  # the work as the body feels it so far, on the scale of `load_of`
+
+
+class HeartModel(Protocol):
+    """Learns one person's heart from work and readings, and says what it will do next."""
+
+    prior: Prior
+
+    # Learning
+
+    def advance(self, met: float, exercise: str = REST_ID) -> None:
+        """One second passes at this work."""
+
+    def arrive(self, bpm: float) -> None:
+        """Take a reading from before the work begins."""
+
+    def observe(self, bpm: float) -> None:
+        """Learn from a reading."""
+
+    def follow(self, bpm: float) -> None:
+        """Take the pulse from a reading and learn nothing, for when the work is not known."""
+
+    # What it believes
+
+    @property
+    def bpm(self) -> float:
+        """The pulse now."""
+
+    @property
+    def reading_sd(self) -> float:
+        """How far from `bpm` a reading is likely to fall."""
+
+    @property
+    def gain(self) -> float:
+        """The beats that one unit of load adds."""
+
+    @property
+    def gain_doubt(self) -> float:
+        """The standard deviation of the gain, as a share of it."""
+
+    @property
+    def trend(self) -> Trend: ...
+
+    def rise_s(self, bpm: float) -> float:
+        """The time constant of a pulse that rises through this rate."""
+
+    def fall_s(self, bpm: float) -> float:
+        """The time constant of a pulse that falls through this rate."""
+
+    def level(self, met: float, exercise: str = REST_ID) -> float:
+        """Where the pulse would head at this work, nerves apart."""
+
+    def share_of_reserve(self, met: float, exercise: str) -> float:
+        """How much of it this work takes once the pulse has settled, whatever came before."""
+
+    def ahead(self, seconds: float) -> float:
+        """The pulse a few seconds on, if the work stays as it is."""
+
+    def forecast(self, minutes: range, expected: Expected, margin: Margin) -> Outlook:
+        """What a planner needs for the minutes that are left."""
+
+    # Keeping it
+
+    def copy(self) -> Self: ...
+
+    def memory(self) -> Memory: ...
+
+    def remembering(self, memory: Memory, age_days: float) -> "HeartModel":
+        """A new model that starts from an earlier session, which fades into the prior with age."""
+
+
+@dataclass(frozen=True)
+class Seen:
+    """What a session knows of the pulse at the second that it asks for a plan."""
+
+    heart: HeartModel
+    done_s: int = 0
+    margin: Margin = Margin()
+    bpm: float | None = None  # believed and fresh
+    latest_bpm: float | None = None  # heard in this second, believed or not
+    expected_bpm: float | None = None  # by the last plan
