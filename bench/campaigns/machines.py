@@ -28,7 +28,7 @@ class Riding(Victim):
     def briefed(self, workout, gym):
         station = station_of(self._kind)
         with contextlib.suppress(InputError):  # the workout may be for other equipment
-            if workout.is_personal:
+            if workout.works_with_machines:
                 return Brief(self.who.athlete.having((station,)), workout.on(station), gym)
         return super().briefed(workout, gym)
 

@@ -8,7 +8,7 @@ from coach.classes.member import GONE_S, Copy, Member, Standing
 from coach.classes.rotation.keeper import Placing
 from coach.classes.workout.kind import ClassWorkout
 from coach.domain.timetable import Slot, cut_short, last_work_s
-from coach.session.adjustments import EASIEST, HARDEST
+from coach.planning.workout import EASIEST, HARDEST
 from coach.session.engine import Engine
 from coach.session.state import UNDER_WAY, Answer, Phase
 

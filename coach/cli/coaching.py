@@ -209,6 +209,7 @@ def _options(
     from coach.mqtt.address import parse_broker
     from coach.planning.workout_files import (
         DEFAULT_WORKOUT,
+        FOR_STUDY,
         load_workout,
         read_workout,
         shipped_workouts,
@@ -220,8 +221,7 @@ def _options(
     workout = DEFAULT_WORKOUT if given is None else given
     asked = load_workout(workout, catalogue)
     asked.lasting(minutes)  # refused now, if it cannot
-    # The paper's workouts are for study, so a screen offers them only if they were asked for.
-    others = [name for name in shipped_workouts() if name != asked.name and "paper" not in name]
+    others = [name for name in shipped_workouts() if name not in (asked.name, *FOR_STUDY)]
     return Options(
         workouts=[asked, *(load_workout(name, catalogue) for name in others)],
         data_folder=screens.data_folder,

@@ -6,13 +6,12 @@ import textwrap
 
 from coach.cli.plan_rows import Row, length, rows_of
 from coach.domain.athlete import Athlete
-from coach.domain.catalogue import REFERENCE_KG
-from coach.domain.plan import Plan, Timeline
+from coach.domain.plan import Plan
 from coach.domain.timeline import cues, end_of, marks
 from coach.history.exports.chart import Bar, chart_svg
 from coach.planning.cue_text import Tell
 from coach.planning.request import Request
-from coach.planning.workout import WEIGHT_CLASSES_LB, Workout
+from coach.planning.workout import Workout
 from coach.system.text import printable
 
 CHART_ROWS = 8
@@ -21,7 +20,7 @@ EIGHTHS = " ▁▂▃▄▅▆▇█"
 
 def print_plan(plan: Plan, request: Request[Workout], athlete: Athlete | None, tell: Tell) -> None:
     workout, width = request.workout, shutil.get_terminal_size().columns
-    nobody = "an example athlete" if workout.is_personal else "nobody in particular"
+    nobody = "nobody in particular" if workout.own_ceiling else "an example athlete"
     who = athlete.display_name if athlete else nobody
     lasts = length(workout.total_s) if workout.total_s % 60 else f"{workout.minutes} minutes"
     print(f"{workout.name}: {lasts} for {who}, ceiling {request.ceiling:g} bpm\n")
@@ -32,30 +31,13 @@ def print_plan(plan: Plan, request: Request[Workout], athlete: Athlete | None, t
         for detail in row.details:
             print(textwrap.fill(detail, width, initial_indent=" " * 10, subsequent_indent=" " * 10))
     print("", *_chart(plan, request.ceiling), "", sep="\n")
-    lines = [calories_line(plan.bouts, workout, request.athlete), *plan.notes]
+    lines = [workout.calories_line(plan.bouts, request.kg), *plan.notes]
     if plan.relaxed:
         lines.append(f"Rules that had to give way: {', '.join(plan.relaxed)}")
-    if workout.is_personal:
-        steady, short = request.limit.for_bout(math.inf), request.limit.for_bout(60)
-        lines.append(f"Limit on effort: {steady:.1f} MET for long bouts, {short:.1f} for a minute.")
-        lines.append(
-            "Efforts and heart rates are a first guess; a session adjusts them to the heart."
-        )
-    else:
-        lines.append(
-            f"Objective {plan.objective:g}: {plan.status}, in {plan.solve_s * 1000:.0f} ms"
-        )
+    lines += workout.footnotes(request, plan)
     print(
         "\n".join(textwrap.fill(printable(line), width, subsequent_indent="  ") for line in lines)
     )
-
-
-def calories_line(bouts: Timeline, workout: Workout, athlete: Athlete | None) -> str:
-    if workout.is_personal:
-        kg = athlete.kg if athlete else REFERENCE_KG
-        return f"Calories: about {workout.kcal(bouts, kg):.0f} kcal at {kg:.0f} kg"
-    pairs = zip(workout.kcal_by_weight(bouts), WEIGHT_CLASSES_LB, strict=True)
-    return "Calories: " + ", ".join(f"{kcal:.1f} at {pounds} lb" for kcal, pounds in pairs)
 
 
 def plan_svg(plan: Plan, ceiling: float, tell: Tell) -> str:

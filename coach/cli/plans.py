@@ -68,7 +68,7 @@ def check(
     as_json: flags.Json = False,
 ) -> None:
     """Verify a plan against its rules, with no solver."""
-    from coach.cli.plan_view import calories_line
+    from coach.domain.catalogue import REFERENCE_KG
     from coach.planning.saved_plans import check_file
     from coach.planning.workout_files import load_workout
 
@@ -85,7 +85,8 @@ def check(
         ]
         lines += [f"  {line}" for line in broken]
         lines += [f"  Gave way, as the plan says: {line}" for line in admitted]
-        lines.append(calories_line(verdict.bouts, verdict.workout, person))
+        kg = person.kg if person else REFERENCE_KG
+        lines.append(verdict.workout.calories_line(verdict.bouts, kg))
         print("\n".join(map(printable, lines)))
     raise typer.Exit(1 if broken else 0)
 

@@ -27,6 +27,10 @@ class Menu:
         names = (name for name in (*self.liked, *others) if name in self.allowed)
         return [name for name in names if self.exercises[name].station is None]
 
+    def knows(self, step: Step) -> bool:
+        """Whether the step is of a listed exercise, so that its MET can be relied on."""
+        return step.activity in self.exercises
+
     def steps(self, name: str, role: Role, shape: SetShape | None = None) -> list[Step]:
         """An exercise at every effort that a plan may ask for, lightest first."""
         exercise = self.exercises[name]

@@ -1,6 +1,6 @@
 """What the rest of the coach may ask of a heart model. `factory.py` chooses the one in use."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol, Self
 
 from coach.domain.catalogue import REST_ID
@@ -101,7 +101,7 @@ class Seen:
 
     heart: HeartModel
     done_s: int = 0
-    margin: Margin = Margin()
+    margin: Margin = field(default_factory=Margin)
     bpm: float | None = None  # believed and fresh
     latest_bpm: float | None = None  # heard in this second, believed or not
     expected_bpm: float | None = None  # by the last plan

@@ -1,7 +1,7 @@
 """An effort in one person's terms: how hard it is for them, and what to set."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import NamedTuple
 
@@ -46,8 +46,9 @@ class Teller:
     Nor is a lighter effort of the same bout ever called harder.
     """
 
-    def __init__(self, workout: Workout, kg: float) -> None:
-        self._workout, self._kg = workout, kg
+    def __init__(self, exercises: Mapping[str, Exercise], kg: float) -> None:
+        """Any step that is not one of `exercises` keeps its plain label."""
+        self._exercises, self._kg = exercises, kg
         self._shown: dict[Step, Told] = {}
         self._ratings: dict[Step, dict[float, int]] = defaultdict(dict)  # of a bout, by its MET
 
@@ -61,8 +62,8 @@ class Teller:
         self._shown[step] = self.tell(step, heart)._replace(label=label)
 
     def tell(self, step: Step, heart: HeartModel) -> Told:
-        exercise = self._workout.catalogue.get(step.activity)
-        if step in self._shown or exercise is None or not self._workout.is_personal:
+        exercise = self._exercises.get(step.activity)
+        if step in self._shown or exercise is None:
             return self._shown.get(step, Told(step.label))
         share = heart.share_of_reserve(step.met, step.activity)
         rating = min(max(round(10 * share), 1), HIGHEST_RATING)
@@ -78,7 +79,8 @@ class Teller:
 
 def from_the_file(workout: Workout, athlete: Athlete) -> Tell:
     """For a plan with no session, and so no heart to learn from."""
-    return partial(Teller(workout, athlete.kg).tell, heart=heart_model_for(athlete))
+    teller = Teller(workout.menu(frozenset()).exercises, athlete.kg)
+    return partial(teller.tell, heart=heart_model_for(athlete))
 
 
 def watts_in_words(watts: float) -> str:

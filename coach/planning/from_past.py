@@ -34,7 +34,7 @@ def after(first: Request[Workout], activities: list[str], hr: float | None) -> R
     """`first` is the request for the whole workout."""
     bouts = first.workout.recalled(first, activities)
     done_s = end_of(bouts)
-    if hr is None and not first.workout.is_personal:
+    if hr is None and first.outlook.is_exact:
         hr = first.forecast(bouts)[done_s].bpm
     request = replace(first, bouts=bouts, done_s=done_s)
     if hr is None:

@@ -12,8 +12,10 @@ from coach.heart.factory import heart_model_for
 from coach.heart.model import Seen
 from coach.planning.request import Request
 from coach.planning.workout import Workout
-from coach.safety.effort_limit import Effort, Limit
+from coach.safety.effort_limit import Effort
 from coach.safety.feeling import NO_FEELING, Feeling
+from coach.safety.guard import Halt
+from coach.safety.monitor import Watch
 from coach.system.errors import InputError
 
 
@@ -78,12 +80,16 @@ class Brief:
         lightest_met = min(ladder[0].met for ladder in efforts)
         return Effort(self.athlete, self.ceiling, lightest_met, earned, self.feeling)
 
+    def monitor(self, earned: float = 1.0, clock_s: int = 0, halt: Halt | None = None) -> Watch:
+        effort = self.effort(earned)
+        return self.workout.monitor_type(self.athlete, self.guard_bpm, effort, clock_s, halt)
+
     def first_request(self) -> Request[Workout]:
         """For the whole workout, knowing only the profile."""
         workout, ceiling = self.workout, self.ceiling
         band = workout.band_for(self.athlete, ceiling, 0)
         outlook = workout.outlook(Seen(heart_model_for(self.athlete)), ceiling, band)
-        limit = self.effort().limit() if workout.is_personal else Limit()
+        limit = self.monitor().limit(harder=0)
         return Request(
             workout, ceiling, self.allowed, outlook, self.athlete, self.day, band=band, limit=limit
         )
@@ -111,9 +117,9 @@ def request_for(
     day: int = 0,
     equipment: tuple[str, ...] | None = None,
 ) -> Request[Workout]:
-    """With no athlete it is for the example; or if it is not personal, under its own ceiling."""
+    """With no athlete it is for the example, under the workout's own ceiling if it has one."""
     person = (athlete or example_athlete()).having(equipment)
     request = Brief(person, workout, gym, day).first_request()
-    if athlete is None and not workout.is_personal:
-        return replace(request, ceiling=workout.hr_max or request.ceiling)
+    if athlete is None and workout.own_ceiling:
+        return replace(request, ceiling=workout.own_ceiling)
     return request

@@ -121,7 +121,7 @@ class Request(Generic[W]):
     def past_pulses(self) -> Pulses:
         pulses = {t_s: Pulse(bpm, bpm) for t_s, bpm in self.past_hr.items()}
         is_a_minutes_end = self.done_s and not self.done_s % 60
-        if not (is_a_minutes_end and self.workout.is_personal):
+        if self.outlook.is_exact or not is_a_minutes_end:
             pulses[self.done_s] = self.outlook.start
         return pulses
 

@@ -136,22 +136,27 @@ def _request(message: PlanMessage, workout: Workout, athlete: Athlete | None) ->
 
 
 def _breaches(first: Request[Workout], telling: _Telling) -> Iterator[Breach]:
-    workout, bouts = first.workout, telling.bouts
+    bouts = telling.bouts
     if all(a.end_s == b.start_s for a, b in itertools.pairwise(bouts)):
         bouts = joined(bouts)
     request = replace(first, bouts=bouts, done_s=min(telling.done_s, end_of(bouts)))
     coming = sorted((e for e in telling.stated if e[0] > request.done_s), key=lambda e: e[0])
-    if workout.is_personal:  # a person's heart rates are taken as stated
-        pulses: dict[int, Pulse] = {}
-        for end_s, said in telling.stated:
-            if said.hr is not None:
-                pulse = Pulse(said.hr, max(said.hr, said.hr_high or 0))
-                pulses[end_s] = max(pulse, pulses.get(end_s, pulse), key=lambda p: p.high)
-        yield from check(request, bouts, pulses)
-        unrated = [end_s for end_s, said in coming if said.hr is None]
-        yield from (Breach("hr", end_s - 1, "has no heart rate") for end_s in unrated[:1])
-    else:
-        yield from _worked_out_again(request, telling, coming)
+    if request.outlook.is_exact:
+        return _worked_out_again(request, telling, coming)
+    return _taken_as_stated(request, telling, coming)
+
+
+def _taken_as_stated(
+    request: Request[Workout], telling: _Telling, coming: Stated
+) -> Iterator[Breach]:
+    pulses: dict[int, Pulse] = {}
+    for end_s, said in telling.stated:
+        if said.hr is not None:
+            pulse = Pulse(said.hr, max(said.hr, said.hr_high or 0))
+            pulses[end_s] = max(pulse, pulses.get(end_s, pulse), key=lambda p: p.high)
+    yield from check(request, request.bouts, pulses)
+    unrated = [end_s for end_s, said in coming if said.hr is None]
+    yield from (Breach("hr", end_s - 1, "has no heart rate") for end_s in unrated[:1])
 
 
 def _worked_out_again(

@@ -6,30 +6,35 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from pydantic import Field
 
-from coach.domain.athlete import KG_PER_LB, Athlete
+from coach.domain.athlete import Athlete
 from coach.domain.catalogue import Exercise
 from coach.domain.menu import Menu
 from coach.domain.parsing import Settings, Text, suggest, validate
-from coach.domain.plan import Pulses, Role, SetShape, Step, Timeline
+from coach.domain.plan import Plan, Pulses, Role, SetShape, Step, Timeline
 from coach.domain.timetable import Slot
 from coach.heart.forecast import Forecaster
+from coach.heart.learner import Learner
 from coach.heart.model import Seen
 from coach.planning.breach import Breach
+from coach.safety.monitor import Watch
 from coach.system.errors import InputError
 
 if TYPE_CHECKING:
     from coach.planning.request import Draft, Request
 
-WEIGHT_CLASSES_LB = (130, 155, 180, 205)
-BPM_PER_NOTCH = 6  # of Easier or Harder
+EASIEST = -5  # presses of Easier
+HARDEST = 2
+BPM_PER_NOTCH = 6
 Band = tuple[float, float]
 
 
 class Workout(Settings):
     """Its fields are the keys of its file."""
 
-    # False where the METs are not real ones: then no heart is learned, and no effort is adjusted.
-    is_personal: ClassVar[bool] = True
+    monitor_type: ClassVar[type[Watch]] = Watch
+    learner_type: ClassVar[type[Learner]] = Learner
+    hardest_notch: ClassVar[int] = HARDEST  # how often Harder may be pressed
+    works_with_machines: ClassVar[bool] = True  # their work is measured, and a bike may be set
     touchable_bpm: ClassVar[int] = 0  # how far past its own `hr_max` the guard acts
     promise_s: ClassVar[int] = 61  # bouts that begin this soon change only for safety
     keeps_time: ClassVar[bool] = False  # its bouts never move, so no rest is open-ended
@@ -116,6 +121,11 @@ class Workout(Settings):
     def ceiling_for(self, athlete: Athlete) -> int:
         return min(athlete.ceiling_bpm, int(self.hr_max or 999))
 
+    @property
+    def own_ceiling(self) -> float | None:
+        """The ceiling to plan under with no athlete, if it needs none."""
+        return None
+
     def band_for(
         self, athlete: Athlete, ceiling: float, notches: int, step: Step | None = None
     ) -> Band | None:
@@ -169,8 +179,12 @@ class Workout(Settings):
     def kcal(self, bouts: Timeline, kg: float) -> float:
         return sum(self.kcal_per_minute(b.step, kg) * b.duration_s for b in bouts) / 60
 
-    def kcal_by_weight(self, bouts: Timeline) -> list[float]:
-        return [self.kcal(bouts, pounds * KG_PER_LB) for pounds in WEIGHT_CLASSES_LB]
+    def calories_line(self, bouts: Timeline, kg: float) -> str:
+        return f"Calories: about {self.kcal(bouts, kg):.0f} kcal at {kg:.0f} kg"
+
+    @abstractmethod
+    def footnotes(self, request: "Request[Self]", plan: Plan) -> list[str]:
+        """The last lines of a printed plan."""
 
     # Reading plans and pasts from files
 

@@ -15,12 +15,15 @@ from coach.system.errors import InputError
 from coach.system.text import decoded, is_there, read_bytes
 
 DEFAULT_WORKOUT = "intervals"
+FOR_STUDY = ("paper", "paper-strict")  # screens offer these only if they were asked for
 
 
 def shipped_workouts() -> list[str]:
-    names = (path.stem for path in (CONFIG / "workouts").glob("*.toml"))
+    """In the order in which they are offered."""
+    names = [path.stem for path in (CONFIG / "workouts").glob("*.toml")]
     return sorted(
-        names, key=lambda name: (name != DEFAULT_WORKOUT, "paper" in name, name[0].isdigit(), name)
+        names,
+        key=lambda name: (name != DEFAULT_WORKOUT, name in FOR_STUDY, name[0].isdigit(), name),
     )
 
 

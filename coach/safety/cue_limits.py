@@ -14,7 +14,6 @@ class Ruling(NamedTuple):
     light: bool  # the pulse is unknown or doubted
     limit: Limit
     in_hand_met: float  # the bout in hand has been made lighter than planned
-    knows_work: bool  # false where the METs are not real ones, so that none is known to be light
 
     def allow(self, step: Step, menu: Menu, *, in_hand: bool) -> Step:
         """A planned step as it may be cued."""
@@ -23,7 +22,7 @@ class Ruling(NamedTuple):
         most_met = self.most_met(step) if in_hand else self.limit.for_cue(step)
         if self.light and not step.is_rest:
             most_met = min(most_met, LIGHT_MET)
-            if step.met > most_met or not self.knows_work:
+            if step.met > most_met or not menu.knows(step):
                 return menu.on_the_floor(step, most_met)  # nobody is left on a machine
         return step if step.met <= most_met else menu.cut_to(step, most_met)
 

@@ -51,9 +51,8 @@ def _widened(span: tuple[float, float], value: float) -> tuple[float, float]:
 
 
 class Evidence:
-    def __init__(self, rest_bpm: int, *, knows_work: bool = True) -> None:
+    def __init__(self, rest_bpm: int) -> None:
         self.rest_bpm = rest_bpm
-        self.knows_work = knows_work  # false where the cued METs are not real ones
         # People are slow to change over and hearts differ, so the work felt lies between two.
         self.least = Felt(30, 60, 30)
         self.likely = Felt(8, 45, 60)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from typing import Literal, NamedTuple
+from typing import ClassVar, Literal, NamedTuple
 
 from coach.domain.athlete import Profile
 from coach.domain.menu import Menu
@@ -22,7 +22,6 @@ NO_SIGNAL_S = 20
 MARGIN_BPM_PER_BLIND_S = 0.8
 FALL_S_PER_BPM, LIKELY_WAITS_S = 3, (20, 90)
 WAVERS = 0.1
-_NO_LIMIT = Limit()
 
 
 _DOUBTS = {"dropped": Reason.DROPPED, "too_low": Reason.TOO_LOW, None: Reason.BELIEVED_AGAIN}
@@ -64,6 +63,8 @@ class Carried(NamedTuple):
 
 
 class Watch:
+    trust_type: ClassVar[type[Trust]] = Trust
+
     def __init__(
         self,
         profile: Profile,
@@ -71,17 +72,14 @@ class Watch:
         effort: Effort,
         clock_s: int,
         halt: Halt | None = None,
-        *,
-        knows_work: bool = True,
     ) -> None:
-        """`knows_work` is false where the cued METs are not real ones."""
         self.judge = SignalJudge()
         self.guard = Guard(ceiling_bpm, profile.hr_rest, profile.max_bpm)
         self.guard.halt = halt
         self.easing = Easing(ceiling_bpm)
-        self.evidence = Evidence(profile.hr_rest, knows_work=knows_work)
+        self.evidence = Evidence(profile.hr_rest)
         bpm_per_met = (profile.max_bpm - profile.hr_rest) / (profile.peak_met - 1)
-        self.trust = Trust(self.evidence, ceiling_bpm, bpm_per_met)
+        self.trust = self.trust_type(self.evidence, ceiling_bpm, bpm_per_met)
         self.effort = effort
         self.listening_since_s: float = clock_s
         self.clock_s = clock_s
@@ -93,14 +91,14 @@ class Watch:
 
     def ruling(self, harder: int) -> Ruling:
         rest, light, limit = self.demands_rest, self.demands_light_work, self.limit(harder)
-        return Ruling(rest, light, limit, self._kept_met, self.evidence.knows_work)
+        return Ruling(rest, light, limit, self._kept_met)
 
     def limit(self, harder: int) -> Limit:
-        return self.effort.limit(harder) if self.evidence.knows_work else _NO_LIMIT
+        return self.effort.limit(harder)
 
     def notches_due(self, heart: HeartModel, work_left_s: int) -> int:
         """How many efforts to drop, if the pulse is heading past the ceiling."""
-        if self.demands_light_work or not self.evidence.knows_work:
+        if self.demands_light_work:
             return 0
         return self.easing.notches_due(self.clock_s, heart, work_left_s)
 
@@ -161,7 +159,7 @@ class Watch:
         if measured_met is not None:  # it wavers, which is not the same as coming down
             felt_met = self.evidence.likely.met
             met = felt_met if 0 < felt_met - measured_met < WAVERS * felt_met else measured_met
-        if self.is_misleading or self.guard.halt or not self.evidence.knows_work:
+        if self.is_misleading or self.guard.halt:
             return []
         effort, was_stalled = self.effort, self.effort.is_stalled
         effort.minute(met, self.evidence, suspect=self.trust.is_suspect)

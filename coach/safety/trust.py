@@ -170,8 +170,10 @@ class Trust:
         # After a long rest, the same work rightly gives a lower pulse.
         if max(evidence.likely.met, evidence.cued_met) < RESTED_MET:
             self._record.clear()
-        if not evidence.knows_work:
-            return
+        self._record_pulse(bpm)
+
+    def _record_pulse(self, bpm: float) -> None:
+        evidence = self._evidence
         work, calm = math.ceil(2 * evidence.most.met), max(bpm - evidence.nerves_bpm, 1)
         before = self._record.setdefault(work, calm)
         self._record[work] += (calm - before) / (

@@ -7,7 +7,6 @@ from coach.heart.forecast import Margin
 from coach.planning.inputs import Brief
 from coach.planning.workout import BPM_PER_NOTCH, Band
 
-EASIEST, HARDEST = -5, 2
 CAUTION_PER_NOTCH, SPENT_BPM_PER_NOTCH = 0.25, 1.5
 LEAST_ROOM_BPM = 35  # above the resting rate; with less there would be nothing but rest
 

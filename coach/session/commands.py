@@ -9,8 +9,9 @@ from coach.domain.notices import Notice, Reason
 from coach.domain.plan import Bout, Step
 from coach.domain.timeline import since
 from coach.planning.timeline_builder import Walk
+from coach.planning.workout import EASIEST
 from coach.session import moves
-from coach.session.adjustments import EASIEST, HARDEST, Wishes
+from coach.session.adjustments import Wishes
 from coach.session.context import Moment
 from coach.session.moves import Move
 from coach.session.state import UNDER_WAY, Phase
@@ -102,7 +103,7 @@ def _harder(moment: Moment) -> Decision:
     watch, wishes, work = moment.watch, moment.wishes, _work_in_hand(moment)
     if watch.demands_rest or watch.concern or watch.bpm is None:
         raise RefusedError(Reason.NO_HARDER_NOW)
-    if wishes.notches >= (HARDEST if moment.brief.workout.is_personal else 0):
+    if wishes.notches >= moment.brief.workout.hardest_notch:
         raise RefusedError(Reason.AT_HARDEST)
     rises = work is not None and work.step.role == "work" and not watch.is_near_ceiling
     wishes = replace(wishes, notches=wishes.notches + 1, held_set=None)

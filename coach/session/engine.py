@@ -9,14 +9,13 @@ from typing import Self
 from coach.domain.notices import Notice, Reason
 from coach.domain.plan import Plan, Step, Timeline
 from coach.heart.factory import heart_model_for
-from coach.heart.learner import Learner
 from coach.heart.model import HeartModel
 from coach.planning.cue_text import Teller, Told
 from coach.planning.inputs import Brief
 from coach.planning.workout import Workout
 from coach.safety.effort_limit import Limit
 from coach.safety.guard import Halt
-from coach.safety.monitor import News, Watch
+from coach.safety.monitor import News
 from coach.session import moves, plan_changes
 from coach.session.adjustments import Wishes
 from coach.session.bookings import Stations
@@ -61,18 +60,11 @@ class Engine:
         """`halt` is one not yet confirmed; `after` is the same person's last workout."""
         self._brief = brief
         self._phase: Phase = "waiting"
-        self._watch = Watch(
-            brief.athlete,
-            brief.guard_bpm,
-            brief.effort(earned),
-            clock_s,
-            halt,
-            knows_work=brief.workout.is_personal,
-        )
+        self._watch = brief.monitor(earned, clock_s, halt)
         if after:
             after.close()
             self._watch.take_over(after._watch)  # noqa: SLF001  (another Engine)
-        self._learner = Learner(heart or heart_model_for(brief.athlete))
+        self._learner = brief.workout.learner_type(heart or heart_model_for(brief.athlete))
         self._wishes, self._menu = Wishes(), brief.workout.menu(brief.allowed)
         self._schedule = Schedule(brief.workout)
         self._place = stations.join(brief.stations) if stations else None
@@ -84,7 +76,7 @@ class Engine:
         self._notice: Notice | None = None  # the latest, which is shown for a while
         self._notice_until_s = clock_s
         self._hold: Hold | None = None
-        self._view, self._teller = View(), Teller(brief.workout, brief.athlete.kg)
+        self._view, self._teller = View(), Teller(self._menu.exercises, brief.athlete.kg)
         self._ride = Ride(Meter(brief.workout.catalogue, brief.athlete.kg))
         self._course = Course(self._moment, self._log.append)
         self._course.begin()
@@ -257,7 +249,7 @@ class Engine:
         done = snapshot.as_cued(samples, workout)
         self._schedule = Schedule(workout, done, snapshot.past_hr, snapshot.unseen_rounds)
         self._schedule.follow(snapshot.bouts)
-        self._learner = Learner(heart.remembering(snapshot.memory, 0))
+        self._learner = workout.learner_type(heart.remembering(snapshot.memory, 0))
         for step, start_s, _ in done:
             self._teller.remember(step, samples[start_s].label, self._learner.heart)
         self._learner.proven_load = snapshot.proven_load
@@ -365,8 +357,9 @@ class Engine:
         self._course.go_on(move)
 
     def _measured(self, cued: Step) -> Step | None:
-        is_real = self._brief.workout.is_personal
-        return self._ride.meter.done(cued, self.clock_s) if is_real else None
+        if not self._brief.workout.works_with_machines:
+            return None
+        return self._ride.meter.done(cued, self.clock_s)
 
     def _tell_of_the_machine(self) -> None:
         if self._phase == "running" and (trouble := self._ride.news(self._moment())):
@@ -396,7 +389,7 @@ class Engine:
             self._learner.measured_second(
                 done, fresh_bpm, teaches=watch.teaches and meter.has_moved
             )
-        elif workout.is_personal:
+        else:
             self._learner.second(step, fresh_bpm, teaches=watch.teaches)
         self._kcal += workout.kcal_per_minute(done or step, self._brief.athlete.kg) / 60
         planned = self._course.plan.bpm_at(schedule.elapsed_s)

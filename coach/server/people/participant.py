@@ -161,7 +161,7 @@ class Participant:
         options, selection, self.seat.is_suited = self._shared.options, self.selection, True
         have = self.athlete.having(selection.equipment).equipment
         is_settled = options.gym or selection.together or options.equipment is not None
-        is_settled = is_settled or not self.engine.brief.workout.is_personal
+        is_settled = is_settled or not self.engine.brief.workout.works_with_machines
         if is_settled or (have and station in have and not options.machine):
             return
         if self.shelf.can_do(selection := selection._replace(equipment=(station,))):

@@ -25,7 +25,7 @@ class Loader:
         """Without the bike's own watts, there would be no knowing what it does."""
         is_held = self._grip.hold == "held" and not self.pedalling.is_ignored
         is_seen = self._meter.shown(moment.watch.clock_s).power_w is not None
-        return is_held and is_seen and moment.brief.workout.is_personal
+        return is_held and is_seen and moment.brief.workout.works_with_machines
 
     def why_off(self, moment: Moment) -> Reason | None:
         """For a cue that has a load. Someone who is only getting going needs no telling."""

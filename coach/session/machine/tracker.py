@@ -98,7 +98,7 @@ class Ride:
             return Reason.CONTROL_LOST
         elif self.loader.pedalling.is_ignored:
             return Reason.TARGET_IGNORED
-        elif hold == "unable" or not moment.brief.workout.is_personal:
+        elif hold == "unable" or not moment.brief.workout.works_with_machines:
             return Reason.CANNOT_BE_SET
         elif self._was_in_control and not self.loader.is_in_control(moment):
             return Reason.BIKE_AWAY

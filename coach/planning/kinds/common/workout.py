@@ -1,5 +1,6 @@
 """A workout of real exercises, fitted to one person's heart."""
 
+import math
 from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, Self
 
@@ -9,7 +10,7 @@ from coach.domain.athlete import Athlete
 from coach.domain.catalogue import REST_ID
 from coach.domain.menu import Menu
 from coach.domain.parsing import Names
-from coach.domain.plan import Role, SetShape, Step
+from coach.domain.plan import Plan, Role, SetShape, Step
 from coach.domain.station_names import StationNames
 from coach.heart.forecast import Outlook
 from coach.planning.request import Request
@@ -76,6 +77,14 @@ class PersonalWorkout(Workout):
     def ceiling_for(self, athlete: Athlete) -> int:
         own = athlete.at_reserve(self.reserve_share) if self.reserve_share else 999
         return min(super().ceiling_for(athlete), own)
+
+    def footnotes(self, request: Request[Self], plan: Plan) -> list[str]:
+        steady = request.limit.for_bout(math.inf)
+        short = request.limit.for_bout(60)
+        return [
+            f"Limit on effort: {steady:.1f} MET for long bouts, {short:.1f} for a minute.",
+            "Efforts and heart rates are a first guess; a session adjusts them to the heart.",
+        ]
 
     def step_as_saved(
         self, activity: str, met: float | None, role: Role | None, shape: SetShape | None

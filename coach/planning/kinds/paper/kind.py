@@ -5,21 +5,32 @@ from collections.abc import Iterable, Iterator
 
 from coach.domain.athlete import KG_PER_LB, Athlete
 from coach.domain.menu import Menu
-from coach.domain.plan import Pulse, Pulses, Role, SetShape, Step, Timeline
+from coach.domain.plan import Plan, Pulse, Pulses, Role, SetShape, Step, Timeline
 from coach.domain.timeline import by_minute, from_minutes
 from coach.heart.model import Seen
 from coach.planning.breach import Breach
 from coach.planning.kinds.paper import rules
 from coach.planning.kinds.paper.heart import Equation, bpm_per_minute
 from coach.planning.kinds.paper.repair import stand_in
-from coach.planning.kinds.paper.settings import GIVES_WAY, PaperRequest, PaperSettings
+from coach.planning.kinds.paper.session import IdleLearner, PulseOnlyMonitor
+from coach.planning.kinds.paper.settings import (
+    GIVES_WAY,
+    WEIGHT_CLASSES_LB,
+    PaperRequest,
+    PaperSettings,
+)
 from coach.planning.request import Draft, Request
-from coach.planning.workout import WEIGHT_CLASSES_LB, Band
+from coach.planning.workout import Band
 from coach.safety.effort_limit import Effort
 
 
 class PaperWorkout(PaperSettings):
-    is_personal = False  # the paper lowered its METs on purpose
+    """The paper lowered its METs on purpose, so nothing is learned from them or adjusted."""
+
+    monitor_type = PulseOnlyMonitor
+    learner_type = IdleLearner
+    hardest_notch = 0
+    works_with_machines = False
     touchable_bpm = 1  # its model lets the pulse touch `hr_max`
     promise_s = 30  # its minutes are too unlike each other to fix two from one measurement
     switches_off = GIVES_WAY | {
@@ -41,6 +52,10 @@ class PaperWorkout(PaperSettings):
             most_met = Effort(athlete, self.ceiling_for(athlete), 0).limit().for_bout(60)
         real_met = self.catalogue[exercise].efforts[0].met
         return max(real_met, self.activities[exercise].met) <= most_met
+
+    @property
+    def own_ceiling(self) -> float:
+        return self.hr_max
 
     def menu(self, allowed: frozenset[str]) -> Menu:
         return Menu()
@@ -74,8 +89,12 @@ class PaperWorkout(PaperSettings):
             return super().kcal_per_minute(step, kg)
         return sum(self.activities[step.activity].kcal) / sum(WEIGHT_CLASSES_LB) * kg / KG_PER_LB
 
-    def kcal_by_weight(self, bouts: Timeline) -> list[float]:
-        return rules.kcal_by_weight(self, by_minute(bouts))
+    def calories_line(self, bouts: Timeline, kg: float) -> str:
+        pairs = zip(rules.kcal_by_weight(self, by_minute(bouts)), WEIGHT_CLASSES_LB, strict=True)
+        return "Calories: " + ", ".join(f"{kcal:.1f} at {pounds} lb" for kcal, pounds in pairs)
+
+    def footnotes(self, request: PaperRequest, plan: Plan) -> list[str]:
+        return [f"Objective {plan.objective:g}: {plan.status}, in {plan.solve_s * 1000:.0f} ms"]
 
     @property
     def activities_known(self) -> Iterable[str]:

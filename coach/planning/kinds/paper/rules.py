@@ -6,8 +6,7 @@ from collections.abc import Iterator, Sequence
 from coach.domain.plan import Pulses, Step, Timeline
 from coach.domain.timeline import by_minute, from_minutes
 from coach.planning.breach import Breach, beyond
-from coach.planning.kinds.paper.settings import PaperRequest, PaperSettings
-from coach.planning.workout import WEIGHT_CLASSES_LB
+from coach.planning.kinds.paper.settings import WEIGHT_CLASSES_LB, PaperRequest, PaperSettings
 
 
 def objective(workout: PaperSettings, steps: Sequence[Step]) -> float:

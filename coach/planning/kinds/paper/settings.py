@@ -11,6 +11,8 @@ from coach.planning.kinds.common.values import Count, Positive
 from coach.planning.request import Request
 from coach.planning.workout import Workout
 
+WEIGHT_CLASSES_LB = (130, 155, 180, 205)  # the paper gives calories for these
+
 # In the order in which they give way, each with the value that switches it off. What is not
 # here can always be met by resting.
 GIVES_WAY: dict[str, int | None] = {
