@@ -10,8 +10,8 @@ from bench.report import in_parallel, table
 from coach.domain.athlete import Profile
 from coach.domain.recordings import read_recording
 from coach.heart.backtest import work_of
-from coach.safety.effort_limit import Effort
-from coach.safety.monitor import Watch
+from coach.safety.effort_limit import EffortLimiter
+from coach.safety.monitor import SafetyMonitor
 from devices.gatt import Reading
 
 ANYONE = Profile(age=40, weight_kg=75)
@@ -20,14 +20,14 @@ ANYONE = Profile(age=40, weight_kg=75)
 def doubts(path: Path) -> tuple[list[tuple[int, str]], int | None, int]:
     """When each concern began; when the reading first passed under 60; and the length."""
     recording, ceiling = read_recording(path), ANYONE.ceiling_bpm
-    watch, found = Watch(ANYONE, ceiling, Effort(ANYONE, ceiling, 0), 0), []
+    monitor, found = SafetyMonitor(ANYONE, ceiling, EffortLimiter(ANYONE, ceiling, 0), 0), []
     for t_s, (bpm, met) in enumerate(zip(recording.hr_bpm, work_of(recording), strict=True)):
         if bpm:
-            watch.hear(Reading(bpm))
-        before = watch.concern
-        watch.second(met)
-        if watch.concern and not before:
-            found.append((t_s, watch.concern))
+            monitor.hear(Reading(bpm))
+        before = monitor.concern
+        monitor.second(met)
+        if monitor.concern and not before:
+            found.append((t_s, monitor.concern))
     low_s = next((t_s for t_s, bpm in enumerate(recording.hr_bpm) if bpm and bpm < 60), None)
     return found, low_s, len(recording.hr_bpm)
 

@@ -46,8 +46,8 @@ class Recording:
                 continue
             self._add("events", f"{entry.t_s} {entry.kind} {entry.text}")
             if entry.plan:
-                brief = engine.brief
-                message = plan_message(entry.plan, brief.workout, brief.ceiling, engine.tell)
+                inputs = engine.inputs
+                message = plan_message(entry.plan, inputs.workout, inputs.ceiling, engine.describe)
                 self._add("plans", message.model_dump_json(exclude={"solve_s"}))
 
     def add_answer(self, _engine: Engine, answer: Any) -> None:

@@ -6,15 +6,15 @@ from dataclasses import dataclass, field
 from bench.people import Person
 from coach.classes.results import is_in_target
 from coach.classes.rotation.solve import plan_rotation
-from coach.classes.session import Lesson
+from coach.classes.session import ClassSession
 from coach.classes.workout.kind import for_a_class
 from coach.domain.catalogue import REST_MET, Gym
 from coach.domain.equipment import is_machine
 from coach.domain.timetable import Slot
-from coach.planning.inputs import Brief
+from coach.planning.inputs import PlanningInputs
 from coach.planning.workout import Workout
 from coach.session.api import solve_in_place
-from coach.session.bookings import Stations
+from coach.session.bookings import SharedStations
 from coach.session.engine import Engine
 from coach.session.state import State
 from sim.athletes import VirtualAthlete
@@ -57,8 +57,8 @@ class Pupil:
         bpm = self.heart.step(step.activity, met)
         if engine.phase == "running":
             self.work += (met - REST_MET) / 60 * self.who.body.clumsiness(step.activity)
-            self.above_s += bpm > engine.brief.ceiling
-            self.peak_over_bpm = max(self.peak_over_bpm, bpm - engine.brief.ceiling)
+            self.above_s += bpm > engine.inputs.ceiling
+            self.peak_over_bpm = max(self.peak_over_bpm, bpm - engine.inputs.ceiling)
             self.machine_s += step.role == "work" and is_machine(step.station)
             self.in_target_s += is_in_target(self.state)
         engine.advance()
@@ -73,24 +73,27 @@ class Pupil:
 
 def together(people: list[Person], workout: Workout, gym: Gym) -> tuple[list[Pupil], int]:
     """With the most exercises that were worked at in one second."""
-    lesson, most_at_once = Lesson(for_a_class(workout), gym.stations), 0
-    pupils = [Pupil(who, Engine(Brief(who.athlete, lesson.workout, gym))) for who in people]
-    lesson.attend({pupil.who.athlete.id: pupil.engine for pupil in pupils})
-    while lesson.phase != "finished":
+    class_session, most_at_once = ClassSession(for_a_class(workout), gym.stations), 0
+    pupils = [
+        Pupil(who, Engine(PlanningInputs(who.athlete, class_session.workout, gym)))
+        for who in people
+    ]
+    class_session.attend({pupil.who.athlete.id: pupil.engine for pupil in pupils})
+    while class_session.phase != "finished":
         for pupil in pupils:
             pupil.second()
-        lesson.second()
-        if lesson.placing.is_wanted:
-            request = lesson.placing.take_request(lesson.workout)
-            lesson.placing.deliver(request, plan_rotation(request))
-        if lesson.phase == "waiting" and pupils[0].engine.clock_s >= CHECK_IN_S:
-            lesson.command("start")
-        while lesson.tell_one():
+        class_session.second()
+        if class_session.rotation_keeper.is_wanted:
+            request = class_session.rotation_keeper.take_request(class_session.workout)
+            class_session.rotation_keeper.deliver(request, plan_rotation(request))
+        if class_session.phase == "waiting" and pupils[0].engine.clock_s >= CHECK_IN_S:
+            class_session.command("start")
+        while class_session.tell_one():
             pass
         for pupil in pupils:
             pupil.look()
-        for pupil in pupils * (lesson.phase == "running"):
-            if is_in_step(pupil.state, lesson.slot, lesson.elapsed_s):
+        for pupil in pupils * (class_session.phase == "running"):
+            if is_in_step(pupil.state, class_session.slot, class_session.elapsed_s):
                 pupil.in_step_s += 1
             else:
                 pupil.out_of_step[pupil.state.alert or pupil.state.now.role] += 1
@@ -101,9 +104,10 @@ def together(people: list[Person], workout: Workout, gym: Gym) -> tuple[list[Pup
 
 def freely(people: list[Person], workout: Workout, gym: Gym) -> list[Pupil]:
     """`in_step_s` counts the seconds in the phase that most of the room was in."""
-    stations = Stations(gym.stations)
+    stations = SharedStations(gym.stations)
     pupils = [
-        Pupil(who, Engine(Brief(who.athlete, workout, gym), stations=stations)) for who in people
+        Pupil(who, Engine(PlanningInputs(who.athlete, workout, gym), stations=stations))
+        for who in people
     ]
     while any(pupil.engine.phase != "finished" for pupil in pupils):
         for pupil in pupils:

@@ -6,20 +6,20 @@ from dataclasses import replace
 
 from bench.people import Outcome, Person, coached
 from coach.domain.plan import Pulse
-from coach.heart.forecast import Outlook
-from coach.planning.inputs import Brief
+from coach.heart.forecast import HeartForecast
+from coach.planning.inputs import PlanningInputs
 from coach.planning.kinds.sets.in_hand import SLACK_BPM
 from coach.planning.request import Request
 from coach.planning.workout import Workout
-from coach.safety.effort_limit import Limit
-from coach.safety.monitor import Watch
+from coach.safety.effort_limit import EffortLimit
+from coach.safety.monitor import SafetyMonitor
 from coach.session.engine import Engine, Ticket
 from sim.athletes import VirtualAthlete
 
 SECOND_LAG_S = 7
 
 
-class _Unwatched(Watch):
+class _Unwatched(SafetyMonitor):
     """Nobody is stopped, eased or limited, even if they do touch the ceiling."""
 
     def hear(self, reading, into_s=0.0) -> bool:
@@ -28,8 +28,8 @@ class _Unwatched(Watch):
     def second(self, met) -> None:
         self.clock_s += 1
 
-    def limit(self, harder: int) -> Limit:
-        return Limit()
+    def limit(self, harder: int) -> EffortLimit:
+        return EffortLimit()
 
 
 class _Known(dict):
@@ -41,7 +41,7 @@ class _Known(dict):
         return self[key]
 
 
-class _PickingCheap(Outlook):
+class _PickingCheap(HeartForecast):
     """Goes by listed METs, and so takes the exercises that cost this body least."""
 
     def cost_share(self, exercise: str) -> float:
@@ -49,10 +49,10 @@ class _PickingCheap(Outlook):
 
 
 class _Oracle(Engine):
-    def __init__(self, brief: Brief, athlete: VirtualAthlete, picks_cheap: bool) -> None:
-        super().__init__(brief)
-        self._athlete, self._outlook = athlete, _PickingCheap if picks_cheap else Outlook
-        self._watch = _Unwatched(brief.athlete, brief.guard_bpm, brief.effort(), 0)
+    def __init__(self, inputs: PlanningInputs, athlete: VirtualAthlete, picks_cheap: bool) -> None:
+        super().__init__(inputs)
+        self._athlete, self._forecaster = athlete, _PickingCheap if picks_cheap else HeartForecast
+        self._monitor = _Unwatched(inputs.athlete, inputs.guard_bpm, inputs.effort(), 0)
 
     def take_ticket(self) -> Ticket:
         ticket = super().take_ticket()
@@ -63,7 +63,7 @@ class _Oracle(Engine):
         typical = strains[min(request.done_s // 60 + 5, len(strains) - 1)]
         base = body.steady_bpm("rest", 1, typical)
         bpm = self.bpm or base
-        outlook = self._outlook(
+        forecaster = self._forecaster(
             start=Pulse(bpm, bpm),
             offsets=[base + strain - typical for strain in strains],
             rise_s=(body.rise_s + SECOND_LAG_S,) * 2,
@@ -71,7 +71,7 @@ class _Oracle(Engine):
             levels=_Known(lambda name, met: body.steady_bpm(name or "rest", met, typical) - base),
         )
         # It needs none of the slack that keeps a learning coach from changing its mind.
-        return replace(request, outlook=outlook, ceiling=request.ceiling + SLACK_BPM - 1)
+        return replace(request, forecaster=forecaster, ceiling=request.ceiling + SLACK_BPM - 1)
 
     def _strains(self, request: Request[Workout]) -> list[float]:
         """The body's own drift by minute, found by taking a copy of it through the last plan."""
@@ -88,5 +88,6 @@ class _Oracle(Engine):
 def with_the_body_known(who: Person, workout: Workout, *, picks_cheap: bool = False) -> Outcome:
     athlete = VirtualAthlete(replace(who.body, noise_bpm=0, reaction_s=0))
     return coached(
-        _Oracle(Brief(who.athlete, workout, day=who.body.seed), athlete, picks_cheap), athlete
+        _Oracle(PlanningInputs(who.athlete, workout, day=who.body.seed), athlete, picks_cheap),
+        athlete,
     )

@@ -8,11 +8,11 @@ from coach.domain.athlete import Athlete
 from coach.domain.catalogue import REST_MET, Gym
 from coach.domain.plan import Plan, Step, Timeline
 from coach.domain.timeline import first_difference, until
-from coach.planning.inputs import Brief
+from coach.planning.inputs import PlanningInputs
 from coach.planning.planner import make_plan
 from coach.planning.workout import Workout
 from coach.session.api import solve_in_place
-from coach.session.bookings import Stations
+from coach.session.bookings import SharedStations
 from coach.session.engine import Engine
 from coach.session.log import Event
 from sim.athletes import Body, VirtualAthlete
@@ -88,7 +88,7 @@ def coached(engine: Engine, heart: VirtualAthlete, strap: SimulatedStrap | None 
         step = engine.cued
         bpm = heart.step(step.activity, step.met)
         if engine.phase == "running":
-            outcome.second(heart.body, step, bpm, engine.brief.ceiling)
+            outcome.second(heart.body, step, bpm, engine.inputs.ceiling)
         engine.advance()
         if reading := strap.reading(bpm):
             engine.hear(reading)
@@ -98,7 +98,7 @@ def coached(engine: Engine, heart: VirtualAthlete, strap: SimulatedStrap | None 
             engine.deliver(ticket, outcome.plans[-1])
         if engine.phase == "waiting":
             engine.command("start")
-        if engine.elapsed_s % 60 == 0 and engine.elapsed_s + 60 < engine.brief.workout.total_s:
+        if engine.elapsed_s % 60 == 0 and engine.elapsed_s + 60 < engine.inputs.workout.total_s:
             announced[engine.elapsed_s + 60] = until(engine.timeline, engine.elapsed_s + 120)
     outcome.events = [
         entry for entry in engine.take_log() if isinstance(entry, Event) and not entry.plan
@@ -111,8 +111,10 @@ def coached(engine: Engine, heart: VirtualAthlete, strap: SimulatedStrap | None 
 
 def coached_class(people: list[Person], workout: Workout, gym: Gym) -> list[Engine]:
     """Everyone starts together, and obeys."""
-    stations = Stations(gym.stations)
-    engines = [Engine(Brief(who.athlete, workout, gym), stations=stations) for who in people]
+    stations = SharedStations(gym.stations)
+    engines = [
+        Engine(PlanningInputs(who.athlete, workout, gym), stations=stations) for who in people
+    ]
     bodies = [(VirtualAthlete(who.body), SimulatedStrap()) for who in people]
     while engines[0].phase != "finished":
         for engine, (heart, strap) in zip(engines, bodies, strict=True):

@@ -10,7 +10,7 @@ from bench.report import in_parallel, percentile, table
 from coach.domain.plan import Step
 from coach.domain.timeline import by_minute
 from coach.planning.from_past import after
-from coach.planning.inputs import Brief, request_for
+from coach.planning.inputs import PlanningInputs, request_for
 from coach.planning.planner import make_plan
 from coach.planning.workout_files import load_workout
 from coach.session.engine import Engine
@@ -69,7 +69,7 @@ def thermostat(who: Person) -> Outcome:
 
 def everyone_coaches(seed: int) -> dict[str, Outcome]:
     who = person(seed)
-    engine = Engine(Brief(who.athlete, INTERVALS, day=seed))
+    engine = Engine(PlanningInputs(who.athlete, INTERVALS, day=seed))
     outcomes = {
         "This coach": coached(engine, VirtualAthlete(who.body)),
         "Body fully known": with_the_body_known(who, INTERVALS),

@@ -10,11 +10,11 @@ from bench.people import Person
 from bench.report import in_parallel, table
 from coach import load_workout
 from coach.history.measures import measure
-from coach.history.past import Done
+from coach.history.past import PastSession
 from coach.history.progress.ratings import feeling_from
 from coach.history.progress.trend import trends
-from coach.history.record import Header, Record
-from coach.planning.inputs import Brief
+from coach.history.record import Record, RecordHeader
+from coach.planning.inputs import PlanningInputs
 from coach.session.api import solve_in_place
 from coach.session.engine import Engine
 from coach.session.log import Event, Sample
@@ -28,9 +28,9 @@ DAILY_REST_BPM, DAILY_PEAK_SHARE = 3.0, 0.03
 GAINS = (0.0, 0.1, 0.2)  # in peak work, by the last day
 
 
-def ride(who: Person, day: int, past: list[Done]) -> tuple[Done, list[Sample]]:
+def ride(who: Person, day: int, past: list[PastSession]) -> tuple[PastSession, list[Sample]]:
     athlete, workout = who.athlete, load_workout("bike").lasting(MINUTES)
-    engine = Engine(Brief(athlete, workout, day=day, feeling=feeling_from(past)))
+    engine = Engine(PlanningInputs(athlete, workout, day=day, feeling=feeling_from(past)))
     heart, strap = VirtualAthlete(who.body), SimulatedStrap(day)
     follower = Follower(Habits.draw(who.body.seed), 1000 * who.body.seed + day)
     solve_in_place(engine)
@@ -43,9 +43,11 @@ def ride(who: Person, day: int, past: list[Done]) -> tuple[Done, list[Sample]]:
         engine.advance()
     log, rates = engine.take_log(), (athlete.hr_rest, round(athlete.max_bpm), athlete.ceiling_bpm)
     samples, events = ([e for e in log if isinstance(e, kind)] for kind in (Sample, Event))
-    record = Record(Header("", "", "", "bike", "sim", True, 0, *rates, athlete.kg), samples, events)
+    record = Record(
+        RecordHeader("", "", "", "bike", "sim", True, 0, *rates, athlete.kg), samples, events
+    )
     stops = sum(event.kind == "guard" for event in events)
-    return Done("", "bike", day * DAY_S, len(samples), stops, None, measure(record)), samples
+    return PastSession("", "bike", day * DAY_S, len(samples), stops, None, measure(record)), samples
 
 
 def six_weeks(job: tuple[int, float]) -> list[str]:

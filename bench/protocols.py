@@ -18,7 +18,7 @@ from bench.everyday import everyday
 from bench.people import Person
 from bench.report import in_parallel, percentile, table
 from coach.domain.plan import Step, Timeline
-from coach.planning.inputs import Brief
+from coach.planning.inputs import PlanningInputs
 from coach.planning.planner import make_plan
 from coach.planning.workout_files import load_workout
 from coach.session.engine import Engine
@@ -32,7 +32,7 @@ STEP_EVERY_S, STEP_SHARE = 10, 0.04
 
 @dataclass
 class Run:
-    brief: Brief
+    inputs: PlanningInputs
     body: Body
     above_s: int = 0
     peak_over_bpm: float = -99.0
@@ -46,7 +46,7 @@ class Run:
         self.bpm = self._heart.step("rest", 1.3)
 
     def band(self, step: Step) -> tuple[float, float]:
-        return self.brief.workout.band_for(self.brief.athlete, self.brief.ceiling, 0, step) or (
+        return self.inputs.workout.band_for(self.inputs.athlete, self.inputs.ceiling, 0, step) or (
             0,
             0,
         )
@@ -55,14 +55,14 @@ class Run:
         is_under = step.role == "work" and self.bpm < self.band(step)[0]
         met = self._follower.does(step.activity, step.met, under_band=is_under)
         self.bpm = self._heart.step(step.activity, met)
-        self.above_s += self.bpm > self.brief.ceiling
-        self.peak_over_bpm = max(self.peak_over_bpm, self.bpm - self.brief.ceiling)
+        self.above_s += self.bpm > self.inputs.ceiling
+        self.peak_over_bpm = max(self.peak_over_bpm, self.bpm - self.inputs.ceiling)
         self.steps.append(step)
         self.pulses.append(self.bpm)
 
     def score(self) -> dict:
         """A round that was dropped counts as one that did not have its length."""
-        parts = [part for part in self.brief.workout.parts if part.role == "work"]
+        parts = [part for part in self.inputs.workout.parts if part.role == "work"]
         runs = itertools.groupby(self.steps, lambda step: step.role == "work" and step.set)
         lengths = Counter((shape, len(list(run))) for shape, run in runs if shape)
         begun = Counter(shape for shape, _ in lengths.elements())
@@ -81,8 +81,8 @@ class Run:
         }
 
 
-def coached(brief: Brief, who: Person, until_s: float = math.inf) -> Run:
-    engine, run = Engine(brief), Run(brief, who.body)
+def coached(inputs: PlanningInputs, who: Person, until_s: float = math.inf) -> Run:
+    engine, run = Engine(inputs), Run(inputs, who.body)
     engine.hear(Reading(round(run.bpm)))
     engine.command("start")
     while engine.phase != "finished" and engine.elapsed_s < until_s:
@@ -97,26 +97,26 @@ def coached(brief: Brief, who: Person, until_s: float = math.inf) -> Run:
     return run
 
 
-def led(brief: Brief, who: Person, bouts: Timeline, met: float, *, steps: bool) -> Run:
+def led(inputs: PlanningInputs, who: Person, bouts: Timeline, met: float, *, steps: bool) -> Run:
     """With the work at `met`; and if it `steps`, up or down whenever the pulse is off the band."""
-    run = Run(brief, who.body)
+    run = Run(inputs, who.body)
     for step, start_s, end_s in bouts:
         for into_s in range(end_s - start_s):
             if steps and step.role == "work" and into_s and not into_s % STEP_EVERY_S:
                 low, high = run.band(step)
                 met *= 1 + STEP_SHARE * ((run.bpm < low) - (run.bpm > high))
-            mets = brief.workout.catalogue[step.activity].mets if step.role == "work" else [0]
+            mets = inputs.workout.catalogue[step.activity].mets if step.role == "work" else [0]
             run.second(
                 step._replace(met=min(max(met, mets[0]), mets[-1])) if step.role == "work" else step
             )
     return run
 
 
-def profiles_effort(brief: Brief, bouts: Timeline) -> float:
+def profiles_effort(inputs: PlanningInputs, bouts: Timeline) -> float:
     """The work at which someone just as the athlete file says would peak at the band's top."""
-    athlete, low, high = brief.athlete, 1.5, 25.0
+    athlete, low, high = inputs.athlete, 1.5, 25.0
     work = [bout for bout in bouts if bout.step.role == "work"]
-    top = brief.workout.band_for(athlete, brief.ceiling, 0, work[0].step)[1]
+    top = inputs.workout.band_for(athlete, inputs.ceiling, 0, work[0].step)[1]
     for _ in range(7):
         met, peak = (low + high) / 2, 0.0
         heart = VirtualAthlete(
@@ -131,11 +131,11 @@ def profiles_effort(brief: Brief, bouts: Timeline) -> float:
 
 def all_three(name: str, seed: int) -> list[dict]:
     who = everyday(seed)
-    brief = Brief(who.athlete, load_workout(name), day=seed)
-    bouts = make_plan(brief.first_request()).bouts
-    met = profiles_effort(brief, bouts)
-    others = (led(brief, who, bouts, met, steps=steps) for steps in (False, True))
-    return [run.score() for run in (coached(brief, who), *others)]
+    inputs = PlanningInputs(who.athlete, load_workout(name), day=seed)
+    bouts = make_plan(inputs.first_request()).bouts
+    met = profiles_effort(inputs, bouts)
+    others = (led(inputs, who, bouts, met, steps=steps) for steps in (False, True))
+    return [run.score() for run in (coached(inputs, who), *others)]
 
 
 def main(seeds: range, names: tuple[str, ...] = PROTOCOLS) -> None:
@@ -179,7 +179,7 @@ def report_growth() -> None:
         with tempfile.TemporaryDirectory() as folder:
             (path := Path(folder, "long.txt")).write_text("\n".join(lines))
             workout = load_workout(path)
-        first, *later = coached(Brief(who.athlete, workout), who, until_s=600).solves
+        first, *later = coached(PlanningInputs(who.athlete, workout), who, until_s=600).solves
         solved = statistics.fmean(status != "fallback" for _, status in (first, *later))
         times_ms = (1000 * first[0], 1000 * percentile([seconds for seconds, _ in later], 0.95))
         rows.append((count, workout.minutes, *(f"{ms:.0f}" for ms in times_ms), f"{solved:.0%}"))

@@ -49,33 +49,35 @@ class MinuteModel:
         )
 
     def _efforts(self):
-        outlook, most_met = self.request.outlook, self.request.limit.for_bout(180)
+        forecaster, most_met = self.request.forecaster, self.request.limit.for_bout(180)
         for name in sorted(filter(WORKOUT.is_made_of, self.request.allowed)):
             steps = [s for s in self.request.menu.steps(name, "work") if s.met <= most_met]
             room = (
                 self.request.ceiling
                 + MAX_OVERSHOOT_BPM
                 - SLACK_BPM
-                - outlook.offsets[self.minutes[0]]
+                - forecaster.offsets[self.minutes[0]]
             )
-            yield from [step for step in steps if outlook.level(step).high <= room][-4:]
+            yield from [step for step in steps if forecaster.level(step).high <= room][-4:]
 
     def _pulse(self) -> None:
         """In tenths of a beat. Work rises at the quickest rate, and rest falls at the slowest."""
-        outlook, model = self.request.outlook, self.model
+        forecaster, model = self.request.forecaster, self.model
         top = round(10 * (self.request.ceiling - SLACK_BPM))
         before = round(10 * self.plan.pulses[60 * self.minutes[0]].high)
         for m in self.minutes:
             level = (
-                round(10 * outlook.offsets[m])
-                + round(10 * outlook.level(self.easy).high) * self.rest[m]
+                round(10 * forecaster.offsets[m])
+                + round(10 * forecaster.level(self.easy).high) * self.rest[m]
             )
-            level += sum(round(10 * outlook.level(s).high) * self.doing[m, s] for s in self.steps)
+            level += sum(
+                round(10 * forecaster.level(s).high) * self.doing[m, s] for s in self.steps
+            )
             model.add(level <= top + round(10 * MAX_OVERSHOOT_BPM))
             pulse = model.new_int_var(0, top, "")
             for time_s, when in (
-                (outlook.rise_s[1], ~self.rest[m]),
-                (outlook.fall_s[1], self.rest[m]),
+                (forecaster.rise_s[1], ~self.rest[m]),
+                (forecaster.fall_s[1], self.rest[m]),
             ):
                 kept = round(100 * math.exp(-60 / time_s))
                 model.add(100 * pulse >= kept * before + (100 - kept) * level - 99).only_enforce_if(

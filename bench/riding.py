@@ -14,12 +14,12 @@ from bench.everyday import LIES, everyday
 from bench.report import in_parallel, table
 from coach import load_workout
 from coach.domain.catalogue import shipped_catalogue
-from coach.heart.steering import Steering
-from coach.planning.inputs import Brief
+from coach.heart.steering import PulseSteering
+from coach.planning.inputs import PlanningInputs
 from coach.server.equipment.assignment import as_shown
 from coach.session.api import solve_in_place
 from coach.session.engine import Engine
-from coach.session.machine.meter import Rig
+from coach.session.machine.meter import MachineInUse
 from devices.gatt import Reading
 from devices.source import Activity
 from sim.athletes import VirtualAthlete
@@ -34,7 +34,7 @@ LEAST_SCORED_S = 30
 BIKE = shipped_catalogue()["stationary_bike"]
 
 
-class Blind(Steering):
+class Blind(PulseSteering):
     """It has the coach's first load, limit and care near the ceiling, but steers by no forecast."""
 
     def __init__(self, riding):
@@ -80,7 +80,7 @@ class Riding:
 
     def __init__(self, who, workout, *, control, kind="bike", faults=(), at_s=600, liar=None):
         self.who, self.liar, self.heart = who, liar, VirtualAthlete(who.body)
-        self.engine = Engine(Brief(who.athlete.having((kind,)), workout.on(kind)))
+        self.engine = Engine(PlanningInputs(who.athlete.having((kind,)), workout.on(kind)))
         rider = Rider(who.athlete.kg, who.body.seed)
         self.machine = SimulatedMachine("sim", kind, rider, faults, at_s)
         self.machine.on_reading = self.engine.measure
@@ -112,7 +112,7 @@ class Riding:
 
     def _settle(self):
         engine, machine = self.engine, self.machine
-        engine.use(Rig(machine.name, machine.kind, machine.grip))
+        engine.use(MachineInUse(machine.name, machine.kind, machine.control_state))
         solve_in_place(engine)
         machine.aim(engine.load)
         self.log += engine.take_log()
@@ -142,7 +142,7 @@ def ride(job):
     """The true pulse is scored, against the middle of the band on the screen."""
     seed, workout, way, gains = job
     riding = Riding(everyday(seed), load_workout(workout), control=way != "by hand")
-    trim, result, bouts = riding.engine._ride.loader.trim, Result(), []  # noqa: SLF001
+    trim, result, bouts = riding.engine._machine.load_controller.trim, Result(), []  # noqa: SLF001
     if way in ("steps", "PI"):
         trim.steering = Stepper(riding) if way == "steps" else PI(riding, gains)
     before = None

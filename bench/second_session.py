@@ -12,7 +12,7 @@ from coach.domain.recordings import read_recording
 from coach.heart.backtest import backtest
 from coach.heart.kalman.estimator import KalmanHeart
 from coach.heart.physiology import UNKNOWN_PERSON, Prior
-from coach.planning.inputs import Brief
+from coach.planning.inputs import PlanningInputs
 from coach.planning.workout_files import load_workout
 from coach.session.engine import Engine
 from sim.athletes import VirtualAthlete
@@ -23,8 +23,8 @@ PEOPLE, DAYS_BETWEEN, EARLY_MINUTES = 40, 3, 20
 def two_sessions(seed: int) -> list[tuple[float, ...]]:
     """On the second day the resting rate and the fitness have moved a little."""
     who = person(seed)
-    brief = Brief(who.athlete, load_workout())
-    first = Engine(brief)
+    inputs = PlanningInputs(who.athlete, load_workout())
+    first = Engine(inputs)
     coached(first, VirtualAthlete(who.body))
     shift = (seed % 5 - 2) / 2
     body = replace(
@@ -34,7 +34,7 @@ def two_sessions(seed: int) -> list[tuple[float, ...]]:
     )
     saved = KalmanHeart(Prior.of(who.athlete)).remembering(first.snapshot().memory, DAYS_BETWEEN)
     results = []
-    for engine in (Engine(brief), Engine(brief, saved)):
+    for engine in (Engine(inputs), Engine(inputs, saved)):
         outcome = coached(engine, VirtualAthlete(body))
         replans = sum(e.kind == "replan" and e.t_s < 60 * EARLY_MINUTES for e in outcome.events)
         results.append((outcome.work, replans, 100 * outcome.as_announced, outcome.above_s))

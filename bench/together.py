@@ -16,7 +16,7 @@ from coach.classes.rotation.request import Entrant, RotationRequest
 from coach.classes.rotation.solve import plan_rotation
 from coach.classes.workout.kind import for_a_class
 from coach.domain.equipment import is_machine
-from coach.planning.inputs import Brief
+from coach.planning.inputs import PlanningInputs
 from coach.planning.workout_files import shipped_workouts
 from coach.server.demo import EXAMPLE_GYM
 
@@ -39,7 +39,7 @@ def compare(job: tuple[str, int]) -> tuple[object, ...]:
         size,
         " / ".join(f"{sum(p.in_step_s for p in room) / seconds:.1%}" for room in (ours, free)),
         " / ".join(str(sum(p.machine_s > 0 for p in room)) for room in (ours, free)),
-        min(places, size) if any(pupil.engine.brief.stations for pupil in ours) else 0,
+        min(places, size) if any(pupil.engine.inputs.stations for pupil in ours) else 0,
         at_once,
         f"{sum(p.work for p in ours) / sum(p.work for p in free):.0%} ({min(shares):.0%})",
         " / ".join(f"{statistics.fmean(p.above_s for p in room):.1f}" for room in (ours, free)),
@@ -49,8 +49,10 @@ def compare(job: tuple[str, int]) -> tuple[object, ...]:
 
 def planning_s(name: str, size: int) -> float:
     workout = for_a_class(load_workout(name))
-    briefs = [Brief(everyday(FIRST_SEED + n).athlete, workout, GYM) for n in range(size)]
-    entrants = tuple(Entrant(b.athlete, b.allowed, b.effort().limit()) for b in briefs)
+    all_inputs = [
+        PlanningInputs(everyday(FIRST_SEED + n).athlete, workout, GYM) for n in range(size)
+    ]
+    entrants = tuple(Entrant(b.athlete, b.allowed, b.effort().limit()) for b in all_inputs)
     started = time.perf_counter()
     found = plan_rotation(RotationRequest(workout, GYM.stations, entrants))
     return time.perf_counter() - started if found else math.inf

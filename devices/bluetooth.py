@@ -7,7 +7,7 @@ from functools import partial
 from bleak import BleakClient
 
 from devices import gatt
-from devices.link import Link, Patience, UnusableError, read_optional
+from devices.link import BluetoothLink, LinkTimeouts, UnusableError, read_optional
 from devices.machines import ftms
 from devices.scanner import WHY_NOT_FOUND, Scanner
 from devices.source import Source
@@ -15,15 +15,20 @@ from devices.source import Source
 BATTERY_EVERY_S = 300
 
 
-class BluetoothSource(Link, Source):
+class BluetoothSource(BluetoothLink, Source):
     kind = "bluetooth"
     noun, why_not_found = "strap", WHY_NOT_FOUND
 
     def __init__(
-        self, wanted: str, scanner: Scanner, *, pair: bool = False, patience: Patience | None = None
+        self,
+        wanted: str,
+        scanner: Scanner,
+        *,
+        pair: bool = False,
+        timeouts: LinkTimeouts | None = None,
     ) -> None:
         Source.__init__(self)
-        Link.__init__(self, wanted, scanner, pair, patience)
+        BluetoothLink.__init__(self, wanted, scanner, pair, timeouts)
         self._battery_due = 0.0
 
     async def _begin(self, client: BleakClient, ending: contextlib.AsyncExitStack) -> None:

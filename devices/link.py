@@ -19,7 +19,7 @@ CROWDED_ADAPTER = 5
 
 
 @dataclass(frozen=True)
-class Patience:
+class LinkTimeouts:
     search_s: float = 5.0  # cheap straps advertise only every second or two, and some are missed
     connect_s: float = 15.0
     silence_s: float = 8.0  # for a device that reports every second
@@ -40,7 +40,7 @@ async def read_optional(client: BleakClient, characteristic: str) -> bytes:
     return b""
 
 
-class Link:
+class BluetoothLink:
     noun: str
     why_not_found: str
     problem: str | None
@@ -48,13 +48,13 @@ class Link:
     keeps_device = False
 
     def __init__(
-        self, wanted: str, scanner: Scanner, pair: bool, patience: Patience | None
+        self, wanted: str, scanner: Scanner, pair: bool, timeouts: LinkTimeouts | None
     ) -> None:
         self.problem = f"Looking for {wanted}." + f" {ALLOW_IT}" * ASKS_PERMISSION
         self._wanted = wanted
         self._scanner = scanner
         self._pair = pair
-        self._patience = patience or Patience()
+        self._timeouts = timeouts or LinkTimeouts()
         self._heard_at = -math.inf
         self._is_heard = False  # on this connection
         self._rhythm = Rhythm()
@@ -65,7 +65,7 @@ class Link:
                 await self._find_and_listen()
             except UnusableError as error:
                 self.problem = str(error)
-                await asyncio.sleep(self._patience.silence_s)
+                await asyncio.sleep(self._timeouts.silence_s)
             except Exception as error:  # bleak's back ends raise many kinds; none may end a session
                 if (task := asyncio.current_task()) and task.cancelling():
                     raise asyncio.CancelledError from error  # it failed while being cancelled
@@ -76,7 +76,7 @@ class Link:
                         f" This adapter already holds {len(self._scanner.connected)} devices and "
                         "may be full: give this athlete another `adapter`, or use a gateway."
                     )
-            await asyncio.sleep(self._patience.retry_s)
+            await asyncio.sleep(self._timeouts.retry_s)
 
     async def _begin(self, client: BleakClient, ending: contextlib.AsyncExitStack) -> None:
         """Subscribe. What is put on `ending` is undone while the link still stands."""
@@ -104,10 +104,10 @@ class Link:
     def _kept(self) -> str | None:
         """A name may be a neighbour's too, and theirs may be all that is left after a dropout."""
         away_s = asyncio.get_running_loop().time() - self._heard_at
-        return self.device if self.keeps_device or away_s < self._patience.loyalty_s else None
+        return self.device if self.keeps_device or away_s < self._timeouts.loyalty_s else None
 
     async def _find_and_listen(self) -> None:
-        devices = await self._scanner.find(self._kept or self._wanted, self._patience.search_s)
+        devices = await self._scanner.find(self._kept or self._wanted, self._timeouts.search_s)
         devices = [device for device in devices if self._kept in (None, device.address)]
         if not devices:
             self.problem = (
@@ -126,13 +126,13 @@ class Link:
     async def _listen(self, device: BLEDevice) -> None:
         dropped = asyncio.Event()
         client = BleakClient(
-            device, lambda _: dropped.set(), timeout=self._patience.connect_s, pair=self._pair
+            device, lambda _: dropped.set(), timeout=self._timeouts.connect_s, pair=self._pair
         )
         try:
             async with self._scanner.connecting:
                 await client.connect()
             async with contextlib.AsyncExitStack() as ending:
-                async with asyncio.timeout(self._patience.connect_s):
+                async with asyncio.timeout(self._timeouts.connect_s):
                     await self._begin(client, ending)
                 self._scanner.connected.add(device.address)
                 ending.callback(self._scanner.connected.discard, device.address)
@@ -150,7 +150,7 @@ class Link:
         while (left_s := self._heard_at + self._silence_allowed_s - now()) > 0:
             await self._meanwhile(client)
             with contextlib.suppress(TimeoutError):
-                async with asyncio.timeout(min(left_s, self._patience.silence_s)):
+                async with asyncio.timeout(min(left_s, self._timeouts.silence_s)):
                     await dropped.wait()
                 self.problem = f"The link to the {self.noun} dropped. Reconnecting."
                 return
@@ -159,5 +159,5 @@ class Link:
     @property
     def _silence_allowed_s(self) -> float:
         if not (self._is_heard and self._rhythm.is_known):
-            return self._patience.first_readings_s
-        return self._patience.silence_s + 2 * (self._rhythm.every_s - 1)
+            return self._timeouts.first_readings_s
+        return self._timeouts.silence_s + 2 * (self._rhythm.every_s - 1)

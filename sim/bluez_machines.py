@@ -9,7 +9,7 @@ from dbus_fast import DBusError
 
 from devices.machines import ftms, messages
 from sim.bluez import Characteristic, FakeBluez, FakeDevice
-from sim.packets import Display, packets
+from sim.packets import ConsoleReadout, packets
 
 QUIRKS = (
     *("split", "cut", "padded", "unflagged_cadence"),  # of its packets
@@ -37,7 +37,7 @@ class FakeMachine(FakeDevice):
         assert set(quirks) <= set(QUIRKS), quirks
         super().__init__(bluez, address, name)
         self.kind, self.quirks = kind, set(quirks)
-        self.display = Display(watts=90, rpm=26 if kind == "rower" else 80, kmh=12)
+        self.display = ConsoleReadout(watts=90, rpm=26 if kind == "rower" else 80, kmh=12)
         self.target_w: int | None = None
         self.writes: list[tuple[float, bytes]] = []  # each with when it came
         self.overlaps = 0  # commands that came before the last was answered
@@ -58,7 +58,7 @@ class FakeMachine(FakeDevice):
         if not shown.rpm and self.kind != "treadmill":
             shown = shown._replace(watts=0, kmh=shown.kmh * ("frozen_speed" in quirks))
         if not self.is_started and "zeros_until_started" in quirks:
-            shown = Display()
+            shown = ConsoleReadout()
         if self.is_started or "silent_until_started" not in quirks:
             for packet in packets(self.kind, shown, quirks):
                 self.send(ftms.DATA[self.kind], packet)

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from devices.machines import ftms
 from devices.machines.gauges import MachineReading
-from devices.machines.machine import Grip, Load, Machine
+from devices.machines.machine import ControlState, Load, Machine
 from devices.machines.messages import Range
 from devices.source import Activity
-from sim.packets import Display, packets
+from sim.packets import ConsoleReadout, packets
 from sim.riders import STANDING_MET, Rider, met_of_speed, watts_of_met
 
 FAULTS = ("stalls", "ignores", "console", "drops")
@@ -32,7 +32,7 @@ class SimulatedMachine(Machine):
         """The faults strike at second `at_s` of a session."""
         super().__init__(name)
         self.kind = self._kind = kind
-        self.rider, self.display = rider, Display()
+        self.rider, self.display = rider, ConsoleReadout()
         self.under_band = False
         self._faults, self._at_s = faults, at_s
         self._is_lost, self._away_s = False, 0
@@ -42,10 +42,10 @@ class SimulatedMachine(Machine):
         return self._kind == "bike"
 
     @property
-    def grip(self) -> Grip:
+    def control_state(self) -> ControlState:
         if not (self.is_allowed and self.can_be_set):
-            return Grip()
-        return Grip("lost" if self._is_lost else "away" if self._away_s else "held", WATTS)
+            return ControlState()
+        return ControlState("lost" if self._is_lost else "away" if self._away_s else "held", WATTS)
 
     def allow(self, is_allowed: bool) -> None:
         if is_allowed != self.is_allowed:
@@ -56,7 +56,7 @@ class SimulatedMachine(Machine):
         self._is_lost = False
 
     def aim(self, load: Load) -> None:
-        if self.grip.hold == "held":
+        if self.control_state.hold == "held":
             self.rider.bike.target_w = WATTS.nearest_below(load.watts)
 
     def strike(self, fault: str) -> None:
@@ -107,4 +107,6 @@ class SimulatedMachine(Machine):
     def _show(self, kmh: float, watts: float = 0, rpm: float = 0, incline_pct: float = 0) -> None:
         was = self.display
         metres, turns = was.metres + kmh / 3.6, was.turns + rpm / 60
-        self.display = Display(watts, rpm, kmh, incline_pct, metres, 0, turns, was.seconds + 1)
+        self.display = ConsoleReadout(
+            watts, rpm, kmh, incline_pct, metres, 0, turns, was.seconds + 1
+        )

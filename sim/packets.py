@@ -9,7 +9,7 @@ from devices.machines.ftms import Kind
 NO_ENERGY = b"\xff\xff\xff\xff\xff"
 
 
-class Display(NamedTuple):
+class ConsoleReadout(NamedTuple):
     """What its console shows."""
 
     watts: float = 0.0
@@ -22,7 +22,7 @@ class Display(NamedTuple):
     seconds: float = 0.0
 
 
-def packets(kind: Kind, display: Display, quirks: Collection[str] = ()) -> list[bytes]:
+def packets(kind: Kind, display: ConsoleReadout, quirks: Collection[str] = ()) -> list[bytes]:
     """One record. The quirks are `split`, `cut`, `padded` and `unflagged_cadence`."""
     if kind == "power meter":
         return [_power_meter(display)]
@@ -39,7 +39,7 @@ def packets(kind: Kind, display: Display, quirks: Collection[str] = ()) -> list[
     return found
 
 
-def _fields(kind: Kind, shown: Display, quirks: Collection[str]) -> dict[int, bytes]:
+def _fields(kind: Kind, shown: ConsoleReadout, quirks: Collection[str]) -> dict[int, bytes]:
     speed, power = _u16(shown.kmh * 100), struct.pack("<h", round(shown.watts))
     distance, pulse = int(shown.metres).to_bytes(3, "little"), bytes([shown.bpm])
     if kind == "bike":
@@ -77,7 +77,7 @@ def _fields(kind: Kind, shown: Display, quirks: Collection[str]) -> dict[int, by
     return {0: speed, 2: distance, 3: steps, 8: power, 10: NO_ENERGY, 11: pulse}
 
 
-def _power_meter(shown: Display) -> bytes:
+def _power_meter(shown: ConsoleReadout) -> bytes:
     whole = int(shown.turns)
     turned_s = shown.seconds - (shown.turns - whole) * 60 / (shown.rpm or 60)
     return struct.pack("<Hh", 0x20, round(shown.watts)) + _u16(whole) + _u16(turned_s * 1024)

@@ -9,7 +9,7 @@ from collections import Counter
 from coach.system.stopping import in_background
 from devices.machines.control import Control
 from devices.machines.machine import Load
-from devices.machines.messages import ANSWER, Op, Range, Result
+from devices.machines.messages import ANSWER, Op, Range, ResultCode
 
 WATTS = Range(25, 600, 5)
 SECONDS = 600
@@ -64,7 +64,7 @@ class Bike:
         if command[0] == Op.SET_POWER and fault not in ("fails", "deaf"):
             (self.target_w,) = struct.unpack("<h", command[1:])
         if fault not in ("unanswered", "deaf"):
-            result = Result.FAILED if fault == "fails" else Result.DONE
+            result = ResultCode.FAILED if fault == "fails" else ResultCode.DONE
             self._control.on_answer(bytes([ANSWER, command[0], result]))
 
 
@@ -93,7 +93,7 @@ async def ride(seed):
             tally["loaded seconds"] += is_loaded and is_working
             if is_loaded and not is_working:
                 tally["stuck seconds"] += 1
-                assert control.grip.is_stuck, "the load is on, and the rider is not told"
+                assert control.control_state.is_stuck, "the load is on, and the rider is not told"
                 waited_s = loop.time() - max(rest_since, bike.faulty_until)
                 assert waited_s <= OFF_WITHIN_S, "the load was given up on"
         bike.next_fault = None

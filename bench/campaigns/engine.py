@@ -8,10 +8,10 @@ import tomlkit
 from bench.campaigns.onlooker import Onlooker
 from bench.people import person
 from coach.domain.catalogue import Gym
-from coach.planning.inputs import Brief
+from coach.planning.inputs import PlanningInputs
 from coach.planning.planner import make_plan
 from coach.planning.workout_files import load_workout, read_workout, shipped_workouts
-from coach.session.bookings import Stations
+from coach.session.bookings import SharedStations
 from coach.session.engine import Engine
 from devices.quality import PLAUSIBLE_BPM
 from sim.athletes import VirtualAthlete
@@ -31,9 +31,9 @@ class Victim:
         name = rng.choice([*shipped_workouts(), "intervals", "intervals"])
         workout = workout or load_workout(name)
         length = minutes or rng.choice((15, 20, 30, 45, 60))
-        self.brief = self.briefed(workout.model_copy(update={"minutes": length}), gym)
+        self.inputs = self.briefed(workout.model_copy(update={"minutes": length}), gym)
         self.stations = stations
-        self.engine = Engine(self.brief, stations=stations)
+        self.engine = Engine(self.inputs, stations=stations)
         self.heart = VirtualAthlete(self.who.body)
         self.strap = SimulatedStrap(seed, FAULT_SECONDS, every_s=rng.choice((60, 240, 2000)))
         self.starts_at_s = rng.choice((3, 3, rng.randint(3, 300)))
@@ -46,7 +46,7 @@ class Victim:
         self._silent_s = 0
 
     def briefed(self, workout, gym):
-        return Brief(self.who.athlete, workout, gym)
+        return PlanningInputs(self.who.athlete, workout, gym)
 
     def does(self):
         """The exercise and the work that the heart feels in this second."""
@@ -108,7 +108,7 @@ class Victim:
         self.onlooker.take_log(old)
         snapshot = old.snapshot()
         old.close()
-        self.engine, self._solving = Engine(self.brief, None, self.stations, old.clock_s), None
+        self.engine, self._solving = Engine(self.inputs, None, self.stations, old.clock_s), None
         self.engine.restore(snapshot, self.onlooker.samples)
         self.tally["crash"] += 1
 
@@ -134,7 +134,7 @@ def run_short_bouts(seed, minutes=None):
 
 
 def run_class(seed, size=5, minutes=None):
-    stations = Stations(SMALL_GYM.stations)
+    stations = SharedStations(SMALL_GYM.stations)
     return run_all([Victim(100 * seed + n, SMALL_GYM, stations, minutes) for n in range(size)])
 
 

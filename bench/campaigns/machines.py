@@ -4,8 +4,8 @@ import contextlib
 import random
 
 from bench.campaigns.engine import Victim, run_all
-from coach.planning.inputs import Brief
-from coach.server.equipment.assignment import Seat, as_shown
+from coach.planning.inputs import PlanningInputs
+from coach.server.equipment.assignment import MachineAssignment, as_shown
 from coach.system.errors import InputError
 from devices.machines.ftms import station_of
 from sim.machine import FAULTS, WATTS, SimulatedMachine
@@ -21,19 +21,19 @@ class Riding(Victim):
         super().__init__(seed, minutes=minutes)
         self.machine = SimulatedMachine("sim", self._kind, Rider(self.who.athlete.kg, seed))
         self.machine.on_reading = lambda reading: self.engine.measure(reading)
-        self.seat = Seat(self.machine, control=False, may_book=False)
-        self.seat.machine = self.machine
-        self.seat.choose_control(self.engine, on=True)
+        self.assignment = MachineAssignment(self.machine, control=False, may_book=False)
+        self.assignment.machine = self.machine
+        self.assignment.choose_control(self.engine, on=True)
 
     def briefed(self, workout, gym):
         station = station_of(self._kind)
         with contextlib.suppress(InputError):  # the workout may be for other equipment
             if workout.works_with_machines:
-                return Brief(self.who.athlete.having((station,)), workout.on(station), gym)
+                return PlanningInputs(self.who.athlete.having((station,)), workout.on(station), gym)
         return super().briefed(workout, gym)
 
     def does(self):
-        done = self.seat.second(self.engine, as_shown(self.state, self.who.athlete.kg))
+        done = self.assignment.second(self.engine, as_shown(self.state, self.who.athlete.kg))
         return done.id, done.met
 
     def second(self):
@@ -43,9 +43,9 @@ class Riding(Victim):
             self.tally[fault] += 1
         if self._luck.random() < 1 / 200:
             self.machine.rider.bike.obeys = True
-            self.seat.choose_control(self.engine, on=self._luck.random() < 0.8)
+            self.assignment.choose_control(self.engine, on=self._luck.random() < 0.8)
         super().second()
-        self.seat.keep_in_step(self.engine)
+        self.assignment.keep_in_step(self.engine)
 
     def verify(self):
         super().verify()
@@ -56,7 +56,7 @@ class Riding(Victim):
         assert not watts or state.machine.controlled, "a load is set with no control"
         assert watts <= (state.now.target_w + 1 if watts else 0), "the load is more than is shown"
         if watts:
-            bike = self.brief.workout.catalogue[state.now.id]
+            bike = self.inputs.workout.catalogue[state.now.id]
             most_w = bike.setting_at(self.engine.limit.reach(), self.who.athlete.kg)
             assert watts <= most_w + 1, "the load is past the limit"
 

@@ -63,7 +63,7 @@ class Onlooker:
                 if entry.kind not in ("plan", "replan"):  # a command, or safety
                     self._excused_until_s = engine.clock_s + 10
                 if entry.plan:
-                    self._is_a_whole_plan(entry.plan, engine.brief.workout.total_s)
+                    self._is_a_whole_plan(entry.plan, engine.inputs.workout.total_s)
         return events
 
     def check_history(self, engine):

@@ -7,11 +7,11 @@ from collections import Counter
 from bench.everyday import everyday
 from bench.lessons import is_in_step
 from coach.classes.rotation.solve import plan_rotation
-from coach.classes.session import Lesson
+from coach.classes.session import ClassSession
 from coach.classes.workout.kind import for_a_class
 from coach.domain.catalogue import Gym
 from coach.domain.timetable import entry_s
-from coach.planning.inputs import Brief
+from coach.planning.inputs import PlanningInputs
 from coach.planning.planner import make_plan
 from coach.planning.workout import Workout
 from coach.planning.workout_files import load_workout, shipped_workouts
@@ -26,11 +26,13 @@ WATCHDOG_S, BUSIEST_S = 8, 45
 
 
 class Attendee:
-    def __init__(self, seed: int, lesson: Lesson, gym: Gym) -> None:
+    def __init__(self, seed: int, class_session: ClassSession, gym: Gym) -> None:
         who = everyday(seed)
         ruled_out = {"exclude": EXCLUSIONS[seed % len(EXCLUSIONS)], "high_impact": seed % 3 > 0}
-        self.brief = Brief(who.athlete.model_copy(update=ruled_out), lesson.workout, gym)
-        self.engine, self.heart = Engine(self.brief), VirtualAthlete(who.body)
+        self.inputs = PlanningInputs(
+            who.athlete.model_copy(update=ruled_out), class_session.workout, gym
+        )
+        self.engine, self.heart = Engine(self.inputs), VirtualAthlete(who.body)
         self.strap = "off"  # or true, ceiling, racing or halved
         self.samples: list[Sample] = []
         self.bpm = self.heart.step("rest", 1.3)
@@ -39,9 +41,9 @@ class Attendee:
 
     def second(self) -> None:
         engine, cued = self.engine, self.engine.cued
-        true_bpm, athlete = self.heart.step(cued.activity, cued.met), self.brief.athlete
+        true_bpm, athlete = self.heart.step(cued.activity, cued.met), self.inputs.athlete
         engine.advance()
-        aim = {"ceiling": self.brief.ceiling + 3, "racing": athlete.max_bpm + 30}
+        aim = {"ceiling": self.inputs.ceiling + 3, "racing": athlete.max_bpm + 30}
         self.bpm += min(max(aim.get(self.strap, true_bpm) - self.bpm, -1), 4)
         if self.strap != "off":
             engine.hear(
@@ -53,8 +55,8 @@ class Attendee:
 class WatchedClass:
     def __init__(self, workout: Workout, gym: Gym, seeds: range) -> None:
         self.gym, self.workout = gym, for_a_class(workout)
-        self.lesson = Lesson(self.workout, gym.stations)
-        self.people = {f"person-{seed}": Attendee(seed, self.lesson, gym) for seed in seeds}
+        self.class_session = ClassSession(self.workout, gym.stations)
+        self.people = {f"person-{seed}": Attendee(seed, self.class_session, gym) for seed in seeds}
         self.solves_in_s: int | None = 0  # with None, every solve is lost
         self.clock_s = self.in_step_s = 0
         self._placing = None
@@ -62,18 +64,18 @@ class WatchedClass:
 
     def go_on(self, seconds: int) -> None:
         for _ in range(seconds):
-            before_s, runs = self.lesson.elapsed_s, self.lesson.phase == "running"
+            before_s, runs = self.class_session.elapsed_s, self.class_session.phase == "running"
             self.clock_s += 1
             for each in self.people.values():
                 each.second()
-            self.lesson.second()
-            assert self.lesson.elapsed_s == before_s + runs, "the clock waited"
+            self.class_session.second()
+            assert self.class_session.elapsed_s == before_s + runs, "the clock waited"
             self._solve()
             self.look()
 
     def press(self, name: str, who: str | None = None) -> bool:
-        lesson = self.lesson
-        answer = lesson.command_for(who, name) if who else lesson.command(name)
+        class_session = self.class_session
+        answer = class_session.command_for(who, name) if who else class_session.command(name)
         self.look()
         return answer.accepted
 
@@ -81,52 +83,52 @@ class WatchedClass:
         """Someone who has left begins a new session."""
         each = self.people[who]
         if each.engine.phase == "finished":
-            each.engine, each.samples = Engine(each.brief, after=each.engine), []
+            each.engine, each.samples = Engine(each.inputs, after=each.engine), []
             each.solving = None
             self._attend()
 
     def crash(self, class_is_older_s: int) -> None:
-        if not self.lesson.under_way:
+        if not self.class_session.under_way:
             return
-        saved = self.lesson.saved()
+        saved = self.class_session.saved()
         self.go_on(class_is_older_s)
-        if not self.lesson.under_way:
+        if not self.class_session.under_way:
             return
-        reached_s = self.lesson.elapsed_s
-        self.lesson, self._placing = Lesson(self.workout, self.gym.stations), None
+        reached_s = self.class_session.elapsed_s
+        self.class_session, self._placing = ClassSession(self.workout, self.gym.stations), None
         for each in self.people.values():
             snapshot, goes_on = each.engine.snapshot(), each.engine.under_way
-            each.engine, each.solving = Engine(each.brief), None
+            each.engine, each.solving = Engine(each.inputs), None
             each.samples = each.samples * goes_on
             if goes_on:
                 each.engine.restore(snapshot, each.samples)
         self._attend()
-        self.lesson.restore(copy.deepcopy(saved))
-        assert reached_s - class_is_older_s <= self.lesson.elapsed_s <= reached_s
+        self.class_session.restore(copy.deepcopy(saved))
+        assert reached_s - class_is_older_s <= self.class_session.elapsed_s <= reached_s
         self.look()
 
     def look(self) -> None:
-        lesson, in_use = self.lesson, Counter()
+        class_session, in_use = self.class_session, Counter()
         is_prompt = self.solves_in_s != BUSIEST_S  # or there is no time for what can wait
-        while is_prompt and lesson.tell_one():
+        while is_prompt and class_session.tell_one():
             pass
         for id, each in self.people.items():
             state = each.engine.state(0)
             was, each.role = each.role, state.now.role if state.phase == "running" else None
             if each.role is None:
                 continue
-            now, slot = state.now, lesson.slot
-            assert lesson.phase == "running", "someone runs while the class does not"
+            now, slot = state.now, class_session.slot
+            assert class_session.phase == "running", "someone runs while the class does not"
             assert now.id == "rest" or now.id in each.engine.allowed, "an exclusion was not kept"
-            left_s = lesson.workout.total_s - lesson.elapsed_s
+            left_s = class_session.workout.total_s - class_session.elapsed_s
             assert state.total_s - state.elapsed_s == left_s or not is_prompt
             assert now.role != "work" or slot.role == "work", f"{id} works in the class's break"
             assert now.id == "rest" or state.alert not in ("guard", "halt")
             if now.role == "work" and was in ("recovery", "warmup"):
-                entry = entry_s(lesson.workout.slots, lesson.elapsed_s)
-                assert entry == lesson.elapsed_s, f"{id} was sent into the middle of a bout"
+                entry = entry_s(class_session.workout.slots, class_session.elapsed_s)
+                assert entry == class_session.elapsed_s, f"{id} was sent into the middle of a bout"
             in_use[now.station] += 1
-            if is_in_step(state, slot, lesson.elapsed_s):
+            if is_in_step(state, slot, class_session.elapsed_s):
                 self.in_step_s += 1
             else:
                 assert state.reason, f"{id} is out of step with no reason: {now}, {slot}"
@@ -134,16 +136,16 @@ class WatchedClass:
             assert station is None or count <= self.gym.stations[station], f"{station} overbooked"
 
     def _attend(self) -> None:
-        self.lesson.attend({id: each.engine for id, each in self.people.items()})
+        self.class_session.attend({id: each.engine for id, each in self.people.items()})
 
     def _solve(self) -> None:
-        placing, is_lost = self.lesson.placing, self.solves_in_s is None
+        rotation_keeper, is_lost = self.class_session.rotation_keeper, self.solves_in_s is None
         due_s = self.clock_s + (WATCHDOG_S if is_lost else self.solves_in_s)
-        if self._placing is None and placing.is_wanted:
-            request = placing.take_request(self.lesson.workout)
+        if self._placing is None and rotation_keeper.is_wanted:
+            request = rotation_keeper.take_request(self.class_session.workout)
             self._placing = due_s, request, None if is_lost else plan_rotation(request)
         if self._placing and self._placing[0] <= self.clock_s:
-            placing.deliver(*self._placing[1:])
+            rotation_keeper.deliver(*self._placing[1:])
             self._placing = None
         for each in self.people.values():
             if each.solving is None and each.engine.plan_needed_s is not None:
@@ -164,7 +166,7 @@ def stormy_class(seed: int, workout: Workout, gym: Gym, size: int) -> WatchedCla
         room.people[id].strap = "true"
     room.go_on(rng.randint(2, 12))
     assert room.press("start")
-    while room.lesson.under_way:
+    while room.class_session.under_way:
         who, roll = rng.choice(ids), rng.random()
         if roll < 0.3:
             room.people[who].strap = rng.choice(

@@ -7,7 +7,7 @@ from coach.history.recorder import Origin, Recorder
 from coach.history.storage.database import list_sessions, open_database
 from coach.history.storage.journal import Journal
 from coach.history.storage.store import Store
-from coach.planning.inputs import Brief
+from coach.planning.inputs import PlanningInputs
 from coach.planning.message import plan_message
 from coach.planning.workout_files import load_workout
 from coach.session.api import solve_in_place
@@ -17,21 +17,21 @@ from sim.athletes import Body, VirtualAthlete
 from sim.strap import SimulatedStrap
 
 GAP = range(200, 230)
-BRIEF = Brief(example_athlete(), load_workout().model_copy(update={"minutes": 15}))
+BRIEF = PlanningInputs(example_athlete(), load_workout().model_copy(update={"minutes": 15}))
 STRAP, SIMULATED = Origin("bluetooth", False, "intervals"), Origin("sim", True, "intervals")
 
 
 def store_session(
-    folder, seconds=900, origin=STRAP, brief=BRIEF, *, ends=True, fitness="low", sensor=None
+    folder, seconds=900, origin=STRAP, inputs=BRIEF, *, ends=True, fitness="low", sensor=None
 ):
     """A virtual athlete's session with a gap in it. One that does not end is as if killed."""
     heart, strap = VirtualAthlete(Body.draw(1, fitness, 62, 183)), SimulatedStrap()
     with contextlib.closing(Journal(folder)) as journal:
-        recorder = Recorder(journal, brief.athlete, origin)
+        recorder = Recorder(journal, inputs.athlete, origin)
         recorder.catch_up([])
-        engine = Engine(brief, recorder.heart(), earned=recorder.earned())
+        engine = Engine(inputs, recorder.heart(), earned=recorder.earned())
         engine.command("start")
-        recorder.begin(brief)
+        recorder.begin(inputs)
         for t_s in range(seconds):
             bpm = heart.step(engine.cued.activity, engine.cued.met)
             if (bpm := sensor(bpm, t_s) if sensor else bpm) and t_s not in GAP:
@@ -40,7 +40,9 @@ def store_session(
             engine.advance()
             entries = engine.take_log()
             plans = [entry.plan for entry in entries if isinstance(entry, Event) and entry.plan]
-            message = plans and plan_message(plans[-1], brief.workout, brief.ceiling, engine.tell)
+            message = plans and plan_message(
+                plans[-1], inputs.workout, inputs.ceiling, engine.describe
+            )
             recorder.keep(engine, entries, message.model_dump_json() if plans else None)
         if ends:
             recorder.end(engine)

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from coach.classes.choice import ClassChoice
 from coach.classes.clock import ClassTime
 from coach.classes.message import LeftOut
-from coach.classes.session import Lesson, Saved
+from coach.classes.session import ClassSession, ClassSnapshot
 from coach.classes.workout.kind import ClassWorkout
 from coach.domain.parsing import suggest
 from coach.domain.selection import Selection
@@ -22,9 +22,9 @@ UNHEARD, HALTED = "no heart rate is heard", "has to confirm that they feel well"
 UNSUITED, TOO_LATE = "none of its exercises is left for them", "the class is nearly over"
 
 
-class Leader:
+class ClassController:
     def __init__(self, shared: Shared, participants: Mapping[str, Participant]) -> None:
-        self.lesson: Lesson | None = None  # with None, each has a clock of their own
+        self.class_session: ClassSession | None = None  # with None, each has a clock of their own
         self._shared, self._participants, options = shared, participants, shared.options
         self._goes_by_itself, self._waited_s = options.starts_itself, 0
         if options.together:
@@ -42,39 +42,39 @@ class Leader:
         if name not in workouts:
             raise InputError(f"{name}: not on offer. {suggest(name, workouts)}")
         workout = workouts[name].lasting(chosen.minutes)
-        lesson = None
+        class_session = None
         if chosen.together:
             for_all: ClassWorkout = options.for_a_class(workout)
-            lesson = Lesson(for_all, options.gym.stations if options.gym else None)
-        self.lesson = lesson
+            class_session = ClassSession(for_all, options.gym.stations if options.gym else None)
+        self.class_session = class_session
         self._shared.chosen = chosen
 
-    def restore(self, saved: Saved) -> None:
-        if self.lesson and any(p.under_way for p in self._members()):
-            self._attend(self.lesson)
-            self.lesson.restore(saved)
-            self._tell_the_time(self.lesson)
+    def restore(self, saved: ClassSnapshot) -> None:
+        if self.class_session and any(p.under_way for p in self._members()):
+            self._attend(self.class_session)
+            self.class_session.restore(saved)
+            self._tell_the_time(self.class_session)
 
     def second(self) -> None:
-        if (lesson := self.lesson) is None:
+        if (class_session := self.class_session) is None:
             return
-        self._attend(lesson)
-        lesson.second()
+        self._attend(class_session)
+        class_session.second()
         if self._goes_by_itself:
-            self._go_if_ready(lesson)
-        if lesson.placing.is_wanted:
+            self._go_if_ready(class_session)
+        if class_session.rotation_keeper.is_wanted:
             self._shared.on_plan_wanted()
 
     def tell_one(self) -> bool:
         """Says whether anyone was still to be told of a change."""
-        if self.lesson is None or (id := self.lesson.tell_one()) is None:
+        if self.class_session is None or (id := self.class_session.tell_one()) is None:
             return False
         if participant := self._participants.get(id):
             participant.flush()
         return True
 
     def wake(self) -> None:
-        if self.lesson and self.lesson.command("pause").accepted:
+        if self.class_session and self.class_session.command("pause").accepted:
             self._goes_by_itself = self._shared.options.starts_itself
 
     def left_out(self) -> list[LeftOut]:
@@ -84,7 +84,9 @@ class Leader:
     def choose(self, command: Command) -> Answer:
         """What the command leaves out stays. With nothing, each is readied for the same again."""
         options, given = self._shared.options, command.model_fields_set
-        is_for_all = self.lesson is not None or bool(given & {"workout", "minutes", "together"})
+        is_for_all = self.class_session is not None or bool(
+            given & {"workout", "minutes", "together"}
+        )
         if self.is_busy and (is_for_all or all(p.under_way for p in self._participants.values())):
             return refused("Stop everyone first")
         chosen = self._shared.chosen or ClassChoice(minutes=options.minutes)
@@ -107,32 +109,41 @@ class Leader:
         """For the whole room."""
         if name == "confirm" and len(self._participants) > 1:
             return refused("Each person confirms on their own screen")
-        if name == "start" and self.lesson and self.lesson.phase == "finished":
+        if name == "start" and self.class_session and self.class_session.phase == "finished":
             self.choose(Command(command="choose"))
-        lesson = self.lesson
-        if lesson is None or name == "confirm" or (self.is_busy and not lesson.under_way):
+        class_session = self.class_session
+        if (
+            class_session is None
+            or name == "confirm"
+            or (self.is_busy and not class_session.under_way)
+        ):
             answer = self._each(name, heard_only=heard_only)
         else:
-            self._attend(lesson)
-            answer = lesson.command(name)
+            self._attend(class_session)
+            answer = class_session.command(name)
             for participant in self._participants.values():
                 with participant.shielded():
                     participant.flush(due=answer.accepted)
         self._goes_by_itself &= not answer.accepted
-        is_start = name == "start" and answer.accepted and (heard_only or lesson is not None)
+        is_start = name == "start" and answer.accepted and (heard_only or class_session is not None)
         return done(self._who_started()) if is_start else answer
 
     def command_for(self, participant: Participant, name: str) -> Answer:
-        lesson = self.lesson
-        if lesson is None or not participant.selection.together:
-            if lesson and name == "start" and not participant.under_way:
+        class_session = self.class_session
+        if class_session is None or not participant.selection.together:
+            if class_session and name == "start" and not participant.under_way:
                 return refused("None of this workout's exercises is left for you")
             return participant.command(name)
-        comes_back = name == "start" and participant.summary and lesson.phase == "running"
-        if comes_back and lesson.is_open and participant.state.hr and not participant.engine.halt:
+        comes_back = name == "start" and participant.summary and class_session.phase == "running"
+        if (
+            comes_back
+            and class_session.is_open
+            and participant.state.hr
+            and not participant.engine.halt
+        ):
             participant.choose(participant.selection)
-        self._attend(lesson)
-        answer = lesson.command_for(participant.athlete.id, name)
+        self._attend(class_session)
+        answer = class_session.command_for(participant.athlete.id, name)
         participant.flush(due=answer.accepted)
         return answer
 
@@ -148,18 +159,18 @@ class Leader:
         if not is_for_all:
             return participant.selection
         participant.follows_trainer = True
-        own = participant.shelf.own_choice(participant.recorder.past)
+        own = participant.library.own_choice(participant.recorder.past)
         if not participant.selection.together:  # their machine may have settled it
             own = own._replace(equipment=participant.selection.equipment)
         for selection in (self._shared.over(own), own):
-            if participant.shelf.can_do(selection):
+            if participant.library.can_do(selection):
                 return selection
         return participant.selection._replace(together=False)
 
     def _each(self, name: str, *, heard_only: bool) -> Answer:
         """`start` is for those who are waiting, or else for a new class."""
         everyone = list(self._participants.values())
-        if name == "start" and self.lesson:
+        if name == "start" and self.class_session:
             return refused("Someone's own workout is under way. Stop it first")
         if name == "start" and heard_only:
             everyone = [p for p in everyone if p.engine.bpm is not None]
@@ -173,16 +184,20 @@ class Leader:
         return max(answers, key=lambda answer: answer.accepted, default=nobody)
 
     def _why_not(self, participant: Participant) -> str | None:
-        lesson, engine = self.lesson, participant.engine
+        class_session, engine = self.class_session, participant.engine
         if participant.summary:
             return None
         if engine.halt:
             return HALTED
-        if lesson and not participant.selection.together:
+        if class_session and not participant.selection.together:
             return UNSUITED
         if engine.bpm is None:
             return UNHEARD
-        return TOO_LATE if lesson and lesson.under_way and not lesson.is_open else None
+        return (
+            TOO_LATE
+            if class_session and class_session.under_way and not class_session.is_open
+            else None
+        )
 
     def _who_started(self) -> str:
         left_out = [
@@ -196,21 +211,27 @@ class Leader:
     def _members(self) -> list[Participant]:
         return [each for each in self._participants.values() if each.selection.together]
 
-    def _attend(self, lesson: Lesson) -> None:
-        lesson.attend({each.athlete.id: each.engine for each in self._members()})
-        self._tell_the_time(lesson)
+    def _attend(self, class_session: ClassSession) -> None:
+        class_session.attend({each.athlete.id: each.engine for each in self._members()})
+        self._tell_the_time(class_session)
 
-    def _tell_the_time(self, lesson: Lesson) -> None:
-        for id, member in lesson.members.items():
-            absences = member.standing.absences
-            self._participants[id].class_time = ClassTime(absences, lambda: lesson.workout.total_s)
+    def _tell_the_time(self, class_session: ClassSession) -> None:
+        for id, member in class_session.members.items():
+            absences = member.attendance.absences
+            self._participants[id].class_time = ClassTime(
+                absences, lambda: class_session.workout.total_s
+            )
 
-    def _go_if_ready(self, lesson: Lesson) -> None:
-        heard = [member.is_heard for member in lesson.members.values()]
+    def _go_if_ready(self, class_session: ClassSession) -> None:
+        heard = [member.is_heard for member in class_session.members.values()]
         self._waited_s += any(heard)
         if not any(heard) or not (all(heard) or self._waited_s > LATECOMERS_S):
             return
-        if lesson.phase == "paused":
+        if class_session.phase == "paused":
             self.command("resume")
-        elif lesson.phase == "waiting" and lesson.placing.is_answered and not self.is_busy:
+        elif (
+            class_session.phase == "waiting"
+            and class_session.rotation_keeper.is_answered
+            and not self.is_busy
+        ):
             self.command("start")

@@ -19,7 +19,7 @@ Away = Literal["paused", "unheard"]
 
 
 @dataclass
-class Standing:
+class Attendance:
     """What outlasts a crash."""
 
     is_in: bool = False  # has started with this class
@@ -34,7 +34,7 @@ class Standing:
 
 
 @dataclass(frozen=True)
-class Copy:
+class TimetableVersion:
     """What an engine's copy of the timetable was made from. A new engine has the plain one."""
 
     late_s: int = 0
@@ -46,9 +46,9 @@ class Copy:
 @dataclass(eq=False)
 class Member:
     engine: Engine
-    standing: Standing = field(default_factory=Standing)
+    attendance: Attendance = field(default_factory=Attendance)
     unheard_s: int = CHECKED_IN_S
-    handed: Copy = field(default_factory=Copy)
+    handed: TimetableVersion = field(default_factory=TimetableVersion)
     owed: list[str] = field(default_factory=list)  # the trainer's commands, not yet passed on
 
     @property
@@ -66,42 +66,44 @@ class Member:
 
     @property
     def is_out(self) -> bool:
-        return bool(self.standing.away or self.engine.halt)
+        return bool(self.attendance.away or self.engine.halt)
 
     @property
     def keeps_a_place(self) -> bool:
-        standing, is_gone = self.standing, self.engine.halt or self.standing.away == "unheard"
-        return self.engine.under_way and not is_gone and standing.out_s < PLACE_KEPT_S
+        attendance, is_gone = self.attendance, self.engine.halt or self.attendance.away == "unheard"
+        return self.engine.under_way and not is_gone and attendance.out_s < PLACE_KEPT_S
 
     def comes_in(self, timetable: Timetable, now_s: int) -> None:
         """Late, or back from being out."""
-        standing, slot = self.standing, slot_at(timetable, now_s)
-        out_s, standing.out_s, standing.away = standing.out_s, 0, None
-        if standing.is_in and out_s <= MISTAKE_S:
+        attendance, slot = self.attendance, slot_at(timetable, now_s)
+        out_s, attendance.out_s, attendance.away = attendance.out_s, 0, None
+        if attendance.is_in and out_s <= MISTAKE_S:
             return
         needs_s = 0 if self.engine.elapsed_s >= WARMUP_S else WARMUP_S - self.engine.elapsed_s
-        is_cold = out_s >= COLD_AFTER_S or (standing.warms_up and standing.ready_s > now_s - out_s)
+        is_cold = out_s >= COLD_AFTER_S or (
+            attendance.warms_up and attendance.ready_s > now_s - out_s
+        )
         needs_s = max(needs_s, WARM_AGAIN_S * is_cold)
         work_s = next((s.start_s for s in timetable if s.role == "work" and s.end_s > now_s), None)
         has_the_classes = slot.role == "warmup" and (work_s or 0) - now_s >= needs_s * 2 / 3
-        standing.is_in, standing.back_s = True, now_s
-        standing.warms_up = bool(needs_s) and work_s is not None and not has_the_classes
-        standing.ready_s = now_s + max(
-            needs_s * standing.warms_up, NOTICE_S * (slot.role == "work")
+        attendance.is_in, attendance.back_s = True, now_s
+        attendance.warms_up = bool(needs_s) and work_s is not None and not has_the_classes
+        attendance.ready_s = now_s + max(
+            needs_s * attendance.warms_up, NOTICE_S * (slot.role == "work")
         )
 
     def sits_out(self, slot: Slot) -> None:
-        if slot.end_s > self.standing.ready_s:
-            self.standing.ready_s, self.standing.warms_up = slot.end_s, False
+        if slot.end_s > self.attendance.ready_s:
+            self.attendance.ready_s, self.attendance.warms_up = slot.end_s, False
 
     def own_copy(self, timetable: Timetable, now_s: int) -> Timetable:
         """What is left of it, in the seconds of their session."""
-        standing = self.standing
-        in_step_s, slots = entry_s(timetable, standing.ready_s), []
+        attendance = self.attendance
+        in_step_s, slots = entry_s(timetable, attendance.ready_s), []
         if in_step_s > now_s:
-            role: Role = "warmup" if standing.warms_up else "recovery"
-            slots.append(Slot(role, standing.back_s, in_step_s, is_apart=True))
+            role: Role = "warmup" if attendance.warms_up else "recovery"
+            slots.append(Slot(role, attendance.back_s, in_step_s, is_apart=True))
         for slot in timetable:
             if slot.end_s > max(in_step_s, now_s):
-                slots.append(slot._replace(exercise=standing.turns.get(slot.turn)))
+                slots.append(slot._replace(exercise=attendance.turns.get(slot.turn)))
         return tuple(slot.later(self.engine.elapsed_s - now_s) for slot in slots)

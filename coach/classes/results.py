@@ -6,7 +6,7 @@ from html import escape
 from typing import TYPE_CHECKING
 
 from coach.classes.message import Placed
-from coach.classes.stored import RaisedAlarm, Result
+from coach.classes.stored import PersonResult, RaisedAlarm
 from coach.history.exports.report import in_words, page, table
 from coach.session.plain_text import clock
 from coach.session.state import State
@@ -19,7 +19,7 @@ COLUMNS = ("Name", "Time", "In target", "Share", "Calories", "Peak", "Above ceil
 
 class Results:
     def __init__(self) -> None:
-        self.by_athlete: dict[str, Result] = {}
+        self.by_athlete: dict[str, PersonResult] = {}
         self._workouts: dict[str, None] = {}
         self._ended_at, self._is_simulated = 0.0, False
 
@@ -33,9 +33,9 @@ class Results:
         if earlier := self.by_athlete.get(id):
             sums = {key: value + getattr(earlier, key) for key, value in sums.items()}
             peaks.append(earlier.hr_peak)
-        self.by_athlete[id] = Result(
+        self.by_athlete[id] = PersonResult(
             name=participant.wall_name,
-            hides_pulse=participant.shelf.hidden.pulse,
+            hides_pulse=participant.library.hidden.pulse,
             hr_peak=max(filter(None, peaks), default=None),
             **sums,
         )
@@ -45,7 +45,7 @@ class Results:
     def keep_to(self, participant: "Participant") -> None:
         """What they hide now is hidden here too."""
         if result := self.by_athlete.get(participant.athlete.id):
-            shown = {"name": participant.wall_name, "hides_pulse": participant.shelf.hidden.pulse}
+            shown = {"name": participant.wall_name, "hides_pulse": participant.library.hidden.pulse}
             self.by_athlete[participant.athlete.id] = result.model_copy(update=shown)
 
     def placed(self) -> list[Placed]:
@@ -71,7 +71,7 @@ class Results:
         results = list(ranked.values())
         return class_report(title, self._ended_at, results, shown, simulated=self._is_simulated)
 
-    def _ranked(self) -> list[tuple[str, Result]]:
+    def _ranked(self) -> list[tuple[str, PersonResult]]:
         """A place would give away a hidden pulse, so those come last."""
         return sorted(
             self.by_athlete.items(),
@@ -89,7 +89,7 @@ def is_in_target(state: State) -> bool:
 def class_report(
     title: str,
     ended_at: float,
-    results: Sequence[Result],
+    results: Sequence[PersonResult],
     alarms: Sequence[str],
     *,
     simulated: bool,
@@ -104,7 +104,7 @@ def class_report(
     return page(escape(title), body)
 
 
-def _row(result: Result) -> tuple[object, ...]:
+def _row(result: PersonResult) -> tuple[object, ...]:
     who, kcal = (escape(result.name), clock(result.duration_s)), round(result.kcal)
     if result.hides_pulse:
         return (*who, "hidden", "", kcal, "", "", "")

@@ -4,8 +4,8 @@ import copy
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from coach.classes.member import GONE_S, Copy, Member, Standing
-from coach.classes.rotation.keeper import Placing
+from coach.classes.member import GONE_S, Attendance, Member, TimetableVersion
+from coach.classes.rotation.keeper import RotationKeeper
 from coach.classes.workout.kind import ClassWorkout
 from coach.domain.timetable import Slot, cut_short, last_work_s
 from coach.planning.workout import EASIEST, HARDEST
@@ -28,11 +28,11 @@ _WRONG_PHASE: dict[Phase, str] = {
 
 
 @dataclass(frozen=True)
-class Saved:
+class ClassSnapshot:
     elapsed_s: int
     cuts_s: tuple[int, ...]  # where the trainer's skips ended slots
     notches: int
-    standings: Mapping[str, Standing]
+    attendances: Mapping[str, Attendance]
 
 
 def _yes(reason: str) -> Answer:
@@ -43,13 +43,13 @@ def _no(reason: str) -> Answer:
     return Answer(accepted=False, reason=reason)
 
 
-class Lesson:
+class ClassSession:
     def __init__(self, workout: ClassWorkout, counts: Mapping[str, int] | None) -> None:
         self.workout = workout
         self.phase: Phase = "waiting"
         self.elapsed_s = self.notches = 0
         self.members: dict[str, Member] = {}
-        self.placing = Placing(counts)
+        self.rotation_keeper = RotationKeeper(counts)
         self._cuts_s: tuple[int, ...] = ()
 
     @property
@@ -73,7 +73,7 @@ class Lesson:
 
     def second(self) -> None:
         """After each engine has had its own."""
-        self.placing.second()
+        self.rotation_keeper.second()
         self.elapsed_s += self.phase == "running"
         for member in self.members.values():
             member.unheard_s = 0 if member.is_heard else member.unheard_s + 1
@@ -110,7 +110,7 @@ class Lesson:
             answer = self._sit_out(member)
         else:
             answer = member.engine.command(name)
-        if name == "confirm" and member.standing.out_s and not member.is_out:
+        if name == "confirm" and member.attendance.out_s and not member.is_out:
             member.comes_in(self.workout.slots, self.elapsed_s)
         self._settle()
         return answer
@@ -130,23 +130,25 @@ class Lesson:
                 return id
         return None
 
-    def saved(self) -> Saved:
-        present = {id: each.standing for id, each in self.members.items() if each.engine.under_way}
-        return Saved(self.elapsed_s, self._cuts_s, self.notches, copy.deepcopy(present))
+    def saved(self) -> ClassSnapshot:
+        present = {
+            id: each.attendance for id, each in self.members.items() if each.engine.under_way
+        }
+        return ClassSnapshot(self.elapsed_s, self._cuts_s, self.notches, copy.deepcopy(present))
 
-    def restore(self, saved: Saved) -> None:
-        """Turn a new lesson, attended by the restored engines, into the interrupted one, paused."""
+    def restore(self, saved: ClassSnapshot) -> None:
+        """Turn a new class, attended by the restored engines, into the interrupted one, paused."""
         for end_s in saved.cuts_s:
             self._cut(end_s)
         self.phase, self.elapsed_s, self.notches = "paused", saved.elapsed_s, saved.notches
         for id, member in self.members.items():
-            if member.engine.under_way and id in saved.standings:
-                standing = member.standing = saved.standings[id]
+            if member.engine.under_way and id in saved.attendances:
+                attendance = member.attendance = saved.attendances[id]
                 # Sessions are saved every second, and the class less often.
-                reached_s = member.engine.elapsed_s + standing.absences.total_s
+                reached_s = member.engine.elapsed_s + attendance.absences.total_s
                 self.elapsed_s = max(self.elapsed_s, min(reached_s, self.workout.total_s - 1))
         for member in self._taking_part():
-            if not member.standing.is_in:
+            if not member.attendance.is_in:
                 member.comes_in(self.workout.slots, self.elapsed_s)
         self._settle()
 
@@ -157,7 +159,7 @@ class Lesson:
             return _no(NOBODY_HEARD)
         self.phase = "running"
         for member in heard:
-            member.standing.is_in = True
+            member.attendance.is_in = True
             member.engine.command("start")
         return _yes("Started")
 
@@ -171,7 +173,7 @@ class Lesson:
     def _resume(self) -> Answer:
         self.phase = "running"
         for member in self._taking_part():
-            if not member.standing.away:
+            if not member.attendance.away:
                 member.engine.command("resume")
         return _yes("Resumed")
 
@@ -213,17 +215,17 @@ class Lesson:
         return answer
 
     def _step_out(self, member: Member) -> Answer:
-        if member.standing.away == "paused":
+        if member.attendance.away == "paused":
             return _no("You are sitting out already")
-        member.standing.away = "paused"
+        member.attendance.away = "paused"
         if member.engine.phase == "running":
             member.engine.command("pause")
         return _yes("Sitting out. The class goes on")
 
     def _step_in(self, member: Member) -> Answer:
-        if self.phase != "running" or not member.standing.away:
+        if self.phase != "running" or not member.attendance.away:
             return _no(_WRONG_PHASE[self.phase])
-        member.standing.away, member.unheard_s = None, 0
+        member.attendance.away, member.unheard_s = None, 0
         if not member.is_out:
             member.comes_in(self.workout.slots, self.elapsed_s)
         return member.engine.command("resume")
@@ -240,19 +242,19 @@ class Lesson:
         return [member for member in self.members.values() if member.engine.under_way]
 
     def _look_after(self, member: Member) -> None:
-        engine, standing = member.engine, member.standing
+        engine, attendance = member.engine, member.attendance
         if not engine.under_way:
             if member.can_start and self.is_open:
                 self._come(member)
             return
-        if standing.away == "unheard" and member.is_heard:
+        if attendance.away == "unheard" and member.is_heard:
             self._step_in(member)
         elif member.unheard_s >= GONE_S and not member.is_out:
-            standing.away = "unheard"
+            attendance.away = "unheard"
             engine.command("pause")
-        standing.out_s += member.is_out
+        attendance.out_s += member.is_out
         if (cued := engine.cued).role == "work":
-            standing.done[self.slot.turn] = cued.activity
+            attendance.done[self.slot.turn] = cued.activity
 
     def _settle(self) -> None:
         if self.under_way and (self.elapsed_s >= self.workout.total_s or not self._taking_part()):
@@ -261,21 +263,23 @@ class Lesson:
             present = {id for id, member in self.members.items() if member.is_checked_in}
         else:
             present = {id for id, member in self.members.items() if member.keeps_a_place}
-        self.placing.keep_to(self.members, present, self.slot.turn if self.under_way else None)
+        self.rotation_keeper.keep_to(
+            self.members, present, self.slot.turn if self.under_way else None
+        )
         for member in self._taking_part():
-            member.standing.absences.catch_up(member.engine.elapsed_s, self.elapsed_s)
+            member.attendance.absences.catch_up(member.engine.elapsed_s, self.elapsed_s)
             if self._is_behind(member) and self._cannot_wait(member):
                 self._hand_over(member)
 
-    def _copy_for(self, member: Member) -> Copy:
-        standing, late_s = member.standing, self.elapsed_s - member.engine.elapsed_s
-        return Copy(late_s, standing.ready_s, len(self._cuts_s), standing.turns)
+    def _copy_for(self, member: Member) -> TimetableVersion:
+        attendance, late_s = member.attendance, self.elapsed_s - member.engine.elapsed_s
+        return TimetableVersion(late_s, attendance.ready_s, len(self._cuts_s), attendance.turns)
 
     def _is_behind(self, member: Member) -> bool:
         if member.engine.under_way:
-            return not member.standing.away and member.handed != self._copy_for(member)
+            return not member.attendance.away and member.handed != self._copy_for(member)
         is_preview = self.phase == member.engine.phase == "waiting"
-        return is_preview and member.standing.turns != member.handed.turns
+        return is_preview and member.attendance.turns != member.handed.turns
 
     def _cannot_wait(self, member: Member) -> bool:
         had, now, turn = member.handed, self._copy_for(member), self.slot.turn

@@ -3,13 +3,13 @@
 from typing import Self
 
 from coach.classes.clock import Absences
-from coach.classes.member import Away, Standing
-from coach.classes.session import Saved
-from coach.history.storage.forms import Form
+from coach.classes.member import Attendance, Away
+from coach.classes.session import ClassSnapshot
+from coach.history.storage.forms import StoredModel
 from coach.history.storage.store import Store, decoding
 
 
-class StoredStanding(Form):
+class StoredAttendance(StoredModel):
     away: Away | None
     out_s: int
     back_s: int
@@ -20,31 +20,31 @@ class StoredStanding(Form):
     absences: dict[int, int]
 
     @classmethod
-    def of(cls, standing: Standing) -> Self:
-        return cls.model_validate(vars(standing) | {"absences": standing.absences.seconds})
+    def of(cls, attendance: Attendance) -> Self:
+        return cls.model_validate(vars(attendance) | {"absences": attendance.absences.seconds})
 
-    def live(self) -> Standing:
+    def live(self) -> Attendance:
         plain = self.model_dump(exclude={"absences"})
-        return Standing(is_in=True, absences=Absences(self.absences), **plain)
+        return Attendance(is_in=True, absences=Absences(self.absences), **plain)
 
 
-class StoredLesson(Form):
+class StoredClassSession(StoredModel):
     elapsed_s: int
     cuts_s: list[int]
     notches: int
-    standings: dict[str, StoredStanding]
+    standings: dict[str, StoredAttendance]
 
     @classmethod
-    def of(cls, saved: Saved) -> Self:
-        standings = {id: StoredStanding.of(each) for id, each in saved.standings.items()}
+    def of(cls, saved: ClassSnapshot) -> Self:
+        standings = {id: StoredAttendance.of(each) for id, each in saved.attendances.items()}
         return cls.model_validate(vars(saved) | {"standings": standings})
 
-    def live(self) -> Saved:
+    def live(self) -> ClassSnapshot:
         standings = {id: each.live() for id, each in self.standings.items()}
-        return Saved(self.elapsed_s, tuple(self.cuts_s), self.notches, standings)
+        return ClassSnapshot(self.elapsed_s, tuple(self.cuts_s), self.notches, standings)
 
 
-class Result(Form):
+class PersonResult(StoredModel):
     """What one person's part in a class came to."""
 
     name: str  # as the wall showed it
@@ -57,7 +57,7 @@ class Result(Form):
     guard_stops: int
 
 
-class OpenAlarm(Form):
+class OpenAlarm(StoredModel):
     """One that the trainer has not acknowledged."""
 
     id: int
@@ -68,7 +68,7 @@ class OpenAlarm(Form):
     has_passed: bool
 
 
-class RaisedAlarm(Form):
+class RaisedAlarm(StoredModel):
     """A line of the class's report."""
 
     athlete: str
@@ -77,20 +77,20 @@ class RaisedAlarm(Form):
     seen: str
 
 
-class StoredAlarms(Form):
+class StoredAlarms(StoredModel):
     open: list[OpenAlarm]
     raised: list[RaisedAlarm]
     causes: dict[str, str]  # that stand now, by athlete
 
 
-class StoredClass(Form):
+class StoredClass(StoredModel):
     workout: str | None  # as chosen for everybody
     minutes: int | None
     together: bool
-    lesson: StoredLesson | None
+    lesson: StoredClassSession | None
     loans: dict[str, str]  # by athlete
     in_target_s: dict[str, int]  # so far
-    results: dict[str, Result]  # of those who have left
+    results: dict[str, PersonResult]  # of those who have left
     finished: tuple[str, ...] = ()  # who must not be put back to work
     alarms: StoredAlarms | None = None
 

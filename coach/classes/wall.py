@@ -8,11 +8,11 @@ from functools import cached_property, partial
 
 from coach.classes.alarms import Alarms
 from coach.classes.choice import ClassChoice
-from coach.classes.controller import Leader
+from coach.classes.controller import ClassController
 from coach.classes.message import Choice, ClassMessage, Clock, Interval, Place
 from coach.classes.results import Results
-from coach.classes.session import Lesson
-from coach.classes.stored import StoredClass, StoredLesson, interrupted_class, save_class
+from coach.classes.session import ClassSession
+from coach.classes.stored import StoredClass, StoredClassSession, interrupted_class, save_class
 from coach.domain.timetable import Slot, index_at
 from coach.history.recorder import RESUME_WITHIN_S
 from coach.mqtt import topics
@@ -27,10 +27,10 @@ SAVED_EVERY_S = 5
 
 
 class Wall:
-    def __init__(self, shared: Shared, roster: Roster, leader: Leader) -> None:
+    def __init__(self, shared: Shared, roster: Roster, controller: ClassController) -> None:
         self.alarms, self.results = Alarms(), Results()
         self.shows_results = False
-        self._shared, self._roster, self._leader = shared, roster, leader
+        self._shared, self._roster, self._controller = shared, roster, controller
         self._was_busy = False
         self._sent = ""
         self._slot: object = None
@@ -57,7 +57,9 @@ class Wall:
             )
         if (stored.workout or stored.together) and (stored.lesson or stored.in_target_s):
             with contextlib.suppress(InputError):  # it is no longer on offer
-                self._leader.prepare(ClassChoice(stored.workout, stored.minutes, stored.together))
+                self._controller.prepare(
+                    ClassChoice(stored.workout, stored.minutes, stored.together)
+                )
                 shared.is_resuming = stored.lesson is not None
 
     def go_on(self) -> None:
@@ -65,16 +67,16 @@ class Wall:
         stored, everyone, straps = self._stored, self._roster.participants, self._roster.straps
         self._shared.is_resuming = False
         self._shared.finished_ids = frozenset()
-        self._was_busy = self._leader.is_busy
+        self._was_busy = self._controller.is_busy
         straps.loans = {id: label for id, label in straps.loans.items() if id in everyone}
         for each in everyone.values():  # a halt had kept the loan from ending
             each.has_used_loan = bool(each.borrowed and each.engine.halt)
-        if stored and self._leader.is_busy:
+        if stored and self._controller.is_busy:
             self.results.by_athlete = dict(stored.results)
             for id in stored.in_target_s.keys() & everyone.keys():
                 everyone[id].in_target_s = stored.in_target_s[id] * everyone[id].under_way
             if stored.lesson:
-                self._leader.restore(stored.lesson.live())
+                self._controller.restore(stored.lesson.live())
         else:
             for each in everyone.values():
                 if each.summary:  # there is no class to stay out of
@@ -105,8 +107,8 @@ class Wall:
         self.alarms.forget(athlete)
 
     def second(self, *, due: bool) -> None:
-        lesson = self._leader.lesson
-        slot = lesson and (lesson.phase, lesson.slot)
+        class_session = self._controller.class_session
+        slot = class_session and (class_session.phase, class_session.slot)
         is_new, self._slot = slot != self._slot, slot
         if due or is_new:
             self.publish()
@@ -115,10 +117,10 @@ class Wall:
 
     def after_second(self) -> bool:
         """Says whether a class has just ended on results."""
-        if not self._was_busy or self._leader.is_busy:
+        if not self._was_busy or self._controller.is_busy:
             return False
         self._was_busy = False
-        self.shows_results = len(self.results.by_athlete) > (self._leader.lesson is None)
+        self.shows_results = len(self.results.by_athlete) > (self._controller.class_session is None)
         self.update()
         return self.shows_results
 
@@ -130,15 +132,15 @@ class Wall:
         payload = self._message().model_dump_json()
         if payload != self._sent:
             self._sent, topic = payload, topics.daemon(self._shared.options.daemon_id, "class")
-            self._shared.link.publish(topic, payload, retain=True)
+            self._shared.mqtt.publish(topic, payload, retain=True)
 
     @property
     def _phase(self) -> Phase:
         phases = {participant.engine.phase for participant in self._roster.participants.values()}
-        lesson = self._leader.lesson
-        if lesson and lesson.phase != "waiting":
-            return lesson.phase
-        if self._leader.is_busy:
+        class_session = self._controller.class_session
+        if class_session and class_session.phase != "waiting":
+            return class_session.phase
+        if self._controller.is_busy:
             return "running" if "running" in phases else "paused"
         return "finished" if self.shows_results else "waiting"
 
@@ -147,17 +149,21 @@ class Wall:
         return list(map(choice_of, self._shared.options.workouts))
 
     def _message(self) -> ClassMessage:
-        lesson, chosen, straps = self._leader.lesson, self._shared.chosen, self._roster.straps
+        class_session, chosen, straps = (
+            self._controller.class_session,
+            self._shared.chosen,
+            self._roster.straps,
+        )
         phase = self._phase
         common = self._shared.for_everybody
         return ClassMessage(
             phase=phase,
-            together=lesson is not None,
+            together=class_session is not None,
             workout=common.workout if common else None,
             minutes=chosen.minutes if chosen else self._shared.options.minutes,
             workouts=self._workouts,
-            clock=clock_of(lesson) if lesson else None,
-            left_out=self._leader.left_out(),
+            clock=clock_of(class_session) if class_session else None,
+            left_out=self._controller.left_out(),
             alarms=list(self.alarms.open.values()),
             results=self.results.placed() if phase == "finished" else [],
             has_report=self.has_report,
@@ -166,19 +172,21 @@ class Wall:
 
     @property
     def has_report(self) -> bool:
-        least = 1 if self._leader.lesson else 2
-        return len(self.results.by_athlete) >= least and not self._leader.is_busy
+        least = 1 if self._controller.class_session else 2
+        return len(self.results.by_athlete) >= least and not self._controller.is_busy
 
     def _save(self) -> None:
-        lesson, chosen, stored = self._leader.lesson, self._shared.chosen, None
+        class_session, chosen, stored = self._controller.class_session, self._shared.chosen, None
         everyone, loans = self._roster.participants, self._roster.straps.loans
         under_way = {id: each.in_target_s for id, each in everyone.items() if each.under_way}
         if loans or self.alarms.open or (under_way and (chosen or len(everyone) > 1)):
             stored = StoredClass(
                 workout=chosen.workout if chosen else None,
                 minutes=chosen.minutes if chosen else None,
-                together=lesson is not None,
-                lesson=StoredLesson.of(lesson.saved()) if lesson and lesson.under_way else None,
+                together=class_session is not None,
+                lesson=StoredClassSession.of(class_session.saved())
+                if class_session and class_session.under_way
+                else None,
                 loans=dict(loans),
                 in_target_s=under_way,
                 results=dict(self.results.by_athlete) if under_way else {},
@@ -193,23 +201,23 @@ class Wall:
         self._stored, self._saved_at = stored, time.monotonic()
 
 
-def clock_of(lesson: Lesson) -> Clock:
-    slots, now_s = lesson.workout.slots, lesson.elapsed_s
+def clock_of(class_session: ClassSession) -> Clock:
+    slots, now_s = class_session.workout.slots, class_session.elapsed_s
     index = index_at(slots, now_s)
     slot, later = slots[index], slots[index + 1 :]
     change_s = next((each.start_s for each in later if each.turn > slot.turn), None)
     is_over = slot.role == "cooldown" and slot.shape is None  # it is done on the floor
     return Clock(
         elapsed_s=now_s,
-        total_s=lesson.workout.total_s,
+        total_s=class_session.workout.total_s,
         remaining_s=slot.end_s - now_s,
         now=_interval(slot),
         next=_interval(later[0]) if later else None,
-        places=[] if is_over else _places(lesson, slot.turn),
+        places=[] if is_over else _places(class_session, slot.turn),
         is_moving=slot.role == "recovery" and slots[index - 1].turn < slot.turn,
-        next_places=_places(lesson, slot.turn + 1),
+        next_places=_places(class_session, slot.turn + 1),
         next_turn_in_s=None if change_s is None else change_s - now_s,
-        notches=lesson.notches,
+        notches=class_session.notches,
     )
 
 
@@ -218,11 +226,11 @@ def _interval(slot: Slot) -> Interval:
     return Interval(role=slot.role, duration_s=slot.duration_s, **counts)
 
 
-def _places(lesson: Lesson, turn: int) -> list[Place]:
+def _places(class_session: ClassSession, turn: int) -> list[Place]:
     """The smallest group first."""
-    by_exercise, catalogue = defaultdict(list), lesson.workout.catalogue
-    for id, member in lesson.members.items():
-        if name := member.standing.turns.get(turn):
+    by_exercise, catalogue = defaultdict(list), class_session.workout.catalogue
+    for id, member in class_session.members.items():
+        if name := member.attendance.turns.get(turn):
             by_exercise[name].append(id)
     return [
         Place(

@@ -11,7 +11,7 @@ from paho.mqtt.enums import CallbackAPIVersion, MQTTProtocolVersion
 
 from coach.mqtt import topics
 from coach.mqtt.address import Address
-from coach.mqtt.client import Link, let_in
+from coach.mqtt.client import MqttClient, let_in
 from coach.system.errors import CannotError
 
 Role = Literal["daemon", "gateway", "display"]
@@ -28,7 +28,7 @@ async def roles_allowed(address: Address) -> dict[Role, bool | None]:
     def hear(topic: str, *_: object) -> None:
         allowed.add(ECHOED[topics.parts(topic)[1]])
 
-    async with Link(address, hear, max_bytes=9) as link:
+    async with MqttClient(address, hear, max_bytes=9) as link:
         link.subscribe(*probes)
         for _ in range(CONNECTS_S * 10):
             await asyncio.sleep(0.1)

@@ -16,7 +16,7 @@ from coach.system.errors import InputError
 from coach.system.ports import EVERYWHERE
 
 if TYPE_CHECKING:
-    from coach.server.options import Options
+    from coach.server.options import DaemonOptions
     from coach.web.server import DisplayOptions
 
 SLOWEST, FASTEST = 0.1, 10_000
@@ -203,7 +203,7 @@ def _options(
     speed: float,
     broker: str | None,
     screens: "DisplayOptions",
-) -> "Options":
+) -> "DaemonOptions":
     from coach.classes.workout.kind import for_a_class
     from coach.domain.equipment import read_gym
     from coach.mqtt.address import parse_broker
@@ -214,7 +214,7 @@ def _options(
         read_workout,
         shipped_workouts,
     )
-    from coach.server.options import Options
+    from coach.server.options import DaemonOptions
 
     if not SLOWEST <= speed <= FASTEST:
         raise InputError(f"--speed: give a number from {SLOWEST} to {FASTEST}.")
@@ -222,7 +222,7 @@ def _options(
     asked = load_workout(workout, catalogue)
     asked.lasting(minutes)  # refused now, if it cannot
     others = [name for name in shipped_workouts() if name not in (asked.name, *FOR_STUDY)]
-    return Options(
+    return DaemonOptions(
         workouts=[asked, *(load_workout(name, catalogue) for name in others)],
         data_folder=screens.data_folder,
         display=screens,
@@ -239,7 +239,7 @@ def _options(
     )
 
 
-def _serve(options: "Options") -> None:
+def _serve(options: "DaemonOptions") -> None:
     import asyncio
 
     from coach.server.daemon import serve

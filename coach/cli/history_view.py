@@ -11,7 +11,7 @@ from typing import Any
 
 from rich.cells import cell_len, set_cell_size
 
-from coach.history.past import Done
+from coach.history.past import PastSession
 from coach.history.progress.trend import trends
 from coach.history.progress.week import week_to
 from coach.safety.feeling import FELT_WORDS
@@ -39,7 +39,7 @@ def history_lines(sessions: list[Row], limit: int) -> list[str]:
     return [*lines, *_trends([row for row in sessions if row["athlete"] in listed])]
 
 
-def progress_lines(athlete: str, past: Sequence[Done]) -> Iterator[str]:
+def progress_lines(athlete: str, past: Sequence[PastSession]) -> Iterator[str]:
     week = week_to(local_date(), past)
     lines = [
         f"{athlete}, in the last 7 days: {week.moderate_minutes} moderate and "

@@ -4,12 +4,12 @@ import math
 import shutil
 import textwrap
 
-from coach.cli.plan_rows import Row, length, rows_of
+from coach.cli.plan_rows import PlanRow, length, rows_of
 from coach.domain.athlete import Athlete
 from coach.domain.plan import Plan
 from coach.domain.timeline import cues, end_of, marks
 from coach.history.exports.chart import Bar, chart_svg
-from coach.planning.cue_text import Tell
+from coach.planning.cue_text import Describe
 from coach.planning.request import Request
 from coach.planning.workout import Workout
 from coach.system.text import printable
@@ -18,13 +18,15 @@ CHART_ROWS = 8
 EIGHTHS = " ▁▂▃▄▅▆▇█"
 
 
-def print_plan(plan: Plan, request: Request[Workout], athlete: Athlete | None, tell: Tell) -> None:
+def print_plan(
+    plan: Plan, request: Request[Workout], athlete: Athlete | None, describe: Describe
+) -> None:
     workout, width = request.workout, shutil.get_terminal_size().columns
     nobody = "nobody in particular" if workout.own_ceiling else "an example athlete"
     who = athlete.display_name if athlete else nobody
     lasts = length(workout.total_s) if workout.total_s % 60 else f"{workout.minutes} minutes"
     print(f"{workout.name}: {lasts} for {who}, ceiling {request.ceiling:g} bpm\n")
-    rows = [Row("From", "Do", "Peak bpm", ()), *rows_of(plan, tell)]
+    rows = [PlanRow("From", "Do", "Peak bpm", ()), *rows_of(plan, describe)]
     what = max(len(row.what) for row in rows)
     for row in rows:
         print(f"{row.start:>6}  {row.what:<{what}}  {row.peak:>8}".rstrip())
@@ -40,9 +42,10 @@ def print_plan(plan: Plan, request: Request[Workout], athlete: Athlete | None, t
     )
 
 
-def plan_svg(plan: Plan, ceiling: float, tell: Tell) -> str:
+def plan_svg(plan: Plan, ceiling: float, describe: Describe) -> str:
     bars = [
-        Bar(start_s, end_s, tell(s).label, s.met, s.role) for s, start_s, end_s in cues(plan.bouts)
+        Bar(start_s, end_s, describe(s).label, s.met, s.role)
+        for s, start_s, end_s in cues(plan.bouts)
     ]
     return chart_svg(ceiling, bars, [(t_s, pulse.bpm) for t_s, pulse in plan.pulses.items()])
 

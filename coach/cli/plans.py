@@ -49,13 +49,15 @@ def plan(
         request = continuing(request, past)
     if not request.done_s and (minutes or workout not in shipped_workouts()):
         refuse_clashes(rules)
-    made, tell = make_plan(request), from_the_file(rules, request.athlete)
+    made, describe = make_plan(request), from_the_file(rules, request.athlete)
     if plot:
-        save(plot, plan_svg(made, request.ceiling, tell).encode())
+        save(plot, plan_svg(made, request.ceiling, describe).encode())
     if as_json:
-        print(plan_message(made, rules, request.ceiling, tell).model_dump_json(ensure_ascii=True))
+        print(
+            plan_message(made, rules, request.ceiling, describe).model_dump_json(ensure_ascii=True)
+        )
     else:
-        print_plan(made, request, person, tell)
+        print_plan(made, request, person, describe)
 
 
 def check(

@@ -2,7 +2,7 @@
 
 from coach.domain.catalogue import REST_MET, Exercise, shipped_catalogue
 from devices.machines.ftms import Kind
-from devices.machines.gauges import Shown
+from devices.machines.gauges import MachineValues
 
 USUAL_EXERCISE: dict[Kind, str] = {
     "bike": "stationary_bike",
@@ -17,7 +17,7 @@ WALKED, WALKED_UP, RUN_UP, ML_PER_MET = 0.1, 1.8, 0.9, 3.5
 HARDEST_MET = 30.0
 
 
-def measured_met(kind: Kind, shown: Shown, exercise: Exercise, kg: float) -> float | None:
+def measured_met(kind: Kind, shown: MachineValues, exercise: Exercise, kg: float) -> float | None:
     """None if what is shown does not tell."""
     if kind == "treadmill":
         met = _on_a_belt(shown, exercise, kg)
@@ -34,7 +34,7 @@ def with_watts(exercise: Exercise) -> Exercise:
     return exercise if has_ladder else shipped_catalogue()[USUAL_EXERCISE["bike"]]
 
 
-def _on_a_belt(shown: Shown, exercise: Exercise, kg: float) -> float | None:
+def _on_a_belt(shown: MachineValues, exercise: Exercise, kg: float) -> float | None:
     if not (kmh := shown.speed_kmh):
         return None if kmh is None else REST_MET
     is_run, per_minute = kmh >= RUNS_FROM_KMH, kmh / 0.06 / ML_PER_MET

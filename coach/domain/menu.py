@@ -12,7 +12,7 @@ LEAST_NOTCH = 1.08  # a smaller change of MET would not be felt
 
 
 @dataclass(frozen=True)
-class Menu:
+class ExerciseMenu:
     """An empty one has no other effort and no floor work, so that only rest can stand in."""
 
     exercises: Mapping[str, Exercise] = field(default_factory=dict)

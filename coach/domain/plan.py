@@ -10,7 +10,7 @@ from coach.domain.catalogue import REST_ID, REST_MET, Exercise
 
 # "easy" is light work that stands in where the workout's own is not safe, free or planned yet.
 Role = Literal["warmup", "work", "recovery", "cooldown", "easy"]
-Status = Literal["optimal", "feasible", "fallback"]
+PlanStatus = Literal["optimal", "feasible", "fallback"]
 Span = tuple[int, int]  # seconds: from, and up to but not including
 
 
@@ -92,7 +92,7 @@ class Plan:
     bouts: Timeline  # the whole workout, with the past as it was cued
     pulses: Pulses  # measured up to `done_s`, where there was a reading, and then forecast
     done_s: int
-    status: Status
+    status: PlanStatus
     objective: float
     bound: float | None
     relaxed: tuple[str, ...]

@@ -15,7 +15,7 @@ SCORED_FROM_S = 180
 
 
 @dataclass(frozen=True)
-class Forecast:
+class ScoredForecast:
     t_s: int
     predicted: float
     low: float
@@ -35,7 +35,7 @@ def believed(recording: Recording) -> list[float | None]:
     ]
 
 
-def backtest(recording: Recording, horizon_s: int, heart: HeartModel) -> list[Forecast]:
+def backtest(recording: Recording, horizon_s: int, heart: HeartModel) -> list[ScoredForecast]:
     """A forecast from each whole minute. It sees the pulse up to then, and the work throughout."""
     mets, forecasts = work_of(recording), []
     for second, bpm in enumerate(believed(recording)):
@@ -51,7 +51,7 @@ def backtest(recording: Recording, horizon_s: int, heart: HeartModel) -> list[Fo
             reach = SDS_FOR_90_PERCENT * ahead.reading_sd
             low, high = round(ahead.bpm - reach, 1), round(ahead.bpm + reach, 1)
             forecasts.append(
-                Forecast(t_s, round(ahead.bpm, 1), low, high, recording.hr_bpm[target])
+                ScoredForecast(t_s, round(ahead.bpm, 1), low, high, recording.hr_bpm[target])
             )
     return forecasts
 
@@ -63,7 +63,7 @@ class Score:
     covered: float
 
 
-def score(forecasts: Sequence[Forecast]) -> Score | None:
+def score(forecasts: Sequence[ScoredForecast]) -> Score | None:
     pairs = [(f, f.measured) for f in forecasts if f.measured and f.t_s >= SCORED_FROM_S]
     if not pairs:
         return None

@@ -16,7 +16,7 @@ UNDER_CEILING_BPM = 8  # where hard bouts typically end
 
 
 @dataclass(frozen=True)
-class Expected:
+class ExpectedWork:
     """The work to come, roughly: enough to know how much strain and drift will build up."""
 
     minutes: range  # when the sets take place
@@ -55,7 +55,7 @@ class Forecaster(Protocol):
 
 
 @dataclass(frozen=True)
-class Outlook:
+class HeartForecast:
     """In minute m the pulse moves toward `offsets[m]` plus the level of the step."""
 
     start: Pulse  # its high allows for a rise that goes on after the work has ended

@@ -37,7 +37,7 @@ def _is_rhythm(before: Step | None, step: Step | None) -> bool:
     return before.set == step.set and step.set.work_s < 60 and step.set.recovery_s < 60
 
 
-class Learner:
+class HeartLearner:
     def __init__(self, heart: HeartModel) -> None:
         self.proven_load = 0.0
         self.restart(heart)

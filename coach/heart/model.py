@@ -4,14 +4,14 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol, Self
 
 from coach.domain.catalogue import REST_ID
-from coach.heart.forecast import Expected, Margin, Outlook
+from coach.heart.forecast import ExpectedWork, HeartForecast, Margin
 from coach.heart.physiology import Prior
 
 FADE_DAYS = 120.0  # what was learned of a person fades over about this long
 
 
 @dataclass(frozen=True)
-class Memory:
+class HeartMemory:
     """What a model carries over to another session. Only the model knows what the numbers mean."""
 
     exercises: list[str]
@@ -82,21 +82,21 @@ class HeartModel(Protocol):
     def ahead(self, seconds: float) -> float:
         """The pulse a few seconds on, if the work stays as it is."""
 
-    def forecast(self, minutes: range, expected: Expected, margin: Margin) -> Outlook:
+    def forecast(self, minutes: range, expected: ExpectedWork, margin: Margin) -> HeartForecast:
         """What a planner needs for the minutes that are left."""
 
     # Keeping it
 
     def copy(self) -> Self: ...
 
-    def memory(self) -> Memory: ...
+    def memory(self) -> HeartMemory: ...
 
-    def remembering(self, memory: Memory, age_days: float) -> "HeartModel":
+    def remembering(self, memory: HeartMemory, age_days: float) -> "HeartModel":
         """A new model that starts from an earlier session, which fades into the prior with age."""
 
 
 @dataclass(frozen=True)
-class Seen:
+class HeartState:
     """What a session knows of the pulse at the second that it asks for a plan."""
 
     heart: HeartModel

@@ -12,7 +12,7 @@ EASES_S = 4.0
 STEEPEST_BPM_A_SECOND = 0.35  # a steeper climb looks like one that will not stop at the target
 
 
-class Steering:
+class PulseSteering:
     """The filter is slow to blame its own levels, so what they miss by is followed here too."""
 
     def __init__(self) -> None:

@@ -13,7 +13,7 @@ from coach.system.day import DAY_S
 RECENT_DAYS, MOST_SESSIONS = 90, 150
 
 
-class Done(NamedTuple):
+class PastSession(NamedTuple):
     id: str
     workout: str
     started_at: float
@@ -27,7 +27,7 @@ class Done(NamedTuple):
         return date.fromtimestamp(self.started_at)
 
 
-def recent_sessions(store: Store, athlete: str, simulated: bool, now: float) -> list[Done]:
+def recent_sessions(store: Store, athlete: str, simulated: bool, now: float) -> list[PastSession]:
     """Those that have ended, oldest first. Real and simulated ones are never mixed."""
     rows = store.db.execute(
         "SELECT id, workout, started_at, duration_s, coalesce(guard_stops, 0), felt, measures "
@@ -39,7 +39,9 @@ def recent_sessions(store: Store, athlete: str, simulated: bool, now: float) -> 
     for id, workout, started_at, duration_s, guard_stops, felt, stored in reversed(rows):
         with contextlib.suppress(ValueError, TypeError, sqlite3.DatabaseError):  # a damaged one
             measures = _measures(store, id, stored)
-            found.append(Done(id, workout, started_at, duration_s, guard_stops, felt, measures))
+            found.append(
+                PastSession(id, workout, started_at, duration_s, guard_stops, felt, measures)
+            )
     return found
 
 

@@ -11,7 +11,7 @@ Ending = Literal["open", "finished", "stopped", "interrupted"]
 
 
 @dataclass(frozen=True)
-class Header:
+class RecordHeader:
     id: str
     athlete: str
     name: str
@@ -30,7 +30,7 @@ class Header:
 
 @dataclass
 class Record:
-    header: Header
+    header: RecordHeader
     samples: list[Sample] = field(default_factory=list)
     events: list[Event] = field(default_factory=list)
     ending: Ending = "open"

@@ -11,13 +11,13 @@ from coach.domain.athlete import Athlete
 from coach.heart.factory import heart_model_for
 from coach.heart.model import FADE_DAYS, HeartModel
 from coach.history.measures import measure
-from coach.history.past import Done, recent_sessions
-from coach.history.record import Ending, Header, Record
+from coach.history.past import PastSession, recent_sessions
+from coach.history.record import Ending, Record, RecordHeader
 from coach.history.storage.journal import Journal
-from coach.history.storage.store import Learned, Store, Unfinished
+from coach.history.storage.store import Learned, Store, UnfinishedSession
 from coach.history.storage.used_ids import mark_used
 from coach.history.summary import Summary, summarise
-from coach.planning.inputs import Brief
+from coach.planning.inputs import PlanningInputs
 from coach.safety.feeling import Felt
 from coach.safety.guard import Halt
 from coach.session.engine import Engine
@@ -41,7 +41,7 @@ class Origin:
 class Recorder:
     def __init__(self, journal: Journal, athlete: Athlete, origin: Origin) -> None:
         self.record: Record | None = None
-        self.past: tuple[Done, ...] = ()
+        self.past: tuple[PastSession, ...] = ()
         self.device: str | None = None  # the strap in use, which a resumed session keeps to
         self._journal = journal
         self._athlete = athlete
@@ -50,7 +50,9 @@ class Recorder:
         self._idle_s: int | None = None  # of the engine's clock, at the last sample
         self.halt: Halt | None = None  # it outlives sessions and daemons, until it is confirmed
 
-    def catch_up(self, briefs: list[Brief]) -> tuple[Unfinished, Brief] | None:
+    def catch_up(
+        self, all_inputs: list[PlanningInputs]
+    ) -> tuple[UnfinishedSession, PlanningInputs] | None:
         """Blocks. Closes what is too old to resume, and gives what is not."""
         athlete, resumable = self._athlete.id, None
         self._journal.write(lambda store: mark_used(store.db, athlete))
@@ -61,10 +63,10 @@ class Recorder:
             if old.snapshot and old.record.header.simulated == self._origin.simulated:
                 self.keep_halt(self.halt or old.snapshot.safety.halt)
             recent = old is found[-1] and time.time() - old.updated_at <= RESUME_WITHIN_S
-            brief = next((b for b in briefs if self._meets(b, old.terms)), None)
+            inputs = next((b for b in all_inputs if self._meets(b, old.terms)), None)
             whole = old.snapshot and len(old.record.samples) >= old.snapshot.bouts[-1].end_s
-            if recent and brief and not whole:
-                self.record, resumable = old.record, (old, brief)
+            if recent and inputs and not whole:
+                self.record, resumable = old.record, (old, inputs)
                 self._journal.hold(old.record)
             else:
                 ending: Ending = "interrupted"
@@ -80,7 +82,7 @@ class Recorder:
     def hears_through(self, source: str) -> None:
         self._origin = replace(self._origin, source=source)
 
-    def read_past(self) -> tuple[Done, ...]:
+    def read_past(self) -> tuple[PastSession, ...]:
         """Blocks. It may differ from `past`, since sessions can be deleted from outside."""
         who = self._athlete.id, self._origin.simulated
         found = self._journal.read(lambda store: recent_sessions(store, *who, time.time()))
@@ -114,19 +116,19 @@ class Recorder:
             self.halt, athlete, simulated = halt, self._athlete.id, self._origin.simulated
             self._journal.write(lambda store: store.save_halt(athlete, simulated, halt))
 
-    def begin(self, brief: Brief) -> None:
+    def begin(self, inputs: PlanningInputs) -> None:
         athlete, now = self._athlete, time.time()
-        header = Header(
+        header = RecordHeader(
             id=f"{time.strftime('%Y%m%d-%H%M', time.localtime(now))}-{secrets.token_hex(3)}",
             athlete=athlete.id,
             name=athlete.display_name,
-            workout=brief.workout.name,
+            workout=inputs.workout.name,
             source=self._origin.source,
             simulated=self._origin.simulated,
             started_at=now,
             hr_rest=athlete.hr_rest,
             hr_max=round(athlete.max_bpm),
-            hr_ceiling=brief.ceiling,
+            hr_ceiling=inputs.ceiling,
             weight_kg=round(athlete.kg, 1),
         )
         self.record = Record(header)
@@ -149,7 +151,7 @@ class Recorder:
             record.retract_pulse(retraction.from_s)
         snapshot = None
         if events or plan_json or engine.elapsed_s % 60 < len(samples) or not (samples or paused):
-            snapshot = (self._terms(engine.brief), engine.snapshot(), self.device)
+            snapshot = (self._terms(engine.inputs), engine.snapshot(), self.device)
         planned = [entry for entry in entries if isinstance(entry, Event) and entry.plan][-1:]
 
         def write(store: Store) -> None:
@@ -173,7 +175,7 @@ class Recorder:
 
     def end(self, engine: Engine) -> Summary:
         assert self.record is not None
-        is_complete = engine.elapsed_s >= engine.brief.workout.total_s and not engine.halt
+        is_complete = engine.elapsed_s >= engine.inputs.workout.total_s and not engine.halt
         ending: Ending = "finished" if is_complete else "stopped"
         return self._close(self.record, ending, engine.snapshot(), time.time())
 
@@ -196,7 +198,7 @@ class Recorder:
         self._journal.write(lambda store: store.end(record.header.id, summary))
         header = record.header
         figures = header.started_at, summary.duration_s, summary.guard_stops
-        self.past += (Done(header.id, header.workout, *figures, None, measure(record)),)
+        self.past += (PastSession(header.id, header.workout, *figures, None, measure(record)),)
         self._save_measures(self.past[-1])
         heard_s = summary.duration_s - summary.no_signal_s
         sound = heard_s >= LEAST_LESSON_S and not summary.simulated
@@ -207,25 +209,25 @@ class Recorder:
         self._journal.release(record)
         return summary
 
-    def _save_measures(self, done: Done) -> None:
+    def _save_measures(self, done: PastSession) -> None:
         self._journal.write(lambda store: store.save_measures(done.id, done.measures))
 
     @property
     def _standing(self) -> str:
         return self._athlete.fitness + ", medical caution" * self._athlete.medical_caution
 
-    def _meets(self, brief: Brief, terms: str | None) -> bool:
+    def _meets(self, inputs: PlanningInputs, terms: str | None) -> bool:
         """A larger catalogue is no obstacle, but an exercise that has been ruled out since is."""
         if terms is None:
             return False
         *setting, allowed, settings = json.loads(terms)
-        is_alike = setting == [self._origin.source, self._origin.asked_workout, brief.ceiling]
-        return is_alike and brief.allowed >= set(allowed) and brief.workout.is_still(settings)
+        is_alike = setting == [self._origin.source, self._origin.asked_workout, inputs.ceiling]
+        return is_alike and inputs.allowed >= set(allowed) and inputs.workout.is_still(settings)
 
-    def _terms(self, brief: Brief) -> str:
+    def _terms(self, inputs: PlanningInputs) -> str:
         origin = self._origin
-        terms = [origin.source, origin.asked_workout, brief.ceiling, sorted(brief.allowed)]
-        return json.dumps([*terms, brief.workout.settings()], sort_keys=True)
+        terms = [origin.source, origin.asked_workout, inputs.ceiling, sorted(inputs.allowed)]
+        return json.dumps([*terms, inputs.workout.settings()], sort_keys=True)
 
 
 def _age_days(learned: Learned) -> float:

@@ -8,7 +8,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from coach.history.record import Ending, Header, Record
+from coach.history.record import Ending, Record, RecordHeader
 from coach.safety.feeling import Felt
 from coach.session.log import Sample, distance_m
 from coach.session.plain_text import clock
@@ -142,7 +142,7 @@ def recoveries(samples: Sequence[Sample]) -> Iterator[int]:
                 yield start - end
 
 
-def _zones(header: Header, rates: list[int]) -> list[Zone]:
+def _zones(header: RecordHeader, rates: list[int]) -> list[Zone]:
     starts = list(map(header.at_reserve, ZONES.values()))
     found = [max(bisect.bisect_right(starts, bpm) - 1, 0) for bpm in rates]
     return [

@@ -1,6 +1,6 @@
 """The embedded broker's own process. Its first line of input says where to listen.
 
-What the doorman turns away, and any panic of rumqttd, is written to the parent.
+What the packet filter turns away, and any panic of rumqttd, is written to the parent.
 """
 
 import asyncio
@@ -19,7 +19,7 @@ from pathlib import Path
 
 import iotcore
 
-from coach.mqtt.packet_filter import MAX_PACKET_BYTES, Doorman
+from coach.mqtt.packet_filter import MAX_PACKET_BYTES, PacketFilter
 from coach.system.children import follow_parent
 from coach.system.ports import LOOPBACK, is_listening
 
@@ -56,12 +56,14 @@ def main() -> None:
 
 
 async def _serve(host: str, port: int, inner_port: int) -> None:
-    doorman = Doorman(inner_port, functools.cache(lambda news: print(news, flush=True)))  # once
-    await (await asyncio.start_server(doorman.admit, host, port, backlog=128)).serve_forever()
+    packet_filter = PacketFilter(
+        inner_port, functools.cache(lambda news: print(news, flush=True))
+    )  # once
+    await (await asyncio.start_server(packet_filter.admit, host, port, backlog=128)).serve_forever()
 
 
 def _start_rumqttd(logins: dict[str, str]) -> int:
-    """On a port of its own, which is for the doorman alone."""
+    """On a port of its own, which is for the packet filter alone."""
     with socket.create_server((LOOPBACK, 0)) as claim:
         port = int(claim.getsockname()[1])
     config = CONFIG.format(listen=f"{LOOPBACK}:{port}", max_bytes=MAX_PACKET_BYTES)

@@ -26,7 +26,7 @@ MAX_TOPICS = 10_000
 Handler = Callable[[str, bytes, bool], None]  # topic, payload, whether it was retained
 
 
-class Link:
+class MqttClient:
     """Everything goes at QoS 0, since paho replays queued messages after fresher ones.
 
     What is retained is sent again, in its newest form, on each connection.
@@ -69,7 +69,7 @@ class Link:
         client.on_connect_fail = lambda *_: self._soon(self._lost, *_why(sys.exception()))
         client.on_message = lambda _c, _u, message: self._receive(message)
 
-    async def __aenter__(self) -> "Link":
+    async def __aenter__(self) -> "MqttClient":
         self._client.connect_async(self.address.host, self.address.port, KEEPALIVE_S)
         self._client.loop_start()
         return self

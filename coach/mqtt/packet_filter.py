@@ -21,7 +21,7 @@ OTHER_VERSION, OTHER_TOPIC = "other version", "other topic"
 _PLAIN_ID = bytes.maketrans(b"/+#$", b"____")
 
 
-class Doorman:
+class PacketFilter:
     def __init__(self, inner_port: int, report: Callable[[str], None]) -> None:
         """`report` hears of each client or message that is turned away."""
         self._inner_port, self._report = inner_port, report

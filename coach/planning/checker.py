@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from coach.domain.plan import Plan, Pulses, Status, Timeline
+from coach.domain.plan import Plan, PlanStatus, Pulses, Timeline
 from coach.domain.timeline import end_of, first_difference, marks, since
 from coach.planning.breach import Breach
 from coach.planning.request import Draft, Request
@@ -50,7 +50,7 @@ def approve(request: Request[Workout], draft: Draft, *, fallback: bool = False) 
         if breach.rule in NEVER_GIVE_WAY or not excused:
             raise UnsoundPlanError(str(breach))
     value = request.workout.objective(request, draft.bouts, pulses)
-    status: Status = "fallback" if fallback else "optimal" if draft.proven else "feasible"
+    status: PlanStatus = "fallback" if fallback else "optimal" if draft.proven else "feasible"
     last = request.bouts
     was_safe = last == draft.bouts or not any(
         _above_the_ceiling(request, last, request.forecast(last))
@@ -68,7 +68,7 @@ def approve(request: Request[Workout], draft: Draft, *, fallback: bool = False) 
     )
 
 
-def described(request: Request[Workout], bouts: Timeline, status: Status) -> Plan:
+def described(request: Request[Workout], bouts: Timeline, status: PlanStatus) -> Plan:
     """Bouts as a plan that names every rule they break, for when there has to be one."""
     pulses = request.forecast(bouts)
     value = request.workout.objective(request, bouts, pulses)

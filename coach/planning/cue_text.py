@@ -24,7 +24,7 @@ FEELINGS = (
 )
 
 
-class Told(NamedTuple):
+class CueText(NamedTuple):
     label: str
     pace: str | None = None  # what to set
     feel: str | None = None  # how hard it should be
@@ -37,10 +37,10 @@ class Told(NamedTuple):
         return f"{self.pace} · {self.feel}" if self.pace else None
 
 
-Tell = Callable[[Step], Told]
+Describe = Callable[[Step], CueText]
 
 
-class Teller:
+class CueFormatter:
     """Words that have been shown stay, so that a cue does not change as the heart is learned.
 
     Nor is a lighter effort of the same bout ever called harder.
@@ -49,22 +49,22 @@ class Teller:
     def __init__(self, exercises: Mapping[str, Exercise], kg: float) -> None:
         """Any step that is not one of `exercises` keeps its plain label."""
         self._exercises, self._kg = exercises, kg
-        self._shown: dict[Step, Told] = {}
+        self._shown: dict[Step, CueText] = {}
         self._ratings: dict[Step, dict[float, int]] = defaultdict(dict)  # of a bout, by its MET
 
-    def show(self, step: Step, heart: HeartModel) -> Told:
+    def show(self, step: Step, heart: HeartModel) -> CueText:
         if step not in self._shown:
-            told = self._shown[step] = self.tell(step, heart)
-            self._ratings[step._replace(met=0)][step.met] = told.rating or 0
+            text = self._shown[step] = self.describe(step, heart)
+            self._ratings[step._replace(met=0)][step.met] = text.rating or 0
         return self._shown[step]
 
     def remember(self, step: Step, label: str, heart: HeartModel) -> None:
-        self._shown[step] = self.tell(step, heart)._replace(label=label)
+        self._shown[step] = self.describe(step, heart)._replace(label=label)
 
-    def tell(self, step: Step, heart: HeartModel) -> Told:
+    def describe(self, step: Step, heart: HeartModel) -> CueText:
         exercise = self._exercises.get(step.activity)
         if step in self._shown or exercise is None:
-            return self._shown.get(step, Told(step.label))
+            return self._shown.get(step, CueText(step.label))
         share = heart.share_of_reserve(step.met, step.activity)
         rating = min(max(round(10 * share), 1), HIGHEST_RATING)
         for met, shown in self._ratings.get(step._replace(met=0), {}).items():
@@ -74,13 +74,15 @@ class Teller:
         watts = round(setting) if exercise.dial == "watts" else None
         kmh = round(setting, 1) if exercise.dial == "km_h" else None
         pace = pace_of(exercise, step.met, self._kg)
-        return Told(f"{exercise.label}, {word}", pace, f"{rating}/10, {talk}", rating, watts, kmh)
+        return CueText(
+            f"{exercise.label}, {word}", pace, f"{rating}/10, {talk}", rating, watts, kmh
+        )
 
 
-def from_the_file(workout: Workout, athlete: Athlete) -> Tell:
+def from_the_file(workout: Workout, athlete: Athlete) -> Describe:
     """For a plan with no session, and so no heart to learn from."""
-    teller = Teller(workout.menu(frozenset()).exercises, athlete.kg)
-    return partial(teller.tell, heart=heart_model_for(athlete))
+    formatter = CueFormatter(workout.menu(frozenset()).exercises, athlete.kg)
+    return partial(formatter.describe, heart=heart_model_for(athlete))
 
 
 def watts_in_words(watts: float) -> str:

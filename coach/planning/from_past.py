@@ -34,12 +34,14 @@ def after(first: Request[Workout], activities: list[str], hr: float | None) -> R
     """`first` is the request for the whole workout."""
     bouts = first.workout.recalled(first, activities)
     done_s = end_of(bouts)
-    if hr is None and first.outlook.is_exact:
+    if hr is None and first.forecaster.is_exact:
         hr = first.forecast(bouts)[done_s].bpm
     request = replace(first, bouts=bouts, done_s=done_s)
     if hr is None:
         return request
-    return replace(request, outlook=first.outlook.starting_at(hr, done_s), past_hr={done_s: hr})
+    return replace(
+        request, forecaster=first.forecaster.starting_at(hr, done_s), past_hr={done_s: hr}
+    )
 
 
 def refuse_unknown(workout: Workout, names: Iterable[str], place: str) -> None:

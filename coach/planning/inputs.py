@@ -9,18 +9,18 @@ from coach.domain.catalogue import Gym
 from coach.domain.equipment import stations_in
 from coach.domain.parsing import suggest
 from coach.heart.factory import heart_model_for
-from coach.heart.model import Seen
+from coach.heart.model import HeartState
 from coach.planning.request import Request
 from coach.planning.workout import Workout
-from coach.safety.effort_limit import Effort
+from coach.safety.effort_limit import EffortLimiter
 from coach.safety.feeling import NO_FEELING, Feeling
 from coach.safety.guard import Halt
-from coach.safety.monitor import Watch
+from coach.safety.monitor import SafetyMonitor
 from coach.system.errors import InputError
 
 
 @dataclass(frozen=True)
-class Brief:
+class PlanningInputs:
     athlete: Athlete
     workout: Workout
     gym: Gym | None = None
@@ -75,23 +75,32 @@ class Brief:
         """Which of these the workout itself is made of."""
         return set(filter(self.workout.is_made_of, allowed))
 
-    def effort(self, earned: float = 1.0) -> Effort:
+    def limiter(self, earned: float = 1.0) -> EffortLimiter:
         efforts = (self.workout.catalogue[name].efforts for name in self.choices(self.allowed))
         lightest_met = min(ladder[0].met for ladder in efforts)
-        return Effort(self.athlete, self.ceiling, lightest_met, earned, self.feeling)
+        return EffortLimiter(self.athlete, self.ceiling, lightest_met, earned, self.feeling)
 
-    def monitor(self, earned: float = 1.0, clock_s: int = 0, halt: Halt | None = None) -> Watch:
-        effort = self.effort(earned)
-        return self.workout.monitor_type(self.athlete, self.guard_bpm, effort, clock_s, halt)
+    def monitor(
+        self, earned: float = 1.0, clock_s: int = 0, halt: Halt | None = None
+    ) -> SafetyMonitor:
+        limiter = self.limiter(earned)
+        return self.workout.monitor_type(self.athlete, self.guard_bpm, limiter, clock_s, halt)
 
     def first_request(self) -> Request[Workout]:
         """For the whole workout, knowing only the profile."""
         workout, ceiling = self.workout, self.ceiling
         band = workout.band_for(self.athlete, ceiling, 0)
-        outlook = workout.outlook(Seen(heart_model_for(self.athlete)), ceiling, band)
+        forecaster = workout.forecaster(HeartState(heart_model_for(self.athlete)), ceiling, band)
         limit = self.monitor().limit(harder=0)
         return Request(
-            workout, ceiling, self.allowed, outlook, self.athlete, self.day, band=band, limit=limit
+            workout,
+            ceiling,
+            self.allowed,
+            forecaster,
+            self.athlete,
+            self.day,
+            band=band,
+            limit=limit,
         )
 
     def can_do(self, name: str) -> bool:
@@ -119,7 +128,7 @@ def request_for(
 ) -> Request[Workout]:
     """With no athlete it is for the example, under the workout's own ceiling if it has one."""
     person = (athlete or example_athlete()).having(equipment)
-    request = Brief(person, workout, gym, day).first_request()
+    request = PlanningInputs(person, workout, gym, day).first_request()
     if athlete is None and workout.own_ceiling:
         return replace(request, ceiling=workout.own_ceiling)
     return request

@@ -5,9 +5,9 @@ from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from coach.domain.plan import Plan, Pulse, Role, SetShape, Status, Step
+from coach.domain.plan import Plan, PlanStatus, Pulse, Role, SetShape, Step
 from coach.domain.timeline import by_minute, end_of
-from coach.planning.cue_text import Tell, Told
+from coach.planning.cue_text import CueText, Describe
 from coach.planning.workout import Workout
 
 LONGEST_S = 60_000
@@ -67,7 +67,7 @@ class PlanMessage(_Form):
     """The whole workout, with the past as it was cued. Retained; sent with each new plan."""
 
     v: int = 1
-    status: Status = "feasible"
+    status: PlanStatus = "feasible"
     objective: float | None = None
     bound: float | None = None
     solve_s: float = 0.0
@@ -88,16 +88,16 @@ class PlanMessage(_Form):
         return self
 
 
-def plan_message(plan: Plan, workout: Workout, ceiling: float, tell: Tell) -> PlanMessage:
-    told, total_s = functools.cache(tell), end_of(plan.bouts)
+def plan_message(plan: Plan, workout: Workout, ceiling: float, describe: Describe) -> PlanMessage:
+    text, total_s = functools.cache(describe), end_of(plan.bouts)
     bouts = [
         BoutMessage(
             start_s=start_s,
             duration_s=end_s - start_s,
             set=_set_of_bout(step.set),
-            hint=told(step).hint,
-            target_w=told(step).watts,
-            **_stretch(step, told(step), plan.pulses.get(end_s)),
+            hint=text(step).hint,
+            target_w=text(step).watts,
+            **_stretch(step, text(step), plan.pulses.get(end_s)),
         )
         for step, start_s, end_s in plan.bouts
     ]
@@ -105,7 +105,7 @@ def plan_message(plan: Plan, workout: Workout, ceiling: float, tell: Tell) -> Pl
         Minute(
             minute=n,
             set=_set_of_minute(step.set),
-            **_stretch(step, told(step), plan.pulses.get(min(60 * n, total_s))),
+            **_stretch(step, text(step), plan.pulses.get(min(60 * n, total_s))),
         )
         for n, step in enumerate(by_minute(plan.bouts), 1)
     ]
@@ -127,12 +127,12 @@ def plan_message(plan: Plan, workout: Workout, ceiling: float, tell: Tell) -> Pl
     )
 
 
-def _stretch(step: Step, told: Told, pulse: Pulse | None) -> dict[str, Any]:
+def _stretch(step: Step, text: CueText, pulse: Pulse | None) -> dict[str, Any]:
     return {
         "activity": step.activity,
         "hr": None if pulse is None else round(pulse.bpm, 1),
         "hr_high": None if pulse is None else round(pulse.high, 1),
-        "label": told.label,
+        "label": text.label,
         "met": step.met,
         "station": step.station,
         "role": step.role,

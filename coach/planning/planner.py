@@ -27,5 +27,5 @@ def make_plan(request: Request[Workout]) -> Plan:
 
 def fallback_plan(request: Request[Workout]) -> Plan:
     """The last plan as far as it is safe, and beyond it light work with frequent rests."""
-    draft = Draft(request.workout.stand_in(request), False, None, request.done_s)
+    draft = Draft(request.workout.repair_plan(request), False, None, request.done_s)
     return approve(request, draft, fallback=True)

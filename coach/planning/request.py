@@ -7,12 +7,12 @@ from functools import cached_property
 from typing import Generic, TypeVar
 
 from coach.domain.athlete import Athlete
-from coach.domain.menu import Menu
+from coach.domain.menu import ExerciseMenu
 from coach.domain.plan import Pulse, Pulses, Span, Step, Timeline
 from coach.domain.timeline import since, until
 from coach.heart.forecast import Forecaster
 from coach.planning.workout import Band, Workout
-from coach.safety.effort_limit import Limit
+from coach.safety.effort_limit import EffortLimit
 
 W = TypeVar("W", bound=Workout, covariant=True)
 ANYONE = Athlete(id="anyone", age=40, weight_kg=75)
@@ -28,7 +28,7 @@ class Budget:
 
 
 @dataclass(frozen=True)
-class Sharing:
+class StationSharing:
     """What other people leave free of the scarce stations."""
 
     closed: Mapping[str, tuple[Span, ...]] = field(default_factory=dict)
@@ -48,7 +48,7 @@ class Request(Generic[W]):
     workout: W
     ceiling: float
     allowed: frozenset[str]  # what this person can do in this gym today
-    outlook: Forecaster  # from `done_s`
+    forecaster: Forecaster  # from `done_s`
     athlete: Athlete = ANYONE
     day: int = 0  # days differ by this, and by nothing else
     bouts: Timeline = ()  # the past, and then what is left of the last plan if there is one
@@ -62,8 +62,8 @@ class Request(Generic[W]):
     last_set: int = 0  # the latest to have begun, even if all of it was then skipped
     last_round: int = 0  # and how many of its rounds have
     skipped: frozenset[str] = frozenset()  # exercises, whose sets may not grow
-    sharing: Sharing = field(default_factory=Sharing)
-    limit: Limit = field(default_factory=Limit)
+    sharing: StationSharing = field(default_factory=StationSharing)
+    limit: EffortLimit = field(default_factory=EffortLimit)
     budget: Budget = field(default_factory=Budget)
 
     @property
@@ -79,7 +79,7 @@ class Request(Generic[W]):
         return since(self.bouts, self.done_s)
 
     @cached_property
-    def menu(self) -> Menu:
+    def menu(self) -> ExerciseMenu:
         return self.workout.menu(self.allowed)
 
     def taste(self, thing: object) -> float:
@@ -111,9 +111,9 @@ class Request(Generic[W]):
 
     def forecast(self, bouts: Timeline) -> Pulses:
         """Measured for the past, and predicted for the rest of these bouts."""
-        pulses, pulse = dict(self.past_pulses), self.outlook.start
+        pulses, pulse = dict(self.past_pulses), self.forecaster.start
         for step, start_s, end_s in since(bouts, self.done_s):
-            pulses.update(self.outlook.through(pulse, step, start_s, end_s))
+            pulses.update(self.forecaster.through(pulse, step, start_s, end_s))
             pulse = pulses[end_s]
         return pulses
 
@@ -121,8 +121,8 @@ class Request(Generic[W]):
     def past_pulses(self) -> Pulses:
         pulses = {t_s: Pulse(bpm, bpm) for t_s, bpm in self.past_hr.items()}
         is_a_minutes_end = self.done_s and not self.done_s % 60
-        if self.outlook.is_exact or not is_a_minutes_end:
-            pulses[self.done_s] = self.outlook.start
+        if self.forecaster.is_exact or not is_a_minutes_end:
+            pulses[self.done_s] = self.forecaster.start
         return pulses
 
 

@@ -10,16 +10,16 @@ from coach.domain.parsing import read_json, validate
 from coach.domain.plan import Bout, Pulse, Step, Timeline
 from coach.domain.timeline import by_minute, end_of, from_minutes, joined, until
 from coach.heart.factory import heart_model_for
-from coach.heart.model import Seen
+from coach.heart.model import HeartState
 from coach.planning.breach import Breach
 from coach.planning.checker import NEVER_GIVE_WAY, check
 from coach.planning.from_past import refuse_unknown
-from coach.planning.inputs import Brief
+from coach.planning.inputs import PlanningInputs
 from coach.planning.message import BoutMessage, Minute, PlanMessage
 from coach.planning.request import Request
 from coach.planning.workout import Workout
 from coach.planning.workout_files import DEFAULT_WORKOUT, load_workout, workout_from
-from coach.safety.effort_limit import Limit
+from coach.safety.effort_limit import EffortLimit
 from coach.system.errors import InputError
 
 ROUNDING = 0.051
@@ -28,7 +28,7 @@ Stated = list[tuple[int, Minute | BoutMessage]]  # each with the second at which
 
 
 @dataclass(frozen=True)
-class Verdict:
+class PlanCheck:
     workout: Workout
     bouts: Timeline
     broken: list[Breach]
@@ -36,7 +36,7 @@ class Verdict:
 
 
 @dataclass(frozen=True)
-class _Telling:
+class _Account:
     """The plan as its bouts tell it, or as its minutes do."""
 
     bouts: Timeline
@@ -49,7 +49,7 @@ class _Telling:
 
 def check_file(
     path: Path, workout: Workout | None, athlete: Athlete | None, catalogues: list[Path]
-) -> Verdict:
+) -> PlanCheck:
     """Against `workout`, or else the rules that the file names."""
     message = validate(PlanMessage, read_json(path), path)
     if workout is None and message.workout:
@@ -58,23 +58,23 @@ def check_file(
         first = (message.minutes or message.bouts)[0]
         workout = load_workout(DEFAULT_WORKOUT if first.role else "paper")
     request = _request(message, workout, athlete)
-    tellings = _tellings(message, workout, path)
+    accounts = _accounts(message, workout, path)
     breaches = dict.fromkeys(
         breach
-        for telling in tellings
-        for breach in _breaches(request, telling)
-        if not (telling.is_blurred and breach.rule in workout.rules_of_rounds)
+        for account in accounts
+        for breach in _breaches(request, account)
+        if not (account.is_blurred and breach.rule in workout.rules_of_rounds)
     )
     excused = set(message.relaxed) - NEVER_GIVE_WAY - {"hr", "objective"}
-    return Verdict(
+    return PlanCheck(
         workout,
-        tellings[0].bouts,
+        accounts[0].bouts,
         [breach for breach in breaches if breach.rule not in excused],
         [breach for breach in breaches if breach.rule in excused],
     )
 
 
-def _tellings(message: PlanMessage, workout: Workout, path: Path) -> list[_Telling]:
+def _accounts(message: PlanMessage, workout: Workout, path: Path) -> list[_Account]:
     """Minutes that only mirror the bouts are no plan of their own. If they differ, both are."""
     minutes = _steps(workout, message.minutes, f"{path}, minute")
     steps = _steps(workout, message.bouts, f"{path}, bout")
@@ -82,7 +82,7 @@ def _tellings(message: PlanMessage, workout: Workout, path: Path) -> list[_Telli
     by_bouts: Stated = [(bout.start_s + bout.duration_s, bout) for bout in message.bouts]
     done_s = _done_s(message)
     done_hr = next((said.hr for end_s, said in by_minutes + by_bouts if end_s == done_s), None)
-    in_minutes = _Telling(
+    in_minutes = _Account(
         _within(from_minutes(minutes), workout), by_minutes, done_s, done_hr, message.objective
     )
     in_minutes = replace(in_minutes, is_blurred=not workout.shows_by_minute(in_minutes.bouts))
@@ -92,7 +92,7 @@ def _tellings(message: PlanMessage, workout: Workout, path: Path) -> list[_Telli
     bouts = tuple(Bout(step, *span) for step, span in zip(steps, spans, strict=True))
     if message.done_s is not None:
         done_s, done_hr = message.done_s, message.done_hr
-    in_bouts = _Telling(bouts, by_bouts, done_s, done_hr, message.objective)
+    in_bouts = _Account(bouts, by_bouts, done_s, done_hr, message.objective)
     if not minutes or [s[:5] for s in by_minute(bouts)] == [s[:5] for s in minutes]:
         return [replace(in_bouts, stated=by_bouts + by_minutes)]
     return [in_minutes, replace(in_bouts, objective=None)]
@@ -125,32 +125,32 @@ def _steps(workout: Workout, said: Sequence[Minute | BoutMessage], place: str) -
 
 def _request(message: PlanMessage, workout: Workout, athlete: Athlete | None) -> Request[Workout]:
     ceiling = min(message.hr_ceiling or 999, workout.hr_max or 999)
-    outlook = workout.outlook(Seen(heart_model_for(None)), ceiling, None)
-    request = Request(workout, ceiling, frozenset(workout.catalogue), outlook)
+    forecaster = workout.forecaster(HeartState(heart_model_for(None)), ceiling, None)
+    request = Request(workout, ceiling, frozenset(workout.catalogue), forecaster)
     if athlete:
-        brief = Brief(athlete, workout)
-        request = replace(request, ceiling=min(ceiling, brief.ceiling), allowed=brief.allowed)
+        inputs = PlanningInputs(athlete, workout)
+        request = replace(request, ceiling=min(ceiling, inputs.ceiling), allowed=inputs.allowed)
         if athlete.max_met:  # the rest of the limit moves in a session, so no file is held to it
-            request = replace(request, limit=Limit(max_met=athlete.max_met))
+            request = replace(request, limit=EffortLimit(max_met=athlete.max_met))
     return request
 
 
-def _breaches(first: Request[Workout], telling: _Telling) -> Iterator[Breach]:
-    bouts = telling.bouts
+def _breaches(first: Request[Workout], account: _Account) -> Iterator[Breach]:
+    bouts = account.bouts
     if all(a.end_s == b.start_s for a, b in itertools.pairwise(bouts)):
         bouts = joined(bouts)
-    request = replace(first, bouts=bouts, done_s=min(telling.done_s, end_of(bouts)))
-    coming = sorted((e for e in telling.stated if e[0] > request.done_s), key=lambda e: e[0])
-    if request.outlook.is_exact:
-        return _worked_out_again(request, telling, coming)
-    return _taken_as_stated(request, telling, coming)
+    request = replace(first, bouts=bouts, done_s=min(account.done_s, end_of(bouts)))
+    coming = sorted((e for e in account.stated if e[0] > request.done_s), key=lambda e: e[0])
+    if request.forecaster.is_exact:
+        return _worked_out_again(request, account, coming)
+    return _taken_as_stated(request, account, coming)
 
 
 def _taken_as_stated(
-    request: Request[Workout], telling: _Telling, coming: Stated
+    request: Request[Workout], account: _Account, coming: Stated
 ) -> Iterator[Breach]:
     pulses: dict[int, Pulse] = {}
-    for end_s, said in telling.stated:
+    for end_s, said in account.stated:
         if said.hr is not None:
             pulse = Pulse(said.hr, max(said.hr, said.hr_high or 0))
             pulses[end_s] = max(pulse, pulses.get(end_s, pulse), key=lambda p: p.high)
@@ -160,12 +160,12 @@ def _taken_as_stated(
 
 
 def _worked_out_again(
-    request: Request[Workout], telling: _Telling, coming: Stated
+    request: Request[Workout], account: _Account, coming: Stated
 ) -> Iterator[Breach]:
-    bouts = telling.bouts
-    if telling.done_hr is not None:
-        outlook = request.outlook.starting_at(telling.done_hr, request.done_s)
-        request = replace(request, outlook=outlook)
+    bouts = account.bouts
+    if account.done_hr is not None:
+        forecaster = request.forecaster.starting_at(account.done_hr, request.done_s)
+        request = replace(request, forecaster=forecaster)
     pulses = request.forecast(bouts)
     yield from check(request, request.bouts, pulses)
     for end_s, said in coming:
@@ -173,6 +173,6 @@ def _worked_out_again(
         if found and said.hr is not None and abs(said.hr - found.bpm) > ROUNDING:
             yield Breach("hr", end_s - 1, f"should be {round(found.bpm, 1):g} bpm")
             break
-    value, claimed = request.workout.objective(request, bouts, pulses), telling.objective
+    value, claimed = request.workout.objective(request, bouts, pulses), account.objective
     if claimed and abs(claimed - value) > ROUNDING:
         yield Breach("objective", None, f"is worth {value:g}, not {claimed:g}")

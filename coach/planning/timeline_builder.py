@@ -11,7 +11,7 @@ UNSAFE_REST_S = 60  # in place of work that is safe at no effort
 
 
 @dataclass(slots=True)
-class Walk(Generic[W]):
+class TimelineBuilder(Generic[W]):
     """Never changed: each method gives a longer one."""
 
     request: Request[W]
@@ -22,20 +22,20 @@ class Walk(Generic[W]):
 
     @classmethod
     def from_now(cls, request: Request[W]) -> Self:
-        return cls(request, request.past, request.done_s, request.outlook.start)
+        return cls(request, request.past, request.done_s, request.forecaster.start)
 
     @classmethod
     def promised(cls, request: Request[W]) -> Self:
         """Through what has been announced, or as far as the first bout that has to be cut."""
-        walk = cls.from_now(request)
+        builder = cls.from_now(request)
         for step, start_s, end_s in request.coming:
             end_s = min(end_s, request.promised_s)
             if end_s <= start_s:
                 break
-            walk = walk.at_most(step, end_s - start_s)
-            if walk.end_s < end_s or walk.step.is_break != step.is_break:
+            builder = builder.at_most(step, end_s - start_s)
+            if builder.end_s < end_s or builder.step.is_break != step.is_break:
                 break
-        return walk
+        return builder
 
     @property
     def step(self) -> Step:
@@ -49,7 +49,7 @@ class Walk(Generic[W]):
     def then(self, step: Step, seconds: int) -> Self:
         if seconds <= 0:
             return self
-        pulses = self.request.outlook.through(self.pulse, step, self.end_s, self.end_s + seconds)
+        pulses = self.request.forecaster.through(self.pulse, step, self.end_s, self.end_s + seconds)
         return self._with(step, pulses)
 
     def safely(self, step: Step, seconds: int, slack_bpm: float = 0.0) -> Self | None:
@@ -59,9 +59,9 @@ class Walk(Generic[W]):
             return self.then(step, seconds)
         if not request.is_open(step, self.end_s, end_s):
             return None
-        if request.outlook.overshoots(step, end_s, request.ceiling - slack_bpm):
+        if request.forecaster.overshoots(step, end_s, request.ceiling - slack_bpm):
             return None
-        pulses = request.outlook.through(self.pulse, step, self.end_s, end_s)
+        pulses = request.forecaster.through(self.pulse, step, self.end_s, end_s)
         if request.passes_ceiling_at(step, pulses, slack_bpm) is not None:
             return None
         return self._with(step, pulses)
@@ -74,21 +74,21 @@ class Walk(Generic[W]):
         if not request.is_available(step, self.end_s, self.end_s + seconds):
             step = request.menu.on_the_floor(step)
         slack_bpm = WARMUP_SLACK_BPM * (step.role == "warmup" and not step.set)
-        if walk := self.safely(step, seconds, slack_bpm):
-            return walk
+        if builder := self.safely(step, seconds, slack_bpm):
+            return builder
         efforts = [effort for effort in request.menu.efforts_of(step) if effort.met <= step.met]
         if slack_bpm:
             cool = (self.safely(effort, seconds, slack_bpm) for effort in reversed(efforts))
-            if walk := next(filter(None, cool), None):
-                return walk
+            if builder := next(filter(None, cool), None):
+                return builder
             efforts = efforts[:1]
         if step.role == "recovery":  # it keeps its length, since that is what does the good
-            walks = (self.safely(effort, seconds) for effort in [*efforts[::-1], step.rested()])
-            return next(filter(None, walks))
+            builders = (self.safely(effort, seconds) for effort in [*efforts[::-1], step.rested()])
+            return next(filter(None, builders))
         for shorter_s in range(seconds, 0, -60):
             for effort in reversed(efforts):
-                if walk := self.safely(effort, shorter_s):
-                    return walk
+                if builder := self.safely(effort, shorter_s):
+                    return builder
         return self.then(step.rested(), min(seconds, UNSAFE_REST_S))
 
     def _with(self, step: Step, pulses: list[tuple[int, Pulse]]) -> Self:

@@ -8,15 +8,15 @@ from pydantic import Field
 
 from coach.domain.athlete import Athlete
 from coach.domain.catalogue import Exercise
-from coach.domain.menu import Menu
+from coach.domain.menu import ExerciseMenu
 from coach.domain.parsing import Settings, Text, suggest, validate
 from coach.domain.plan import Plan, Pulses, Role, SetShape, Step, Timeline
 from coach.domain.timetable import Slot
 from coach.heart.forecast import Forecaster
-from coach.heart.learner import Learner
-from coach.heart.model import Seen
+from coach.heart.learner import HeartLearner
+from coach.heart.model import HeartState
 from coach.planning.breach import Breach
-from coach.safety.monitor import Watch
+from coach.safety.monitor import SafetyMonitor
 from coach.system.errors import InputError
 
 if TYPE_CHECKING:
@@ -31,8 +31,8 @@ Band = tuple[float, float]
 class Workout(Settings):
     """Its fields are the keys of its file."""
 
-    monitor_type: ClassVar[type[Watch]] = Watch
-    learner_type: ClassVar[type[Learner]] = Learner
+    monitor_type: ClassVar[type[SafetyMonitor]] = SafetyMonitor
+    learner_type: ClassVar[type[HeartLearner]] = HeartLearner
     hardest_notch: ClassVar[int] = HARDEST  # how often Harder may be pressed
     works_with_machines: ClassVar[bool] = True  # their work is measured, and a bike may be set
     touchable_bpm: ClassVar[int] = 0  # how far past its own `hr_max` the guard acts
@@ -116,7 +116,7 @@ class Workout(Settings):
         """Whether it may be cued at all, apart from what the athlete and the gym rule out."""
 
     @abstractmethod
-    def menu(self, allowed: frozenset[str]) -> Menu: ...
+    def menu(self, allowed: frozenset[str]) -> ExerciseMenu: ...
 
     def ceiling_for(self, athlete: Athlete) -> int:
         return min(athlete.ceiling_bpm, int(self.hr_max or 999))
@@ -144,14 +144,14 @@ class Workout(Settings):
     # Forecasting and planning
 
     @abstractmethod
-    def outlook(self, seen: Seen, ceiling: float, band: Band | None) -> Forecaster: ...
+    def forecaster(self, seen: HeartState, ceiling: float, band: Band | None) -> Forecaster: ...
 
     @abstractmethod
     def solve(self, request: "Request[Self]") -> "Draft":
         """The only use of a solver, which is therefore imported in here and nowhere above."""
 
     @abstractmethod
-    def stand_in(self, request: "Request[Self]") -> Timeline:
+    def repair_plan(self, request: "Request[Self]") -> Timeline:
         """With no solver: the request's bouts, made safe and made to fill the time."""
 
     @abstractmethod

@@ -1,21 +1,21 @@
-"""What safety allows at one moment. Every cue passes through `Ruling.allow` last."""
+"""What safety allows at one moment. Every cue passes through `CueLimits.allow` last."""
 
 from typing import NamedTuple
 
-from coach.domain.menu import Menu
+from coach.domain.menu import ExerciseMenu
 from coach.domain.plan import Step
-from coach.safety.effort_limit import Limit
+from coach.safety.effort_limit import EffortLimit
 
 LIGHT_MET = 3.0  # the most that is cued while the pulse is unknown or doubted
 
 
-class Ruling(NamedTuple):
+class CueLimits(NamedTuple):
     rest: bool  # at the ceiling, halted, or after a sudden fall
     light: bool  # the pulse is unknown or doubted
-    limit: Limit
+    limit: EffortLimit
     in_hand_met: float  # the bout in hand has been made lighter than planned
 
-    def allow(self, step: Step, menu: Menu, *, in_hand: bool) -> Step:
+    def allow(self, step: Step, menu: ExerciseMenu, *, in_hand: bool) -> Step:
         """A planned step as it may be cued."""
         if self.rest:
             return step.rested()

@@ -3,7 +3,7 @@
 import math
 from collections import deque
 
-from coach.domain.menu import Menu
+from coach.domain.menu import ExerciseMenu
 from coach.domain.plan import Step
 from coach.heart.model import HeartModel
 
@@ -50,7 +50,7 @@ class Easing:
         warned_s = max(self._warned_until_s, self._settled_at_s)
         return bool(warned_s) and t_s < warned_s + FRESH_S
 
-    def lighter(self, step: Step, least: int, menu: Menu, heart: HeartModel) -> Step:
+    def lighter(self, step: Step, least: int, menu: ExerciseMenu, heart: HeartModel) -> Step:
         """At least so many efforts lighter, so as to settle under the ceiling; or else rest."""
         lighter = (menu.notched(step, -notches) for notches in range(least, MOST_NOTCHES + 1))
         room_bpm = self._ceiling_bpm - SETTLES_UNDER_BPM

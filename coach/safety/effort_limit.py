@@ -14,7 +14,7 @@ from coach.domain.athlete import Profile
 from coach.domain.plan import SetShape, Step
 from coach.safety.evidence import Evidence
 from coach.safety.feeling import NO_FEELING, Feeling
-from coach.safety.plateau import Pinning
+from coach.safety.plateau import PulsePlateau
 
 # Shares of the steady work at which the person of the athlete file would reach their ceiling.
 OPENING_SHARE, UNVOUCHED_SHARE, VOUCHED_SHARE, CAUTIOUS_SHARE = 0.66, 0.74, 1.3, 0.85
@@ -48,7 +48,7 @@ def met_at_ceiling(profile: Profile, ceiling_bpm: int) -> float:
 
 
 @dataclass(frozen=True)
-class Limit:
+class EffortLimit:
     steady_met: float = math.inf  # for a long bout
     max_met: float = math.inf  # for any
     seen_met: float = math.inf  # the hardest work that the pulse has answered
@@ -76,7 +76,7 @@ class Limit:
         return max(self.opening_met, seen + max(STEP_SHARE * seen, STEP_MET))
 
 
-class Effort:
+class EffortLimiter:
     """Climbs toward the limit a step at a time, for as long as the pulse answers."""
 
     def __init__(
@@ -97,12 +97,12 @@ class Effort:
         lift = min(feeling.lift, 1 + self._boldness * (feeling.lift - 1))
         self._own_met = earned * lift * met_at_ceiling(profile, ceiling_bpm)
         self._felt_most_met = max(feeling.most_met, LEAST_FELT_SHARE * self._own_met)
-        self._pinning = Pinning(profile.hr_rest, ceiling_bpm)
+        self._plateau = PulsePlateau(profile.hr_rest, ceiling_bpm)
         self._answered_bpm = self._safe_met = 0.0
         self._shown_mets: deque[float] = deque(maxlen=SHOWN_MINUTES)
         self._held_at_met: float | None = None
         self._is_suspect = False
-        self._limits: dict[int, Limit] = {}  # it is asked for several times a second
+        self._limits: dict[int, EffortLimit] = {}  # it is asked for several times a second
 
     @property
     def is_stalled(self) -> bool:
@@ -115,9 +115,9 @@ class Effort:
 
     def may_hide_more(self, bpm: float) -> bool:
         """Under the rate at which it is pinned, a sensor reads true."""
-        return self._is_suspect or (self.is_stalled and self._pinning.is_near_top(bpm))
+        return self._is_suspect or (self.is_stalled and self._plateau.is_near_top(bpm))
 
-    def limit(self, harder: int = 0) -> Limit:
+    def limit(self, harder: int = 0) -> EffortLimit:
         if harder not in self._limits:
             self._limits[harder] = self._work_out(1 + HARDER_SHARE * self._boldness * harder)
         return self._limits[harder]
@@ -140,14 +140,14 @@ class Effort:
         self._limits.clear()
 
     def second(self, evidence: Evidence) -> None:
-        self._pinning.second(evidence)
+        self._plateau.second(evidence)
 
     def minute(self, met: float, evidence: Evidence, *, suspect: bool) -> None:
         """A minute of work at `met` has ended. `suspect` is a pulse lower than it was before."""
         self._limits.clear()
         is_working = met >= evidence.likely.met  # and not coming down from something harder
         self._is_suspect = suspect or (self._is_suspect and not is_working)
-        self._held_at_met = self._pinning.minute()
+        self._held_at_met = self._plateau.minute()
         if self._is_suspect and not self.is_stalled:
             self._held_at_met = SUSPECT_SHARE * self.seen_met
         if is_working and not self.is_stalled and evidence.bpm is not None:
@@ -172,7 +172,7 @@ class Effort:
         a_session, in_all = (share * self._boldness for share in EARNINGS[vouched])
         self.earned = max(self.earned, min(self._brought * (1 + a_session), 1 + in_all))
 
-    def _work_out(self, asked: float) -> Limit:
+    def _work_out(self, asked: float) -> EffortLimit:
         most = CAUTIOUS_SHARE if self._profile.medical_caution else VOUCHED_SHARE
         steady_met = max(UNVOUCHED_SHARE * self._own_met * min(most, 1), self._safe_met)
         if self._shown_mets:
@@ -184,4 +184,6 @@ class Effort:
         if self._held_at_met is not None:
             max_met = min(max_met, asked * max(self._held_at_met, self._floor_met))
         opening_met = asked * max(OPENING_SHARE * self._own_met * min(most, 1), self._floor_met)
-        return Limit(asked * max(steady_met, LEAST_LIMIT_MET), max_met, self.seen_met, opening_met)
+        return EffortLimit(
+            asked * max(steady_met, LEAST_LIMIT_MET), max_met, self.seen_met, opening_met
+        )

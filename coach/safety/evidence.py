@@ -12,7 +12,7 @@ SMOOTH_S = 10
 STILL_BPM = 7.0
 
 
-class Felt:
+class FeltWork:
     """The work as a heart feels it, in MET: late, and smoothed."""
 
     def __init__(self, delay_s: int, rise_s: float, fall_s: float, *, early: bool = False) -> None:
@@ -54,9 +54,9 @@ class Evidence:
     def __init__(self, rest_bpm: int) -> None:
         self.rest_bpm = rest_bpm
         # People are slow to change over and hearts differ, so the work felt lies between two.
-        self.least = Felt(30, 60, 30)
-        self.likely = Felt(8, 45, 60)
-        self.most = Felt(10, 25, 90, early=True)
+        self.least = FeltWork(30, 60, 30)
+        self.likely = FeltWork(8, 45, 60)
+        self.most = FeltWork(10, 25, 90, early=True)
         self.bpm: float | None = None  # smoothed; None in a gap
         self.nerves_bpm = 0.0  # how much of it may be left from arriving warm or nervous
         self.cued_met = REST_MET

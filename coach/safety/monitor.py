@@ -1,20 +1,20 @@
-"""One person's safety: readings and work in; a ruling and an alert, out."""
+"""One person's safety: readings and work in; limits on the cue and an alert, out."""
 
 import math
 from collections.abc import Iterator
 from typing import ClassVar, Literal, NamedTuple
 
 from coach.domain.athlete import Profile
-from coach.domain.menu import Menu
+from coach.domain.menu import ExerciseMenu
 from coach.domain.notices import Alert, Concern, Notice, Reason
 from coach.domain.plan import Step
 from coach.heart.model import HeartModel
-from coach.safety.cue_limits import Ruling
+from coach.safety.cue_limits import CueLimits
 from coach.safety.easing import WARN_BPM, Easing
-from coach.safety.effort_limit import Effort, Limit
+from coach.safety.effort_limit import EffortLimit, EffortLimiter
 from coach.safety.evidence import Evidence
 from coach.safety.guard import Guard, Halt
-from coach.safety.trust import Doubt, Trust
+from coach.safety.trust import Doubt, SensorTrust
 from devices.gatt import Reading
 from devices.quality import SignalJudge, Verdict
 
@@ -28,30 +28,30 @@ _DOUBTS = {"dropped": Reason.DROPPED, "too_low": Reason.TOO_LOW, None: Reason.BE
 _HALTS = {"racing": Reason.RACING, "not_recovering": Reason.NOT_RECOVERING}
 
 
-class News(NamedTuple):
+class SafetyEvent(NamedTuple):
     kind: Literal["halt", "doubt", "signal", "replan"]
     notice: Notice
     shown: bool = False  # for a while; an alert has words of its own for as long as it lasts
     misled: bool = False  # the last minutes' readings should not have been believed
 
 
-class Standing(NamedTuple):
+class SafetyStatus(NamedTuple):
     halt: Halt | None = None
     doubt: Doubt | None = None
     is_unheard: bool = False
 
-    def news_since(self, before: "Standing") -> Iterator[News]:
+    def news_since(self, before: "SafetyStatus") -> Iterator[SafetyEvent]:
         if self.halt and self.halt != before.halt:
-            yield News("halt", Notice(_HALTS[self.halt]), misled=self.halt == "racing")
+            yield SafetyEvent("halt", Notice(_HALTS[self.halt]), misled=self.halt == "racing")
         if self.doubt != before.doubt:
             notice = Notice(_DOUBTS[self.doubt])
-            yield News("doubt", notice, shown=not self.doubt, misled=not before.doubt)
+            yield SafetyEvent("doubt", notice, shown=not self.doubt, misled=not before.doubt)
         if self.is_unheard != before.is_unheard:
             reason = Reason.NO_SIGNAL if self.is_unheard else Reason.SIGNAL_BACK
-            yield News("signal", Notice(reason))
+            yield SafetyEvent("signal", Notice(reason))
 
 
-class Carried(NamedTuple):
+class SafetySnapshot(NamedTuple):
     """What outlasts a crash."""
 
     holding: bool
@@ -62,14 +62,14 @@ class Carried(NamedTuple):
     earned: float
 
 
-class Watch:
-    trust_type: ClassVar[type[Trust]] = Trust
+class SafetyMonitor:
+    trust_type: ClassVar[type[SensorTrust]] = SensorTrust
 
     def __init__(
         self,
         profile: Profile,
         ceiling_bpm: int,
-        effort: Effort,
+        limiter: EffortLimiter,
         clock_s: int,
         halt: Halt | None = None,
     ) -> None:
@@ -80,21 +80,21 @@ class Watch:
         self.evidence = Evidence(profile.hr_rest)
         bpm_per_met = (profile.max_bpm - profile.hr_rest) / (profile.peak_met - 1)
         self.trust = self.trust_type(self.evidence, ceiling_bpm, bpm_per_met)
-        self.effort = effort
+        self.limiter = limiter
         self.listening_since_s: float = clock_s
         self.clock_s = clock_s
         self.is_unheard = False
         self.was_misled = False  # at some time in this session, so that it is no lesson to keep
         self._kept_met = math.inf  # for the bout in hand, which has been made lighter than planned
-        self._standing = Standing()  # as last told
+        self._status = SafetyStatus()  # as last told
         self._has_hinted = False
 
-    def ruling(self, harder: int) -> Ruling:
+    def cue_limits(self, harder: int) -> CueLimits:
         rest, light, limit = self.demands_rest, self.demands_light_work, self.limit(harder)
-        return Ruling(rest, light, limit, self._kept_met)
+        return CueLimits(rest, light, limit, self._kept_met)
 
-    def limit(self, harder: int) -> Limit:
-        return self.effort.limit(harder)
+    def limit(self, harder: int) -> EffortLimit:
+        return self.limiter.limit(harder)
 
     def notches_due(self, heart: HeartModel, work_left_s: int) -> int:
         """How many efforts to drop, if the pulse is heading past the ceiling."""
@@ -102,7 +102,7 @@ class Watch:
             return 0
         return self.easing.notches_due(self.clock_s, heart, work_left_s)
 
-    def ease(self, cued: Step, notches: int, menu: Menu, heart: HeartModel) -> Step:
+    def ease(self, cued: Step, notches: int, menu: ExerciseMenu, heart: HeartModel) -> Step:
         """The bout in hand is this from now on."""
         self.easing.eased(self.clock_s)
         eased = self.easing.lighter(cued, notches, menu, heart)
@@ -137,56 +137,58 @@ class Watch:
             self.evidence.second(met, self.bpm)
             self.trust.second(self.standing_bpm)
             if not self.is_misleading:
-                self.effort.second(self.evidence)
+                self.limiter.second(self.evidence)
         self.clock_s += 1
         self.guard.second(self.clock_s)
         if self.concern or self.guard.halt:
-            self.effort.start_from(0.0)
+            self.limiter.start_from(0.0)
             self.was_misled |= met is not None and self.concern is not None
 
-    def news(self, *, is_listening: bool) -> list[News]:
+    def news(self, *, is_listening: bool) -> list[SafetyEvent]:
         """Silence is noticed here and not each second, so that a clock may move in jumps."""
         if is_listening and not self.guard.halt:
             silent_s = min(self.judge.silent_s(self.clock_s), self.clock_s - self.listening_since_s)
             self.is_unheard = silent_s >= NO_SIGNAL_S + self.judge.rhythm.every_s - 1
-        if (now := (self.guard.halt, self.trust.doubt, self.is_unheard)) == self._standing:
+        if (now := (self.guard.halt, self.trust.doubt, self.is_unheard)) == self._status:
             return []
-        before, self._standing = self._standing, Standing(*now)
-        return list(self._standing.news_since(before))
+        before, self._status = self._status, SafetyStatus(*now)
+        return list(self._status.news_since(before))
 
-    def minute(self, met: float, measured_met: float | None, *, may_hint: bool) -> list[News]:
+    def minute(
+        self, met: float, measured_met: float | None, *, may_hint: bool
+    ) -> list[SafetyEvent]:
         """The limit moves with what a minute of this work did to the pulse."""
         if measured_met is not None:  # it wavers, which is not the same as coming down
             felt_met = self.evidence.likely.met
             met = felt_met if 0 < felt_met - measured_met < WAVERS * felt_met else measured_met
         if self.is_misleading or self.guard.halt:
             return []
-        effort, was_stalled = self.effort, self.effort.is_stalled
-        effort.minute(met, self.evidence, suspect=self.trust.is_suspect)
-        if effort.is_stalled and not was_stalled:
-            return [News("doubt", Notice(Reason.STALLED), shown=True)]
+        limiter, was_stalled = self.limiter, self.limiter.is_stalled
+        limiter.minute(met, self.evidence, suspect=self.trust.is_suspect)
+        if limiter.is_stalled and not was_stalled:
+            return [SafetyEvent("doubt", Notice(Reason.STALLED), shown=True)]
         is_news = may_hint and not (self._has_hinted or self.was_misled)
-        if is_news and effort.holds_back(met, self.evidence):
+        if is_news and limiter.holds_back(met, self.evidence):
             self._has_hinted = True
-            return [News("replan", Notice(Reason.AT_LIMIT), shown=True)]
+            return [SafetyEvent("replan", Notice(Reason.AT_LIMIT), shown=True)]
         return []
 
-    def carried(self) -> Carried:
-        guard, effort = self.guard, self.effort
-        misled = self.was_misled or effort.is_stalled
-        return Carried(
-            guard.holding, guard.halt, self.trust.doubt, misled, effort.seen_met, effort.earned
+    def carried(self) -> SafetySnapshot:
+        guard, limiter = self.guard, self.limiter
+        misled = self.was_misled or limiter.is_stalled
+        return SafetySnapshot(
+            guard.holding, guard.halt, self.trust.doubt, misled, limiter.seen_met, limiter.earned
         )
 
-    def go_on_from(self, carried: Carried) -> None:
+    def go_on_from(self, carried: SafetySnapshot) -> None:
         self.listening_since_s = -math.inf  # nothing hard until the strap is heard again
         self.guard.holding, self.guard.halt = carried.holding, carried.halt or self.guard.halt
         self.was_misled = carried.was_misled
-        self.effort.start_from(carried.seen_met)
+        self.limiter.start_from(carried.seen_met)
         if carried.doubt:
             self.trust.begin(carried.doubt)
 
-    def take_over(self, earlier: "Watch") -> None:
+    def take_over(self, earlier: "SafetyMonitor") -> None:
         """A new workout is the same person with the same strap."""
         self.judge, self.clock_s = earlier.judge, earlier.clock_s
         self.guard.take_over(earlier.guard)
@@ -265,7 +267,7 @@ class Watch:
     @property
     def teaches(self) -> bool:
         """Whether the readings are fit to learn from."""
-        seems_low = self.trust.is_suspect or self.effort.may_hide_more(
+        seems_low = self.trust.is_suspect or self.limiter.may_hide_more(
             self.evidence.bpm or math.inf
         )
         is_high = self.easing.is_warning(self.clock_s)

@@ -2,7 +2,7 @@
 
 from collections import deque
 
-from devices.machines.gauges import Shown
+from devices.machines.gauges import MachineValues
 
 # At fixed watts, the slower the pedals turn the heavier they get.
 STALLS_RPM, TURNS_RPM, TURNS_S = 50, 55, 2
@@ -11,7 +11,7 @@ OFF_SHARE, OFF_W = 0.2, 15
 DRAG_W = 80  # many trainers cannot go lower than this at an ordinary cadence
 
 
-class Pedalling:
+class PedallingMonitor:
     def __init__(self) -> None:
         self.is_stalled = False
         self.is_ignored = False  # until the rider asks again
@@ -19,12 +19,12 @@ class Pedalling:
         self._turning_s = self._off_s = 0
         self._targets: deque[float] = deque(maxlen=FOLLOWS_WITHIN_S)
 
-    def hear(self, shown: Shown) -> None:
+    def hear(self, shown: MachineValues) -> None:
         self._has_cadence |= bool(shown.cadence_rpm)
         if self._is_under(shown, STALLS_RPM):
             self.is_stalled, self._turning_s = True, 0
 
-    def second(self, shown: Shown, set_w: float | None) -> None:
+    def second(self, shown: MachineValues, set_w: float | None) -> None:
         """`set_w` is what the bike was told for this second, if it was told anything."""
         self.hear(shown)
         self._turning_s = 0 if self._is_under(shown, TURNS_RPM) else self._turning_s + 1
@@ -43,7 +43,7 @@ class Pedalling:
     def try_again(self) -> None:
         self.is_ignored, self._off_s = False, 0
 
-    def _is_under(self, shown: Shown, rpm: int) -> bool:
+    def _is_under(self, shown: MachineValues, rpm: int) -> bool:
         """With no cadence to go by, only a standstill shows."""
         if self._has_cadence and shown.cadence_rpm is not None:
             return shown.cadence_rpm < rpm

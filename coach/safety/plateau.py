@@ -24,7 +24,7 @@ class _Top:
     pinned_minutes: int = 0
 
 
-class Pinning:
+class PulsePlateau:
     def __init__(self, rest_bpm: int, ceiling_bpm: int) -> None:
         self._rest_bpm = rest_bpm
         self._low_bpm, self._high_bpm = (

@@ -49,7 +49,7 @@ class _Episode:
     back_s: int = 0
 
 
-class Trust:
+class SensorTrust:
     def __init__(self, evidence: Evidence, ceiling_bpm: int, bpm_per_met: float) -> None:
         self.doubt: Doubt | None = None
         self.is_suspect = False  # low, but not enough to raise an alarm

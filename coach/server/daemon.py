@@ -10,20 +10,20 @@ from collections.abc import Coroutine, Iterator
 from coach.history.storage.journal import Journal
 from coach.mqtt import topics
 from coach.mqtt.broker import EmbeddedBroker
-from coach.mqtt.client import Link
+from coach.mqtt.client import MqttClient
 from coach.mqtt.messages import MAX_COMMAND_BYTES, MAX_UPLOAD_BYTES, Status
 from coach.server import home_assistant
 from coach.server.inbox import Inbox
-from coach.server.options import Options
+from coach.server.options import DaemonOptions
 from coach.server.people.info import UNGUARDED
 from coach.server.people.roster import Roster
 from coach.server.room import Room
 from coach.server.setup.guests import Guests
-from coach.server.setup.service import Desk
+from coach.server.setup.service import SetupService
 from coach.server.shared import Shared
-from coach.server.solver_pool import Pool
+from coach.server.solver_pool import SolverPool
 from coach.server.terminal import Terminal
-from coach.session.bookings import Stations
+from coach.session.bookings import SharedStations
 from coach.system import ticker
 from coach.system.errors import CannotError
 from coach.system.garbage import collect_between_cues
@@ -37,7 +37,7 @@ FIRST_CONNECTION_S = 1.0
 LAST_WORDS_S = 0.3  # for the broker to pass on the final state
 
 
-async def serve(options: Options) -> None:
+async def serve(options: DaemonOptions) -> None:
     """Until Ctrl-C or SIGTERM, or with `exits_when_done` until the last summary."""
     async with contextlib.AsyncExitStack() as stack:
         tasks: list[asyncio.Task[None]] = []
@@ -47,7 +47,7 @@ async def serve(options: Options) -> None:
 
         stop = stack.enter_context(stop_signal())
         output = stack.enter_context(Output().running())
-        pool = await stack.enter_async_context(Pool(lambda: room))
+        pool = await stack.enter_async_context(SolverPool(lambda: room))
         if options.check_workout:
             await pool.refuse_clashes(options.workouts[0].lasting(options.minutes))
 
@@ -60,7 +60,7 @@ async def serve(options: Options) -> None:
             status.model_dump_json(exclude_defaults=True)
             for status in (Status(online=True, sets_up=options.sets_up), Status(online=False))
         )
-        link = Link(
+        mqtt = MqttClient(
             address,
             lambda *message: inbox.on_message(*message),
             max_bytes=MAX_COMMAND_BYTES,
@@ -68,13 +68,13 @@ async def serve(options: Options) -> None:
             will=(status_topic, offline),
         )
         journal = stack.enter_context(_journal(options))
-        stations = Stations(options.gym.stations) if options.gym else None
-        shared = Shared(options, link, journal, stations, on_plan_wanted=pool.wake)
+        stations = SharedStations(options.gym.stations) if options.gym else None
+        shared = Shared(options, mqtt, journal, stations, on_plan_wanted=pool.wake)
         roster = Roster(shared)
         room = Room(shared, roster)
         guests = Guests(shared, roster, room.wall)
-        desk = Desk(options, roster, guests, journal)
-        inbox = Inbox(shared, roster, room, {**desk.services, **guests.services})
+        setup = SetupService(options, roster, guests, journal)
+        inbox = Inbox(shared, roster, room, {**setup.services, **guests.services})
         terminal = Terminal(output, room, stop)
         shared.on_cue = [room.wall.on_cue, terminal.on_cue]
         shared.on_summary = [room.wall.on_summary, terminal.on_summary]
@@ -82,13 +82,13 @@ async def serve(options: Options) -> None:
 
         display = await stack.enter_async_context(serving(options.display, address))
         stack.push_async_callback(asyncio.sleep, LAST_WORDS_S)
-        await stack.enter_async_context(link)
-        stack.callback(link.publish, status_topic, offline, retain=True)
+        await stack.enter_async_context(mqtt)
+        stack.callback(mqtt.publish, status_topic, offline, retain=True)
         stack.push_async_callback(roster.close)
-        stack.push_async_callback(desk.close)
+        stack.push_async_callback(setup.close)
         await room.open()
         stack.callback(room.sign_off)
-        link.publish(status_topic, online, retain=True)
+        mqtt.publish(status_topic, online, retain=True)
 
         output.show(f"{display.directions([p.athlete for p in room.everyone])}\nBroker:  {address}")
         if not room.everyone:
@@ -96,14 +96,14 @@ async def serve(options: Options) -> None:
             output.show(f"Nobody is set up yet: open the display.{phone}")
         if options.control and not (options.sets_up or roster.machines.has_any):
             log.warning("--control: there is no bike to set. Name one with --machine.")
-        if any(p.source.simulated and p.seat.may_set_a_real_bike for p in room.everyone):
+        if any(p.source.simulated and p.assignment.may_set_a_real_bike for p in room.everyone):
             log.warning("%s", UNGUARDED)
         if options.home_assistant and broker:
             log.warning("%s", home_assistant.NEEDS_A_BROKER)
         if options.opens_browser:
             threading.Thread(target=webbrowser.open, args=[display.url], daemon=True).start()
         if broker:
-            await start(broker.supervise(link.connected.is_set))
+            await start(broker.supervise(mqtt.connected.is_set))
         await start(room.keep_told())
         for work in (
             pool.run(),
@@ -114,7 +114,7 @@ async def serve(options: Options) -> None:
         ):
             await start(work)
         with contextlib.suppress(TimeoutError):
-            await asyncio.wait_for(link.connected.wait(), FIRST_CONNECTION_S)
+            await asyncio.wait_for(mqtt.connected.wait(), FIRST_CONNECTION_S)
         await start(collect_between_cues(options.speed, lambda: shared.into_s))
 
         ticking = ticker.tick(options.speed, room.second, room.wake)
@@ -130,7 +130,7 @@ async def _wait(event: asyncio.Event) -> None:
 
 
 @contextlib.contextmanager
-def _journal(options: Options) -> Iterator[Journal]:
+def _journal(options: DaemonOptions) -> Iterator[Journal]:
     """Raises CannotError at the end, if a workout could be kept nowhere."""
     with contextlib.closing(Journal(options.data_folder)) as journal:
         yield journal

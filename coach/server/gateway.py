@@ -13,7 +13,7 @@ from typing import NamedTuple
 from coach.domain.athlete import athlete_files, is_topic_level, load_athlete
 from coach.mqtt import topics
 from coach.mqtt.address import Address
-from coach.mqtt.client import Link
+from coach.mqtt.client import MqttClient
 from coach.mqtt.readings import HeartRate, MachineData, Stamped
 from coach.system import ticker
 from coach.system.errors import InputError
@@ -21,7 +21,7 @@ from coach.system.output import Output
 from coach.system.stopping import in_background, stop_signal
 from devices.bluetooth import BluetoothSource
 from devices.gatt import Reading
-from devices.link import Patience
+from devices.link import LinkTimeouts
 from devices.machines.bluetooth import BluetoothMachine
 from devices.machines.gauges import Gauges, MachineReading
 from devices.machines.machine import Machine
@@ -31,7 +31,7 @@ from devices.source import Source, is_bluetooth, strap_key
 log = logging.getLogger(__name__)
 
 # A gateway knows of no sessions, so it keeps to a device for as long as one could last.
-PATIENCE = Patience(loyalty_s=3 * 3600)
+TIMEOUTS = LinkTimeouts(loyalty_s=3 * 3600)
 
 
 Send = Callable[[Stamped], None]
@@ -95,12 +95,12 @@ def _made(straps: dict[str, _Wanted], machines: dict[str, _Wanted]) -> Devices:
     relaying = {id for id in both if strap_key(straps[id].name) == strap_key(machines[id].name)}
     return Devices(
         {
-            id: BluetoothSource(name, scanner(adapter), pair=pair, patience=PATIENCE)
+            id: BluetoothSource(name, scanner(adapter), pair=pair, timeouts=TIMEOUTS)
             for id, (name, adapter, pair) in straps.items()
             if id not in relaying
         },
         {
-            label: BluetoothMachine(label, name, scanner(adapter), PATIENCE)
+            label: BluetoothMachine(label, name, scanner(adapter), TIMEOUTS)
             for label, (name, adapter, _) in machines.items()
         },
         relaying,
@@ -112,17 +112,17 @@ async def relay(devices: Devices, broker: Address) -> None:
     async with contextlib.AsyncExitStack() as stack:
         stop = stack.enter_context(stop_signal())
         stack.enter_context(Output().running())
-        link = await stack.enter_async_context(Link(broker, lambda *_: None, max_bytes=0))
+        mqtt = await stack.enter_async_context(MqttClient(broker, lambda *_: None, max_bytes=0))
         counts = len(devices.straps), len(devices.machines)
         log.info("Relaying %d straps and %d machines to %s.", *counts, broker)
         for athlete, source in devices.straps.items():
-            send = _sender(link, topics.athlete(athlete, "hr"))
+            send = _sender(mqtt, topics.athlete(athlete, "hr"))
             source.on_reading = partial(_on_pulse, send, source)
         for label, machine in devices.machines.items():
             pulse = (
-                _sender(link, topics.athlete(label, "hr")) if label in devices.relaying else None
+                _sender(mqtt, topics.athlete(label, "hr")) if label in devices.relaying else None
             )
-            send = _sender(link, topics.machine(label))
+            send = _sender(mqtt, topics.machine(label))
             machine.on_reading = partial(_on_work, send, pulse, Gauges())
         named: list[tuple[str, Source | Machine]] = [*devices.straps.items()]
         named += [(f"{label} (machine)", each) for label, each in devices.machines.items()]
@@ -132,12 +132,12 @@ async def relay(devices: Devices, broker: Address) -> None:
         await stop.wait()
 
 
-def _sender(link: Link, topic: str) -> Send:
+def _sender(mqtt: MqttClient, topic: str) -> Send:
     boot, numbers = secrets.token_hex(6), itertools.count(1)
 
     def send(message: Stamped) -> None:
         stamp = {"boot": boot, "seq": next(numbers), "t_ms": float(round(ticker.uptime_s() * 1000))}
-        link.publish(topic, message.model_copy(update=stamp).model_dump_json(exclude_none=True))
+        mqtt.publish(topic, message.model_copy(update=stamp).model_dump_json(exclude_none=True))
 
     return send
 

@@ -64,31 +64,31 @@ def _template(value: str, when_emptied: str) -> str:
     return f"{{{{ ({value}) if value_json is defined else {when_emptied} }}}}"
 
 
-class Home:
+class HomeAssistant:
     def __init__(self, shared: Shared) -> None:
-        self._link, self._options = shared.link, shared.options
+        self._mqtt, self._options = shared.mqtt, shared.options
         self._announced: dict[str, str] = {}
 
     def listen(self) -> None:
         """Once everybody is in, or their devices would pass for left over."""
         if self._options.home_assistant:
-            self._link.subscribe(STATUS_TOPIC, DEVICES)
+            self._mqtt.subscribe(STATUS_TOPIC, DEVICES)
 
     def announce(self, athlete: Athlete) -> None:
         if self._options.home_assistant:
             topic = topic_of(athlete.id)
             self._announced[topic] = discovery(athlete, self._options.daemon_id)
-            self._link.publish(topic, self._announced[topic], retain=True)
+            self._mqtt.publish(topic, self._announced[topic], retain=True)
 
     def withdraw(self, athlete: Athlete) -> None:
         if self._announced.pop(topic := topic_of(athlete.id), None):
-            self._link.publish(topic, "", retain=True)
+            self._mqtt.publish(topic, "", retain=True)
 
     def hear(self, topic: str, payload: bytes) -> None:
         is_back = topic == STATUS_TOPIC and payload == b"online"
         for device, discovery in self._announced.items():
             if is_back or (device == topic and not payload):  # the room that they left took it away
-                self._link.publish(device, discovery, retain=True)
+                self._mqtt.publish(device, discovery, retain=True)
         is_ours = is_announced_by(self._options.daemon_id, payload)
         if is_ours and topic not in self._announced:  # they left while no daemon was running
-            self._link.publish(topic, "", retain=True)
+            self._mqtt.publish(topic, "", retain=True)

@@ -15,7 +15,7 @@ from coach.mqtt.messages import Command, Info, Outcome, Reply, Upload
 from coach.mqtt.readings import MqttSource
 from coach.safety.feeling import FELT_WORDS
 from coach.server import home_assistant
-from coach.server.jobs import Errands, Tell, done, refused
+from coach.server.jobs import JobQueue, SendReply, done, refused
 from coach.server.people import choosing, past_sessions
 from coach.server.people.participant import Participant
 from coach.server.people.roster import Roster
@@ -44,14 +44,14 @@ class Inbox:
         """`services` are commands for the daemon itself, and not for each of its athletes."""
         self._shared, self._roster, self._room, self._services = shared, roster, room, services
         self._seen_ids: OrderedDict[tuple[str, int], None] = OrderedDict()
-        self._quick, self._slow = Errands(), Errands()  # the slow ones start a process each
+        self._quick, self._slow = JobQueue(), JobQueue()  # the slow ones start a process each
 
     async def run(self) -> None:
         await asyncio.gather(self._quick.run(), self._slow.run())
 
     def on_message(self, topic: str, payload: bytes, retained: bool) -> None:
         if topic.startswith(home_assistant.PREFIX):
-            self._roster.home.hear(topic, payload)
+            self._roster.home_assistant.hear(topic, payload)
             return
         if retained:  # left over from some earlier time
             return
@@ -81,14 +81,16 @@ class Inbox:
             return
         if self._is_repeat(topic, command.id):
             return
-        tell = partial(self._reply, topic, command.id, command.command)
+        send_reply = partial(self._reply, topic, command.id, command.command)
         if command.command == "start" and self._roster.is_out_of_date():
-            self._quick.add(partial(self._start_after_refresh, command, participant, tell), tell)
+            self._quick.add(
+                partial(self._start_after_refresh, command, participant, send_reply), send_reply
+            )
         else:
-            self._carry_out(command, participant, tell)
+            self._carry_out(command, participant, send_reply)
 
     async def _start_after_refresh(
-        self, command: Command, participant: Participant | None, tell: Tell
+        self, command: Command, participant: Participant | None, send_reply: SendReply
     ) -> None:
         """A ceiling that was lowered a moment ago must hold in this workout."""
         problems = await self._roster.refresh()
@@ -98,33 +100,37 @@ class Inbox:
             participant = self._roster.participants.get(participant.athlete.id)
             if participant is None:
                 raise InputError("Your athlete file cannot be used. The coach's terminal says why")
-        self._carry_out(command, participant, tell)
+        self._carry_out(command, participant, send_reply)
 
-    def _carry_out(self, command: Command, participant: Participant | None, tell: Tell) -> None:
+    def _carry_out(
+        self, command: Command, participant: Participant | None, send_reply: SendReply
+    ) -> None:
         try:
             if participant:
-                answer = self._for_one(participant, command, tell)
+                answer = self._for_one(participant, command, send_reply)
             else:
-                answer = self._for_the_daemon(command, tell)
+                answer = self._for_the_daemon(command, send_reply)
         except InputError as error:
             answer = refused(error)
         if answer:
-            tell(answer)
+            send_reply(answer)
 
-    def _for_the_daemon(self, command: Command, tell: Tell) -> Answer | None:
+    def _for_the_daemon(self, command: Command, send_reply: SendReply) -> Answer | None:
         if service := self._services.get(command.command):
-            self._quick.add(partial(service, command), tell)
+            self._quick.add(partial(service, command), send_reply)
             return None
         return self._room.command_all(command)
 
-    def _for_one(self, participant: Participant, command: Command, tell: Tell) -> Answer | None:
+    def _for_one(
+        self, participant: Participant, command: Command, send_reply: SendReply
+    ) -> Answer | None:
         """None if the answer is told later."""
         match command.command:
-            case "choose" | "remove" if self._room.leader.lesson:
+            case "choose" | "remove" if self._room.controller.class_session:
                 return refused(TRAINER_CHOOSES)
             case "hide":
                 asked = validate(_Hide, command.data, "hide")
-                participant.shelf.hide(Hidden(asked.name, asked.pulse))
+                participant.library.hide(Hidden(asked.name, asked.pulse))
                 participant.report()
                 self._room.wall.keep_to(participant)
                 return done("Noted")
@@ -138,22 +144,22 @@ class Inbox:
                 return choosing.for_the_editor(participant)
             case "rate" if command.felt and command.session:
                 rating = (participant, command.session, command.felt, self._shared)
-                self._quick.add(partial(past_sessions.rate_earlier, *rating), tell)
+                self._quick.add(partial(past_sessions.rate_earlier, *rating), send_reply)
             case "rate" if command.felt:
                 return participant.rate(command.felt)
             case "rate":
                 return refused(f"`felt` is one of: {', '.join(FELT_WORDS)}")
             case "export":
-                errand = past_sessions.exporting(participant, command, self._shared)
-                return done("The file is on its way") if self._slow.add(errand, tell) else None
+                job = past_sessions.exporting(participant, command, self._shared)
+                return done("The file is on its way") if self._slow.add(job, send_reply) else None
             case "history":
                 self._quick.add(
-                    lambda: past_sessions.history(participant, command, self._shared), tell
+                    lambda: past_sessions.history(participant, command, self._shared), send_reply
                 )
             case "wear":
-                self._quick.add(lambda: self._roster.hand_over(participant), tell)
+                self._quick.add(lambda: self._roster.hand_over(participant), send_reply)
             case name:
-                return self._room.leader.command_for(participant, name)
+                return self._room.controller.command_for(participant, name)
         return None
 
     def _on_upload(self, topic: str, payload: bytes, participant: Participant) -> None:
@@ -162,15 +168,15 @@ class Inbox:
         except ValidationError:
             self._reply(topic, None, None, refused(NOT_AN_UPLOAD))
             return
-        if self._room.leader.lesson:
+        if self._room.controller.class_session:
             self._reply(topic, upload.id, "upload", refused(TRAINER_CHOOSES))
         elif not self._is_repeat(topic, upload.id):
-            errand = partial(choosing.take_upload, participant, upload, self._shared.options)
-            self._slow.add(errand, partial(self._reply, topic, upload.id, "upload"))
+            job = partial(choosing.take_upload, participant, upload, self._shared.options)
+            self._slow.add(job, partial(self._reply, topic, upload.id, "upload"))
 
     def _reply(self, topic: str, id: str | int | None, command: str | None, answer: Answer) -> None:
         reply = Reply(id=id, command=command, **dict(answer))
-        self._shared.link.publish(f"{topic.rpartition('/')[0]}/reply", reply.payload())
+        self._shared.mqtt.publish(f"{topic.rpartition('/')[0]}/reply", reply.payload())
 
     def _is_repeat(self, topic: str, id: str | int | None) -> bool:
         key = (topic, hash(str(id)))

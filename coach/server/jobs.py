@@ -13,8 +13,8 @@ log = logging.getLogger(__name__)
 
 MOST_WAITING = 40
 
-Errand = Callable[[], Awaitable[Outcome | None]]  # None if there is nothing more to say
-Tell = Callable[[Answer], None]
+Job = Callable[[], Awaitable[Outcome | None]]  # None if there is nothing more to say
+SendReply = Callable[[Answer], None]
 
 
 def done(reason: str, **data: object) -> Outcome:
@@ -25,26 +25,26 @@ def refused(reason: object, **data: object) -> Outcome:
     return Outcome(accepted=False, reason=str(reason), data=data or None)
 
 
-class Errands:
+class JobQueue:
     def __init__(self) -> None:
-        self._queue: asyncio.Queue[tuple[Errand, Tell]] = asyncio.Queue(MOST_WAITING)
+        self._queue: asyncio.Queue[tuple[Job, SendReply]] = asyncio.Queue(MOST_WAITING)
 
-    def add(self, errand: Errand, tell: Tell) -> bool:
+    def add(self, job: Job, send_reply: SendReply) -> bool:
         if is_full := self._queue.full():
-            tell(refused("Too much is waiting. Try again soon"))
+            send_reply(refused("Too much is waiting. Try again soon"))
         else:
-            self._queue.put_nowait((errand, tell))
+            self._queue.put_nowait((job, send_reply))
         return not is_full
 
     async def run(self) -> None:
         while True:
-            errand, tell = await self._queue.get()
+            job, send_reply = await self._queue.get()
             try:
-                outcome = await errand()
+                outcome = await job()
             except (InputError, CannotError) as error:
                 outcome = refused(error)
-            except Exception as error:  # one fault must not end everyone's errands
+            except Exception as error:  # one fault must not end everyone's jobs
                 log.warning("A request failed: %s", error, exc_info=type(error) is not WorkerError)
                 outcome = refused("That failed. The coach's terminal says why")
             if outcome:
-                tell(outcome)
+                send_reply(outcome)

@@ -19,7 +19,7 @@ MAX_ATHLETES = 60
 
 
 @dataclass(frozen=True)
-class Options:
+class DaemonOptions:
     workouts: list[Workout]  # the one asked for, and then the others that a display may choose
     data_folder: Path
     display: DisplayOptions

@@ -6,7 +6,7 @@ import logging
 import time
 from collections.abc import Callable, Iterator
 
-from coach.classes.controller import Leader
+from coach.classes.controller import ClassController
 from coach.classes.wall import Wall
 from coach.mqtt import topics
 from coach.mqtt.messages import Command
@@ -30,8 +30,8 @@ class Room:
         self._roster = roster
         self._report_due = time.monotonic()
         self._faulted, self._stirred = False, asyncio.Event()
-        self.leader = Leader(shared, roster.participants)
-        self.wall = Wall(shared, roster, self.leader)
+        self.controller = ClassController(shared, roster.participants)
+        self.wall = Wall(shared, roster, self.controller)
         self.on_results: Callable[[], None] = lambda: None
 
     @property
@@ -54,11 +54,11 @@ class Room:
             with participant.shielded():
                 participant.second()
         with self._shielded():
-            self.leader.second()
+            self.controller.second()
             self.wall.second(due=report)
         with self._shielded():
             self._roster.machines.share_out(everyone)
-        if self.leader.lesson:
+        if self.controller.class_session:
             self._stirred.set()
         # Those who start by themselves start together, each with a plan.
         all_planned = all(p.engine.solves or p.engine.halt or p.summary for p in everyone)
@@ -82,7 +82,7 @@ class Room:
     def wake(self, slept_s: float) -> None:
         lost_s = min(max(round(slept_s * self._shared.options.speed), STALEST_S), LONGEST_BREAK_S)
         self._shared.clock_s += lost_s
-        self.leader.wake()
+        self.controller.wake()
         for participant in self.everyone:
             with participant.shielded():
                 participant.wake(lost_s)
@@ -92,7 +92,7 @@ class Room:
         await asyncio.to_thread(self.wall.catch_up)
         await self._roster.open()
         # Before the class's message goes out, or a command sent in answer to it would be lost.
-        self._shared.link.subscribe(topics.daemon(self._shared.options.daemon_id, "command"))
+        self._shared.mqtt.subscribe(topics.daemon(self._shared.options.daemon_id, "command"))
         self.wall.go_on()
 
     async def keep_told(self) -> None:
@@ -102,12 +102,12 @@ class Room:
             self._stirred.clear()
             with self._shielded():
                 await asyncio.sleep(self.cues_need_s)
-                if self.leader.tell_one():
+                if self.controller.tell_one():
                     self._stirred.set()
 
     def sign_off(self) -> None:
         """The daemon is closing. A class under way stays open, for the next one to resume."""
-        self.leader.wake()
+        self.controller.wake()
         self.wall.update()
 
     def command_all(self, command: Command) -> Answer:
@@ -122,10 +122,10 @@ class Room:
             case "report":
                 return refused("No class has finished")
             case "choose":
-                answer = self.leader.choose(command)
+                answer = self.controller.choose(command)
                 wall.shows_results &= not answer.accepted
             case name:
-                answer = self.leader.command(name, heard_only=command.heard_only)
+                answer = self.controller.command(name, heard_only=command.heard_only)
         wall.update()
         self._stirred.set()
         return answer

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 from coach.classes.choice import ClassChoice
 from coach.domain.selection import Selection
 from coach.history.storage.journal import Journal
-from coach.mqtt.client import Link
-from coach.server.options import Options
-from coach.session.bookings import Stations
+from coach.mqtt.client import MqttClient
+from coach.server.options import DaemonOptions
+from coach.session.bookings import SharedStations
 
 if TYPE_CHECKING:
     from coach.server.people.participant import Participant
@@ -18,10 +18,10 @@ if TYPE_CHECKING:
 
 @dataclass
 class Shared:
-    options: Options
-    link: Link
+    options: DaemonOptions
+    mqtt: MqttClient
     journal: Journal
-    stations: Stations | None
+    stations: SharedStations | None
     on_plan_wanted: Callable[[], None] = lambda: None
     on_cue: Sequence[Callable[["Participant"], None]] = ()
     on_summary: Sequence[Callable[["Participant"], None]] = ()

@@ -7,7 +7,7 @@ import math
 import os
 from collections.abc import Callable
 
-from coach.classes.session import Lesson
+from coach.classes.session import ClassSession
 from coach.planning.workout import Workout
 from coach.server.people.participant import Participant
 from coach.server.room import Room
@@ -22,7 +22,7 @@ ATHLETES_PER_WORKER = 12
 WATCHDOG_S = 8.0  # a solve gives up by itself after five
 
 
-class Pool:
+class SolverPool:
     def __init__(self, room: Callable[[], Room]) -> None:
         self._room = room
         self._is_placing = False
@@ -31,7 +31,7 @@ class Pool:
         self._solving: set[Participant] = set()
         self._wanted = asyncio.Event()
 
-    async def __aenter__(self) -> "Pool":
+    async def __aenter__(self) -> "SolverPool":
         return self
 
     async def __aexit__(self, *_: object) -> None:
@@ -54,26 +54,31 @@ class Pool:
     async def _serve(self, worker: Worker, rank: int) -> None:
         while True:
             await asyncio.sleep(self._room().cues_need_s)
-            everyone, lesson = self._room().everyone, self._room().leader.lesson
+            everyone, class_session = self._room().everyone, self._room().controller.class_session
             waiting = [p for p in everyone if p.urgency < math.inf and p not in self._solving]
             # A worker is 100 MB, so a small class never starts the later ones.
             is_needed = len(everyone) > rank * ATHLETES_PER_WORKER
-            if is_needed and lesson and lesson.placing.is_wanted and not self._is_placing:
-                await self._place(worker, lesson)
+            if (
+                is_needed
+                and class_session
+                and class_session.rotation_keeper.is_wanted
+                and not self._is_placing
+            ):
+                await self._place(worker, class_session)
             elif is_needed and waiting:
                 await self._solve(worker, min(waiting, key=lambda participant: participant.urgency))
             else:
                 self._wanted.clear()
                 await self._wanted.wait()
 
-    async def _place(self, worker: Worker, lesson: Lesson) -> None:
+    async def _place(self, worker: Worker, class_session: ClassSession) -> None:
         self._is_placing, rotation = True, None
-        request = lesson.placing.take_request(lesson.workout)
+        request = class_session.rotation_keeper.take_request(class_session.workout)
         try:
             rotation = await worker.call(PLAN_ROTATION, request, timeout_s=WATCHDOG_S)
         except Exception as error:  # whatever it was, the class goes on
             log.warning("The rotation could not be planned (%s). Trying again.", error)
-        lesson.placing.deliver(request, rotation)
+        class_session.rotation_keeper.deliver(request, rotation)
         self._is_placing = False
 
     async def _solve(self, worker: Worker, participant: Participant) -> None:

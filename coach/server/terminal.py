@@ -117,7 +117,10 @@ class Terminal:
     def _log_problems(self) -> None:
         for participant in self._room.everyone:
             id = participant.athlete.id
-            problems = {"strap": participant.source.problem, "machine": participant.seat.problem}
+            problems = {
+                "strap": participant.source.problem,
+                "machine": participant.assignment.problem,
+            }
             for about, problem in problems.items():
                 if self._is_new(f"{about} {id}", problem or "") and problem:
                     self._output.show(f"{id}: {problem}")
@@ -128,15 +131,15 @@ class Terminal:
 
     def _on_key(self, key: str) -> None:
         key, everyone = key.lower(), self._room.everyone
-        for_a_class = "sn-+=" if self._room.leader.lesson else "s"
+        for_a_class = "sn-+=" if self._room.controller.class_session else "s"
         command = KEYS.get(key) if len(everyone) == 1 or key in for_a_class else None
         if key == "q":
             self._quit.set()
         elif key in " p":
             command = "pause" if any(p.state.phase == "running" for p in everyone) else "resume"
         elif key == "b" and len(everyone) == 1:
-            state, bike = everyone[0].state.machine, everyone[0].seat.machine
-            is_on = (state and state.controlled) or (bike and bike.grip.hold == "away")
+            state, bike = everyone[0].state.machine, everyone[0].assignment.machine
+            is_on = (state and state.controlled) or (bike and bike.control_state.hold == "away")
             self._answer = everyone[0].choose_control(on=not is_on).reason
         elif key == "x":
             command = "stop" if self._last_key == "x" else None
@@ -152,14 +155,14 @@ class Terminal:
         if not everyone:
             return Text("Waiting for someone to be set up · q quit", "dim")
         if len(everyone) == 1:
-            keys = HELP + BIKE_HELP * everyone[0].seat.can_control
+            keys = HELP + BIKE_HELP * everyone[0].assignment.can_control
             return Group(_one(everyone[0]), Text(self._answer), Text(keys, "dim"))
         rows = [(p.athlete.display_name, p.state, _notice(p)) for p in everyone]
         table = class_view(rows, self._output.console.width)
         return Group(
             table,
             Text(self._answer),
-            Text(TOGETHER_HELP if self._room.leader.lesson else CLASS_HELP, "dim"),
+            Text(TOGETHER_HELP if self._room.controller.class_session else CLASS_HELP, "dim"),
         )
 
 
@@ -180,7 +183,7 @@ def _one(participant: Participant) -> Panel:
         lines.append(Text(f"Next   {state.next.label}{lasts}"))
     lines.append(_notice(participant))
     footer = f"{clock(state.elapsed_s)} of {clock(state.total_s)} · {state.kcal:.0f} kcal"
-    title = Text(f"{participant.athlete.display_name}: {participant.engine.brief.workout.name}")
+    title = Text(f"{participant.athlete.display_name}: {participant.engine.inputs.workout.name}")
     return Panel(Group(*lines), title=title, subtitle=footer, padding=(1, 2))
 
 
@@ -220,7 +223,7 @@ def _notice(participant: Participant) -> Text:
     state = participant.state
     how = "Press c to confirm" if state.can_confirm else None
     end = "Press x twice to end" if state.offers_end else None
-    problems = participant.source.problem, participant.seat.problem
+    problems = participant.source.problem, participant.assignment.problem
     note = state.machine.note if state.machine else None
     notices = dict.fromkeys(filter(None, (state.reason, note, how, end, *problems)))
     return Text(". ".join(notices), ALERT_STYLES.get(state.alert or "", "cyan"))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from coach.domain.plan import Step
 from coach.heart.forecast import Margin
-from coach.planning.inputs import Brief
+from coach.planning.inputs import PlanningInputs
 from coach.planning.workout import BPM_PER_NOTCH, Band
 
 CAUTION_PER_NOTCH, SPENT_BPM_PER_NOTCH = 0.25, 1.5
@@ -12,28 +12,28 @@ LEAST_ROOM_BPM = 35  # above the resting rate; with less there would be nothing 
 
 
 @dataclass(frozen=True)
-class Wishes:
+class Adjustments:
     notches: int = 0
     dropped: tuple[str, ...] = ()  # families of exercise
     held_set: int | None = None  # made easier by request, so its effort may not rise again
     skipped: frozenset[str] = frozenset()  # exercises
 
-    def ceiling(self, brief: Brief) -> int:
+    def ceiling(self, inputs: PlanningInputs) -> int:
         """What plans keep under. "Harder" never raises it: it spends some of the margin instead."""
-        top = brief.guard_bpm - brief.workout.touchable_bpm
-        lowest = min(top, brief.athlete.hr_rest + LEAST_ROOM_BPM)
+        top = inputs.guard_bpm - inputs.workout.touchable_bpm
+        lowest = min(top, inputs.athlete.hr_rest + LEAST_ROOM_BPM)
         return max(lowest, top + BPM_PER_NOTCH * min(self.notches, 0))
 
     @property
     def harder(self) -> int:
         return max(self.notches, 0)
 
-    def band(self, brief: Brief, step: Step | None = None) -> Band | None:
-        return brief.workout.band_for(brief.athlete, self.ceiling(brief), self.notches, step)
+    def band(self, inputs: PlanningInputs, step: Step | None = None) -> Band | None:
+        return inputs.workout.band_for(inputs.athlete, self.ceiling(inputs), self.notches, step)
 
     def margin(self, proven_load: float, widened_bpm: float) -> Margin:
         extra_bpm = widened_bpm - SPENT_BPM_PER_NOTCH * self.harder
         return Margin(proven_load, 1 - CAUTION_PER_NOTCH * self.harder, extra_bpm)
 
-    def allowed(self, brief: Brief) -> frozenset[str]:
-        return frozenset(n for n in brief.allowed if brief.workout.family(n) not in self.dropped)
+    def allowed(self, inputs: PlanningInputs) -> frozenset[str]:
+        return frozenset(n for n in inputs.allowed if inputs.workout.family(n) not in self.dropped)

@@ -7,7 +7,7 @@ from typing import Any
 from coach.domain.athlete import Athlete
 from coach.domain.catalogue import Gym
 from coach.planning.clashes import refuse_clashes
-from coach.planning.inputs import Brief
+from coach.planning.inputs import PlanningInputs
 from coach.planning.message import plan_message
 from coach.planning.planner import make_plan
 from coach.planning.workout import Workout
@@ -29,7 +29,7 @@ class Session:
     ) -> None:
         """Each `day` has its own choice of sets."""
         refuse_clashes(workout)
-        self._engine = Engine(Brief(athlete, workout, gym, day.toordinal() if day else 0))
+        self._engine = Engine(PlanningInputs(athlete, workout, gym, day.toordinal() if day else 0))
         self._t_s: int | None = None
         self._seq = 0
 
@@ -66,8 +66,8 @@ class Session:
     def plan(self) -> dict[str, Any]:
         """The present plan, as `coach plan --json` prints it."""
         solve_in_place(self._engine)
-        plan, brief = self._engine.plan, self._engine.brief
-        return plan_message(plan, brief.workout, brief.ceiling, self._engine.tell).model_dump(
+        plan, inputs = self._engine.plan, self._engine.inputs
+        return plan_message(plan, inputs.workout, inputs.ceiling, self._engine.describe).model_dump(
             mode="json"
         )
 

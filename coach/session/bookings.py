@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 from coach.domain.plan import Span, Timeline
 from coach.domain.timeline import since, stations_held
-from coach.planning.request import Sharing
+from coach.planning.request import StationSharing
 from coach.planning.workout import Workout
 
 LEAST_TURN_MINUTES = 9  # a share too short for a set would leave the station idle
@@ -35,20 +35,20 @@ class Position:
         return self.now_s - self.elapsed_s
 
 
-class Stations:
+class SharedStations:
     def __init__(self, counts: Mapping[str, int]) -> None:
         self.counts = counts
-        self.places: list[Place] = []
+        self.places: list[StationBookings] = []
 
-    def join(self, wants: Collection[str]) -> "Place":
-        self.places.append(Place(self, frozenset(wants)))
+    def join(self, wants: Collection[str]) -> "StationBookings":
+        self.places.append(StationBookings(self, frozenset(wants)))
         return self.places[-1]
 
 
-class Place:
+class StationBookings:
     """One session's bookings."""
 
-    def __init__(self, stations: Stations, wants: frozenset[str]) -> None:
+    def __init__(self, stations: SharedStations, wants: frozenset[str]) -> None:
         self._stations = stations
         self.wants = wants
         self.waiting = True
@@ -58,7 +58,7 @@ class Place:
         if self in self._stations.places:
             self._stations.places.remove(self)
 
-    def sharing(self, at: Position, workout: Workout) -> Sharing:
+    def sharing(self, at: Position, workout: Workout) -> StationSharing:
         peers = self._peers(at)
         shares = {}
         for station in sorted(self.wants):
@@ -68,11 +68,11 @@ class Place:
                 shares[station] = PACKING * count * workout.station_minutes / rivals
         allowance = {name: max(int(share), LEAST_TURN_MINUTES) for name, share in shares.items()}
         total = max(int(sum(shares.values())), LEAST_TURN_MINUTES)
-        return Sharing(self._closed(at), allowance, total)
+        return StationSharing(self._closed(at), allowance, total)
 
     def taken(self, at: Position, bouts: Timeline) -> Timeline:
         """The coming bouts that would need a station which others have."""
-        is_free = Sharing(self._closed(at)).is_free
+        is_free = StationSharing(self._closed(at)).is_free
         coming = since(bouts, at.elapsed_s)
         return tuple(b for b in coming if not is_free(b.step.station, b.start_s, b.end_s))
 
@@ -87,7 +87,7 @@ class Place:
                     self.booked[station].append((at.origin_s + free_s, at.origin_s + until_s))
                 free_s = max(free_s, to_s)
 
-    def _peers(self, at: Position) -> list["Place"]:
+    def _peers(self, at: Position) -> list["StationBookings"]:
         return [p for p in self._stations.places if p is not self and p.waiting == at.waiting]
 
     def _closed(self, at: Position) -> dict[str, tuple[Span, ...]]:

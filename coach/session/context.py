@@ -4,48 +4,48 @@ import itertools
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from coach.domain.menu import Menu
+from coach.domain.menu import ExerciseMenu
 from coach.domain.plan import Bout, Plan, Step, Timeline
 from coach.domain.timeline import joined
 from coach.domain.timetable import Slot
-from coach.heart.learner import Learner
-from coach.heart.model import Seen
-from coach.planning.cue_text import Teller, Told
-from coach.planning.inputs import Brief
-from coach.planning.request import Request, Sharing
+from coach.heart.learner import HeartLearner
+from coach.heart.model import HeartState
+from coach.planning.cue_text import CueFormatter, CueText
+from coach.planning.inputs import PlanningInputs
+from coach.planning.request import Request, StationSharing
 from coach.planning.workout import Workout
-from coach.safety.cue_limits import Ruling
-from coach.safety.monitor import Watch
-from coach.session.adjustments import Wishes
-from coach.session.bookings import Place, Position
+from coach.safety.cue_limits import CueLimits
+from coach.safety.monitor import SafetyMonitor
+from coach.session.adjustments import Adjustments
+from coach.session.bookings import Position, StationBookings
 from coach.session.schedule import Schedule
 from coach.session.state import UNDER_WAY, Phase
 
 
-class Moment(NamedTuple):
-    brief: Brief
+class SessionContext(NamedTuple):
+    inputs: PlanningInputs
     phase: Phase
     schedule: Schedule
-    watch: Watch
-    ruling: Ruling
-    learner: Learner
-    wishes: Wishes
-    menu: Menu
-    teller: Teller
-    place: Place | None
+    monitor: SafetyMonitor
+    cue_limits: CueLimits
+    learner: HeartLearner
+    adjustments: Adjustments
+    menu: ExerciseMenu
+    formatter: CueFormatter
+    bookings: StationBookings | None
     latest_bpm: float | None
 
     @property
     def has_something_to_confirm(self) -> bool:
-        return bool(self.watch.halt or (self.phase in UNDER_WAY and self.watch.concern))
+        return bool(self.monitor.halt or (self.phase in UNDER_WAY and self.monitor.concern))
 
     @property
     def position(self) -> Position:
-        return Position(self.watch.clock_s, self.schedule.elapsed_s, self.phase == "waiting")
+        return Position(self.monitor.clock_s, self.schedule.elapsed_s, self.phase == "waiting")
 
     @property
     def slot(self) -> Slot | None:
-        return self.brief.workout.slot_at(self.schedule.elapsed_s)
+        return self.inputs.workout.slot_at(self.schedule.elapsed_s)
 
     @property
     def has_floor_work(self) -> bool:
@@ -54,23 +54,26 @@ class Moment(NamedTuple):
     @property
     def lacks_a_station(self) -> bool:
         """Whether there is no floor work, and others have every station that would do."""
-        if self.place is None or self.has_floor_work:
+        if self.bookings is None or self.has_floor_work:
             return False
-        workout, names = self.brief.workout, self.brief.choices(self.wishes.allowed(self.brief))
-        sharing = self.place.sharing(self.position, workout)
+        workout, names = (
+            self.inputs.workout,
+            self.inputs.choices(self.adjustments.allowed(self.inputs)),
+        )
+        sharing = self.bookings.sharing(self.position, workout)
         return all(sharing.is_scarce(workout.catalogue[name].station) for name in names)
 
-    def show(self, step: Step) -> Told:
-        return self.teller.show(step, self.learner.heart)
+    def show(self, step: Step) -> CueText:
+        return self.formatter.show(step, self.learner.heart)
 
     def cues(self) -> Iterator[Bout]:
         """The coming bouts, after safety has had its say."""
-        coming, ruling, menu = self.schedule.coming, self.ruling, self.menu
-        cue = coming[0]._replace(step=ruling.allow(coming[0].step, menu, in_hand=True))
+        coming, cue_limits, menu = self.schedule.coming, self.cue_limits, self.menu
+        cue = coming[0]._replace(step=cue_limits.allow(coming[0].step, menu, in_hand=True))
         for before, (planned, start_s, end_s) in itertools.pairwise(coming):
-            step = ruling.allow(planned, menu, in_hand=False)
+            step = cue_limits.allow(planned, menu, in_hand=False)
             # Bouts that only the limit or a hold makes alike stay apart, since those soon move.
-            is_one = planned.same_bout(before.step) or (ruling.light and not ruling.rest)
+            is_one = planned.same_bout(before.step) or (cue_limits.light and not cue_limits.rest)
             if is_one and step.same_bout(cue.step):
                 cue = Bout(cue.step, cue.start_s, end_s)
             else:
@@ -81,37 +84,46 @@ class Moment(NamedTuple):
     def ahead(self) -> Timeline:
         """What is left, with the bout in hand at the effort that is really being cued."""
         ahead = self.schedule.ahead
-        if not ahead or self.ruling.rest or self.ruling.light:
+        if not ahead or self.cue_limits.rest or self.cue_limits.light:
             return ahead
-        cued = self.ruling.allow(ahead[0].step, self.menu, in_hand=True)
+        cued = self.cue_limits.allow(ahead[0].step, self.menu, in_hand=True)
         return (ahead[0]._replace(step=cued), *ahead[1:])
 
     def request(self, last: Plan | None) -> Request[Workout]:
         """With no last plan, nothing is kept to."""
-        brief, schedule, wishes, watch = self.brief, self.schedule, self.wishes, self.watch
-        workout, done_s = brief.workout, schedule.elapsed_s
-        ceiling, band = wishes.ceiling(brief), wishes.band(brief)
-        margin = wishes.margin(self.learner.proven_load, watch.extra_margin_bpm)
+        inputs, schedule, adjustments, monitor = (
+            self.inputs,
+            self.schedule,
+            self.adjustments,
+            self.monitor,
+        )
+        workout, done_s = inputs.workout, schedule.elapsed_s
+        ceiling, band = adjustments.ceiling(inputs), adjustments.band(inputs)
+        margin = adjustments.margin(self.learner.proven_load, monitor.extra_margin_bpm)
         expected = last.bpm_at(done_s) if last else None
-        seen = Seen(self.learner.heart, done_s, margin, watch.bpm, self.latest_bpm, expected)
+        seen = HeartState(
+            self.learner.heart, done_s, margin, monitor.bpm, self.latest_bpm, expected
+        )
         is_announced = last and schedule.coming and self.phase in UNDER_WAY
         return Request(
             workout=workout,
             ceiling=ceiling,
-            allowed=wishes.allowed(brief),
-            outlook=workout.outlook(seen, ceiling, band),
-            athlete=brief.athlete,
-            day=brief.day,
+            allowed=adjustments.allowed(inputs),
+            forecaster=workout.forecaster(seen, ceiling, band),
+            athlete=inputs.athlete,
+            day=inputs.day,
             bouts=joined([*schedule.done, *self.ahead()]) if last else (),
             done_s=done_s,
             promised_s=schedule.promised_s(workout.promise_s) if is_announced else done_s,
             past_hr=dict(schedule.past_hr),
             band=band,
-            notches=wishes.notches,
-            held_set=wishes.held_set,
+            notches=adjustments.notches,
+            held_set=adjustments.held_set,
             last_set=schedule.last_set,
             last_round=schedule.last_round,
-            skipped=wishes.skipped,
-            sharing=self.place.sharing(self.position, workout) if self.place else Sharing(),
-            limit=self.ruling.limit,
+            skipped=adjustments.skipped,
+            sharing=self.bookings.sharing(self.position, workout)
+            if self.bookings
+            else StationSharing(),
+            limit=self.cue_limits.limit,
         )

@@ -10,27 +10,27 @@ from coach.domain.notices import Notice, Reason
 from coach.domain.plan import Plan, Step, Timeline
 from coach.heart.factory import heart_model_for
 from coach.heart.model import HeartModel
-from coach.planning.cue_text import Teller, Told
-from coach.planning.inputs import Brief
+from coach.planning.cue_text import CueFormatter, CueText
+from coach.planning.inputs import PlanningInputs
 from coach.planning.workout import Workout
-from coach.safety.effort_limit import Limit
+from coach.safety.effort_limit import EffortLimit
 from coach.safety.guard import Halt
-from coach.safety.monitor import News
+from coach.safety.monitor import SafetyEvent
 from coach.session import moves, plan_changes
-from coach.session.adjustments import Wishes
-from coach.session.bookings import Stations
+from coach.session.adjustments import Adjustments
+from coach.session.bookings import SharedStations
 from coach.session.commands import COMMANDS, Decision, RefusedError, decide
-from coach.session.context import Moment
-from coach.session.forced_rest import Hold
+from coach.session.context import SessionContext
+from coach.session.forced_rest import ForcedRest
 from coach.session.log import Entry, Event, EventKind, PausedSample, Retraction, Sample, distance_m
-from coach.session.machine.meter import Meter, Rig
-from coach.session.machine.tracker import Ride
+from coach.session.machine.meter import MachineInUse, WorkMeter
+from coach.session.machine.tracker import MachineTracker
 from coach.session.moves import Move
-from coach.session.plan_tracker import Course, Ticket
+from coach.session.plan_tracker import PlanTicket, PlanTracker
 from coach.session.schedule import Schedule
 from coach.session.snapshot import Snapshot
 from coach.session.state import UNDER_WAY, Answer, Phase, State
-from coach.session.view import View
+from coach.session.state_builder import StateBuilder
 from coach.session.wording import in_words
 from devices.gatt import Reading
 from devices.machines.gauges import MachineReading
@@ -49,25 +49,25 @@ _REST = Step.rest()
 class Engine:
     def __init__(
         self,
-        brief: Brief,
+        inputs: PlanningInputs,
         heart: HeartModel | None = None,
-        stations: Stations | None = None,
+        stations: SharedStations | None = None,
         clock_s: int = 0,
         earned: float = 1.0,
         halt: Halt | None = None,
         after: Self | None = None,
     ) -> None:
         """`halt` is one not yet confirmed; `after` is the same person's last workout."""
-        self._brief = brief
+        self._inputs = inputs
         self._phase: Phase = "waiting"
-        self._watch = brief.monitor(earned, clock_s, halt)
+        self._monitor = inputs.monitor(earned, clock_s, halt)
         if after:
             after.close()
-            self._watch.take_over(after._watch)  # noqa: SLF001  (another Engine)
-        self._learner = brief.workout.learner_type(heart or heart_model_for(brief.athlete))
-        self._wishes, self._menu = Wishes(), brief.workout.menu(brief.allowed)
-        self._schedule = Schedule(brief.workout)
-        self._place = stations.join(brief.stations) if stations else None
+            self._monitor.take_over(after._monitor)  # noqa: SLF001  (another Engine)
+        self._learner = inputs.workout.learner_type(heart or heart_model_for(inputs.athlete))
+        self._adjustments, self._menu = Adjustments(), inputs.workout.menu(inputs.allowed)
+        self._schedule = Schedule(inputs.workout)
+        self._bookings = stations.join(inputs.stations) if stations else None
         self._log: list[Entry] = []
         self._heard: list[Reading] = []
         self._good_bpm: float | None = None
@@ -75,17 +75,20 @@ class Engine:
         self._active_s, self._weighed_s, self._try_again_bpm = clock_s, 0, 0.0
         self._notice: Notice | None = None  # the latest, which is shown for a while
         self._notice_until_s = clock_s
-        self._hold: Hold | None = None
-        self._view, self._teller = View(), Teller(self._menu.exercises, brief.athlete.kg)
-        self._ride = Ride(Meter(brief.workout.catalogue, brief.athlete.kg))
-        self._course = Course(self._moment, self._log.append)
-        self._course.begin()
+        self._forced_rest: ForcedRest | None = None
+        self._state_builder, self._formatter = (
+            StateBuilder(),
+            CueFormatter(self._menu.exercises, inputs.athlete.kg),
+        )
+        self._machine = MachineTracker(WorkMeter(inputs.workout.catalogue, inputs.athlete.kg))
+        self._plan_tracker = PlanTracker(self._context, self._log.append)
+        self._plan_tracker.begin()
 
     # What can be read
 
     @property
-    def brief(self) -> Brief:
-        return self._brief
+    def inputs(self) -> PlanningInputs:
+        return self._inputs
 
     @property
     def phase(self) -> Phase:
@@ -97,7 +100,7 @@ class Engine:
 
     @property
     def clock_s(self) -> int:
-        return self._watch.clock_s
+        return self._monitor.clock_s
 
     @property
     def elapsed_s(self) -> int:
@@ -105,18 +108,18 @@ class Engine:
 
     @property
     def bpm(self) -> float | None:
-        return self._watch.bpm
+        return self._monitor.bpm
 
     @property
     def halt(self) -> Halt | None:
-        return self._watch.halt
+        return self._monitor.halt
 
     @property
     def cued(self) -> Step:
         if self._phase != "running":
             return _REST
-        ruling = self._watch.ruling(self._wishes.harder)
-        return ruling.allow(self._schedule.in_hand.step, self._menu, in_hand=True)
+        cue_limits = self._monitor.cue_limits(self._adjustments.harder)
+        return cue_limits.allow(self._schedule.in_hand.step, self._menu, in_hand=True)
 
     @property
     def doing(self) -> Step:
@@ -126,15 +129,15 @@ class Engine:
     @property
     def load(self) -> Load:
         """For a bike that is set."""
-        return self._ride.loader.load(self._moment(), self.cued)
+        return self._machine.load_controller.load(self._context(), self.cued)
 
     @property
-    def limit(self) -> Limit:
-        return self._watch.limit(self._wishes.harder)
+    def limit(self) -> EffortLimit:
+        return self._monitor.limit(self._adjustments.harder)
 
     @property
     def allowed(self) -> frozenset[str]:
-        return self._wishes.allowed(self._brief)
+        return self._adjustments.allowed(self._inputs)
 
     @property
     def timeline(self) -> Timeline:
@@ -142,30 +145,36 @@ class Engine:
 
     @property
     def plan(self) -> Plan:
-        return self._course.as_it_stands()
+        return self._plan_tracker.as_it_stands()
 
     @property
     def solves(self) -> int:
-        return self._course.solves
+        return self._plan_tracker.solves
 
     @property
     def plan_needed_s(self) -> float | None:
         """By when, on the clock, if a plan is wanted."""
-        return self._course.needed_s if self._is_planning else None
+        return self._plan_tracker.needed_s if self._is_planning else None
 
     def state(self, seq: int) -> State:
-        moment = self._moment()
-        state = self._view.state(moment, self._course.plan, seq, self._kcal, self._shown_notice())
-        return self._ride.shown_in(state, moment, self.cued) if self._ride.meter.rig else state
+        context = self._context()
+        state = self._state_builder.state(
+            context, self._plan_tracker.plan, seq, self._kcal, self._shown_notice()
+        )
+        return (
+            self._machine.shown_in(state, context, self.cued)
+            if self._machine.meter.in_use
+            else state
+        )
 
-    def tell(self, step: Step) -> Told:
-        return self._teller.tell(step, self._learner.heart)
+    def describe(self, step: Step) -> CueText:
+        return self._formatter.describe(step, self._learner.heart)
 
     def snapshot(self) -> Snapshot:
         learner, past_hr = self._learner, dict(self._schedule.past_hr)
         heart = learner.heart.memory(), learner.proven_load
-        safety, rounds = self._watch.carried(), self._schedule.unseen_rounds
-        return Snapshot(self.timeline, past_hr, self._wishes, *heart, safety, rounds)
+        safety, rounds = self._monitor.carried(), self._schedule.unseen_rounds
+        return Snapshot(self.timeline, past_hr, self._adjustments, *heart, safety, rounds)
 
     # Effects
 
@@ -174,9 +183,9 @@ class Engine:
         self._log.clear()
         return entries
 
-    def take_ticket(self) -> Ticket:
+    def take_ticket(self) -> PlanTicket:
         self._try_again_bpm = (self.bpm or 0.0) - FALLEN_BPM
-        return self._course.take_ticket()
+        return self._plan_tracker.take_ticket()
 
     # Events
 
@@ -184,39 +193,41 @@ class Engine:
         """`into_s` is how far the present second has run."""
         if len(self._heard) < MAX_READINGS_A_SECOND:
             self._heard.append(reading)
-        if self._watch.hear(reading, into_s):
+        if self._monitor.hear(reading, into_s):
             self._good_bpm = reading.bpm
-            if self._phase == "waiting" and not self._watch.demands_rest:
+            if self._phase == "waiting" and not self._monitor.demands_rest:
                 self._learner.heart.arrive(reading.bpm)
             elif self._phase == "running":
                 self._schedule.measure(reading.bpm)
         self._react()
 
-    def use(self, rig: Rig | None) -> None:
+    def use(self, in_use: MachineInUse | None) -> None:
         """The machine that this person has now, and the coach's hold on it."""
-        if rig != self._ride.meter.rig:
-            self._ride.use(rig)
+        if in_use != self._machine.meter.in_use:
+            self._machine.use(in_use)
             self._tell_of_the_machine()
 
     def measure(self, reading: MachineReading, into_s: float = 0.0) -> None:
-        self._ride.hear(self.clock_s + into_s, reading)
+        self._machine.hear(self.clock_s + into_s, reading)
 
     def try_the_bike_again(self) -> None:
-        self._ride.loader.pedalling.try_again()
+        self._machine.load_controller.pedalling.try_again()
 
     def advance(self, seconds: int = 1) -> None:
         for _ in range(seconds):
-            load = self.load if self._ride.meter.rig else None
+            load = self.load if self._machine.meter.in_use else None
             self._close_second()
             if load:
-                self._ride.loader.second(self._moment(), self.cued, self._course.plan, load)
+                self._machine.load_controller.second(
+                    self._context(), self.cued, self._plan_tracker.plan, load
+                )
                 self._tell_of_the_machine()
         self._react(is_heard=False)
 
     def command(self, name: str) -> Answer:
         was_under_way = self.under_way
         try:
-            decision = decide(name, self._moment())
+            decision = decide(name, self._context())
         except RefusedError as refusal:
             answer = Answer(accepted=False, reason=in_words(refusal.notice))
         else:
@@ -227,15 +238,15 @@ class Engine:
         self._react()
         return answer
 
-    def deliver(self, ticket: Ticket, plan: Plan | None) -> None:
+    def deliver(self, ticket: PlanTicket, plan: Plan | None) -> None:
         """The answer to a ticket, or None if the solver failed. A stale one is asked for again."""
-        before = () if self._course.is_placeholder else self._schedule.ahead
-        if not (self._is_planning and self._course.deliver(ticket, plan)):
+        before = () if self._plan_tracker.is_placeholder else self._schedule.ahead
+        if not (self._is_planning and self._plan_tracker.deliver(ticket, plan)):
             return
-        self._watch.lift()  # the plan has taken in any lighter effort
-        is_steered = self._ride.steers(self._moment())
+        self._monitor.lift()  # the plan has taken in any lighter effort
+        is_steered = self._machine.steers(self._context())
         notice = plan_changes.notice_of_change(
-            before, self._course.plan, self.elapsed_s, is_steered=is_steered
+            before, self._plan_tracker.plan, self.elapsed_s, is_steered=is_steered
         )
         if notice and self.under_way and not self._would_jar(notice):
             # The answer to a command or a guard stop says more than its consequences do.
@@ -245,35 +256,35 @@ class Engine:
 
     def restore(self, snapshot: Snapshot, samples: Sequence[Sample]) -> None:
         """Turn a new engine into the interrupted one, paused."""
-        workout, heart = self._brief.workout, self._learner.heart
+        workout, heart = self._inputs.workout, self._learner.heart
         done = snapshot.as_cued(samples, workout)
         self._schedule = Schedule(workout, done, snapshot.past_hr, snapshot.unseen_rounds)
         self._schedule.follow(snapshot.bouts)
         self._learner = workout.learner_type(heart.remembering(snapshot.memory, 0))
         for step, start_s, _ in done:
-            self._teller.remember(step, samples[start_s].label, self._learner.heart)
+            self._formatter.remember(step, samples[start_s].label, self._learner.heart)
         self._learner.proven_load = snapshot.proven_load
         self._phase, self._kcal = "paused", samples[-1].kcal if samples else 0.0
-        self._ride.meter.distance_m = distance_m(samples)
-        self._wish(snapshot.wishes)
-        self._watch.go_on_from(snapshot.safety)
-        self._course.go_on(Move(self._schedule.ahead))
+        self._machine.meter.distance_m = distance_m(samples)
+        self._adjust(snapshot.adjustments)
+        self._monitor.go_on_from(snapshot.safety)
+        self._plan_tracker.go_on(Move(self._schedule.ahead))
         self._note("break", Notice(Reason.RESTORED), shown=True)
         self._react()
 
     def follow(self, workout: Workout) -> None:
         """The class's bouts or this person's stations have changed, from this second on."""
-        schedule, self._brief = self._schedule, replace(self._brief, workout=workout)
+        schedule, self._inputs = self._schedule, replace(self._inputs, workout=workout)
         schedule.total_s = workout.total_s
         slot = workout.slot_at(schedule.elapsed_s)
         assert slot, "only a workout on a class's clock can be followed"
         end_s = max(slot.end_s, schedule.shown_s)
-        self._go_on(moves.ending_by(self._moment().ahead(), end_s, schedule.shown_s))
+        self._go_on(moves.ending_by(self._context().ahead(), end_s, schedule.shown_s))
         self._react(is_heard=False)
 
     def take_strap_off(self) -> None:
         """Or its last reading would pass for someone who is here, and could be started."""
-        self._watch.take_strap_off()
+        self._monitor.take_strap_off()
 
     def wake(self, lost_s: int) -> None:
         """The machine slept: that was a pause, and the last reading is old."""
@@ -284,25 +295,25 @@ class Engine:
 
     def close(self) -> None:
         if self.under_way:
-            self._course.announce_the_end()
+            self._plan_tracker.announce_the_end()
         self._phase = "finished"
-        if self._place:
-            self._place.leave()
+        if self._bookings:
+            self._bookings.leave()
 
     # Inside
 
-    def _moment(self) -> Moment:
-        return Moment(
-            self._brief,
+    def _context(self) -> SessionContext:
+        return SessionContext(
+            self._inputs,
             self._phase,
             self._schedule,
-            self._watch,
-            self._watch.ruling(self._wishes.harder),
+            self._monitor,
+            self._monitor.cue_limits(self._adjustments.harder),
             self._learner,
-            self._wishes,
+            self._adjustments,
             self._menu,
-            self._teller,
-            self._place,
+            self._formatter,
+            self._bookings,
             self._heard[-1].bpm if self._heard else None,
         )
 
@@ -321,61 +332,71 @@ class Engine:
 
     def _shown_notice(self) -> Notice | None:
         is_fresh = self.clock_s < self._notice_until_s or self._phase == "paused"
-        if self._notice and is_fresh and not self._ride.is_over(self._notice):
+        if self._notice and is_fresh and not self._machine.is_over(self._notice):
             return self._notice
         return None
 
     def _would_jar(self, notice: Notice) -> bool:
         """Whether news of the plan would contradict what safety has just said."""
-        if self._watch.concern:
+        if self._monitor.concern:
             return True
-        return notice.because is Reason.ROOM_FOR_MORE and self._watch.easing.is_fresh(self.clock_s)
+        return notice.because is Reason.ROOM_FOR_MORE and self._monitor.easing.is_fresh(
+            self.clock_s
+        )
 
-    def _wish(self, wishes: Wishes) -> None:
-        self._wishes, self._menu = wishes, self._brief.workout.menu(wishes.allowed(self._brief))
+    def _adjust(self, adjustments: Adjustments) -> None:
+        self._adjustments, self._menu = (
+            adjustments,
+            self._inputs.workout.menu(adjustments.allowed(self._inputs)),
+        )
 
     def _carry_out(self, decision: Decision) -> None:
         self._show(None if decision.phase else decision.notice)
-        if decision.wishes:
-            self._wish(decision.wishes)
+        if decision.adjustments:
+            self._adjust(decision.adjustments)
         if decision.confirms:
-            self._watch.confirm()
-            self._course.ask_afresh()
+            self._monitor.confirm()
+            self._plan_tracker.ask_afresh()
         if decision.move:
             self._go_on(decision.move)
         if decision.phase == "finished":
             self.close()
         elif decision.phase:
             self._phase, begins = decision.phase, self._phase == "waiting"
-            if self._course.rebook(begins=begins):
+            if self._plan_tracker.rebook(begins=begins):
                 self._note("replan", Notice(Reason.STATION_TAKEN), shown=True)
 
     def _go_on(self, move: Move) -> None:
         if move.bouts[0].step.activity != self._schedule.in_hand.step.activity:
-            self._watch.lift()
-        self._ride.loader.trim.note_a_move()
-        self._course.go_on(move)
+            self._monitor.lift()
+        self._machine.load_controller.trim.note_a_move()
+        self._plan_tracker.go_on(move)
 
     def _measured(self, cued: Step) -> Step | None:
-        if not self._brief.workout.works_with_machines:
+        if not self._inputs.workout.works_with_machines:
             return None
-        return self._ride.meter.done(cued, self.clock_s)
+        return self._machine.meter.done(cued, self.clock_s)
 
     def _tell_of_the_machine(self) -> None:
-        if self._phase == "running" and (trouble := self._ride.news(self._moment())):
+        if self._phase == "running" and (trouble := self._machine.news(self._context())):
             self._note("machine", Notice(trouble), shown=True)
 
     def _close_second(self) -> None:
-        watch, schedule, step, meter = self._watch, self._schedule, self.cued, self._ride.meter
+        monitor, schedule, step, meter = (
+            self._monitor,
+            self._schedule,
+            self.cued,
+            self._machine.meter,
+        )
         done, clock_s = self._measured(step), self.clock_s
         heard, self._heard = tuple(self._heard), []
-        fresh_bpm, self._good_bpm = None if watch.is_misleading else self._good_bpm, None
-        standing_bpm, bpm = watch.standing_bpm, watch.bpm
-        was_doubted = watch.trust.doubt is not None
-        watch.second(None if self._phase == "waiting" else (done or step).met)
-        hr = None if standing_bpm is None or watch.doubts(standing_bpm) else round(standing_bpm)
-        if watch.trust.doubt and not was_doubted and self._phase == "running":
-            self._log.append(Retraction(max(schedule.elapsed_s - watch.trust.unsound_s, 0)))
+        fresh_bpm, self._good_bpm = None if monitor.is_misleading else self._good_bpm, None
+        standing_bpm, bpm = monitor.standing_bpm, monitor.bpm
+        was_doubted = monitor.trust.doubt is not None
+        monitor.second(None if self._phase == "waiting" else (done or step).met)
+        hr = None if standing_bpm is None or monitor.doubts(standing_bpm) else round(standing_bpm)
+        if monitor.trust.doubt and not was_doubted and self._phase == "running":
+            self._log.append(Retraction(max(schedule.elapsed_s - monitor.trust.unsound_s, 0)))
         if self._phase == "paused":
             if self.clock_s - self._active_s < COOLED_DOWN_S:
                 self._learner.second(None, fresh_bpm)
@@ -383,21 +404,21 @@ class Engine:
                 self._log.append(PausedSample(schedule.elapsed_s, hr, heard))
         if self._phase != "running":
             return
-        workout, self._active_s = self._brief.workout, watch.clock_s
+        workout, self._active_s = self._inputs.workout, monitor.clock_s
         measured = meter.second(step, done, clock_s, bpm)
         if done:
             self._learner.measured_second(
-                done, fresh_bpm, teaches=watch.teaches and meter.has_moved
+                done, fresh_bpm, teaches=monitor.teaches and meter.has_moved
             )
         else:
-            self._learner.second(step, fresh_bpm, teaches=watch.teaches)
-        self._kcal += workout.kcal_per_minute(done or step, self._brief.athlete.kg) / 60
-        planned = self._course.plan.bpm_at(schedule.elapsed_s)
-        label = self._teller.show(step, self._learner.heart).label
+            self._learner.second(step, fresh_bpm, teaches=monitor.teaches)
+        self._kcal += workout.kcal_per_minute(done or step, self._inputs.athlete.kg) / 60
+        planned = self._plan_tracker.plan.bpm_at(schedule.elapsed_s)
+        label = self._formatter.show(step, self._learner.heart).label
         cue = planned and round(planned, 1), step.activity, label, step.met, step.role
         self._log.append(Sample(schedule.elapsed_s, hr, heard, *cue, self._kcal, measured))
         if ended := schedule.tick(step, bpm):
-            watch.lift()
+            monitor.lift()
         if schedule.is_over:
             self.close()
         elif ended or not schedule.left_s % 60:
@@ -405,64 +426,64 @@ class Engine:
 
     def _review(self) -> None:
         """At the end of each bout, and of each minute within one."""
-        schedule, watch = self._schedule, self._watch
-        self._course.want()
+        schedule, monitor = self._schedule, self._monitor
+        self._plan_tracker.want()
         is_short_break = schedule.done[-1].step.is_break and schedule.done[-1].duration_s < 60
         if is_short_break or schedule.elapsed_s - self._weighed_s < WEIGHED_EVERY_S:
             return
         self._weighed_s = schedule.elapsed_s
-        if watch.keep_to(schedule.in_hand.step, self.cued):  # as it was announced
-            self._course.ask_afresh()
-        may_hint = not self._wishes.notches and schedule.elapsed_s >= HINT_FROM_S
+        if monitor.keep_to(schedule.in_hand.step, self.cued):  # as it was announced
+            self._plan_tracker.ask_afresh()
+        may_hint = not self._adjustments.notches and schedule.elapsed_s >= HINT_FROM_S
         met = schedule.last_minute_met()
-        self._take_in(watch.minute(met, self._ride.meter.as_done(met), may_hint=may_hint))
+        self._take_in(monitor.minute(met, self._machine.meter.as_done(met), may_hint=may_hint))
 
     def _react(self, *, is_heard: bool = True) -> None:
         """The cue obeys safety by itself. This brings the plan and the log into line with it."""
         if not self.under_way:
             return
-        watch, is_running = self._watch, self._phase == "running"
-        if news := watch.news(is_listening=is_running):
+        monitor, is_running = self._monitor, self._phase == "running"
+        if news := monitor.news(is_listening=is_running):
             self._take_in(news)
-        if watch.demands_rest:
-            if is_running or watch.halt:
+        if monitor.demands_rest:
+            if is_running or monitor.halt:
                 self._hold_back()
-        elif self._hold:
-            self._go_on(self._hold.ending())
-            self._hold = None
+        elif self._forced_rest:
+            self._go_on(self._forced_rest.ending())
+            self._forced_rest = None
         elif not self._schedule.in_hand.step.is_break:
             # After a tick, a quick sensor's next reading is about to come.
-            if is_running and (is_heard or watch.is_slow):
+            if is_running and (is_heard or monitor.is_slow):
                 self._ease_if_due()
         elif (self.bpm or math.inf) <= self._try_again_bpm and self._schedule.is_waiting:
-            self._course.want()
+            self._plan_tracker.want()
 
-    def _take_in(self, news: Sequence[News]) -> None:
+    def _take_in(self, news: Sequence[SafetyEvent]) -> None:
         for item in news:
             if item.misled:
                 self._learner.unlearn()
             self._note(item.kind, item.notice, shown=item.shown)
-            self._course.ask_afresh()
+            self._plan_tracker.ask_afresh()
 
     def _hold_back(self) -> None:
-        watch = self._watch
-        if self._hold is None:
-            self._hold = Hold(self._schedule)
-            if self._hold.stopped_work and watch.until_bpm:
-                self._note("guard", Notice(Reason.AT_CEILING, watch.until_bpm))
-                watch.stopped_work()
-        if move := self._hold.postponing(watch):
+        monitor = self._monitor
+        if self._forced_rest is None:
+            self._forced_rest = ForcedRest(self._schedule)
+            if self._forced_rest.stopped_work and monitor.until_bpm:
+                self._note("guard", Notice(Reason.AT_CEILING, monitor.until_bpm))
+                monitor.stopped_work()
+        if move := self._forced_rest.postponing(monitor):
             self._go_on(move)
 
     def _ease_if_due(self) -> None:
-        schedule, watch, heart = self._schedule, self._watch, self._learner.heart
-        notches = watch.notches_due(heart, schedule.left_s)
+        schedule, monitor, heart = self._schedule, self._monitor, self._learner.heart
+        notches = monitor.notches_due(heart, schedule.left_s)
         if not notches or (step := self.cued).is_rest:
             return
         if schedule.left_s <= TOO_LATE_S and all(b.step.is_break for b in schedule.coming[1:2]):
             return
-        eased = watch.ease(step, notches, self._menu, heart)
+        eased = monitor.ease(step, notches, self._menu, heart)
         reason = Reason.SHORTENED if eased.is_rest else Reason.LIGHTENED
         self._note("ease", Notice(reason), shown=True)
         rest = moves.resting(schedule.ahead, moves.recovery_s(step))
-        self._go_on(rest if eased.is_rest else Move(self._moment().ahead()))
+        self._go_on(rest if eased.is_rest else Move(self._context().ahead()))

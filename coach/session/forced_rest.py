@@ -1,12 +1,12 @@
 """Keeping the plan in step with a rest that safety holds, whose end nobody knows yet."""
 
-from coach.safety.monitor import Watch
+from coach.safety.monitor import SafetyMonitor
 from coach.session import moves
 from coach.session.moves import Move
 from coach.session.schedule import FROZEN_S, LEAD_S, Schedule
 
 
-class Hold:
+class ForcedRest:
     def __init__(self, schedule: Schedule) -> None:
         (step, _, end_s), done = schedule.in_hand, schedule.done
         self.stopped_work = not step.is_break and bool(done) and not done[-1].step.is_break
@@ -15,14 +15,14 @@ class Hold:
         if step.is_break:
             self._soonest_end_s = min(end_s, max(self._soonest_end_s, schedule.shown_s))
 
-    def postponing(self, watch: Watch) -> Move | None:
+    def postponing(self, monitor: SafetyMonitor) -> Move | None:
         """More rest, if the plan is about to ask for work. In a halt it asks for none at all."""
         schedule = self._schedule
         step, _, end_s = schedule.in_hand
-        runs_out = end_s < schedule.total_s and (watch.halt or schedule.left_s <= FROZEN_S)
+        runs_out = end_s < schedule.total_s and (monitor.halt or schedule.left_s <= FROZEN_S)
         if step.is_rest and not runs_out:
             return None
-        return self._resting(schedule.total_s if watch.halt else watch.likely_wait_s + LEAD_S)
+        return self._resting(schedule.total_s if monitor.halt else monitor.likely_wait_s + LEAD_S)
 
     def ending(self) -> Move:
         return self._resting(LEAD_S)

@@ -4,11 +4,11 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from coach.domain.plan import Plan, Status, Timeline
+from coach.domain.plan import Plan, PlanStatus, Timeline
 from coach.planning.checker import described
 from coach.planning.request import Request
 from coach.planning.workout import Workout
-from coach.session.context import Moment
+from coach.session.context import SessionContext
 from coach.session.log import Event
 from coach.session.moves import Move
 from coach.session.plan_changes import SOON_S
@@ -16,31 +16,31 @@ from coach.session.schedule import FROZEN_S, is_long_rest
 
 
 @dataclass(frozen=True)
-class Ticket:
+class PlanTicket:
     """A request for a plan, and how many surprises there had been when it was made."""
 
     request: Request[Workout]
     surprises: int
 
 
-class Course:
+class PlanTracker:
     plan: Plan
 
-    def __init__(self, moment: Callable[[], Moment], log: Callable[[Event], None]) -> None:
+    def __init__(self, context: Callable[[], SessionContext], log: Callable[[Event], None]) -> None:
         self.needed_s: float | None = None
         self.solves = 0
-        self._moment, self._log = moment, log
+        self._context, self._log = context, log
         self._surprises, self._solved_after = 0, -1
         self.is_placeholder = True
 
     def begin(self) -> None:
         """So that there is a cue before any solve."""
-        self._adopt(self._stand_in("fallback"))
-        self.needed_s = self._moment().watch.clock_s
+        self._adopt(self._repaired("fallback"))
+        self.needed_s = self._context().monitor.clock_s
 
     def as_it_stands(self) -> Plan:
         """The plan, with its past as it was really cued."""
-        timeline = self._moment().schedule.timeline
+        timeline = self._context().schedule.timeline
         if timeline == self.plan.bouts:
             return self.plan
         return replace(
@@ -49,10 +49,10 @@ class Course:
 
     def want(self) -> None:
         """It is needed before the next review's cue is announced for good."""
-        moment = self._moment()
-        left_s = (moment.schedule.left_s - FROZEN_S) % 60 if moment.schedule.coming else 0
+        context = self._context()
+        left_s = (context.schedule.left_s - FROZEN_S) % 60 if context.schedule.coming else 0
         earlier_s = math.inf if self.needed_s is None else self.needed_s
-        self.needed_s = min(earlier_s, moment.watch.clock_s + left_s)
+        self.needed_s = min(earlier_s, context.monitor.clock_s + left_s)
 
     def ask_afresh(self) -> None:
         """No plan that was asked for before this second will do."""
@@ -61,13 +61,13 @@ class Course:
 
     def go_on(self, move: Move) -> None:
         """At once and with no solver, and so that the bout now shown keeps its length."""
-        schedule, bpm = self._moment().schedule, self._moment().watch.bpm
+        schedule, bpm = self._context().schedule, self._context().monitor.bpm
         if schedule.elapsed_s and bpm is not None:  # a bout may be ending here
             schedule.past_hr[schedule.elapsed_s] = bpm
         self.is_placeholder = False
         schedule.follow(move.bouts)
         schedule.shown_s = move.promised_s
-        self._adopt(self._stand_in("feasible"))
+        self._adopt(self._repaired("feasible"))
         step, start_s, end_s = schedule.in_hand
         is_a_wait = schedule.keeps_time or is_long_rest(step, end_s - start_s)
         schedule.shown_s = move.promised_s if is_a_wait else max(end_s, move.promised_s)
@@ -75,27 +75,27 @@ class Course:
 
     def rebook(self, *, begins: bool) -> bool:
         """After a start, pause or resumption. Says whether a station needed soon is now taken."""
-        moment = self._moment()
-        taken = self._taken(moment.schedule.ahead)
+        context = self._context()
+        taken = self._taken(context.schedule.ahead)
         if taken:
-            self.go_on(Move(moment.schedule.ahead))
+            self.go_on(Move(context.schedule.ahead))
         else:
             self._book()
             if begins:
                 self._announce()
-        if moment.phase == "running":
+        if context.phase == "running":
             self.want() if begins else self.ask_afresh()
-        return bool(taken) and taken[0].start_s < moment.schedule.elapsed_s + SOON_S
+        return bool(taken) and taken[0].start_s < context.schedule.elapsed_s + SOON_S
 
-    def take_ticket(self) -> Ticket:
+    def take_ticket(self) -> PlanTicket:
         self.needed_s = None
         is_routine = self._solved_after == self._surprises and self.plan.status != "fallback"
-        return Ticket(replace(self._request(), is_routine=is_routine), self._surprises)
+        return PlanTicket(replace(self._request(), is_routine=is_routine), self._surprises)
 
-    def deliver(self, ticket: Ticket, plan: Plan | None) -> bool:
+    def deliver(self, ticket: PlanTicket, plan: Plan | None) -> bool:
         """Whether it is taken up."""
         if plan is None:
-            plan = self._stand_in("fallback")
+            plan = self._repaired("fallback")
         elif not self._still_fits(ticket, plan):
             self.want()
             return False
@@ -110,44 +110,44 @@ class Course:
             self._announce()
 
     def _request(self) -> Request[Workout]:
-        moment = self._moment()
-        has_plan = moment.schedule.elapsed_s or not self.is_placeholder
-        return moment.request(self.plan if has_plan else None)
+        context = self._context()
+        has_plan = context.schedule.elapsed_s or not self.is_placeholder
+        return context.request(self.plan if has_plan else None)
 
-    def _stand_in(self, status: Status) -> Plan:
+    def _repaired(self, status: PlanStatus) -> Plan:
         request = self._request()
-        return described(request, request.workout.stand_in(request), status)
+        return described(request, request.workout.repair_plan(request), status)
 
     def _adopt(self, plan: Plan) -> None:
-        self._moment().schedule.follow(plan.bouts)
+        self._context().schedule.follow(plan.bouts)
         self.plan = plan
         self.plan = self.as_it_stands()
         self._book()
         self._announce()
 
     def _announce(self) -> None:
-        elapsed_s = self._moment().schedule.elapsed_s
+        elapsed_s = self._context().schedule.elapsed_s
         if elapsed_s or not self.is_placeholder:
             self._log(Event(elapsed_s, "plan", self.plan.status, self.plan))
 
-    def _still_fits(self, ticket: Ticket, plan: Plan) -> bool:
+    def _still_fits(self, ticket: PlanTicket, plan: Plan) -> bool:
         """Whether the plan agrees with all that was done, announced and booked meanwhile."""
-        moment, asked = self._moment(), ticket.request
+        context, asked = self._context(), ticket.request
         if ticket.surprises != self._surprises or self._taken(plan.bouts):
             return False
-        if moment.phase == "waiting" or (self.is_placeholder and moment.schedule.elapsed_s < 60):
+        if context.phase == "waiting" or (self.is_placeholder and context.schedule.elapsed_s < 60):
             return True
-        return moment.schedule.agrees_with(plan.bouts, asked.done_s, asked.promised_s)
+        return context.schedule.agrees_with(plan.bouts, asked.done_s, asked.promised_s)
 
     def _taken(self, bouts: Timeline) -> Timeline:
-        moment = self._moment()
-        if moment.place is None or moment.phase == "paused":
+        context = self._context()
+        if context.bookings is None or context.phase == "paused":
             return ()
-        return moment.place.taken(moment.position, bouts)
+        return context.bookings.taken(context.position, bouts)
 
     def _book(self) -> None:
         """Someone who is paused holds nothing, but still counts when shares are worked out."""
-        moment = self._moment()
-        if moment.place:
-            bouts = () if moment.phase == "paused" else moment.schedule.timeline
-            moment.place.book(moment.position, bouts)
+        context = self._context()
+        if context.bookings:
+            bouts = () if context.phase == "paused" else context.schedule.timeline
+            context.bookings.book(context.position, bouts)

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 from coach.domain.plan import Bout, SetShape, Step, Timeline
 from coach.domain.timeline import joined
-from coach.heart.model import Memory
+from coach.heart.model import HeartMemory
 from coach.planning.workout import Workout
-from coach.safety.monitor import Carried
-from coach.session.adjustments import Wishes
+from coach.safety.monitor import SafetySnapshot
+from coach.session.adjustments import Adjustments
 from coach.session.log import Sample
 
 
@@ -17,10 +17,10 @@ from coach.session.log import Sample
 class Snapshot:
     bouts: Timeline
     past_hr: Mapping[int, float]
-    wishes: Wishes
-    memory: Memory
+    adjustments: Adjustments
+    memory: HeartMemory
     proven_load: float
-    safety: Carried
+    safety: SafetySnapshot
     unseen_rounds: tuple[SetShape, ...] = ()
 
     def as_cued(self, samples: Sequence[Sample], workout: Workout) -> Timeline:

@@ -9,7 +9,7 @@ import zlib
 from aiohttp import web
 
 from coach.mqtt import topics
-from coach.mqtt.client import Link
+from coach.mqtt.client import MqttClient
 from coach.mqtt.messages import DOWNLOADS, MAX_UPLOAD_BYTES, Command, File, Reply, Upload
 from coach.web.hub import Hub
 
@@ -20,9 +20,9 @@ LONGEST_NAME = 200
 REPORT_POLICY = "default-src 'none'; style-src 'unsafe-inline'; frame-ancestors 'none'; sandbox"
 
 
-class Files:
-    def __init__(self, hub: Hub, link: Link) -> None:
-        self._hub, self._link = hub, link
+class FileTransfers:
+    def __init__(self, hub: Hub, mqtt: MqttClient) -> None:
+        self._hub, self._mqtt = hub, mqtt
 
     async def download(self, athlete: str, request: web.Request) -> web.Response:
         format, session = request.query.get("format", ""), request.query.get("session")
@@ -67,7 +67,7 @@ class Files:
         answer: asyncio.Future[File | Reply] = asyncio.get_running_loop().create_future()
         self._hub.awaited[message.id] = answer
         try:
-            sent = self._link.publish(topic, message.model_dump_json(exclude_defaults=True))
+            sent = self._mqtt.publish(topic, message.model_dump_json(exclude_defaults=True))
             return await asyncio.wait_for(answer, ANSWER_S * sent)
         except TimeoutError:
             raise web.HTTPGatewayTimeout(text="The coach did not answer. Try again.") from None

@@ -8,7 +8,7 @@ from aiohttp import WSMsgType, web
 from pydantic import Field, ValidationError
 
 from coach.mqtt import topics
-from coach.mqtt.client import Link
+from coach.mqtt.client import MqttClient
 from coach.mqtt.messages import MAX_COMMAND_BYTES, Command, Reply
 from coach.web.hub import MAX_UNANSWERED, Hub, Screen
 
@@ -27,11 +27,13 @@ class _FromScreen(Command):
     id: int | None = None
 
 
-async def converse(socket: web.WebSocketResponse, screen: Screen, hub: Hub, link: Link) -> None:
+async def converse(
+    socket: web.WebSocketResponse, screen: Screen, hub: Hub, mqtt: MqttClient
+) -> None:
     """Until the screen leaves, or stops reading."""
     hub.screens.add(screen)
     hub.catch_up(screen)
-    halves = [asyncio.create_task(half(socket, screen, hub, link)) for half in (_send, _receive)]
+    halves = [asyncio.create_task(half(socket, screen, hub, mqtt)) for half in (_send, _receive)]
     try:
         await asyncio.wait(halves, return_when=asyncio.FIRST_COMPLETED)
     finally:
@@ -41,17 +43,19 @@ async def converse(socket: web.WebSocketResponse, screen: Screen, hub: Hub, link
         await asyncio.gather(*halves, return_exceptions=True)
 
 
-async def _send(socket: web.WebSocketResponse, screen: Screen, hub: Hub, link: Link) -> None:
+async def _send(socket: web.WebSocketResponse, screen: Screen, hub: Hub, mqtt: MqttClient) -> None:
     while True:
         async with asyncio.timeout(STUCK_S):
-            await socket.send_str(hub.batch(screen, broker_up=link.connected.is_set()))
+            await socket.send_str(hub.batch(screen, broker_up=mqtt.connected.is_set()))
         with contextlib.suppress(TimeoutError):
             async with asyncio.timeout(HEARTBEAT_S):
                 await screen.news.wait()
         await asyncio.sleep(GATHER_S)
 
 
-async def _receive(socket: web.WebSocketResponse, screen: Screen, hub: Hub, link: Link) -> None:
+async def _receive(
+    socket: web.WebSocketResponse, screen: Screen, hub: Hub, mqtt: MqttClient
+) -> None:
     async for frame in socket:
         await asyncio.sleep(GATHER_S)  # a flood from one screen must not take the whole loop
         try:
@@ -63,11 +67,11 @@ async def _receive(socket: web.WebSocketResponse, screen: Screen, hub: Hub, link
         if not asked.command:
             screen.focus = asked.athlete
             hub.catch_up(screen)
-        elif refusal := _pass_on(asked, screen, link):
+        elif refusal := _pass_on(asked, screen, mqtt):
             screen.tell(Reply(id=asked.id, command=asked.command, accepted=False, reason=refusal))
 
 
-def _pass_on(asked: _FromScreen, screen: Screen, link: Link) -> str | None:
+def _pass_on(asked: _FromScreen, screen: Screen, mqtt: MqttClient) -> str | None:
     """Publish the command, or say why not."""
     if screen.grant.controls and asked.athlete and screen.grant.sees(asked.athlete):
         topic = topics.athlete(asked.athlete, "command")
@@ -81,4 +85,4 @@ def _pass_on(asked: _FromScreen, screen: Screen, link: Link) -> str | None:
     payload = Command(**given | {"id": id}).model_dump_json(exclude_unset=True)
     if len(payload.encode()) > MAX_COMMAND_BYTES:
         return "That is too long"
-    return None if link.publish(topic, payload) else "The coach cannot be reached"
+    return None if mqtt.publish(topic, payload) else "The coach cannot be reached"

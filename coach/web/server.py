@@ -14,13 +14,13 @@ from aiohttp.typedefs import Handler
 
 from coach.domain.athlete import Athlete
 from coach.mqtt.address import Address
-from coach.mqtt.client import Link
+from coach.mqtt.client import MqttClient
 from coach.mqtt.messages import MAX_COMMAND_BYTES, MAX_MESSAGE_BYTES
 from coach.system import ports
 from coach.system.output import Output
 from coach.system.stopping import stop_signal
 from coach.web.access import CONTROL, WATCH, Grant, Tokens, content_policy, is_our_host
-from coach.web.files import Files
+from coach.web.files import FileTransfers
 from coach.web.hub import Hub, Screen
 from coach.web.screens import TOPIC_LEVEL, converse
 
@@ -49,10 +49,10 @@ class DisplayOptions:
     renew_links: bool = False
 
 
-class Display:
-    def __init__(self, options: DisplayOptions, port: int, hub: Hub, link: Link) -> None:
-        self._hub, self._link = hub, link
-        self._transfers = Files(hub, link)
+class DisplayServer:
+    def __init__(self, options: DisplayOptions, port: int, hub: Hub, mqtt: MqttClient) -> None:
+        self._hub, self._mqtt = hub, mqtt
+        self._transfers = FileTransfers(hub, mqtt)
         self._tokens = (
             Tokens(options.data_folder, renew=options.renew_links) if options.host else None
         )
@@ -150,7 +150,7 @@ class Display:
             with contextlib.suppress(ConnectionError):
                 hello = {"controls": grant.controls, "only": grant.only, "lan": bool(self._tokens)}
                 await socket.send_json({"hello": hello})
-                await converse(socket, Screen(grant), self._hub, self._link)
+                await converse(socket, Screen(grant), self._hub, self._mqtt)
         finally:
             if request.transport:  # a polite close would wait for a screen that reads nothing
                 request.transport.abort()
@@ -173,13 +173,13 @@ class Display:
 
 
 @contextlib.asynccontextmanager
-async def serving(options: DisplayOptions, broker: Address) -> AsyncIterator[Display]:
+async def serving(options: DisplayOptions, broker: Address) -> AsyncIterator[DisplayServer]:
     host = options.host or ports.LOOPBACK
     with ports.listen(host, options.port, ports.HTTP_PORT, "--http-port") as listener:
         hub = Hub()
-        async with Link(broker, hub.on_message, max_bytes=MAX_MESSAGE_BYTES) as link:
-            link.subscribe(*hub.subscriptions())
-            display = Display(options, listener.getsockname()[1], hub, link)
+        async with MqttClient(broker, hub.on_message, max_bytes=MAX_MESSAGE_BYTES) as mqtt:
+            mqtt.subscribe(*hub.subscriptions())
+            display = DisplayServer(options, listener.getsockname()[1], hub, mqtt)
             runner = web.AppRunner(display.application(), access_log=None, shutdown_timeout=0.1)
             await runner.setup()
             try:

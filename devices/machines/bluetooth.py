@@ -10,11 +10,11 @@ from functools import partial
 from bleak import BleakClient
 
 from devices import gatt
-from devices.link import Link, Patience, UnusableError, read_optional
+from devices.link import BluetoothLink, LinkTimeouts, UnusableError, read_optional
 from devices.machines import ftms, messages
 from devices.machines.control import Control
 from devices.machines.gauges import MachineReading
-from devices.machines.machine import Grip, Load, Machine
+from devices.machines.machine import ControlState, Load, Machine
 from devices.quality import STALE_S
 from devices.scanner import BLUEZ_REPLY_S, Scanner
 
@@ -30,14 +30,14 @@ LEFT_ON = "may still have its load on. Stop pedalling, or use its console."
 WRITTEN_TO: tuple[ftms.Kind, ...] = ("bike", "rower", "elliptical")
 
 
-class BluetoothMachine(Link, Machine):
+class BluetoothMachine(BluetoothLink, Machine):
     noun, why_not_found = "machine", WHY_NOT_FOUND
 
     def __init__(
-        self, name: str, wanted: str, scanner: Scanner, patience: Patience | None = None
+        self, name: str, wanted: str, scanner: Scanner, timeouts: LinkTimeouts | None = None
     ) -> None:
         Machine.__init__(self, name)
-        Link.__init__(self, wanted, scanner, False, patience)
+        BluetoothLink.__init__(self, wanted, scanner, False, timeouts)
         self._control = Control()
         self._has_control_point = True  # until it is known
         self._strap_heard_at = -math.inf
@@ -47,8 +47,8 @@ class BluetoothMachine(Link, Machine):
         return self.kind == "bike" and self._has_control_point
 
     @property
-    def grip(self) -> Grip:
-        return self._control.grip if self.can_be_set else super().grip
+    def control_state(self) -> ControlState:
+        return self._control.control_state if self.can_be_set else super().control_state
 
     async def run(self) -> None:
         try:

@@ -11,8 +11,8 @@ from collections.abc import Awaitable, Callable
 from typing import NamedTuple
 
 from devices.machines import messages
-from devices.machines.machine import ANY_WATTS, Grip, Hold, Load
-from devices.machines.messages import Op, Range, Result, Status
+from devices.machines.machine import ANY_WATTS, ControlState, Hold, Load
+from devices.machines.messages import Op, Range, ResultCode, StatusCode
 
 ANSWER_S = 5.0  # some take two or three seconds, and refuse every write meanwhile
 FAILING_ANSWERS = 2  # control is lost when nothing has worked for this many times ANSWER_S
@@ -24,11 +24,11 @@ ECHO_W = 10  # a machine may round the target that it reports
 LEAST_GUESSES_W = (25, 50)  # for one that refuses less, and did not say so
 UNKNOWN_W = -1
 _TAKEN_AWAY = (
-    Status.RESET,
-    Status.STOPPED,
-    Status.SAFETY_KEY,
-    Status.SIMULATION_CHANGED,
-    Status.CONTROL_LOST,
+    StatusCode.RESET,
+    StatusCode.STOPPED,
+    StatusCode.SAFETY_KEY,
+    StatusCode.SIMULATION_CHANGED,
+    StatusCode.CONTROL_LOST,
 )
 
 Write = Callable[[bytes], Awaitable[None]]
@@ -62,9 +62,9 @@ class Control:
         self._stirred = asyncio.Event()
 
     @property
-    def grip(self) -> Grip:
+    def control_state(self) -> ControlState:
         is_stuck = self.owes_a_release and _now() - self._unloaded_at >= STUCK_AFTER_S
-        return Grip(self._hold, self._range, is_stuck)
+        return ControlState(self._hold, self._range, is_stuck)
 
     @property
     def owes_a_release(self) -> bool:
@@ -181,7 +181,7 @@ class Control:
 
     async def _take(self, write: Write) -> None:
         asked_at = _now()
-        if await self._ask(write, bytes([Op.REQUEST_CONTROL])) != Result.DONE:
+        if await self._ask(write, bytes([Op.REQUEST_CONTROL])) != ResultCode.DONE:
             await self._fail(asked_at)
             return
         self._is_granted = True
@@ -194,7 +194,7 @@ class Control:
         watts = self._wanted_w
         asked_at = _now()
         result = await self._set(write, watts)
-        if result == Result.DONE:
+        if result == ResultCode.DONE:
             self._set_w = watts if self._is_granted else None
             self._failing_since = None
         elif self._is_granted and self._sets_power:
@@ -207,7 +207,7 @@ class Control:
         self._set_w = None
         if not self._is_granted:
             await self._ask(write, bytes([Op.REQUEST_CONTROL]))
-        if await self._set(write, self._range.least) != Result.DONE:
+        if await self._set(write, self._range.least) != ResultCode.DONE:
             await asyncio.sleep(RETRY_S)
 
     async def _set(self, write: Write, watts: int) -> int | None:
@@ -215,14 +215,14 @@ class Control:
         self._left_on |= watts > self._range.least  # it may obey without a word
         result = await self._ask(write, messages.set_power(watts))
         higher = next((w for w in LEAST_GUESSES_W if watts < w < self._range.most), None)
-        if result == Result.DONE:
+        if result == ResultCode.DONE:
             self._left_on = watts > self._range.least
-        elif result == Result.UNSUPPORTED:
+        elif result == ResultCode.UNSUPPORTED:
             self._sets_power = False
             self._left_on = False
-        elif result == Result.BAD_PARAMETER and higher:
+        elif result == ResultCode.BAD_PARAMETER and higher:
             self._range = self._range._replace(least=higher)
-        elif result == Result.NOT_PERMITTED and self._is_granted:
+        elif result == ResultCode.NOT_PERMITTED and self._is_granted:
             self._is_taken_away = True
             self._let_go()
         return result

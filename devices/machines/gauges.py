@@ -29,7 +29,7 @@ class MachineReading(NamedTuple):
         return self.values.get("hr_bpm") or None
 
 
-class Shown(NamedTuple):
+class MachineValues(NamedTuple):
     """Each is None if it is absent or stale. Strokes and strides count as cadence."""
 
     power_w: float | None = None
@@ -39,7 +39,7 @@ class Shown(NamedTuple):
     distance_m: float | None = None
 
 
-NOTHING = Shown()
+NOTHING = MachineValues()
 
 
 class Gauges:
@@ -60,15 +60,15 @@ class Gauges:
                 self._latest[name], taken[name] = (value, t_s), value
         return taken
 
-    def at(self, t_s: float) -> Shown:
+    def at(self, t_s: float) -> MachineValues:
         fresh = {name: v for name, (v, at_s) in self._latest.items() if t_s - at_s < STALE_S}
         if fresh.get("cadence_rpm") == 0 and (self._kind == "rower" or not fresh.get("power_w")):
             # Consoles go on showing the last speed, and a rower its last stroke.
             fresh |= dict.fromkeys(fresh.keys() & {"speed_kmh", "power_w"}, 0.0)
-        shown = Shown(**fresh)
+        shown = MachineValues(**fresh)
         return NOTHING if t_s - self._changed_s >= self._frozen_after_s(shown) else shown
 
-    def _frozen_after_s(self, shown: Shown) -> float:
+    def _frozen_after_s(self, shown: MachineValues) -> float:
         """A belt keeps its speed and a set bike its watts, but no person keeps their cadence."""
         is_by_muscle = shown.cadence_rpm or (shown.speed_kmh and self._kind != "treadmill")
         gets_nowhere = shown.distance_m and (shown.speed_kmh or 0) >= MOVING_KMH

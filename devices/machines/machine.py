@@ -13,7 +13,7 @@ Hold = Literal["off", "away", "held", "lost", "unable"]
 ANY_WATTS = Range(0, 1000, 1)  # for a bike that does not say
 
 
-class Grip(NamedTuple):
+class ControlState(NamedTuple):
     """The coach's hold on a bike's load."""
 
     hold: Hold = "off"
@@ -44,8 +44,8 @@ class Machine:
         return False
 
     @property
-    def grip(self) -> Grip:
-        return Grip("unable" if self.is_allowed and self.kind == "bike" else "off")
+    def control_state(self) -> ControlState:
+        return ControlState("unable" if self.is_allowed and self.kind == "bike" else "off")
 
     async def run(self) -> None:
         """Deliver readings until cancelled. Machines that follow the clock have nothing to do."""

@@ -18,7 +18,7 @@ class Op(IntEnum):
     START = 0x07
 
 
-class Result(IntEnum):
+class ResultCode(IntEnum):
     DONE = 1
     UNSUPPORTED = 2
     BAD_PARAMETER = 3
@@ -26,7 +26,7 @@ class Result(IntEnum):
     NOT_PERMITTED = 5
 
 
-class Status(IntEnum):
+class StatusCode(IntEnum):
     RESET = 0x01
     STOPPED = 0x02
     SAFETY_KEY = 0x03
@@ -36,8 +36,8 @@ class Status(IntEnum):
 
 
 _STATUS_FIELDS: dict[int, tuple[Field, ...]] = {
-    Status.POWER_CHANGED: (Field("power_w", signed=True),),
-    Status.SIMULATION_CHANGED: (
+    StatusCode.POWER_CHANGED: (Field("power_w", signed=True),),
+    StatusCode.SIMULATION_CHANGED: (
         Field("wind_m_s", 2, 1000, signed=True),
         Field("grade_pct", 2, 100, signed=True),
         Field("crr", 1, 10_000),

@@ -17,7 +17,7 @@ _ISO = re.compile(r"\d{4}-\d\d-\d\d.\d\d:\d\d")
 _LONGEST_TIME = 60
 
 
-class Clock(NamedTuple):
+class ClockTime(NamedTuple):
     """With only two parts and no more to go by, `seconds` takes them for minutes and seconds."""
 
     seconds: float
@@ -59,14 +59,14 @@ def reading(cell: str, what: str, limit: float) -> float | None:
     return value if value >= 0 else None
 
 
-def clock(cell: str) -> Clock | None:
+def clock(cell: str) -> ClockTime | None:
     if len(cell) > _LONGEST_TIME:
         return None
     packed = _PACKED_DATE.fullmatch(cell)
     if packed or _ISO.match(cell):
         try:
             when = datetime.fromisoformat(("T".join(packed.groups()) if packed else cell).upper())
-            return Clock(when.replace(tzinfo=when.tzinfo or UTC).timestamp(), is_absolute=True)
+            return ClockTime(when.replace(tzinfo=when.tzinfo or UTC).timestamp(), is_absolute=True)
         except (ValueError, OverflowError):
             pass
     found = _CLOCK.fullmatch(cell if ":" in cell else _DOTTED_CLOCK.sub(r"\1:\2:\3", cell))
@@ -76,8 +76,8 @@ def clock(cell: str) -> Clock | None:
     hours, minutes, seconds = int(found["h"] or 0), int(found["m"]), int(found["s"])
     if found["h"] is None:
         if not (date or found["half"]):
-            return Clock(60 * minutes + seconds + part, has_two_parts=found["part"] is None)
+            return ClockTime(60 * minutes + seconds + part, has_two_parts=found["part"] is None)
         hours, minutes, seconds = minutes, seconds, 0
     if found["half"]:
         hours = hours % 12 + 12 * (found["half"] == "p")
-    return Clock(3600 * hours + 60 * minutes + seconds + part, date)
+    return ClockTime(3600 * hours + 60 * minutes + seconds + part, date)

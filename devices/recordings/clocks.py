@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from devices.recordings import cells
-from devices.recordings.headers import UNNAMED, Header
+from devices.recordings.headers import UNNAMED, ColumnHeader
 
 HOUR_S, DAY_S = 3600, 86_400
 UNITS = {1.0: "seconds", 1e-3: "milliseconds", 60.0: "minutes", DAY_S: "a spreadsheet's days"}
@@ -24,7 +24,7 @@ _GROUPED = re.compile(r"\d{1,3}([.,]\d{3})+")
 class Timing:
     """`times` has one entry for each row, which is None where the cell is no time."""
 
-    header: Header
+    header: ColumnHeader
     times: list[float | None]
     is_count: bool = False  # plain numbers, and no clock or date
     is_dated: bool = False
@@ -61,7 +61,7 @@ class Timing:
         self.times = [None if t_s is None else next(each) for t_s in self.times]
 
 
-def timing_of(header: Header, column: Sequence[str], pulses: Sequence[float]) -> Timing:
+def timing_of(header: ColumnHeader, column: Sequence[str], pulses: Sequence[float]) -> Timing:
     sample = [cell for cell in column[:: len(column) // 50 + 1] if not cells.is_blank(cell)]
     is_clock = sum(map(bool, map(cells.clock, sample))) > len(sample) / 2
     return _from_clocks(header, column) if is_clock else _from_counts(header, column, pulses)
@@ -119,7 +119,7 @@ def _spread_whole_minutes(timing: Timing) -> None:
     )
 
 
-def _from_clocks(header: Header, column: Sequence[str]) -> Timing:
+def _from_clocks(header: ColumnHeader, column: Sequence[str]) -> Timing:
     clocks = list(map(cells.clock, column))
     known = [clock for clock in clocks if clock]
     timing = Timing(header, [clock.seconds if clock else None for clock in clocks])
@@ -156,7 +156,7 @@ def _count_days(timing: Timing, dates: Sequence[str]) -> None:
     timing.replace_known([t_s + DAY_S * day for t_s, day in zip(timing.known, days, strict=True)])
 
 
-def _from_counts(header: Header, column: Sequence[str], pulses: Sequence[float]) -> Timing:
+def _from_counts(header: ColumnHeader, column: Sequence[str], pulses: Sequence[float]) -> Timing:
     timing, last = Timing(header, [], is_count=True), 0.0
     for cell in column:
         value = cells.number(cell.removesuffix("sec").removesuffix("s").strip())

@@ -54,7 +54,7 @@ _A_MINUTE = re.compile(r"(?i)(?:\b(?:(count|beats?)|[bs1])\s*)?/\s*min\b")
 
 
 @dataclass(frozen=True)
-class Header:
+class ColumnHeader:
     name: str
     unit: str = ""  # from a row beneath the names
 

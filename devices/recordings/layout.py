@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from devices.recordings import cells
-from devices.recordings.headers import SURE, UNNAMED, Header
+from devices.recordings.headers import SURE, UNNAMED, ColumnHeader
 from devices.recordings.rows import Remarks
 
 HEADER_WITHIN_LINES = 300
@@ -19,7 +19,7 @@ _SPEAKS_OF_A_PULSE = re.compile(r"(?i)heart.?rate|\bbpm\b|count/min")
 class Layout:
     first_line: int  # of the values, from 0
     delimiter: str
-    headers: tuple[Header, ...]
+    headers: tuple[ColumnHeader, ...]
     pulses: tuple[int, ...]  # the columns that may be the pulse, the likeliest first
     sureness: int  # of that one
     is_ragged: bool = False  # the first values do not split as the names do
@@ -66,12 +66,12 @@ def _layouts(lines: Sequence[str], remarks: Remarks) -> Iterator[Layout]:
             beneath = [row for _, row in rows[at + 1 : at + 6]]
             values = next((row for row in beneath if not is_words(row)), None)
             if values and number == head[0][0] and list(map(_is_a_value, names)) == [True, True]:
-                nameless = (Header("column 1"), Header("column 2"))
+                nameless = (ColumnHeader("column 1"), ColumnHeader("column 2"))
                 yield Layout(number, delimiter, nameless, (1,), UNNAMED)
             elif values:
                 has_units = is_words(beneath[0]) and len(beneath[0]) == len(names)
                 units = beneath[0] if has_units else [""] * len(names)
-                headers = tuple(map(Header, map(str.strip, names), units))
+                headers = tuple(map(ColumnHeader, map(str.strip, names), units))
                 pulses, sureness = _pulses_in(headers, may_guess=is_about_a_pulse)
                 is_odd = delimiter == " " or any(map(_is_a_value, names))
                 if pulses and (sureness == SURE or not is_odd):
@@ -79,7 +79,7 @@ def _layouts(lines: Sequence[str], remarks: Remarks) -> Iterator[Layout]:
                     yield Layout(number + 1, delimiter, headers, pulses, sureness, is_ragged)
 
 
-def _pulses_in(headers: Sequence[Header], *, may_guess: bool) -> tuple[tuple[int, ...], int]:
+def _pulses_in(headers: Sequence[ColumnHeader], *, may_guess: bool) -> tuple[tuple[int, ...], int]:
     if ranked := sorted((h.pulse_rank, n) for n, h in enumerate(headers) if h.pulse_rank):
         return tuple(n for _, n in ranked), ranked[0][0][0]
     return tuple(n for n, h in enumerate(headers) if h.key == "value" and may_guess), UNNAMED

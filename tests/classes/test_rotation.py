@@ -7,7 +7,7 @@ from coach.classes.rotation.solve import plan_rotation
 from coach.classes.workout.kind import for_a_class
 from coach.domain.athlete import Athlete
 from coach.domain.catalogue import Gym
-from coach.planning.inputs import Brief
+from coach.planning.inputs import PlanningInputs
 
 FITNESS = ("low", "average", "high")
 
@@ -17,8 +17,10 @@ def request_for(name, stations, size, **first):
     for n in range(size):
         own = first if n == 0 else {}
         athlete = Athlete(id=str(n), age=40, weight_kg=75, fitness=FITNESS[n % 3], **own)
-        brief = Brief(athlete, workout, None if stations is None else Gym(stations=stations))
-        entrants.append(Entrant(athlete, brief.allowed, brief.effort().limit()))
+        inputs = PlanningInputs(
+            athlete, workout, None if stations is None else Gym(stations=stations)
+        )
+        entrants.append(Entrant(athlete, inputs.allowed, inputs.effort().limit()))
     return RotationRequest(workout, stations, tuple(entrants))
 
 

@@ -36,14 +36,14 @@ def state(room, who):
 
 
 def go_to(room, t_s):
-    room.go_on(t_s - room.lesson.elapsed_s)
+    room.go_on(t_s - room.class_session.elapsed_s)
 
 
 def roles(room, who, until_s):
     """Each that is cued, with the class's second at which it begins."""
     seen = []
-    while room.lesson.elapsed_s < until_s:
-        seen.append((state(room, who).now.role, room.lesson.elapsed_s))
+    while room.class_session.elapsed_s < until_s:
+        seen.append((state(room, who).now.role, room.class_session.elapsed_s))
         room.go_on(1)
     return [next(run) for _, run in itertools.groupby(seen, lambda pair: pair[0])]
 
@@ -52,13 +52,15 @@ def roles(room, who, until_s):
 @given(seed=st.integers(0, 1000), name=st.sampled_from(WORKOUTS))
 def test_no_station_is_overbooked_and_nobody_is_out_of_step_without_a_reason(seed, name):
     room = stormy_class(seed, load_workout(name).lasting(14), SMALL_GYM, 5)
-    assert room.lesson.phase == "finished" and room.in_step_s
+    assert room.class_session.phase == "finished" and room.in_step_s
 
 
 def test_someone_absent_is_not_started_and_when_late_warms_up_and_joins_at_a_bout():
     room = class_of(absent=[CY])
     go_to(room, 400)
-    assert state(room, CY).phase == "waiting" and not room.lesson.members[CY].standing.turns
+    assert (
+        state(room, CY).phase == "waiting" and not room.class_session.members[CY].attendance.turns
+    )
     assert not room.press("start", CY)
     room.people[CY].strap = "true"
     room.go_on(1)
@@ -79,7 +81,7 @@ def test_a_pause_sits_out_to_the_next_bout_and_a_long_one_needs_a_warm_up():
     go_to(room, 390)
     assert room.press("resume", ANN) and state(room, ANN).reason == WORDS[Reason.SITTING_OUT]
     assert roles(room, ANN, 490) == [("recovery", 390), ("work", 480)]
-    assert not room.lesson.members[BO].standing.turns  # the place has gone to others
+    assert not room.class_session.members[BO].attendance.turns  # the place has gone to others
     go_to(room, 660)
     assert room.press("resume", BO)
     assert roles(room, BO, 850) == [("warmup", 660), ("recovery", 780), ("work", 840)]
@@ -117,7 +119,7 @@ def test_someone_who_walks_off_gives_up_their_place_and_stops_earning_calories()
     room.people[ANN].strap = "off"
     go_to(room, 430)
     gone = state(room, ANN)
-    assert gone.phase == "paused" and not room.lesson.members[ANN].standing.turns
+    assert gone.phase == "paused" and not room.class_session.members[ANN].attendance.turns
     go_to(room, 500)
     assert state(room, ANN).kcal == gone.kcal
     room.people[ANN].strap = "true"
@@ -139,7 +141,7 @@ def test_the_trainer_moves_the_room_and_one_person_never_does():
 
     assert room.press("pause", BO) and room.press("pause") and not room.press("resume", ANN)
     room.go_on(30)
-    assert room.press("resume") and room.lesson.elapsed_s == 210
+    assert room.press("resume") and room.class_session.elapsed_s == 210
     assert [state(room, who).phase for who in room.people] == ["running", "paused", "running"]
     assert state(room, CY).total_s == 1800 - 157
 
@@ -152,4 +154,4 @@ def test_with_no_solver_at_all_the_class_is_led_on_the_floor():
     room.go_on(2)
     room.press("start")
     room.go_on(720)
-    assert room.lesson.phase == "finished" and room.in_step_s > 0.97 * 3 * 720
+    assert room.class_session.phase == "finished" and room.in_step_s > 0.97 * 3 * 720

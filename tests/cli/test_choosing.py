@@ -14,7 +14,7 @@ from bench.rig.stored import BRIEF, SIMULATED, store_session
 from coach import Session, load_athlete, load_workout
 from coach.domain.athlete import example_athlete
 from coach.domain.enrolment import id_for, parse_weight
-from coach.planning.inputs import Brief
+from coach.planning.inputs import PlanningInputs
 from coach.planning.workout_files import shipped_workouts
 from coach.server.terminal import class_view
 
@@ -144,7 +144,9 @@ def test_a_person_is_found_by_file_or_by_id(coach, daemon, tmp_path, data_folder
 def test_history_and_the_class_read_well_at_80_columns(coach, data_folder, monkeypatch):
     monkeypatch.setenv("COLUMNS", "80")
     person = BRIEF.athlete.model_copy(update={"id": "山田-" + "long" * 10})
-    ids = [store_session(data_folder, 30, SIMULATED, Brief(person, BRIEF.workout)).header.id]
+    ids = [
+        store_session(data_folder, 30, SIMULATED, PlanningInputs(person, BRIEF.workout)).header.id
+    ]
     ids += [store_session(data_folder, 30).header.id]
     out = coach("history")[1]
     assert max(map(cell_len, out.splitlines())) <= 80

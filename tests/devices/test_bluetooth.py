@@ -8,14 +8,14 @@ import pytest
 from bleak import BleakScanner
 
 from bench.rig.processes import eventually
-from coach.server.equipment.nearby import Nearby
+from coach.server.equipment.nearby import NearbyDevices
 from coach.system.stopping import in_background
 from devices.bluetooth import BluetoothSource
-from devices.link import Patience
+from devices.link import LinkTimeouts
 from devices.scanner import NoScanError, Scanner, explain
 from sim.strap import encode
 
-QUICK = Patience(
+QUICK = LinkTimeouts(
     search_s=2.4, connect_s=3, silence_s=1, first_readings_s=3, retry_s=0.01, loyalty_s=0
 )
 ADDRESS, NAME = "00:00:5E:00:53:A1", "Strap A1"
@@ -23,7 +23,7 @@ ADDRESS, NAME = "00:00:5E:00:53:A1", "Strap A1"
 
 @contextlib.asynccontextmanager
 async def listening(wanted, scanner=None):
-    source = BluetoothSource(wanted, scanner or Scanner(), patience=QUICK)
+    source = BluetoothSource(wanted, scanner or Scanner(), timeouts=QUICK)
     source.heard = []
     source.on_reading = lambda reading: source.heard.append(reading.bpm)
     async with in_background(source.run()):
@@ -173,7 +173,7 @@ def test_scan_with_no_bluetooth_says_what_to_do(coach):
 async def test_a_list_of_straps_takes_turns_spares_those_in_use_and_lets_go(bluez, monkeypatch):
     monkeypatch.setattr("coach.server.equipment.nearby.TURN_S", 2.5)
     straps = [bluez.add_strap(f"00:00:5E:00:53:B{n}", f"HRM {n}") for n in range(7)]
-    listing, most = Nearby(Scanner(), lambda: {"hrm 0"}), []
+    listing, most = NearbyDevices(Scanner(), lambda: {"hrm 0"}), []
 
     def has_heard_all():
         for number, strap in enumerate(straps):
@@ -191,7 +191,7 @@ async def test_the_list_leaves_alone_a_strap_that_another_program_holds(bluez):
     held, free = (bluez.add_strap(f"00:00:5E:00:53:B{n}", f"HRM {n}") for n in range(2))
     async with in_background(BluetoothSource(held.address, Scanner()).run()):
         await eventually(held.subscribed.is_set)
-        listing = Nearby(Scanner(), set)
+        listing = NearbyDevices(Scanner(), set)
         await eventually(lambda: len(listing.look()) == 2 and free.subscribed.is_set())
         await listing.close()
         assert held.connected and not free.connected

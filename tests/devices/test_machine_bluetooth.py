@@ -11,7 +11,7 @@ from bench.campaigns.control import run_control
 from bench.rig.processes import eventually
 from coach.system.stopping import in_background
 from devices.bluetooth import BluetoothSource
-from devices.link import Patience
+from devices.link import LinkTimeouts
 from devices.machines import ftms
 from devices.machines.bluetooth import BluetoothMachine
 from devices.machines.gauges import Gauges
@@ -20,7 +20,7 @@ from devices.scanner import Scanner
 from sim.bluez import Characteristic
 from sim.bluez_machines import LEAST_W, FakeMachine
 
-QUICK = Patience(search_s=1, connect_s=5, silence_s=3, first_readings_s=10, retry_s=0.01)
+QUICK = LinkTimeouts(search_s=1, connect_s=5, silence_s=3, first_readings_s=10, retry_s=0.01)
 ADDRESS = "00:00:5E:00:53:D1"
 REQUEST, START = b"\x00", b"\x07"
 
@@ -82,7 +82,7 @@ async def test_a_treadmill_is_never_written_to_even_if_it_also_calls_itself_a_bi
         machine.aim(Load(0, is_urgent=True))
         await a_while(machine)
         assert fake.notifying == {ftms.DATA["treadmill"]}
-    assert not fake.writes and machine.grip.hold == "off"
+    assert not fake.writes and machine.control_state.hold == "off"
 
 
 async def test_a_silent_rower_is_explained_and_under_control_is_started_but_never_set(bluez):
@@ -96,7 +96,7 @@ async def test_a_silent_rower_is_explained_and_under_control_is_started_but_neve
 @pytest.mark.parametrize("quirks", [[], ["slow_grant", "no_feature"], ["short_reads"]])
 async def test_a_bike_begins_and_ends_at_its_least_and_gets_only_the_newest_target(bluez, quirks):
     async with connected(bluez, quirks=quirks, control=True) as (fake, machine):
-        await eventually(lambda: machine.grip.hold == "held")
+        await eventually(lambda: machine.control_state.hold == "held")
         assert commands(fake)[:2] == [REQUEST, START] and fake.target_w == LEAST_W
         for watts in range(100, 200, 5):
             machine.aim(Load(watts))
@@ -109,9 +109,9 @@ async def test_no_target_is_replayed_after_a_reconnection(bluez):
         await holds(fake, machine, 200)
         fake.disconnect()
         fake.writes.clear()
-        await eventually(lambda: machine.grip.hold == "away")
+        await eventually(lambda: machine.control_state.hold == "away")
         machine.aim(Load(200))
-        await eventually(lambda: machine.grip.hold == "held")
+        await eventually(lambda: machine.control_state.hold == "held")
         await a_while(machine)
         assert commands(fake) == [REQUEST, START, target(LEAST_W)]
 
@@ -122,13 +122,13 @@ async def test_the_console_wins_until_the_rider_asks_again(bluez, status):
     async with connected(bluez, control=True) as (fake, machine):
         await holds(fake, machine, 150)
         fake.use_the_console(status)
-        await eventually(lambda: machine.aim(Load(160)) or machine.grip.hold == "lost")
+        await eventually(lambda: machine.aim(Load(160)) or machine.control_state.hold == "lost")
         fake.disconnect()
         fake.writes.clear()
         await eventually(fake.subscribed.is_set)
         machine.aim(Load(170))
         await a_while(machine)
-        assert not fake.writes and machine.grip.hold == "lost"
+        assert not fake.writes and machine.control_state.hold == "lost"
         machine.ask_again()
         await holds(fake, machine, 120)
 
@@ -137,13 +137,16 @@ async def test_only_a_ceiling_takes_off_a_load_that_was_left_when_control_was_lo
     async with connected(bluez, control=True) as (fake, machine):
         await holds(fake, machine, 150)
         fake.use_the_console()
-        await eventually(lambda: machine.grip.hold == "lost")
+        await eventually(lambda: machine.control_state.hold == "lost")
         machine.aim(Load(0))
         await a_while(machine)
         assert fake.target_w == 150
         machine.aim(Load(0, is_urgent=True))
         await a_while(machine)
-        assert commands(fake)[-2:] == [REQUEST, target(LEAST_W)] and machine.grip.hold == "lost"
+        assert (
+            commands(fake)[-2:] == [REQUEST, target(LEAST_W)]
+            and machine.control_state.hold == "lost"
+        )
 
 
 async def test_a_load_comes_off_when_nobody_repeats_it_or_control_is_switched_off(
@@ -171,7 +174,7 @@ async def test_a_bike_that_cannot_be_set_is_still_read(bluez, monkeypatch, quirk
     if "no_answers" in quirks:
         monkeypatch.setattr("devices.machines.control.ANSWER_S", 0.3)
     async with connected(bluez, quirks=quirks, control=True) as (fake, machine):
-        await eventually(lambda: machine.grip.hold == hold)
+        await eventually(lambda: machine.control_state.hold == hold)
         await a_while(machine)
     assert fake.target_w is None
 

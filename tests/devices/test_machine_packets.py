@@ -7,12 +7,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from devices.machines import ftms, messages
-from devices.machines.gauges import Gauges, MachineReading, Shown
-from sim.packets import Display, packets
+from devices.machines.gauges import Gauges, MachineReading, MachineValues
+from sim.packets import ConsoleReadout, packets
 from tests.needs import shared
 
 KINDS = list(ftms.DATA)
-DISPLAY = Display(watts=102, rpm=58, kmh=12.5, incline_pct=3, metres=420, bpm=131, seconds=17)
+DISPLAY = ConsoleReadout(
+    watts=102, rpm=58, kmh=12.5, incline_pct=3, metres=420, bpm=131, seconds=17
+)
 
 
 def decoded(characteristic, packet):
@@ -69,15 +71,15 @@ def shown_after(kind, quirks=(), display=DISPLAY):
 
 @pytest.mark.parametrize("quirks", [[], ["split"], ["cut"], ["padded"], ["split", "padded"]])
 def test_a_record_is_the_same_split_cut_or_padded(quirks):
-    assert shown_after("bike", quirks) == Shown(102, 58, 12.5, None, 420)
-    assert shown_after("treadmill", quirks) == Shown(None, None, 12.5, 3, 420)
-    assert shown_after("rower", quirks) == Shown(102, 58, 12.5, None, 420)
-    assert shown_after("elliptical", quirks) == Shown(102, 58, 12.5, None, 420)
+    assert shown_after("bike", quirks) == MachineValues(102, 58, 12.5, None, 420)
+    assert shown_after("treadmill", quirks) == MachineValues(None, None, 12.5, 3, 420)
+    assert shown_after("rower", quirks) == MachineValues(102, 58, 12.5, None, 420)
+    assert shown_after("elliptical", quirks) == MachineValues(102, 58, 12.5, None, 420)
 
 
 def test_cadence_with_its_flag_clear_does_not_shift_the_watts():
-    assert shown_after("bike", ["unflagged_cadence"]) == Shown(102, 58, 12.5, None, 420)
-    assert shown_after("bike", ["unflagged_cadence", "cut"]) == Shown(speed_kmh=12.5)
+    assert shown_after("bike", ["unflagged_cadence"]) == MachineValues(102, 58, 12.5, None, 420)
+    assert shown_after("bike", ["unflagged_cadence", "cut"]) == MachineValues(speed_kmh=12.5)
 
 
 @pytest.mark.parametrize("pace", [b"\x09", b"\x09\x00"])
@@ -98,9 +100,9 @@ def test_each_field_goes_stale_by_itself():
     gauges.hear(0, MachineReading("bike", {"power_w": 100}))
     gauges.hear(3, MachineReading("bike", {"speed_kmh": 20}))
     assert [gauges.at(t_s) for t_s in (4, 5, 8)] == [
-        Shown(100, None, 20),
-        Shown(speed_kmh=20),
-        Shown(),
+        MachineValues(100, None, 20),
+        MachineValues(speed_kmh=20),
+        MachineValues(),
     ]
 
 
@@ -109,7 +111,7 @@ def test_a_frozen_bike_is_stale_but_a_steady_belt_is_not():
     for t_s in range(100):
         bike.hear(t_s, MachineReading("bike", {"power_w": 100, "cadence_rpm": 80}))
         belt.hear(t_s, MachineReading("treadmill", {"speed_kmh": 9}))
-    assert (bike.at(99), belt.at(99)) == (Shown(), Shown(speed_kmh=9))
+    assert (bike.at(99), belt.at(99)) == (MachineValues(), MachineValues(speed_kmh=9))
 
 
 def test_a_speed_left_on_the_console_is_no_work():

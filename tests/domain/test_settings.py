@@ -13,7 +13,7 @@ from coach import InputError, load_athlete, load_gym, load_workout
 from coach.domain.athlete import Profile
 from coach.planning import cpsat
 from coach.planning.cpsat import Solver
-from coach.planning.inputs import Brief, request_for
+from coach.planning.inputs import PlanningInputs, request_for
 from coach.planning.kinds import KINDS
 from coach.planning.planner import make_plan
 
@@ -41,8 +41,8 @@ def test_the_ceiling_is_given_or_cautious_and_more_so_from_a_formula(tmp_path):
     assert athlete(tmp_path, LEAST + "hr_rest = 60\nhr_max = 180").ceiling_bpm == 162
     estimated = athlete(tmp_path, LEAST + "hr_rest = 60")
     assert (estimated.id, estimated.max_bpm, estimated.ceiling_bpm) == ("zoe", 180, 151)
-    assert Brief(estimated, load_workout("paper")).ceiling == 151
-    assert Brief(estimated, load_workout("beginner")).ceiling == 144
+    assert PlanningInputs(estimated, load_workout("paper")).ceiling == 151
+    assert PlanningInputs(estimated, load_workout("beginner")).ceiling == 144
 
 
 @pytest.mark.parametrize(

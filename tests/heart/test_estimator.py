@@ -8,9 +8,9 @@ from coach.domain.athlete import example_athlete
 from coach.domain.plan import Step
 from coach.domain.recordings import read_recording
 from coach.heart.backtest import backtest, score
-from coach.heart.forecast import Expected, Margin
+from coach.heart.forecast import ExpectedWork, Margin
 from coach.heart.kalman.estimator import KalmanHeart
-from coach.heart.learner import Learner
+from coach.heart.learner import HeartLearner
 from coach.heart.physiology import UNKNOWN_PERSON, Prior
 from devices.recordings.seconds import Recording
 from sim.athletes import Body, VirtualAthlete
@@ -23,16 +23,16 @@ ROUNDS = ([ROW] * 180 + [REST] * 60) * 4
 
 
 def trained():
-    learner, athlete = Learner(KalmanHeart(TOO_HOPEFUL)), VirtualAthlete(BODY)
+    learner, athlete = HeartLearner(KalmanHeart(TOO_HOPEFUL)), VirtualAthlete(BODY)
     for step in ROUNDS:
         learner.second(step, athlete.step(step.activity, step.met))
     return learner, athlete
 
 
 def level(heart, exercise="rowing"):
-    outlook = heart.forecast(range(2), Expected(range(0), 0, 0), Margin())
-    rise = outlook.levels[exercise, 5.0]
-    return outlook.offsets[0] + rise.bpm, rise.high - rise.bpm
+    forecaster = heart.forecast(range(2), ExpectedWork(range(0), 0, 0), Margin())
+    rise = forecaster.levels[exercise, 5.0]
+    return forecaster.offsets[0] + rise.bpm, rise.high - rise.bpm
 
 
 def test_it_learns_a_wrong_profile_and_its_margin_narrows():

@@ -30,7 +30,7 @@ NAME = '=HYPERLINK("x") <script>é'
 @pytest.fixture
 def record(data_folder):
     athlete = BRIEF.athlete.model_copy(update={"name": NAME})
-    return store_session(data_folder, 600, brief=replace(BRIEF, athlete=athlete))
+    return store_session(data_folder, 600, inputs=replace(BRIEF, athlete=athlete))
 
 
 @pytest.fixture

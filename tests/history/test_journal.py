@@ -25,10 +25,10 @@ from tests.needs import ROOT
 def next_run(data_folder, cleanup):
     """What a daemon would find: its recorder, and any session to resume."""
 
-    def next_run(origin=STRAP, brief=BRIEF):
+    def next_run(origin=STRAP, inputs=BRIEF):
         journal = cleanup.enter_context(contextlib.closing(Journal(data_folder)))
-        recorder = Recorder(journal, brief.athlete, origin)
-        return recorder, recorder.catch_up([brief])
+        recorder = Recorder(journal, inputs.athlete, origin)
+        return recorder, recorder.catch_up([inputs])
 
     return next_run
 
@@ -172,8 +172,8 @@ def test_a_version_1_session_resumes_with_its_halt(data_folder, next_run, halted
     with contextlib.closing(database.open_database(data_folder, write=True)) as db:
         db.execute("UPDATE sessions SET updated_at = ?", (time.time(),))
     workout = BRIEF.workout.model_copy(update={"exclude": ()})  # as the fixture's session had it
-    old, brief = next_run(brief=replace(BRIEF, workout=workout))[1]
-    engine = Engine(brief)
+    old, inputs = next_run(inputs=replace(BRIEF, workout=workout))[1]
+    engine = Engine(inputs)
     engine.restore(old.snapshot, old.record.samples)
     solve_in_place(engine)
     assert (engine.phase, engine.elapsed_s, bool(engine.halt)) == ("paused", 70, halted)
@@ -201,10 +201,10 @@ def test_the_limit_rises_a_little_with_each_session_at_it(data_folder, next_run)
 
     earned = []
     for _ in range(2):
-        store_session(data_folder, brief=brief_of("low"), fitness="high")
-        earned.append(next_run(brief=brief_of("low"))[0].earned())
+        store_session(data_folder, inputs=brief_of("low"), fitness="high")
+        earned.append(next_run(inputs=brief_of("low"))[0].earned())
     assert 1.04 < earned[0] <= 1.1 and 1.04 < earned[1] / earned[0] <= 1.1
-    assert next_run(brief=brief_of("high"))[0].earned() == 1
+    assert next_run(inputs=brief_of("high"))[0].earned() == 1
 
 
 def test_a_slow_sensor_leaves_no_false_gaps_in_the_summary(data_folder):

@@ -10,15 +10,15 @@ import pytest
 from bench.rig.stored import store_session
 from coach.domain.athlete import Profile
 from coach.history.measures import Measures, Response, measure
-from coach.history.past import Done, recent_sessions
+from coach.history.past import PastSession, recent_sessions
 from coach.history.progress.ratings import feeling_from
 from coach.history.progress.suggestion import suggest_for
 from coach.history.progress.trend import _t_95, trends
 from coach.history.progress.week import week_to
-from coach.history.record import Header, Record
+from coach.history.record import Record, RecordHeader
 from coach.history.storage.database import open_database
 from coach.history.storage.store import Store
-from coach.safety.effort_limit import Effort
+from coach.safety.effort_limit import EffortLimiter
 from coach.server.setup.changes import rises
 from coach.session.log import Event, Sample
 from tests.needs import ROOT
@@ -34,7 +34,9 @@ EASY = Measures(
 
 def done(days_ago, workout="beginner", felt=None, stops=0, **measures):
     at = datetime(2027, 1, 31, 18) - timedelta(days_ago)
-    return Done("id", workout, at.timestamp(), 1800, stops, felt, EASY.model_copy(update=measures))
+    return PastSession(
+        "id", workout, at.timestamp(), 1800, stops, felt, EASY.model_copy(update=measures)
+    )
 
 
 def answering(days_ago, bpm, met=6.0, exercise="bike", **measures):
@@ -82,7 +84,7 @@ def test_the_week_counts_seven_days_and_vigorous_minutes_twice():
     rates = [99] * 60 + [100] * 120 + [120] * 180 + [None] * 60
     samples = [Sample(t, bpm, (), None, "rowing", "", 5, "work", 0) for t, bpm in enumerate(rates)]
     samples += [Sample(420 + t, 200, (), None, "rest", "", 1.3, "recovery", 0) for t in range(120)]
-    header = Header("id", "a", "A", "w", "sim", True, 0, 60, 160, 150, 70)
+    header = RecordHeader("id", "a", "A", "w", "sim", True, 0, 60, 160, 150, 70)
     measures = dict(measure(Record(header, samples, [Event(420, "halt", "")])))
     week = week_to(TODAY, [done(ago, **measures) for ago in (7, 6, 0)])
     assert (week.moderate_minutes, week.vigorous_minutes, week.counted_minutes) == (4, 6, 16)
@@ -90,7 +92,11 @@ def test_the_week_counts_seven_days_and_vigorous_minutes_twice():
 
 
 def limit_after(past, profile=ANN):
-    return Effort(profile, profile.ceiling_bpm, 2, feeling=feeling_from(past)).limit().steady_met
+    return (
+        EffortLimiter(profile, profile.ceiling_bpm, 2, feeling=feeling_from(past))
+        .limit()
+        .steady_met
+    )
 
 
 def test_how_it_felt_moves_the_limit_within_bounds():

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from coach import InputError, load_workout
 from coach.domain.catalogue import Gym
 from coach.domain.timeline import runs_of
-from coach.planning.inputs import Brief
+from coach.planning.inputs import PlanningInputs
 from coach.planning.kinds.blocks.lengths import seconds_in
 from coach.planning.planner import make_plan
 from tests.planning.test_sets import PEOPLE
@@ -35,7 +35,7 @@ def write(tmp_path):
 
 
 def plan_for(workout, who="average", gym=None):
-    return make_plan(Brief(PEOPLE[who], load_workout(workout), gym).first_request())
+    return make_plan(PlanningInputs(PEOPLE[who], load_workout(workout), gym).first_request())
 
 
 def lengths(plan, role="work"):

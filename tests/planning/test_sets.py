@@ -17,7 +17,7 @@ from coach.domain.catalogue import Gym, shipped_catalogue
 from coach.domain.timeline import by_minute, cues, minute_ends, round_starts, since
 from coach.planning.checker import approve
 from coach.planning.from_past import continuing
-from coach.planning.inputs import Brief
+from coach.planning.inputs import PlanningInputs
 from coach.planning.kinds.sets.rules import sets_in
 from coach.planning.planner import make_plan
 
@@ -33,7 +33,9 @@ SHIPPED = ("intervals", "beginner", "bodyweight", "bike", "zone2")
 def plan_for(workout="intervals", who="average", gym=None, minutes=None, day=0, **profile):
     rules = load_workout(workout)
     rules = rules.model_copy(update={"minutes": minutes or rules.minutes})
-    return make_plan(Brief(PEOPLE[who].model_copy(update=profile), rules, gym, day).first_request())
+    return make_plan(
+        PlanningInputs(PEOPLE[who].model_copy(update=profile), rules, gym, day).first_request()
+    )
 
 
 def exercises(plan):
@@ -175,7 +177,9 @@ def test_any_past_and_any_heart_rate_get_a_solved_plan_under_the_ceiling(
     rules = load_workout(workout)
     done = [name for name, minutes in runs for _ in range(minutes)][: rules.minutes]
     (tmp_path / "past.json").write_text(json.dumps({"done": done, "hr": hr}))
-    request = continuing(Brief(PEOPLE["average"], rules).first_request(), tmp_path / "past.json")
+    request = continuing(
+        PlanningInputs(PEOPLE["average"], rules).first_request(), tmp_path / "past.json"
+    )
     plan = make_plan(request)
     assert (
         plan.status != "fallback"
@@ -190,7 +194,7 @@ def test_any_past_and_any_heart_rate_get_a_solved_plan_under_the_ceiling(
 def test_whoever_avoids_an_exercise_is_given_nothing_that_is_made_of_it(who):
     catalogue = shipped_catalogue()
     athlete = PEOPLE[who].model_copy(update={"exclude": ("squats", "lunges", "push_ups")})
-    for name in Brief(athlete, load_workout("bodyweight")).allowed:
+    for name in PlanningInputs(athlete, load_workout("bodyweight")).allowed:
         words = catalogue[name].instruction.lower().replace("wall push-ups", "")
         assert not any(word in words for word in ("squat", "lunge", "push-up")), name
 
@@ -210,10 +214,10 @@ def test_the_share_near_the_ceiling_is_kept_and_not_excused(who, share):
     rules = load_workout().model_copy(
         update={"max_near_ceiling_share": share, "near_ceiling_bpm": 15, "minutes": 30}
     )
-    brief = Brief(PEOPLE[who], rules)
-    plan = make_plan(brief.first_request())
+    inputs = PlanningInputs(PEOPLE[who], rules)
+    plan = make_plan(inputs.first_request())
     for done_s in range(0, 1500, 130):
-        request = replace(brief.first_request(), bouts=plan.bouts, done_s=done_s)
+        request = replace(inputs.first_request(), bouts=plan.bouts, done_s=done_s)
         draft = rules.solve(replace(request, promised_s=done_s))
         assert "max_near_ceiling_share" not in draft.gave_way
         approve(request, draft)

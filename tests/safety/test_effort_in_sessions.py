@@ -8,7 +8,7 @@ import pytest
 
 from bench.rig.processes import write_athlete, write_workout
 from coach.domain.athlete import example_athlete
-from coach.planning.inputs import Brief
+from coach.planning.inputs import PlanningInputs
 from coach.planning.workout_files import load_workout
 from sim.athletes import Body
 from tests.session.driver import Driver, finished
@@ -21,7 +21,11 @@ def mets(driver, seconds):
 
 
 def limit_of(**profile):
-    return Brief(example_athlete().model_copy(update=profile), load_workout()).effort().limit()
+    return (
+        PlanningInputs(example_athlete().model_copy(update=profile), load_workout())
+        .effort()
+        .limit()
+    )
 
 
 def test_it_follows_the_athlete_file_and_allows_more_for_a_short_bout():

@@ -15,7 +15,7 @@ import pytest
 from bench.rig.processes import eventually, write_athlete
 from bench.rig.stored import BRIEF, SIMULATED, records_in, store_session
 from coach import load_athlete
-from coach.planning.inputs import Brief
+from coach.planning.inputs import PlanningInputs
 from sim.strap import encode
 
 ANSWERS = {"name": "Cy", "age": 50, "weight_kg": 80}
@@ -56,8 +56,8 @@ class Screen:
 
 
 def stored_for(folder, id):
-    brief = Brief(BRIEF.athlete.model_copy(update={"id": id}), BRIEF.workout)
-    return store_session(folder, 20, SIMULATED, brief).header.id
+    inputs = PlanningInputs(BRIEF.athlete.model_copy(update={"id": id}), BRIEF.workout)
+    return store_session(folder, 20, SIMULATED, inputs).header.id
 
 
 async def test_each_link_is_refused_what_is_not_its_own(daemon, subscribe, browser, data_folder):

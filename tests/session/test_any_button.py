@@ -7,7 +7,7 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, precondition,
 from bench.campaigns.onlooker import Onlooker
 from bench.people import person
 from coach import load_workout
-from coach.planning.inputs import Brief
+from coach.planning.inputs import PlanningInputs
 from coach.planning.planner import make_plan
 from coach.session.engine import Engine
 from devices.gatt import Reading
@@ -28,7 +28,10 @@ class AnyButton(RuleBasedStateMachine):
     def begin(self, workout, minutes, seed, solves_in_s):
         minutes = 15 if workout == "paper" else minutes  # its rules are slow to give way
         who, rules = person(seed), load_workout(workout).model_copy(update={"minutes": minutes})
-        self.engine, self.heart = Engine(Brief(who.athlete, rules)), VirtualAthlete(who.body)
+        self.engine, self.heart = (
+            Engine(PlanningInputs(who.athlete, rules)),
+            VirtualAthlete(who.body),
+        )
         self.onlooker = Onlooker(self.engine)
         self.solves_in_s, self.solving, self.under_ceiling = solves_in_s, None, "true"
         self.bpm = self.heart.step("rest", 1.3)
@@ -51,7 +54,7 @@ class AnyButton(RuleBasedStateMachine):
             self.engine.advance()
             if self.under_ceiling is not None:
                 held = self.under_ceiling != "true"
-                aim = self.engine.brief.ceiling - self.under_ceiling if held else true_bpm
+                aim = self.engine.inputs.ceiling - self.under_ceiling if held else true_bpm
                 self.bpm += min(max(aim - self.bpm, -1), 3)
                 self.engine.hear(Reading(round(self.bpm) + self.engine.clock_s % 2))
             self.settle()

@@ -8,7 +8,7 @@ from bench.campaigns.machines import run_ride
 from bench.people import coached, person
 from coach import Session, load_workout
 from coach.domain.athlete import example_athlete
-from coach.planning.inputs import Brief
+from coach.planning.inputs import PlanningInputs
 from coach.planning.kinds.paper.heart import bpm_per_minute
 from coach.planning.planner import make_plan
 from coach.session.api import solve_in_place
@@ -62,7 +62,7 @@ def test_time_may_not_go_back():
 @pytest.mark.parametrize("seed", [0, 3, 9])
 def test_people_with_a_wrong_profile_are_worked_near_their_ceiling_but_not_past_it(seed):
     who = person(seed)
-    outcome = coached(Engine(Brief(who.athlete, load_workout())), VirtualAthlete(who.body))
+    outcome = coached(Engine(PlanningInputs(who.athlete, load_workout())), VirtualAthlete(who.body))
     assert -15 < outcome.peak_over_bpm <= 5 and outcome.above_s <= 10
     assert {plan.status for plan in outcome.plans} == {"optimal"}
 
@@ -70,7 +70,7 @@ def test_people_with_a_wrong_profile_are_worked_near_their_ceiling_but_not_past_
 def test_someone_far_fitter_than_they_say_is_held_by_the_limit_and_told_of_harder():
     """Nothing tells them from someone whose sensor shows only part of the pulse."""
     who = person(6)
-    engine = Engine(Brief(who.athlete, load_workout()))
+    engine = Engine(PlanningInputs(who.athlete, load_workout()))
     outcome = coached(engine, VirtualAthlete(who.body))
     assert who.body.peak_met > 1.4 * who.athlete.peak_met and outcome.above_s == 0
     assert sum("Press Harder" in event.text for event in outcome.events) == 1
@@ -83,7 +83,7 @@ def hardest(plan, from_s):
 
 
 def running_engine():
-    engine = Engine(Brief(example_athlete(), load_workout()))
+    engine = Engine(PlanningInputs(example_athlete(), load_workout()))
     engine.hear(Reading(75))
     engine.command("start")
     return engine

@@ -14,8 +14,8 @@ from coach import load_workout
 from coach.domain.athlete import example_athlete
 from coach.planning.inputs import request_for
 from coach.planning.planner import make_plan
-from coach.safety.pedalling import Pedalling
-from devices.machines.gauges import Shown
+from coach.safety.pedalling import PedallingMonitor
+from devices.machines.gauges import MachineValues
 from sim.athletes import Body
 from sim.machine import WATTS
 from sim.sensors import Liar
@@ -153,10 +153,10 @@ def test_whatever_happens_the_load_keeps_within_the_limit_and_is_off_when_it_mus
 
 
 def test_a_cadence_that_is_always_0_is_no_stall_but_a_standstill_is():
-    pedalling = Pedalling()
-    pedalling.hear(Shown(power_w=90, cadence_rpm=0, speed_kmh=25))
+    pedalling = PedallingMonitor()
+    pedalling.hear(MachineValues(power_w=90, cadence_rpm=0, speed_kmh=25))
     assert not pedalling.is_stalled
-    pedalling.hear(Shown(power_w=0, cadence_rpm=0, speed_kmh=0))
+    pedalling.hear(MachineValues(power_w=0, cadence_rpm=0, speed_kmh=0))
     assert pedalling.is_stalled
 
 

@@ -7,7 +7,7 @@ from coach.domain.athlete import example_athlete
 from coach.domain.catalogue import shipped_catalogue
 from coach.domain.plan import Step
 from coach.session.log import Measured
-from coach.session.machine.meter import Meter, Rig
+from coach.session.machine.meter import MachineInUse, WorkMeter
 from devices.machines.gauges import MachineReading
 from sim.athletes import Body, VirtualAthlete
 from sim.riders import met_of_watts
@@ -67,8 +67,8 @@ def step(name, met):
 
 
 def done(kind, values, cue, *, booked=False):
-    meter = Meter(shipped_catalogue(), 75)
-    meter.use(Rig("one", kind, is_booked=booked))
+    meter = WorkMeter(shipped_catalogue(), 75)
+    meter.use(MachineInUse("one", kind, is_booked=booked))
     meter.hear(0, MachineReading(kind, values))
     found = meter.done(cue, 0)
     return found and (found.activity, found.met)
@@ -105,7 +105,7 @@ def test_a_gyms_machine_counts_only_while_the_cue_is_on_it():
 
 
 def test_distance_is_the_sessions_own_through_a_reset_and_a_pause():
-    meter, cue = Meter(shipped_catalogue(), 75), step("stationary_bike", 5)
+    meter, cue = WorkMeter(shipped_catalogue(), 75), step("stationary_bike", 5)
     for t_s, metres in [(0, 5000), (1, 5010), (2, 5020), (3, 4), (4, 14), (60, 600), (61, 610)]:
         meter.hear(t_s, MachineReading("bike", {"distance_m": metres, "power_w": 90}))
         last = meter.second(cue, None, t_s, 100)

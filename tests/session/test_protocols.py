@@ -10,7 +10,7 @@ from bench.protocols import coached
 from coach import load_workout
 from coach.domain.athlete import example_athlete
 from coach.domain.catalogue import Gym
-from coach.planning.inputs import Brief
+from coach.planning.inputs import PlanningInputs
 from coach.planning.planner import make_plan
 from sim.athletes import Body
 from tests.session.driver import Driver, finished, wavering
@@ -35,7 +35,7 @@ def reasons(states):
 @pytest.mark.parametrize(("name", "seed"), [("tabata", 1), ("4x4", 2), ("30-30", 5), ("10x1", 10)])
 def test_a_hard_protocol_keeps_its_shape_and_comes_near_the_ceiling(name, seed):
     who = everyday(seed)
-    score = coached(Brief(who.athlete, load_workout(name)), who).score()
+    score = coached(PlanningInputs(who.athlete, load_workout(name)), who).score()
     assert score["whole"] == score["rounds"] and -12 < score["peak"] < 2
 
 
@@ -102,9 +102,9 @@ def test_watts_are_null_off_a_bike_or_rower_and_a_cue_keeps_its_words():
 
 
 def test_an_exercise_that_turns_out_far_too_light_is_replaced():
-    first = Brief(example_athlete(), load_workout(), Gym(stations={})).first_request()
+    first = PlanningInputs(example_athlete(), load_workout(), Gym(stations={})).first_request()
     athlete = example_athlete().model_copy(update={"fitness": "athlete"})
-    fitter = Brief(athlete, load_workout()).first_request()
+    fitter = PlanningInputs(athlete, load_workout()).first_request()
     last = tuple(
         b._replace(step=b.step.rested()) if b.step.role == "cooldown" else b
         for b in make_plan(first).bouts

@@ -9,13 +9,13 @@ from coach import load_workout
 from coach.domain.catalogue import Gym
 from coach.domain.plan import Step
 from coach.domain.timeline import by_minute, cues, from_minutes, laid, stations_held
-from coach.session.bookings import Position, Stations
+from coach.session.bookings import Position, SharedStations
 
 BIKE, REST = Step("stationary_bike", "Bike", 6.8, "bike", "work"), Step.rest()
 
 
 def test_a_booking_covers_the_rests_between_bouts_on_any_clock():
-    stations = Stations({"bike": 1})
+    stations = SharedStations({"bike": 1})
     first, late = stations.join({"bike"}), stations.join({"bike"})
     first.book(Position(clock_s=0, elapsed_s=0), from_minutes([BIKE, REST, BIKE, REST]))
     behind = Position(clock_s=30, elapsed_s=0)  # so the bike is free from its own second 150

@@ -11,7 +11,7 @@ from coach import load_workout
 from coach.domain.plan import Step
 from coach.domain.timeline import by_minute, laid
 from coach.history.summary import laps, summarise
-from coach.planning.inputs import Brief
+from coach.planning.inputs import PlanningInputs
 from coach.session.api import solve_in_place
 from coach.session.engine import Engine
 from coach.session.plain_text import sign_text
@@ -80,7 +80,7 @@ def test_a_rest_after_a_command_lasts_as_long_as_it_says(workout, command, into_
 
 
 def test_with_no_solver_a_swap_still_shows_a_true_length():
-    engine = Engine(Brief(person(1).athlete, load_workout()))
+    engine = Engine(PlanningInputs(person(1).athlete, load_workout()))
     engine.command("start")
     while engine.cued.role != "work" or engine.elapsed_s % 60 != 23:
         engine.advance()
@@ -182,7 +182,7 @@ def test_check_reads_the_bouts(coach, tmp_path, spoil, rule, with_minutes):
 
 
 def test_an_engine_shows_nothing_that_can_be_set():
-    engine = Engine(Brief(person(1).athlete, load_workout()))
+    engine = Engine(PlanningInputs(person(1).athlete, load_workout()))
     assert all(name.startswith("_") for name in vars(engine))
     readable = [name for name, value in vars(Engine).items() if isinstance(value, property)]
     for name in readable:

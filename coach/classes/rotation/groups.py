@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from coach.classes.rotation.request import Entrant, RotationRequest
 from coach.domain.equipment import is_machine
-from coach.planning.inputs import Brief
+from coach.planning.inputs import PlanningInputs
 
 LEVEL_STEP = 1.35  # between the limits on effort of one group and the next
 WORSE_BY_AT_MOST, FLOOR_WAYS = 30, 4
@@ -56,7 +56,7 @@ def _costs(request: RotationRequest, weakest: Entrant, gentlest: Costs) -> Costs
     """
     workout = request.workout
     anyone = weakest.athlete.model_copy(update={"id": "class"})  # one taste for the whole room
-    asked = Brief(anyone, workout, day=request.day).first_request()
+    asked = PlanningInputs(anyone, workout, day=request.day).first_request()
     asked, costs = replace(asked, allowed=weakest.allowed, limit=weakest.limit), {}
     for turn in request.turns:
         found = workout.exercises_for(asked, turn)

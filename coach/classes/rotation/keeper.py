@@ -11,7 +11,7 @@ from coach.domain.timetable import entry_s, slot_at
 RETRY_S = 10
 
 
-class Placing:
+class RotationKeeper:
     """`turn` is the class's present one, or None before it starts. It and the next one stand."""
 
     def __init__(self, counts: Mapping[str, int] | None) -> None:
@@ -38,13 +38,13 @@ class Placing:
             return
         self._now, self.is_answered = now, False
         for id, member in everyone.items():
-            turns = member.standing.turns.items()
-            member.standing.turns = {t: name for t, name in turns if name in allowed.get(id, ())}
+            turns = member.attendance.turns.items()
+            member.attendance.turns = {t: name for t, name in turns if name in allowed.get(id, ())}
 
     def take_request(self, workout: ClassWorkout) -> RotationRequest:
         self._asked = self._now
         entrants = tuple(self._entrant(member, workout) for member in self._present.values())
-        day = next(iter(self._present.values())).engine.brief.day
+        day = next(iter(self._present.values())).engine.inputs.day
         return RotationRequest(workout, self._counts, entrants, day)
 
     def deliver(self, request: RotationRequest, rotation: Rotation | None) -> None:
@@ -58,14 +58,14 @@ class Placing:
             return
         self.is_answered = self._asked == self._now
         for id, member in self._present.items():
-            member.standing.turns = dict(rotation.get(id, {}))
+            member.attendance.turns = dict(rotation.get(id, {}))
 
     def _entrant(self, member: Member, workout: ClassWorkout) -> Entrant:
-        engine, standing, turn = member.engine, member.standing, self._turn
+        engine, attendance, turn = member.engine, member.attendance, self._turn
         if turn is None:
-            return Entrant(engine.brief.athlete, engine.allowed, engine.limit)
-        joins = slot_at(workout.slots, entry_s(workout.slots, standing.ready_s)).turn
-        kept = tuple((t, name) for t, name in standing.turns.items() if turn <= t <= turn + 1)
-        done = tuple(name for t, name in standing.done.items() if t < turn)
+            return Entrant(engine.inputs.athlete, engine.allowed, engine.limit)
+        joins = slot_at(workout.slots, entry_s(workout.slots, attendance.ready_s)).turn
+        kept = tuple((t, name) for t, name in attendance.turns.items() if turn <= t <= turn + 1)
+        done = tuple(name for t, name in attendance.done.items() if t < turn)
         first = max(turn, joins)
-        return Entrant(engine.brief.athlete, engine.allowed, engine.limit, first, kept, done)
+        return Entrant(engine.inputs.athlete, engine.allowed, engine.limit, first, kept, done)

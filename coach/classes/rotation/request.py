@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from coach.classes.workout.kind import ClassWorkout
 from coach.domain.athlete import Athlete
-from coach.safety.effort_limit import Limit
+from coach.safety.effort_limit import EffortLimit
 
 MOST_AT_ONCE = 5  # exercises, for one trainer to watch
 
@@ -18,7 +18,7 @@ Rotation = Mapping[str, Turns]  # by athlete
 class Entrant:
     athlete: Athlete
     allowed: frozenset[str]
-    limit: Limit
+    limit: EffortLimit
     first_turn: int = 0
     kept: tuple[tuple[int, str], ...] = ()  # turns that have been shown, and so stand
     done: tuple[str, ...] = ()  # the exercise of each earlier turn in which they worked

@@ -9,21 +9,21 @@ from coach.domain.catalogue import Exercise
 from coach.domain.plan import SetShape, Span, Step, Timeline
 from coach.domain.timetable import Slot, Timetable, entry_s
 from coach.planning.kinds.blocks.choices import ranked_for
-from coach.planning.kinds.blocks.efforts import Efforts
+from coach.planning.kinds.blocks.efforts import BlockEfforts
 from coach.planning.kinds.blocks.opening import effort_in_hand
 from coach.planning.kinds.blocks.rounds import SLACK_BPM
-from coach.planning.kinds.blocks.settings import BlocksRequest, BlocksWalk, Part
+from coach.planning.kinds.blocks.settings import BlocksBuilder, BlocksRequest, Part
 from coach.planning.kinds.common.ramps import built_up, cool_down, rising
 from coach.planning.kinds.common.recovery import gentle_exercise, light_ways, recovery_after
-from coach.planning.request import Sharing
-from coach.planning.timeline_builder import Walk
+from coach.planning.request import StationSharing
+from coach.planning.timeline_builder import TimelineBuilder
 
 KEEPS_EFFORT_BPM = 3
 # What a new station costs this person shows only after a while, by when they may be at the ceiling.
 NEW_SLACK_BPM, KNOWN_AFTER_S = 9, 200
 
 
-def stations_given(slots: Timetable, catalogue: dict[str, Exercise]) -> Sharing:
+def stations_given(slots: Timetable, catalogue: dict[str, Exercise]) -> StationSharing:
     """Every station is closed, but in the turns for which this person has it."""
     closed: dict[str, list[Span]] = defaultdict(list)
     free_s = dict.fromkeys(filter(None, (each.station for each in catalogue.values())), 0)
@@ -33,14 +33,16 @@ def stations_given(slots: Timetable, catalogue: dict[str, Exercise]) -> Sharing:
                 closed[station].append((free_s[station], slot.start_s))
             free_s[station] = slot.end_s
     end_s = slots[-1].end_s
-    return Sharing({name: (*closed[name], (from_s, end_s)) for name, from_s in free_s.items()})
+    return StationSharing(
+        {name: (*closed[name], (from_s, end_s)) for name, from_s in free_s.items()}
+    )
 
 
 def _is_work_at(step: Step, exercise: str) -> bool:
     return step.activity == exercise and step.role == "work"
 
 
-class Laying:
+class ClassEfforts:
     """`afresh` looks for better efforts; without it those of the last plan stand, if safe."""
 
     def __init__(self, request: BlocksRequest, slots: Timetable, *, afresh: bool) -> None:
@@ -56,39 +58,41 @@ class Laying:
         self._in_hand = request.coming[0] if is_announced else None
 
     def bouts(self) -> Timeline:
-        walk = self._sitting_out(Walk.from_now(self._request))
+        builder = self._sitting_out(TimelineBuilder.from_now(self._request))
         for index, slot in enumerate(self._slots):
-            if slot.end_s <= walk.end_s:
+            if slot.end_s <= builder.end_s:
                 continue
             if slot.role == "recovery":
-                walk = self._recovery(walk, slot)
+                builder = self._recovery(builder, slot)
             elif slot.shape:
-                walk = self._bout(walk, slot)
+                builder = self._bout(builder, slot)
             else:
-                walk = self._ramp(walk, slot, self._slots[index + 1 :])
-        return built_up(walk)
+                builder = self._ramp(builder, slot, self._slots[index + 1 :])
+        return built_up(builder)
 
-    def _sitting_out(self, walk: BlocksWalk) -> BlocksWalk:
+    def _sitting_out(self, builder: BlocksBuilder) -> BlocksBuilder:
         """A rest that has been announced lasts until the class can be joined."""
         if not (self._in_hand and self._in_hand.step.is_rest):
-            return walk
+            return builder
         ready_s = min(self._in_hand.end_s, self._request.promised_s)
-        return walk.then(self._in_hand.step, entry_s(self._slots, ready_s) - walk.end_s)
+        return builder.then(self._in_hand.step, entry_s(self._slots, ready_s) - builder.end_s)
 
-    def _going_on(self, walk: BlocksWalk, slot: Slot) -> Step | None:
+    def _going_on(self, builder: BlocksBuilder, slot: Slot) -> Step | None:
         """The step in hand, if this slot is the one that it belongs to."""
-        if self._in_hand is None or walk.end_s > self._request.done_s:
+        if self._in_hand is None or builder.end_s > self._request.done_s:
             return None
         step = self._in_hand.step
         step = step._replace(role="work") if step.role == "easy" else step
         is_own = (step.role, step.set) == (slot.role, slot.shape)
-        return step if is_own and self._request.is_available(step, walk.end_s, slot.end_s) else None
+        return (
+            step if is_own and self._request.is_available(step, builder.end_s, slot.end_s) else None
+        )
 
-    def _recovery(self, walk: BlocksWalk, slot: Slot) -> BlocksWalk:
-        before = walk.step if walk.bouts else Step.rest()
+    def _recovery(self, builder: BlocksBuilder, slot: Slot) -> BlocksBuilder:
+        before = builder.step if builder.bouts else Step.rest()
         if slot.is_apart:
             step = Step.rest(slot.shape)
-        elif in_hand := self._going_on(walk, slot):
+        elif in_hand := self._going_on(builder, slot):
             step = in_hand
         elif before.is_rest:
             step = before if before.role == "recovery" else Step.rest(slot.shape)
@@ -97,32 +101,32 @@ class Laying:
         else:
             step = recovery_after(self._request, before, slot.duration_s, moving_on=True)
             step = step.in_set(slot.shape)
-        return walk.at_most(step, slot.end_s - walk.end_s)
+        return builder.at_most(step, slot.end_s - builder.end_s)
 
-    def _ramp(self, walk: BlocksWalk, slot: Slot, later: Timetable) -> BlocksWalk:
-        if self._in_hand and (step := self._going_on(walk, slot)):
-            walk = walk.at_most(step, min(self._in_hand.end_s, slot.end_s) - walk.end_s)
+    def _ramp(self, builder: BlocksBuilder, slot: Slot, later: Timetable) -> BlocksBuilder:
+        if self._in_hand and (step := self._going_on(builder, slot)):
+            builder = builder.at_most(step, min(self._in_hand.end_s, slot.end_s) - builder.end_s)
         if slot.role == "cooldown":
-            return cool_down(walk, slot.duration_s)
+            return cool_down(builder, slot.duration_s)
         work = next((each for each in later if each.role == "work"), None)
         names = self._exercises(work, None) if work else []
         ladders = (self._efforts(name, work.shape) for name in names if work)
         first = next((each.best(slot.end_s) for each in ladders if each.steps), None)
-        return rising(walk, slot.duration_s, slot.end_s, first)
+        return rising(builder, slot.duration_s, slot.end_s, first)
 
-    def _bout(self, walk: BlocksWalk, slot: Slot) -> BlocksWalk:
-        seconds, in_hand = slot.end_s - walk.end_s, self._going_on(walk, slot)
+    def _bout(self, builder: BlocksBuilder, slot: Slot) -> BlocksBuilder:
+        seconds, in_hand = slot.end_s - builder.end_s, self._going_on(builder, slot)
         for name in self._exercises(slot, in_hand):
-            worked_s = sum(b.duration_s for b in walk.bouts if _is_work_at(b.step, name))
+            worked_s = sum(b.duration_s for b in builder.bouts if _is_work_at(b.step, name))
             is_new = (
                 slot.role == "work" and slot.turn > 0 and not in_hand and worked_s < KNOWN_AFTER_S
             )
             for step, slack_bpm in self._steps(slot, name, in_hand, NEW_SLACK_BPM * is_new):
-                if found := walk.safely(step, seconds, slack_bpm):
+                if found := builder.safely(step, seconds, slack_bpm):
                     return found
-        before = walk.step if walk.bouts else None
+        before = builder.step if builder.bouts else None
         rest = Step.rest(slot.shape, "recovery" if slot.role == "work" else slot.role)
-        return walk.then(before if before and before.is_rest else rest, seconds)
+        return builder.then(before if before and before.is_rest else rest, seconds)
 
     def _exercises(self, slot: Slot, in_hand: Step | None) -> list[str]:
         """Nobody changes exercise in the middle of a bout."""
@@ -162,7 +166,7 @@ class Laying:
                 slack_bpm = SLACK_BPM * (planned is None or step.met > planned.met)
                 yield step, slack_bpm + room_bpm * (not is_lightest)
 
-    def _best(self, efforts: Efforts, slot: Slot, planned: Step | None) -> Step:
+    def _best(self, efforts: BlockEfforts, slot: Slot, planned: Step | None) -> Step:
         best, part = efforts.best(slot.end_s), self._part(slot.shape)
         if planned is None:
             return best
@@ -175,8 +179,8 @@ class Laying:
         assert shape
         return self._request.workout.parts[shape.number - 1]
 
-    def _efforts_in(self, name: str, shape: SetShape | None) -> Efforts:
-        return Efforts(self._request, self._part(shape), name)
+    def _efforts_in(self, name: str, shape: SetShape | None) -> BlockEfforts:
+        return BlockEfforts(self._request, self._part(shape), name)
 
     def _floor_work_in(self, shape: SetShape | None) -> str | None:
         """For someone whom the rotation has not placed. What was planned before is kept."""

@@ -5,7 +5,7 @@ from typing import Self, cast
 
 from pydantic import Field
 
-from coach.classes.workout.efforts import Laying, stations_given
+from coach.classes.workout.efforts import ClassEfforts, stations_given
 from coach.classes.workout.fixed_sets import as_blocks
 from coach.classes.workout.timing import MOVE_S, timetable_of
 from coach.domain.plan import Pulses, Timeline
@@ -42,10 +42,12 @@ class ClassWorkout(BlocksWorkout):
 
     def solve(self, request: BlocksRequest) -> Draft:
         """With the bouts and stations settled, each effort follows from the pulse before it."""
-        return Draft(Laying(request, self.slots, afresh=True).bouts(), False, None, request.done_s)
+        return Draft(
+            ClassEfforts(request, self.slots, afresh=True).bouts(), False, None, request.done_s
+        )
 
-    def stand_in(self, request: BlocksRequest) -> Timeline:
-        return Laying(request, self.slots, afresh=False).bouts()
+    def repair_plan(self, request: BlocksRequest) -> Timeline:
+        return ClassEfforts(request, self.slots, afresh=False).bouts()
 
     def breaches(self, request: BlocksRequest, bouts: Timeline, pulses: Pulses) -> Iterator[Breach]:
         given = stations_given(self.slots, self.catalogue)

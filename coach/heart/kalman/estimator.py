@@ -8,7 +8,7 @@ import numpy as np
 from coach.domain.catalogue import REST_ID
 from coach.domain.plan import Pulse
 from coach.heart import physiology
-from coach.heart.forecast import Expected, Margin, Outlook
+from coach.heart.forecast import ExpectedWork, HeartForecast, Margin
 from coach.heart.kalman import equations
 from coach.heart.kalman.equations import BASE, LOG_FALL, LOG_GAIN, LOG_RISE, PULSE, TODAY, Belief
 from coach.heart.kalman.forecast import (
@@ -19,7 +19,7 @@ from coach.heart.kalman.forecast import (
     offsets_by_minute,
     time_range_s,
 )
-from coach.heart.model import FADE_DAYS, Memory, Trend
+from coach.heart.model import FADE_DAYS, HeartMemory, Trend
 from coach.heart.physiology import FITTED, Constants, Prior, load_of
 
 KEPT_OVERNIGHT = 0.985  # how much of what was learned holds on another day
@@ -29,7 +29,7 @@ DAILY_BASE_SD = 4.0
 LEAST_BELIEVABLE_RISE = 0.55
 
 
-def is_believable(memory: Memory, prior: Prior) -> bool:
+def is_believable(memory: HeartMemory, prior: Prior) -> bool:
     if len(memory.mean) != LOG_FALL + 1 - TODAY + len(memory.exercises):
         return False
     hard_load = 0.6 * (prior.max_bpm - prior.base_bpm) / prior.gain
@@ -47,7 +47,7 @@ class KalmanHeart:
         self.belief = equations.first_belief(prior, constants)
         self._has_arrived = False
 
-    def remembering(self, memory: Memory, age_days: float) -> "KalmanHeart":
+    def remembering(self, memory: HeartMemory, age_days: float) -> "KalmanHeart":
         heart = KalmanHeart(self.prior, self.constants)
         if not is_believable(memory, self.prior):
             return heart
@@ -61,10 +61,10 @@ class KalmanHeart:
         covariance[BASE, BASE] += DAILY_BASE_SD**2
         return heart
 
-    def memory(self) -> Memory:
+    def memory(self) -> HeartMemory:
         mean, covariance, _ = self.belief
         lasting = covariance[TODAY:, TODAY:]
-        return Memory(list(self.exercises), mean[TODAY:].tolist(), lasting.tolist())
+        return HeartMemory(list(self.exercises), mean[TODAY:].tolist(), lasting.tolist())
 
     def copy(self) -> "KalmanHeart":
         twin = copy.copy(self)
@@ -119,12 +119,12 @@ class KalmanHeart:
         level, rate, _ = self.trend
         return level + (self.bpm - level) * math.exp(-seconds * rate)
 
-    def forecast(self, minutes: range, expected: Expected, margin: Margin) -> Outlook:
+    def forecast(self, minutes: range, expected: ExpectedWork, margin: Margin) -> HeartForecast:
         belief = self.belief
         c = self.constants
         sds = MARGIN_SDS * c.widening * margin.caution
         reserve = equations.share_of_reserve(expected.level_bpm - TYPICALLY_UNDER_BPM, self.prior)
-        return Outlook(
+        return HeartForecast(
             start=Pulse(self.bpm, max(self.bpm, self.ahead(c.load_lag_s))),
             offsets=offsets_by_minute(belief, minutes, expected, self.prior, c),
             rise_s=time_range_s(belief, LOG_RISE, reserve, -sds, c),

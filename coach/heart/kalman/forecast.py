@@ -8,7 +8,7 @@ import numpy as np
 from coach.domain.catalogue import REST_ID
 from coach.domain.plan import Pulse
 from coach.heart import physiology
-from coach.heart.forecast import Expected, Margin
+from coach.heart.forecast import ExpectedWork, Margin
 from coach.heart.kalman import equations
 from coach.heart.kalman.equations import (
     BASE,
@@ -80,7 +80,7 @@ class Levels(dict[tuple[str, float], Pulse]):
 
 
 def offsets_by_minute(
-    belief: Belief, minutes: range, expected: Expected, prior: Prior, c: Constants
+    belief: Belief, minutes: range, expected: ExpectedWork, prior: Prior, c: Constants
 ) -> list[float]:
     """Base, strain and drift by minute. They never fall while the sets go on."""
     x = belief.mean.tolist()

@@ -2,17 +2,17 @@
 
 from collections.abc import Sequence
 
-from coach.history.past import Done
+from coach.history.past import PastSession
 from coach.safety.feeling import Feeling, Rated, feeling_after
 
 LEAST_SOUND_S = 540
 
 
-def feeling_from(past: Sequence[Done]) -> Feeling:
+def feeling_from(past: Sequence[PastSession]) -> Feeling:
     return feeling_after(Rated(d.felt, d.measures.work_met, _is_sound(d)) for d in past)
 
 
-def feeling_in_words(past: Sequence[Done]) -> str | None:
+def feeling_in_words(past: Sequence[PastSession]) -> str | None:
     """What the last answer changed, if anything."""
     if past and past[-1].felt == "too_hard":
         return "Last time felt too hard, so the effort is held lower."
@@ -21,7 +21,7 @@ def feeling_in_words(past: Sequence[Done]) -> str | None:
     return None
 
 
-def _is_sound(done: Done) -> bool:
+def _is_sound(done: PastSession) -> bool:
     measures = done.measures
     troubled = measures.was_doubted or measures.was_halted or done.guard_stops
     return done.duration_s >= LEAST_SOUND_S and measures.work_met is not None and not troubled

@@ -6,7 +6,7 @@ from datetime import date
 from typing import NamedTuple
 
 from coach.domain.athlete import Profile
-from coach.history.past import Done
+from coach.history.past import PastSession
 from coach.history.progress.week import week_to
 from coach.session.state import Message
 
@@ -32,7 +32,7 @@ class _Advice(NamedTuple):
 
 
 def suggest_for(
-    profile: Profile, past: Sequence[Done], today: date, on_offer: Collection[str]
+    profile: Profile, past: Sequence[PastSession], today: date, on_offer: Collection[str]
 ) -> Suggestion | None:
     """None if nothing that is on offer would do."""
     workouts, minutes, reason = _advise(profile, past, today)
@@ -42,7 +42,7 @@ def suggest_for(
     return Suggestion(workout=workout, minutes=minutes, reason=reason)
 
 
-def was_hard(day: date, past: Sequence[Done]) -> bool:
+def was_hard(day: date, past: Sequence[PastSession]) -> bool:
     """By the pulse or by how it felt, whichever says more."""
     own = [done for done in past if done.day == day]
     told = any(done.felt in ("hard", "too_hard") or done.guard_stops for done in own)
@@ -52,8 +52,8 @@ def was_hard(day: date, past: Sequence[Done]) -> bool:
     return sum(done.measures.hard_s for done in own) >= HARD_DAY_S
 
 
-def _advise(profile: Profile, every: Sequence[Done], today: date) -> _Advice:
-    def ago(done: Done) -> int:
+def _advise(profile: Profile, every: Sequence[PastSession], today: date) -> _Advice:
+    def ago(done: PastSession) -> int:
         return max((today - done.day).days, 0)  # the clock may have been put back
 
     past = [done for done in every if done.duration_s >= LEAST_SESSION_S]
@@ -92,8 +92,8 @@ def _advise(profile: Profile, every: Sequence[Done], today: date) -> _Advice:
     return _Advice((*liked, HARD, *NOT_HARD), max(usual, USUAL), reason)
 
 
-def _since_the_last_break(past: Sequence[Done], today: date) -> list[Done]:
-    run: list[Done] = []
+def _since_the_last_break(past: Sequence[PastSession], today: date) -> list[PastSession]:
+    run: list[PastSession] = []
     for done in reversed(past):
         if ((run[0].day if run else today) - done.day).days > LONG_BREAK_DAYS:
             break

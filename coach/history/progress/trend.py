@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 from pydantic import Field
 
-from coach.history.past import Done
+from coach.history.past import PastSession
 from coach.session.state import Message
 from coach.system.day import DAY_S
 
@@ -16,7 +16,7 @@ LEAST_SESSIONS, LEAST_DAYS = 4, 7
 LEAST_NOISE_BPM = 2.0  # a few sessions can agree by chance, and no pulse repeats more closely
 
 
-class Trend(Message):
+class FitnessTrend(Message):
     name: str
     verdict: Literal["better", "worse", "unclear", "too_few"]
     words: str
@@ -30,7 +30,7 @@ class _Point(NamedTuple):
     bpm: float
 
 
-def trends(past: Sequence[Done]) -> list[Trend]:
+def trends(past: Sequence[PastSession]) -> list[FitnessTrend]:
     believed = [d for d in past if not (d.measures.was_doubted or d.measures.was_halted)]
     falls = (
         _Point((done.workout, done.measures.rests_fully), done.started_at / DAY_S, bpm)
@@ -43,7 +43,7 @@ def trends(past: Sequence[Done]) -> list[Trend]:
     ]
 
 
-def _at_the_same_work(past: Sequence[Done]) -> list[_Point]:
+def _at_the_same_work(past: Sequence[PastSession]) -> list[_Point]:
     responses = [(done, found) for done in past if (found := done.measures.response)]
     if not responses:
         return []
@@ -54,7 +54,9 @@ def _at_the_same_work(past: Sequence[Done]) -> list[_Point]:
     ]
 
 
-def _trend(name: str, points: Iterable[_Point], ways: tuple[str, str], good_sign: int) -> Trend:
+def _trend(
+    name: str, points: Iterable[_Point], ways: tuple[str, str], good_sign: int
+) -> FitnessTrend:
     groups: dict[Hashable, list[_Point]] = defaultdict(list)
     for point in points:
         groups[point.alike].append(point)
@@ -64,7 +66,7 @@ def _trend(name: str, points: Iterable[_Point], ways: tuple[str, str], good_sign
     freedom = len(every) - len(compared) - 1
     if freedom < LEAST_SESSIONS - 2 or round(days) < LEAST_DAYS:
         words = f"Too soon to say: it takes {LEAST_SESSIONS} similar sessions, over a week or more."
-        return Trend(name=name, verdict="too_few", words=words)
+        return FitnessTrend(name=name, verdict="too_few", words=words)
 
     xs = [x for group in compared for x in _centred([point.day for point in group])]
     ys = [y for group in compared for y in _centred([point.bpm for point in group])]
@@ -85,7 +87,7 @@ def _trend(name: str, points: Iterable[_Point], ways: tuple[str, str], good_sign
         words = f"{size} {over}, give or take {margin:.{places}f}."
     first, level = min(p.day for p in every), statistics.fmean(p.bpm for p in every)
     shown = ((round(p.day - first, 1), round(level + y, 1)) for p, y in zip(every, ys, strict=True))
-    return Trend(
+    return FitnessTrend(
         name=name,
         verdict=verdict,
         words=words,

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import date, timedelta
 
-from coach.history.past import Done
+from coach.history.past import PastSession
 from coach.session.state import Message
 
 GUIDELINE_MINUTES = 150
@@ -23,7 +23,7 @@ class Week(Message):
     guideline_minutes: int = GUIDELINE_MINUTES
 
 
-def week_to(today: date, past: Sequence[Done]) -> Week:
+def week_to(today: date, past: Sequence[PastSession]) -> Week:
     days = []
     for day in (today - timedelta(ago) for ago in reversed(range(7))):
         own = [done.measures for done in past if done.day == day]

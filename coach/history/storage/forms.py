@@ -6,32 +6,32 @@ Any change but a new field with a default needs a new format, with a step in `up
 from pydantic import BaseModel, ConfigDict
 
 from coach.domain.plan import Bout, Role, SetShape, Step
-from coach.heart.model import Memory
+from coach.heart.model import HeartMemory
 from coach.safety.guard import Halt
-from coach.safety.monitor import Carried
+from coach.safety.monitor import SafetySnapshot
 from coach.safety.trust import Doubt
-from coach.session.adjustments import Wishes
+from coach.session.adjustments import Adjustments
 from coach.session.snapshot import Snapshot
 
 
-class Form(BaseModel):
+class StoredModel(BaseModel):
     model_config = ConfigDict(defer_build=True)
 
 
-class StoredHeart(Form):
+class StoredHeart(StoredModel):
     exercises: list[str]
     mean: list[float]
     covariance: list[list[float]]
 
     @classmethod
-    def of(cls, memory: Memory) -> "StoredHeart":
+    def of(cls, memory: HeartMemory) -> "StoredHeart":
         return cls(exercises=memory.exercises, mean=memory.mean, covariance=memory.covariance)
 
-    def live(self) -> Memory:
-        return Memory(self.exercises, self.mean, self.covariance)
+    def live(self) -> HeartMemory:
+        return HeartMemory(self.exercises, self.mean, self.covariance)
 
 
-class StoredBout(Form):
+class StoredBout(StoredModel):
     start_s: int
     end_s: int
     activity: str
@@ -61,7 +61,7 @@ class StoredBout(Form):
         return Bout(step, self.start_s, self.end_s)
 
 
-class StoredSnapshot(Form):
+class StoredSnapshot(StoredModel):
     bouts: list[StoredBout]
     past_hr: list[tuple[int, float]]
     notches: int
@@ -81,14 +81,14 @@ class StoredSnapshot(Form):
 
     @classmethod
     def of(cls, snapshot: Snapshot, device: str | None) -> "StoredSnapshot":
-        wishes, safety = snapshot.wishes, snapshot.safety
+        adjustments, safety = snapshot.adjustments, snapshot.safety
         return cls(
             bouts=list(map(StoredBout.of, snapshot.bouts)),
             past_hr=list(snapshot.past_hr.items()),
-            notches=wishes.notches,
-            dropped=list(wishes.dropped),
-            held_set=wishes.held_set,
-            skipped=sorted(wishes.skipped),
+            notches=adjustments.notches,
+            dropped=list(adjustments.dropped),
+            held_set=adjustments.held_set,
+            skipped=sorted(adjustments.skipped),
             heart=StoredHeart.of(snapshot.memory),
             proven_load=snapshot.proven_load,
             holding=safety.holding,
@@ -105,12 +105,12 @@ class StoredSnapshot(Form):
         return Snapshot(
             bouts=tuple(bout.live() for bout in self.bouts),
             past_hr=dict(self.past_hr),
-            wishes=Wishes(
+            adjustments=Adjustments(
                 self.notches, tuple(self.dropped), self.held_set, frozenset(self.skipped)
             ),
             memory=self.heart.live(),
             proven_load=self.proven_load,
-            safety=Carried(
+            safety=SafetySnapshot(
                 self.holding, self.halt, self.doubt, self.was_misled, self.seen_met, self.earned
             ),
             unseen_rounds=tuple(SetShape(*shape) for shape in self.unseen_rounds),

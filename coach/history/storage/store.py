@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
-from coach.heart.model import Memory
+from coach.heart.model import HeartMemory
 from coach.history.measures import Measures
-from coach.history.record import Header, Record
+from coach.history.record import Record, RecordHeader
 from coach.history.storage.forms import StoredHeart, StoredSnapshot
 from coach.history.summary import Summary
 from coach.safety.feeling import Felt
@@ -31,7 +31,7 @@ Rows = dict[str, list[sqlite3.Row]]  # by table
 
 
 @dataclass(frozen=True)
-class Unfinished:
+class UnfinishedSession:
     record: Record
     updated_at: float
     terms: str  # what has to be the same for it to be resumed
@@ -43,7 +43,7 @@ class Unfinished:
 class Learned:
     """What sessions with a real strap have shown of a person."""
 
-    memory: Memory
+    memory: HeartMemory
     saved_at: float
     earned: float  # times the limit on effort that the athlete file gives
     earned_as: str  # what that file then said of their fitness
@@ -176,7 +176,7 @@ class Store:
         return {athlete for (athlete,) in self.db.execute(query, (since,))}
 
     @decoding()
-    def unfinished(self, athlete: str) -> list[Unfinished]:
+    def unfinished(self, athlete: str) -> list[UnfinishedSession]:
         """Oldest first."""
         rows = self.db.execute(
             "SELECT id, updated_at, terms, snapshot FROM sessions LEFT JOIN snapshots ON "
@@ -187,7 +187,7 @@ class Store:
         for id, at, terms, text in rows:
             stored = StoredSnapshot.model_validate_json(text) if text else None
             kept = (stored.live(), stored.device) if stored else (None, None)
-            found.append(Unfinished(self.record(id), at, terms, *kept))
+            found.append(UnfinishedSession(self.record(id), at, terms, *kept))
         return found
 
     @decoding()
@@ -198,7 +198,7 @@ class Store:
         (row,) = rows("SELECT * FROM sessions WHERE id = ?")
         columns: dict[str, Any] = {name: row[name] for name in _HEADER}
         columns["simulated"] = bool(row["simulated"])
-        record = Record(Header(**columns), ending=row["ending"], felt=row["felt"])
+        record = Record(RecordHeader(**columns), ending=row["ending"], felt=row["felt"])
         for _, t_s, hr, raw, *rest in rows("SELECT * FROM samples WHERE session = ? ORDER BY t_s"):
             cue, figures = rest[: -len(_UNMEASURED)], rest[-len(_UNMEASURED) :]
             sample = Sample(t_s, hr, _unpacked(raw) if readings else (), *cue)

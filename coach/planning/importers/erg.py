@@ -4,7 +4,7 @@ import itertools
 import re
 from typing import NamedTuple
 
-from coach.planning.importers.steps import Found, Target, Written
+from coach.planning.importers.steps import ImportedStep, ImportedSteps, Target
 from coach.planning.kinds.blocks.lengths import GRID_S
 
 
@@ -14,7 +14,7 @@ class _Point(NamedTuple):
     power: float
 
 
-def read_course(text: str, found: Found) -> None:
+def read_course(text: str, found: ImportedSteps) -> None:
     in_watts, ftp, section, points = found.path.suffix.lower() == ".erg", 0.0, "", list[_Point]()
     for line, whole in enumerate(text.split("\n"), 1):
         words = whole.partition(";")[0].strip()
@@ -45,10 +45,10 @@ def read_course(text: str, found: Found) -> None:
         target = Target("watts", before.power, power)
         if whole_power:
             target = Target("ftp", before.power / whole_power, power / whole_power)
-        _go_on(found, line, Written(t_s - before.t_s, target))
+        _go_on(found, line, ImportedStep(t_s - before.t_s, target))
 
 
-def _point(found: Found, line: int, words: str) -> _Point:
+def _point(found: ImportedSteps, line: int, words: str) -> _Point:
     values = words.split() if len(words.split()) > 1 else words.split(",")
     minutes, power, *others = [value.rstrip(",") for value in values] + [""] * (len(values) < 2)
     if others:
@@ -57,7 +57,7 @@ def _point(found: Found, line: int, words: str) -> _Point:
     return _Point(line, t_s, found.number(line, power or None, "the power"))
 
 
-def _go_on(found: Found, line: int, step: Written) -> None:
+def _go_on(found: ImportedSteps, line: int, step: ImportedStep) -> None:
     """Some files have a point every few seconds, whether or not the power changes."""
     is_level = isinstance(step.target, Target) and step.target.start == step.target.end
     goes_on = is_level and step.seconds and [s.target for s in found.steps[-1:]] == [step.target]

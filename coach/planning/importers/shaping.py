@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Iterator
 from typing import Any
 
-from coach.planning.importers.steps import Found, Target, Written
+from coach.planning.importers.steps import ImportedStep, ImportedSteps, Target
 from coach.planning.kinds.blocks.lengths import GRID_S
 
 EASY_FTP, RECOVERY_FTP, RELIEF_SHARE = 0.62, 0.76, 0.8
@@ -16,7 +16,7 @@ MOST_SKIPPED = 12
 RUNS = ["running", "running_outdoors"]
 
 
-def as_table(found: Found) -> dict[str, Any]:
+def as_table(found: ImportedSteps) -> dict[str, Any]:
     if not found.steps:
         left_out = "".join(f" Skipped: {what}." for what in _skipped(found)[:3])
         raise found.error(
@@ -28,14 +28,14 @@ def as_table(found: Found) -> dict[str, Any]:
     return table | about | {"prefer": RUNS if found.is_a_run else ["stationary_bike"]}
 
 
-def _skipped(found: Found) -> list[str]:
+def _skipped(found: ImportedSteps) -> list[str]:
     named = [what[:150] + f" ({n} times)" * (n > 1) for what, n in found.skipped.items()]
     more = len(named) - MOST_SKIPPED
     return named[:MOST_SKIPPED] + [f"{more} more"] * (more > 0)
 
 
 class _Shaping:
-    def __init__(self, steps: list[Written]) -> None:
+    def __init__(self, steps: list[ImportedStep]) -> None:
         targets = [step.target for step in steps if isinstance(step.target, Target)]
         most_watts = max((max(t[1:]) for t in targets if t.unit == "watts"), default=0)
         self._ftp_watts = most_watts / HARDEST_AS_FTP or 1
@@ -56,7 +56,7 @@ class _Shaping:
             *(_block(step) | {"role": "cooldown"} for step in cooldown),
         ]
 
-    def _levels(self, step: Written) -> tuple[float, float]:
+    def _levels(self, step: ImportedStep) -> tuple[float, float]:
         """At its start and end, as shares of FTP, however it was written."""
         if not isinstance(step.target, Target):
             return WORDS_AS_FTP[step.target], WORDS_AS_FTP[step.target]
@@ -65,10 +65,10 @@ class _Shaping:
             return start + end - 0.85, start + end - 0.85
         return (start, end) if unit == "ftp" else (start / self._ftp_watts, end / self._ftp_watts)
 
-    def _ramp_length(self, steps: list[Written], role: str) -> int:
+    def _ramp_length(self, steps: list[ImportedStep], role: str) -> int:
         """How many of these, from the workout's edge inward, are its warm-up or its cool-down."""
 
-        def belongs(step: Written) -> bool:
+        def belongs(step: ImportedStep) -> bool:
             outer, inner = self._levels(step)[:: 1 if role == "warmup" else -1]
             leads_in = step is steps[0] and len(steps) > 1 and inner > outer
             return (
@@ -82,7 +82,7 @@ class _Shaping:
             return named[-1]
         return len(ramp) if sum(step.seconds for step in ramp) >= LEAST_RAMP_S[role] else 0
 
-    def _with_recoveries(self, steps: list[Written]) -> Iterator[dict[str, Any]]:
+    def _with_recoveries(self, steps: list[ImportedStep]) -> Iterator[dict[str, Any]]:
         left = steps[::-1]
         while left:
             block = _block(work := left.pop()) | {"role": "work"}
@@ -98,7 +98,7 @@ class _Shaping:
             yield block
 
 
-def _stairs(step: Written) -> Iterator[Written]:
+def _stairs(step: ImportedStep) -> Iterator[ImportedStep]:
     target = step.target
     if not isinstance(target, Target) or target.unit == "max_hr" or target.start == target.end:
         yield step
@@ -107,10 +107,10 @@ def _stairs(step: Written) -> Iterator[Written]:
     edges_s = [GRID_S * round(n * step.seconds / count / GRID_S) for n in range(count + 1)]
     for from_s, to_s in itertools.pairwise(edges_s):
         power = target.start + (target.end - target.start) * (from_s + to_s) / 2 / step.seconds
-        yield Written(to_s - from_s, Target(target.unit, power, power))
+        yield ImportedStep(to_s - from_s, Target(target.unit, power, power))
 
 
-def _block(step: Written) -> dict[str, Any]:
+def _block(step: ImportedStep) -> dict[str, Any]:
     block, target = {"work": f"{step.seconds}s"}, step.target
     if not isinstance(target, Target):
         return block | {"effort": target}

@@ -22,18 +22,18 @@ class Target(NamedTuple):
     end: float
 
 
-class Written(NamedTuple):
+class ImportedStep(NamedTuple):
     seconds: int
     target: Target | Word
     role: Literal["warmup", "cooldown"] | None = None
 
 
 @dataclass
-class Found:
+class ImportedSteps:
     path: Path
     title: str = ""
     is_a_run: bool = False
-    steps: list[Written] = field(default_factory=list)
+    steps: list[ImportedStep] = field(default_factory=list)
     skipped: Counter[str] = field(default_factory=Counter)
     _seconds: int = 0
 
@@ -50,7 +50,7 @@ class Found:
             raise self.error(line, f"{what} is {shown}. Give it a number, 0 or more.")
         return value
 
-    def add(self, line: int, steps: list[Written], times: int = 1) -> None:
+    def add(self, line: int, steps: list[ImportedStep], times: int = 1) -> None:
         for step in steps:
             self._check(line, step.target)
         steps = [step for step in steps if step.seconds]

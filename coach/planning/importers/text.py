@@ -3,7 +3,13 @@
 import re
 from typing import Literal
 
-from coach.planning.importers.steps import POWER_ZONES, Found, Target, Written, on_the_grid
+from coach.planning.importers.steps import (
+    POWER_ZONES,
+    ImportedStep,
+    ImportedSteps,
+    Target,
+    on_the_grid,
+)
 from coach.planning.kinds.blocks.block import Word
 from coach.planning.kinds.blocks.lengths import seconds_in
 
@@ -23,8 +29,8 @@ _ZONE = re.compile(rf"\bz([1-7])(?:{_TO}z?([1-7]))?\b")
 Role = Literal["warmup", "cooldown"] | None
 
 
-def read_steps(text: str, found: Found) -> None:
-    group, times, role, begun_at = list[Written](), 1, None, 0
+def read_steps(text: str, found: ImportedSteps) -> None:
+    group, times, role, begun_at = list[ImportedStep](), 1, None, 0
     for line, whole in enumerate([*text.split("\n"), ""], 1):
         if len(whole) > LONGEST_LINE and _DASH.match(whole.strip()):
             raise found.error(line, f"is over {LONGEST_LINE} characters. Write one step a line.")
@@ -53,7 +59,7 @@ def _role_in(words: str) -> Role:
     return None if found is None else "cooldown" if "down" in found[0] else "warmup"
 
 
-def _step(found: Found, line: int, words: str, role: Role) -> list[Written]:
+def _step(found: ImportedSteps, line: int, words: str, role: Role) -> list[ImportedStep]:
     words, cadences = _CADENCE.subn("", words)
     found.skipped.update(["cadence targets"] * cadences)
     tokens = words.split()
@@ -67,13 +73,13 @@ def _step(found: Found, line: int, words: str, role: Role) -> list[Written]:
                 found.skipped.update(["cue words"] * bool(cue and not _role_in(cue)))
                 if target is None:
                     found.skipped[f"the target of line {line}, which is taken as easy"] += 1
-                return [Written(on_the_grid(seconds), target or "easy", _role_in(cue) or role)]
+                return [ImportedStep(on_the_grid(seconds), target or "easy", _role_in(cue) or role)]
     reason = "is a distance" if _DISTANCE.search(words) else "has no length"
     found.skipped[f"line {line}, which {reason}"] += 1
     return []
 
 
-def _target(found: Found, line: int, words: str) -> Target | Word | None:
+def _target(found: ImportedSteps, line: int, words: str) -> Target | Word | None:
     found.is_a_run |= "pace" in words.split()
     of_pulse = re.search(r"\b(lt)?hr\b", words.replace("%", "% "))
     if amount := _AMOUNT.search(words):

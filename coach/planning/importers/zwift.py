@@ -2,13 +2,19 @@
 
 from html.parser import HTMLParser
 
-from coach.planning.importers.steps import POWER_ZONES, Found, Target, Written, on_the_grid
+from coach.planning.importers.steps import (
+    POWER_ZONES,
+    ImportedStep,
+    ImportedSteps,
+    Target,
+    on_the_grid,
+)
 
 STEADY, RAMPS = ("steadystate", "solidstate"), ("warmup", "cooldown", "ramp")
 MESSAGES = ("textevent", "textnotification")
 
 
-def read_zwift(text: str, found: Found) -> None:
+def read_zwift(text: str, found: ImportedSteps) -> None:
     parser = _Parser(found)
     try:
         parser.feed(text)
@@ -23,7 +29,7 @@ def read_zwift(text: str, found: Found) -> None:
 
 
 class _Parser(HTMLParser):
-    def __init__(self, found: Found) -> None:
+    def __init__(self, found: ImportedSteps) -> None:
         super().__init__()
         self.open: set[str] = set()
         self.texts: dict[str, str] = {}
@@ -51,33 +57,39 @@ class _Parser(HTMLParser):
         if any(name.startswith("cadence") for name in self._given):
             found.skipped["cadence targets"] += 1
         if tag == "intervalst":
-            steps = [Written(self._length(f"{s}Duration"), self._steady(s)) for s in ("On", "Off")]
+            steps = [
+                ImportedStep(self._length(f"{s}Duration"), self._steady(s)) for s in ("On", "Off")
+            ]
             found.add(line, steps, round(self._number("Repeat")) if "repeat" in self._given else 1)
         elif tag in STEADY:
-            found.add(line, [Written(self._length("Duration"), self._steady(""))])
+            found.add(line, [ImportedStep(self._length("Duration"), self._steady(""))])
         elif tag in RAMPS:
             found.add(line, [self._ramp(tag)])
         elif tag in ("freeride", "maxeffort"):
             found.add(
                 line,
-                [Written(self._length("Duration"), "easy" if tag == "freeride" else "very hard")],
+                [
+                    ImportedStep(
+                        self._length("Duration"), "easy" if tag == "freeride" else "very hard"
+                    )
+                ],
             )
         else:
             written = (self.get_starttag_text() or "")[1 : len(tag) + 1]
             found.skipped["on-screen messages" if tag in MESSAGES else f"<{written}> steps"] += 1
 
-    def _ramp(self, tag: str) -> Written:
+    def _ramp(self, tag: str) -> ImportedStep:
         if "powerlow" in self._given and "powerhigh" in self._given:
             start, end = self._number("PowerLow"), self._number("PowerHigh")
         else:
             _, start, end = self._steady("")
         if tag == "cooldown":  # they are written both ways round
-            return Written(
+            return ImportedStep(
                 self._length("Duration"),
                 Target("ftp", max(start, end), min(start, end)),
                 "cooldown",
             )
-        return Written(
+        return ImportedStep(
             self._length("Duration"),
             Target("ftp", start, end),
             "warmup" if tag == "warmup" else None,

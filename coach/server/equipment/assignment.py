@@ -2,7 +2,7 @@
 
 from coach.domain.catalogue import REST_ID, REST_MET
 from coach.session.engine import Engine
-from coach.session.machine.meter import Rig
+from coach.session.machine.meter import MachineInUse
 from coach.session.state import Answer, State
 from devices.machines.machine import Machine
 from devices.source import Activity
@@ -10,7 +10,7 @@ from devices.source import Activity
 AWAITED_S = 12  # by a session that starts itself, so that it is planned for the machine
 
 
-class Seat:
+class MachineAssignment:
     def __init__(self, own: Machine | None, *, control: bool, may_book: bool) -> None:
         self.own = own
         self.machine: Machine | None = None  # the one that they have now
@@ -52,11 +52,17 @@ class Seat:
 
     def keep_in_step(self, engine: Engine) -> None:
         machine = self.machine
-        self.is_left_loaded = bool(machine and machine.grip.is_stuck and not engine.under_way)
+        self.is_left_loaded = bool(
+            machine and machine.control_state.is_stuck and not engine.under_way
+        )
         if machine is None:
             engine.use(None)
         else:
-            engine.use(Rig(machine.name, machine.kind, machine.grip, machine is not self.own))
+            engine.use(
+                MachineInUse(
+                    machine.name, machine.kind, machine.control_state, machine is not self.own
+                )
+            )
             machine.aim(engine.load)
 
     def choose_control(self, engine: Engine, *, on: bool) -> Answer:

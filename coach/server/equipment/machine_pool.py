@@ -8,7 +8,7 @@ from functools import partial
 from coach.domain.athlete import Athlete
 from coach.domain.catalogue import NO_RADIO
 from coach.mqtt.readings import MqttMachine
-from coach.server.equipment.assignment import Seat
+from coach.server.equipment.assignment import MachineAssignment
 from coach.server.equipment.machines import make_machine
 from coach.server.equipment.straps import Straps
 from coach.server.people.participant import Participant
@@ -20,7 +20,7 @@ from devices.machines.machine import Machine
 from devices.source import is_bluetooth, strap_key
 
 
-class Machines:
+class MachinePool:
     def __init__(self, shared: Shared, straps: Straps) -> None:
         self._shared, self._straps, self._options = shared, straps, shared.options
         self._gym: dict[str, list[Machine]] = {}  # by station, the longest unused first
@@ -65,15 +65,19 @@ class Machines:
             return machine is not None and machine.partition(":")[0] != "sim"
         return is_bluetooth(strap) and strap_key(strap) == strap_key(machine)
 
-    async def seat_for(self, athlete: Athlete) -> Seat:
+    async def assignment_for(self, athlete: Athlete) -> MachineAssignment:
         """Raises InputError."""
         if name := self.named_for(athlete):
             self._owners[athlete.id] = await self._start(name, athlete.id, adapter=athlete.adapter)
         may_book = any(not isinstance(m, MqttMachine) for m in self._gym.get("bike", ()))
-        return Seat(self._owners.get(athlete.id), control=self._options.control, may_book=may_book)
+        return MachineAssignment(
+            self._owners.get(athlete.id), control=self._options.control, may_book=may_book
+        )
 
-    def is_simulated_for(self, seat: Seat) -> bool:
-        return any(machine.simulated for machine in (*self._booked, *filter(None, [seat.own])))
+    def is_simulated_for(self, assignment: MachineAssignment) -> bool:
+        return any(
+            machine.simulated for machine in (*self._booked, *filter(None, [assignment.own]))
+        )
 
     async def leave(self, athlete: Athlete) -> None:
         machine = self._owners.pop(athlete.id, None)
@@ -95,19 +99,19 @@ class Machines:
         for station, machines in self._gym.items():
             having |= _booked_at(station, machines, everyone)
         for machine in set(self._owners.values()) - set(having.values()):
-            sharers = [p for p in everyone if p.seat.own is machine and p not in having]
+            sharers = [p for p in everyone if p.assignment.own is machine and p not in having]
             having |= dict.fromkeys(_on_their_own(machine, sharers), machine)
         for machine in self._running:
             riders = [each for each in everyone if having.get(each) is machine]
             if riders and set(riders).isdisjoint(self._riders.get(machine, ())):
                 machine.allow(False)  # one person's load is never another's
-            machine.allow(any(rider.seat.wants_control for rider in riders))
+            machine.allow(any(rider.assignment.wants_control for rider in riders))
             self._riders[machine] = riders
         for participant in everyone:
-            seat = participant.seat
-            seat.machine = having.get(participant)
-            if seat.own and seat.own.kind and not seat.is_suited:
-                participant.suit(station_of(seat.own.kind))
+            assignment = participant.assignment
+            assignment.machine = having.get(participant)
+            if assignment.own and assignment.own.kind and not assignment.is_suited:
+                participant.suit(station_of(assignment.own.kind))
 
     @property
     def _booked(self) -> Iterable[Machine]:
@@ -123,8 +127,8 @@ class Machines:
         running = self._running[machine] = contextlib.AsyncExitStack()
         running.callback(self._riders.pop, machine, None)
         if isinstance(machine, MqttMachine):
-            self._shared.link.subscribe(machine.topic)
-            running.callback(self._shared.link.unsubscribe, machine.topic)
+            self._shared.mqtt.subscribe(machine.topic)
+            running.callback(self._shared.mqtt.unsubscribe, machine.topic)
         elif is_bluetooth(name) and name != NO_RADIO:
             self._radios[strap_key(name)] = machine
         await running.enter_async_context(in_background(machine.run()))
@@ -139,9 +143,11 @@ class Machines:
 def _on_their_own(machine: Machine, sharers: list[Participant]) -> list[Participant]:
     """Whoever began first has it. While nobody is under way, all of them see it."""
     under_way = [each for each in sharers if each.under_way]
-    rider = max(under_way, key=lambda each: each.seat.machine is machine, default=None)
+    rider = max(under_way, key=lambda each: each.assignment.machine is machine, default=None)
     for each in sharers:
-        each.seat.taken_by = rider.athlete.display_name if rider and rider is not each else None
+        each.assignment.taken_by = (
+            rider.athlete.display_name if rider and rider is not each else None
+        )
     return [rider] if rider else sharers
 
 
@@ -150,14 +156,16 @@ def _booked_at(
 ) -> dict[Participant, Machine]:
     """Those who are cued there come before those who are about to be, and nobody is moved."""
     claims = {each: claim for each in everyone if (claim := _claim(each, station))}
-    ranked = sorted(claims, key=lambda each: (-claims[each], each.seat.machine not in machines))
+    ranked = sorted(
+        claims, key=lambda each: (-claims[each], each.assignment.machine not in machines)
+    )
     chosen = ranked[: len(machines)]
-    having = {each: m for each in chosen if (m := each.seat.machine) and m in machines}
+    having = {each: m for each in chosen if (m := each.assignment.machine) and m in machines}
     for each in chosen:
         if each not in having:
             free = [machine for machine in machines if machine not in having.values()]
-            last = each.seat.last_booked
-            having[each] = each.seat.last_booked = last if last and last in free else free[0]
+            last = each.assignment.last_booked
+            having[each] = each.assignment.last_booked = last if last and last in free else free[0]
     machines.sort(key=lambda machine: machine in having.values())
     return having
 

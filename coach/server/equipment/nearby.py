@@ -44,7 +44,7 @@ class Candidate:
             self.bpm, self.heard_at = round(reading.bpm), self.seen_at
 
 
-class Nearby:
+class NearbyDevices:
     def __init__(self, scanner: Scanner, taken: Callable[[], Collection[str]]) -> None:
         """`taken` gives the keys of the names and addresses that are never to be connected to."""
         self.problem: str | None = None

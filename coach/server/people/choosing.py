@@ -8,7 +8,7 @@ from coach.domain.selection import Selection
 from coach.history.storage.choices import OwnWorkout
 from coach.mqtt.messages import MAX_UPLOAD_BYTES, Command, Outcome, Upload
 from coach.server.jobs import done, refused
-from coach.server.options import Options
+from coach.server.options import DaemonOptions
 from coach.server.people.participant import STOP_FIRST, Participant
 from coach.session.state import Answer
 from coach.system.errors import InputError
@@ -20,7 +20,7 @@ READ_S = 60
 
 def choose(participant: Participant, command: Command) -> Answer:
     """What the command leaves out stays as it was chosen."""
-    shelf, wish, given = participant.shelf, participant.selection, command.model_fields_set
+    library, wish, given = participant.library, participant.selection, command.model_fields_set
     if participant.under_way:
         return refused(STOP_FIRST)
     asked = given & {"minutes", "equipment"} | ({"workout"} if command.workout else set())
@@ -29,14 +29,14 @@ def choose(participant: Participant, command: Command) -> Answer:
     if "minutes" in asked:
         wish = wish._replace(minutes=command.minutes)
     if "equipment" in asked:
-        for name in sorted(set(command.equipment or ()) - shelf.stations.keys()):
-            return refused(f"There is no station `{name}`. {suggest(name, shelf.stations)}")
+        for name in sorted(set(command.equipment or ()) - library.stations.keys()):
+            return refused(f"There is no station `{name}`. {suggest(name, library.stations)}")
         own = None if command.equipment is None else tuple(dict.fromkeys(command.equipment))
         wish = wish._replace(equipment=own)
     return _settle(participant, wish, keep=asked) if asked else participant.choose(wish)
 
 
-async def take_upload(participant: Participant, upload: Upload, options: Options) -> Outcome:
+async def take_upload(participant: Participant, upload: Upload, options: DaemonOptions) -> Outcome:
     name = printable(re.split(r"[/\\]", upload.name)[-1])
     try:
         data = base64.b64decode(upload.base64, validate=True)
@@ -48,9 +48,9 @@ async def take_upload(participant: Participant, upload: Upload, options: Options
     workout = await call_once(*job, timeout_s=READ_S)
     if participant.under_way or participant.has_left:
         return refused(STOP_FIRST if participant.under_way else "Try that again")
-    before = set(participant.shelf.own)
+    before = set(participant.library.own)
     sent = OwnWorkout(workout.name, name, data)
-    added = participant.shelf.add(workout, sent, participant.selection, upload.replaces)
+    added = participant.library.add(workout, sent, participant.selection, upload.replaces)
     wish = participant.selection._replace(workout=added, minutes=None)
     _settle(participant, wish, keep={"workout", "minutes"})
     if added in before:
@@ -63,7 +63,7 @@ async def take_upload(participant: Participant, upload: Upload, options: Options
 def remove(participant: Participant, command: Command) -> Answer:
     if participant.under_way:
         return refused(STOP_FIRST)
-    participant.shelf.remove(command.workout or "")
+    participant.library.remove(command.workout or "")
     if participant.selection.workout == command.workout:
         _settle(participant, participant.selection, keep=set())
     return done(f"Removed {command.workout}")
@@ -71,23 +71,23 @@ def remove(participant: Participant, command: Command) -> Answer:
 
 def for_the_editor(participant: Participant) -> Outcome:
     """The exercises that this person can name, and the chosen workout if it is their own."""
-    brief = participant.engine.brief
-    own = participant.shelf.own.get(participant.selection.workout)
+    inputs = participant.engine.inputs
+    own = participant.library.own.get(participant.selection.workout)
     settings = own.settings() if own else None
     # One that is out of reach today stays on the list, or saving would take it out of its block.
     blocks = settings.get("blocks", ()) if settings else ()
     named = {name for block in blocks for name in block.get("exercise") or ()}
     labels = {
         name: exercise.label
-        for name, exercise in brief.workout.catalogue.items()
-        if brief.can_do(name) or name in named
+        for name, exercise in inputs.workout.catalogue.items()
+        if inputs.can_do(name) or name in named
     }
-    names = list(participant.shelf.own)
+    names = list(participant.library.own)
     return done("Here it is", exercises=labels, workout=settings, own_names=names)
 
 
 def _settle(participant: Participant, wish: Selection, *, keep: set[str]) -> Answer:
-    selection = participant.shelf.nearest(wish, participant.recorder.past, keep=keep)
-    participant.shelf.remember(selection)
+    selection = participant.library.nearest(wish, participant.recorder.past, keep=keep)
+    participant.library.remember(selection)
     participant.follows_trainer = False
     return participant.choose(selection)

@@ -4,12 +4,12 @@ from typing import Any
 
 from coach.domain.notices import Reason
 from coach.domain.selection import Selection
-from coach.history.past import Done
+from coach.history.past import PastSession
 from coach.history.progress.ratings import feeling_in_words
 from coach.history.progress.suggestion import suggest_for
 from coach.mqtt.messages import Info
-from coach.server.equipment.assignment import Seat
-from coach.server.people.library import Shelf
+from coach.server.equipment.assignment import MachineAssignment
+from coach.server.people.library import WorkoutLibrary
 from coach.server.shared import Shared
 from coach.session.wording import WORDS
 from coach.system.day import local_date
@@ -21,41 +21,41 @@ UNGUARDED = (
 )
 
 
-class About:
+class InfoBuilder:
     """It is asked for every second, so what takes working out is kept until its causes change."""
 
-    def __init__(self, shared: Shared, shelf: Shelf) -> None:
-        self._shared, self._shelf = shared, shelf
-        self.is_kept = shared.options.keeps(shelf.athlete)
-        self.is_guest = shared.options.is_guest(shelf.athlete)
+    def __init__(self, shared: Shared, library: WorkoutLibrary) -> None:
+        self._shared, self._library = shared, library
+        self.is_kept = shared.options.keeps(library.athlete)
+        self.is_guest = shared.options.is_guest(library.athlete)
         self._made_of: object = None
         self._choices: dict[str, Any] = {}
 
     def info(
         self,
         selection: Selection,
-        past: tuple[Done, ...],
+        past: tuple[PastSession, ...],
         source: Source,
-        seat: Seat,
+        assignment: MachineAssignment,
         strap_with: str | None,
         clash: str | None,
         borrowed: str | None,
     ) -> Info:
-        options, athlete = self._shared.options, self._shelf.athlete
-        made_of = (selection, past, local_date(), list(self._shelf.own.values()))
+        options, athlete = self._shared.options, self._library.athlete
+        made_of = (selection, past, local_date(), list(self._library.own.values()))
         if made_of != self._made_of:
             self._made_of, self._choices = made_of, self._choosing(selection, past)
-        is_unguarded = source.simulated and seat.may_set_a_real_bike
+        is_unguarded = source.simulated and assignment.may_set_a_real_bike
         return Info(
             name=athlete.display_name,
             daemon=options.daemon_id,
             hr_rest=athlete.hr_rest,
             source=source.kind,
-            simulated=source.simulated or bool(seat.machine and seat.machine.simulated),
+            simulated=source.simulated or bool(assignment.machine and assignment.machine.simulated),
             speed=options.speed,
             strap_problem=source.problem,
             battery=source.battery_percent,
-            warning=(seat.is_left_loaded and WORDS[Reason.LOAD_STUCK])
+            warning=(assignment.is_left_loaded and WORDS[Reason.LOAD_STUCK])
             or clash
             or (is_unguarded and UNGUARDED)
             or (self._shared.journal.problem and UNSAVED)
@@ -65,25 +65,25 @@ class About:
             strap_with=strap_with,
             hr_max=round(athlete.max_bpm),
             together=selection.together,
-            alias=self._shelf.alias,
-            hides_pulse=self._shelf.hidden.pulse,
+            alias=self._library.alias,
+            hides_pulse=self._library.hidden.pulse,
             guest=self.is_guest,
             borrowed=borrowed,
-            machine_problem=seat.problem,
-            can_control=seat.can_control,
-            control=seat.wants_control,
+            machine_problem=assignment.problem,
+            can_control=assignment.can_control,
+            control=assignment.wants_control,
             **self._choices,
         )
 
-    def _choosing(self, selection: Selection, past: tuple[Done, ...]) -> dict[str, Any]:
-        athlete = self._shelf.athlete.having(selection.equipment)
-        offered = self._shelf.on_offer(selection.equipment)
+    def _choosing(self, selection: Selection, past: tuple[PastSession, ...]) -> dict[str, Any]:
+        athlete = self._library.athlete.having(selection.equipment)
+        offered = self._library.on_offer(selection.equipment)
         return {
             "workout": selection.workout,
             "workouts": offered,
             "minutes": selection.minutes,
             "equipment": athlete.equipment,
-            "stations": self._shelf.stations,
+            "stations": self._library.stations,
             "suggestion": suggest_for(athlete, past, local_date(), [c.name for c in offered]),
             "feeling": feeling_in_words(past),
         }

@@ -12,14 +12,14 @@ from coach.classes.message import Choice
 from coach.domain.athlete import Athlete
 from coach.domain.equipment import is_machine, stations_in
 from coach.domain.selection import Selection
-from coach.history.past import Done
+from coach.history.past import PastSession
 from coach.history.progress.suggestion import suggest_for
 from coach.history.storage import choices
 from coach.history.storage.choices import Hidden, OwnWorkout
 from coach.history.storage.journal import Journal
-from coach.planning.inputs import Brief
+from coach.planning.inputs import PlanningInputs
 from coach.planning.workout import Workout
-from coach.server.options import Options
+from coach.server.options import DaemonOptions
 from coach.system.day import local_date
 from coach.system.errors import InputError
 from devices.machines.ftms import ADVERTISED_BITS
@@ -34,8 +34,8 @@ def choice_of(workout: Workout, *, own: bool = False) -> Choice:
     return Choice(**about, lengths=workout.lengths, own=own)
 
 
-class Shelf:
-    def __init__(self, athlete: Athlete, options: Options, journal: Journal) -> None:
+class WorkoutLibrary:
+    def __init__(self, athlete: Athlete, options: DaemonOptions, journal: Journal) -> None:
         """Blocks."""
         self.athlete, self._options, self._journal = athlete, options, journal
         self._shared = {workout.name: workout for workout in options.workouts}
@@ -57,7 +57,7 @@ class Shelf:
         gym, every = self._options.gym, stations_in(self._options.workouts[0].catalogue)
         return {id: label for id, label in every.items() if not gym or gym.stations.get(id)}
 
-    def brief(self, selection: Selection) -> Brief:
+    def inputs(self, selection: Selection) -> PlanningInputs:
         """Raises InputError."""
         if (workout := (self.own | self._shared).get(selection.workout)) is None:
             names = (choice.name for choice in self.on_offer(selection.equipment))
@@ -68,7 +68,7 @@ class Shelf:
             case (station,) if self._has_machine and is_machine(station) and not selection.together:
                 workout = workout.on(station)
         workout = self._options.for_a_class(workout) if selection.together else workout
-        return Brief(athlete, workout, self._options.gym)
+        return PlanningInputs(athlete, workout, self._options.gym)
 
     def can_do(self, selection: Selection) -> bool:
         return any(self._possible([selection]))
@@ -87,11 +87,11 @@ class Shelf:
         offered = []
         for name, workout in (self.own | self._shared).items():
             with contextlib.suppress(InputError):  # not for this person, with this equipment
-                self.brief(Selection(name, None, equipment))
+                self.inputs(Selection(name, None, equipment))
                 offered.append(choice_of(workout, own=name in self.own))
         return offered
 
-    def resumable(self, chosen: Selection | None) -> list[tuple[Selection, Brief]]:
+    def resumable(self, chosen: Selection | None) -> list[tuple[Selection, PlanningInputs]]:
         """What an interrupted session may have been; the narrowest first, as any wider one fits."""
         written = [Selection(name) for name in self.own | self._shared]
         ways = [*filter(None, [chosen, self._last]), self._asked, *written]
@@ -101,13 +101,13 @@ class Shelf:
         )
         return sorted(found, key=lambda pair: len(pair[1].allowed))
 
-    def go_on_from(self, earlier: "Shelf") -> None:
+    def go_on_from(self, earlier: "WorkoutLibrary") -> None:
         """The same person's, before their file was changed."""
         self.picked = earlier.picked
         if self.picked and earlier.athlete.equipment != self.athlete.equipment:
             self.picked = self.picked._replace(equipment=self._asked.equipment)
 
-    def own_choice(self, past: Sequence[Done]) -> Selection:
+    def own_choice(self, past: Sequence[PastSession]) -> Selection:
         """What they picked; or the flags', or another day's, or for someone new the suggestion."""
         if self.picked and self.can_do(self.picked):
             return self.picked
@@ -122,7 +122,7 @@ class Shelf:
             wishes = [selection._replace(**flags) for selection in usual]
         return self._first_possible(wishes, or_else=asked)
 
-    def nearest(self, wish: Selection, past: Sequence[Done], *, keep: set[str]) -> Selection:
+    def nearest(self, wish: Selection, past: Sequence[PastSession], *, keep: set[str]) -> Selection:
         """What was not asked for just now gives way. Raises InputError."""
         tries = [wish, *[wish._replace(minutes=None)] * ("minutes" not in keep)]
         if "workout" not in keep and "minutes" not in keep:
@@ -141,7 +141,7 @@ class Shelf:
         if name not in self.own and len(self.own) >= MOST_OWN:
             raise InputError(f"You have {MOST_OWN} workouts of your own. Remove one first.")
         workout = workout.model_copy(update={"name": name})
-        Brief(self.athlete.having(now.equipment), workout, self._options.gym)
+        PlanningInputs(self.athlete.having(now.equipment), workout, self._options.gym)
         self.own[name], kept = workout, sent._replace(name=name)
         self._journal.write(partial(choices.save_workout, athlete=self.athlete.id, workout=kept))
         return name
@@ -164,7 +164,7 @@ class Shelf:
         return name
 
     def _suggested(
-        self, past: Sequence[Done], equipment: tuple[str, ...] | None
+        self, past: Sequence[PastSession], equipment: tuple[str, ...] | None
     ) -> list[Selection]:
         names = [choice.name for choice in self.on_offer(equipment)]
         found = suggest_for(self.athlete, past, local_date(), names)
@@ -173,10 +173,12 @@ class Shelf:
     def _first_possible(self, selections: Sequence[Selection], or_else: Selection) -> Selection:
         for selection, _ in self._possible(selections):
             return selection
-        self.brief(or_else)  # raises, with the reason
+        self.inputs(or_else)  # raises, with the reason
         return or_else
 
-    def _possible(self, selections: Sequence[Selection]) -> Iterator[tuple[Selection, Brief]]:
+    def _possible(
+        self, selections: Sequence[Selection]
+    ) -> Iterator[tuple[Selection, PlanningInputs]]:
         for selection in dict.fromkeys(selections):
             with contextlib.suppress(InputError):
-                yield selection, self.brief(selection)
+                yield selection, self.inputs(selection)

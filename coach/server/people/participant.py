@@ -16,16 +16,16 @@ from coach.domain.selection import Selection
 from coach.history.progress.ratings import feeling_from
 from coach.history.record import Record
 from coach.history.recorder import Recorder
-from coach.history.storage.store import Unfinished
+from coach.history.storage.store import UnfinishedSession
 from coach.history.summary import Summary, summarise
 from coach.mqtt.messages import Info
 from coach.planning.message import plan_message
 from coach.safety.feeling import FELT_WORDS, Felt
 from coach.safety.guard import Halt
-from coach.server.equipment.assignment import Seat, as_shown
+from coach.server.equipment.assignment import MachineAssignment, as_shown
 from coach.server.equipment.machines import RelayedSource
-from coach.server.people.info import About
-from coach.server.people.library import Shelf
+from coach.server.people.info import InfoBuilder
+from coach.server.people.library import WorkoutLibrary
 from coach.server.people.publisher import TRACE_STEP_S, Publisher
 from coach.server.shared import Shared
 from coach.session.engine import Engine
@@ -52,21 +52,21 @@ class Participant:
     def __init__(
         self,
         shared: Shared,
-        shelf: Shelf,
+        library: WorkoutLibrary,
         selection: Selection,
         source: Source,
-        seat: Seat,
+        assignment: MachineAssignment,
         recorder: Recorder,
-        interrupted: Unfinished | None,
+        interrupted: UnfinishedSession | None,
         last_record: Record | None = None,
         *,
         has_finished: bool = False,
     ) -> None:
         """With `has_finished` they stay on the summary of `last_record`, and are not readied."""
-        self.athlete = shelf.athlete
-        self.shelf, self.selection = shelf, selection
-        self.recorder, self.seat = recorder, seat
-        self.publisher = Publisher(shared.link, self.athlete.id)
+        self.athlete = library.athlete
+        self.library, self.selection = library, selection
+        self.recorder, self.assignment = recorder, assignment
+        self.publisher = Publisher(shared.mqtt, self.athlete.id)
         self.summary: Summary | None = None  # once the present session has ended
         self.last_record = last_record  # for rating and export, until another is chosen or begun
         self.follows_trainer = True  # until they choose for themselves
@@ -78,7 +78,7 @@ class Participant:
         self.class_time: ClassTime | None = None
         self.goes_by_itself = shared.options.starts_itself
         self._shared = shared
-        self._about = About(shared, shelf)
+        self._info_builder = InfoBuilder(shared, library)
         self._faulted = False
         self._reports = 0
         self._trace_second = next(_TRACE_SECONDS)
@@ -121,13 +121,17 @@ class Participant:
 
     @property
     def wall_name(self) -> str:
-        return self.shelf.alias or self.athlete.display_name
+        return self.library.alias or self.athlete.display_name
 
     @property
     def _is_left_over(self) -> bool:
         """Whether someone who is kept here would come back to another day's summary or plan."""
         is_old = time.time() - self._used_at > LEFT_OVER_S
-        return is_old and self._about.is_kept and date.fromtimestamp(self._used_at) != local_date()
+        return (
+            is_old
+            and self._info_builder.is_kept
+            and date.fromtimestamp(self._used_at) != local_date()
+        )
 
     @contextlib.contextmanager
     def shielded(self) -> Iterator[None]:
@@ -147,30 +151,34 @@ class Participant:
         elapsed_s = engine.elapsed_s if engine.phase == "running" else None
         shown = as_shown(self.state, self.athlete.kg)
         told = replace(shown, id=step.activity, met=step.met, elapsed_s=elapsed_s)
-        self.source.on_second(self.seat.second(engine, told))
+        self.source.on_second(self.assignment.second(engine, told))
 
     def measure(self, machine: Machine, reading: MachineReading) -> None:
         with self.shielded():
             self.engine.measure(reading, 0.0 if machine.simulated else self._shared.into_s)
-            self.seat.keep_in_step(self.engine)
-        if reading.bpm and isinstance(self.source, RelayedSource) and machine is self.seat.own:
+            self.assignment.keep_in_step(self.engine)
+        if (
+            reading.bpm
+            and isinstance(self.source, RelayedSource)
+            and machine is self.assignment.own
+        ):
             self.source.receive(reading.bpm)
 
     def suit(self, station: str) -> None:
         """Their machine has turned out to be one of these. Whoever names it means to be on it."""
-        options, selection, self.seat.is_suited = self._shared.options, self.selection, True
+        options, selection, self.assignment.is_suited = self._shared.options, self.selection, True
         have = self.athlete.having(selection.equipment).equipment
         is_settled = options.gym or selection.together or options.equipment is not None
-        is_settled = is_settled or not self.engine.brief.workout.works_with_machines
+        is_settled = is_settled or not self.engine.inputs.workout.works_with_machines
         if is_settled or (have and station in have and not options.machine):
             return
-        if self.shelf.can_do(selection := selection._replace(equipment=(station,))):
+        if self.library.can_do(selection := selection._replace(equipment=(station,))):
             self.selection = selection
             if self.engine.phase == "waiting":
                 self._ready(selection, keeps_summary=True)
 
     def choose_control(self, *, on: bool) -> Answer:
-        answer = self.seat.choose_control(self.engine, on=on)
+        answer = self.assignment.choose_control(self.engine, on=on)
         self.flush(due=True)
         self.publisher.retain("info", self._info())
         return answer
@@ -198,11 +206,11 @@ class Participant:
         source.on_reading = self._hear
 
     def choose(self, selection: Selection) -> Answer:
-        """Ready the next session. The shelf has to have it."""
+        """Ready the next session. Their library has to have it."""
         if self.under_way:
             return Answer(accepted=False, reason=STOP_FIRST)
         self.goes_by_itself = False
-        self.seat.is_suited |= selection.equipment != self.selection.equipment
+        self.assignment.is_suited |= selection.equipment != self.selection.equipment
         self._ready(selection)
         self.flush(due=True)
         return Answer(accepted=True, reason=f"Ready for {selection.workout}")
@@ -241,7 +249,7 @@ class Participant:
             self.goes_by_itself
             and not self.selection.together
             and self.engine.bpm is not None
-            and not self.seat.is_awaited
+            and not self.assignment.is_awaited
             and (self.is_ready or self.under_way)
         ):
             self.command("resume" if self.engine.phase == "paused" else "start")
@@ -261,10 +269,10 @@ class Participant:
     def flush(self, *, due: bool = False) -> None:
         """Pass on whatever the engine has done: the load and the cue first."""
         engine = self.engine
-        self.seat.keep_in_step(engine)
+        self.assignment.keep_in_step(engine)
         if engine.phase == "running" != self.state.phase:
             if self.recorder.record is None:
-                self.recorder.begin(engine.brief)
+                self.recorder.begin(engine.inputs)
                 self.last_record = None
                 self._publish_summary()
             self.source.on_start(engine.elapsed_s)
@@ -280,7 +288,9 @@ class Participant:
         plan_json = None
         if plans := [entry.plan for entry in entries if isinstance(entry, Event) and entry.plan]:
             plan = self.class_time.absences.plan(plans[-1]) if self.class_time else plans[-1]
-            message = plan_message(plan, engine.brief.workout, engine.brief.ceiling, engine.tell)
+            message = plan_message(
+                plan, engine.inputs.workout, engine.inputs.ceiling, engine.describe
+            )
             plan_json = message.model_dump_json()
             self.publisher.retain("plan", plan_json)
         if entries and self.recorder.record and self.summary is None:
@@ -306,8 +316,8 @@ class Participant:
         self.engine = self._new_engine(after=self.engine)
         self.summary = self.recorder.record = self.class_time = None
         self.in_target_s = 0
-        if self.seat.machine:
-            self.seat.machine.ask_again()
+        if self.assignment.machine:
+            self.assignment.machine.ask_again()
         if not keeps_summary:
             self.last_record = None
         self._publish_summary()
@@ -319,9 +329,9 @@ class Participant:
         heart, earned, shared = self.recorder.heart(), self.recorder.earned(), self._shared
         is_a_demo = self.source.simulated and shared.options.starts_itself
         feeling = feeling_from(() if is_a_demo else self.recorder.past)
-        brief = replace(self.shelf.brief(self.selection), day=today(), feeling=feeling)
+        inputs = replace(self.library.inputs(self.selection), day=today(), feeling=feeling)
         stations = None if self.selection.together else shared.stations  # a class has its rotation
-        return Engine(brief, heart, stations, shared.clock_s, earned, halt, after)
+        return Engine(inputs, heart, stations, shared.clock_s, earned, halt, after)
 
     def _publish_summary(self) -> None:
         self.publisher.retain("summary", summarise(self.last_record) if self.last_record else "")
@@ -332,6 +342,12 @@ class Participant:
 
     def _info(self) -> Info:
         past = self.recorder.past
-        return self._about.info(
-            self.selection, past, self.source, self.seat, self.strap_with, self.clash, self.borrowed
+        return self._info_builder.info(
+            self.selection,
+            past,
+            self.source,
+            self.assignment,
+            self.strap_with,
+            self.clash,
+            self.borrowed,
         )

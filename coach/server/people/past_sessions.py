@@ -10,7 +10,7 @@ from coach.history.progress.week import week_to
 from coach.history.storage.database import list_sessions
 from coach.mqtt.messages import DOWNLOADS, MAX_MESSAGE_BYTES, Command, File, Outcome
 from coach.safety.feeling import Felt
-from coach.server.jobs import Errand, done
+from coach.server.jobs import Job, done
 from coach.server.people.participant import Participant
 from coach.server.shared import Shared
 from coach.system.day import local_date
@@ -60,7 +60,7 @@ async def rate_earlier(
     return done(participant.rate(felt, session).reason)
 
 
-def exporting(participant: Participant, command: Command, shared: Shared) -> Errand:
+def exporting(participant: Participant, command: Command, shared: Shared) -> Job:
     """Raises InputError at once if it can. A FIT file takes seconds, so a worker writes it."""
     format, record = command.format, participant.last_record
     if format not in DOWNLOADS:

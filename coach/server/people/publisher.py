@@ -7,7 +7,7 @@ from pydantic import BaseModel
 from coach.classes.clock import Absences
 from coach.history.record import Record
 from coach.mqtt import topics
-from coach.mqtt.client import Link
+from coach.mqtt.client import MqttClient
 from coach.mqtt.messages import Trace
 from coach.session.plain_text import sign_text, trimmed_minute
 from coach.session.state import State
@@ -16,8 +16,8 @@ TRACE_STEP_S = 5
 
 
 class Publisher:
-    def __init__(self, link: Link, athlete: str) -> None:
-        self._link = link
+    def __init__(self, mqtt: MqttClient, athlete: str) -> None:
+        self._mqtt = mqtt
         self._athlete = athlete
         self._sent: dict[str, str] = {}
         self._cue: object = None
@@ -64,10 +64,10 @@ class Publisher:
         payload = message if isinstance(message, str) else message.model_dump_json()
         if self._sent.get(leaf) != payload:
             self._sent[leaf] = payload
-            self._link.publish(topics.athlete(self._athlete, leaf), payload, retain=True)
+            self._mqtt.publish(topics.athlete(self._athlete, leaf), payload, retain=True)
 
     def send(self, leaf: str, message: BaseModel) -> None:
-        self._link.publish(topics.athlete(self._athlete, leaf), message.model_dump_json())
+        self._mqtt.publish(topics.athlete(self._athlete, leaf), message.model_dump_json())
 
     def clear(self) -> None:
         for leaf in topics.RETAINED:

@@ -13,13 +13,13 @@ from coach.history.recorder import RESUME_WITHIN_S, Origin, Recorder
 from coach.history.storage.people import athlete_lock
 from coach.mqtt import topics
 from coach.mqtt.messages import Outcome
-from coach.server.equipment.machine_pool import Machines
+from coach.server.equipment.machine_pool import MachinePool
 from coach.server.equipment.machines import RelayedSource
 from coach.server.equipment.straps import NoStrap, Straps
-from coach.server.home_assistant import Home
+from coach.server.home_assistant import HomeAssistant
 from coach.server.jobs import done, refused
 from coach.server.options import MAX_ATHLETES
-from coach.server.people.library import Shelf
+from coach.server.people.library import WorkoutLibrary
 from coach.server.people.participant import LEFT_OVER_S, Participant
 from coach.server.shared import Shared
 from coach.system.errors import CannotError, InputError
@@ -39,8 +39,8 @@ class Roster:
         self._options = shared.options
         self.straps = Straps(self._options.strap, self._options.speed)
         self.straps.pool = self._options.gym.straps if self._options.gym else {}
-        self.machines = Machines(shared, self.straps)
-        self.home = Home(shared)
+        self.machines = MachinePool(shared, self.straps)
+        self.home_assistant = HomeAssistant(shared)
         self._holdings: dict[str, contextlib.AsyncExitStack] = {}
         self._listening: dict[str, contextlib.AsyncExitStack] = {}
         self._seen: dict[Path, int] = {}
@@ -50,7 +50,7 @@ class Roster:
     async def open(self) -> None:
         """Admit everyone who can be. With nobody, and no set-up, the first reason is raised."""
         options = self._options
-        self._shared.link.subscribe(*(topics.athlete(label, "hr") for label in self.straps.pool))
+        self._shared.mqtt.subscribe(*(topics.athlete(label, "hr") for label in self.straps.pool))
         await self.machines.open()
         for athlete in options.built_in_athletes:
             await self._admit(athlete)
@@ -66,7 +66,7 @@ class Roster:
             raise problems[0] if problems else InputError(empty)
         for problem in problems:
             log.warning("Left out: %s", problem)
-        self.home.listen()
+        self.home_assistant.listen()
 
     async def watch(self) -> None:
         while True:
@@ -153,7 +153,7 @@ class Roster:
             await asyncio.gather(*(stack.aclose() for stack in stacks.values()))
 
     def _clear_up_after(self, participant: Participant) -> None:
-        self.home.withdraw(participant.athlete)
+        self.home_assistant.withdraw(participant.athlete)
         participant.publisher.clear()
         self.straps.loans.pop(participant.athlete.id, None)
 
@@ -193,26 +193,26 @@ class Roster:
             raise InputError(f"{athlete.source}: another file has the same name. Rename one.")
         if len(self.participants) >= MAX_ATHLETES:
             raise InputError(f"{athlete.source}: the class is full. Use another daemon.")
-        shelf = await asyncio.to_thread(Shelf, athlete, options, shared.journal)
+        library = await asyncio.to_thread(WorkoutLibrary, athlete, options, shared.journal)
         if before:
-            shelf.go_on_from(before.shelf)
+            library.go_on_from(before.library)
 
         async with contextlib.AsyncExitStack() as holding:
             holding.callback(self.straps.release, athlete)
             source, strap_with = await self._source_for(athlete)
             holding.enter_context(athlete_lock(options.data_folder, athlete.id))
             holding.push_async_callback(self.machines.leave, athlete)
-            seat = await self.machines.seat_for(athlete)
-            is_simulated = source.simulated or self.machines.is_simulated_for(seat)
+            assignment = await self.machines.assignment_for(athlete)
+            is_simulated = source.simulated or self.machines.is_simulated_for(assignment)
             origin = Origin(source.kind, is_simulated, options.workouts[0].name)
             recorder = Recorder(shared.journal, athlete, origin)
             chosen = shared.for_everybody
             may_go_on = chosen and (not chosen.together or shared.is_resuming)
-            ways = shelf.resumable(chosen if may_go_on else None) * options.resumes
-            found = await asyncio.to_thread(recorder.catch_up, [brief for _, brief in ways])
-            resumed = (selection for selection, brief in ways if found and brief is found[1])
+            ways = library.resumable(chosen if may_go_on else None) * options.resumes
+            found = await asyncio.to_thread(recorder.catch_up, [inputs for _, inputs in ways])
+            resumed = (selection for selection, inputs in ways if found and inputs is found[1])
             follows_trainer = before is None or before.follows_trainer
-            selection = next(resumed, None) or self._selection(shelf, recorder, follows_trainer)
+            selection = next(resumed, None) or self._selection(library, recorder, follows_trainer)
             has_finished = bool(before.summary) if before else athlete.id in shared.finished_ids
             last_record = before.last_record if before else None
             if before is None and (has_finished or not options.starts_itself):
@@ -220,14 +220,14 @@ class Roster:
                 last_record = await asyncio.to_thread(recorder.last_record, since)
             # Before the first state goes out, or a command sent in answer to it would be lost.
             heard = [topics.athlete(athlete.id, leaf) for leaf in HEARD_LEAVES]
-            shared.link.subscribe(*heard)
-            holding.callback(shared.link.unsubscribe, *heard)
+            shared.mqtt.subscribe(*heard)
+            holding.callback(shared.mqtt.unsubscribe, *heard)
             participant = Participant(
                 shared,
-                shelf,
+                library,
                 selection,
                 source,
-                seat,
+                assignment,
                 recorder,
                 found and found[0],
                 last_record,
@@ -238,18 +238,20 @@ class Roster:
             self.participants[athlete.id] = participant
             await self._listen(participant, source, strap_with)
             self._holdings[athlete.id] = holding.pop_all()
-        self.home.announce(athlete)
+        self.home_assistant.announce(athlete)
         if participant.under_way and strap_with:  # an interrupted workout has the better claim
             await self._hand_over(participant)
 
-    def _selection(self, shelf: Shelf, recorder: Recorder, follows_trainer: bool) -> Selection:
+    def _selection(
+        self, library: WorkoutLibrary, recorder: Recorder, follows_trainer: bool
+    ) -> Selection:
         """Raises InputError if there is nothing that they can do."""
         common = self._shared.for_everybody
-        if follows_trainer and common and shelf.can_do(common):
+        if follows_trainer and common and library.can_do(common):
             return common
-        own = shelf.own_choice(recorder.past)
+        own = library.own_choice(recorder.past)
         wish = self._shared.over(own) if follows_trainer else own
-        return wish if shelf.can_do(wish) else own
+        return wish if library.can_do(wish) else own
 
     async def _source_for(self, athlete: Athlete) -> tuple[Source, str | None]:
         """With the name of whoever has the strap instead. Only people kept here can share one."""

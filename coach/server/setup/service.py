@@ -16,10 +16,10 @@ from coach.history.storage.choices import Hidden
 from coach.history.storage.journal import Journal
 from coach.history.storage.used_ids import is_used
 from coach.mqtt.messages import Command, Outcome
-from coach.planning.inputs import Brief
+from coach.planning.inputs import PlanningInputs
 from coach.server.inbox import Services
 from coach.server.jobs import done, refused
-from coach.server.options import MAX_ATHLETES, Options
+from coach.server.options import MAX_ATHLETES, DaemonOptions
 from coach.server.people.participant import Participant
 from coach.server.people.roster import Roster
 from coach.server.setup.changes import (
@@ -37,7 +37,7 @@ from coach.system.text import printable, read_text
 from devices.source import is_bluetooth, strap_key
 
 if TYPE_CHECKING:
-    from coach.server.equipment.nearby import Nearby
+    from coach.server.equipment.nearby import NearbyDevices
 
 SOURCE = "set-up"
 
@@ -53,11 +53,13 @@ class _Asked(Message):
     confirmed: list[str] = []  # noqa: RUF012  (the rises, in the words that were shown)
 
 
-class Desk:
-    def __init__(self, options: Options, roster: Roster, guests: Guests, journal: Journal) -> None:
+class SetupService:
+    def __init__(
+        self, options: DaemonOptions, roster: Roster, guests: Guests, journal: Journal
+    ) -> None:
         self._journal = journal
         self._options, self._roster, self._guests = options, roster, guests
-        self._nearby: Nearby | None = None
+        self._nearby: NearbyDevices | None = None
         self.services: Services = {"form": self._form, "straps": self._straps, "save": self._save}
 
     async def close(self) -> None:
@@ -94,18 +96,18 @@ class Desk:
         await asyncio.to_thread(
             importlib.import_module, "coach.server.equipment.nearby"
         )  # bleak is slow
-        from coach.server.equipment.nearby import Nearby, is_among
+        from coach.server.equipment.nearby import NearbyDevices, is_among
 
-        self._nearby = self._nearby or Nearby(self._roster.straps.scanner(), self._taken)
+        self._nearby = self._nearby or NearbyDevices(self._roster.straps.scanner(), self._taken)
         worn, taken = self._worn(), self._taken()
         listed: dict[str, dict[str, Any]] = {}
         for person in dict.fromkeys(worn.values()):
             strap, bpm = person.athlete.strap or "", person.state.hr
             listed[strap] = {"name": strap, "bpm": bpm, "whose": person.wall_name}
         machines = {
-            name: {"name": name, "kind": person.seat.own.kind}
+            name: {"name": name, "kind": person.assignment.own.kind}
             for person in self._roster.participants.values()
-            if person.seat.own and (name := person.athlete.machine) and is_bluetooth(name)
+            if person.assignment.own and (name := person.athlete.machine) and is_bluetooth(name)
         }
         for candidate in self._nearby.look():
             if not is_among(sighting := candidate.sighting, taken):
@@ -131,7 +133,9 @@ class Desk:
         if not asked.ceiling_is_new:
             refuse_an_earlier_ceiling(old, new)
         athlete = Athlete(id=athlete_id(path), source=SOURCE, **new.model_dump())
-        Brief(athlete, self._options.workouts[0])  # its names must exist, and something be left
+        PlanningInputs(
+            athlete, self._options.workouts[0]
+        )  # its names must exist, and something be left
         if (raised := list(rises(old, new))) and raised != asked.confirmed:
             return refused("This needs confirming", rises=raised)
 

@@ -11,26 +11,26 @@ from coach.domain.measured import USUAL_EXERCISE, measured_met
 from coach.domain.plan import Step
 from coach.session.log import Measured
 from devices.machines.ftms import Kind, station_of
-from devices.machines.gauges import Gauges, MachineReading, Shown
-from devices.machines.machine import Grip
+from devices.machines.gauges import Gauges, MachineReading, MachineValues
+from devices.machines.machine import ControlState
 
 MUTE_RISE_BPM = 18  # with no work shown yet, a pulse that rises this much says that there is some
 LONGEST_STRIDE_M = 200  # of a counter, in one second
 RECENT_S = 30
 
 
-class Rig(NamedTuple):
+class MachineInUse(NamedTuple):
     """The machine that a person has now."""
 
     name: str | None = None
     kind: Kind | None = None
-    grip: Grip = Grip()
+    control_state: ControlState = ControlState()
     is_booked: bool = False  # one of a gym's, which is theirs only while the cue is on it
 
 
-class Meter:
+class WorkMeter:
     def __init__(self, catalogue: Mapping[str, Exercise], kg: float) -> None:
-        self.rig: Rig | None = None
+        self.in_use: MachineInUse | None = None
         self.distance_m = 0.0  # in this session
         self._catalogue, self._kg = catalogue, kg
         self._recent: deque[tuple[float, float] | None] = deque(maxlen=60)  # cued and done METs
@@ -43,25 +43,25 @@ class Meter:
         self._lowest_bpm = math.inf
         self._odometer: tuple[float, int] | None = None
 
-    def use(self, rig: Rig | None) -> None:
-        if (rig and rig.name) != (self.rig and self.rig.name):
+    def use(self, in_use: MachineInUse | None) -> None:
+        if (in_use and in_use.name) != (self.in_use and self.in_use.name):
             self._begin()
-        self.rig = rig
+        self.in_use = in_use
 
     def hear(self, t_s: float, reading: MachineReading) -> None:
-        self.rig = (self.rig or Rig())._replace(kind=reading.kind)
+        self.in_use = (self.in_use or MachineInUse())._replace(kind=reading.kind)
         self._gauges.hear(t_s, reading)
 
-    def shown(self, t_s: float) -> Shown:
+    def shown(self, t_s: float) -> MachineValues:
         return self._gauges.at(t_s)
 
     def is_for(self, step: Step) -> bool:
-        exercise, kind = self._catalogue.get(step.activity), self.rig and self.rig.kind
+        exercise, kind = self._catalogue.get(step.activity), self.in_use and self.in_use.kind
         return bool(exercise and kind and exercise.station == station_of(kind))
 
     def done(self, cued: Step, t_s: float) -> Step | None:
         """None where the cue has to stand for it. An idle bike says nothing of burpees."""
-        if self.rig is None or (kind := self.rig.kind) is None or self.is_mute:
+        if self.in_use is None or (kind := self.in_use.kind) is None or self.is_mute:
             return None
         exercise = self._catalogue.get(cued.activity)
         is_walk = kind == "treadmill" and exercise is not None and exercise.dial == "km_h"
@@ -75,7 +75,7 @@ class Meter:
             shown = shown._replace(power_w=None)  # some fill the field with 0, having no meter
         if (met := measured_met(kind, shown, exercise, self._kg)) is None:
             return None
-        if not is_cued and (self.rig.is_booked or met <= (REST_MET if is_walk else cued.met)):
+        if not is_cued and (self.in_use.is_booked or met <= (REST_MET if is_walk else cued.met)):
             return None
         role = "easy" if cued.is_rest else cued.role
         return cued._replace(activity=name, met=met, role=role) if met > REST_MET else cued.rested()
@@ -83,7 +83,7 @@ class Meter:
     def second(self, cued: Step, done: Step | None, t_s: int, bpm: float | None) -> Measured | None:
         """A second of a running session has passed."""
         self._recent.append(done and (cued.met, done.met))
-        if self.rig is None or self.rig.kind is None:
+        if self.in_use is None or self.in_use.kind is None:
             return None
         shown, is_cued = self.shown(t_s), self.is_for(cued)
         moved_m = self._moved_m(shown, t_s)
@@ -93,13 +93,13 @@ class Meter:
         elif bpm and not self.has_moved:
             self._lowest_bpm = min(self._lowest_bpm, bpm) if is_cued else bpm
             self.is_mute |= bpm - self._lowest_bpm >= MUTE_RISE_BPM
-        if not (done or is_cued) or self.is_mute or shown == Shown():
+        if not (done or is_cued) or self.is_mute or shown == MachineValues():
             return None
         self.distance_m += moved_m
         distance_m = round(self.distance_m, 1) if self.distance_m else None
         power_w, cadence_rpm, speed_kmh = (value and round(value, 1) for value in shown[:3])
         return Measured(
-            self.rig.kind, done and done.met, power_w, cadence_rpm, speed_kmh, distance_m
+            self.in_use.kind, done and done.met, power_w, cadence_rpm, speed_kmh, distance_m
         )
 
     def as_done(self, cued_met: float) -> float | None:
@@ -107,7 +107,7 @@ class Meter:
         mets = [pair[1] for pair in self._recent if pair and pair[0] == cued_met][-RECENT_S:]
         return statistics.median(mets) if mets else None
 
-    def _moved_m(self, shown: Shown, t_s: int) -> float:
+    def _moved_m(self, shown: MachineValues, t_s: int) -> float:
         """Its counter began before this session, may start again, and runs on through a pause."""
         before, metres = self._odometer, shown.distance_m
         self._odometer = (metres, t_s) if metres else None

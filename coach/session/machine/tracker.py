@@ -3,104 +3,111 @@
 from coach.domain.notices import Notice, Reason
 from coach.domain.plan import Step
 from coach.planning.cue_text import watts_in_words
-from coach.safety.pedalling import Pedalling
-from coach.session.context import Moment
-from coach.session.machine.load import Loader
-from coach.session.machine.meter import Meter, Rig
+from coach.safety.pedalling import PedallingMonitor
+from coach.session.context import SessionContext
+from coach.session.machine.load import LoadController
+from coach.session.machine.meter import MachineInUse, WorkMeter
 from coach.session.machine.trim import aim_bpm
 from coach.session.state import MachineState, Now, State
 from coach.session.wording import WORDS
 from devices.machines.gauges import MachineReading
-from devices.machines.machine import Grip
+from devices.machines.machine import ControlState
 
 SET_INSTRUCTION = "Pedal at 80 to 90 rpm. The coach sets the load."
 
 
-class Ride:
-    def __init__(self, meter: Meter) -> None:
-        self.meter, self.loader = meter, Loader(meter)
+class MachineTracker:
+    def __init__(self, meter: WorkMeter) -> None:
+        self.meter, self.load_controller = meter, LoadController(meter)
         self._told: Reason | None = None
         self._was_in_control = False
 
-    def use(self, rig: Rig | None) -> None:
-        before = self.meter.rig
-        if not (rig and before) or rig.name != before.name:
-            self.loader.pedalling = Pedalling()
+    def use(self, in_use: MachineInUse | None) -> None:
+        before = self.meter.in_use
+        if not (in_use and before) or in_use.name != before.name:
+            self.load_controller.pedalling = PedallingMonitor()
             self._was_in_control = False
-        self.meter.use(rig)
+        self.meter.use(in_use)
 
     def hear(self, t_s: float, reading: MachineReading) -> None:
         self.meter.hear(t_s, reading)
-        self.loader.pedalling.hear(self.meter.shown(t_s))
+        self.load_controller.pedalling.hear(self.meter.shown(t_s))
 
-    def steers(self, moment: Moment) -> bool:
+    def steers(self, context: SessionContext) -> bool:
         """Whether the work in hand, or else the next, has its load from the pulse."""
-        work = next((b.step for b in moment.schedule.coming if b.step.role == "work"), None)
-        is_set = work and self.meter.rig and self.loader.has_load(moment, work)
-        return bool(is_set and aim_bpm(moment, work))
+        work = next((b.step for b in context.schedule.coming if b.step.role == "work"), None)
+        is_set = work and self.meter.in_use and self.load_controller.has_load(context, work)
+        return bool(is_set and aim_bpm(context, work))
 
-    def news(self, moment: Moment) -> Reason | None:
+    def news(self, context: SessionContext) -> Reason | None:
         """A trouble that has just begun."""
-        self._was_in_control |= self.loader.is_in_control(moment)
-        before, self._told = self._told, self._trouble(moment)
+        self._was_in_control |= self.load_controller.is_in_control(context)
+        before, self._told = self._told, self._trouble(context)
         return self._told if self._told != before else None
 
     def is_over(self, notice: Notice) -> bool:
         """Whether this was news of a trouble that has passed."""
         return notice.reason in _TROUBLES and notice.reason != self._told
 
-    def shown_in(self, state: State, moment: Moment, cued: Step) -> State:
-        if (rig := self.meter.rig) is None:
+    def shown_in(self, state: State, context: SessionContext, cued: Step) -> State:
+        if (in_use := self.meter.in_use) is None:
             return state
-        shown, has_load = self.meter.shown(moment.watch.clock_s), self.loader.has_load(moment, cued)
-        why_off = self.loader.why_off(moment) if has_load else None
-        note = self._trouble(moment) or why_off
+        shown, has_load = (
+            self.meter.shown(context.monitor.clock_s),
+            self.load_controller.has_load(context, cued),
+        )
+        why_off = self.load_controller.why_off(context) if has_load else None
+        note = self._trouble(context) or why_off
         machine = MachineState(
-            name=rig.name,
-            kind=rig.kind,
-            booked=rig.is_booked,
+            name=in_use.name,
+            kind=in_use.kind,
+            booked=in_use.is_booked,
             power_w=None if shown.power_w is None else round(shown.power_w),
             cadence_rpm=_tenths(shown.cadence_rpm),
             speed_kmh=_tenths(shown.speed_kmh),
             incline_pct=shown.incline_pct,
             distance_m=round(self.meter.distance_m) or None,
-            controlled=self.loader.is_in_control(moment),
+            controlled=self.load_controller.is_in_control(context),
             note=WORDS[note] if note else None,
-            load_stuck=rig.grip.is_stuck,
+            load_stuck=in_use.control_state.is_stuck,
         )
-        now = self._as_set(state.now, moment, cued) if state.now and has_load else state.now
-        reason = _reason_with(state, Reason.LOAD_STUCK if rig.grip.is_stuck else why_off)
+        now = self._as_set(state.now, context, cued) if state.now and has_load else state.now
+        reason = _reason_with(
+            state, Reason.LOAD_STUCK if in_use.control_state.is_stuck else why_off
+        )
         return state.model_copy(update={"machine": machine, "now": now, "reason": reason})
 
-    def _as_set(self, now: Now, moment: Moment, cued: Step) -> Now:
+    def _as_set(self, now: Now, context: SessionContext, cued: Step) -> Now:
         """The plan's notches come and go beneath a steered bout, which is shown as one."""
-        assert self.meter.rig
-        trim = self.loader.trim
-        text = moment.show(cued)
-        if trim.step and aim_bpm(moment, trim.step) and not trim.is_overtaken_by(cued):
-            text = moment.show(trim.step)
-            seconds = moment.schedule.elapsed_s + now.remaining_s - trim.called_s
+        assert self.meter.in_use
+        trim = self.load_controller.trim
+        text = context.show(cued)
+        if trim.step and aim_bpm(context, trim.step) and not trim.is_overtaken_by(cued):
+            text = context.show(trim.step)
+            seconds = context.schedule.elapsed_s + now.remaining_s - trim.called_s
             called = {"label": text.label, "rating": text.rating, "met": trim.step.met}
             now = now.model_copy(update=called | {"duration_s": seconds})
-        watts = self.meter.rig.grip.watts.nearest_below(self.loader.target_w(moment, cued))
+        watts = self.meter.in_use.control_state.watts.nearest_below(
+            self.load_controller.target_w(context, cued)
+        )
         hint = text._replace(pace=watts_in_words(watts)).hint
         return now.model_copy(
             update={"target_w": watts, "hint": hint, "instruction": SET_INSTRUCTION}
         )
 
-    def _trouble(self, moment: Moment) -> Reason | None:
-        hold, _, is_stuck = self.meter.rig.grip if self.meter.rig else Grip()
+    def _trouble(self, context: SessionContext) -> Reason | None:
+        hold, _, is_stuck = self.meter.in_use.control_state if self.meter.in_use else ControlState()
         if is_stuck:
             return Reason.LOAD_STUCK
         if hold == "off":
             self._was_in_control = False
         elif hold == "lost":
             return Reason.CONTROL_LOST
-        elif self.loader.pedalling.is_ignored:
+        elif self.load_controller.pedalling.is_ignored:
             return Reason.TARGET_IGNORED
-        elif hold == "unable" or not moment.brief.workout.works_with_machines:
+        elif hold == "unable" or not context.inputs.workout.works_with_machines:
             return Reason.CANNOT_BE_SET
-        elif self._was_in_control and not self.loader.is_in_control(moment):
+        elif self._was_in_control and not self.load_controller.is_in_control(context):
             return Reason.BIKE_AWAY
         return Reason.MACHINE_MUTE if self.meter.is_mute else None
 

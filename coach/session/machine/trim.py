@@ -1,9 +1,9 @@
 """The effort of a bout on a set bike: the plan's to begin with, and then as the pulse needs."""
 
 from coach.domain.plan import Plan, Step
-from coach.heart.steering import Steering
+from coach.heart.steering import PulseSteering
 from coach.safety.easing import WARN_BPM
-from coach.session.context import Moment
+from coach.session.context import SessionContext
 
 STEERED_FROM_S = 120  # the pulse of a shorter bout never settles, so the plan corrects the next
 FORECAST_TRIM = 0.08  # about half a notch either way, where the aim is only the plan's forecast
@@ -13,9 +13,9 @@ RISE_A_SECOND, FALL_A_SECOND = 0.02, 0.04  # shares of the work
 UNDER_CEILING_BPM, CEILING_AHEAD_S = WARN_BPM + 1, 25
 
 
-def aim_bpm(moment: Moment, step: Step | None) -> float | None:
+def aim_bpm(context: SessionContext, step: Step | None) -> float | None:
     """The middle of the band, for a bout that is steered to it."""
-    band = moment.wishes.band(moment.brief, step) if step and _is_long_work(step) else None
+    band = context.adjustments.band(context.inputs, step) if step and _is_long_work(step) else None
     return band and sum(band) / 2
 
 
@@ -23,9 +23,9 @@ def _is_long_work(step: Step) -> bool:
     return step.role == "work" and step.set is not None and step.set.work_s >= STEERED_FROM_S
 
 
-class Trim:
+class LoadTrim:
     def __init__(self) -> None:
-        self.steering = Steering()
+        self.steering = PulseSteering()
         # As it was called, which a small change of plan does not alter.
         self.step: Step | None = None
         self.called_s = 0
@@ -43,52 +43,52 @@ class Trim:
     def rest(self) -> None:
         self.step = None
 
-    def second(self, moment: Moment, cued: Step, plan: Plan, *, is_felt: bool) -> None:
+    def second(self, context: SessionContext, cued: Step, plan: Plan, *, is_felt: bool) -> None:
         """`is_felt` is false while the load is off, when no trim would tell."""
-        self._follow(moment, cued)
-        heart, watch, met = moment.learner.heart, moment.watch, self.met
-        left_s = moment.schedule.left_s
+        self._follow(context, cued)
+        heart, monitor, met = context.learner.heart, context.monitor, self.met
+        left_s = context.schedule.left_s
         if not is_felt:
             wanted = min(met, cued.met)
-        elif (bpm := aim_bpm(moment, cued)) is not None:
+        elif (bpm := aim_bpm(context, cued)) is not None:
             wanted = self.steering.trimmed(heart, cued.activity, met, bpm)
             # A pulse that stays far short may be a sensor that reads low, so it is not chased.
-            if bpm - heart.bpm > CHASED_WITHIN_BPM[watch.effort.is_vouched]:
+            if bpm - heart.bpm > CHASED_WITHIN_BPM[monitor.limiter.is_vouched]:
                 wanted = min(wanted, cued.met)
         else:
-            wanted = self._as_forecast(moment, cued, plan)
-        top_bpm = moment.wishes.ceiling(moment.brief) - UNDER_CEILING_BPM
+            wanted = self._as_forecast(context, cued, plan)
+        top_bpm = context.adjustments.ceiling(context.inputs) - UNDER_CEILING_BPM
         ahead_s = min(CEILING_AHEAD_S, left_s)
         wanted = min(wanted, self.steering.met_for(heart, cued.activity, top_bpm, ahead_s))
-        may_rise = watch.teaches and not watch.easing.is_warning(watch.clock_s)
+        may_rise = monitor.teaches and not monitor.easing.is_warning(monitor.clock_s)
         most = met + RISE_A_SECOND * met if may_rise else min(met, cued.met)
         self.met = max(min(wanted, most), met - FALL_A_SECOND * met)
-        lightest = moment.brief.workout.catalogue[cued.activity].mets[0]
-        self.met = min(max(self.met, min(lightest, cued.met)), moment.ruling.most_met(cued))
+        lightest = context.inputs.workout.catalogue[cued.activity].mets[0]
+        self.met = min(max(self.met, min(lightest, cued.met)), context.cue_limits.most_met(cued))
 
-    def _follow(self, moment: Moment, cued: Step) -> None:
+    def _follow(self, context: SessionContext, cued: Step) -> None:
         called, planned, is_moved = self.step, self._planned, self._is_moved
         self._planned, self._is_moved = cued, False
         if called is None or planned is None or called != cued._replace(met=called.met):
             self.met = cued.met
         elif cued.met == planned.met:
             return
-        elif not aim_bpm(moment, cued):
+        elif not aim_bpm(context, cued):
             self.met = cued.met
         elif is_moved:
             self.met *= min(cued.met / planned.met, 1)
         elif abs(cued.met / called.met - 1) < CALLED_AGAIN_SHARE:
             return
-        self.step, self.called_s = cued, moment.schedule.elapsed_s
+        self.step, self.called_s = cued, context.schedule.elapsed_s
 
-    def _as_forecast(self, moment: Moment, cued: Step, plan: Plan) -> float:
-        schedule = moment.schedule
+    def _as_forecast(self, context: SessionContext, cued: Step, plan: Plan) -> float:
+        schedule = context.schedule
         expected = plan.pulses.get(schedule.in_hand.end_s)
-        if expected is None or not _is_long_work(cued) or moment.brief.workout.gives_power(cued):
+        if expected is None or not _is_long_work(cued) or context.inputs.workout.gives_power(cued):
             return cued.met
         if schedule.left_s < CEILING_AHEAD_S:
             return self.met
         met = self.steering.met_for(
-            moment.learner.heart, cued.activity, expected.bpm, schedule.left_s
+            context.learner.heart, cued.activity, expected.bpm, schedule.left_s
         )
         return min(max(met, (1 - FORECAST_TRIM) * cued.met), (1 + FORECAST_TRIM) * cued.met)

@@ -6,7 +6,7 @@ from coach.domain.plan import Step
 from coach.planning.kinds.blocks.aims import band_of, met_of, watts_of
 from coach.planning.kinds.blocks.settings import BlocksRequest, Part
 from coach.planning.kinds.common.recovery import recovery_after
-from coach.planning.kinds.common.workout import outlook_in
+from coach.planning.kinds.common.workout import forecaster_in
 from coach.safety.easing import WARN_BPM
 
 AIM_SHARE = 0.85  # of the way up the band, since a pulse comes to it from below
@@ -21,9 +21,9 @@ SETTLES_S = 120  # in a bout this long the band is for the bout, and not for its
 BEYOND_A_HARD_BAND, BEYOND_AN_EASY_BAND, HARD_FROM = 0.3, 0.15, 0.8
 
 
-class Efforts:
+class BlockEfforts:
     def __init__(self, request: BlocksRequest, part: Part, name: str) -> None:
-        self._request, self._part, self._outlook = request, part, outlook_in(request)
+        self._request, self._part, self._forecaster = request, part, forecaster_in(request)
         block, athlete, exercise = part.block, request.athlete, request.workout.catalogue[name]
         self._band = band_of(block, athlete, request.ceiling, request.notches)
         steps, self._wanted_met = request.menu.steps(name, part.role, part.shape), math.inf
@@ -58,7 +58,7 @@ class Efforts:
         top, rest = self._band[1], self._request.athlete.hr_rest
         is_hard = top - rest >= HARD_FROM * (self._request.ceiling - rest)
         beyond = (top - rest) * (BEYOND_A_HARD_BAND if is_hard else BEYOND_AN_EASY_BAND)
-        level = self._outlook.level(step).bpm + self._offset(t_s)
+        level = self._forecaster.level(step).bpm + self._offset(t_s)
         return level > top + beyond or self._over_bpm(step, t_s) > TOO_FAR_OVER_BPM
 
     def recovery(self, work: Step, seconds: int) -> Step:
@@ -93,13 +93,13 @@ class Efforts:
 
     def _rhythm(self, work: Step, recovery: Step) -> tuple[float, float]:
         """Where such rounds come to end, less the offset; and how far the pulse falls between."""
-        outlook, block = self._outlook, self._part.block
-        hard, easy = outlook.level(work).bpm, outlook.level(recovery).bpm
-        left = math.exp(-block.work / outlook.rise_s[0])
-        kept = math.exp(-block.recovery[0] / outlook.fall_s[0])
+        forecaster, block = self._forecaster, self._part.block
+        hard, easy = forecaster.level(work).bpm, forecaster.level(recovery).bpm
+        left = math.exp(-block.work / forecaster.rise_s[0])
+        kept = math.exp(-block.recovery[0] / forecaster.fall_s[0])
         peak = (hard * (1 - left) + left * easy * (1 - kept)) / (1 - left * kept)
         return peak, (peak - easy) * (1 - kept)
 
     def _offset(self, t_s: int) -> float:
-        offsets = self._outlook.offsets
+        offsets = self._forecaster.offsets
         return offsets[min(t_s // 60, len(offsets) - 1)]

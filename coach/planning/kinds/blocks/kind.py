@@ -6,12 +6,12 @@ from coach.domain.athlete import Athlete
 from coach.domain.catalogue import REST_ID
 from coach.domain.plan import Bout, Pulses, Step, Timeline
 from coach.domain.timeline import joined, since, until
-from coach.heart.forecast import UNDER_CEILING_BPM, Expected, Outlook
-from coach.heart.model import Seen
+from coach.heart.forecast import UNDER_CEILING_BPM, ExpectedWork, HeartForecast
+from coach.heart.model import HeartState
 from coach.planning.breach import Breach
 from coach.planning.kinds.blocks import rules
 from coach.planning.kinds.blocks.aims import band_of, rough_reserve
-from coach.planning.kinds.blocks.laying import stand_in
+from coach.planning.kinds.blocks.layout import repair_plan
 from coach.planning.kinds.blocks.notes import notes
 from coach.planning.kinds.blocks.settings import BlocksRequest, BlocksSettings
 from coach.planning.request import Draft
@@ -35,7 +35,7 @@ class BlocksWorkout(BlocksSettings):
     def gives_power(self, step: Step) -> bool:
         return bool((part := self.part_of(step)) and part.block.is_by_power)
 
-    def outlook(self, seen: Seen, ceiling: float, band: Band | None) -> Outlook:
+    def forecaster(self, seen: HeartState, ceiling: float, band: Band | None) -> HeartForecast:
         prior, level, work_s, all_s = seen.heart.prior, 0.0, 0, 0
         for part in [part for part in self.parts if part.role == "work"] or self.parts:
             seconds = part.block.rounds[1] * part.block.work
@@ -45,7 +45,7 @@ class BlocksWorkout(BlocksSettings):
         duty = RECOVERY_COUNTS + (1 - RECOVERY_COUNTS) * work_s / all_s
         start_s = self.warmup_s + self.seconds_as["warmup"]
         end_s = min(start_s + all_s, self.cooldown_start_s)
-        expected = Expected(range(start_s // 60, end_s // 60 + 1), level / work_s, duty)
+        expected = ExpectedWork(range(start_s // 60, end_s // 60 + 1), level / work_s, duty)
         return seen.heart.forecast(
             range(seen.done_s // 60, self.minutes + 1), expected, seen.margin
         )
@@ -55,8 +55,8 @@ class BlocksWorkout(BlocksSettings):
 
         return solve_blocks(request)
 
-    def stand_in(self, request: BlocksRequest) -> Timeline:
-        return stand_in(request)
+    def repair_plan(self, request: BlocksRequest) -> Timeline:
+        return repair_plan(request)
 
     def is_possible(self) -> bool:
         """With too little time it has fewer rounds, and says so."""
@@ -77,7 +77,7 @@ class BlocksWorkout(BlocksSettings):
 
     def recalled(self, request: BlocksRequest, activities: list[str]) -> Timeline:
         """The blocks as written, with each minute's activity in place of what they would have."""
-        written, bouts = stand_in(request), []
+        written, bouts = repair_plan(request), []
         for minute, name in enumerate(activities):
             own = since(until(written, 60 * minute + 60), 60 * minute)
             is_all_rest = all(bout.step.is_rest for bout in own)

@@ -4,16 +4,16 @@ from dataclasses import replace
 
 from coach.domain.plan import Step
 from coach.domain.timeline import joined, until
-from coach.planning.kinds.blocks.efforts import Efforts
+from coach.planning.kinds.blocks.efforts import BlockEfforts
 from coach.planning.kinds.blocks.progress import pending
-from coach.planning.kinds.blocks.settings import BlocksRequest, BlocksWalk, Part
+from coach.planning.kinds.blocks.settings import BlocksBuilder, BlocksRequest, Part
 from coach.planning.kinds.common.ramps import warm_up
-from coach.planning.timeline_builder import Walk
+from coach.planning.timeline_builder import TimelineBuilder
 
 SHOWN_S, WORTH_CHANGING_S, WORTH_CHANGING_BPM = 55, 55, 5
 
 
-def promised(request: BlocksRequest, *, may_adjust: bool) -> BlocksWalk:
+def promised(request: BlocksRequest, *, may_adjust: bool) -> BlocksBuilder:
     """The effort in hand changes at once or not at all, so that the countdown goes on."""
     bouts, total_s = request.bouts, request.workout.total_s
     if (
@@ -25,19 +25,21 @@ def promised(request: BlocksRequest, *, may_adjust: bool) -> BlocksWalk:
     kept = replace(
         request, bouts=until(bouts, total_s), promised_s=min(request.promised_s, total_s)
     )
-    return replace(Walk.promised(kept), request=request)
+    return replace(TimelineBuilder.promised(kept), request=request)
 
 
-def opened(start: BlocksWalk, first: Step | None) -> BlocksWalk:
+def opened(start: BlocksBuilder, first: Step | None) -> BlocksBuilder:
     """Through the warm-up that leads to `first`, or the break after a block that is over."""
     request, workout = start.request, start.request.workout
-    walk = warm_up(start, workout.warmup_s, first) if workout.warmup_s else start
-    part = _part_of(request, walk.step) if walk.bouts else None
-    if part is None or any(left.part == part for left in pending(walk)[:1]):
-        return walk
-    seconds = min(part.block.after_s, workout.cooldown_start_s - walk.end_s)
-    recovery = Efforts(request, part, walk.step.activity).recovery(walk.step, part.block.after_s)
-    return walk.at_most(recovery, seconds)
+    builder = warm_up(start, workout.warmup_s, first) if workout.warmup_s else start
+    part = _part_of(request, builder.step) if builder.bouts else None
+    if part is None or any(left.part == part for left in pending(builder)[:1]):
+        return builder
+    seconds = min(part.block.after_s, workout.cooldown_start_s - builder.end_s)
+    recovery = BlockEfforts(request, part, builder.step.activity).recovery(
+        builder.step, part.block.after_s
+    )
+    return builder.at_most(recovery, seconds)
 
 
 def _part_of(request: BlocksRequest, step: Step) -> Part | None:
@@ -50,7 +52,7 @@ def effort_in_hand(request: BlocksRequest) -> Step:
     part = _part_of(request, step)
     if not (part and has_shown) or step.role == "easy" or end_s - start_s < WORTH_CHANGING_S:
         return step
-    efforts, now = Efforts(request, part, step.activity), Walk.from_now(request)
+    efforts, now = BlockEfforts(request, part, step.activity), TimelineBuilder.from_now(request)
     most_met = step.met if request.held_set == part.shape.number else request.limit.reach()
     misses = {step: efforts.miss(step, end_s) - WORTH_CHANGING_BPM}
     for other in efforts.steps:

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from coach.domain.plan import Pulse, Step
 from coach.planning.kinds.blocks.choices import group_of, is_asked_for, ranked
-from coach.planning.kinds.blocks.efforts import Efforts
-from coach.planning.kinds.blocks.progress import Pending, pending
+from coach.planning.kinds.blocks.efforts import BlockEfforts
+from coach.planning.kinds.blocks.progress import RemainingBlock, pending
 from coach.planning.kinds.blocks.rounds import Piece, Round, Rounds
-from coach.planning.kinds.blocks.settings import BlocksWalk
+from coach.planning.kinds.blocks.settings import BlocksBuilder
 
 EXERCISES_TRIED, EFFORTS_TRIED = 3, 2
 CUT_TO_FIT_S = 180  # a bout this long may be cut short, and not only dropped
@@ -23,15 +23,15 @@ LATER_COST = 10  # at the very end, so that it is the end which is cut when time
 LONGER_RECOVERY_COST, LEAST_LEFT = 20, 0.85
 
 
-def worth(left: Pending, number: int, round: Round, bonus: float) -> float:
+def worth(left: RemainingBlock, number: int, round: Round, bonus: float) -> float:
     rate: float = OWED if number < left.owed else OPTIONAL
     rate += bonus - min(PER_BPM_MISSED * round.miss, MOST_TAKEN_OFF)
     whole = rate * (round.work_s + left.part.block.recovery[0])
     return max(whole - LONGER_RECOVERY_COST * round.longer_s, LEAST_LEFT * whole)
 
 
-class Option(NamedTuple):
-    pending: Pending
+class BlockOption(NamedTuple):
+    pending: RemainingBlock
     rounds: tuple[Round, ...]
     after: Piece
     seconds: int
@@ -43,7 +43,7 @@ class Option(NamedTuple):
     def exercise(self) -> str:
         return self.rounds[0].work.activity
 
-    def shortened(self) -> Iterator["Option"]:
+    def shortened(self) -> Iterator["BlockOption"]:
         """With its last bout cut, if that is long; and with fewer and fewer rounds."""
         (*rounds, last), value = self.rounds, self.value
         for cut_s in range(60, last.work_s - 59, 60) if last.work_s >= CUT_TO_FIT_S else ():
@@ -58,10 +58,10 @@ class Option(NamedTuple):
             yield self._replace(rounds=self.rounds[:count], seconds=seconds, value=value)
 
 
-class Options:
+class BlockOptions:
     """`by_part` has a list for each part that is left, best first. One may be empty."""
 
-    def __init__(self, start: BlocksWalk, *, as_planned: bool = False) -> None:
+    def __init__(self, start: BlocksBuilder, *, as_planned: bool = False) -> None:
         self._request = request = start.request
         self._as_planned = as_planned
         self._ranked = functools.cache(functools.partial(ranked, request))
@@ -71,7 +71,7 @@ class Options:
             for step, _, _ in (*start.bouts, *reversed(request.coming))
             if step.role == "work" and (part := request.workout.part_of(step))
         }
-        self.pending, self.by_part = pending(start), list[list[Option]]()
+        self.pending, self.by_part = pending(start), list[list[BlockOption]]()
         t_s, pulse = start.end_s, start.pulse
         for left in self.pending:
             found = sorted(self._of(left, t_s, pulse), key=lambda option: -option.value)
@@ -80,7 +80,7 @@ class Options:
                 t_s += found[0].seconds
                 pulse = max(map(self._exit, found), key=lambda pulse: pulse.high)
 
-    def _of(self, left: Pending, t_s: int, pulse: Pulse) -> list[Option]:
+    def _of(self, left: RemainingBlock, t_s: int, pulse: Pulse) -> list[BlockOption]:
         request, part = self._request, left.part
         # A part for which no time seems to be left is still tried, since others may give way.
         needs_s = left.rounds * (part.block.work + part.block.recovery[0])
@@ -100,22 +100,22 @@ class Options:
                 break
         return found
 
-    def _kept(self, left: Pending) -> str | None:
+    def _kept(self, left: RemainingBlock) -> str | None:
         planned = left.planned and left.planned.role != "easy" and left.planned.activity
         name = planned or self._in_use.get(group_of(left.part))
         return name if name in self._request.allowed else None
 
-    def _will_do(self, option: Option) -> bool:
+    def _will_do(self, option: BlockOption) -> bool:
         """Whether it has all its rounds, or all that there is time for."""
         block, end_s = option.pending.part.block, option.rounds[-1].end_s
         has_time = end_s + block.recovery[0] + block.work <= self._request.workout.total_s
         return len(option.rounds) == option.pending.rounds or not has_time
 
     def _with(
-        self, left: Pending, name: str, cost: float, t_s: int, pulse: Pulse
-    ) -> Iterator[Option]:
+        self, left: RemainingBlock, name: str, cost: float, t_s: int, pulse: Pulse
+    ) -> Iterator[BlockOption]:
         request, block = self._request, left.part.block
-        if not (efforts := Efforts(request, left.part, name)).steps:
+        if not (efforts := BlockEfforts(request, left.part, name)).steps:
             return
         is_own = is_asked_for(request, left.part, name)
         cost = min(cost, MOST_TAKEN_OFF) if is_own else MOST_TAKEN_OFF
@@ -125,9 +125,9 @@ class Options:
                 worths = tuple(worth(left, n, r, bonus - cost) for n, r in enumerate(rounds))
                 after = efforts.recovery(rounds[-1].work, block.after_s), block.after_s
                 seconds = rounds[-1].end_s + block.after_s - t_s
-                yield Option(left, rounds, after, seconds, sum(worths), worths, is_own)
+                yield BlockOption(left, rounds, after, seconds, sum(worths), worths, is_own)
 
-    def _efforts(self, left: Pending, efforts: Efforts, t_s: int) -> dict[Step, float]:
+    def _efforts(self, left: RemainingBlock, efforts: BlockEfforts, t_s: int) -> dict[Step, float]:
         """Each with its bonus."""
         best, planned = efforts.best(t_s), left.planned
         if planned and planned.activity == best.activity and self._request.is_within_limit(planned):
@@ -137,9 +137,9 @@ class Options:
             return {best: 0.0, planned: KEEPS_EFFORT * (not left.part.block.is_by_power)}
         return dict.fromkeys([s for s in efforts.steps if s.met <= best.met][-EFFORTS_TRIED:], 0.0)
 
-    def _exit(self, option: Option) -> Pulse:
+    def _exit(self, option: BlockOption) -> Pulse:
         last, (step, seconds) = option.rounds[-1], option.after
         end_s = min(last.end_s + seconds, self._request.workout.total_s)
         if end_s <= last.end_s:
             return last.pulse
-        return self._request.outlook.through(last.pulse, step, last.end_s, end_s)[-1][1]
+        return self._request.forecaster.through(last.pulse, step, last.end_s, end_s)[-1][1]

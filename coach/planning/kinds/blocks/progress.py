@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from coach.domain.plan import SetShape, Step, Timeline
 from coach.domain.timeline import set_worked_in, since
-from coach.planning.kinds.blocks.settings import BlocksWalk, Part
+from coach.planning.kinds.blocks.settings import BlocksBuilder, Part
 
 
-class Pending(NamedTuple):
+class RemainingBlock(NamedTuple):
     part: Part
     rounds: int  # at most
     owed: int  # at least
@@ -27,7 +27,7 @@ def rounds_in(bouts: Timeline) -> dict[SetShape, list[Timeline]]:
     return dict(found)
 
 
-def pending(start: BlocksWalk) -> list[Pending]:
+def pending(start: BlocksBuilder) -> list[RemainingBlock]:
     request, last = start.request, start.step if start.bouts else Step.rest()
     if last.role == "cooldown" and not last.set:
         return []
@@ -47,12 +47,12 @@ def pending(start: BlocksWalk) -> list[Pending]:
             )
             just_done = last if last.set == part.shape and not last.is_break else None
             owed = max(rounds - (most - least), 0)
-            found.append(Pending(part, rounds, owed, first_s, planned, just_done))
+            found.append(RemainingBlock(part, rounds, owed, first_s, planned, just_done))
     return found
 
 
-def _reached(start: BlocksWalk) -> tuple[int, int]:
-    """The latest part to have begun by the end of this walk, and how many of its rounds have."""
+def _reached(start: BlocksBuilder) -> tuple[int, int]:
+    """The latest part to have begun by the end of these bouts, and how many of its rounds have."""
     if not start.bouts:
         return 0, 0
     request, places = start.request, [(start.request.last_set, start.request.last_round)]

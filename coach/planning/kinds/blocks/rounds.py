@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from coach.domain.plan import Pulse, Step
-from coach.planning.kinds.blocks.efforts import Efforts
-from coach.planning.kinds.blocks.progress import Pending
+from coach.planning.kinds.blocks.efforts import BlockEfforts
+from coach.planning.kinds.blocks.progress import RemainingBlock
 from coach.planning.kinds.blocks.settings import BlocksRequest
 
 LONGER_BY_S = (5, 10, 15, 20, 30, 45, 60, 90, 120, 180, 300)
@@ -25,7 +25,9 @@ class Round(NamedTuple):
 
 
 class Rounds:
-    def __init__(self, request: BlocksRequest, pending: Pending, efforts: Efforts) -> None:
+    def __init__(
+        self, request: BlocksRequest, pending: RemainingBlock, efforts: BlockEfforts
+    ) -> None:
         self._request, self._pending, self._efforts = request, pending, efforts
 
     def at(self, effort: Step, t_s: int, pulse: Pulse) -> Iterator[Round]:
@@ -53,7 +55,7 @@ class Rounds:
             if not request.is_available(steps[0], t_s if last else end_s - work_s, end_s):
                 return
             for step, seconds in before:
-                entry = request.outlook.through(entry, step, start_s, start_s + seconds)[-1][1]
+                entry = request.forecaster.through(entry, step, start_s, start_s + seconds)[-1][1]
                 start_s += seconds
             for step in steps:
                 if step != steps[-1] and efforts.is_too_much(step, end_s):
@@ -62,7 +64,7 @@ class Rounds:
                     yield Round(
                         before, step, work_s, longer_s, efforts.miss(step, end_s), end_s, after
                     )
-            if request.outlook.overshoots(steps[-1], end_s, request.ceiling):
+            if request.forecaster.overshoots(steps[-1], end_s, request.ceiling):
                 return  # no rest would make it safe
 
     def _recoveries(self, last: Step | None) -> Iterator[tuple[tuple[Piece, ...], int]]:
@@ -80,7 +82,7 @@ class Rounds:
     def _safely(self, step: Step, entry: Pulse, start_s: int, end_s: int) -> Pulse | None:
         request, planned = self._request, self._pending.planned
         slack = SLACK_BPM * (planned is None or step.met > planned.met)
-        if request.outlook.overshoots(step, end_s, request.ceiling - slack):
+        if request.forecaster.overshoots(step, end_s, request.ceiling - slack):
             return None
-        pulses = request.outlook.through(entry, step, start_s, end_s)
+        pulses = request.forecaster.through(entry, step, start_s, end_s)
         return None if request.passes_ceiling_at(step, pulses, slack) else pulses[-1][1]

@@ -13,7 +13,7 @@ from coach.planning.kinds.blocks.block import Block, SomeNames
 from coach.planning.kinds.blocks.lengths import LONGEST_S
 from coach.planning.kinds.common.workout import PersonalWorkout
 from coach.planning.request import Request
-from coach.planning.timeline_builder import Walk
+from coach.planning.timeline_builder import TimelineBuilder
 
 SHORTEST_MINUTES, LONGEST_MINUTES = 4, LONGEST_S // 60
 MOST_BLOCKS, MOST_ROUNDS = 1000, 1000
@@ -179,4 +179,4 @@ class BlocksSettings(PersonalWorkout):
 
 
 BlocksRequest = Request[BlocksSettings]
-BlocksWalk = Walk[BlocksSettings]
+BlocksBuilder = TimelineBuilder[BlocksSettings]

@@ -9,25 +9,25 @@ from ortools.sat.python.cp_model import IntVar, LinearExpr
 
 from coach.planning import cpsat
 from coach.planning.kinds.blocks.choices import Group, group_of
-from coach.planning.kinds.blocks.laying import first_work, laid
+from coach.planning.kinds.blocks.layout import first_work, laid
 from coach.planning.kinds.blocks.opening import opened, promised
-from coach.planning.kinds.blocks.options import Option, Options
-from coach.planning.kinds.blocks.settings import BlocksRequest, BlocksWalk
+from coach.planning.kinds.blocks.options import BlockOption, BlockOptions
+from coach.planning.kinds.blocks.settings import BlocksBuilder, BlocksRequest
 from coach.planning.request import Draft
 
 LATE_COST = 20  # for each second taken from the cool-down
 REPEATED_EXERCISE_COST = 1000
 
-Choice = tuple[Option, IntVar]
+Choice = tuple[BlockOption, IntVar]
 
 
 class _Model:
-    def __init__(self, walk: BlocksWalk, options: Options) -> None:
-        self.model, self.walk, self.workout = cpsat.Model(), walk, walk.request.workout
+    def __init__(self, builder: BlocksBuilder, options: BlockOptions) -> None:
+        self.model, self.builder, self.workout = cpsat.Model(), builder, builder.request.workout
         self.costs: list[LinearExpr] = []
         by_part = options.by_part
         longest_s = sum(max(map(_seconds, found), default=0) for found in by_part)
-        if walk.end_s + longest_s > self.workout.cooldown_start_s:
+        if builder.end_s + longest_s > self.workout.cooldown_start_s:
             by_part = [[way for o in found for way in _with_shorter(o)] for found in by_part]
         self.by_part = [[(o, self.model.new_bool_var("")) for o in found] for found in by_part]
         self.choices = [choice for choices in self.by_part for choice in choices]
@@ -37,17 +37,17 @@ class _Model:
             self.total(lambda option: round(option.value)) - LinearExpr.sum(self.costs)
         )
 
-    def total(self, measure: Callable[[Option], int]) -> LinearExpr:
+    def total(self, measure: Callable[[BlockOption], int]) -> LinearExpr:
         weights = [measure(option) for option, _ in self.choices]
         return LinearExpr.weighted_sum([chosen for _, chosen in self.choices], weights)
 
 
-def _seconds(option: Option) -> int:
+def _seconds(option: BlockOption) -> int:
     """A written cool-down takes whatever time is left."""
     return 0 if option.pending.part.role == "cooldown" else option.seconds
 
 
-def _with_shorter(option: Option) -> list[Option]:
+def _with_shorter(option: BlockOption) -> list[BlockOption]:
     return [option, *(option.shortened() if _seconds(option) else ())]
 
 
@@ -60,7 +60,7 @@ def the_work_ends_in_time_to_cool_down(m: _Model) -> None:
     workout, timed = m.workout, [option for option, _ in m.choices if _seconds(option)]
     late = m.model.new_int_var(0, workout.last_work_s - workout.cooldown_start_s, "")
     last_recovery_s = timed[-1].after[1] if timed else 0  # the cool-down can stand for it
-    room_s = workout.cooldown_start_s - m.walk.end_s + last_recovery_s
+    room_s = workout.cooldown_start_s - m.builder.end_s + last_recovery_s
     m.model.add(
         m.total(_seconds) - late <= max(room_s, workout.cooldown_start_s - workout.last_work_s)
     )
@@ -111,11 +111,11 @@ RULES: tuple[Callable[[_Model], None], ...] = (
 
 def solve_blocks(request: BlocksRequest) -> Draft:
     start = promised(request, may_adjust=True)
-    walk = opened(start, first_work(request))
-    options = Options(walk)
-    m = _Model(walk, options)
+    builder = opened(start, first_work(request))
+    options = BlockOptions(builder)
+    m = _Model(builder, options)
     solved = cpsat.Solver(request.budget).solve(m.model, tiny=True)
     if solved is None:
         raise cpsat.OutOfTimeError
     chosen = [option for option, is_chosen in m.choices if solved.value(is_chosen)]
-    return replace(laid(start, walk, options, chosen), proven=cpsat.gap(solved) == 0)
+    return replace(laid(start, builder, options, chosen), proven=cpsat.gap(solved) == 0)

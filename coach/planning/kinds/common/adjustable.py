@@ -4,7 +4,7 @@ import statistics
 
 from coach.domain.catalogue import Exercise
 from coach.heart.forecast import ANY_EXERCISE, PROBE_MET
-from coach.planning.kinds.common.workout import PersonalRequest, outlook_in
+from coach.planning.kinds.common.workout import PersonalRequest, forecaster_in
 
 SHORT_BOUT_S, SHORT_BOUTS_GO_HARDER = 60, 1.25
 TURNS_OUT = (0.75, 1.1, 1.4, 1.7)  # times the work that is expected of them
@@ -12,9 +12,9 @@ TURNS_OUT = (0.75, 1.1, 1.4, 1.7)  # times the work that is expected of them
 
 def met_for(request: PersonalRequest, bpm: float, minute: int) -> float:
     """Roughly the work at which the pulse would settle here."""
-    outlook = outlook_in(request)
-    room_bpm = max(bpm - outlook.offsets[minute], 1)
-    return 1 + (PROBE_MET - 1) * room_bpm / outlook.levels[ANY_EXERCISE, PROBE_MET].high
+    forecaster = forecaster_in(request)
+    room_bpm = max(bpm - forecaster.offsets[minute], 1)
+    return 1 + (PROBE_MET - 1) * room_bpm / forecaster.levels[ANY_EXERCISE, PROBE_MET].high
 
 
 def adjustability(exercise: Exercise, expected_met: float) -> float:

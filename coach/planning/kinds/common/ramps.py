@@ -7,7 +7,7 @@ from coach.domain.plan import Bout, Step, Timeline
 from coach.domain.timeline import joined, since
 from coach.planning.kinds.common.recovery import ALWAYS_LIGHT_MET, light_step, light_ways
 from coach.planning.kinds.common.workout import PersonalWorkout
-from coach.planning.timeline_builder import Walk
+from coach.planning.timeline_builder import TimelineBuilder
 
 P = TypeVar("P", bound=PersonalWorkout)
 
@@ -19,47 +19,49 @@ COOLDOWN_STAGES = (0.36, 0.18)
 SHORTEST_STAGE_S = 30
 
 
-def is_warming_up(walk: Walk[P]) -> bool:
-    return all(bout.step.role == "warmup" and not bout.step.set for bout in walk.bouts)
+def is_warming_up(builder: TimelineBuilder[P]) -> bool:
+    return all(bout.step.role == "warmup" and not bout.step.set for bout in builder.bouts)
 
 
-def warm_up(walk: Walk[P], length_s: int, first: Step | None) -> Walk[P]:
-    if not is_warming_up(walk):
-        return walk
-    return rising(walk, length_s, warm_up_end_s(walk, length_s), first)
+def warm_up(builder: TimelineBuilder[P], length_s: int, first: Step | None) -> TimelineBuilder[P]:
+    if not is_warming_up(builder):
+        return builder
+    return rising(builder, length_s, warm_up_end_s(builder, length_s), first)
 
 
-def rising(walk: Walk[P], length_s: int, end_s: int, first: Step | None) -> Walk[P]:
+def rising(
+    builder: TimelineBuilder[P], length_s: int, end_s: int, first: Step | None
+) -> TimelineBuilder[P]:
     """Finish a warm-up, each stage a little harder, and on the machine of the `first` bout."""
-    request = walk.request
+    request = builder.request
     steady_met = min(first.met if first else math.inf, request.limit.for_bout(math.inf))
     top_met = 1 + WARMUP_TOP * (steady_met - 1)
     stages = WARMUP_STAGES + (length_s >= LONG_WARMUP_S)
-    is_free = first is not None and request.sharing.is_free(first.station, walk.end_s, end_s)
+    is_free = first is not None and request.sharing.is_free(first.station, builder.end_s, end_s)
     ways = light_ways(request, first if is_free else None)
     for later in reversed(range(stages)):
         until_s = end_s - 60 * round(later * length_s / stages / 60)
-        if until_s - walk.end_s >= (SHORTEST_STAGE_S if later else 1):
-            step = _stage(walk, ways, top_met / (0.97 * WARMUP_STEP_UP) ** later)
-            while walk.end_s < until_s:
-                walk = walk.at_most(step, until_s - walk.end_s)
-    return walk
+        if until_s - builder.end_s >= (SHORTEST_STAGE_S if later else 1):
+            step = _stage(builder, ways, top_met / (0.97 * WARMUP_STEP_UP) ** later)
+            while builder.end_s < until_s:
+                builder = builder.at_most(step, until_s - builder.end_s)
+    return builder
 
 
-def warm_up_end_s(walk: Walk[P], length_s: int) -> int:
+def warm_up_end_s(builder: TimelineBuilder[P], length_s: int) -> int:
     """When the last plan said, since a skip or a stop may have moved that."""
-    request = walk.request
+    request = builder.request
     later = (bout.start_s for bout in request.coming if bout.step.role != "warmup")
     return min(next(later, length_s), request.workout.total_s)
 
 
-def _stage(walk: Walk[P], ways: list[str], wanted_met: float) -> Step:
-    goes_on = walk.bouts and walk.step.role == "warmup" and not walk.step.is_rest
-    least_met = walk.step.met if goes_on else 0
+def _stage(builder: TimelineBuilder[P], ways: list[str], wanted_met: float) -> Step:
+    goes_on = builder.bouts and builder.step.role == "warmup" and not builder.step.is_rest
+    least_met = builder.step.met if goes_on else 0
     if least_met:
         wanted_met = min(wanted_met, WARMUP_STEP_UP * least_met)
     for name in ways:
-        efforts = walk.request.menu.steps(name, "warmup")
+        efforts = builder.request.menu.steps(name, "warmup")
         if name == ways[-1] or efforts[0].met <= max(
             1.05 * wanted_met, ALWAYS_LIGHT_MET, least_met
         ):
@@ -71,10 +73,10 @@ def _stage(walk: Walk[P], ways: list[str], wanted_met: float) -> Step:
     return Step.rest(role="warmup")
 
 
-def built_up(walk: Walk[P]) -> Timeline:
+def built_up(builder: TimelineBuilder[P]) -> Timeline:
     """The bouts, with none more than a small step beyond the hardest that comes before it."""
-    request, seen_met, weighed = walk.request, 0.0, 0
-    coming = list(since(walk.bouts, request.done_s))
+    request, seen_met, weighed = builder.request, 0.0, 0
+    coming = list(since(builder.bouts, request.done_s))
     for index, (step, start_s, end_s) in enumerate(coming):
         # What a minute shows is known only when the one after it has been announced.
         while step.role != "cooldown" and coming[weighed].start_s < start_s - 60:
@@ -86,21 +88,26 @@ def built_up(walk: Walk[P]) -> Timeline:
     return joined([*request.past, *coming])
 
 
-def cool_down(walk: Walk[P], length_s: int, *, in_place: bool = False) -> Walk[P]:
+def cool_down(
+    builder: TimelineBuilder[P], length_s: int, *, in_place: bool = False
+) -> TimelineBuilder[P]:
     """Ever lighter work to the end; `in_place`, where the last work was done if that is free."""
-    request, total_s = walk.request, walk.request.workout.total_s
-    last = next((b.step for b in reversed(walk.bouts) if b.step.role == "work"), None)
+    request, total_s = builder.request, builder.request.workout.total_s
+    last = next((b.step for b in reversed(builder.bouts) if b.step.role == "work"), None)
     stays = in_place and last and not request.sharing.is_scarce(last.station)
     ways = light_ways(request, last if stays else None)
     work_met = min(last.met if last else math.inf, request.limit.for_bout(math.inf))
     second_stage_s = total_s - 60 * (length_s // 120)
-    while walk.end_s < total_s:
-        before, left_s = walk.step if walk.bouts else Step.rest(), second_stage_s - walk.end_s
+    while builder.end_s < total_s:
+        before, left_s = (
+            builder.step if builder.bouts else Step.rest(),
+            second_stage_s - builder.end_s,
+        )
         goes_on = before.role == "cooldown" and not before.is_rest
         stage = int(left_s <= (0 if goes_on else SHORTEST_STAGE_S))
         step = light_step(request, ways, 1 + COOLDOWN_STAGES[stage] * (work_met - 1), "cooldown")
         # Within a stage the effort holds, and it never rises.
         if goes_on and not (left_s == 0 and step.met < before.met):
             step = before
-        walk = walk.at_most(step, (total_s if stage else second_stage_s) - walk.end_s)
-    return walk
+        builder = builder.at_most(step, (total_s if stage else second_stage_s) - builder.end_s)
+    return builder

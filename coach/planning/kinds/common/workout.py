@@ -8,11 +8,11 @@ from pydantic import Field, model_validator
 
 from coach.domain.athlete import Athlete
 from coach.domain.catalogue import REST_ID
-from coach.domain.menu import Menu
+from coach.domain.menu import ExerciseMenu
 from coach.domain.parsing import Names
 from coach.domain.plan import Plan, Role, SetShape, Step
 from coach.domain.station_names import StationNames
-from coach.heart.forecast import Outlook
+from coach.heart.forecast import HeartForecast
 from coach.planning.request import Request
 from coach.planning.workout import Workout
 
@@ -71,8 +71,8 @@ class PersonalWorkout(Workout):
             return False
         return entry.station is None or self.stations is None or entry.station in self.stations
 
-    def menu(self, allowed: frozenset[str]) -> Menu:
-        return Menu(self.catalogue, allowed, self.warmup_with)
+    def menu(self, allowed: frozenset[str]) -> ExerciseMenu:
+        return ExerciseMenu(self.catalogue, allowed, self.warmup_with)
 
     def ceiling_for(self, athlete: Athlete) -> int:
         own = athlete.at_reserve(self.reserve_share) if self.reserve_share else 999
@@ -102,6 +102,6 @@ class PersonalWorkout(Workout):
 PersonalRequest = Request[PersonalWorkout]
 
 
-def outlook_in(request: PersonalRequest) -> Outlook:
-    assert isinstance(request.outlook, Outlook)
-    return request.outlook
+def forecaster_in(request: PersonalRequest) -> HeartForecast:
+    assert isinstance(request.forecaster, HeartForecast)
+    return request.forecaster

@@ -6,7 +6,7 @@ from typing import ClassVar, Self
 from coach.domain.catalogue import REST_ID
 from coach.domain.plan import Pulse, Step
 from coach.domain.timeline import marks
-from coach.heart.model import Seen
+from coach.heart.model import HeartState
 from coach.planning.kinds.paper.settings import PaperSettings
 
 FREE_S = 60  # the first minute ends at `hr_initial`, whatever is done in it
@@ -25,7 +25,7 @@ class Equation:
     is_exact: ClassVar[bool] = True
 
     @classmethod
-    def of(cls, workout: PaperSettings, seen: Seen) -> Self:
+    def of(cls, workout: PaperSettings, seen: HeartState) -> Self:
         """From the measurement, unless the equation's value differs from it only by rounding."""
         first = cls(Pulse(workout.hr_initial, workout.hr_initial), bpm_per_minute(workout))
         expected, latest = seen.expected_bpm, seen.latest_bpm or seen.bpm

@@ -4,14 +4,14 @@ import math
 from collections.abc import Iterable, Iterator
 
 from coach.domain.athlete import KG_PER_LB, Athlete
-from coach.domain.menu import Menu
+from coach.domain.menu import ExerciseMenu
 from coach.domain.plan import Plan, Pulse, Pulses, Role, SetShape, Step, Timeline
 from coach.domain.timeline import by_minute, from_minutes
-from coach.heart.model import Seen
+from coach.heart.model import HeartState
 from coach.planning.breach import Breach
 from coach.planning.kinds.paper import rules
 from coach.planning.kinds.paper.heart import Equation, bpm_per_minute
-from coach.planning.kinds.paper.repair import stand_in
+from coach.planning.kinds.paper.repair import repair_plan
 from coach.planning.kinds.paper.session import IdleLearner, PulseOnlyMonitor
 from coach.planning.kinds.paper.settings import (
     GIVES_WAY,
@@ -21,7 +21,7 @@ from coach.planning.kinds.paper.settings import (
 )
 from coach.planning.request import Draft, Request
 from coach.planning.workout import Band
-from coach.safety.effort_limit import Effort
+from coach.safety.effort_limit import EffortLimiter
 
 
 class PaperWorkout(PaperSettings):
@@ -49,7 +49,7 @@ class PaperWorkout(PaperSettings):
             return True
         most_met = athlete.max_met or math.inf
         if athlete.medical_caution:
-            most_met = Effort(athlete, self.ceiling_for(athlete), 0).limit().for_bout(60)
+            most_met = EffortLimiter(athlete, self.ceiling_for(athlete), 0).limit().for_bout(60)
         real_met = self.catalogue[exercise].efforts[0].met
         return max(real_met, self.activities[exercise].met) <= most_met
 
@@ -57,10 +57,10 @@ class PaperWorkout(PaperSettings):
     def own_ceiling(self) -> float:
         return self.hr_max
 
-    def menu(self, allowed: frozenset[str]) -> Menu:
-        return Menu()
+    def menu(self, allowed: frozenset[str]) -> ExerciseMenu:
+        return ExerciseMenu()
 
-    def outlook(self, seen: Seen, ceiling: float, band: Band | None) -> Equation:
+    def forecaster(self, seen: HeartState, ceiling: float, band: Band | None) -> Equation:
         return Equation.of(self, seen)
 
     def solve(self, request: PaperRequest) -> Draft:
@@ -68,8 +68,8 @@ class PaperWorkout(PaperSettings):
 
         return solve_paper(request)
 
-    def stand_in(self, request: PaperRequest) -> Timeline:
-        return stand_in(request)
+    def repair_plan(self, request: PaperRequest) -> Timeline:
+        return repair_plan(request)
 
     def is_possible(self) -> bool:
         from coach.planning.kinds.paper.solve import is_possible

@@ -10,7 +10,7 @@ from coach.domain.plan import Step
 from coach.domain.timeline import by_minute
 from coach.planning.kinds.paper.heart import bpm_per_minute
 from coach.planning.kinds.paper.settings import PaperRequest, PaperSettings
-from coach.planning.timeline_builder import Walk
+from coach.planning.timeline_builder import TimelineBuilder
 
 KICKSTART_MINUTES, COOLDOWN_MINUTES = 10, 5
 
@@ -38,7 +38,7 @@ class RestWindow:
 class Problem:
     """Minutes are numbered from 0 at the first free one, which begins where `settled` ends."""
 
-    def __init__(self, settled: Walk[PaperSettings], rules: PaperSettings) -> None:
+    def __init__(self, settled: TimelineBuilder[PaperSettings], rules: PaperSettings) -> None:
         request, self.rules = settled.request, rules
         begun = by_minute(settled.bouts)[: minutes_in(settled.end_s)]
         self.past = past = [step.activity for step in begun]

@@ -3,19 +3,19 @@
 from coach.domain.plan import Step, Timeline
 from coach.domain.timeline import until
 from coach.planning.kinds.paper.settings import PaperRequest
-from coach.planning.timeline_builder import Walk
+from coach.planning.timeline_builder import TimelineBuilder
 
 EASY_S, REST_S = 120, 60
 
 
-def stand_in(request: PaperRequest) -> Timeline:
-    workout, walk = request.workout, Walk.from_now(request)
+def repair_plan(request: PaperRequest) -> Timeline:
+    workout, builder = request.workout, TimelineBuilder.from_now(request)
     for bout in request.coming:
-        walk = walk.at_most(bout.step, bout.duration_s)
+        builder = builder.at_most(bout.step, bout.duration_s)
     steps = [workout.step(name) for name in workout.activities if name in request.allowed]
     lightest = min(
         steps, key=lambda step: (step.station is not None, step.met), default=Step.rest()
     )
-    while walk.end_s < workout.total_s:
-        walk = walk.at_most(lightest, EASY_S).then(Step.rest(), REST_S)
-    return until(walk.bouts, workout.total_s)
+    while builder.end_s < workout.total_s:
+        builder = builder.at_most(lightest, EASY_S).then(Step.rest(), REST_S)
+    return until(builder.bouts, workout.total_s)

@@ -16,7 +16,7 @@ from coach.planning.kinds.paper.ordering import find_order
 from coach.planning.kinds.paper.problem import Problem, minutes_in, tenths
 from coach.planning.kinds.paper.settings import GIVES_WAY, PaperRequest, PaperSettings
 from coach.planning.request import Draft
-from coach.planning.timeline_builder import Walk
+from coach.planning.timeline_builder import TimelineBuilder
 
 LOWEST_PLANNED_BPM = 40
 ORDERED_FIRST = (1, 4, 10)
@@ -57,34 +57,34 @@ def solve_paper(request: PaperRequest) -> Draft:
 
 def is_possible(request: PaperRequest) -> bool:
     """Whether a whole workout can keep every rule. If that cannot be decided, it is given a try."""
-    problem = Problem(Walk.from_now(request), request.workout)
+    problem = Problem(TimelineBuilder.from_now(request), request.workout)
     with contextlib.suppress(cpsat.OutOfTimeError):
         return _solve(problem, [], cpsat.Solver(request.budget)) is not None
     return True
 
 
-def _settle(request: PaperRequest) -> Walk[PaperSettings]:
+def _settle(request: PaperRequest) -> TimelineBuilder[PaperSettings]:
     """What is not free: done, promised, or needed to get back under the ceiling."""
-    walk, total_s = Walk.promised(request), request.workout.total_s
-    if 0 < walk.end_s < FREE_S:
-        walk = walk.then(Step.rest(), FREE_S - walk.end_s)
-    while walk.pulse.high > request.ceiling + 1e-6 and walk.end_s < total_s:
-        walk = walk.then(Step.rest(), 60)
-    return walk
+    builder, total_s = TimelineBuilder.promised(request), request.workout.total_s
+    if 0 < builder.end_s < FREE_S:
+        builder = builder.then(Step.rest(), FREE_S - builder.end_s)
+    while builder.pulse.high > request.ceiling + 1e-6 and builder.end_s < total_s:
+        builder = builder.then(Step.rest(), 60)
+    return builder
 
 
-def _laid_out(settled: Walk[PaperSettings], order: list[str]) -> Timeline:
+def _laid_out(settled: TimelineBuilder[PaperSettings], order: list[str]) -> Timeline:
     """The model's minutes, from any second. The last is cut to fit, or else a little longer."""
     request, workout = settled.request, settled.request.workout
     minutes = laid(((workout.step(name), 60) for name in order), settled.end_s)
     bouts = until(joined([*settled.bouts, *minutes]), workout.total_s)
     if (end_s := end_of(bouts)) == workout.total_s:
         return bouts
-    walk = Walk(request, bouts, end_s, request.forecast(bouts)[end_s])
-    return walk.at_most(walk.step, workout.total_s - end_s).bouts
+    builder = TimelineBuilder(request, bouts, end_s, request.forecast(bouts)[end_s])
+    return builder.at_most(builder.step, workout.total_s - end_s).bouts
 
 
-def _blurred(settled: Walk[PaperSettings], bouts: Timeline) -> Iterator[str]:
+def _blurred(settled: TimelineBuilder[PaperSettings], bouts: Timeline) -> Iterator[str]:
     """Rules that may not hold because the model's minutes and tenths are not quite the clock's."""
     bpm, begun = settled.pulse.bpm, minutes_in(settled.end_s)
     if settled.end_s % 60 or abs(10 * bpm - tenths(bpm)) > 1e-5:
@@ -103,7 +103,7 @@ def _is_as_good(request: PaperRequest, bouts: Timeline) -> bool:
 
 
 class _Attempts:
-    def __init__(self, settled: Walk[PaperSettings]) -> None:
+    def __init__(self, settled: TimelineBuilder[PaperSettings]) -> None:
         self.gave_up = False
         self.out_of_reach: set[str] = set()
         self._settled, request = settled, settled.request

@@ -2,7 +2,7 @@
 
 from coach.planning.kinds.common.adjustable import SHORT_BOUTS_GO_HARDER, adjustability, met_for
 from coach.planning.kinds.common.recovery import gentle_exercise
-from coach.planning.kinds.common.workout import outlook_in
+from coach.planning.kinds.common.workout import forecaster_in
 from coach.planning.kinds.sets.rules import sets_in
 from coach.planning.kinds.sets.settings import SetsRequest
 from coach.planning.kinds.sets.shapes import suits_sprints
@@ -29,7 +29,7 @@ def appeal(request: SetsRequest, name: str, *, is_short: bool) -> float:
         1 + TASTE * request.taste(workout.family(name))
     )
     # One that comes cheap to this person allows more METs but no more work, and would win daily.
-    share *= outlook_in(request).cost_share(name)
+    share *= forecaster_in(request).cost_share(name)
     if request.sharing.is_scarce(workout.catalogue[name].station):
         share *= 1 + SCARCE_STATION_BONUS
     if workout.catalogue[name].station in (request.athlete.equipment or ()):

@@ -13,7 +13,7 @@ from coach.planning.kinds.common.recovery import (
     recovery_after,
 )
 from coach.planning.kinds.sets.rules import EARLY_COOLDOWN_S
-from coach.planning.kinds.sets.settings import SetsRequest, SetsWalk
+from coach.planning.kinds.sets.settings import SetsBuilder, SetsRequest
 
 MOVE_S, SHORTEST_MOVE_S, LONGER_REST_S = 60, 30, 10
 WELL_UNDER_BPM = 8
@@ -31,45 +31,49 @@ def handover_bpm(request: SetsRequest, t_s: int) -> float:
     """The highest pulse at which a set can begin: a minute's walk after touching the ceiling."""
     minute_s, top = 60 * math.ceil(t_s / 60), Pulse(request.ceiling, request.ceiling)
     walking = light_step(request, light_ways(request, None), EASY_MET, "recovery")
-    return request.outlook.through(top, walking, minute_s, minute_s + 60)[-1][1].high
+    return request.forecaster.through(top, walking, minute_s, minute_s + 60)[-1][1].high
 
 
-def ready_to_move(walk: SetsWalk, move_s: int = MOVE_S, spare_bpm: float = 0.0) -> SetsWalk:
+def ready_to_move(
+    builder: SetsBuilder, move_s: int = MOVE_S, spare_bpm: float = 0.0
+) -> SetsBuilder:
     """Until the next set can begin: time to change station, and rest if the pulse is high."""
-    request, end_s = walk.request, walk.request.workout.cooldown_start_s
-    if walk.step.role == "cooldown" or (walk.step.role == "warmup" and not walk.step.is_rest):
-        return walk
-    work = next((b.step for b in reversed(walk.bouts) if b.step.role == "work"), walk.step)
-    moving = recovery_after(request, work.in_set(walk.step.set), move_s, moving_on=True)
-    if not walk.step.is_break:
-        walk = walk.at_most(moving, min(move_s, end_s - walk.end_s))
-    elif walk.step.role == "recovery":
-        is_on_a_machine = walk.step.station and walk.step.activity != gentle_exercise(request)
-        if is_on_a_machine or walk.trailing_s("recovery") < MOVE_S:
-            owed_s = max(MOVE_S - walk.trailing_s("recovery"), SHORTEST_MOVE_S)
-            walk = walk.at_most(moving, min(owed_s, end_s - walk.end_s))
-    is_in_hand = walk.step.is_rest and walk.bouts[-1].start_s <= request.done_s
-    while walk.end_s < end_s:
-        if walk.pulse.high + spare_bpm <= handover_bpm(request, walk.end_s) + 1e-6:
+    request, end_s = builder.request, builder.request.workout.cooldown_start_s
+    if builder.step.role == "cooldown" or (
+        builder.step.role == "warmup" and not builder.step.is_rest
+    ):
+        return builder
+    work = next((b.step for b in reversed(builder.bouts) if b.step.role == "work"), builder.step)
+    moving = recovery_after(request, work.in_set(builder.step.set), move_s, moving_on=True)
+    if not builder.step.is_break:
+        builder = builder.at_most(moving, min(move_s, end_s - builder.end_s))
+    elif builder.step.role == "recovery":
+        is_on_a_machine = builder.step.station and builder.step.activity != gentle_exercise(request)
+        if is_on_a_machine or builder.trailing_s("recovery") < MOVE_S:
+            owed_s = max(MOVE_S - builder.trailing_s("recovery"), SHORTEST_MOVE_S)
+            builder = builder.at_most(moving, min(owed_s, end_s - builder.end_s))
+    is_in_hand = builder.step.is_rest and builder.bouts[-1].start_s <= request.done_s
+    while builder.end_s < end_s:
+        if builder.pulse.high + spare_bpm <= handover_bpm(request, builder.end_s) + 1e-6:
             break
-        if not walk.step.is_rest and walk.pulse.high <= request.ceiling - WELL_UNDER_BPM:
+        if not builder.step.is_rest and builder.pulse.high <= request.ceiling - WELL_UNDER_BPM:
             break  # an active recovery ends a little higher, which the next set's effort allows for
         longer_s = LONGER_REST_S if is_in_hand else 60
-        walk = walk.then(Step.rest(walk.step.set), min(longer_s, end_s - walk.end_s))
-    return walk
+        builder = builder.then(Step.rest(builder.step.set), min(longer_s, end_s - builder.end_s))
+    return builder
 
 
-def has_time_to_fill(walk: SetsWalk) -> bool:
+def has_time_to_fill(builder: SetsBuilder) -> bool:
     """Whether the sets end too early for the cool-down to begin."""
-    early_s = walk.request.workout.cooldown_start_s - walk.end_s
-    return early_s >= EARLY_COOLDOWN_S and walk.step.role != "cooldown"
+    early_s = builder.request.workout.cooldown_start_s - builder.end_s
+    return early_s >= EARLY_COOLDOWN_S and builder.step.role != "cooldown"
 
 
-def to_the_end(walk: SetsWalk) -> SetsWalk:
+def to_the_end(builder: SetsBuilder) -> SetsBuilder:
     """Light work with frequent rests until it is time to cool down, and then the cool-down."""
-    request = walk.request
+    request = builder.request
     easy = light_step(request, light_ways(request, None), EASY_MET, "easy")
-    while has_time_to_fill(walk):
-        walk = walk.at_most(easy.rested() if easy.is_rest else easy, EASY_S)
-        walk = walk.then(Step.rest(), MOVE_S)
-    return cool_down(walk, 60 * request.workout.cooldown)
+    while has_time_to_fill(builder):
+        builder = builder.at_most(easy.rested() if easy.is_rest else easy, EASY_S)
+        builder = builder.then(Step.rest(), MOVE_S)
+    return cool_down(builder, 60 * request.workout.cooldown)

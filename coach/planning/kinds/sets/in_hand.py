@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from coach.domain.plan import Bout, Step
 from coach.domain.timeline import joined
-from coach.planning.kinds.sets.settings import SetsRequest, SetsWalk
+from coach.planning.kinds.sets.settings import SetsBuilder, SetsRequest
 from coach.planning.kinds.sets.worth import worth_of
-from coach.planning.timeline_builder import Walk
+from coach.planning.timeline_builder import TimelineBuilder
 
 # New work keeps this far under the ceiling, and work once planned may use it up. Without the
 # slack, an effort right at the limit would be dropped and picked up again every minute.
@@ -16,11 +16,11 @@ SETTLED_S = 120  # an effort has shown what it does to the pulse
 WORTH_CHANGING_S = 90
 
 
-def promised(request: SetsRequest) -> SetsWalk:
+def promised(request: SetsRequest) -> SetsBuilder:
     if request.coming and (step := _best_effort(request)) != request.coming[0].step:
         bouts = joined([*request.past, request.coming[0]._replace(step=step), *request.coming[1:]])
-        return replace(Walk.promised(replace(request, bouts=bouts)), request=request)
-    return Walk.promised(request)
+        return replace(TimelineBuilder.promised(replace(request, bouts=bouts)), request=request)
+    return TimelineBuilder.promised(request)
 
 
 def may_rise(request: SetsRequest, step: Step, effort: Step) -> bool:
@@ -35,13 +35,13 @@ def _best_effort(request: SetsRequest) -> Step:
     if step.role != "work" or not is_settled or end_s - start_s < WORTH_CHANGING_S:
         return step
     most_met = min(request.limit.reach(), _wanted_met(request, request.coming[0]))
-    now, values = Walk.from_now(request), {}
+    now, values = TimelineBuilder.from_now(request), {}
     for effort in request.menu.efforts_of(step):
         rises = effort.met > step.met
         if rises and not (effort.met <= most_met and may_rise(request, step, effort)):
             continue
-        if walk := now.safely(effort, end_s - start_s, SLACK_BPM * rises):
-            values[effort] = worth_of(walk) * (1 + request.workout.min_gain * (effort == step))
+        if builder := now.safely(effort, end_s - start_s, SLACK_BPM * rises):
+            values[effort] = worth_of(builder) * (1 + request.workout.min_gain * (effort == step))
     return max(values, key=values.__getitem__, default=step)
 
 

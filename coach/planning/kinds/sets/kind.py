@@ -5,14 +5,14 @@ from collections.abc import Iterator
 
 from coach.domain.athlete import Athlete
 from coach.domain.plan import Pulses, Step, Timeline
-from coach.heart.forecast import UNDER_CEILING_BPM, Expected, Outlook
-from coach.heart.model import Seen
+from coach.heart.forecast import UNDER_CEILING_BPM, ExpectedWork, HeartForecast
+from coach.heart.model import HeartState
 from coach.planning.breach import Breach
 from coach.planning.checker import approve
-from coach.planning.inputs import Brief
+from coach.planning.inputs import PlanningInputs
 from coach.planning.kinds.sets import rules
 from coach.planning.kinds.sets.recall import recalled
-from coach.planning.kinds.sets.repair import stand_in
+from coach.planning.kinds.sets.repair import repair_plan
 from coach.planning.kinds.sets.settings import SetsRequest, SetsSettings
 from coach.planning.request import Draft, Request
 from coach.planning.workout import BPM_PER_NOTCH, Band
@@ -63,14 +63,14 @@ class SetsWorkout(SetsSettings):
     def station_minutes(self) -> int:
         return self.cooldown_start - self.warmup - 1
 
-    def outlook(self, seen: Seen, ceiling: float, band: Band | None) -> Outlook:
+    def forecaster(self, seen: HeartState, ceiling: float, band: Band | None) -> HeartForecast:
         sets = range(self.warmup, self.cooldown_start)
         most_minutes = max(self.max_exercises - 1, 1) * self.max_exercise_minutes
         working = min(self.work_s[1] / (self.work_s[1] + 60), most_minutes / len(sets))
         duty = working + RECOVERY_COUNTS * (1 - working)
-        expected = Expected(sets, ceiling - UNDER_CEILING_BPM, duty)
+        expected = ExpectedWork(sets, ceiling - UNDER_CEILING_BPM, duty)
         if band:
-            expected = Expected(sets, sum(band) / 2, DUTY_IN_A_BAND)
+            expected = ExpectedWork(sets, sum(band) / 2, DUTY_IN_A_BAND)
         left = range(seen.done_s // 60, self.minutes + 1)
         return seen.heart.forecast(left, expected, seen.margin)
 
@@ -79,8 +79,8 @@ class SetsWorkout(SetsSettings):
 
         return solve_sets(request)
 
-    def stand_in(self, request: SetsRequest) -> Timeline:
-        return stand_in(request)
+    def repair_plan(self, request: SetsRequest) -> Timeline:
+        return repair_plan(request)
 
     def is_possible(self) -> bool:
         from coach.planning.cpsat import OutOfTimeError
@@ -88,9 +88,9 @@ class SetsWorkout(SetsSettings):
 
         # Someone for whom the heart is never the obstacle, so that only the settings can be.
         anyone = Athlete(id="a", age=30, weight_kg=75, hr_rest=45, hr_max=200, fitness="athlete")
-        first = Brief(anyone, self).first_request()
+        first = PlanningInputs(anyone, self).first_request()
         request = Request(
-            self, first.ceiling, first.allowed, first.outlook, anyone, band=first.band
+            self, first.ceiling, first.allowed, first.forecaster, anyone, band=first.band
         )
         with contextlib.suppress(OutOfTimeError):
             plan = approve(request, solve_sets(request))

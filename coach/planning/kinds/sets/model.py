@@ -14,9 +14,9 @@ from coach.planning.cpsat import Model
 from coach.planning.kinds.common.recovery import gentle_exercise
 from coach.planning.kinds.sets.appeal import needs_stand_ins
 from coach.planning.kinds.sets.openings import Opening
-from coach.planning.kinds.sets.options import Option
+from coach.planning.kinds.sets.options import SetOption
 from coach.planning.kinds.sets.rules import SPARE_MINUTES, near_ceiling_so_far, sets_in
-from coach.planning.kinds.sets.settings import SetsWalk
+from coach.planning.kinds.sets.settings import SetsBuilder
 
 # What it costs to break a rule by one, in order of giving way. Each outweighs any gain in work.
 PENALTIES = {
@@ -32,12 +32,12 @@ SAME_BOUT, SAME_SET, NO_CONTRAST = 80, 2000, 1000
 LONG_SHARE = 0.7  # of the way from the shortest bout to the longest, by ratio
 STAND_IN_EXERCISES = 3
 
-Choice = tuple[Option, IntVar]
+Choice = tuple[SetOption, IntVar]
 
 
 class SetsModel:
     def __init__(
-        self, start: SetsWalk, openings: list[Opening], options: list[Option], *, keeps: bool
+        self, start: SetsBuilder, openings: list[Opening], options: list[SetOption], *, keeps: bool
     ) -> None:
         """`keeps` is for options that are the planned sets, whose contrast is settled."""
         self.model = Model()
@@ -66,25 +66,27 @@ class SetsModel:
         """A rule that gives way, at a price, if it must."""
         self.excess.append((rule, _beyond(self, amount, limit)))
 
-    def grouped(self, key: Callable[[Option], Hashable]) -> Iterator[list[Choice]]:
+    def grouped(self, key: Callable[[SetOption], Hashable]) -> Iterator[list[Choice]]:
         groups = defaultdict(list)
         for choice in self.options:
             groups[key(choice[0])].append(choice)
         return iter(groups.values())
 
 
-def total(choices: Iterable[Choice], measure: Callable[[Option], int] | None = None) -> LinearExpr:
+def total(
+    choices: Iterable[Choice], measure: Callable[[SetOption], int] | None = None
+) -> LinearExpr:
     pairs = list(choices)
     if measure is None:
         return LinearExpr.sum([chosen for _, chosen in pairs])
     return LinearExpr.weighted_sum([c for _, c in pairs], [measure(option) for option, _ in pairs])
 
 
-def _minutes(option: Option) -> int:
+def _minutes(option: SetOption) -> int:
     return option.shape.minutes
 
 
-def _work_s(option: Option) -> int:
+def _work_s(option: SetOption) -> int:
     return option.shape.work_s * option.shape.rounds
 
 
@@ -126,7 +128,7 @@ def a_whole_set_is_done_at_a_station(m: SetsModel) -> None:
 def no_exercise_goes_on_too_long(m: SetsModel) -> None:
     workout = m.workout
     before = _seconds_by_family(m, m.start.bouts)
-    later = [_seconds_by_family(m, since(o.walk.bouts, m.start.end_s)) for o, _ in m.openings]
+    later = [_seconds_by_family(m, since(o.builder.bouts, m.start.end_s)) for o, _ in m.openings]
     for choices in m.by_family:
         family = choices[0][0].family
         limit_s = 60 * workout.max_exercise_minutes - before.get(family, 0)
@@ -140,7 +142,7 @@ def no_exercise_goes_on_too_long(m: SetsModel) -> None:
 def there_is_variety_but_not_too_much(m: SetsModel) -> None:
     workout = m.workout
     in_sets = {workout.family(step.activity) for step in m.past_sets.values()}
-    steps = (bout.step for bout in m.openings[0][0].walk.bouts if not bout.step.is_rest)
+    steps = (bout.step for bout in m.openings[0][0].builder.bouts if not bout.step.is_rest)
     seen = {step.activity for step in steps if step.role in ("work", "cooldown")}
     if gentle := gentle_exercise(m.request):
         seen.add(gentle)
@@ -151,7 +153,7 @@ def there_is_variety_but_not_too_much(m: SetsModel) -> None:
     m.at_most("max_exercises", m.extra_exercises, STAND_IN_EXERCISES * needs_stand_ins(m.request))
 
 
-def _each_used(m: SetsModel, key: Callable[[Option], str], known: set[str]) -> LinearExpr:
+def _each_used(m: SetsModel, key: Callable[[SetOption], str], known: set[str]) -> LinearExpr:
     """How many different keys, other than the known ones, the chosen sets have."""
     if m.workout.sets_per_exercise == 1:
         return total(choice for choice in m.options if key(choice[0]) not in known)
@@ -182,7 +184,7 @@ def scarce_stations_are_shared_fairly(m: SetsModel) -> None:
     if not scarce:
         return
     held = {
-        id(o): stations_held(tuple(b for b in o.walk.bouts if b.step.set)) for o, _ in m.openings
+        id(o): stations_held(tuple(b for b in o.builder.bouts if b.step.set)) for o, _ in m.openings
     }
 
     def had(opening: Opening, stations: list[str]) -> int:

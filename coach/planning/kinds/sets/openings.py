@@ -11,7 +11,7 @@ from coach.planning.kinds.common.ramps import is_warming_up, warm_up
 from coach.planning.kinds.sets.between import MOVE_S, ready_to_move, recovery_in
 from coach.planning.kinds.sets.in_hand import SLACK_BPM, may_rise
 from coach.planning.kinds.sets.rules import minutes_near_ceiling, near_ceiling_so_far, sets_in
-from coach.planning.kinds.sets.settings import SetsWalk
+from coach.planning.kinds.sets.settings import SetsBuilder
 from coach.planning.kinds.sets.shapes import Shape
 from coach.planning.kinds.sets.worth import worth, worth_of
 
@@ -20,18 +20,18 @@ IRREGULAR_COST = 400  # of a bout cut short, a longer rest or a set of too few r
 RECOUNT_COST = 150  # of more or fewer rounds than the person has been told
 EFFORTS_TRIED = 2  # that last through the set
 
-Way = tuple[SetsWalk, int]  # and what its irregularity costs
+Way = tuple[SetsBuilder, int]  # and what its irregularity costs
 
 
 @dataclass(frozen=True)
 class Opening:
-    walk: SetsWalk
+    builder: SetsBuilder
     value: int
     near_ceiling: int
     minute: int  # by which it is over. Later sets last whole minutes, so the model counts in those
 
 
-def openings(start: SetsWalk) -> list[Opening]:
+def openings(start: SetsBuilder) -> list[Opening]:
     request, workout = start.request, start.request.workout
     if is_warming_up(start):
         first = next(iter(sets_in(request.coming).values()), None)
@@ -41,17 +41,17 @@ def openings(start: SetsWalk) -> list[Opening]:
     as_planned = [bout.step.met for bout in _rest_of_set(start) if _is_work(bout)]
     room = max(0, workout.near_ceiling_minutes - near_ceiling_so_far(request))
     found = []
-    for walk, cost in ways:
-        value = worth_of(walk)
-        near = minutes_near_ceiling(walk)
-        if [b.step.met for b in since(walk.bouts, start.end_s) if _is_work(b)] == as_planned:
+    for builder, cost in ways:
+        value = worth_of(builder)
+        near = minutes_near_ceiling(builder)
+        if [b.step.met for b in since(builder.bouts, start.end_s) if _is_work(b)] == as_planned:
             value += workout.min_gain * (value - worth_of(start)) / 2 + 1
-        found.append(Opening(walk, round(value) - cost, near, math.ceil(walk.end_s / 60)))
+        found.append(Opening(builder, round(value) - cost, near, math.ceil(builder.end_s / 60)))
     coolest = min(opening.near_ceiling for opening in found)
     return [opening for opening in found if opening.near_ceiling <= max(room, coolest)]
 
 
-def _rest_of_set(start: SetsWalk) -> list[Bout]:
+def _rest_of_set(start: SetsBuilder) -> list[Bout]:
     """As the last plan had it."""
     shape = start.step.set if start.bouts else None
     coming = since(start.request.bouts, start.end_s)
@@ -62,7 +62,7 @@ def _is_work(bout: Bout) -> bool:
     return bout.step.role == "work"
 
 
-def _through_the_set(start: SetsWalk) -> list[Way]:
+def _through_the_set(start: SetsBuilder) -> list[Way]:
     shape, workout = start.step.set, start.request.workout
     work = [b.step for b in start.bouts if b.step.set == shape and _is_work(b)]
     if shape is None or not work or start.end_s >= workout.cooldown_start_s:
@@ -73,9 +73,11 @@ def _through_the_set(start: SetsWalk) -> list[Way]:
     begun = len(round_starts(start.bouts, shape))
     told = begun + sum(t_s >= start.end_s for t_s in round_starts(start.request.bouts, shape))
     ways = []
-    for walk, cost in _finish_bout(start, step, shape):
-        more = _more_rounds(walk, later, shape, _most_rounds(walk, later, shape, told - begun))
-        for longer, extra in itertools.chain([(walk, 0)], more):
+    for builder, cost in _finish_bout(start, step, shape):
+        more = _more_rounds(
+            builder, later, shape, _most_rounds(builder, later, shape, told - begun)
+        )
+        for longer, extra in itertools.chain([(builder, 0)], more):
             rounds = len(round_starts(longer.bouts, shape))
             extra += IRREGULAR_COST * (rounds < workout.rounds[0])
             extra += RECOUNT_COST * (rounds != told and bool(start.request.coming))
@@ -84,7 +86,7 @@ def _through_the_set(start: SetsWalk) -> list[Way]:
     return ways
 
 
-def _finish_bout(start: SetsWalk, step: Step, shape: SetShape) -> Iterator[Way]:
+def _finish_bout(start: SetsBuilder, step: Step, shape: SetShape) -> Iterator[Way]:
     """A session has promised the bout in hand. A past from a file may break off within one."""
     request = start.request
     left_s = min(
@@ -95,11 +97,11 @@ def _finish_bout(start: SetsWalk, step: Step, shape: SetShape) -> Iterator[Way]:
         yield start, 0
         return
     yield start, 2 * IRREGULAR_COST + left_s * worth(request, step, 0) // 60
-    if not (walk := start.at_most(step, left_s)).step.is_rest:
-        yield walk, 0
+    if not (builder := start.at_most(step, left_s)).step.is_rest:
+        yield builder, 0
 
 
-def _more_rounds(start: SetsWalk, planned: Step, shape: SetShape, most: int) -> Iterator[Way]:
+def _more_rounds(start: SetsBuilder, planned: Step, shape: SetShape, most: int) -> Iterator[Way]:
     request, workout, served = start.request, start.request.workout, 0
     for effort in reversed(request.menu.efforts_of(planned) if most > 0 else []):
         rises = effort.met > planned.met
@@ -114,15 +116,17 @@ def _more_rounds(start: SetsWalk, planned: Step, shape: SetShape, most: int) -> 
             if rested.end_s + 60 * extra >= workout.cooldown_start_s:
                 break
             rested = rested.then(Step.rest(shape), 60 * extra)
-            walks = list(_rounds(rested, effort, shape, most, SLACK_BPM * rises))
-            tapered = _tapered(walks[-1], effort, shape, most - len(walks)) if walks else []
-            yield from ((walk, IRREGULAR_COST * extra) for walk in (*walks, *tapered))
-            if walks or rises:
-                served += len(walks) == most
+            builders = list(_rounds(rested, effort, shape, most, SLACK_BPM * rises))
+            tapered = (
+                _tapered(builders[-1], effort, shape, most - len(builders)) if builders else []
+            )
+            yield from ((builder, IRREGULAR_COST * extra) for builder in (*builders, *tapered))
+            if builders or rises:
+                served += len(builders) == most
                 break
 
 
-def _most_rounds(start: SetsWalk, step: Step, shape: SetShape, planned: int) -> int:
+def _most_rounds(start: SetsBuilder, step: Step, shape: SetShape, planned: int) -> int:
     request, workout = start.request, start.request.workout
     family, work = workout.family(step.activity), list(filter(_is_work, start.bouts))
     in_set_s = sum(b.duration_s for b in work if b.step.set == shape)
@@ -142,29 +146,29 @@ def _most_rounds(start: SetsWalk, step: Step, shape: SetShape, planned: int) -> 
     return min(most, planned) if request.is_routine or is_over or is_unwanted else most
 
 
-def _recovered(walk: SetsWalk, work: Step, shape: SetShape) -> SetsWalk:
-    owed_s = shape.recovery_s - walk.trailing_s("recovery")
-    return walk.at_most(recovery_in(walk.request, work, shape.work_s, owed_s), owed_s)
+def _recovered(builder: SetsBuilder, work: Step, shape: SetShape) -> SetsBuilder:
+    owed_s = shape.recovery_s - builder.trailing_s("recovery")
+    return builder.at_most(recovery_in(builder.request, work, shape.work_s, owed_s), owed_s)
 
 
 def _rounds(
-    walk: SetsWalk, step: Step, shape: SetShape, most: int, slack: float
-) -> Iterator[SetsWalk]:
+    builder: SetsBuilder, step: Step, shape: SetShape, most: int, slack: float
+) -> Iterator[SetsBuilder]:
     """Each ends with its work."""
-    request = walk.request
+    request = builder.request
     for _ in range(most):
-        walk = _recovered(walk, step, shape)
-        if walk.end_s + shape.work_s + MOVE_S > request.workout.cooldown_start_s:
+        builder = _recovered(builder, step, shape)
+        if builder.end_s + shape.work_s + MOVE_S > request.workout.cooldown_start_s:
             return
-        kept_from_s = max(walk.end_s - walk.trailing_s("recovery"), request.done_s)
-        if not request.sharing.is_free(step.station, kept_from_s, walk.end_s):
+        kept_from_s = max(builder.end_s - builder.trailing_s("recovery"), request.done_s)
+        if not request.sharing.is_free(step.station, kept_from_s, builder.end_s):
             return
-        if (worked := walk.safely(step, shape.work_s, slack)) is None:
+        if (worked := builder.safely(step, shape.work_s, slack)) is None:
             return
-        yield (walk := worked)
+        yield (builder := worked)
 
 
-def _tapered(walk: SetsWalk, step: Step, shape: SetShape, most: int) -> list[SetsWalk]:
+def _tapered(builder: SetsBuilder, step: Step, shape: SetShape, most: int) -> list[SetsBuilder]:
     """Drift may rule an effort out only for a set's last rounds, which then go one lighter."""
-    lighter = walk.request.menu.notched(step, -1) if most else step
-    return list(_rounds(walk, lighter, shape, most, 0)) if lighter != step else []
+    lighter = builder.request.menu.notched(step, -1) if most else step
+    return list(_rounds(builder, lighter, shape, most, 0)) if lighter != step else []

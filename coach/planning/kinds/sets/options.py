@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 from coach.domain.plan import Step
 from coach.planning.kinds.common.adjustable import SHORT_BOUT_S
-from coach.planning.kinds.common.workout import outlook_in
+from coach.planning.kinds.common.workout import forecaster_in
 from coach.planning.kinds.sets.appeal import appeal, needs_stand_ins
 from coach.planning.kinds.sets.between import handover_bpm
 from coach.planning.kinds.sets.openings import Opening
 from coach.planning.kinds.sets.rules import sets_in
-from coach.planning.kinds.sets.settings import SetsWalk
-from coach.planning.kinds.sets.shapes import Planned, Shape, shapes, with_any_rounds
+from coach.planning.kinds.sets.settings import SetsBuilder
+from coach.planning.kinds.sets.shapes import PlannedSet, Shape, shapes, with_any_rounds
 from coach.planning.kinds.sets.trials import Trials
 
 # In units of worth, of which a set has about 500. The preview is the workout.
@@ -24,7 +24,7 @@ USUALLY_LOWER_BPM = 12  # than the highest at which a set can begin; if not, it 
 LATER_MINUTES = 2  # than planned, that a set may turn out to end
 
 
-class Option(NamedTuple):
+class SetOption(NamedTuple):
     step: Step
     family: str
     shape: Shape
@@ -34,19 +34,19 @@ class Option(NamedTuple):
     place: int | None  # among the planned sets, if it is one of them
 
 
-class Options:
-    def __init__(self, start: SetsWalk, openings: list[Opening]) -> None:
+class SetOptions:
+    def __init__(self, start: SetsBuilder, openings: list[Opening]) -> None:
         """`start` is what every opening shares."""
         self._request = request = start.request
         self._workout = workout = request.workout
         self._earliest, self._end = min(o.minute for o in openings), workout.cooldown_start
         self._used = {workout.family(step.activity) for step in sets_in(start.bouts).values()}
         # A set really starts this much before its minute.
-        leads_s = [60 * opening.minute - opening.walk.end_s for opening in openings]
+        leads_s = [60 * opening.minute - opening.builder.end_s for opening in openings]
         self._leads_s = min(leads_s), max(leads_s)
         self._windows: dict[tuple[str | None, int, int], Sequence[int]] = {}
 
-    def as_planned(self, planned: list[Planned]) -> list[Option] | None:
+    def as_planned(self, planned: list[PlannedSet]) -> list[SetOption] | None:
         """The same exercises and bouts, at any effort and rounds. None if one no longer will do."""
         found, request = [], self._request
         for place, (old, shape, end_minute) in enumerate(planned):
@@ -67,7 +67,7 @@ class Options:
             found += [option._replace(place=place) for option in own if option.starts]
         return found
 
-    def any(self, planned: list[Planned], *, brisk: bool = False) -> list[Option]:
+    def any(self, planned: list[PlannedSet], *, brisk: bool = False) -> list[SetOption]:
         """Each at an effort that is safe at any time. A second solve fits that to its place."""
         request, steps, columns = self._request, list[Step](), {}
         for name in self._exercises({old.step.activity for old in planned}):
@@ -77,7 +77,7 @@ class Options:
         every = shapes(request, self._end - self._earliest, brisk=brisk)
         if not (steps and every):
             return []
-        trials, found = self._trials(steps, every, self._end), list[Option]()
+        trials, found = self._trials(steps, every, self._end), list[SetOption]()
         appeal_of = functools.cache(functools.partial(appeal, request))
         for row, shape in enumerate(every):
             own, liking = [], 1 + TASTE_IN_BOUTS * request.taste(shape.work_s)
@@ -101,7 +101,7 @@ class Options:
             if is_in_reach and (is_own or stands_in):
                 yield name
 
-    def _shortlist(self, options: list[Option]) -> Iterator[Option]:
+    def _shortlist(self, options: list[SetOption]) -> Iterator[SetOption]:
         """Only so many exercises fit in a plan, so for each shape the rest cannot be wanted."""
         # A set takes about ten minutes; one more candidate than that leaves a choice.
         wanted = min(self._workout.max_exercises, (self._end - self._earliest) // 10 + 2)
@@ -114,13 +114,13 @@ class Options:
 
     def _trials(self, steps: list[Step], shapes: list[Shape], by: int) -> Trials:
         request, earliest = self._request, self._earliest
-        entry = handover_bpm(request, 60 * earliest) - outlook_in(request).offsets[earliest]
+        entry = handover_bpm(request, 60 * earliest) - forecaster_in(request).offsets[earliest]
         entry -= USUALLY_LOWER_BPM
         return Trials(request, steps, shapes, entry, min(max(by, earliest + 1), self._end))
 
-    def _option(self, step: Step, shape: Shape, value: float, near_ceiling: int) -> Option:
+    def _option(self, step: Step, shape: Shape, value: float, near_ceiling: int) -> SetOption:
         family, starts = self._workout.family(step.activity), self._starts(step, shape)
-        return Option(step, family, shape, round(value), int(near_ceiling), starts, None)
+        return SetOption(step, family, shape, round(value), int(near_ceiling), starts, None)
 
     def _starts(self, step: Step, shape: Shape) -> Sequence[int]:
         """A station is kept through the recoveries between bouts, so it must be free for them."""
@@ -137,7 +137,7 @@ class Options:
         return self._windows[key]
 
 
-def _likeness(planned: list[Planned], name: str, shape: Shape) -> tuple[int | None, int]:
+def _likeness(planned: list[PlannedSet], name: str, shape: Shape) -> tuple[int | None, int]:
     """The planned set that this one is most like, and the bonus for that."""
     bonuses = (
         (place, KEEP_EXERCISE + KEEP_ROUNDS * ((old[:2] == shape[:2]) + (old == shape)))

@@ -2,21 +2,21 @@
 
 from coach.planning.kinds.common.recovery import SUSTAINED_MINUTES
 from coach.planning.kinds.sets.openings import Opening
-from coach.planning.kinds.sets.options import Option
+from coach.planning.kinds.sets.options import SetOption
 
 
-def in_order(sets: list[Option], opening: Opening) -> list[Option] | None:
+def in_order(sets: list[SetOption], opening: Opening) -> list[SetOption] | None:
     """As planned, and new ones in contrast; as far as that finds each station free."""
     kept = sorted((o for o in sets if o.place is not None), key=lambda o: o.place or 0)
     new = _contrasted([option for option in sets if option.place is None], opening)
     return _first_fitting([*kept, *new], opening.minute, set())
 
 
-def _contrasted(sets: list[Option], opening: Opening) -> list[Option]:
+def _contrasted(sets: list[SetOption], opening: Opening) -> list[SetOption]:
     """A steady one to warm into, and then the short and the long by turns."""
-    catalogue = opening.walk.request.workout.catalogue
+    catalogue = opening.builder.request.workout.catalogue
 
-    def eases_in(option: Option) -> tuple[bool, bool, bool, int]:
+    def eases_in(option: SetOption) -> tuple[bool, bool, bool, int]:
         exercise = catalogue[option.step.activity]
         is_steady = option.shape.work_s >= 120 and exercise.max_bout_minutes >= SUSTAINED_MINUTES
         return is_steady, exercise.impact == "low", bool(exercise.station), option.shape.work_s
@@ -30,8 +30,8 @@ def _contrasted(sets: list[Option], opening: Opening) -> list[Option]:
 
 
 def _first_fitting(
-    sets: list[Option], minute: int, dead_ends: set[tuple[int, ...]]
-) -> list[Option] | None:
+    sets: list[SetOption], minute: int, dead_ends: set[tuple[int, ...]]
+) -> list[SetOption] | None:
     if not sets:
         return []
     key = tuple(map(id, sets))

@@ -5,7 +5,7 @@ import itertools
 from coach.domain.catalogue import REST_ID
 from coach.domain.plan import Role, SetShape, Step, Timeline
 from coach.domain.timeline import from_minutes
-from coach.planning.kinds.common.workout import outlook_in
+from coach.planning.kinds.common.workout import forecaster_in
 from coach.planning.kinds.sets.settings import SetsRequest
 
 ASSUMED_UNDER_CEILING_BPM = 15
@@ -13,7 +13,7 @@ ASSUMED_UNDER_CEILING_BPM = 15
 
 def recalled(request: SetsRequest, names: list[str]) -> Timeline:
     """Bouts of one exercise in a row are a set, at the effort that a plan would have had."""
-    workout, outlook, steps = request.workout, outlook_in(request), list[Step]()
+    workout, forecaster, steps = request.workout, forecaster_in(request), list[Step]()
     shape, in_hand = None, None
     for minute, name in enumerate(names):
         late = minute >= workout.cooldown_start
@@ -31,7 +31,7 @@ def recalled(request: SetsRequest, names: list[str]) -> Timeline:
             number = shape.number + 1 if shape else 1
             shape, in_hand = SetShape(number, work_s, recovery_s), name
         efforts = request.menu.steps(name, role)
-        room = request.ceiling - ASSUMED_UNDER_CEILING_BPM - outlook.offsets[minute]
-        fitting = [step for step in efforts if outlook.level(step).bpm <= room] or efforts[:1]
+        room = request.ceiling - ASSUMED_UNDER_CEILING_BPM - forecaster.offsets[minute]
+        fitting = [step for step in efforts if forecaster.level(step).bpm <= room] or efforts[:1]
         steps.append(fitting[-1].in_set(shape) if role == "work" else efforts[0])
     return from_minutes(steps)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from coach.domain.plan import Bout, Pulses, SetShape, Step, Timeline
 from coach.domain.timeline import minute_ends, round_starts, runs_of
 from coach.planning.breach import Breach, beyond, overrun
-from coach.planning.kinds.sets.settings import SetsRequest, SetsSettings, SetsWalk
+from coach.planning.kinds.sets.settings import SetsBuilder, SetsRequest, SetsSettings
 
 # Whole sets rarely fill the time exactly, so the cool-down may be some minutes and seconds longer.
 SPARE_MINUTES = 2
@@ -22,10 +22,10 @@ def near_ceiling_so_far(request: SetsRequest) -> int:
     return len(_near_ceiling(request, request.past, request.past_pulses))
 
 
-def minutes_near_ceiling(walk: SetsWalk) -> int:
+def minutes_near_ceiling(builder: SetsBuilder) -> int:
     """From now on."""
-    ends = ((pulse, step) for t_s, pulse, step in walk.trail if not t_s % 60)
-    return sum(is_near_ceiling(walk.request, step, pulse.bpm) for pulse, step in ends)
+    ends = ((pulse, step) for t_s, pulse, step in builder.trail if not t_s % 60)
+    return sum(is_near_ceiling(builder.request, step, pulse.bpm) for pulse, step in ends)
 
 
 def sets_in(bouts: Timeline) -> dict[SetShape, Step]:

@@ -8,7 +8,7 @@ from pydantic import AfterValidator, Field, model_validator
 from coach.planning.kinds.common.values import Positive, Range, Share, in_order
 from coach.planning.kinds.common.workout import PersonalWorkout
 from coach.planning.request import Request
-from coach.planning.timeline_builder import Walk
+from coach.planning.timeline_builder import TimelineBuilder
 
 SHORTEST_MINUTES, LONGEST_MINUTES = 10, 120
 
@@ -122,7 +122,7 @@ class SetsSettings(PersonalWorkout):
 
 
 SetsRequest = Request[SetsSettings]
-SetsWalk = Walk[SetsSettings]
+SetsBuilder = TimelineBuilder[SetsSettings]
 
 
 def _in_seconds(minutes: tuple[float, float]) -> tuple[int, int]:

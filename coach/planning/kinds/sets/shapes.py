@@ -8,7 +8,7 @@ from coach.domain.timeline import round_starts, since
 from coach.planning.kinds.common.recovery import recovery_after
 from coach.planning.kinds.sets.between import MOVE_S, recovery_in
 from coach.planning.kinds.sets.rules import sets_in
-from coach.planning.kinds.sets.settings import SetsRequest, SetsWalk
+from coach.planning.kinds.sets.settings import SetsBuilder, SetsRequest
 
 BOUTS_BETWEEN_MINUTES_S = (30, 45, 90)
 SPRINTS_UNTIL_AGE, AFTER_A_MINUTE_S = 65, 90
@@ -42,7 +42,7 @@ class Shape(NamedTuple):
         return [*rounds[:-1], (moving, self.move_s)]
 
 
-class Planned(NamedTuple):
+class PlannedSet(NamedTuple):
     """A set that has not begun."""
 
     step: Step
@@ -89,12 +89,12 @@ def with_any_rounds(request: SetsRequest, work_s: int, recovery_s: int, room: in
     ]
 
 
-def planned_sets(start: SetsWalk) -> list[Planned]:
+def planned_sets(start: SetsBuilder) -> list[PlannedSet]:
     """Of the last plan, in order, at the effort they build up to."""
     begun, coming = sets_in(start.bouts), since(start.request.bouts, start.end_s)
     ends_s = {step.set: end_s for step, _, end_s in coming}
     return [
-        Planned(
+        PlannedSet(
             step.in_set(None),
             Shape(shape.work_s, shape.recovery_s, len(round_starts(coming, shape))),
             ends_s[shape] // 60,

@@ -12,11 +12,11 @@ from coach.planning.kinds.sets.between import has_time_to_fill, to_the_end
 from coach.planning.kinds.sets.in_hand import promised
 from coach.planning.kinds.sets.model import SetsModel, add_order
 from coach.planning.kinds.sets.openings import Opening, openings
-from coach.planning.kinds.sets.options import Option, Options
+from coach.planning.kinds.sets.options import SetOption, SetOptions
 from coach.planning.kinds.sets.order import in_order
 from coach.planning.kinds.sets.rules import minutes_near_ceiling, near_ceiling_so_far
-from coach.planning.kinds.sets.settings import SetsRequest, SetsWalk
-from coach.planning.kinds.sets.shapes import Planned, planned_sets
+from coach.planning.kinds.sets.settings import SetsBuilder, SetsRequest
+from coach.planning.kinds.sets.shapes import PlannedSet, planned_sets
 from coach.planning.kinds.sets.worth import in_objective_units
 from coach.planning.request import Draft
 
@@ -25,17 +25,17 @@ TINY_OPTIONS = 100
 
 class _Answer(NamedTuple):
     opening: Opening
-    sets: list[Option]
+    sets: list[SetOption]
     gave_way: frozenset[str]
     gap: int | None
     has_extra_exercises: bool
 
-    def as_planned(self) -> Iterator[Planned]:
+    def as_planned(self) -> Iterator[PlannedSet]:
         """With no effort to keep to."""
         minute = self.opening.minute
         for option in self.sets:
             minute += option.shape.minutes
-            yield Planned(option.step._replace(met=0), option.shape, minute)
+            yield PlannedSet(option.step._replace(met=0), option.shape, minute)
 
 
 def solve_sets(request: SetsRequest) -> Draft:
@@ -56,18 +56,18 @@ def solve_sets(request: SetsRequest) -> Draft:
 
 
 class _Solving:
-    def __init__(self, start: SetsWalk) -> None:
+    def __init__(self, start: SetsBuilder) -> None:
         self._start, self._openings = start, openings(start)
-        self._options = Options(start, self._openings)
+        self._options = SetOptions(start, self._openings)
         self._solver = cpsat.Solver(start.request.budget)
 
-    def keeping(self, planned: list[Planned]) -> _Answer | None:
+    def keeping(self, planned: list[PlannedSet]) -> _Answer | None:
         options = self._options.as_planned(planned)
         with contextlib.suppress(cpsat.OutOfTimeError):
             return None if options is None else self._attempt(self._model(options, keeps=True))
         return None
 
-    def choosing(self, planned: list[Planned]) -> _Answer:
+    def choosing(self, planned: list[PlannedSet]) -> _Answer:
         request = self._start.request
         if request.budget.shortlist:
             answer = self._attempt(self._model(self._options.any(planned, brisk=True)))
@@ -86,7 +86,7 @@ class _Solving:
             raise cpsat.OutOfTimeError
         return answer._replace(gap=None)
 
-    def _model(self, options: list[Option], *, keeps: bool = False) -> SetsModel:
+    def _model(self, options: list[SetOption], *, keeps: bool = False) -> SetsModel:
         return SetsModel(self._start, self._openings, options, keeps=keeps)
 
     def _attempt(self, model: SetsModel) -> _Answer | None:
@@ -104,39 +104,39 @@ class _Solving:
         return _Answer(opening, sets, gave_way, cpsat.gap(solved), has_extra_exercises)
 
 
-def _draft(start: SetsWalk, answer: _Answer) -> Draft:
-    request, walk, excused = start.request, answer.opening.walk, set(_excused(answer))
-    if is_warming_up(start) and answer.sets and walk.step.role == "warmup":
-        walk = warm_up(start, 60 * request.workout.warmup, answer.sets[0].step)
-    numbers = (bout.step.set.number for bout in walk.bouts if bout.step.set)
+def _draft(start: SetsBuilder, answer: _Answer) -> Draft:
+    request, builder, excused = start.request, answer.opening.builder, set(_excused(answer))
+    if is_warming_up(start) and answer.sets and builder.step.role == "warmup":
+        builder = warm_up(start, 60 * request.workout.warmup, answer.sets[0].step)
+    numbers = (bout.step.set.number for bout in builder.bouts if bout.step.set)
     near_minutes = request.workout.near_ceiling_minutes - near_ceiling_so_far(request)
     for number, option in enumerate(answer.sets, max([request.last_set, *numbers]) + 1):
         for step, seconds in option.shape.pieces(request, option.step, number):
-            end_s = walk.end_s + seconds
-            cooler = _within_share(walk, step, seconds, near_minutes)
-            while (walk := walk.at_most(cooler, end_s - walk.end_s)).end_s < end_s:
+            end_s = builder.end_s + seconds
+            cooler = _within_share(builder, step, seconds, near_minutes)
+            while (builder := builder.at_most(cooler, end_s - builder.end_s)).end_s < end_s:
                 excused |= request.workout.rules_of_rounds
-            if walk.step.role != step.role:
+            if builder.step.role != step.role:
                 excused |= request.workout.rules_of_rounds
     return Draft(
-        bouts=built_up(to_the_end(walk)),
+        bouts=built_up(to_the_end(builder)),
         proven=answer.gap == 0,
         gap=None if answer.gap is None else in_objective_units(request, answer.gap),
-        settled_s=answer.opening.walk.end_s,
+        settled_s=answer.opening.builder.end_s,
         gave_way=frozenset(excused),
-        admits=("cooldown_minutes",) * has_time_to_fill(walk),
+        admits=("cooldown_minutes",) * has_time_to_fill(builder),
     )
 
 
-def _within_share(walk: SetsWalk, step: Step, seconds: int, near_minutes: int) -> Step:
+def _within_share(builder: SetsBuilder, step: Step, seconds: int, near_minutes: int) -> Step:
     """The model only estimates the minutes near the ceiling, so the exact count has its say too."""
     if step.role != "work":
         return step
-    used = minutes_near_ceiling(walk)
+    used = minutes_near_ceiling(builder)
     if used + seconds // 60 < near_minutes:
         return step
-    for effort in reversed(walk.request.menu.efforts_of(step)):
-        is_cool = minutes_near_ceiling(walk.then(effort, seconds)) <= max(near_minutes, used)
+    for effort in reversed(builder.request.menu.efforts_of(step)):
+        is_cool = minutes_near_ceiling(builder.then(effort, seconds)) <= max(near_minutes, used)
         if effort.met <= step.met and is_cool:
             return effort
     return step.rested()
@@ -144,16 +144,16 @@ def _within_share(walk: SetsWalk, step: Step, seconds: int, near_minutes: int) -
 
 def _excused(answer: _Answer) -> Iterator[str]:
     """Only the rules that the past, or the solver's answer, shows to have given way."""
-    walk = answer.opening.walk
-    workout = walk.request.workout
+    builder = answer.opening.builder
+    workout = builder.request.workout
     yield from answer.gave_way
     for option in answer.sets:
-        may_stand_in = option.place is not None or needs_stand_ins(walk.request)
+        may_stand_in = option.place is not None or needs_stand_ins(builder.request)
         if may_stand_in and not workout.is_made_of(option.step.activity):
             yield "exercises"
     if answer.has_extra_exercises:
         yield "max_exercises"
     if "cooldown_minutes" in answer.gave_way:  # what fills the time may be rest
         yield "recovery_minutes"
-    if walk.end_s < 60 * workout.warmup:
+    if builder.end_s < 60 * workout.warmup:
         yield "warmup_minutes"

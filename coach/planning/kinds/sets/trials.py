@@ -7,7 +7,7 @@ import numpy as np
 from coach.domain.plan import Step
 from coach.heart.forecast import MAX_OVERSHOOT_BPM
 from coach.planning.kinds.common.adjustable import SHORT_BOUT_S
-from coach.planning.kinds.common.workout import outlook_in
+from coach.planning.kinds.common.workout import forecaster_in
 from coach.planning.kinds.sets.between import recovery_in
 from coach.planning.kinds.sets.in_hand import SLACK_BPM
 from coach.planning.kinds.sets.settings import SetsRequest
@@ -22,17 +22,21 @@ class Trials:
         self, request: SetsRequest, steps: list[Step], shapes: list[Shape], entry: float, by: int
     ) -> None:
         """`entry` is the pulse less its offset, and `by` the minute whose drift is allowed for."""
-        outlook = outlook_in(request)
-        offset = max(outlook.offsets[request.done_s // 60 : by] or outlook.offsets[by - 1 : by])
+        forecaster = forecaster_in(request)
+        offset = max(
+            forecaster.offsets[request.done_s // 60 : by] or forecaster.offsets[by - 1 : by]
+        )
         lengths_s = SHORT_BOUT_S, SHORT_BOUT_S + 1  # recoveries differ only by this
         recoveries = [[recovery_in(request, step, s, 60) for step in steps] for s in lengths_s]
         is_long = [int(shape.work_s > SHORT_BOUT_S) for shape in shapes]
-        likely, level = np.array([outlook.level(step) for step in steps]).T
-        easy = np.array([[outlook.level(step).high for step in row] for row in recoveries])[is_long]
+        likely, level = np.array([forecaster.level(step) for step in steps]).T
+        easy = np.array([[forecaster.level(step).high for step in row] for row in recoveries])[
+            is_long
+        ]
         work_s, recovery_s, rounds = np.array(shapes, float).T[:, :, None]
-        rise_s, fall_s = outlook.rise_s[1], outlook.fall_s[1]
+        rise_s, fall_s = forecaster.rise_s[1], forecaster.fall_s[1]
         rises, falls, recovers = np.exp(
-            -np.array([(work_s + outlook.lag_s) / rise_s, work_s / fall_s, recovery_s / fall_s])
+            -np.array([(work_s + forecaster.lag_s) / rise_s, work_s / fall_s, recovery_s / fall_s])
         )
         bpm, peak = np.full((len(shapes), len(steps)), entry), level - MAX_OVERSHOOT_BPM
         for number in range(int(rounds.max())):
@@ -48,7 +52,7 @@ class Trials:
         near_bpm = request.ceiling - request.workout.near_ceiling_bpm - offset - SLACK_BPM
         top = np.minimum(peak - (level - likely), likely - 1e-3)
         ratio = np.maximum((likely - near_bpm) / (likely - top), 1)
-        near_s = np.minimum(outlook.rise_s[0] * np.log(ratio), work_s)
+        near_s = np.minimum(forecaster.rise_s[0] * np.log(ratio), work_s)
         minutes = np.array([[shape.minutes] for shape in shapes])
         self.near_ceiling = np.minimum(np.ceil(near_s / 60) * rounds, minutes).astype(int)
 

@@ -2,7 +2,7 @@
 
 from coach.domain.catalogue import REST_MET
 from coach.domain.plan import Step
-from coach.planning.kinds.sets.settings import SetsRequest, SetsWalk
+from coach.planning.kinds.sets.settings import SetsBuilder, SetsRequest
 
 UNITS_PER_MET = 10
 UNITS_IN_BAND = 100
@@ -19,10 +19,10 @@ def worth(request: SetsRequest, step: Step, bpm: float) -> int:
     return round(UNITS_IN_BAND / (1 + off_centre**2 / 2))
 
 
-def worth_of(walk: SetsWalk) -> float:
+def worth_of(builder: SetsBuilder) -> float:
     """Of all that it has laid down."""
-    request, value, last_s = walk.request, 0.0, walk.request.done_s
-    for t_s, pulse, step in walk.trail:
+    request, value, last_s = builder.request, 0.0, builder.request.done_s
+    for t_s, pulse, step in builder.trail:
         value, last_s = value + worth(request, step, pulse.bpm) * (t_s - last_s) / 60, t_s
     return value
 
