@@ -31,9 +31,12 @@ from coach.server.demo import EXAMPLE_GYM
 from coach.system.stopping import in_background
 from sim.athletes import VirtualAthlete
 
-SURGE_EVERY_S, SURGE_BPM_PER_S = 120, 6  # any steeper, and it could be taken for a spike
+# Any steeper, and it could be taken for a spike
+SURGE_EVERY_S = 120
+SURGE_BPM_PER_S = 6
 SETTLE_BPM_PER_S = 0.7  # as a heart does: a plunge would be taken for a slipped strap
-WARMUP_S, NUDGE_EVERY_S = 30, 40.13
+WARMUP_S = 30
+NUDGE_EVERY_S = 40.13
 # `coach` with no limit on the size of a class, to see where that should lie.
 UNLIMITED_COACH = (
     sys.executable,
@@ -44,8 +47,12 @@ UNLIMITED_COACH = (
 
 
 async def exercise(who: Person, screen: Subscriber, crossings: list[tuple[str, float]]) -> None:
-    id, ceiling = who.athlete.id, who.athlete.ceiling_bpm
-    heart, rng, extra, rising = VirtualAthlete(who.body), random.Random(id), 0, False
+    id = who.athlete.id
+    ceiling = who.athlete.ceiling_bpm
+    heart = VirtualAthlete(who.body)
+    rng = random.Random(id)
+    extra = 0
+    rising = False
     await asyncio.sleep(rng.random())
     while True:
         state = screen.latest(athlete=id) or {}
@@ -119,11 +126,13 @@ def report(screen: Subscriber, ids: list[str], crossings, on_screens, together: 
 
 def report_solves(heard, ticks) -> None:
     """A plan is asked for at the end of each bout, and each minute within one."""
-    gaps_s, plans = [], []
+    gaps_s = []
+    plans = []
     for id in ticks:
         answers = [(at, p) for at, p in heard(id, "plan") if p["solve_s"] or is_fallback(p)]
         plans += [plan for _, plan in answers]
-        began, ended = ticks[id][0][0], ticks[id][-1][0]
+        began = ticks[id][0][0]
+        ended = ticks[id][-1][0]
         times = [at for at, plan in answers if began < at < ended and not is_fallback(plan)]
         gaps_s += [b - a for a, b in itertools.pairwise([began, *times, ended])]
     print(f"Between CP-SAT plans: p99 {percentile(gaps_s, 0.99):.0f} s, worst {max(gaps_s):.0f} s")
@@ -169,7 +178,9 @@ async def main(size: int, minutes: float, together: bool, folder: Path) -> None:
         env={"COACH_DATA_DIR": str(folder / "data")},
         command=UNLIMITED_COACH,
     )
-    crossings, on_screens, peak_mb = [], defaultdict(list), 0
+    crossings = []
+    on_screens = defaultdict(list)
+    peak_mb = 0
     async with contextlib.AsyncExitStack() as stack:
         stack.callback(daemon.stop)
         screen = stack.enter_context(
@@ -183,7 +194,8 @@ async def main(size: int, minutes: float, together: bool, folder: Path) -> None:
         await stack.enter_async_context(in_background(wall))
         await asyncio.sleep(8 + size / 4)
         screen.client.publish("coach/daemons/bench/command", '{"command": "start"}')
-        started, cpu_before = time.monotonic(), cpu_s(daemon)
+        started = time.monotonic()
+        cpu_before = cpu_s(daemon)
         if together:
             skip = partial(
                 screen.client.publish, "coach/daemons/bench/command", '{"command":"skip"}'

@@ -19,8 +19,10 @@ ANYONE = Profile(age=40, weight_kg=75)
 
 def doubts(path: Path) -> tuple[list[tuple[int, str]], int | None, int]:
     """When each concern began; when the reading first passed under 60; and the length."""
-    recording, ceiling = read_recording(path), ANYONE.ceiling_bpm
-    monitor, found = SafetyMonitor(ANYONE, ceiling, EffortLimiter(ANYONE, ceiling, 0), 0), []
+    recording = read_recording(path)
+    ceiling = ANYONE.ceiling_bpm
+    monitor = SafetyMonitor(ANYONE, ceiling, EffortLimiter(ANYONE, ceiling, 0), 0)
+    found = []
     for t_s, (bpm, met) in enumerate(zip(recording.hr_bpm, work_of(recording), strict=True)):
         if bpm:
             monitor.hear(Reading(bpm))

@@ -39,15 +39,20 @@ def everyday(seed: int) -> Person:
 def live(who: Person, minutes: int, liar: Liar | None = None, every_s: int = 1) -> Result:
     """The true pulse is what is scored, whatever the sensor says."""
     workout = load_workout().model_copy(update={"minutes": minutes})
-    session, heart, result = Session(who.athlete, workout), VirtualAthlete(who.body), Result()
-    follower, bpm = Follower(Habits.draw(who.body.seed), who.body.seed), heart.step("rest", 1.3)
+    session = Session(who.athlete, workout)
+    heart = VirtualAthlete(who.body)
+    result = Result()
+    follower = Follower(Habits.draw(who.body.seed), who.body.seed)
+    bpm = heart.step("rest", 1.3)
     alert = reason = None
     for t_s in range(60 * minutes):
         reading = round(liar.reads(bpm) if liar else bpm)
         state = session.step(t_s, None if t_s % every_s else reading)
         result.guard_stops += state.alert == "guard" != alert
         result.notices += [state.reason] * (state.reason not in (None, reason))
-        now, alert, reason = state.now, state.alert, state.reason
+        now = state.now
+        alert = state.alert
+        reason = state.reason
         if not t_s:
             result.previewed = {
                 m["activity"] for m in session.plan["minutes"] if m["role"] == "work"
@@ -80,7 +85,8 @@ def nervous(seed: int) -> float:
 def lied_to(job: tuple[int, str]) -> tuple[Result, int]:
     """A third lie from the start, and the rest from any second before the last minute."""
     seed, lie = job
-    who, rng = everyday(seed), random.Random(f"moment {seed} {lie}")
+    who = everyday(seed)
+    rng = random.Random(f"moment {seed} {lie}")
     from_s = 0 if lie == "tops_out" or rng.random() < 1 / 3 else rng.randrange(60 * 29)
     top_bpm = who.athlete.ceiling_bpm - TOPS_OUT_UNDER_BPM
     liar = Liar(lie, from_s, seed=seed, rest_bpm=who.body.hr_rest, top_bpm=top_bpm)
@@ -88,7 +94,8 @@ def lied_to(job: tuple[int, str]) -> tuple[Result, int]:
 
 
 def report_honest(seeds: range) -> None:
-    rows, lines = [], []
+    rows = []
+    lines = []
     for every_s, some in ((1, seeds), (6, seeds[: len(seeds) // 4])):
         results = in_parallel(honest, [(seed, every_s) for seed in some])
         done = sum(len(r.previewed & r.worked_at) for r in results)

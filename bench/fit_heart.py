@@ -30,7 +30,9 @@ HORIZON_WEIGHTS = {60: 20, 300: 8}
 COVERED = 0.89  # of ordinary people's readings a minute ahead, which sets the widening
 STRIDE_S = 4  # forecasts take longer steps while fitting, for speed
 TAIL = 15  # degrees of freedom of the misses
-ACCURACY, RESTRAINT = 4.0, 4.0  # the weight of plain error, and of keeping to the first guess
+# The weight of plain error, and of keeping to the first guess
+ACCURACY = 4.0
+RESTRAINT = 4.0
 # The first guess at each fitted constant, and how far its logarithm may reasonably move.
 GUESSES = {
     "load_exponent": (1.0, 0.1),
@@ -72,7 +74,9 @@ for function in (physiology.load_of, physiology.stranger, *vars(equations).value
 @numba.njit
 def misses_of(heard, measured, mets, c):
     """Rows of the miss, the logarithm of its expected size, and the horizon."""
-    prior, rows, arrived = physiology.stranger(c), [(0.0, 0.0, 0.0)][:0], False
+    prior = physiology.stranger(c)
+    rows = [(0.0, 0.0, 0.0)][:0]
+    arrived = False
     belief = equations.first_belief(prior, c)
     for t_s in range(len(mets)):
         if t_s:
@@ -85,10 +89,8 @@ def misses_of(heard, measured, mets, c):
             arrived = True
         if t_s < SCORED_FROM_S or t_s % 30:
             continue
-        ahead, last_s = (
-            equations.copied(belief),
-            min(t_s + (60 if t_s % 60 else 300), len(mets) - 1),
-        )
+        ahead = equations.copied(belief)
+        last_s = min(t_s + (60 if t_s % 60 else 300), len(mets) - 1)
         for at_s in range(t_s + STRIDE_S, last_s + 1, STRIDE_S):
             met = mets[at_s - STRIDE_S : at_s].mean()
             equations.predict(ahead, met, equations.NO_EXERCISE, float(STRIDE_S), prior, c)
@@ -129,9 +131,11 @@ class Fit:
         self._calibrating = np.array([cases[n].group == "ordinary" and h == 60 for n, h in keys])
 
     def run(self) -> Constants:
-        point, damping = np.zeros(len(START)), 3.0
+        point = np.zeros(len(START))
+        damping = 3.0
         rows = self._rows(point)
-        cost, gained = self._cost(rows, point), math.inf
+        cost = self._cost(rows, point)
+        gained = math.inf
         while gained > 1 and damping < 1e5:
             slope, curvature = self._slopes(rows, point)
             gained = 0.0
@@ -141,7 +145,9 @@ class Fit:
                 gained = cost - self._cost(tried_rows, tried)
                 damping *= 1 / 3 if gained > 0 else 4
             if gained > 0:
-                point, rows, cost = tried, tried_rows, cost - gained
+                point = tried
+                rows = tried_rows
+                cost = cost - gained
         sds = np.abs(rows[:, 0] / np.exp(rows[:, 1]))[self._calibrating]
         return constants_at(point, float(np.quantile(sds, COVERED)) / SDS_FOR_90_PERCENT)
 

@@ -21,7 +21,8 @@ GROUPS = {
 }
 HORIZONS_S = (60, 300)
 # The paper's METs are about 0.55 of the published ones, and it knows only work and rest.
-PAPER_MET_SCALE, PAPER_REST_MET = 0.55, 2.5
+PAPER_MET_SCALE = 0.55
+PAPER_REST_MET = 2.5
 
 
 def paper_change(recording: Recording, start_s: int, horizon_s: int) -> float:
@@ -37,10 +38,13 @@ def rmse(misses: list[float]) -> float:
 def scores(job: tuple[str, Path, Constants]) -> dict[tuple[str, int], tuple[Score, float, float]]:
     """By group and horizon: our score, and the RMSE of the paper's model and of no change."""
     group, path, constants = job
-    recording, found = read_recording(path), {}
+    recording = read_recording(path)
+    found = {}
     for horizon_s in HORIZONS_S:
         ours = score(backtest(recording, horizon_s, KalmanHeart(stranger(constants), constants)))
-        rates, paper, unchanged = recording.hr_bpm, [], []
+        rates = recording.hr_bpm
+        paper = []
+        unchanged = []
         for t_s in range(SCORED_FROM_S, len(rates) - horizon_s, 60):
             if rates[t_s] and rates[t_s + horizon_s]:
                 unchanged.append(rates[t_s + horizon_s] - rates[t_s])

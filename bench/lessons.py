@@ -47,11 +47,16 @@ class Pupil:
 
     def __post_init__(self) -> None:
         seed = self.who.body.seed
-        self.heart, self.strap = VirtualAthlete(self.who.body), SimulatedStrap(seed)
-        self.follower, self.state = Follower(Habits.draw(seed), seed), self.engine.state(0)
+        self.heart = VirtualAthlete(self.who.body)
+        self.strap = SimulatedStrap(seed)
+        self.follower = Follower(Habits.draw(seed), seed)
+        self.state = self.engine.state(0)
 
     def second(self) -> None:
-        engine, step, now, hr = self.engine, self.engine.cued, self.state.now, self.state.hr
+        engine = self.engine
+        step = self.engine.cued
+        now = self.state.now
+        hr = self.state.hr
         is_under = bool(now and hr and step.role == "work" and hr < now.hr_low)
         met = self.follower.does(step.activity, step.met, under_band=is_under)
         bpm = self.heart.step(step.activity, met)
@@ -62,7 +67,8 @@ class Pupil:
             self.machine_s += step.role == "work" and is_machine(step.station)
             self.in_target_s += is_in_target(self.state)
         engine.advance()
-        if reading := self.strap.reading(bpm):
+        reading = self.strap.reading(bpm)
+        if reading:
             engine.hear(reading)
         engine.take_log()
 
@@ -73,7 +79,8 @@ class Pupil:
 
 def together(people: list[Person], workout: Workout, gym: Gym) -> tuple[list[Pupil], int]:
     """With the most exercises that were worked at in one second."""
-    class_session, most_at_once = ClassSession(for_a_class(workout), gym.stations), 0
+    class_session = ClassSession(for_a_class(workout), gym.stations)
+    most_at_once = 0
     pupils = [
         Pupil(who, Engine(PlanningInputs(who.athlete, class_session.workout, gym)))
         for who in people

@@ -32,7 +32,8 @@ def fit(body):
 def refusal(path):
     """The whole command's seconds and peak megabytes."""
     command = ("plan", "--athlete") if path.suffix == ".toml" else ("forecast",)
-    began, peak = time.monotonic(), 0
+    began = time.monotonic()
+    peak = 0
     process = psutil.Popen([*COACH, *command, path], stderr=subprocess.DEVNULL)
     while process.poll() is None:
         peak = max(peak, process.memory_info().rss)
@@ -72,7 +73,8 @@ def answered_at(screen):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
-        folder, rows = Path(name), []
+        folder = Path(name)
+        rows = []
         os.environ["COACH_DATA_DIR"] = name
         for label, (file, make) in FILES.items():
             (folder / file).write_bytes(make())

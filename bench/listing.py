@@ -14,16 +14,15 @@ from coach.planning.workout_files import load_workout
 def state_listing(variable, add):
     """Gives the objective. `variable(low, high, whole)` and `add(constraint)` are the solver's."""
     data = load_workout("paper").activities
-    minutes, names = range(60), list(data)
+    minutes = range(60)
+    names = list(data)
     active = {(a, t): variable(0, 1, True) for a in [*names, "rest"] for t in minutes}
     rate = [variable(0, 2050, False) for _ in minutes]
     included = {a: variable(0, 1, True) for a in names}
     calories = [variable(0, 10**5, False) for _ in range(4)]
-    final, total_rate, total_rest = (
-        variable(1000, 2050, False),
-        variable(0, 10**6, False),
-        variable(0, 60, False),
-    )
+    final = variable(1000, 2050, False)
+    total_rate = variable(0, 10**6, False)
+    total_rest = variable(0, 60, False)
 
     def work(span):
         return sum(active[a, t] for a in names for t in span)
@@ -67,7 +66,8 @@ def state_listing(variable, add):
 def on_cpsat(limit_s):
     from ortools.sat.python import cp_model
 
-    model, solver = cp_model.CpModel(), cp_model.CpSolver()
+    model = cp_model.CpModel()
+    solver = cp_model.CpSolver()
     model.maximize(state_listing(lambda low, high, _: model.new_int_var(low, high, ""), model.add))
     solver.parameters.max_time_in_seconds = limit_s
     solver.solve(model)

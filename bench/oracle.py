@@ -37,7 +37,8 @@ class _Known(dict):
         self._level_of = level_of
 
     def __missing__(self, key) -> Pulse:
-        self[key] = Pulse(level := self._level_of(*key), level)
+        level = self._level_of(*key)
+        self[key] = Pulse(level, level)
         return self[key]
 
 
@@ -51,7 +52,8 @@ class _PickingCheap(HeartForecast):
 class _Oracle(Engine):
     def __init__(self, inputs: PlanningInputs, athlete: VirtualAthlete, picks_cheap: bool) -> None:
         super().__init__(inputs)
-        self._athlete, self._forecaster = athlete, _PickingCheap if picks_cheap else HeartForecast
+        self._athlete = athlete
+        self._forecaster = _PickingCheap if picks_cheap else HeartForecast
         self._monitor = _Unwatched(inputs.athlete, inputs.guard_bpm, inputs.effort(), 0)
 
     def take_ticket(self) -> Ticket:
@@ -59,7 +61,8 @@ class _Oracle(Engine):
         return replace(ticket, request=self._knowing(ticket.request))
 
     def _knowing(self, request: Request[Workout]) -> Request[Workout]:
-        body, strains = self._athlete.body, self._strains(request)
+        body = self._athlete.body
+        strains = self._strains(request)
         typical = strains[min(request.done_s // 60 + 5, len(strains) - 1)]
         base = body.steady_bpm("rest", 1, typical)
         bpm = self.bpm or base

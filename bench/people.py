@@ -32,10 +32,12 @@ class Person:
 def person(seed: int) -> Person:
     """Every third claims a fitness one or two levels off, and guesses their resting rate."""
     rng = random.Random(f"person {seed}")
-    level, age = seed % len(LEVELS), rng.randint(20, 68)
+    level = seed % len(LEVELS)
+    age = rng.randint(20, 68)
     hr_rest = RESTING_BPM[LEVELS[level]] + rng.gauss(0, 5)
     hr_max = 208 - 0.7 * age + rng.gauss(0, 9)
-    claimed, said_rest = level, hr_rest
+    claimed = level
+    said_rest = hr_rest
     if seed % WRONG_PROFILE_EVERY == 0:
         claimed = rng.choice([n for n in range(len(LEVELS)) if 1 <= abs(n - level) <= 2])
         said_rest += rng.gauss(0, 7)
@@ -72,7 +74,9 @@ class Outcome:
 
 def uncoached(who: Person, seconds: int, choose: Callable[[int, float], Step]) -> Outcome:
     """A session led by a rule that sees the time and the pulse."""
-    heart, outcome, bpm = VirtualAthlete(who.body), Outcome(), who.body.hr_rest
+    heart = VirtualAthlete(who.body)
+    outcome = Outcome()
+    bpm = who.body.hr_rest
     for t_s in range(seconds):
         step = choose(t_s, bpm)
         bpm = heart.step(step.activity, step.met)
@@ -82,7 +86,8 @@ def uncoached(who: Person, seconds: int, choose: Callable[[int, float], Step]) -
 
 def coached(engine: Engine, heart: VirtualAthlete, strap: SimulatedStrap | None = None) -> Outcome:
     """A whole session. A minute is as announced if all of it was planned so a minute before."""
-    strap, outcome = strap or SimulatedStrap(), Outcome()
+    strap = strap or SimulatedStrap()
+    outcome = Outcome()
     announced: dict[int, Timeline] = {}
     while engine.phase != "finished":
         step = engine.cued
@@ -90,7 +95,8 @@ def coached(engine: Engine, heart: VirtualAthlete, strap: SimulatedStrap | None 
         if engine.phase == "running":
             outcome.second(heart.body, step, bpm, engine.inputs.ceiling)
         engine.advance()
-        if reading := strap.reading(bpm):
+        reading = strap.reading(bpm)
+        if reading:
             engine.hear(reading)
         if engine.plan_needed_s is not None:
             ticket = engine.take_ticket()
@@ -120,7 +126,8 @@ def coached_class(people: list[Person], workout: Workout, gym: Gym) -> list[Engi
         for engine, (heart, strap) in zip(engines, bodies, strict=True):
             step = engine.cued
             engine.advance()
-            if reading := strap.reading(heart.step(step.activity, step.met)):
+            reading = strap.reading(heart.step(step.activity, step.met))
+            if reading:
                 engine.hear(reading)
             engine.take_log()
         for engine in engines:

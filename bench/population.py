@@ -16,10 +16,13 @@ from coach.planning.workout_files import load_workout
 from coach.session.engine import Engine
 from sim.athletes import VirtualAthlete
 
-HOUR_S, FOR_OTHER_COACHES = 3600, 20
+HOUR_S = 3600
+FOR_OTHER_COACHES = 20
 CHEAP = "The same, picking exercises that come cheap"
-INTERVALS, PAPER = load_workout("intervals"), load_workout("paper")
-THERMOSTAT_STEP, THERMOSTAT_DROP_BPM = Step("running", "Run", 9.3, None, "work"), 25
+INTERVALS = load_workout("intervals")
+PAPER = load_workout("paper")
+THERMOSTAT_STEP = Step("running", "Run", 9.3, None, "work")
+THERMOSTAT_DROP_BPM = 25
 
 
 def really(step: Step) -> Step:
@@ -45,7 +48,8 @@ def first_plan_fixed(who: Person) -> Outcome:
 
 def paper_resolved(who: Person) -> Outcome:
     """Each minute from the measured rate, under this person's ceiling, with no guard."""
-    first, steps = request_for(PAPER, who.athlete), []
+    first = request_for(PAPER, who.athlete)
+    steps = []
 
     def choose(t_s: int, bpm: float) -> Step:
         if t_s % 60 == 0:
@@ -57,7 +61,8 @@ def paper_resolved(who: Person) -> Outcome:
 
 
 def thermostat(who: Person) -> Outcome:
-    working, ceiling = True, who.athlete.ceiling_bpm
+    working = True
+    ceiling = who.athlete.ceiling_bpm
 
     def choose(_: int, bpm: float) -> Step:
         nonlocal working
@@ -85,7 +90,8 @@ def everyone_coaches(seed: int) -> dict[str, Outcome]:
 
 
 def main(people: int) -> None:
-    results, rows = in_parallel(everyone_coaches, range(people)), []
+    results = in_parallel(everyone_coaches, range(people))
+    rows = []
     for name in results[0]:
         pairs = [(result[name], result["Body fully known"]) for result in results if name in result]
         rows.append(
@@ -104,13 +110,12 @@ def main(people: int) -> None:
         for result in results[:FOR_OTHER_COACHES]
     )
     print(f"At listed METs, against the one that picks: {statistics.median(shares):.0%}")
-    stops, announced = [o.guard_stops for o in ours], [o.as_announced for o in ours]
+    stops = [o.guard_stops for o in ours]
+    announced = [o.as_announced for o in ours]
     print(f"Guard stops an hour: median {statistics.median(stops)}, most {max(stops)}")
     print(f"Minutes as announced: {statistics.fmean(announced):.1%}, worst {min(announced):.0%}")
-    firsts, later = (
-        [o.plans[0].solve_s for o in ours],
-        [p.solve_s for o in ours for p in o.plans[1:]],
-    )
+    firsts = [o.plans[0].solve_s for o in ours]
+    later = [p.solve_s for o in ours for p in o.plans[1:]]
     print(
         f"First plan: at most {max(firsts):.3f} s. "
         f"Re-solves: p95 {percentile(later, 0.95):.3f} s, at most {max(later):.3f} s"

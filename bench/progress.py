@@ -23,15 +23,19 @@ from sim.athletes import VirtualAthlete
 from sim.habits import Follower, Habits
 from sim.strap import SimulatedStrap
 
-DAYS, MINUTES = [round(3.5 * n) for n in range(12)], 20
-DAILY_REST_BPM, DAILY_PEAK_SHARE = 3.0, 0.03
+DAYS = [round(3.5 * n) for n in range(12)]
+MINUTES = 20
+DAILY_REST_BPM = 3.0
+DAILY_PEAK_SHARE = 0.03
 GAINS = (0.0, 0.1, 0.2)  # in peak work, by the last day
 
 
 def ride(who: Person, day: int, past: list[PastSession]) -> tuple[PastSession, list[Sample]]:
-    athlete, workout = who.athlete, load_workout("bike").lasting(MINUTES)
+    athlete = who.athlete
+    workout = load_workout("bike").lasting(MINUTES)
     engine = Engine(PlanningInputs(athlete, workout, day=day, feeling=feeling_from(past)))
-    heart, strap = VirtualAthlete(who.body), SimulatedStrap(day)
+    heart = VirtualAthlete(who.body)
+    strap = SimulatedStrap(day)
     follower = Follower(Habits.draw(who.body.seed), 1000 * who.body.seed + day)
     solve_in_place(engine)
     engine.command("start")
@@ -41,7 +45,8 @@ def ride(who: Person, day: int, past: list[PastSession]) -> tuple[PastSession, l
         engine.hear(strap.reading(bpm))
         solve_in_place(engine)
         engine.advance()
-    log, rates = engine.take_log(), (athlete.hr_rest, round(athlete.max_bpm), athlete.ceiling_bpm)
+    log = engine.take_log()
+    rates = (athlete.hr_rest, round(athlete.max_bpm), athlete.ceiling_bpm)
     samples, events = ([e for e in log if isinstance(e, kind)] for kind in (Sample, Event))
     record = Record(
         RecordHeader("", "", "", "bike", "sim", True, 0, *rates, athlete.kg), samples, events
@@ -53,7 +58,9 @@ def ride(who: Person, day: int, past: list[PastSession]) -> tuple[PastSession, l
 def six_weeks(job: tuple[int, float]) -> list[str]:
     """A fitter heart also recovers faster, as the simulator's fitter people do."""
     seed, gain = job
-    who, rng, past = everyday(seed), random.Random(f"days {job}"), []
+    who = everyday(seed)
+    rng = random.Random(f"days {job}")
+    past = []
     for day in DAYS:
         fitter = 1 + gain * day / DAYS[-1]
         body = replace(
@@ -70,7 +77,8 @@ def six_weeks(job: tuple[int, float]) -> list[str]:
 def after_each_answer(seed: int) -> list[tuple[float, int]]:
     """The work in the next session against one after "about right", and its seconds above."""
     who = everyday(seed)
-    first, found = ride(who, 0, [])[0], []
+    first = ride(who, 0, [])[0]
+    found = []
     for felt in ("right", "too_hard", "too_easy"):
         samples = ride(who, 2, [first._replace(felt=felt)])[1]
         work = statistics.fmean(sample.met for sample in samples if sample.role == "work")

@@ -27,7 +27,8 @@ from sim.athletes import Body, VirtualAthlete
 from sim.habits import Follower, Habits
 
 PROTOCOLS = ("4x4", "10x1", "30-30", "tabata", "circuit", "walk-run")
-STEP_EVERY_S, STEP_SHARE = 10, 0.04
+STEP_EVERY_S = 10
+STEP_SHARE = 0.04
 
 
 @dataclass
@@ -82,12 +83,14 @@ class Run:
 
 
 def coached(inputs: PlanningInputs, who: Person, until_s: float = math.inf) -> Run:
-    engine, run = Engine(inputs), Run(inputs, who.body)
+    engine = Engine(inputs)
+    run = Run(inputs, who.body)
     engine.hear(Reading(round(run.bpm)))
     engine.command("start")
     while engine.phase != "finished" and engine.elapsed_s < until_s:
         while engine.plan_needed_s is not None:
-            plan = make_plan((ticket := engine.take_ticket()).request)
+            ticket = engine.take_ticket()
+            plan = make_plan(ticket.request)
             run.solves.append((plan.solve_s, plan.status))
             engine.deliver(ticket, plan)
         run.second(engine.cued)
@@ -114,11 +117,14 @@ def led(inputs: PlanningInputs, who: Person, bouts: Timeline, met: float, *, ste
 
 def profiles_effort(inputs: PlanningInputs, bouts: Timeline) -> float:
     """The work at which someone just as the athlete file says would peak at the band's top."""
-    athlete, low, high = inputs.athlete, 1.5, 25.0
+    athlete = inputs.athlete
+    low = 1.5
+    high = 25.0
     work = [bout for bout in bouts if bout.step.role == "work"]
     top = inputs.workout.band_for(athlete, inputs.ceiling, 0, work[0].step)[1]
     for _ in range(7):
-        met, peak = (low + high) / 2, 0.0
+        met = (low + high) / 2
+        peak = 0.0
         heart = VirtualAthlete(
             Body(athlete.hr_rest, athlete.max_bpm, athlete.peak_met, noise_bpm=0)
         )
@@ -139,7 +145,9 @@ def all_three(name: str, seed: int) -> list[dict]:
 
 
 def main(seeds: range, names: tuple[str, ...] = PROTOCOLS) -> None:
-    rows, firsts, later = [], [], []
+    rows = []
+    firsts = []
+    later = []
     for name in names:
         ours, *others = zip(*in_parallel(partial(all_three, name), seeds), strict=True)
         firsts += [score["solves"][0] for score in ours]
@@ -172,12 +180,14 @@ def main(seeds: range, names: tuple[str, ...] = PROTOCOLS) -> None:
 
 def report_growth() -> None:
     """Files of ever more steps, no two alike, through their first ten minutes."""
-    rows, who = [], everyday(1)
+    rows = []
+    who = everyday(1)
     for count in (25, 50, 100, 200, 300):
         rng = random.Random(count)
         lines = [f"- {35 + 5 * (n % 5 == 0)}s {rng.randint(45, 125)}%" for n in range(count)]
         with tempfile.TemporaryDirectory() as folder:
-            (path := Path(folder, "long.txt")).write_text("\n".join(lines))
+            path = Path(folder, "long.txt")
+            path.write_text("\n".join(lines))
             workout = load_workout(path)
         first, *later = coached(PlanningInputs(who.athlete, workout), who, until_s=600).solves
         solved = statistics.fmean(status != "fallback" for _, status in (first, *later))

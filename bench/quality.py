@@ -18,7 +18,9 @@ from coach.planning.planner import make_plan
 from coach.planning.request import Budget
 from coach.planning.workout_files import load_workout
 
-LIMIT_S, PEOPLE, FREE_PEOPLE = 60, 24, 4
+LIMIT_S = 60
+PEOPLE = 24
+FREE_PEOPLE = 4
 WORKOUT = load_workout()
 
 
@@ -33,7 +35,9 @@ class MinuteModel:
     """The same warm-up, cool-down, margins and limits, but any bout and effort in whole minutes."""
 
     def __init__(self, request, plan) -> None:
-        self.request, self.plan, self.model = request, plan, cp_model.CpModel()
+        self.request = request
+        self.plan = plan
+        self.model = cp_model.CpModel()
         self.minutes = range(WORKOUT.warmup, WORKOUT.cooldown_start)
         self.easy = next(bout.step for bout in plan.bouts if bout.step.role == "recovery")
         self.steps = list(self._efforts())
@@ -49,7 +53,8 @@ class MinuteModel:
         )
 
     def _efforts(self):
-        forecaster, most_met = self.request.forecaster, self.request.limit.for_bout(180)
+        forecaster = self.request.forecaster
+        most_met = self.request.limit.for_bout(180)
         for name in sorted(filter(WORKOUT.is_made_of, self.request.allowed)):
             steps = [s for s in self.request.menu.steps(name, "work") if s.met <= most_met]
             room = (
@@ -62,7 +67,8 @@ class MinuteModel:
 
     def _pulse(self) -> None:
         """In tenths of a beat. Work rises at the quickest rate, and rest falls at the slowest."""
-        forecaster, model = self.request.forecaster, self.model
+        forecaster = self.request.forecaster
+        model = self.model
         top = round(10 * (self.request.ceiling - SLACK_BPM))
         before = round(10 * self.plan.pulses[60 * self.minutes[0]].high)
         for m in self.minutes:
@@ -86,15 +92,20 @@ class MinuteModel:
             before = pulse
 
     def _bouts(self) -> None:
-        longest, minutes = WORKOUT.work_minutes[1], self.minutes
+        longest = WORKOUT.work_minutes[1]
+        minutes = self.minutes
         for m in minutes[:-longest]:
             self.model.add_bool_or(self.rest[n] for n in range(m, m + longest + 1))
         self.model.add(self.rest[minutes[-1]] == 1)
 
     def _stations(self) -> None:
-        model, minutes, visits, used = self.model, self.minutes, defaultdict(list), []
+        model = self.model
+        minutes = self.minutes
+        visits = defaultdict(list)
+        used = []
         for name, group in itertools.groupby(self.steps, lambda step: step.activity):
-            steps, longest = list(group), WORKOUT.catalogue[name].max_bout_minutes
+            steps = list(group)
+            longest = WORKOUT.catalogue[name].max_bout_minutes
             on = {m: sum(self.doing[m, s] for s in steps) for m in minutes}
             here = {m: model.new_bool_var("") for m in minutes}
             arrivals = [model.new_bool_var("") for _ in minutes]
@@ -115,10 +126,12 @@ class MinuteModel:
 
     def solve(self) -> tuple[float, float]:
         """From the plan of sets. Gives the best found and the bound, as gains in kcal over it."""
-        steps, solver = by_minute(self.plan.bouts), cp_model.CpSolver()
+        steps = by_minute(self.plan.bouts)
+        solver = cp_model.CpSolver()
         for (m, step), chosen in self.doing.items():
             self.model.add_hint(chosen, step.same_cue(steps[m]))
-        solver.parameters.max_time_in_seconds, solver.parameters.num_workers = LIMIT_S, 8
+        solver.parameters.max_time_in_seconds = LIMIT_S
+        solver.parameters.num_workers = 8
         assert solver.solve(self.model) in (cp_model.OPTIMAL, cp_model.FEASIBLE)
         bouts = since(until(self.plan.bouts, 60 * self.minutes.stop), 60 * self.minutes.start)
         ours = sum((bout.step.met - self.easy.met) * bout.duration_s for bout in bouts) / 6

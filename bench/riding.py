@@ -42,7 +42,8 @@ class Blind(PulseSteering):
         self._riding = riding
 
     def trimmed(self, heart, exercise, met, bpm):
-        kg, engine = self._riding.who.athlete.kg, self._riding.engine
+        kg = self._riding.who.athlete.kg
+        engine = self._riding.engine
         watts = self.watts(BIKE.setting_at(met, kg), bpm - engine.bpm, engine.elapsed_s)
         return BIKE.met_at(watts, kg)
 
@@ -63,15 +64,19 @@ class PI(Blind):
 
     def __init__(self, riding, gains):
         super().__init__(riding)
-        self._gains, self._last_s = gains, -math.inf
+        self._gains = gains
+        self._last_s = -math.inf
 
     def watts(self, now_w, short_bpm, t_s):
         if t_s > self._last_s + 1:
-            self._integral_w, self._short_bpm, self._wanted_w = now_w, short_bpm, math.inf
+            self._integral_w = now_w
+            self._short_bpm = short_bpm
+            self._wanted_w = math.inf
         self._short_bpm += (short_bpm - self._short_bpm) / 5
         if (self._wanted_w - now_w) * math.copysign(1, self._short_bpm) < 1:
             self._integral_w += self._gains[1] * self._short_bpm
-        self._last_s, self._wanted_w = t_s, self._integral_w + self._gains[0] * self._short_bpm
+        self._last_s = t_s
+        self._wanted_w = self._integral_w + self._gains[0] * self._short_bpm
         return self._wanted_w
 
 
@@ -79,14 +84,17 @@ class Riding:
     """One person's session on a machine, a second at a time."""
 
     def __init__(self, who, workout, *, control, kind="bike", faults=(), at_s=600, liar=None):
-        self.who, self.liar, self.heart = who, liar, VirtualAthlete(who.body)
+        self.who = who
+        self.liar = liar
+        self.heart = VirtualAthlete(who.body)
         self.engine = Engine(PlanningInputs(who.athlete.having((kind,)), workout.on(kind)))
         rider = Rider(who.athlete.kg, who.body.seed)
         self.machine = SimulatedMachine("sim", kind, rider, faults, at_s)
         self.machine.on_reading = self.engine.measure
         self.machine.allow(control)
         self.sensor = round
-        self.log, self.state = [], self.engine.state(0)
+        self.log = []
+        self.state = self.engine.state(0)
         self.second()
         self.command("start")
 
@@ -96,7 +104,9 @@ class Riding:
         return answer
 
     def second(self):
-        engine, state, now = self.engine, self.state, self.state.now
+        engine = self.engine
+        state = self.state
+        now = self.state.now
         engine.advance()
         told = Activity("rest", 1.3, None)
         if state.phase == "running":
@@ -104,14 +114,14 @@ class Riding:
             self.machine.under_band = now.role == "work" and (state.hr or 999) < now.hr_low
         self.done = self.machine.on_second(told)
         self.bpm = self.heart.step(self.done.id, self.done.met)
-        if (
-            reading := self.sensor(self.liar.reads(self.bpm) if self.liar else self.bpm)
-        ) is not None:
+        reading = self.sensor(self.liar.reads(self.bpm) if self.liar else self.bpm)
+        if (reading) is not None:
             engine.hear(Reading(reading))
         return self._settle()
 
     def _settle(self):
-        engine, machine = self.engine, self.machine
+        engine = self.engine
+        machine = self.machine
         engine.use(MachineInUse(machine.name, machine.kind, machine.control_state))
         solve_in_place(engine)
         machine.aim(engine.load)
@@ -142,7 +152,9 @@ def ride(job):
     """The true pulse is scored, against the middle of the band on the screen."""
     seed, workout, way, gains = job
     riding = Riding(everyday(seed), load_workout(workout), control=way != "by hand")
-    trim, result, bouts = riding.engine._machine.load_controller.trim, Result(), []  # noqa: SLF001
+    trim = riding.engine._machine.load_controller.trim  # noqa: SLF001
+    result = Result()
+    bouts = []
     if way in ("steps", "PI"):
         trim.steering = Stepper(riding) if way == "steps" else PI(riding, gains)
     before = None
@@ -167,10 +179,8 @@ def ride(job):
         targets = [now.target_w for _, now, _ in kept[::10]]
         result.changes_w += [abs(a - b) for a, b in itertools.pairwise(targets)]
     kinds = [getattr(entry, "kind", None) for entry in riding.log]
-    result.guard_stops, result.troubles = (
-        kinds.count("guard"),
-        kinds.count("machine") + kinds.count("doubt"),
-    )
+    result.guard_stops = kinds.count("guard")
+    result.troubles = kinds.count("machine") + kinds.count("doubt")
     result.eased = kinds.count("ease")
     return result
 
@@ -218,10 +228,12 @@ def report(seeds, ways=("forecast", "PI", "steps", "by hand")):
 def lied_to(job):
     """The seconds that the true pulse is above the ceiling. The lie begins in the first half."""
     seed, lie, control = job
-    who, from_s = everyday(seed), random.Random(f"moment {seed} {lie}").randrange(1200)
+    who = everyday(seed)
+    from_s = random.Random(f"moment {seed} {lie}").randrange(1200)
     top_bpm = who.athlete.ceiling_bpm - TOPS_OUT_UNDER_BPM
     liar = Liar(lie, from_s * (lie != "tops_out"), math.inf, seed, who.body.hr_rest, top_bpm)
-    riding, above_s = Riding(who, load_workout("4x4"), control=control, liar=liar), 0
+    riding = Riding(who, load_workout("4x4"), control=control, liar=liar)
+    above_s = 0
     while riding.second().now:
         above_s += riding.bpm > riding.state.hr_ceiling
     return above_s

@@ -17,7 +17,9 @@ from coach.planning.workout_files import load_workout
 from coach.session.engine import Engine
 from sim.athletes import VirtualAthlete
 
-PEOPLE, DAYS_BETWEEN, EARLY_MINUTES = 40, 3, 20
+PEOPLE = 40
+DAYS_BETWEEN = 3
+EARLY_MINUTES = 20
 
 
 def two_sessions(seed: int) -> list[tuple[float, ...]]:
@@ -43,7 +45,8 @@ def two_sessions(seed: int) -> list[tuple[float, ...]]:
 
 def lab_errors(files: list[Path]) -> list[float]:
     """RMSE a minute ahead over each later test's first five minutes: cold, and remembering."""
-    heart, misses = KalmanHeart(UNKNOWN_PERSON), ([], [])
+    heart = KalmanHeart(UNKNOWN_PERSON)
+    misses = ([], [])
     backtest(read_recording(files[0]), 60, heart)
     for file in files[1:]:
         heart = KalmanHeart(UNKNOWN_PERSON).remembering(heart.memory(), DAYS_BETWEEN)

@@ -29,10 +29,8 @@ def work_and_turns(job: tuple[int, int]) -> list[tuple[float, int]]:
 
 
 def main() -> None:
-    results, rows = (
-        in_parallel(work_and_turns, [(n, times) for n in SIZES for times in (1, 100)]),
-        [],
-    )
+    results = in_parallel(work_and_turns, [(n, times) for n in SIZES for times in (1, 100)])
+    rows = []
     for size, shared, free in zip(SIZES, results[::2], results[1::2], strict=True):
         kept = [own[0] / best[0] for own, best in zip(shared, free, strict=True)]
         turns = [minutes for _, minutes in shared]

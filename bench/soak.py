@@ -13,7 +13,9 @@ from bench.rig.subscriber import Subscriber
 from sim.bluez import FakeBluez, private_bus
 from sim.strap import encode
 
-RECONNECTS, HOURS, SPEED = 500, 24, 600
+RECONNECTS = 500
+HOURS = 24
+SPEED = 600
 PORTS = ("--mqtt-port", 0, "--http-port", 0)
 
 
@@ -29,7 +31,8 @@ def footprint(label: str, daemon: Running) -> tuple[object, ...]:
 
 async def reconnects(folder: Path) -> list[tuple[object, ...]]:
     async with private_bus(folder) as bus, contextlib.AsyncExitStack() as stack:
-        bluez, rows = FakeBluez(bus), []
+        bluez = FakeBluez(bus)
+        rows = []
         await bluez.start()
         strap = bluez.add_strap("00:00:5E:00:53:A1", "Strap")
         env = {"COACH_DATA_DIR": str(folder / "a"), "DBUS_SYSTEM_BUS_ADDRESS": bus}

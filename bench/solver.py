@@ -16,7 +16,8 @@ from coach.planning.inputs import request_for
 from coach.planning.planner import make_plan
 from coach.planning.workout_files import load_workout
 
-LISTING_S, CASES = 60, 200
+LISTING_S = 60
+CASES = 200
 PAPER = load_workout("paper")
 VARIED = {
     "minutes": (30, 45, 90, 120),
@@ -57,14 +58,17 @@ def beside_the_listing() -> None:
 def variation(rng: random.Random):
     while True:
         changes = {key: rng.choice(VARIED[key]) for key in rng.sample(sorted(VARIED), 3)}
-        if (workout := PAPER.model_copy(update=changes)).is_possible():
+        workout = PAPER.model_copy(update=changes)
+        if workout.is_possible():
             return request_for(workout)
 
 
 def mid_workout(rng: random.Random, strays: float):
     """An optimal plan's first minutes, some of them not followed, and a surprising heart rate."""
-    request, done = request_for(PAPER), rng.randint(1, 59)
-    planned, others = by_minute(make_plan(request).bouts), [*PAPER.activities, "rest"]
+    request = request_for(PAPER)
+    done = rng.randint(1, 59)
+    planned = by_minute(make_plan(request).bouts)
+    others = [*PAPER.activities, "rest"]
     names = [rng.choice(others) if rng.random() < strays else step.activity for step in planned]
     return after(request, names[:done], rng.randint(55, 210))
 
@@ -82,7 +86,8 @@ def timings(name: str, requests) -> tuple[object, ...]:
 
 def first_plans(minutes: int = 60, copies: int = 1):
     """Copies of an exercise have slightly different METs, so that none is a mere twin."""
-    workout, rng = load_workout(), random.Random(0)
+    workout = load_workout()
+    rng = random.Random(0)
     catalogue = dict(workout.catalogue)
     for copy in range(1, copies):
         for name, exercise in workout.catalogue.items():

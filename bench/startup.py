@@ -13,7 +13,8 @@ from bench.rig.processes import COACH, Running
 from bench.rig.stored import store_session
 from coach.history.storage.database import open_database, transaction
 
-RUNS, SESSIONS = 7, 2000
+RUNS = 7
+SESSIONS = 2000
 
 
 def timed(action) -> str:

@@ -59,7 +59,8 @@ def planning_s(name: str, size: int) -> float:
 
 
 def main(sizes: list[int]) -> None:
-    names, rows = [name for name in shipped_workouts() if "paper" not in name], []
+    names = [name for name in shipped_workouts() if "paper" not in name]
+    rows = []
     for size in PLANNED_SIZES:
         times = [planning_s(name, size) for name in names]
         rows.append((size, f"{statistics.median(times):.2f}", f"{max(times):.2f}"))

@@ -17,7 +17,8 @@ BATTERY_EVERY_S = 300
 
 class BluetoothSource(BluetoothLink, Source):
     kind = "bluetooth"
-    noun, why_not_found = "strap", WHY_NOT_FOUND
+    noun = "strap"
+    why_not_found = WHY_NOT_FOUND
 
     def __init__(
         self,
@@ -32,7 +33,8 @@ class BluetoothSource(BluetoothLink, Source):
         self._battery_due = 0.0
 
     async def _begin(self, client: BleakClient, ending: contextlib.AsyncExitStack) -> None:
-        self._battery_due, has = time.monotonic(), client.services.get_characteristic
+        self._battery_due = time.monotonic()
+        has = client.services.get_characteristic
         if has(gatt.HEART_RATE_MEASUREMENT):
             await self._subscribe(client, gatt.HEART_RATE_MEASUREMENT, self._on_packet)
         elif kind := ftms.offered_kind(has):
@@ -44,15 +46,18 @@ class BluetoothSource(BluetoothLink, Source):
         if time.monotonic() < self._battery_due:
             return
         self._battery_due = time.monotonic() + BATTERY_EVERY_S
-        if level := await read_optional(client, gatt.BATTERY_LEVEL):
+        level = await read_optional(client, gatt.BATTERY_LEVEL)
+        if level:
             self.battery_percent = min(100, level[0])
 
     def _on_packet(self, packet: bytes) -> None:
-        if reading := gatt.decode(packet):
+        reading = gatt.decode(packet)
+        if reading:
             self._note_a_reading()
             self.on_reading(reading)
 
     def _on_relayed(self, kind: ftms.Kind, packet: bytes) -> None:
         self._note_a_reading()
-        if bpm := ftms.decode(kind, packet).get("hr_bpm"):
+        bpm = ftms.decode(kind, packet).get("hr_bpm")
+        if bpm:
             self.on_reading(gatt.Reading(bpm))

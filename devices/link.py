@@ -67,7 +67,8 @@ class BluetoothLink:
                 self.problem = str(error)
                 await asyncio.sleep(self._timeouts.silence_s)
             except Exception as error:  # bleak's back ends raise many kinds; none may end a session
-                if (task := asyncio.current_task()) and task.cancelling():
+                task = asyncio.current_task()
+                if task and task.cancelling():
                     raise asyncio.CancelledError from error  # it failed while being cancelled
                 log.debug("%s %s", self.noun, self._wanted, exc_info=True)
                 self.problem = explain(error, self.noun)
@@ -97,7 +98,8 @@ class BluetoothLink:
         await client.start_notify(characteristic, on_packet)
 
     def _note_a_reading(self) -> None:
-        self._heard_at, self._is_heard = asyncio.get_running_loop().time(), True
+        self._heard_at = asyncio.get_running_loop().time()
+        self._is_heard = True
         self._rhythm.hear(self._heard_at)
 
     @property
@@ -146,7 +148,9 @@ class BluetoothLink:
     async def _watch(self, client: BleakClient, dropped: asyncio.Event) -> None:
         """Watch the data, not the link: if BlueZ dies, the link looks healthy for ever."""
         now = asyncio.get_running_loop().time
-        self.problem, self._heard_at, self._is_heard = None, now(), False
+        self.problem = None
+        self._heard_at = now()
+        self._is_heard = False
         while (left_s := self._heard_at + self._silence_allowed_s - now()) > 0:
             await self._meanwhile(client)
             with contextlib.suppress(TimeoutError):

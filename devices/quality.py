@@ -10,9 +10,13 @@ from devices.rhythm import SLOWEST_S, Rhythm
 PLAUSIBLE_BPM = (25, 300)
 STALE_S = 5  # at a reading a second
 STALEST_S = STALE_S + SLOWEST_S - 1
-JUMP_BPM, JUMP_BPM_PER_S = 12, 2  # real recordings move by up to 11 bpm in a second
+# Real recordings move by up to 11 bpm in a second
+JUMP_BPM = 12
+JUMP_BPM_PER_S = 2
 SECOND_S = 0.95  # readings a second apart arrive a little early or late
-CONFIRM_RISE_S, CONFIRM_FALL_S = SECOND_S, 2 + SECOND_S  # a real climb must reach the guard soon
+# A real climb must reach the guard soon
+CONFIRM_RISE_S = SECOND_S
+CONFIRM_FALL_S = 2 + SECOND_S
 SLOW_S = 3  # from this rhythm on, waiting for another reading to confirm a rise takes too long
 SUSPECT_S = 20
 FROZEN_S = 90  # real recordings hold one value for up to 79 s
@@ -79,7 +83,8 @@ class SignalJudge:
         return Verdict.STEADY if constant_s >= SUSPECT_S else Verdict.GOOD
 
     def _constant_s(self, t_s: float, reading: Reading) -> float:
-        last, self._last = self._last, reading
+        last = self._last
+        self._last = reading
         if last is None or (last.bpm, last.rr_ticks) != (reading.bpm, reading.rr_ticks):
             self._same_since_s = t_s
         return t_s - self._same_since_s

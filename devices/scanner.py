@@ -108,7 +108,8 @@ class Scanner:
             for _ in range(max(1, round(seconds / LOOK_EVERY_S))):
                 await asyncio.sleep(LOOK_EVERY_S)
                 found |= {a: s.device for a, s in self._seen.items() if matches(a, s.sighting.name)}
-                if exact := [d for address, d in found.items() if strap_key(address) == key]:
+                exact = [d for address, d in found.items() if strap_key(address) == key]
+                if exact:
                     return exact
         # A killed program leaves its strap connected, and so invisible.
         for device, _ in await self._held_by_this_computer():
@@ -145,7 +146,8 @@ class Scanner:
                         await scanner.start()
                 except TimeoutError:
                     raise NoScanError from None
-                self._scanner, self._started_at = scanner, time.monotonic()
+                self._scanner = scanner
+                self._started_at = time.monotonic()
             self._users += 1
         try:
             yield
@@ -156,7 +158,8 @@ class Scanner:
                     await self._stop()
 
     async def _stop(self) -> None:
-        scanner, self._scanner = self._scanner, None
+        scanner = self._scanner
+        self._scanner = None
         if scanner is not None:
             with contextlib.suppress(Exception):  # BlueZ may have gone, and the scan with it
                 await asyncio.wait_for(scanner.stop(), BLUEZ_REPLY_S)

@@ -17,16 +17,20 @@ from dbus_fast.aio import MessageBus
 
 from devices import gatt
 
-ADAPTER, DEVICE = "org.bluez.Adapter1", "org.bluez.Device1"
-SERVICE, CHARACTERISTIC = "org.bluez.GattService1", "org.bluez.GattCharacteristic1"
-OBJECTS, PROPERTIES = "org.freedesktop.DBus.ObjectManager", "org.freedesktop.DBus.Properties"
+ADAPTER = "org.bluez.Adapter1"
+DEVICE = "org.bluez.Device1"
+SERVICE = "org.bluez.GattService1"
+CHARACTERISTIC = "org.bluez.GattCharacteristic1"
+OBJECTS = "org.freedesktop.DBus.ObjectManager"
+PROPERTIES = "org.freedesktop.DBus.Properties"
 FAILED = "org.bluez.Error.Failed"
 BUS_CONFIG = """<busconfig><listen>unix:path={socket}</listen><auth>EXTERNAL</auth>
 <limit name="max_connections_per_user">256</limit>
 <policy context="default"><allow own="*"/><allow send_destination="*"/>
 <allow receive_sender="*"/></policy></busconfig>"""
 ADVERTISES_EVERY_S = (1.0, 2.0)
-YES, NO = Variant("b", True), Variant("b", False)
+YES = Variant("b", True)
+NO = Variant("b", False)
 
 
 @contextlib.asynccontextmanager
@@ -167,7 +171,9 @@ class FakeDevice:
     """It takes one connection."""
 
     def __init__(self, bluez: FakeBluez, address: str, name: str, adapter: str = "hci0") -> None:
-        self.adapter, self.address, self.name = f"/org/bluez/{adapter}", address, name
+        self.adapter = f"/org/bluez/{adapter}"
+        self.address = address
+        self.name = name
         self.path = f"{self.adapter}/dev_{address.replace(':', '_')}"
         self.characteristics: dict[str, Characteristic] = {}
         self.advertised: list[str] = []
@@ -175,7 +181,8 @@ class FakeDevice:
         self.notifying: set[str] = set()
         self._paths: dict[str, str] = {}
         bluez.devices[self.path] = self
-        self.in_range, self.connected = True, False
+        self.in_range = True
+        self.connected = False
         self.subscribed = asyncio.Event()
         self._bluez = bluez
         self._rssi = -60
@@ -206,7 +213,8 @@ class FakeDevice:
             self._bluez.remove(self.path + "/")
 
     def forget_link(self) -> None:
-        self._attempt, self.connected = None, False
+        self._attempt = None
+        self.connected = False
         self.subscribed.clear()
         self.notifying.clear()
 
@@ -267,7 +275,8 @@ class FakeDevice:
                 raise DBusError(FAILED, "cancelled")
             if self.in_range:
                 break
-        self._attempt, self.connected = None, True
+        self._attempt = None
+        self.connected = True
         self._bluez.change(self.path, Connected=YES)
         asyncio.get_running_loop().call_later(0.005, self._resolve_services)  # after the reply
 

@@ -17,9 +17,17 @@ QUIRKS = (
     *("zeros_until_started", "silent_until_started", "ignores_target", "slow_grant", "no_answers"),
     *("no_power_target", "grinds", "slow_answers"),
 )
-LEAST_W, MOST_W, STEP_W = 25, 600, 5
-SLOW_GRANT_S, SLOW_ANSWER_S, ANSWER_S = 1.0, 2.0, 0.02
-DONE, UNSUPPORTED, BAD_PARAMETER, FAILED, NOT_PERMITTED = 1, 2, 3, 4, 5
+LEAST_W = 25
+MOST_W = 600
+STEP_W = 5
+SLOW_GRANT_S = 1.0
+SLOW_ANSWER_S = 2.0
+ANSWER_S = 0.02
+DONE = 1
+UNSUPPORTED = 2
+BAD_PARAMETER = 3
+FAILED = 4
+NOT_PERMITTED = 5
 GRINDS_UNDER_RPM = 50
 
 
@@ -36,7 +44,8 @@ class FakeMachine(FakeDevice):
     ) -> None:
         assert set(quirks) <= set(QUIRKS), quirks
         super().__init__(bluez, address, name)
-        self.kind, self.quirks = kind, set(quirks)
+        self.kind = kind
+        self.quirks = set(quirks)
         self.display = ConsoleReadout(watts=90, rpm=26 if kind == "rower" else 80, kmh=12)
         self.target_w: int | None = None
         self.writes: list[tuple[float, bytes]] = []  # each with when it came
@@ -48,7 +57,8 @@ class FakeMachine(FakeDevice):
 
     def tick(self) -> None:
         """A second passes, and a record is sent."""
-        shown, quirks = self.display, self.quirks
+        shown = self.display
+        quirks = self.quirks
         if "grinds" in quirks and shown.rpm < GRINDS_UNDER_RPM and (self.target_w or 0) > LEAST_W:
             shown = shown._replace(rpm=max(shown.rpm - 8, 0))
         moved = {"metres": shown.metres + shown.kmh / 3.6, "turns": shown.turns + shown.rpm / 60}
@@ -90,7 +100,8 @@ class FakeMachine(FakeDevice):
 
     def _answer(self, command: bytes) -> None:
         if self._is_busy:
-            self._is_busy, result = False, self._carry_out(command)
+            result = self._carry_out(command)
+            self._is_busy = False
             if "no_answers" not in self.quirks:
                 self.send(messages.CONTROL_POINT, bytes([0x80, command[0], result]))
 
@@ -114,7 +125,8 @@ class FakeMachine(FakeDevice):
         return DONE
 
     def _lay_out(self) -> None:
-        is_meter, quirks = self.kind == "power meter", self.quirks
+        is_meter = self.kind == "power meter"
+        quirks = self.quirks
         service = ftms.CYCLING_POWER_SERVICE if is_meter else ftms.FITNESS_MACHINE_SERVICE
         self.advertised = [service]
         self.characteristics = {ftms.DATA[self.kind]: Characteristic(service, ("notify",))}

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 CHANGING_MET = 1.8
 FAST_START_S = 25
-CHASE_AFTER_S, CHASE_TAKES_S = 40, 30
+CHASE_AFTER_S = 40
+CHASE_TAKES_S = 30
 
 
 @dataclass(frozen=True)
@@ -31,20 +32,25 @@ class Follower:
     def __init__(self, habits: Habits, seed: int) -> None:
         self._habits = habits
         self._rng = random.Random(f"follower {seed}")
-        self._exercise, self._was_resting = "", True
+        self._exercise = ""
+        self._was_resting = True
         self._into_s = 0  # negative while changing over
         self._misjudged = self._wander = self._chased = 0.0
 
     def does(self, activity: str, met: float, *, under_band: bool) -> float:
         """The work really done in this second of a cue, in MET."""
-        habits, rng = self._habits, self._rng
+        habits = self._habits
+        rng = self._rng
         if activity == "rest":
             self._was_resting = True
             return met
         if self._was_resting or activity != self._exercise:
             late_s = habits.changeover_s * rng.uniform(0.3, 1) * (activity != self._exercise)
-            self._into_s, self._misjudged = -round(late_s), rng.gauss(0, habits.unevenness)
-            self._exercise, self._was_resting, self._chased = activity, False, 0.0
+            self._into_s = -round(late_s)
+            self._misjudged = rng.gauss(0, habits.unevenness)
+            self._exercise = activity
+            self._was_resting = False
+            self._chased = 0.0
         self._into_s += 1
         if self._into_s <= 0:
             return CHANGING_MET

@@ -13,7 +13,8 @@ from sim.riders import STANDING_MET, Rider, met_of_speed, watts_of_met
 
 FAULTS = ("stalls", "ignores", "console", "drops")
 WATTS = Range(10, 800, 1)
-FALTERS_S, AWAY_S = 8, 20
+FALTERS_S = 8
+AWAY_S = 20
 STROKES_PER_TURN = {"rower": 0.3, "elliptical": 0.7}
 HILL_KMH = 5.0
 
@@ -32,10 +33,13 @@ class SimulatedMachine(Machine):
         """The faults strike at second `at_s` of a session."""
         super().__init__(name)
         self.kind = self._kind = kind
-        self.rider, self.display = rider, ConsoleReadout()
+        self.rider = rider
+        self.display = ConsoleReadout()
         self.under_band = False
-        self._faults, self._at_s = faults, at_s
-        self._is_lost, self._away_s = False, 0
+        self._faults = faults
+        self._at_s = at_s
+        self._is_lost = False
+        self._away_s = 0
 
     @property
     def can_be_set(self) -> bool:
@@ -49,7 +53,8 @@ class SimulatedMachine(Machine):
 
     def allow(self, is_allowed: bool) -> None:
         if is_allowed != self.is_allowed:
-            self._is_lost, self.rider.bike.target_w = False, None
+            self._is_lost = False
+            self.rider.bike.target_w = None
         super().allow(is_allowed)
 
     def ask_again(self) -> None:
@@ -66,7 +71,8 @@ class SimulatedMachine(Machine):
             case "ignores":
                 self.rider.bike.obeys = False
             case "console":
-                self._is_lost, self.rider.bike.target_w = True, None
+                self._is_lost = True
+                self.rider.bike.target_w = None
             case "drops":  # the load stays as it was
                 self._away_s = AWAY_S + 1
 
@@ -85,7 +91,8 @@ class SimulatedMachine(Machine):
         return replace(activity, met=met) if is_on else activity
 
     def _ride(self, activity: Activity, is_on: bool) -> float:
-        rider, self.rider.kg = self.rider, activity.kg
+        rider = self.rider
+        self.rider.kg = activity.kg
         told_w = (
             watts_of_met(activity.met, rider.kg) if activity.target_w is None else activity.target_w
         )
@@ -106,7 +113,8 @@ class SimulatedMachine(Machine):
 
     def _show(self, kmh: float, watts: float = 0, rpm: float = 0, incline_pct: float = 0) -> None:
         was = self.display
-        metres, turns = was.metres + kmh / 3.6, was.turns + rpm / 60
+        metres = was.metres + kmh / 3.6
+        turns = was.turns + rpm / 60
         self.display = ConsoleReadout(
             watts, rpm, kmh, incline_pct, metres, 0, turns, was.seconds + 1
         )

@@ -40,8 +40,10 @@ def packets(kind: Kind, display: ConsoleReadout, quirks: Collection[str] = ()) -
 
 
 def _fields(kind: Kind, shown: ConsoleReadout, quirks: Collection[str]) -> dict[int, bytes]:
-    speed, power = _u16(shown.kmh * 100), struct.pack("<h", round(shown.watts))
-    distance, pulse = int(shown.metres).to_bytes(3, "little"), bytes([shown.bpm])
+    speed = _u16(shown.kmh * 100)
+    power = struct.pack("<h", round(shown.watts))
+    distance = int(shown.metres).to_bytes(3, "little")
+    pulse = bytes([shown.bpm])
     if kind == "bike":
         cadence = _u16(shown.rpm * 2)
         mean = {3: cadence} if "unflagged_cadence" in quirks else {}

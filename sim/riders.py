@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 from sim.habits import Follower, Habits
 
-STANDING_MET, ML_PER_MET = 1.3, 3.5
+STANDING_MET = 1.3
+ML_PER_MET = 3.5
 SPINS_UP_S = 2.0
 GRINDS_UNDER_RPM = 60  # at fixed watts a slower rider slows further
 HALTS_UNDER_RPM = 15
@@ -54,9 +55,11 @@ class Bike:
 
 class Rider:
     def __init__(self, kg: float, seed: int = 0, bike: Bike | None = None) -> None:
-        self.kg, self.bike = kg, bike or Bike.draw(seed)
+        self.kg = kg
+        self.bike = bike or Bike.draw(seed)
         self.rpm = self.watts = 0.0
-        self.minds_the_lever, self._lever_w = True, 40.0
+        self.minds_the_lever = True
+        self._lever_w = 40.0
         self.falters_s = 0  # for how much longer the legs are giving out
         self._rng = random.Random(f"rider {seed}")
         self._liked_rpm = self._rng.uniform(68, 95)
@@ -64,7 +67,8 @@ class Rider:
 
     def second(self, activity: str, told_w: float | None, *, under_band: bool = False) -> float:
         """Ride at what the screen says, or with None sit still. Gives the work, in MET."""
-        rng, bike = self._rng, self.bike
+        rng = self._rng
+        bike = self.bike
         told_met = met_of_watts(told_w or 0, self.kg)
         cue = "rest" if told_w is None else activity
         own_met = self._follower.does(cue, told_met, under_band=under_band)

@@ -35,7 +35,8 @@ class SimulatedStrap:
         self._last: bytes | None = None
 
     def inject(self, fault: str, seconds: int) -> None:
-        self._fault, self._fault_left_s = fault, seconds
+        self._fault = fault
+        self._fault_left_s = seconds
 
     def packet(self, bpm: float) -> bytes | None:
         """This second's notification, if there is one."""

@@ -31,7 +31,8 @@ from sim.bluez import FakeBluez, private_bus
 from sim.sensors import LIES, Liar
 from sim.strap import FAULT_SECONDS, SimulatedStrap
 
-SPEED, MINUTES = 40, 15
+SPEED = 40
+MINUTES = 15
 # `coach`, with a wall clock that jumps by a day or so on each SIGUSR1.
 JUMPY_COACH = """
 import random, signal, time
@@ -67,10 +68,14 @@ SETTINGS = (
 class Trial:
     def __init__(self, seed, folder, bluez, bus, stack):
         self.rng = random.Random(f"daemon {seed}")
-        self.seed, self.folder, self.bluez, self.stack = seed, folder, bluez, stack
+        self.seed = seed
+        self.folder = folder
+        self.bluez = bluez
+        self.stack = stack
         self.env = {"COACH_DATA_DIR": str(folder / "data"), "DBUS_SYSTEM_BUS_ADDRESS": bus}
         self.strap = bluez.add_strap("00:00:5E:00:53:A1", "Strap")
-        self.port, self.http_port = free_port(), free_port()
+        self.port = free_port()
+        self.http_port = free_port()
         self.mosquitto = Mosquitto(folder, port=self.port) if seed % 2 else None
         self.workout, *self.flags = SETTINGS[seed // 2 % len(SETTINGS)]
         self.blind = []  # when the broker was away, so that no state could be heard
@@ -132,10 +137,12 @@ class Trial:
 
     def _samples_by_the_clock(self):
         """A class goes on without someone who is not heard: the record must account for that."""
-        folder, seconds = self.folder / "data", 60 * MINUTES
+        folder = self.folder / "data"
+        seconds = 60 * MINUTES
         if "--together" not in self.flags:
             return the_whole_record(folder, seconds).samples
-        record, samples = records_in(folder)[0], []
+        record = records_in(folder)[0]
+        samples = []
         for sample in the_whole_record(folder, seconds - sum(record.pauses.values())).samples:
             out = sample._replace(hr=None, readings=(), activity="rest")
             heard = [p for p in record.paused if p.t_s == sample.t_s]
@@ -152,7 +159,8 @@ class Trial:
             await asyncio.sleep(1 / SPEED)
             now = (self.screen.latest() or {}).get("now") or {"id": "rest", "met": 1.3}
             bpm = liar.reads(heart.step(now["id"], now["met"]))
-            if (packet := strap.packet(bpm)) is not None:
+            packet = strap.packet(bpm)
+            if packet is not None:
                 self.strap.notify(packet)
 
     async def _strike(self, fault):

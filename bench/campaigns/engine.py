@@ -54,7 +54,8 @@ class Victim:
         return step.activity, 1 + (step.met - 1) * self.effort
 
     def second(self):
-        rng, engine = self.rng, self.engine
+        rng = self.rng
+        engine = self.engine
         if rng.random() < 1 / 300:
             self.effort = rng.choice((1, 1, 1, 0.1, 1.4))
         bpm = self.heart.step(*self.does())
@@ -82,7 +83,8 @@ class Victim:
             assert self.state.now.met <= 3, "hard work is cued with no signal"
 
     def _command(self):
-        rng, engine = self.rng, self.engine
+        rng = self.rng
+        engine = self.engine
         if engine.phase == "waiting":
             if engine.clock_s >= self.starts_at_s:
                 engine.command("start")
@@ -93,7 +95,8 @@ class Victim:
 
     def _solve(self):
         """Mostly at once; sometimes late, very late, or never."""
-        rng, engine = self.rng, self.engine
+        rng = self.rng
+        engine = self.engine
         if self._solving is None and engine.plan_needed_s is not None:
             ticket = engine.take_ticket()
             plan = None if rng.random() < 0.05 else make_plan(ticket.request)
@@ -108,7 +111,8 @@ class Victim:
         self.onlooker.take_log(old)
         snapshot = old.snapshot()
         old.close()
-        self.engine, self._solving = Engine(self.inputs, None, self.stations, old.clock_s), None
+        self.engine = Engine(self.inputs, None, self.stations, old.clock_s)
+        self._solving = None
         self.engine.restore(snapshot, self.onlooker.samples)
         self.tally["crash"] += 1
 

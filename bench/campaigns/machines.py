@@ -49,7 +49,8 @@ class Riding(Victim):
 
     def verify(self):
         super().verify()
-        state, watts = self.state, self.engine.load.watts
+        state = self.state
+        watts = self.engine.load.watts
         self.tally["loaded seconds"] += watts > WATTS.least
         if state.phase != "running" or state.alert in ("guard", "halt", "no_signal"):
             assert not watts, "the load is on when it must be off"

@@ -20,7 +20,8 @@ class Onlooker:
         self._rested_s = self._excused_until_s = 0
 
     def look(self, engine):
-        before, events = self.state, self.take_log(engine)
+        before = self.state
+        events = self.take_log(engine)
         state = self.state = engine.state(0)
         assert len(self.samples) == state.elapsed_s, "a second is missing from the record"
         if state.phase not in ("running", "paused"):
@@ -35,7 +36,8 @@ class Onlooker:
                 self._keeps_its_word(engine, before, state, events)
 
     def press(self, engine, command):
-        before, was = engine.state(0), engine.timeline
+        before = engine.state(0)
+        was = engine.timeline
         answer = engine.command(command)
         assert answer.reason
         if command != "skip" or before.phase != "running":
@@ -98,9 +100,11 @@ class Onlooker:
         assert state.now.id == "rest" or state.now.id in engine.allowed
 
     def _goes_forward(self, engine, state):
-        shape, (_, number, round_) = engine.cued.set, self._progress
+        shape = engine.cued.set
+        (_, number, round_) = self._progress
         if shape:
-            number, round_ = shape.number, state.now.round or 0
+            number = shape.number
+            round_ = state.now.round or 0
         progress = (STAGES.get(state.now.role, 1), number, round_)
         assert progress >= self._progress, f"it went back from {self._progress} to {progress}"
         self._progress = progress
@@ -111,7 +115,8 @@ class Onlooker:
             assert state.reason, "a long rest is not explained"
 
     def _keeps_its_word(self, engine, before, state, events):
-        was, now = before.now, state.now
+        was = before.now
+        now = state.now
         if was.open_ended or now.open_ended or state.alert or before.alert:
             return
         if before.next and was.remaining_s <= 10 and engine.clock_s > self._excused_until_s:

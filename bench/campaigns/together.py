@@ -22,7 +22,8 @@ from sim.athletes import VirtualAthlete
 
 EXCLUSIONS = ((), ("rowing",), ("stair_climber", "running", "step_ups"), ())
 SMALL_GYM = Gym(stations={"bike": 2, "rower": 1, "treadmill": 1, "step": 1})
-WATCHDOG_S, BUSIEST_S = 8, 45
+WATCHDOG_S = 8
+BUSIEST_S = 45
 
 
 class Attendee:
@@ -32,7 +33,8 @@ class Attendee:
         self.inputs = PlanningInputs(
             who.athlete.model_copy(update=ruled_out), class_session.workout, gym
         )
-        self.engine, self.heart = Engine(self.inputs), VirtualAthlete(who.body)
+        self.engine = Engine(self.inputs)
+        self.heart = VirtualAthlete(who.body)
         self.strap = "off"  # or true, ceiling, racing or halved
         self.samples: list[Sample] = []
         self.bpm = self.heart.step("rest", 1.3)
@@ -40,8 +42,10 @@ class Attendee:
         self.role: str | None = None  # when last seen running
 
     def second(self) -> None:
-        engine, cued = self.engine, self.engine.cued
-        true_bpm, athlete = self.heart.step(cued.activity, cued.met), self.inputs.athlete
+        engine = self.engine
+        cued = self.engine.cued
+        true_bpm = self.heart.step(cued.activity, cued.met)
+        athlete = self.inputs.athlete
         engine.advance()
         aim = {"ceiling": self.inputs.ceiling + 3, "racing": athlete.max_bpm + 30}
         self.bpm += min(max(aim.get(self.strap, true_bpm) - self.bpm, -1), 4)
@@ -54,7 +58,8 @@ class Attendee:
 
 class WatchedClass:
     def __init__(self, workout: Workout, gym: Gym, seeds: range) -> None:
-        self.gym, self.workout = gym, for_a_class(workout)
+        self.gym = gym
+        self.workout = for_a_class(workout)
         self.class_session = ClassSession(self.workout, gym.stations)
         self.people = {f"person-{seed}": Attendee(seed, self.class_session, gym) for seed in seeds}
         self.solves_in_s: int | None = 0  # with None, every solve is lost
@@ -64,7 +69,8 @@ class WatchedClass:
 
     def go_on(self, seconds: int) -> None:
         for _ in range(seconds):
-            before_s, runs = self.class_session.elapsed_s, self.class_session.phase == "running"
+            before_s = self.class_session.elapsed_s
+            runs = self.class_session.phase == "running"
             self.clock_s += 1
             for each in self.people.values():
                 each.second()
@@ -83,7 +89,8 @@ class WatchedClass:
         """Someone who has left begins a new session."""
         each = self.people[who]
         if each.engine.phase == "finished":
-            each.engine, each.samples = Engine(each.inputs, after=each.engine), []
+            each.engine = Engine(each.inputs, after=each.engine)
+            each.samples = []
             each.solving = None
             self._attend()
 
@@ -95,10 +102,13 @@ class WatchedClass:
         if not self.class_session.under_way:
             return
         reached_s = self.class_session.elapsed_s
-        self.class_session, self._placing = ClassSession(self.workout, self.gym.stations), None
+        self.class_session = ClassSession(self.workout, self.gym.stations)
+        self._placing = None
         for each in self.people.values():
-            snapshot, goes_on = each.engine.snapshot(), each.engine.under_way
-            each.engine, each.solving = Engine(each.inputs), None
+            snapshot = each.engine.snapshot()
+            goes_on = each.engine.under_way
+            each.engine = Engine(each.inputs)
+            each.solving = None
             each.samples = each.samples * goes_on
             if goes_on:
                 each.engine.restore(snapshot, each.samples)
@@ -108,16 +118,19 @@ class WatchedClass:
         self.look()
 
     def look(self) -> None:
-        class_session, in_use = self.class_session, Counter()
+        class_session = self.class_session
+        in_use = Counter()
         is_prompt = self.solves_in_s != BUSIEST_S  # or there is no time for what can wait
         while is_prompt and class_session.tell_one():
             pass
         for id, each in self.people.items():
             state = each.engine.state(0)
-            was, each.role = each.role, state.now.role if state.phase == "running" else None
+            was = each.role
+            each.role = state.now.role if state.phase == "running" else None
             if each.role is None:
                 continue
-            now, slot = state.now, class_session.slot
+            now = state.now
+            slot = class_session.slot
             assert class_session.phase == "running", "someone runs while the class does not"
             assert now.id == "rest" or now.id in each.engine.allowed, "an exclusion was not kept"
             left_s = class_session.workout.total_s - class_session.elapsed_s
@@ -139,7 +152,8 @@ class WatchedClass:
         self.class_session.attend({id: each.engine for id, each in self.people.items()})
 
     def _solve(self) -> None:
-        rotation_keeper, is_lost = self.class_session.rotation_keeper, self.solves_in_s is None
+        rotation_keeper = self.class_session.rotation_keeper
+        is_lost = self.solves_in_s is None
         due_s = self.clock_s + (WATCHDOG_S if is_lost else self.solves_in_s)
         if self._placing is None and rotation_keeper.is_wanted:
             request = rotation_keeper.take_request(self.class_session.workout)
@@ -160,14 +174,16 @@ class WatchedClass:
 
 def stormy_class(seed: int, workout: Workout, gym: Gym, size: int) -> WatchedClass:
     """Late arrivals, leavers, lying straps, slow and lost solves, crashes, and every command."""
-    rng, room = random.Random(f"class {seed}"), WatchedClass(workout, gym, range(seed, seed + size))
+    rng = random.Random(f"class {seed}")
+    room = WatchedClass(workout, gym, range(seed, seed + size))
     ids = list(room.people)
     for id in ids[: size - 2]:
         room.people[id].strap = "true"
     room.go_on(rng.randint(2, 12))
     assert room.press("start")
     while room.class_session.under_way:
-        who, roll = rng.choice(ids), rng.random()
+        who = rng.choice(ids)
+        roll = rng.random()
         if roll < 0.3:
             room.people[who].strap = rng.choice(
                 [*["true"] * 5, "off", "ceiling", "racing", "halved"]

@@ -18,14 +18,16 @@ from sim.strap import SimulatedStrap
 
 GAP = range(200, 230)
 BRIEF = PlanningInputs(example_athlete(), load_workout().model_copy(update={"minutes": 15}))
-STRAP, SIMULATED = Origin("bluetooth", False, "intervals"), Origin("sim", True, "intervals")
+STRAP = Origin("bluetooth", False, "intervals")
+SIMULATED = Origin("sim", True, "intervals")
 
 
 def store_session(
     folder, seconds=900, origin=STRAP, inputs=BRIEF, *, ends=True, fitness="low", sensor=None
 ):
     """A virtual athlete's session with a gap in it. One that does not end is as if killed."""
-    heart, strap = VirtualAthlete(Body.draw(1, fitness, 62, 183)), SimulatedStrap()
+    heart = VirtualAthlete(Body.draw(1, fitness, 62, 183))
+    strap = SimulatedStrap()
     with contextlib.closing(Journal(folder)) as journal:
         recorder = Recorder(journal, inputs.athlete, origin)
         recorder.catch_up([])
@@ -34,7 +36,8 @@ def store_session(
         recorder.begin(inputs)
         for t_s in range(seconds):
             bpm = heart.step(engine.cued.activity, engine.cued.met)
-            if (bpm := sensor(bpm, t_s) if sensor else bpm) and t_s not in GAP:
+            bpm = sensor(bpm, t_s) if sensor else bpm
+            if bpm and t_s not in GAP:
                 engine.hear(strap.reading(bpm))
             solve_in_place(engine)
             engine.advance()

@@ -19,7 +19,8 @@ class Subscriber:
         self.heard = defaultdict(list)  # by topic: (when, payload)
         self.bpm = {}  # by athlete: what the strap is sending, while it is in here
         self.refused = False
-        self._subscribed, self._closed = threading.Event(), threading.Event()
+        self._subscribed = threading.Event()
+        self._closed = threading.Event()
         client = self.client = Client(CallbackAPIVersion.VERSION2, protocol=version)
         client.on_connect = lambda c, _u, _f, code, _p: self._connected(c, code, topic)
         client.on_socket_open = lambda _c, _u, sock: sock.setsockopt(  # as a gateway does
@@ -64,7 +65,8 @@ class Subscriber:
         return until(lambda: (found := self.room(room)) and condition(found) and found)
 
     def command_all(self, name, room="hall", **extra):
-        id, replies = uuid.uuid4().hex, self.heard[f"coach/daemons/{room}/reply"]
+        id = uuid.uuid4().hex
+        replies = self.heard[f"coach/daemons/{room}/reply"]
         payload = json.dumps({"command": name, "id": id} | extra)
         self.client.publish(f"coach/daemons/{room}/command", payload)
         return until(lambda: next((json.loads(p) for _, p in replies if id.encode() in p), None))

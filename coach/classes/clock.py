@@ -19,7 +19,8 @@ class Absences:
         return sum(self.seconds.values())
 
     def catch_up(self, own_s: int, class_s: int) -> None:
-        if (missed_s := class_s - own_s - self.total_s) > 0:
+        missed_s = class_s - own_s - self.total_s
+        if missed_s > 0:
             self.seconds[own_s] = self.seconds.get(own_s, 0) + missed_s
 
     def class_s(self, own_s: int) -> int:

@@ -18,15 +18,20 @@ from coach.system.errors import InputError
 
 LATECOMERS_S = 15  # how long a class that starts itself waits for more straps
 MOST_NAMED = 12
-UNHEARD, HALTED = "no heart rate is heard", "has to confirm that they feel well"
-UNSUITED, TOO_LATE = "none of its exercises is left for them", "the class is nearly over"
+UNHEARD = "no heart rate is heard"
+HALTED = "has to confirm that they feel well"
+UNSUITED = "none of its exercises is left for them"
+TOO_LATE = "the class is nearly over"
 
 
 class ClassController:
     def __init__(self, shared: Shared, participants: Mapping[str, Participant]) -> None:
         self.class_session: ClassSession | None = None  # with None, each has a clock of their own
-        self._shared, self._participants, options = shared, participants, shared.options
-        self._goes_by_itself, self._waited_s = options.starts_itself, 0
+        self._shared = shared
+        self._participants = participants
+        options = shared.options
+        self._goes_by_itself = options.starts_itself
+        self._waited_s = 0
         if options.together:
             self.prepare(ClassChoice(minutes=options.minutes, together=True))
 
@@ -56,7 +61,8 @@ class ClassController:
             self._tell_the_time(self.class_session)
 
     def second(self) -> None:
-        if (class_session := self.class_session) is None:
+        class_session = self.class_session
+        if class_session is None:
             return
         self._attend(class_session)
         class_session.second()
@@ -69,7 +75,8 @@ class ClassController:
         """Says whether anyone was still to be told of a change."""
         if self.class_session is None or (id := self.class_session.tell_one()) is None:
             return False
-        if participant := self._participants.get(id):
+        participant = self._participants.get(id)
+        if participant:
             participant.flush()
         return True
 
@@ -83,7 +90,8 @@ class ClassController:
 
     def choose(self, command: Command) -> Answer:
         """What the command leaves out stays. With nothing, each is readied for the same again."""
-        options, given = self._shared.options, command.model_fields_set
+        options = self._shared.options
+        given = command.model_fields_set
         is_for_all = self.class_session is not None or bool(
             given & {"workout", "minutes", "together"}
         )
@@ -184,7 +192,8 @@ class ClassController:
         return max(answers, key=lambda answer: answer.accepted, default=nobody)
 
     def _why_not(self, participant: Participant) -> str | None:
-        class_session, engine = self.class_session, participant.engine
+        class_session = self.class_session
+        engine = participant.engine
         if participant.summary:
             return None
         if engine.halt:

@@ -9,11 +9,14 @@ from coach.domain.plan import Role
 from coach.domain.timetable import Slot, Timetable, entry_s, slot_at
 from coach.session.engine import Engine
 
-WARMUP_S, WARM_AGAIN_S = 180, 90
+WARMUP_S = 180
+WARM_AGAIN_S = 90
 COLD_AFTER_S = 240
 MISTAKE_S = 10  # a pause this short is no reason to miss the bout
 NOTICE_S = 5
-PLACE_KEPT_S, CHECKED_IN_S, GONE_S = 90, 15, 120
+PLACE_KEPT_S = 90
+CHECKED_IN_S = 15
+GONE_S = 120
 
 Away = Literal["paused", "unheard"]
 
@@ -70,13 +73,17 @@ class Member:
 
     @property
     def keeps_a_place(self) -> bool:
-        attendance, is_gone = self.attendance, self.engine.halt or self.attendance.away == "unheard"
+        attendance = self.attendance
+        is_gone = self.engine.halt or self.attendance.away == "unheard"
         return self.engine.under_way and not is_gone and attendance.out_s < PLACE_KEPT_S
 
     def comes_in(self, timetable: Timetable, now_s: int) -> None:
         """Late, or back from being out."""
-        attendance, slot = self.attendance, slot_at(timetable, now_s)
-        out_s, attendance.out_s, attendance.away = attendance.out_s, 0, None
+        attendance = self.attendance
+        slot = slot_at(timetable, now_s)
+        out_s = attendance.out_s
+        attendance.out_s = 0
+        attendance.away = None
         if attendance.is_in and out_s <= MISTAKE_S:
             return
         needs_s = 0 if self.engine.elapsed_s >= WARMUP_S else WARMUP_S - self.engine.elapsed_s
@@ -86,7 +93,8 @@ class Member:
         needs_s = max(needs_s, WARM_AGAIN_S * is_cold)
         work_s = next((s.start_s for s in timetable if s.role == "work" and s.end_s > now_s), None)
         has_the_classes = slot.role == "warmup" and (work_s or 0) - now_s >= needs_s * 2 / 3
-        attendance.is_in, attendance.back_s = True, now_s
+        attendance.is_in = True
+        attendance.back_s = now_s
         attendance.warms_up = bool(needs_s) and work_s is not None and not has_the_classes
         attendance.ready_s = now_s + max(
             needs_s * attendance.warms_up, NOTICE_S * (slot.role == "work")
@@ -94,12 +102,14 @@ class Member:
 
     def sits_out(self, slot: Slot) -> None:
         if slot.end_s > self.attendance.ready_s:
-            self.attendance.ready_s, self.attendance.warms_up = slot.end_s, False
+            self.attendance.ready_s = slot.end_s
+            self.attendance.warms_up = False
 
     def own_copy(self, timetable: Timetable, now_s: int) -> Timetable:
         """What is left of it, in the seconds of their session."""
         attendance = self.attendance
-        in_step_s, slots = entry_s(timetable, attendance.ready_s), []
+        in_step_s = entry_s(timetable, attendance.ready_s)
+        slots = []
         if in_step_s > now_s:
             role: Role = "warmup" if attendance.warms_up else "recovery"
             slots.append(Slot(role, attendance.back_s, in_step_s, is_apart=True))

@@ -21,16 +21,20 @@ class Results:
     def __init__(self) -> None:
         self.by_athlete: dict[str, PersonResult] = {}
         self._workouts: dict[str, None] = {}
-        self._ended_at, self._is_simulated = 0.0, False
+        self._ended_at = 0.0
+        self._is_simulated = False
 
     def add(self, participant: "Participant") -> None:
         """Someone who left and came back has one result."""
-        id, summary = participant.athlete.id, participant.summary
+        id = participant.athlete.id
+        summary = participant.summary
         if summary is None or not summary.duration_s:
             return
         sums = summary.model_dump(include={"duration_s", "kcal", "above_ceiling_s", "guard_stops"})
-        sums["in_target_s"], peaks = participant.in_target_s, [summary.hr_peak]
-        if earlier := self.by_athlete.get(id):
+        sums["in_target_s"] = participant.in_target_s
+        peaks = [summary.hr_peak]
+        earlier = self.by_athlete.get(id)
+        if earlier:
             sums = {key: value + getattr(earlier, key) for key, value in sums.items()}
             peaks.append(earlier.hr_peak)
         self.by_athlete[id] = PersonResult(
@@ -39,12 +43,14 @@ class Results:
             hr_peak=max(filter(None, peaks), default=None),
             **sums,
         )
-        self._workouts[summary.workout], self._ended_at = None, time.time()
+        self._workouts[summary.workout] = None
+        self._ended_at = time.time()
         self._is_simulated |= summary.simulated
 
     def keep_to(self, participant: "Participant") -> None:
         """What they hide now is hidden here too."""
-        if result := self.by_athlete.get(participant.athlete.id):
+        result = self.by_athlete.get(participant.athlete.id)
+        if result:
             shown = {"name": participant.wall_name, "hides_pulse": participant.library.hidden.pulse}
             self.by_athlete[participant.athlete.id] = result.model_copy(update=shown)
 
@@ -60,7 +66,8 @@ class Results:
         ]
 
     def report(self, alarms: list[RaisedAlarm]) -> str:
-        title, ranked = f"Class: {', '.join(self._workouts)}", dict(self._ranked())
+        title = f"Class: {', '.join(self._workouts)}"
+        ranked = dict(self._ranked())
         private = {id for id, result in ranked.items() if result.hides_pulse}
         shown = [
             f"{clock(alarm.elapsed_s)}, {alarm.name}: {alarm.seen}."
@@ -105,7 +112,8 @@ def class_report(
 
 
 def _row(result: PersonResult) -> tuple[object, ...]:
-    who, kcal = (escape(result.name), clock(result.duration_s)), round(result.kcal)
+    who = (escape(result.name), clock(result.duration_s))
+    kcal = round(result.kcal)
     if result.hides_pulse:
         return (*who, "hidden", "", kcal, "", "", "")
     share = f"{result.in_target_s / result.duration_s:.0%}"

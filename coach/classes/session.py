@@ -122,7 +122,8 @@ class ClassSession:
         """
         for id, member in self.members.items():
             if member.owed or self._is_behind(member):
-                owed, member.owed = member.owed, []
+                owed = member.owed
+                member.owed = []
                 for name in owed:
                     member.engine.command(name)
                 if self._is_behind(member):
@@ -140,7 +141,9 @@ class ClassSession:
         """Turn a new class, attended by the restored engines, into the interrupted one, paused."""
         for end_s in saved.cuts_s:
             self._cut(end_s)
-        self.phase, self.elapsed_s, self.notches = "paused", saved.elapsed_s, saved.notches
+        self.phase = "paused"
+        self.elapsed_s = saved.elapsed_s
+        self.notches = saved.notches
         for id, member in self.members.items():
             if member.engine.under_way and id in saved.attendances:
                 attendance = member.attendance = saved.attendances[id]
@@ -155,7 +158,8 @@ class ClassSession:
     # The trainer
 
     def _start(self) -> Answer:
-        if not (heard := [member for member in self.members.values() if member.can_start]):
+        heard = [member for member in self.members.values() if member.can_start]
+        if not heard:
             return _no(NOBODY_HEARD)
         self.phase = "running"
         for member in heard:
@@ -208,7 +212,8 @@ class ClassSession:
             return _no(_WRONG_PHASE["paused"] if self.under_way else TRAINER_STARTS)
         if not (member.is_heard and self.is_open):
             return _no(NEARLY_OVER if member.is_heard else NOT_HEARD)
-        if (answer := member.engine.command("start")).accepted:
+        answer = member.engine.command("start")
+        if answer.accepted:
             member.comes_in(self.workout.slots, self.elapsed_s)
             for _ in range(-self.notches):
                 member.engine.command("easier")
@@ -225,7 +230,8 @@ class ClassSession:
     def _step_in(self, member: Member) -> Answer:
         if self.phase != "running" or not member.attendance.away:
             return _no(_WRONG_PHASE[self.phase])
-        member.attendance.away, member.unheard_s = None, 0
+        member.attendance.away = None
+        member.unheard_s = 0
         if not member.is_out:
             member.comes_in(self.workout.slots, self.elapsed_s)
         return member.engine.command("resume")
@@ -242,7 +248,8 @@ class ClassSession:
         return [member for member in self.members.values() if member.engine.under_way]
 
     def _look_after(self, member: Member) -> None:
-        engine, attendance = member.engine, member.attendance
+        engine = member.engine
+        attendance = member.attendance
         if not engine.under_way:
             if member.can_start and self.is_open:
                 self._come(member)
@@ -253,7 +260,8 @@ class ClassSession:
             attendance.away = "unheard"
             engine.command("pause")
         attendance.out_s += member.is_out
-        if (cued := engine.cued).role == "work":
+        cued = engine.cued
+        if cued.role == "work":
             attendance.done[self.slot.turn] = cued.activity
 
     def _settle(self) -> None:
@@ -272,7 +280,8 @@ class ClassSession:
                 self._hand_over(member)
 
     def _copy_for(self, member: Member) -> TimetableVersion:
-        attendance, late_s = member.attendance, self.elapsed_s - member.engine.elapsed_s
+        attendance = member.attendance
+        late_s = self.elapsed_s - member.engine.elapsed_s
         return TimetableVersion(late_s, attendance.ready_s, len(self._cuts_s), attendance.turns)
 
     def _is_behind(self, member: Member) -> bool:
@@ -282,7 +291,9 @@ class ClassSession:
         return is_preview and member.attendance.turns != member.handed.turns
 
     def _cannot_wait(self, member: Member) -> bool:
-        had, now, turn = member.handed, self._copy_for(member), self.slot.turn
+        had = member.handed
+        now = self._copy_for(member)
+        turn = self.slot.turn
         if (had.late_s, had.ready_s) != (now.late_s, now.ready_s):
             return True
         if had.cuts < now.cuts and self._cuts_s[had.cuts] <= self.elapsed_s + 1:

@@ -28,9 +28,12 @@ SAVED_EVERY_S = 5
 
 class Wall:
     def __init__(self, shared: Shared, roster: Roster, controller: ClassController) -> None:
-        self.alarms, self.results = Alarms(), Results()
+        self.alarms = Alarms()
+        self.results = Results()
         self.shows_results = False
-        self._shared, self._roster, self._controller = shared, roster, controller
+        self._shared = shared
+        self._roster = roster
+        self._controller = controller
         self._was_busy = False
         self._sent = ""
         self._slot: object = None
@@ -40,12 +43,15 @@ class Wall:
 
     def catch_up(self) -> None:
         """Blocks. Before anyone is admitted: take up the class that was interrupted, if any was."""
-        shared, options = self._shared, self._shared.options
+        shared = self._shared
+        options = self._shared.options
         since = time.time() - RESUME_WITHIN_S
         read = partial(interrupted_class, daemon=options.daemon_id, since=since)
-        if (stored := shared.journal.read(read) if options.resumes else None) is None:
+        stored = shared.journal.read(read) if options.resumes else None
+        if stored is None:
             return
-        self._stored, straps = stored, self._roster.straps
+        self._stored = stored
+        straps = self._roster.straps
         straps.loans = {id: label for id, label in stored.loans.items() if label in straps.pool}
         if stored.alarms:
             self.alarms.restore(stored.alarms)
@@ -64,7 +70,9 @@ class Wall:
 
     def go_on(self) -> None:
         """Once everyone has been admitted."""
-        stored, everyone, straps = self._stored, self._roster.participants, self._roster.straps
+        stored = self._stored
+        everyone = self._roster.participants
+        straps = self._roster.straps
         self._shared.is_resuming = False
         self._shared.finished_ids = frozenset()
         self._was_busy = self._controller.is_busy
@@ -85,7 +93,9 @@ class Wall:
 
     def on_cue(self, participant: Participant) -> None:
         if participant.under_way and not self._was_busy:  # a new class
-            self._was_busy, self.results, self.alarms.raised = True, Results(), []
+            self._was_busy = True
+            self.results = Results()
+            self.alarms.raised = []
         if self.alarms.notice(participant):
             self.publish()
             self._saved_at = -math.inf
@@ -109,7 +119,8 @@ class Wall:
     def second(self, *, due: bool) -> None:
         class_session = self._controller.class_session
         slot = class_session and (class_session.phase, class_session.slot)
-        is_new, self._slot = slot != self._slot, slot
+        is_new = slot != self._slot
+        self._slot = slot
         if due or is_new:
             self.publish()
         if is_new or time.monotonic() - self._saved_at >= SAVED_EVERY_S:
@@ -131,7 +142,8 @@ class Wall:
     def publish(self) -> None:
         payload = self._message().model_dump_json()
         if payload != self._sent:
-            self._sent, topic = payload, topics.daemon(self._shared.options.daemon_id, "class")
+            self._sent = payload
+            topic = topics.daemon(self._shared.options.daemon_id, "class")
             self._shared.mqtt.publish(topic, payload, retain=True)
 
     @property
@@ -149,11 +161,9 @@ class Wall:
         return list(map(choice_of, self._shared.options.workouts))
 
     def _message(self) -> ClassMessage:
-        class_session, chosen, straps = (
-            self._controller.class_session,
-            self._shared.chosen,
-            self._roster.straps,
-        )
+        class_session = self._controller.class_session
+        chosen = self._shared.chosen
+        straps = self._roster.straps
         phase = self._phase
         common = self._shared.for_everybody
         return ClassMessage(
@@ -176,8 +186,11 @@ class Wall:
         return len(self.results.by_athlete) >= least and not self._controller.is_busy
 
     def _save(self) -> None:
-        class_session, chosen, stored = self._controller.class_session, self._shared.chosen, None
-        everyone, loans = self._roster.participants, self._roster.straps.loans
+        class_session = self._controller.class_session
+        chosen = self._shared.chosen
+        stored = None
+        everyone = self._roster.participants
+        loans = self._roster.straps.loans
         under_way = {id: each.in_target_s for id, each in everyone.items() if each.under_way}
         if loans or self.alarms.open or (under_way and (chosen or len(everyone) > 1)):
             stored = StoredClass(
@@ -198,13 +211,16 @@ class Wall:
             self._shared.journal.write(
                 partial(save_class, daemon=daemon, stored=stored, now=time.time())
             )
-        self._stored, self._saved_at = stored, time.monotonic()
+        self._stored = stored
+        self._saved_at = time.monotonic()
 
 
 def clock_of(class_session: ClassSession) -> Clock:
-    slots, now_s = class_session.workout.slots, class_session.elapsed_s
+    slots = class_session.workout.slots
+    now_s = class_session.elapsed_s
     index = index_at(slots, now_s)
-    slot, later = slots[index], slots[index + 1 :]
+    slot = slots[index]
+    later = slots[index + 1 :]
     change_s = next((each.start_s for each in later if each.turn > slot.turn), None)
     is_over = slot.role == "cooldown" and slot.shape is None  # it is done on the floor
     return Clock(
@@ -228,9 +244,11 @@ def _interval(slot: Slot) -> Interval:
 
 def _places(class_session: ClassSession, turn: int) -> list[Place]:
     """The smallest group first."""
-    by_exercise, catalogue = defaultdict(list), class_session.workout.catalogue
+    by_exercise = defaultdict(list)
+    catalogue = class_session.workout.catalogue
     for id, member in class_session.members.items():
-        if name := member.attendance.turns.get(turn):
+        name = member.attendance.turns.get(turn)
+        if name:
             by_exercise[name].append(id)
     return [
         Place(

@@ -17,12 +17,14 @@ from coach.system.errors import CannotError
 Role = Literal["daemon", "gateway", "display"]
 ROLES: tuple[Role, ...] = get_args(Role)
 ECHOED: dict[str, Role] = {"reply": "daemon", "command": "display"}  # what each writes and reads
-CONNECTS_S, ECHOES_S = 5, 2
+CONNECTS_S = 5
+ECHOES_S = 2
 
 
 async def roles_allowed(address: Address) -> dict[Role, bool | None]:
     """None where the broker cannot say. Raises CannotError if it does not let us in."""
-    nobody, allowed = f"doctor-{secrets.token_hex(4)}", set[Role]()
+    nobody = f"doctor-{secrets.token_hex(4)}"
+    allowed = set[Role]()
     probes = [topics.daemon(nobody, leaf) for leaf in ECHOED]
 
     def hear(topic: str, *_: object) -> None:
@@ -51,7 +53,8 @@ async def roles_allowed(address: Address) -> dict[Role, bool | None]:
 def _may_publish(address: Address, topic: str) -> bool | None:
     """A gateway reads nothing, so it has no echo. Only MQTT 5 says when a message is refused."""
     client = Client(CallbackAPIVersion.VERSION2, protocol=MQTTProtocolVersion.MQTTv5)
-    answered, answers = threading.Event(), list[bool]()
+    answered = threading.Event()
+    answers = list[bool]()
 
     def note(is_refused: bool) -> None:
         answers.append(not is_refused)

@@ -32,7 +32,8 @@ from devices.machines.gauges import Gauges
 from devices.scanner import Scanner, explain
 from devices.source import Activity, is_bluetooth
 
-SCAN_S, STRAP_S = 3, 30
+SCAN_S = 3
+STRAP_S = 30
 LEAST_FREE_MB = 50
 PACKETS_OF_A_RECORD = 3
 NO_BLUETOOTH = "Bluetooth is not"
@@ -69,7 +70,8 @@ async def checkup(
 
     async def check_broker() -> str:
         nonlocal role
-        name, allowed = broker or "The embedded broker", await _rights(broker)
+        name = broker or "The embedded broker"
+        allowed = await _rights(broker)
         role = role or next((each for each in ROLES if allowed[each] is not False), None)
         if role is None or allowed[role] is False:
             raise CannotError(
@@ -137,7 +139,8 @@ async def _machine(athlete: Athlete, name: str) -> str:
     if name in ("mqtt", NO_RADIO):
         raise NotTriedError("Not tried. Give --machine with a Bluetooth name, where it stands.")
     machine = make_machine(name, athlete.id, Straps(None), adapter=athlete.adapter)
-    gauges, heard = Gauges(), list[Values]()
+    gauges = Gauges()
+    heard = list[Values]()
     machine.on_reading = lambda reading: heard.append(gauges.hear(0, reading))
     async with in_background(machine.run()):
         for _ in range(STRAP_S):
@@ -147,7 +150,8 @@ async def _machine(athlete: Athlete, name: str) -> str:
                 NO_BLUETOOTH
             ):
                 break
-    if not (sent := [word for key, word in MEASURES.items() if any(key in each for each in heard)]):
+    sent = [word for key, word in MEASURES.items() if any(key in each for each in heard)]
+    if not sent:
         raise CannotError(machine.problem or f"{name} sends no work. Start it, and move.")
     setting = (
         "It takes commands, so --control may work" if machine.can_be_set else "It is only read"
@@ -190,7 +194,8 @@ async def _data_folder() -> str:
 
 
 async def _solver() -> str:
-    worker, cure = Worker("coach.planning.planner"), "Try: pip install --force-reinstall ortools"
+    worker = Worker("coach.planning.planner")
+    cure = "Try: pip install --force-reinstall ortools"
     try:
         plan = await worker.call(MAKE_PLAN, request_for(load_workout()), timeout_s=WATCHDOG_S)
     except WorkerError as error:

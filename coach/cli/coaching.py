@@ -19,7 +19,8 @@ if TYPE_CHECKING:
     from coach.server.options import DaemonOptions
     from coach.web.server import DisplayOptions
 
-SLOWEST, FASTEST = 0.1, 10_000
+SLOWEST = 0.1
+FASTEST = 10_000
 DEMO_SPEED = 60
 
 

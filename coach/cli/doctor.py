@@ -29,7 +29,8 @@ def doctor(
     from coach.cli.checkup import checkup
     from coach.mqtt.address import parse_broker
 
-    person, address = flags.athlete_in(athlete), parse_broker(broker) if broker else None
+    person = flags.athlete_in(athlete)
+    address = parse_broker(broker) if broker else None
     logging.disable()
 
     async def report() -> bool:

@@ -105,7 +105,8 @@ def _in_words(db: "Connection", sessions: list[dict[str, Any]], limit: int) -> l
 
     lines = history_lines(sessions, limit)
     for id in sorted({row["athlete"] for row in sessions[:limit]}):
-        if past := recent_sessions(Store(db), id, simulated=False, now=time.time()):
+        past = recent_sessions(Store(db), id, simulated=False, now=time.time())
+        if past:
             lines += progress_lines(id, past)
     return list(map(printable, lines))
 

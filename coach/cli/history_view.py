@@ -21,7 +21,8 @@ Row = dict[str, Any]
 
 LEAST_WIDTH = 60
 SPARKS = "▁▂▃▄▅▆▇█"
-TREND_SESSIONS, LEAST_TREND_S = 12, 600
+TREND_SESSIONS = 12
+LEAST_TREND_S = 600
 MEASURES: dict[str, Callable[[Row], float | None]] = {
     "kcal a minute": lambda row: 60 * row["kcal"] / row["duration_s"],
     "average bpm": lambda row: row["hr_avg"],
@@ -72,7 +73,8 @@ def _table(sessions: list[Row], width: int) -> Iterator[str]:
     for day, own in itertools.groupby(sessions, lambda row: date.fromtimestamp(row["started_at"])):
         yield f"{day:%A} {day.day} {day:%B %Y}"
         for row in own:
-            line, notes = laid_out(_cells(row)), _notes(row)
+            line = laid_out(_cells(row))
+            notes = _notes(row)
             if cell_len(line) + 2 + len(notes) <= width or not notes:
                 yield f"{line}  {notes}".rstrip()
             else:
@@ -118,7 +120,10 @@ def _trends(sessions: list[Row]) -> Iterator[str]:
         for name, measure in MEASURES.items():
             values = [value for value in map(measure, recent) if value is not None]
             if len(values) > 1:
-                low, span, half = min(values), max(values) - min(values) or 1, len(values) // 2
+                low = min(values)
+                span = max(values) - min(values) or 1
+                half = len(values) // 2
                 spark = "".join(SPARKS[round(7 * (value - low) / span)] for value in values)
-                before, after = statistics.fmean(values[:half]), statistics.fmean(values[half:])
+                before = statistics.fmean(values[:half])
+                after = statistics.fmean(values[half:])
                 yield f"  {name:<20} {spark:<{TREND_SESSIONS}}  from {before:.1f} to {after:.1f}"

@@ -117,7 +117,8 @@ def _ask_for_the_weight(answers: Answers) -> None:
     reply = typer.prompt("Weight, as in 75 kg, 165 lb or 11 st 11").strip()
     if reply.isdecimal() and int(reply[:9]) >= MAY_BE_POUNDS and _is_a_person():
         reply += " lb" if typer.confirm(f"Is that {reply} pounds?", default=None) else " kg"
-    if (weight := parse_weight(reply)) is None:
+    weight = parse_weight(reply)
+    if weight is None:
         print("That cannot be read as a weight.")
     elif _accept(answers, *weight):
         kg = answers["weight_kg"] or KG_PER_LB * answers["weight_lb"]

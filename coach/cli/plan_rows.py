@@ -29,7 +29,8 @@ def length(seconds: int) -> str:
 def rows_of(plan: Plan, describe: Describe) -> Iterator[PlanRow]:
     for _, group in itertools.groupby(plan.bouts, _part):
         bouts = tuple(group)
-        start_s, end_s = bouts[0].start_s, bouts[-1].end_s
+        start_s = bouts[0].start_s
+        end_s = bouts[-1].end_s
         rates = [pulse.bpm for t_s, pulse in plan.pulses.items() if start_s < t_s <= end_s]
         what, *details = (
             _ramp(bouts, describe) if bouts[0].step.role in STAGES else _set(bouts, describe)
@@ -71,11 +72,13 @@ def _set(bouts: Timeline, describe: Describe) -> Iterator[str]:
     if main.set and len(lengths_s) == 1 and len(breaks) == 1 and breaks[0].step.is_rest:
         yield f"{describe(main).hint}; then {length(breaks[0].duration_s)} rest"
         return
-    if hint := describe(main).hint:
+    hint = describe(main).hint
+    if hint:
         ends = ("first", work[0]), ("last", work[-1])
         others = [f"{when} {_pace(step, describe)}" for when, step in ends if step != main]
         yield hint + f" ({', '.join(others)})" * bool(others)
     if main.set and breaks:
-        step, seconds = breaks[0].step, breaks[0].duration_s
+        step = breaks[0].step
+        seconds = breaks[0].duration_s
         doing = "rest" if step.is_rest else f"{step.label}, {_pace(step, describe)}"
         yield f"{'Between' if len(lengths_s) > 1 else 'Then'}: {length(seconds)} {doing}"

@@ -21,7 +21,8 @@ EIGHTHS = " ▁▂▃▄▅▆▇█"
 def print_plan(
     plan: Plan, request: Request[Workout], athlete: Athlete | None, describe: Describe
 ) -> None:
-    workout, width = request.workout, shutil.get_terminal_size().columns
+    workout = request.workout
+    width = shutil.get_terminal_size().columns
     nobody = "nobody in particular" if workout.own_ceiling else "an example athlete"
     who = athlete.display_name if athlete else nobody
     lasts = length(workout.total_s) if workout.total_s % 60 else f"{workout.minutes} minutes"

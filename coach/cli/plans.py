@@ -40,7 +40,8 @@ def plan(
 
     if plot and plot.suffix.lower() != ".svg":
         raise InputError(f"{plot}: --plot draws SVG. End the name with .svg.")
-    rules, person = load_workout(workout, catalogue).lasting(minutes), flags.athlete_in(athlete)
+    rules = load_workout(workout, catalogue).lasting(minutes)
+    person = flags.athlete_in(athlete)
     stations = flags.equipment_in(equipment, rules)
     request = request_for(
         rules, person, read_gym(gym, rules.catalogue) if gym else None, today(), stations
@@ -49,7 +50,8 @@ def plan(
         request = continuing(request, past)
     if not request.done_s and (minutes or workout not in shipped_workouts()):
         refuse_clashes(rules)
-    made, describe = make_plan(request), from_the_file(rules, request.athlete)
+    made = make_plan(request)
+    describe = from_the_file(rules, request.athlete)
     if plot:
         save(plot, plan_svg(made, request.ceiling, describe).encode())
     if as_json:
@@ -77,7 +79,8 @@ def check(
     rules = load_workout(workout, catalogue) if workout else None
     person = flags.athlete_in(athlete)
     verdict = check_file(file, rules, person, [catalogue] if catalogue else [])
-    broken, admitted = list(map(str, verdict.broken)), list(map(str, verdict.admitted))
+    broken = list(map(str, verdict.broken))
+    admitted = list(map(str, verdict.admitted))
     if as_json:
         print(json.dumps({"valid": not broken, "broken": broken, "relaxed": admitted}))
     else:

@@ -18,11 +18,13 @@ log = logging.getLogger(__name__)
 
 KG_PER_LB = 0.45359237
 # Vigorous work ends at 89% of reserve. A formula misses the maximum by 11 bpm (1 SD).
-CEILING_SHARE_MEASURED, CEILING_SHARE_ESTIMATED = 0.85, 0.76
+CEILING_SHARE_MEASURED = 0.85
+CEILING_SHARE_ESTIMATED = 0.76
 CEILING_SHARE_CAUTIOUS = 0.6  # where vigorous work begins
 CEILING_SHARE_MODERATE = 0.59
 MAXIMAL_SHARE_OF_MAX = 0.95
-MIN_RESERVE_BPM, MIN_HEADROOM_BPM = 30, 20
+MIN_RESERVE_BPM = 30
+MIN_HEADROOM_BPM = 20
 PEAK_MET_AT_40 = {"low": 7.5, "average": 10.5, "high": 13.5, "athlete": 16.5}
 PEAK_LOSS_PER_YEAR = 0.006
 ADDED_BY_EDITORS = (".txt", ".text", ".rtf", ".doc", ".docx", ".odt", ".md")

@@ -44,15 +44,19 @@ def id_for(name: str | None, is_taken: Callable[[str], bool] = lambda _: False) 
 def parse_weight(typed: str) -> tuple[str, float] | None:
     """The athlete file's key and its value. A bare number is kilograms."""
     text = typed.lower().replace(",", ".").strip().rstrip(".")
-    if found := re.fullmatch(rf"{_NUMBER} *(?:kgs?|kilos?|kilograms?)?", text):
+    found = re.fullmatch(rf"{_NUMBER} *(?:kgs?|kilos?|kilograms?)?", text)
+    if found:
         return "weight_kg", float(found[1])
-    if found := re.fullmatch(rf"{_NUMBER} *{_POUNDS}", text):
+    found = re.fullmatch(rf"{_NUMBER} *{_POUNDS}", text)
+    if found:
         return "weight_lb", float(found[1])
-    if found := re.fullmatch(rf"{_NUMBER} *(?:st|stones?)\.? *(?:{_NUMBER} *{_POUNDS}?)?", text):
+    found = re.fullmatch(rf"{_NUMBER} *(?:st|stones?)\.? *(?:{_NUMBER} *{_POUNDS}?)?", text)
+    if found:
         return "weight_lb", round(LB_PER_STONE * float(found[1]) + float(found[2] or 0), 1)
     return None
 
 
 def weight_in_words(kg: float) -> str:
-    stones, over = divmod(pounds := round(kg / KG_PER_LB), LB_PER_STONE)
+    pounds = round(kg / KG_PER_LB)
+    stones, over = divmod(pounds, LB_PER_STONE)
     return f"{round(kg, 1):g} kg ({pounds} lb; {stones} st {over} lb)"

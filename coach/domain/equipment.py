@@ -37,7 +37,8 @@ def stations_in(catalogue: Mapping[str, Exercise]) -> dict[str, str]:
 
 def parse_equipment(text: str, catalogue: Mapping[str, Exercise], where: str) -> tuple[str, ...]:
     """From "bike, rower" or "none"."""
-    known, found = stations_in(catalogue), []
+    known = stations_in(catalogue)
+    found = []
     for typed in map(str.strip, re.split(r"[,;]| and ", text)):
         plain = typed.lower().replace("-", " ")
         names = [typed] if typed in known else _OTHER_NAMES.get(plain, plain).split()

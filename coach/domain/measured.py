@@ -11,9 +11,13 @@ USUAL_EXERCISE: dict[Kind, str] = {
     "elliptical": "elliptical",
     "treadmill": "running",
 }
-WALKING, RUNS_FROM_KMH = "walking_3.0mph", 6.7
+WALKING = "walking_3.0mph"
+RUNS_FROM_KMH = 6.7
 # ACSM's oxygen cost of a metre, in ml/kg: on the level, and climbed.
-WALKED, WALKED_UP, RUN_UP, ML_PER_MET = 0.1, 1.8, 0.9, 3.5
+WALKED = 0.1
+WALKED_UP = 1.8
+RUN_UP = 0.9
+ML_PER_MET = 3.5
 HARDEST_MET = 30.0
 
 
@@ -35,9 +39,11 @@ def with_watts(exercise: Exercise) -> Exercise:
 
 
 def _on_a_belt(shown: MachineValues, exercise: Exercise, kg: float) -> float | None:
-    if not (kmh := shown.speed_kmh):
+    kmh = shown.speed_kmh
+    if not kmh:
         return None if kmh is None else REST_MET
-    is_run, per_minute = kmh >= RUNS_FROM_KMH, kmh / 0.06 / ML_PER_MET
+    is_run = kmh >= RUNS_FROM_KMH
+    per_minute = kmh / 0.06 / ML_PER_MET
     climb = max(shown.incline_pct or 0, 0) / 100 * per_minute * (RUN_UP if is_run else WALKED_UP)
     if exercise.dial == "incline_pct" and not is_run:
         return None if shown.incline_pct is None else 1 + WALKED * per_minute + climb
@@ -47,7 +53,8 @@ def _on_a_belt(shown: MachineValues, exercise: Exercise, kg: float) -> float | N
 
 def _along(exercise: Exercise, setting: float, kg: float) -> float:
     """Under its lightest effort it runs down to rest, and past its hardest it goes on rising."""
-    lightest, hardest = exercise.mets[0], exercise.mets[-1]
+    lightest = exercise.mets[0]
+    hardest = exercise.mets[-1]
     least, most = (exercise.setting_at(met, kg) for met in (lightest, hardest))
     if setting < least:
         return REST_MET + (lightest - REST_MET) * setting / least

@@ -60,7 +60,8 @@ class ExerciseMenu:
         role: Role = "easy" if step.role == "work" else step.role
         for name in self.floor:
             efforts = self.steps(name, role, step.set)
-            if lighter := [e for e in efforts if e.met <= min(step.met, most_met)]:
+            lighter = [e for e in efforts if e.met <= min(step.met, most_met)]
+            if lighter:
                 return lighter[-1]
         return step.rested()
 

@@ -74,7 +74,8 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 def parse_toml(text: str, path: Path) -> dict[str, Any]:
     for pattern, what in ((_DEEP_KEY, "a key of over 32 parts"), (_HUGE_NUMBER, "a huge number")):
-        if found := pattern.search(text):
+        found = pattern.search(text)
+        if found:
             line = text.count("\n", 0, found.end()) + 1
             raise InputError(f"{path}, line {line}: has {what}. Write the line again.")
     try:

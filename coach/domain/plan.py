@@ -106,8 +106,10 @@ class Plan:
         index = bisect.bisect_right(seconds, t_s)
         if not 0 < index < len(seconds):
             return None
-        start_s, end_s = seconds[index - 1], seconds[index]
-        start, end = self.pulses[start_s].bpm, self.pulses[end_s].bpm
+        start_s = seconds[index - 1]
+        end_s = seconds[index]
+        start = self.pulses[start_s].bpm
+        end = self.pulses[end_s].bpm
         return start + (end - start) * (t_s - start_s) / (end_s - start_s)
 
     @cached_property

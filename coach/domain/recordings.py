@@ -19,7 +19,9 @@ log = logging.getLogger(__name__)
 
 LIMIT_MB = 50
 SUFFIXES = (".fit", ".tcx", ".gpx", ".csv", ".tsv", ".txt")
-GZIP, ZIP, OLD_EXCEL = b"\x1f\x8b", b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+GZIP = b"\x1f\x8b"
+ZIP = b"PK\x03\x04"
+OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 MOST_ZIPPED = 1000
 _UNPACKING = (OSError, EOFError, ValueError, RuntimeError, zlib.error, zipfile.BadZipFile)
 

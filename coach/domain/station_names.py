@@ -21,7 +21,8 @@ LABELS = {
 
 
 def _as_shipped(name: str) -> str:
-    return plain if (plain := name.strip().lower()) in LABELS else name
+    plain = name.strip().lower()
+    return plain if plain in LABELS else name
 
 
 StationName = Annotated[Text, AfterValidator(_as_shipped)]

@@ -57,7 +57,8 @@ def since(bouts: Timeline, start_s: int) -> Timeline:
 
 def first_difference(one: Timeline, other: Timeline, start_s: int) -> tuple[Bout, Bout] | None:
     """What each cues from the first second at which they disagree."""
-    ours, theirs = cues(since(one, start_s)), cues(since(other, start_s))
+    ours = cues(since(one, start_s))
+    theirs = cues(since(other, start_s))
     for a, b in zip(ours, theirs, strict=False):
         if not a.step.same_cue(b.step):
             return a, b
@@ -79,7 +80,8 @@ def set_worked_in(bout: Bout) -> SetShape | None:
 
 def round_starts(bouts: Timeline, shape: SetShape) -> list[int]:
     """The seconds at which the rounds of one set begin. A change of effort begins none."""
-    starts, last_end_s = [], -1
+    starts = []
+    last_end_s = -1
     for step, start_s, end_s in bouts:
         if step.role == "work" and step.set == shape:
             if start_s != last_end_s:

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from coach.domain.plan import Role, SetShape
 
-LONG_BOUT_S, WORTH_JOINING_S = 360, 120
+LONG_BOUT_S = 360
+WORTH_JOINING_S = 120
 
 
 class Slot(NamedTuple):

@@ -37,19 +37,22 @@ def believed(recording: Recording) -> list[float | None]:
 
 def backtest(recording: Recording, horizon_s: int, heart: HeartModel) -> list[ScoredForecast]:
     """A forecast from each whole minute. It sees the pulse up to then, and the work throughout."""
-    mets, forecasts = work_of(recording), []
+    mets = work_of(recording)
+    forecasts = []
     for second, bpm in enumerate(believed(recording)):
         if second:
             heart.advance(mets[second - 1])
         if bpm is not None:
             heart.observe(bpm)
-        t_s, target = recording.first_s + second, second + horizon_s
+        t_s = recording.first_s + second
+        target = second + horizon_s
         if t_s % 60 == 0 and target < len(mets):
             ahead = heart.copy()
             for met in mets[second:target]:
                 ahead.advance(met)
             reach = SDS_FOR_90_PERCENT * ahead.reading_sd
-            low, high = round(ahead.bpm - reach, 1), round(ahead.bpm + reach, 1)
+            low = round(ahead.bpm - reach, 1)
+            high = round(ahead.bpm + reach, 1)
             forecasts.append(
                 ScoredForecast(t_s, round(ahead.bpm, 1), low, high, recording.hr_bpm[target])
             )

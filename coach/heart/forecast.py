@@ -11,7 +11,8 @@ from coach.domain.timeline import marks
 # However short the bout, its level may not lie further above the ceiling than this: the pulse
 # would still be climbing steeply when it got there.
 MAX_OVERSHOOT_BPM = 18.0
-ANY_EXERCISE, PROBE_MET = "", 5.0
+ANY_EXERCISE = ""
+PROBE_MET = 5.0
 UNDER_CEILING_BPM = 8  # where hard bouts typically end
 
 
@@ -79,7 +80,9 @@ class HeartForecast:
     def through(
         self, pulse: Pulse, step: Step, start_s: int, end_s: int
     ) -> list[tuple[int, Pulse]]:
-        (bpm, high), (level, top), found = pulse, self.level(step), []
+        (bpm, high) = pulse
+        (level, top) = self.level(step)
+        found = []
         for t_s in marks(start_s, end_s):
             offset = self.offsets[start_s // 60]
             bpm = self.approach(bpm, level + offset, t_s - start_s)

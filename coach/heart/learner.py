@@ -11,7 +11,8 @@ from coach.heart.physiology import load_of
 LONG_GAP_S = 12
 UNLEARNED_MINUTES = 4  # a sensor has often been wrong for a while before it is doubted
 REACTION_S = 12  # after a new cue, nobody knows yet which of the two is being done
-JUDGE_AFTER_S, JUDGE_ABOVE_BPM = 30, 12.0
+JUDGE_AFTER_S = 30
+JUDGE_ABOVE_BPM = 12.0
 # The least share of the expected rise that counts as doing the work: little for a stranger,
 # who may simply be fitter than they said, and more once their gain is known.
 LEAST_RESPONSE = (0.25, 0.65)
@@ -65,7 +66,8 @@ class HeartLearner:
         self._count(was_measured=False)
         goes_on = step is not None and self._step is not None and step.same_cue(self._step)
         in_rhythm = _is_rhythm(self._step, step)
-        self._step, self._cued_s = step, self._cued_s + 1 if goes_on or in_rhythm else 0
+        self._step = step
+        self._cued_s = self._cued_s + 1 if goes_on or in_rhythm else 0
         if self._trial and not (goes_on or in_rhythm):
             self._close(self._trial)
         if step and not step.is_break and self._trial is None:
@@ -128,7 +130,8 @@ class HeartLearner:
         least = trial.least_response * min(1, trial.seconds / 90)
         trial.followed = bool(self.heart.bpm - trial.idle_bpm >= least * expected_rise)
         if not trial.followed:
-            bpm, self.heart = self.heart.bpm, self._trusted.copy()
+            bpm = self.heart.bpm
+            self.heart = self._trusted.copy()
             self.heart.follow(bpm)
 
     def _close(self, trial: _Trial) -> None:

@@ -45,9 +45,12 @@ class Constants(NamedTuple):
 FITTED = Constants()
 
 # Too few recordings show these to fit them.
-STANDING_BPM, BASE_SD = 15.0, 11.0
+STANDING_BPM = 15.0
+BASE_SD = 11.0
 CORRECTION_SD = 0.08
-NERVES_SHARE, NERVES_FADE_S, NERVES_DROWNED_LOAD = 0.7, 400.0, 6.0
+NERVES_SHARE = 0.7
+NERVES_FADE_S = 400.0
+NERVES_DROWNED_LOAD = 6.0
 
 
 def load_of(met: float, exponent: float = FITTED.load_exponent) -> float:

@@ -7,7 +7,8 @@ from coach.heart.physiology import load_of, met_of
 
 ARRIVES_IN_S = 55.0  # a nearer horizon is quicker, and makes the load restless
 LATE_S = 10.0  # from a new load to the first sign of it in the pulse
-BIAS_S, MOST_BIAS_BPM = 120.0, 25.0
+BIAS_S = 120.0
+MOST_BIAS_BPM = 25.0
 EASES_S = 4.0
 STEEPEST_BPM_A_SECOND = 0.35  # a steeper climb looks like one that will not stop at the target
 
@@ -21,7 +22,8 @@ class PulseSteering:
 
     def second(self, heart: HeartModel, *, is_known: bool) -> None:
         """`is_known` says that both the work and the pulse were measured."""
-        before, self._before_bpm = self._before_bpm, heart.bpm if is_known else None
+        before = self._before_bpm
+        self._before_bpm = heart.bpm if is_known else None
         level, rate, _ = heart.trend
         miss = (heart.bpm - before) / rate - (level - before) if before and is_known and rate else 0
         bias_bpm = self._bias_bpm + (miss - self._bias_bpm) / BIAS_S
@@ -34,7 +36,8 @@ class PulseSteering:
 
     def met_for(self, heart: HeartModel, exercise: str, bpm: float, seconds: float) -> float:
         """The steady work at which the pulse would be there in so many seconds."""
-        trend, seconds = heart.trend, max(seconds, 2 * LATE_S)
+        trend = heart.trend
+        seconds = max(seconds, 2 * LATE_S)
         level = trend.level_bpm + self._bias_bpm
         time_s = heart.rise_s(heart.bpm)
         short_bpm = bpm - level - (heart.bpm - level) * math.exp(-seconds / time_s)

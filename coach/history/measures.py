@@ -12,10 +12,12 @@ from coach.safety.effort_limit import short_bout_factor
 from coach.session.log import Sample
 from coach.session.state import Message
 
-HARD_SHARE, NEAR_CEILING_BPM = 0.66, 8  # above a steady workout's band; or under a low ceiling
+HARD_SHARE = 0.66  # above a steady workout's band
+NEAR_CEILING_BPM = 8  # which counts as hard under a low ceiling
 LAG_S = 55  # of an ordinary pulse behind the work
 COMPARED_S = range(180, 900)  # after the nerves of the start, and before much drift
-LEAST_COMPARED_S, LEAST_SPREAD_MET = 360, 0.2
+LEAST_COMPARED_S = 360
+LEAST_SPREAD_MET = 0.2
 LEAST_WORK_S = 120
 
 
@@ -43,8 +45,10 @@ class Measures(Message):
 
 
 def measure(record: Record) -> Measures:
-    header, samples = record.header, record.samples
-    moderate, vigorous = header.at_reserve(ZONES["Moderate"]), header.at_reserve(ZONES["Vigorous"])
+    header = record.header
+    samples = record.samples
+    moderate = header.at_reserve(ZONES["Moderate"])
+    vigorous = header.at_reserve(ZONES["Vigorous"])
     hard = min(header.at_reserve(HARD_SHARE), header.hr_ceiling - NEAR_CEILING_BPM)
     kinds = {event.kind for event in record.events}
     # The pulse of someone who has been told to stop is no exercise.
@@ -75,7 +79,8 @@ def _usual_work(samples: Sequence[Sample]) -> float | None:
 
 
 def _response(samples: Sequence[Sample]) -> Response | None:
-    felt_met, heard = REST_MET, []
+    felt_met = REST_MET
+    heard = []
     for sample in samples[: COMPARED_S.stop]:
         felt_met += (sample.done_met - felt_met) / LAG_S
         if sample.hr and sample.t_s in COMPARED_S:

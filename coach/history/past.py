@@ -10,7 +10,8 @@ from coach.history.storage.store import Store
 from coach.safety.feeling import Felt
 from coach.system.day import DAY_S
 
-RECENT_DAYS, MOST_SESSIONS = 90, 150
+RECENT_DAYS = 90
+MOST_SESSIONS = 150
 
 
 class PastSession(NamedTuple):

@@ -54,7 +54,8 @@ class Recorder:
         self, all_inputs: list[PlanningInputs]
     ) -> tuple[UnfinishedSession, PlanningInputs] | None:
         """Blocks. Closes what is too old to resume, and gives what is not."""
-        athlete, resumable = self._athlete.id, None
+        athlete = self._athlete.id
+        resumable = None
         self._journal.write(lambda store: mark_used(store.db, athlete))
         found = self._journal.read(lambda store: store.unfinished(athlete)) or []
         halt = self._journal.read(lambda store: store.halt(athlete, self._origin.simulated))
@@ -66,7 +67,8 @@ class Recorder:
             inputs = next((b for b in all_inputs if self._meets(b, old.terms)), None)
             whole = old.snapshot and len(old.record.samples) >= old.snapshot.bouts[-1].end_s
             if recent and inputs and not whole:
-                self.record, resumable = old.record, (old, inputs)
+                self.record = old.record
+                resumable = (old, inputs)
                 self._journal.hold(old.record)
             else:
                 ending: Ending = "interrupted"
@@ -113,11 +115,14 @@ class Recorder:
 
     def keep_halt(self, halt: Halt | None) -> None:
         if halt != self.halt:
-            self.halt, athlete, simulated = halt, self._athlete.id, self._origin.simulated
+            self.halt = halt
+            athlete = self._athlete.id
+            simulated = self._origin.simulated
             self._journal.write(lambda store: store.save_halt(athlete, simulated, halt))
 
     def begin(self, inputs: PlanningInputs) -> None:
-        athlete, now = self._athlete, time.time()
+        athlete = self._athlete
+        now = time.time()
         header = RecordHeader(
             id=f"{time.strftime('%Y%m%d-%H%M', time.localtime(now))}-{secrets.token_hex(3)}",
             athlete=athlete.id,
@@ -138,7 +143,8 @@ class Recorder:
     def keep(self, engine: Engine, entries: list[Entry], plan_json: str | None) -> None:
         """New entries of the engine's log, and its plan if that is new. With none, a heartbeat."""
         assert self.record is not None
-        record, now = self.record, time.time()
+        record = self.record
+        now = time.time()
         samples = [entry for entry in entries if isinstance(entry, Sample)]
         events = [entry for entry in entries if isinstance(entry, Event) and not entry.plan]
         paused = [entry for entry in entries if isinstance(entry, PausedSample)]
@@ -182,7 +188,8 @@ class Recorder:
     def _note_pause(self, engine: Engine, t_s: int, now: float) -> int:
         """By the engine's clock, which never jumps; but only the wall's runs through a crash."""
         assert self.record is not None
-        before_s, self._idle_s = self._idle_s, engine.clock_s - engine.elapsed_s
+        before_s = self._idle_s
+        self._idle_s = engine.clock_s - engine.elapsed_s
         if before_s is None:
             seconds = min(round(now) - 1 - self.record.began_at(t_s), DAY_S)
         else:

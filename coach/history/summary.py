@@ -52,7 +52,8 @@ class Summary(Message):
 
 
 def summarise(record: Record) -> Summary:
-    header, samples = record.header, record.samples
+    header = record.header
+    samples = record.samples
     rates = [sample.hr for sample in samples if sample.hr is not None]
     every_rate = rates + [sample.hr for sample in record.paused if sample.hr is not None]
     falls = list(recoveries(samples))
@@ -122,7 +123,8 @@ def measured(samples: Sequence[Sample], figure: Figure) -> list[float]:
 
 
 def mean_of(samples: Sequence[Sample], figure: Figure) -> int | None:
-    return round(statistics.fmean(values)) if (values := measured(samples, figure)) else None
+    values = measured(samples, figure)
+    return round(statistics.fmean(values)) if values else None
 
 
 def mean_bpm(samples: Sequence[Sample]) -> int | None:
@@ -137,7 +139,8 @@ def peak_bpm(samples: Sequence[Sample]) -> int | None:
 def recoveries(samples: Sequence[Sample]) -> Iterator[int]:
     for before, lap in itertools.pairwise(laps(samples)):
         if before[-1].role == "work" and lap[0].role == "recovery" and len(lap) >= RECOVERY_S:
-            start, end = mean_bpm(lap[:3]), mean_bpm(lap[RECOVERY_S - 3 : RECOVERY_S])
+            start = mean_bpm(lap[:3])
+            end = mean_bpm(lap[RECOVERY_S - 3 : RECOVERY_S])
             if start and end:
                 yield start - end
 

@@ -7,10 +7,14 @@ from urllib.parse import unquote, urlsplit
 
 from coach.system.errors import InputError
 
-PASSWORD, USERNAME, CA_FILE = "COACH_MQTT_PASSWORD", "COACH_MQTT_USERNAME", "COACH_MQTT_CA_FILE"
+PASSWORD = "COACH_MQTT_PASSWORD"
+USERNAME = "COACH_MQTT_USERNAME"
+CA_FILE = "COACH_MQTT_CA_FILE"
 DEFAULT_USERNAME = "coach"
 # OpenSSL's codes for why a certificate was refused.
-OUT_OF_DATE, UNKNOWN_ISSUER, OTHER_NAME = {9, 10}, {2, 18, 19, 20, 21}, {62, 64}
+OUT_OF_DATE = {9, 10}
+UNKNOWN_ISSUER = {2, 18, 19, 20, 21}
+OTHER_NAME = {62, 64}
 
 
 @dataclass(frozen=True)
@@ -34,7 +38,8 @@ def credentials(username: str | None = None) -> tuple[str | None, str | None]:
 def parse_broker(url: str) -> Address:
     try:
         parts = urlsplit(url)
-        host, port = parts.hostname, parts.port
+        host = parts.hostname
+        port = parts.port
         if parts.scheme not in ("mqtt", "mqtts") or not host or port == 0 or parts.path.strip("/"):
             raise ValueError
         host.encode("idna")
@@ -58,7 +63,8 @@ def cure_for(error: ssl.SSLCertVerificationError) -> str:
         return "use a host name that the certificate lists, or make one that lists this"
     if error.verify_code not in UNKNOWN_ISSUER:
         return "make it again as docs/gym.md says, since Python 3.13 and later check more strictly"
-    if ca_file := os.environ.get(CA_FILE):
+    ca_file = os.environ.get(CA_FILE)
+    if ca_file:
         return f"{ca_file} is not the authority that signed it, so name that one in {CA_FILE}"
     return f"set {CA_FILE} to the certificate of the authority that signed it"
 

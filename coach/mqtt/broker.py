@@ -15,7 +15,8 @@ from coach.system.errors import CannotError, InputError
 log = logging.getLogger(__name__)
 
 START_S = 15
-STALLED_S, LOOK_EVERY_S = 6, 0.5
+STALLED_S = 6
+LOOK_EVERY_S = 0.5
 TURNED_AWAY = {
     OTHER_VERSION: "A client was refused: the embedded broker speaks only MQTT 3.1.1. Set the "
     "client to that, or for MQTT 5 run another broker and give --broker.",
@@ -66,7 +67,8 @@ class EmbeddedBroker:
                     line = (await self._process.stdout.readline()).decode(errors="replace")
                 if not line or ("panicked" in line and "router" in line):
                     return "panicked" if line else "stopped"
-                if words := self._untold.pop(line.strip(), None):
+                words = self._untold.pop(line.strip(), None)
+                if words:
                     log.warning("%s", words)
             answered_at = now() if is_answering() else answered_at
         return "stopped answering"
@@ -88,6 +90,7 @@ class EmbeddedBroker:
         return False
 
     async def _end(self) -> None:
-        process, self._process = self._process, None
+        process = self._process
+        self._process = None
         if process is not None:
             await children.end(process)

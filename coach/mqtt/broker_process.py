@@ -23,7 +23,9 @@ from coach.mqtt.packet_filter import MAX_PACKET_BYTES, PacketFilter
 from coach.system.children import follow_parent
 from coach.system.ports import LOOPBACK, is_listening
 
-LOOKS, LOOK_EVERY_S, DESCRIPTORS = 3000, 0.005, 64
+LOOKS = 3000
+LOOK_EVERY_S = 0.005
+DESCRIPTORS = 64
 
 # A subscriber gets no more retained messages than `max_outgoing_packet_count` (at QoS 0) or
 # `max_inflight_count` (at QoS 1), and each athlete has six.

@@ -118,11 +118,13 @@ class MqttClient:
         self.connected.clear()
         if self.problem is None and not self._closing:
             words = f"{why}; {cure}" if cure else why
-            self.problem, self.cure = f"No broker at {self.address}: {words}.", cure
+            self.problem = f"No broker at {self.address}: {words}."
+            self.cure = cure
             log.warning("%s Trying again.", self.problem)
 
     def _receive(self, message: MQTTMessage) -> None:
-        size, leaf = len(message.payload), message.topic.rpartition("/")[2]
+        size = len(message.payload)
+        leaf = message.topic.rpartition("/")[2]
         if size > self._large.get(leaf, self._max_bytes):
             return
         with self._inbox_lock:
@@ -134,7 +136,8 @@ class MqttClient:
 
     def _hand_over(self) -> None:
         with self._inbox_lock:
-            inbox, self._inbox = self._inbox, self._new_inbox()
+            inbox = self._inbox
+            self._inbox = self._new_inbox()
         for topic, messages in inbox.items():
             for message in messages:
                 try:

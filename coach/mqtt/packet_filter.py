@@ -11,20 +11,27 @@ from collections.abc import Callable, Iterator
 from coach.system.ports import LOOPBACK
 from coach.system.stopping import in_background
 
-CONNECT, PUBLISH, SUBSCRIBE, UNSUBSCRIBE = 1, 3, 8, 10
-MQTT_3_1_1, MQTT_5 = 4, 5
-HAS_WILL, RETAIN = 0x04, 0x01
+CONNECT = 1
+PUBLISH = 3
+SUBSCRIBE = 8
+UNSUBSCRIBE = 10
+MQTT_3_1_1 = 4
+MQTT_5 = 5
+HAS_WILL = 0x04
+RETAIN = 0x01
 WRONG_VERSION = {True: b"\x20\x03\x00\x84\x00", False: b"\x20\x02\x00\x01"}  # by whether it is 5
 MAX_PACKET_BYTES = 2**21
 GREETS_WITHIN_S = 5
-OTHER_VERSION, OTHER_TOPIC = "other version", "other topic"
+OTHER_VERSION = "other version"
+OTHER_TOPIC = "other topic"
 _PLAIN_ID = bytes.maketrans(b"/+#$", b"____")
 
 
 class PacketFilter:
     def __init__(self, inner_port: int, report: Callable[[str], None]) -> None:
         """`report` hears of each client or message that is turned away."""
-        self._inner_port, self._report = inner_port, report
+        self._inner_port = inner_port
+        self._report = report
 
     async def admit(self, reader: StreamReader, writer: StreamWriter) -> None:
         with (
@@ -35,7 +42,8 @@ class PacketFilter:
                 head, body = await _packet(reader)
             if head[0] >> 4 != CONNECT:
                 return
-            if (version := body[_text(body, 0).stop]) != MQTT_3_1_1:
+            version = body[_text(body, 0).stop]
+            if version != MQTT_3_1_1:
                 self._report(OTHER_VERSION)
                 writer.write(WRONG_VERSION[version >= MQTT_5])
                 return
@@ -51,7 +59,8 @@ class PacketFilter:
 
     def _mend_greeting(self, body: bytearray) -> None:
         flags_at = _text(body, 0).stop + 1
-        keep_alive, id = slice(flags_at + 1, flags_at + 3), _text(body, flags_at + 3)
+        keep_alive = slice(flags_at + 1, flags_at + 3)
+        id = _text(body, flags_at + 3)
         body[keep_alive] = body[keep_alive] if any(body[keep_alive]) else b"\xff\xff"
         body[id] = body[id].translate(_PLAIN_ID)
         if body[flags_at] & HAS_WILL:
@@ -71,7 +80,8 @@ class PacketFilter:
         name = body[topic].decode()
         if not name or {"#", "+", "\0"} & set(name):  # it would pass them on, and upset subscribers
             raise ValueError("not a topic")
-        if is_fatal := not name[0].isascii():
+        is_fatal = not name[0].isascii()
+        if is_fatal:
             body[topic] = b"$" * len(body[topic])
             self._report(OTHER_TOPIC)
         return is_fatal
@@ -102,5 +112,6 @@ def _text(body: bytearray, at: int) -> slice:
 def _filters(body: bytearray, *, trailing: bool) -> Iterator[slice]:
     at = 2  # past the packet's number
     while at < len(body):
-        yield (wanted := _text(body, at))
+        wanted = _text(body, at)
+        yield wanted
         at = wanted.stop + trailing

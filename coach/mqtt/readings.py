@@ -64,7 +64,8 @@ class Freshness:
         self._boot: str | None = None
         self._retired: deque[str] = deque(maxlen=16)
         self._newest = self._newest_refused = _BEFORE_ALL
-        self._quickest_s, self._accepted_s = math.inf, 0.0
+        self._quickest_s = math.inf
+        self._accepted_s = 0.0
         self._refusing_since_s = math.inf
 
     def accepts(self, message: Stamped, now_s: float) -> bool:
@@ -81,14 +82,18 @@ class Freshness:
             self._refusing_since_s = min(self._refusing_since_s, now_s)
             self._newest_refused = place
             return False
-        self._newest, self._accepted_s, self._refusing_since_s = place, now_s, math.inf
+        self._newest = place
+        self._accepted_s = now_s
+        self._refusing_since_s = math.inf
         self._quickest_s = min(quickest_s, delay_s)
         return True
 
     def _begin(self, boot: str) -> None:
         if self._boot is not None and self._boot != boot:
             self._retired.append(self._boot)
-        self._boot, self._newest, self._quickest_s = boot, _BEFORE_ALL, math.inf
+        self._boot = boot
+        self._newest = _BEFORE_ALL
+        self._quickest_s = math.inf
 
 
 class MqttSource(Source):
@@ -130,6 +135,7 @@ class MqttMachine(Machine):
         except ValidationError:
             return
         if self._freshness.accepts(message, time.monotonic()):
-            self.kind, self.problem = message.kind, None
+            self.kind = message.kind
+            self.problem = None
             values = message.model_dump(exclude={"kind", *Stamped.model_fields}, exclude_none=True)
             self.on_reading(MachineReading(message.kind, values))

@@ -1,6 +1,8 @@
 """Where messages go."""
 
-ATHLETES, DAEMONS, MACHINES = "coach/athletes", "coach/daemons", "coach/machines"
+ATHLETES = "coach/athletes"
+DAEMONS = "coach/daemons"
+MACHINES = "coach/machines"
 RETAINED = ("state", "plan", "text", "info", "trace", "summary")
 
 

@@ -29,7 +29,8 @@ def hard_breaches(request: Request[Workout], bouts: Timeline, pulses: Pulses) ->
         if start_s != last_end_s or end_s <= start_s:
             yield Breach("minutes", last_end_s, "has a gap or an overlap between bouts")
         last_end_s = end_s
-    if differing := first_difference(request.past, bouts, 0):
+    differing = first_difference(request.past, bouts, 0)
+    if differing:
         yield Breach("past", differing[0].start_s, "differs from what was done")
     yield from _above_the_ceiling(request, bouts, pulses)
     for step, start_s, end_s in since(bouts, request.done_s):
@@ -83,6 +84,7 @@ def _above_the_ceiling(
     for step, start_s, end_s in since(bouts, request.done_s):
         if not step.is_rest:
             known = [(t_s, pulses[t_s]) for t_s in marks(start_s, end_s) if t_s in pulses]
-            if (t_s := request.passes_ceiling_at(step, known)) is not None:
+            t_s = request.passes_ceiling_at(step, known)
+            if t_s is not None:
                 detail = f"works above the ceiling of {request.ceiling:g} bpm"
                 yield Breach("ceiling", t_s - 1, detail)

@@ -26,7 +26,8 @@ def refuse_clashes(workout: Workout) -> None:
 
 def read_and_check(read: Callable[[str, bytes], Workout], file_name: str, data: bytes) -> Workout:
     """One job for a worker, since either part can take seconds."""
-    refuse_clashes(workout := read(file_name, data))
+    workout = read(file_name, data)
+    refuse_clashes(workout)
     return workout
 
 

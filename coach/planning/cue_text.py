@@ -48,7 +48,8 @@ class CueFormatter:
 
     def __init__(self, exercises: Mapping[str, Exercise], kg: float) -> None:
         """Any step that is not one of `exercises` keeps its plain label."""
-        self._exercises, self._kg = exercises, kg
+        self._exercises = exercises
+        self._kg = kg
         self._shown: dict[Step, CueText] = {}
         self._ratings: dict[Step, dict[float, int]] = defaultdict(dict)  # of a bout, by its MET
 

@@ -20,7 +20,8 @@ class _Past(Settings):
 
 
 def continuing(request: Request[Workout], path: Path) -> Request[Workout]:
-    past, workout = validate(_Past, read_json(path), path), request.workout
+    past = validate(_Past, read_json(path), path)
+    workout = request.workout
     if len(past.done) > workout.minutes:
         raise InputError(
             f"{path}: `done` has {len(past.done)} minutes, and {workout.name} only "

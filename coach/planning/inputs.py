@@ -28,7 +28,9 @@ class PlanningInputs:
     feeling: Feeling = NO_FEELING
 
     def __post_init__(self) -> None:
-        catalogue, athlete, workout = self.workout.catalogue, self.athlete, self.workout
+        catalogue = self.workout.catalogue
+        athlete = self.athlete
+        workout = self.workout
         known = workout.excludable
         for name in athlete.exclude:
             if name not in known:
@@ -88,7 +90,8 @@ class PlanningInputs:
 
     def first_request(self) -> Request[Workout]:
         """For the whole workout, knowing only the profile."""
-        workout, ceiling = self.workout, self.ceiling
+        workout = self.workout
+        ceiling = self.ceiling
         band = workout.band_for(self.athlete, ceiling, 0)
         forecaster = workout.forecaster(HeartState(heart_model_for(self.athlete)), ceiling, band)
         limit = self.monitor().limit(harder=0)
@@ -105,7 +108,8 @@ class PlanningInputs:
 
     def can_do(self, name: str) -> bool:
         """Whether the person and the place allow it, whatever the workout says."""
-        athlete, exercise = self.athlete, self.workout.catalogue[name]
+        athlete = self.athlete
+        exercise = self.workout.catalogue[name]
         if self.workout.is_ruled_out(name, athlete.exclude):
             return False
         if exercise.efforts[0].met > (athlete.max_met or math.inf):
@@ -115,7 +119,8 @@ class PlanningInputs:
         return exercise.station is None or self._has(exercise.station)
 
     def _has(self, station: str) -> bool:
-        own, gym = self.athlete.equipment, self.gym
+        own = self.athlete.equipment
+        gym = self.gym
         return (own is None or station in own) and (gym is None or bool(gym.stations.get(station)))
 
 

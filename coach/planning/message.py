@@ -25,7 +25,8 @@ class SetOfMinute(_Form):
     recovery_s: int | None = None
 
     def shape(self) -> SetShape:
-        work_s, recovery_s = 60 * self.work_minutes, 60 * self.recovery_minutes
+        work_s = 60 * self.work_minutes
+        recovery_s = 60 * self.recovery_minutes
         return SetShape(self.number, self.work_s or work_s, self.recovery_s or recovery_s)
 
 
@@ -89,7 +90,8 @@ class PlanMessage(_Form):
 
 
 def plan_message(plan: Plan, workout: Workout, ceiling: float, describe: Describe) -> PlanMessage:
-    text, total_s = functools.cache(describe), end_of(plan.bouts)
+    text = functools.cache(describe)
+    total_s = end_of(plan.bouts)
     bouts = [
         BoutMessage(
             start_s=start_s,
@@ -148,5 +150,6 @@ def _set_of_bout(shape: SetShape | None) -> SetOfBout | None:
 def _set_of_minute(shape: SetShape | None) -> SetOfMinute | None:
     if shape is None:
         return None
-    work, recovery = round(shape.work_s / 60), round(shape.recovery_s / 60)
+    work = round(shape.work_s / 60)
+    recovery = round(shape.recovery_s / 60)
     return SetOfMinute(work_minutes=work, recovery_minutes=recovery, **shape._asdict())

@@ -111,7 +111,8 @@ class Request(Generic[W]):
 
     def forecast(self, bouts: Timeline) -> Pulses:
         """Measured for the past, and predicted for the rest of these bouts."""
-        pulses, pulse = dict(self.past_pulses), self.forecaster.start
+        pulses = dict(self.past_pulses)
+        pulse = self.forecaster.start
         for step, start_s, end_s in since(bouts, self.done_s):
             pulses.update(self.forecaster.through(pulse, step, start_s, end_s))
             pulse = pulses[end_s]

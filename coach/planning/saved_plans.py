@@ -91,7 +91,8 @@ def _accounts(message: PlanMessage, workout: Workout, path: Path) -> list[_Accou
     spans = ((bout.start_s, bout.start_s + bout.duration_s) for bout in message.bouts)
     bouts = tuple(Bout(step, *span) for step, span in zip(steps, spans, strict=True))
     if message.done_s is not None:
-        done_s, done_hr = message.done_s, message.done_hr
+        done_s = message.done_s
+        done_hr = message.done_hr
     in_bouts = _Account(bouts, by_bouts, done_s, done_hr, message.objective)
     if not minutes or [s[:5] for s in by_minute(bouts)] == [s[:5] for s in minutes]:
         return [replace(in_bouts, stated=by_bouts + by_minutes)]
@@ -173,6 +174,7 @@ def _worked_out_again(
         if found and said.hr is not None and abs(said.hr - found.bpm) > ROUNDING:
             yield Breach("hr", end_s - 1, f"should be {round(found.bpm, 1):g} bpm")
             break
-    value, claimed = request.workout.objective(request, bouts, pulses), account.objective
+    value = request.workout.objective(request, bouts, pulses)
+    claimed = account.objective
     if claimed and abs(claimed - value) > ROUNDING:
         yield Breach("objective", None, f"is worth {value:g}, not {claimed:g}")

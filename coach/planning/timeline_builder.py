@@ -54,7 +54,8 @@ class TimelineBuilder(Generic[W]):
 
     def safely(self, step: Step, seconds: int, slack_bpm: float = 0.0) -> Self | None:
         """As `then`, unless that would pass the ceiling or use something that is not free."""
-        request, end_s = self.request, self.end_s + seconds
+        request = self.request
+        end_s = self.end_s + seconds
         if step.is_rest:
             return self.then(step, seconds)
         if not request.is_open(step, self.end_s, end_s):
@@ -74,12 +75,14 @@ class TimelineBuilder(Generic[W]):
         if not request.is_available(step, self.end_s, self.end_s + seconds):
             step = request.menu.on_the_floor(step)
         slack_bpm = WARMUP_SLACK_BPM * (step.role == "warmup" and not step.set)
-        if builder := self.safely(step, seconds, slack_bpm):
+        builder = self.safely(step, seconds, slack_bpm)
+        if builder:
             return builder
         efforts = [effort for effort in request.menu.efforts_of(step) if effort.met <= step.met]
         if slack_bpm:
             cool = (self.safely(effort, seconds, slack_bpm) for effort in reversed(efforts))
-            if builder := next(filter(None, cool), None):
+            builder = next(filter(None, cool), None)
+            if builder:
                 return builder
             efforts = efforts[:1]
         if step.role == "recovery":  # it keeps its length, since that is what does the good
@@ -87,13 +90,17 @@ class TimelineBuilder(Generic[W]):
             return next(filter(None, builders))
         for shorter_s in range(seconds, 0, -60):
             for effort in reversed(efforts):
-                if builder := self.safely(effort, shorter_s):
+                builder = self.safely(effort, shorter_s)
+                if builder:
                     return builder
         return self.then(step.rested(), min(seconds, UNSAFE_REST_S))
 
     def _with(self, step: Step, pulses: list[tuple[int, Pulse]]) -> Self:
-        bouts, start_s, (end_s, pulse) = self.bouts, self.end_s, pulses[-1]
+        bouts = self.bouts
+        start_s = self.end_s
+        (end_s, pulse) = pulses[-1]
         if bouts and bouts[-1].step == step:
-            bouts, start_s = bouts[:-1], bouts[-1].start_s
+            start_s = bouts[-1].start_s
+            bouts = bouts[:-1]
         trail = self.trail + tuple([(t_s, its, step) for t_s, its in pulses])
         return type(self)(self.request, (*bouts, Bout(step, start_s, end_s)), end_s, pulse, trail)

@@ -8,19 +8,26 @@ from coach.domain.plan import Step
 from coach.heart.model import HeartModel
 
 WARN_BPM = 4  # this close to the ceiling the cue says "ease off"
-WARNING_S, STILL_CLOSE_BPM = 8, 2  # so that it does not flicker
-ACT_BPM, BPM_PER_NOTCH = 2.0, 3.0
-SETTLES_UNDER_BPM, MOST_NOTCHES = 3, 3
+# So that it does not flicker
+WARNING_S = 8
+STILL_CLOSE_BPM = 2
+ACT_BPM = 2.0
+BPM_PER_NOTCH = 3.0
+SETTLES_UNDER_BPM = 3
+MOST_NOTCHES = 3
 LOOK_AHEAD_S = 10
 TREND_S = 20
-QUICK_TREND_S, QUICK_NOISE = 10, 0.25
+QUICK_TREND_S = 10
+QUICK_NOISE = 0.25
 WANDER_BPM_PER_S = 0.22  # a slope this small is only noise
 CLIMB_AHEAD_S = 15  # a person takes a while to react, and their heart a while longer
 STEEP_AHEAD_S = 12  # more for each bpm a second, since a steep climb takes longer to stop
 LAG_S = 12  # a pulse goes on rising for a moment after the work ends
 SETTLE_S = 15  # time for one easing to show before the next
 FRESH_S = 120  # for so long after an easing, "room for more" would contradict it
-WIDEN_BPM, WIDEST_BPM = 0.5, 4.0  # each near miss widens the margin of later plans
+# Each near miss widens the margin of later plans
+WIDEN_BPM = 0.5
+WIDEST_BPM = 4.0
 
 
 class Easing:
@@ -65,7 +72,8 @@ class Easing:
         if t_s < self._settled_at_s or not self._recent or self._recent[-1][0] < t_s - 1:
             return 0
         rising_s = work_left_s + LAG_S
-        (first_s, first), (last_s, last) = self._recent[0], self._recent[-1]
+        (first_s, first) = self._recent[0]
+        (last_s, last) = self._recent[-1]
         modelled = heart.ahead(min(LOOK_AHEAD_S + self._blind_s, rising_s))
         slope = (last - first) / max(last_s - first_s, TREND_S - 1)
         # A climb that has only just begun shows sooner over a few seconds, where noise is larger.

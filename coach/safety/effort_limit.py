@@ -17,22 +17,32 @@ from coach.safety.feeling import NO_FEELING, Feeling
 from coach.safety.plateau import PulsePlateau
 
 # Shares of the steady work at which the person of the athlete file would reach their ceiling.
-OPENING_SHARE, UNVOUCHED_SHARE, VOUCHED_SHARE, CAUTIOUS_SHARE = 0.66, 0.74, 1.3, 0.85
+OPENING_SHARE = 0.66
+UNVOUCHED_SHARE = 0.74
+VOUCHED_SHARE = 1.3
+CAUTIOUS_SHARE = 0.85
 LEAST_LIMIT_MET = 3.0
 LEAST_FELT_SHARE = 0.4  # however often it has felt too hard
-SHORT_BOUT_BONUS, SHORT_BOUT_S = 0.45, 120
-STEP_SHARE, STEP_MET = 0.4, 1.1  # beyond work already seen: the larger of the two
+SHORT_BOUT_BONUS = 0.45
+SHORT_BOUT_S = 120
+# Beyond work already seen: the larger of the two
+STEP_SHARE = 0.4
+STEP_MET = 1.1
 ANSWER_BPM = 2.0  # more work counts as seen if the pulse is this much higher than before
 STILL_CLIMBING_BPM = 10  # or has climbed this much in a bout too short for it to get there
 # Of the way from the resting rate to the ceiling: a reading that a faded sensor could not give,
 # and one that leaves room even if the sensor shows only 60% of the rise.
-VOUCHING_RISE, SAFE_RISE = 0.62, 0.55
+VOUCHING_RISE = 0.62
+SAFE_RISE = 0.55
 # Over the work that the pulse has shown to lead to the ceiling, and at most over the work itself.
-SHOWN_SLACK, SHOWN_MOST, SHOWN_MINUTES = 1.15, 1.3, 7
+SHOWN_SLACK = 1.15
+SHOWN_MOST = 1.3
+SHOWN_MINUTES = 7
 SUSPECT_SHARE = 0.85  # of the work seen, while the pulse is lower than it was for the same work
 # Rises, all halved under medical caution: for a press of Harder, and for a session at the limit.
 HARDER_SHARE = 0.15
-NEAR_LIMIT_SHARE, SETTLED_MET = 0.85, 0.4
+NEAR_LIMIT_SHARE = 0.85
+SETTLED_MET = 0.4
 EARNINGS = {True: (0.1, 1.2), False: (0.05, 0.25)}  # if vouched for or not: a session, and in all
 
 
@@ -126,7 +136,8 @@ class EffortLimiter:
         """Whether the limit, and not the pulse, is what keeps this work from being harder."""
         if evidence.bpm is None or self.is_stalled or self._profile.medical_caution:
             return False
-        limit, rise = self.limit(), (evidence.bpm - self._profile.hr_rest) / self._span_bpm
+        limit = self.limit()
+        rise = (evidence.bpm - self._profile.hr_rest) / self._span_bpm
         if limit.steady_met >= self._felt_most_met:
             return False  # they asked for it
         settled = abs(met - evidence.likely.met) < SETTLED_MET
@@ -135,7 +146,9 @@ class EffortLimiter:
 
     def start_from(self, seen_met: float) -> None:
         """After a restart; or with nothing seen, after a doubt or a halt."""
-        self.seen_met, self._answered_bpm, self.earned = seen_met, 0.0, self._brought
+        self.seen_met = seen_met
+        self._answered_bpm = 0.0
+        self.earned = self._brought
         self._safe_met = 0.0
         self._limits.clear()
 
@@ -156,10 +169,12 @@ class EffortLimiter:
 
     def _weigh(self, met: float, felt_met: float, bpm: float, climb_bpm: float) -> None:
         rise = (bpm - self._profile.hr_rest) / self._span_bpm
-        vouches, answers = rise >= VOUCHING_RISE, bpm >= self._answered_bpm + ANSWER_BPM
+        vouches = rise >= VOUCHING_RISE
+        answers = bpm >= self._answered_bpm + ANSWER_BPM
         answers |= met - felt_met >= STEP_MET and climb_bpm >= STILL_CLIMBING_BPM
         if met >= self.seen_met and (answers or vouches):
-            self.seen_met, self._answered_bpm = met, max(bpm, self._answered_bpm)
+            self.seen_met = met
+            self._answered_bpm = max(bpm, self._answered_bpm)
             self._safe_met = felt_met * SAFE_RISE / max(rise, SAFE_RISE / (1 + STEP_SHARE))
             if met >= NEAR_LIMIT_SHARE * UNVOUCHED_SHARE * self._own_met:
                 self._earn(vouched=vouches and met >= NEAR_LIMIT_SHARE * self._own_met)

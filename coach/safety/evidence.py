@@ -19,7 +19,9 @@ class FeltWork:
         """A rise in the work counts only after the delay; or if `early`, a fall does."""
         self.met = REST_MET
         self._cued = deque([REST_MET] * (delay_s + 1), maxlen=delay_s + 1)
-        self._rise_s, self._fall_s, self._choose = rise_s, fall_s, max if early else min
+        self._rise_s = rise_s
+        self._fall_s = fall_s
+        self._choose = max if early else min
 
     def second(self, met: float) -> None:
         self._cued.append(met)

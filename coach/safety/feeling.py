@@ -12,7 +12,8 @@ FELT_WORDS: dict[Felt, str] = {
     "too_hard": "too hard",
 }
 
-LIFT_A_SESSION, MOST_LIFT = 0.05, 1.15
+LIFT_A_SESSION = 0.05
+MOST_LIFT = 1.15
 LIGHTER_SHARE = 0.9  # of the work that felt too hard
 RELENTING: dict[Felt | None, float] = {"too_easy": 1.1, "right": 1.04, None: 1.04, "hard": 1.0}
 

@@ -5,10 +5,12 @@ from typing import Literal, Self
 from devices.quality import SECOND_S
 from devices.rhythm import LONGEST_INTERVAL_S
 
-RELEASE_BPM, RELEASE_S = 15, 1 + SECOND_S
+RELEASE_BPM = 15
+RELEASE_S = 1 + SECOND_S
 HALT_AFTER_S = 120
 HALT_HEARD_S = 60  # a strap that fell silent at the ceiling is no evidence of a pulse that stays up
-RACING_BPM, RACING_S = 20, 20  # over the maximum
+RACING_BPM = 20  # over the maximum
+RACING_S = 20
 
 Halt = Literal["racing", "not_recovering"]
 
@@ -27,8 +29,10 @@ class Guard:
         self._down_since_s: float | None = None
 
     def take_over(self, earlier: Self) -> None:
-        self.halt, self.holding = earlier.halt, earlier.holding
-        self._above, self._racing = earlier._above, earlier._racing
+        self.halt = earlier.halt
+        self.holding = earlier.holding
+        self._above = earlier._above
+        self._racing = earlier._racing
 
     def is_racing(self, t_s: float) -> bool:
         return self._racing is not None and t_s - self._racing[1] <= LONGEST_INTERVAL_S
@@ -39,7 +43,8 @@ class Guard:
             since_s = self._racing[0] if self._racing and self.is_racing(t_s) else t_s
             self._racing = (since_s, t_s)
             if t_s - since_s >= RACING_S - 1:  # the last reading speaks for a second too
-                self.halt, self.holding = "racing", True
+                self.halt = "racing"
+                self.holding = True
         elif believed:
             self._racing = None
         if believed:

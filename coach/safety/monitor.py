@@ -20,7 +20,8 @@ from devices.quality import SignalJudge, Verdict
 
 NO_SIGNAL_S = 20
 MARGIN_BPM_PER_BLIND_S = 0.8
-FALL_S_PER_BPM, LIKELY_WAITS_S = 3, (20, 90)
+FALL_S_PER_BPM = 3
+LIKELY_WAITS_S = (20, 90)
 WAVERS = 0.1
 
 
@@ -90,7 +91,9 @@ class SafetyMonitor:
         self._has_hinted = False
 
     def cue_limits(self, harder: int) -> CueLimits:
-        rest, light, limit = self.demands_rest, self.demands_light_work, self.limit(harder)
+        rest = self.demands_rest
+        light = self.demands_light_work
+        limit = self.limit(harder)
         return CueLimits(rest, light, limit, self._kept_met)
 
     def limit(self, harder: int) -> EffortLimit:
@@ -113,7 +116,8 @@ class SafetyMonitor:
         """A bout that the limit has cut stays so when the limit rises. Says whether it is one."""
         if cued == planned or self.demands_rest or self.demands_light_work:
             return False
-        is_new, self._kept_met = cued.met != self._kept_met, cued.met
+        is_new = cued.met != self._kept_met
+        self._kept_met = cued.met
         return is_new
 
     def lift(self) -> None:
@@ -149,9 +153,11 @@ class SafetyMonitor:
         if is_listening and not self.guard.halt:
             silent_s = min(self.judge.silent_s(self.clock_s), self.clock_s - self.listening_since_s)
             self.is_unheard = silent_s >= NO_SIGNAL_S + self.judge.rhythm.every_s - 1
-        if (now := (self.guard.halt, self.trust.doubt, self.is_unheard)) == self._status:
+        now = (self.guard.halt, self.trust.doubt, self.is_unheard)
+        if now == self._status:
             return []
-        before, self._status = self._status, SafetyStatus(*now)
+        before = self._status
+        self._status = SafetyStatus(*now)
         return list(self._status.news_since(before))
 
     def minute(
@@ -163,7 +169,8 @@ class SafetyMonitor:
             met = felt_met if 0 < felt_met - measured_met < WAVERS * felt_met else measured_met
         if self.is_misleading or self.guard.halt:
             return []
-        limiter, was_stalled = self.limiter, self.limiter.is_stalled
+        limiter = self.limiter
+        was_stalled = self.limiter.is_stalled
         limiter.minute(met, self.evidence, suspect=self.trust.is_suspect)
         if limiter.is_stalled and not was_stalled:
             return [SafetyEvent("doubt", Notice(Reason.STALLED), shown=True)]
@@ -174,7 +181,8 @@ class SafetyMonitor:
         return []
 
     def carried(self) -> SafetySnapshot:
-        guard, limiter = self.guard, self.limiter
+        guard = self.guard
+        limiter = self.limiter
         misled = self.was_misled or limiter.is_stalled
         return SafetySnapshot(
             guard.holding, guard.halt, self.trust.doubt, misled, limiter.seen_met, limiter.earned
@@ -182,7 +190,8 @@ class SafetyMonitor:
 
     def go_on_from(self, carried: SafetySnapshot) -> None:
         self.listening_since_s = -math.inf  # nothing hard until the strap is heard again
-        self.guard.holding, self.guard.halt = carried.holding, carried.halt or self.guard.halt
+        self.guard.halt = carried.halt or self.guard.halt
+        self.guard.holding = carried.holding
         self.was_misled = carried.was_misled
         self.limiter.start_from(carried.seen_met)
         if carried.doubt:
@@ -190,7 +199,8 @@ class SafetyMonitor:
 
     def take_over(self, earlier: "SafetyMonitor") -> None:
         """A new workout is the same person with the same strap."""
-        self.judge, self.clock_s = earlier.judge, earlier.clock_s
+        self.judge = earlier.judge
+        self.clock_s = earlier.clock_s
         self.guard.take_over(earlier.guard)
 
     def doubts(self, bpm: float) -> bool:

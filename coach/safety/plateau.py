@@ -6,12 +6,18 @@ from coach.safety.evidence import Evidence, Stillness
 
 # It is pinned if it has spent this long at its highest, and has not passed that for work which
 # should have added CLEAR_TEST_BPM.
-PINNED_BPM, PINNED_S, CLEAR_TEST_BPM = 3.0, 150, 10
+PINNED_BPM = 3.0
+PINNED_S = 150
+CLEAR_TEST_BPM = 10
 # Of the way from rest to the ceiling. Lower pulses are often level by chance; higher hide little.
 PINNED_RISES = (0.48, 0.85)
 # So is one that lies this flat while the work rises or falls by as much.
-FLAT_BPM, FLAT_S, FLAT_TEST_BPM = 3.0, 90, 16
-LEAST_WORK_MET, SETTLED_NERVES_BPM = 3.0, 8  # before these, a pulse has other reasons to be level
+FLAT_BPM = 3.0
+FLAT_S = 90
+FLAT_TEST_BPM = 16
+# Before these, a pulse has other reasons to be level
+LEAST_WORK_MET = 3.0
+SETTLED_NERVES_BPM = 8
 RETRY_AFTER_MINUTES = 8  # once, since chance can pin an honest pulse
 
 
@@ -30,13 +36,15 @@ class PulsePlateau:
         self._low_bpm, self._high_bpm = (
             rest_bpm + r * (ceiling_bpm - rest_bpm) for r in PINNED_RISES
         )
-        self._top, self._flat = _Top(), Stillness()
+        self._top = _Top()
+        self._flat = Stillness()
 
     def is_near_top(self, bpm: float) -> bool:
         return bpm >= self._top.bpm - 2 * PINNED_BPM
 
     def second(self, evidence: Evidence) -> None:
-        bpm, top = evidence.bpm, self._top
+        bpm = evidence.bpm
+        top = self._top
         if bpm is None:
             return
         flat = self._flat = self._flat.after(bpm, evidence.likely.met, FLAT_BPM)
@@ -65,5 +73,6 @@ class PulsePlateau:
             return None
         top.pinned_minutes += 1
         if top.pinned_minutes == RETRY_AFTER_MINUTES:
-            top.seconds, top.is_tested = 0, False
+            top.seconds = 0
+            top.is_tested = False
         return top.work_met

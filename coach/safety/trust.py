@@ -15,29 +15,50 @@ Doubt = Literal["too_low", "dropped"]
 
 # A drop: under the lowest that the pulse could have fallen to, by this much, for long enough.
 FASTEST_FALL_S = 45
-DROP_SHARE, DROP_BPM, DROP_BPM_SECONDS = 0.14, 12, 40
-SLIP_BPM, SLIP_STILL_S, SLIP_STILL_BPM = 8, 30, 3.5
+DROP_SHARE = 0.14
+DROP_BPM = 12
+DROP_BPM_SECONDS = 40
+SLIP_BPM = 8
+SLIP_STILL_S = 30
+SLIP_STILL_BPM = 3.5
 LEAP_BPM = 20  # a step this large to the ceiling is a sensor's, so coming back down is no drop
 # Too low for anyone: a share of the resting rate, which is often a guess, and a little for work.
-FLOOR_SHARE, FLOOR_BPM_PER_MET, FLOOR_TOP_MET = 0.72, 4.0, 8.0
+FLOOR_SHARE = 0.72
+FLOOR_BPM_PER_MET = 4.0
+FLOOR_TOP_MET = 8.0
 # Real work, by its MET over rest or by what it should add, lifts any pulse over the resting rate.
-REAL_WORK_MET, REAL_WORK_BPM = 3.0, 32
-OVER_REST_BPM, OVER_REST_BPM_PER_MET = 2, 3
+REAL_WORK_MET = 3.0
+REAL_WORK_BPM = 32
+OVER_REST_BPM = 2
+OVER_REST_BPM_PER_MET = 3
 # Nor does some work leave it both far under this person's, and under that of the very fittest.
-SOME_WORK_MET, LEAST_RISE_SHARE, FITTEST_BPM = 2.5, 0.42, 53
+SOME_WORK_MET = 2.5
+LEAST_RISE_SHARE = 0.42
+FITTEST_BPM = 53
 # Too low for this person: short of what the same work or less gave earlier, by these shares.
-SUSPECT_SHARE, SHORT_IF_STILL_SHARE, SHORT_SHARE = 0.06, 0.08, 0.2
+SUSPECT_SHARE = 0.06
+SHORT_IF_STILL_SHARE = 0.08
+SHORT_SHARE = 0.2
 # Or low, and with less added for this much more work than any heart would add.
-FADED_RISE, MORE_WORK_MET, LEAST_BPM_PER_MET, LEAST_SLOPE_SHARE = 0.45, 2.0, 3.6, 0.4
-RECORD_RISES_S, RECORD_FALLS_S, RESTED_MET = 30, 900, 1.6
+FADED_RISE = 0.45
+MORE_WORK_MET = 2.0
+LEAST_BPM_PER_MET = 3.6
+LEAST_SLOPE_SHARE = 0.4
+RECORD_RISES_S = 30
+RECORD_FALLS_S = 900
+RESTED_MET = 1.6
 LOOSE_SENSOR_BPM = 85  # one that has slipped sends something under this
 STILL_S = 60
 # A pulse that has kept still for this long, moving less than this share of what the change of work
 # should move it, does not answer. Nerves that fade as the work rises can hold a higher one still.
-UNANSWERED_S, UNANSWERED_SHARE, UNANSWERED_SHARE_HIGHER_UP = 170, 0.17, 0.1
+UNANSWERED_S = 170
+UNANSWERED_SHARE = 0.17
+UNANSWERED_SHARE_HIGHER_UP = 0.1
 TOO_LOW_S = 15
 # Doubt passes when the pulse has been back for a while.
-BACK_S, BACK_MOVED_BPM, BACK_OVER_REST_BPM = 10, 8, 6
+BACK_S = 10
+BACK_MOVED_BPM = 8
+BACK_OVER_REST_BPM = 6
 REST_AFTER_DROP_S = 120
 
 
@@ -56,7 +77,8 @@ class SensorTrust:
         self.has_leapt = False
         self.unsound_s = 0  # for how long the readings have been of the kind that raises doubt
         self._evidence = evidence
-        self._ceiling_bpm, self._bpm_per_met = ceiling_bpm, bpm_per_met
+        self._ceiling_bpm = ceiling_bpm
+        self._bpm_per_met = bpm_per_met
         self._episode: _Episode | None = None
         self._record: dict[int, float] = {}  # the pulse, by half METs of work
         self._calmest_bpm = float(evidence.rest_bpm + STANDING_BPM)
@@ -74,11 +96,16 @@ class SensorTrust:
         return bpm >= self._floor_bpm and risen_bpm >= BACK_MOVED_BPM and not self._looks_loose(bpm)
 
     def begin(self, doubt: Doubt) -> None:
-        self.doubt, self._episode = doubt, _Episode()
+        self.doubt = doubt
+        self._episode = _Episode()
 
     def clear(self) -> None:
-        self.doubt, self._episode, self._low_s, self._dropped = None, None, 0, 0.0
-        self._could_be_bpm, self._evidence.still = self._last_bpm, Stillness()
+        self.doubt = None
+        self._episode = None
+        self._low_s = 0
+        self._dropped = 0.0
+        self._could_be_bpm = self._last_bpm
+        self._evidence.still = Stillness()
 
     def second(self, bpm: float | None) -> None:
         """After the evidence has had this second."""
@@ -87,7 +114,8 @@ class SensorTrust:
             self.begin("dropped")
         is_unsound = self._dropped or self._low_s or self._is_slipping
         self.unsound_s = self.unsound_s + 1 if is_unsound else 0
-        if (smooth := self._evidence.bpm) is None:
+        smooth = self._evidence.bpm
+        if smooth is None:
             return
         low = self._is_too_low(smooth)
         self._low_s = self._low_s + 1 if low else 0
@@ -106,9 +134,11 @@ class SensorTrust:
     @property
     def _floor_bpm(self) -> float:
         """The lowest that a pulse can be at this work, allowing for an athlete file that is off."""
-        work, rest_bpm = min(self._evidence.least.met, FLOOR_TOP_MET) - 1, self._evidence.rest_bpm
+        work = min(self._evidence.least.met, FLOOR_TOP_MET) - 1
+        rest_bpm = self._evidence.rest_bpm
         floors = [FLOOR_SHARE * rest_bpm + FLOOR_BPM_PER_MET * work]
-        if (beyond := work - min(REAL_WORK_MET, REAL_WORK_BPM / self._bpm_per_met)) >= 0:
+        beyond = work - min(REAL_WORK_MET, REAL_WORK_BPM / self._bpm_per_met)
+        if beyond >= 0:
             floors.append(rest_bpm + OVER_REST_BPM + OVER_REST_BPM_PER_MET * beyond)
         if work >= SOME_WORK_MET:
             own_bpm = rest_bpm + LEAST_RISE_SHARE * self._bpm_per_met * work
@@ -116,7 +146,8 @@ class SensorTrust:
         return max(floors)
 
     def _has_dropped(self, bpm: float) -> bool:
-        change, self._last_bpm = bpm - self._last_bpm, bpm
+        change = bpm - self._last_bpm
+        self._last_bpm = bpm
         self.has_leapt = bpm >= self._ceiling_bpm and (self.has_leapt or change > LEAP_BPM)
         if not self.has_leapt:
             self._could_be_bpm = max(self._could_be_bpm, min(bpm, self._evidence.bpm or 0))
@@ -131,7 +162,8 @@ class SensorTrust:
     def _has_slipped(self, bpm: float) -> bool:
         """A smaller step down is a drop too, if the reading then lies as still as a loose one."""
         from_bpm, seconds = self._slipped
-        self._slipped, still = (from_bpm, seconds + 1), self._evidence.still
+        self._slipped = (from_bpm, seconds + 1)
+        still = self._evidence.still
         lies_still = still.seconds >= SLIP_STILL_S * 2 / 3 and still.moved_bpm <= SLIP_STILL_BPM
         lower = bpm < min(from_bpm - SLIP_BPM / 2, LOOSE_SENSOR_BPM)
         return seconds == SLIP_STILL_S and lies_still and lower
@@ -147,7 +179,8 @@ class SensorTrust:
 
     def _has_not_kept_up(self, bpm: float) -> bool:
         """A sensor that fades while the work rises never reads lower, only hardly higher."""
-        met, rest_bpm = self._evidence.least.met, self._evidence.rest_bpm
+        met = self._evidence.least.met
+        rest_bpm = self._evidence.rest_bpm
         if bpm > rest_bpm + FADED_RISE * (self._ceiling_bpm - rest_bpm):
             return False
         slope = max(LEAST_BPM_PER_MET, LEAST_SLOPE_SHARE * self._bpm_per_met)
@@ -174,7 +207,8 @@ class SensorTrust:
 
     def _record_pulse(self, bpm: float) -> None:
         evidence = self._evidence
-        work, calm = math.ceil(2 * evidence.most.met), max(bpm - evidence.nerves_bpm, 1)
+        work = math.ceil(2 * evidence.most.met)
+        calm = max(bpm - evidence.nerves_bpm, 1)
         before = self._record.setdefault(work, calm)
         self._record[work] += (calm - before) / (
             RECORD_RISES_S if calm > before else RECORD_FALLS_S

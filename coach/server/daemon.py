@@ -51,7 +51,8 @@ async def serve(options: DaemonOptions) -> None:
         if options.check_workout:
             await pool.refuse_clashes(options.workouts[0].lasting(options.minutes))
 
-        broker, address = None, options.broker
+        broker = None
+        address = options.broker
         if address is None:
             broker = EmbeddedBroker(options.mqtt_port, options.mqtt_host)
             address = (await stack.enter_async_context(broker)).address

@@ -59,7 +59,8 @@ def devices_for(
     for path in athlete_files(paths):
         try:
             athlete = load_athlete(path)
-            strap, its_adapter = athlete.strap or athlete.machine, athlete.adapter or adapter
+            strap = athlete.strap or athlete.machine
+            its_adapter = athlete.adapter or adapter
             if strap is None or not is_bluetooth(strap):
                 raise InputError(f"{path}: `strap` is not a Bluetooth name or address. Give one.")
             straps[athlete.id] = _Wanted(strap, its_adapter, athlete.pair)
@@ -133,7 +134,8 @@ async def relay(devices: Devices, broker: Address) -> None:
 
 
 def _sender(mqtt: MqttClient, topic: str) -> Send:
-    boot, numbers = secrets.token_hex(6), itertools.count(1)
+    boot = secrets.token_hex(6)
+    numbers = itertools.count(1)
 
     def send(message: Stamped) -> None:
         stamp = {"boot": boot, "seq": next(numbers), "t_ms": float(round(ticker.uptime_s() * 1000))}
@@ -143,7 +145,8 @@ def _sender(mqtt: MqttClient, topic: str) -> Send:
 
 
 def _on_pulse(send: Send, source: Source, reading: Reading) -> None:
-    rr, battery = list(reading.rr_ticks[:32]), source.battery_percent
+    rr = list(reading.rr_ticks[:32])
+    battery = source.battery_percent
     send(HeartRate(bpm=reading.bpm, contact=reading.contact, rr=rr, battery=battery))
 
 

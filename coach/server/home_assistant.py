@@ -9,7 +9,8 @@ from coach.mqtt import topics
 from coach.server.shared import Shared
 
 PREFIX = "homeassistant/"
-STATUS_TOPIC, DEVICES = f"{PREFIX}status", f"{PREFIX}device/+/config"
+STATUS_TOPIC = f"{PREFIX}status"
+DEVICES = f"{PREFIX}device/+/config"
 NEEDS_A_BROKER = (
     "--home-assistant: Home Assistant hears only its own broker, and the embedded one has no "
     "MQTT 5 for it. Give that one with --broker mqtt://HOST:1883."
@@ -66,7 +67,8 @@ def _template(value: str, when_emptied: str) -> str:
 
 class HomeAssistant:
     def __init__(self, shared: Shared) -> None:
-        self._mqtt, self._options = shared.mqtt, shared.options
+        self._mqtt = shared.mqtt
+        self._options = shared.options
         self._announced: dict[str, str] = {}
 
     def listen(self) -> None:
@@ -81,7 +83,8 @@ class HomeAssistant:
             self._mqtt.publish(topic, self._announced[topic], retain=True)
 
     def withdraw(self, athlete: Athlete) -> None:
-        if self._announced.pop(topic := topic_of(athlete.id), None):
+        topic = topic_of(athlete.id)
+        if self._announced.pop(topic, None):
             self._mqtt.publish(topic, "", retain=True)
 
     def hear(self, topic: str, payload: bytes) -> None:

@@ -42,9 +42,14 @@ class _Hide(Message):
 class Inbox:
     def __init__(self, shared: Shared, roster: Roster, room: Room, services: Services) -> None:
         """`services` are commands for the daemon itself, and not for each of its athletes."""
-        self._shared, self._roster, self._room, self._services = shared, roster, room, services
+        self._shared = shared
+        self._roster = roster
+        self._room = room
+        self._services = services
         self._seen_ids: OrderedDict[tuple[str, int], None] = OrderedDict()
-        self._quick, self._slow = JobQueue(), JobQueue()  # the slow ones start a process each
+        # The slow ones start a process each
+        self._quick = JobQueue()
+        self._slow = JobQueue()
 
     async def run(self) -> None:
         await asyncio.gather(self._quick.run(), self._slow.run())
@@ -116,7 +121,8 @@ class Inbox:
             send_reply(answer)
 
     def _for_the_daemon(self, command: Command, send_reply: SendReply) -> Answer | None:
-        if service := self._services.get(command.command):
+        service = self._services.get(command.command)
+        if service:
             self._quick.add(partial(service, command), send_reply)
             return None
         return self._room.command_all(command)
@@ -182,7 +188,8 @@ class Inbox:
         key = (topic, hash(str(id)))
         if id is None:
             return False
-        repeat, self._seen_ids[key] = key in self._seen_ids, None
+        repeat = key in self._seen_ids
+        self._seen_ids[key] = None
         self._seen_ids.move_to_end(key)
         if len(self._seen_ids) > REMEMBERED_IDS:
             self._seen_ids.popitem(last=False)

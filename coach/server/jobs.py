@@ -30,7 +30,8 @@ class JobQueue:
         self._queue: asyncio.Queue[tuple[Job, SendReply]] = asyncio.Queue(MOST_WAITING)
 
     def add(self, job: Job, send_reply: SendReply) -> bool:
-        if is_full := self._queue.full():
+        is_full = self._queue.full()
+        if is_full:
             send_reply(refused("Too much is waiting. Try again soon"))
         else:
             self._queue.put_nowait((job, send_reply))

@@ -19,7 +19,8 @@ from devices.quality import STALEST_S
 
 log = logging.getLogger(__name__)
 
-CUE_SHARE, MOST_CUE_SHARE = 0.003, 0.3  # of a second: for each athlete, and in all
+CUE_SHARE = 0.003  # of a second, for each athlete
+MOST_CUE_SHARE = 0.3
 LONGEST_BREAK_S = 120  # enough for every reading to be stale; more would change nothing
 
 
@@ -29,7 +30,8 @@ class Room:
         self._shared = shared
         self._roster = roster
         self._report_due = time.monotonic()
-        self._faulted, self._stirred = False, asyncio.Event()
+        self._faulted = False
+        self._stirred = asyncio.Event()
         self.controller = ClassController(shared, roster.participants)
         self.wall = Wall(shared, roster, self.controller)
         self.on_results: Callable[[], None] = lambda: None
@@ -49,7 +51,8 @@ class Room:
     def second(self) -> None:
         self._shared.clock_s += 1
         self._shared.ticked_at = time.monotonic()
-        everyone, report = self.everyone, self._is_report_due()
+        everyone = self.everyone
+        report = self._is_report_due()
         for participant in everyone:
             with participant.shielded():
                 participant.second()
@@ -141,7 +144,8 @@ class Room:
             self._faulted = True
 
     def _is_report_due(self) -> bool:
-        now, speed = time.monotonic(), self._shared.options.speed
+        now = time.monotonic()
+        speed = self._shared.options.speed
         if now < self._report_due - 0.5 / speed:
             return False
         self._report_due = max(self._report_due + 1, now + 0.5)

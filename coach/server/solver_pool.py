@@ -54,7 +54,8 @@ class SolverPool:
     async def _serve(self, worker: Worker, rank: int) -> None:
         while True:
             await asyncio.sleep(self._room().cues_need_s)
-            everyone, class_session = self._room().everyone, self._room().controller.class_session
+            everyone = self._room().everyone
+            class_session = self._room().controller.class_session
             waiting = [p for p in everyone if p.urgency < math.inf and p not in self._solving]
             # A worker is 100 MB, so a small class never starts the later ones.
             is_needed = len(everyone) > rank * ATHLETES_PER_WORKER
@@ -72,7 +73,8 @@ class SolverPool:
                 await self._wanted.wait()
 
     async def _place(self, worker: Worker, class_session: ClassSession) -> None:
-        self._is_placing, rotation = True, None
+        self._is_placing = True
+        rotation = None
         request = class_session.rotation_keeper.take_request(class_session.workout)
         try:
             rotation = await worker.call(PLAN_ROTATION, request, timeout_s=WATCHDOG_S)
@@ -92,7 +94,8 @@ class SolverPool:
 
     @staticmethod
     async def _plan(worker: Worker, participant: Participant) -> None:
-        engine, plan = participant.engine, None
+        engine = participant.engine
+        plan = None
         ticket = engine.take_ticket()
         try:
             plan = await worker.call(MAKE_PLAN, ticket.request, timeout_s=WATCHDOG_S)

@@ -34,7 +34,8 @@ BIKE_HELP = " · b who sets the bike"
 CLASS_HELP = "For everyone: s start · space pause · x x stop · q quit"
 TOGETHER_HELP = CLASS_HELP.replace("x x", "n skip · - easier · + harder · x x")
 URGENCY = ("halt", "guard", "no_signal", "ease_off", None)
-WIDEST_CUES, MOST_NOTICES = 76, 5
+WIDEST_CUES = 76
+MOST_NOTICES = 5
 ALERT_STYLES = {
     "halt": "bold red",
     "guard": "bold red",
@@ -110,7 +111,8 @@ class Terminal:
         self._output.show("\n".join(lines))
 
     def _log_notes(self, participant: Participant) -> None:
-        id, notes = participant.athlete.id, participant.engine.plan.notes
+        id = participant.athlete.id
+        notes = participant.engine.plan.notes
         if notes and self._is_new(f"notes {id}", repr(notes)):
             self._output.show("\n".join(f"{id}: {note}" for note in notes))
 
@@ -126,11 +128,13 @@ class Terminal:
                     self._output.show(f"{id}: {problem}")
 
     def _is_new(self, about: str, gist: str) -> bool:
-        is_new, self._lines[about] = self._lines.get(about) != gist, gist
+        is_new = self._lines.get(about) != gist
+        self._lines[about] = gist
         return is_new
 
     def _on_key(self, key: str) -> None:
-        key, everyone = key.lower(), self._room.everyone
+        key = key.lower()
+        everyone = self._room.everyone
         for_a_class = "sn-+=" if self._room.controller.class_session else "s"
         command = KEYS.get(key) if len(everyone) == 1 or key in for_a_class else None
         if key == "q":
@@ -138,7 +142,8 @@ class Terminal:
         elif key in " p":
             command = "pause" if any(p.state.phase == "running" for p in everyone) else "resume"
         elif key == "b" and len(everyone) == 1:
-            state, bike = everyone[0].state.machine, everyone[0].assignment.machine
+            state = everyone[0].state.machine
+            bike = everyone[0].assignment.machine
             is_on = (state and state.controlled) or (bike and bike.control_state.hold == "away")
             self._answer = everyone[0].choose_control(on=not is_on).reason
         elif key == "x":
@@ -167,7 +172,8 @@ class Terminal:
 
 
 def _one(participant: Participant) -> Panel:
-    state, now = participant.state, participant.state.now
+    state = participant.state
+    now = participant.state.now
     lines = [Text("  ".join(_cue(state)), "bold")]
     if now and state.phase == "running":
         rounds = f"Round {now.round} of {now.rounds}. " if now.round else ""

@@ -7,7 +7,8 @@ from coach.heart.forecast import Margin
 from coach.planning.inputs import PlanningInputs
 from coach.planning.workout import BPM_PER_NOTCH, Band
 
-CAUTION_PER_NOTCH, SPENT_BPM_PER_NOTCH = 0.25, 1.5
+CAUTION_PER_NOTCH = 0.25
+SPENT_BPM_PER_NOTCH = 1.5
 LEAST_ROOM_BPM = 35  # above the resting rate; with less there would be nothing but rest
 
 

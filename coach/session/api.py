@@ -38,7 +38,8 @@ class Session:
 
         `power_w` is what a bike or rower measures, which then counts in place of the cue.
         """
-        engine, second = self._engine, math.floor(t_s)
+        engine = self._engine
+        second = math.floor(t_s)
         if self._t_s is not None:
             if second < self._t_s:
                 raise ValueError(f"t_s went back from {self._t_s} to {t_s}; it must only rise")
@@ -66,7 +67,8 @@ class Session:
     def plan(self) -> dict[str, Any]:
         """The present plan, as `coach plan --json` prints it."""
         solve_in_place(self._engine)
-        plan, inputs = self._engine.plan, self._engine.inputs
+        plan = self._engine.plan
+        inputs = self._engine.inputs
         return plan_message(plan, inputs.workout, inputs.ceiling, self._engine.describe).model_dump(
             mode="json"
         )

@@ -79,11 +79,13 @@ class StationBookings:
     def book(self, at: Position, bouts: Timeline) -> None:
         """Replace this session's bookings with whatever the bouts need that is free."""
         closed = self._closed(at)
-        self.waiting, self.booked = at.waiting, defaultdict(list)
+        self.waiting = at.waiting
+        self.booked = defaultdict(list)
         for station, start_s, end_s in stations_held(bouts):
             free_s = max(start_s, at.elapsed_s)
             for from_s, to_s in (*closed.get(station, ()), (end_s, end_s)):
-                if free_s < (until_s := min(from_s, end_s)):
+                until_s = min(from_s, end_s)
+                if free_s < until_s:
                     self.booked[station].append((at.origin_s + free_s, at.origin_s + until_s))
                 free_s = max(free_s, to_s)
 
@@ -99,7 +101,8 @@ class StationBookings:
         closed = {}
         for station, booked in spans.items():
             full = _full(booked, self._stations.counts.get(station, 0))
-            if own := [(a - at.origin_s, b - at.origin_s) for a, b in full if b > at.now_s]:
+            own = [(a - at.origin_s, b - at.origin_s) for a, b in full if b > at.now_s]
+            if own:
                 closed[station] = tuple(own)
         return closed
 

@@ -54,8 +54,10 @@ def _confirm(context: SessionContext) -> Decision:
 
 def _skip(context: SessionContext) -> Decision:
     """On to the next bout now. The clock does not jump, so the time goes to later bouts."""
-    schedule, adjustments = context.schedule, context.adjustments
-    (now, *shown_next), ahead = itertools.islice(context.cues(), 2), schedule.ahead
+    schedule = context.schedule
+    adjustments = context.adjustments
+    (now, *shown_next) = itertools.islice(context.cues(), 2)
+    ahead = schedule.ahead
     following = since(ahead, now.end_s)
     if now.step.is_break:
         _refuse_to_leave_a_needed_rest(context, following[0] if following else None)
@@ -69,7 +71,8 @@ def _skip(context: SessionContext) -> Decision:
 
 
 def _refuse_to_leave_a_needed_rest(context: SessionContext, following: Bout | None) -> None:
-    monitor, schedule = context.monitor, context.schedule
+    monitor = context.monitor
+    schedule = context.schedule
     if monitor.demands_rest or monitor.is_near_ceiling:
         raise RefusedError(Reason.REST_NEEDED)
     work_s = next((b.start_s for b in schedule.coming if not b.step.is_break), schedule.total_s)
@@ -83,7 +86,8 @@ def _refuse_to_leave_a_needed_rest(context: SessionContext, following: Bout | No
         )
     if following is None:
         return
-    step, end_s = following.step, request.done_s + following.duration_s
+    step = following.step
+    end_s = request.done_s + following.duration_s
     if not request.is_available(step, request.done_s, end_s):
         raise RefusedError(Reason.STATION_NOT_FREE)
     if TimelineBuilder.from_now(request).at_most(step, following.duration_s).step.is_rest:
@@ -91,7 +95,9 @@ def _refuse_to_leave_a_needed_rest(context: SessionContext, following: Bout | No
 
 
 def _easier(context: SessionContext) -> Decision:
-    adjustments, work, move = context.adjustments, _work_in_hand(context), _notching(context, -1)
+    adjustments = context.adjustments
+    work = _work_in_hand(context)
+    move = _notching(context, -1)
     if adjustments.notches <= EASIEST and move.bouts == context.ahead():
         raise RefusedError(Reason.AT_EASIEST)
     held_set = work.step.set.number if work and work.step.set else None
@@ -102,7 +108,9 @@ def _easier(context: SessionContext) -> Decision:
 
 
 def _harder(context: SessionContext) -> Decision:
-    monitor, adjustments, work = context.monitor, context.adjustments, _work_in_hand(context)
+    monitor = context.monitor
+    adjustments = context.adjustments
+    work = _work_in_hand(context)
     if monitor.demands_rest or monitor.concern or monitor.bpm is None:
         raise RefusedError(Reason.NO_HARDER_NOW)
     if adjustments.notches >= context.inputs.workout.hardest_notch:
@@ -114,7 +122,9 @@ def _harder(context: SessionContext) -> Decision:
 
 
 def _swap(context: SessionContext) -> Decision:
-    inputs, workout, work = context.inputs, context.inputs.workout, _work_in_hand(context)
+    inputs = context.inputs
+    workout = context.inputs.workout
+    work = _work_in_hand(context)
     if work is None:
         raise RefusedError(Reason.NOTHING_TO_SWAP)
     family = workout.family(work.step.activity)
@@ -134,7 +144,8 @@ def _work_in_hand(context: SessionContext) -> Bout | None:
 
 
 def _notching(context: SessionContext, notches: int) -> Move:
-    if (work := _work_in_hand(context)) is None:
+    work = _work_in_hand(context)
+    if work is None:
         return Move(context.ahead())
     return moves.reworking(context.ahead(), work, lambda step: context.menu.notched(step, notches))
 

@@ -56,10 +56,8 @@ class SessionContext(NamedTuple):
         """Whether there is no floor work, and others have every station that would do."""
         if self.bookings is None or self.has_floor_work:
             return False
-        workout, names = (
-            self.inputs.workout,
-            self.inputs.choices(self.adjustments.allowed(self.inputs)),
-        )
+        workout = self.inputs.workout
+        names = self.inputs.choices(self.adjustments.allowed(self.inputs))
         sharing = self.bookings.sharing(self.position, workout)
         return all(sharing.is_scarce(workout.catalogue[name].station) for name in names)
 
@@ -68,7 +66,9 @@ class SessionContext(NamedTuple):
 
     def cues(self) -> Iterator[Bout]:
         """The coming bouts, after safety has had its say."""
-        coming, cue_limits, menu = self.schedule.coming, self.cue_limits, self.menu
+        coming = self.schedule.coming
+        cue_limits = self.cue_limits
+        menu = self.menu
         cue = coming[0]._replace(step=cue_limits.allow(coming[0].step, menu, in_hand=True))
         for before, (planned, start_s, end_s) in itertools.pairwise(coming):
             step = cue_limits.allow(planned, menu, in_hand=False)
@@ -91,14 +91,14 @@ class SessionContext(NamedTuple):
 
     def request(self, last: Plan | None) -> Request[Workout]:
         """With no last plan, nothing is kept to."""
-        inputs, schedule, adjustments, monitor = (
-            self.inputs,
-            self.schedule,
-            self.adjustments,
-            self.monitor,
-        )
-        workout, done_s = inputs.workout, schedule.elapsed_s
-        ceiling, band = adjustments.ceiling(inputs), adjustments.band(inputs)
+        inputs = self.inputs
+        schedule = self.schedule
+        adjustments = self.adjustments
+        monitor = self.monitor
+        workout = inputs.workout
+        done_s = schedule.elapsed_s
+        ceiling = adjustments.ceiling(inputs)
+        band = adjustments.band(inputs)
         margin = adjustments.margin(self.learner.proven_load, monitor.extra_margin_bpm)
         expected = last.bpm_at(done_s) if last else None
         seen = HeartState(

@@ -65,21 +65,22 @@ class Engine:
             after.close()
             self._monitor.take_over(after._monitor)  # noqa: SLF001  (another Engine)
         self._learner = inputs.workout.learner_type(heart or heart_model_for(inputs.athlete))
-        self._adjustments, self._menu = Adjustments(), inputs.workout.menu(inputs.allowed)
+        self._adjustments = Adjustments()
+        self._menu = inputs.workout.menu(inputs.allowed)
         self._schedule = Schedule(inputs.workout)
         self._bookings = stations.join(inputs.stations) if stations else None
         self._log: list[Entry] = []
         self._heard: list[Reading] = []
         self._good_bpm: float | None = None
         self._kcal = 0.0
-        self._active_s, self._weighed_s, self._try_again_bpm = clock_s, 0, 0.0
+        self._active_s = clock_s
+        self._weighed_s = 0
+        self._try_again_bpm = 0.0
         self._notice: Notice | None = None  # the latest, which is shown for a while
         self._notice_until_s = clock_s
         self._forced_rest: ForcedRest | None = None
-        self._state_builder, self._formatter = (
-            StateBuilder(),
-            CueFormatter(self._menu.exercises, inputs.athlete.kg),
-        )
+        self._state_builder = StateBuilder()
+        self._formatter = CueFormatter(self._menu.exercises, inputs.athlete.kg)
         self._machine = MachineTracker(WorkMeter(inputs.workout.catalogue, inputs.athlete.kg))
         self._plan_tracker = PlanTracker(self._context, self._log.append)
         self._plan_tracker.begin()
@@ -124,7 +125,8 @@ class Engine:
     @property
     def doing(self) -> Step:
         """As a machine measures it, or else as it is cued."""
-        return self._measured(cued := self.cued) or cued
+        cued = self.cued
+        return self._measured(cued) or cued
 
     @property
     def load(self) -> Load:
@@ -171,9 +173,11 @@ class Engine:
         return self._formatter.describe(step, self._learner.heart)
 
     def snapshot(self) -> Snapshot:
-        learner, past_hr = self._learner, dict(self._schedule.past_hr)
+        learner = self._learner
+        past_hr = dict(self._schedule.past_hr)
         heart = learner.heart.memory(), learner.proven_load
-        safety, rounds = self._monitor.carried(), self._schedule.unseen_rounds
+        safety = self._monitor.carried()
+        rounds = self._schedule.unseen_rounds
         return Snapshot(self.timeline, past_hr, self._adjustments, *heart, safety, rounds)
 
     # Effects
@@ -256,7 +260,8 @@ class Engine:
 
     def restore(self, snapshot: Snapshot, samples: Sequence[Sample]) -> None:
         """Turn a new engine into the interrupted one, paused."""
-        workout, heart = self._inputs.workout, self._learner.heart
+        workout = self._inputs.workout
+        heart = self._learner.heart
         done = snapshot.as_cued(samples, workout)
         self._schedule = Schedule(workout, done, snapshot.past_hr, snapshot.unseen_rounds)
         self._schedule.follow(snapshot.bouts)
@@ -264,7 +269,8 @@ class Engine:
         for step, start_s, _ in done:
             self._formatter.remember(step, samples[start_s].label, self._learner.heart)
         self._learner.proven_load = snapshot.proven_load
-        self._phase, self._kcal = "paused", samples[-1].kcal if samples else 0.0
+        self._phase = "paused"
+        self._kcal = samples[-1].kcal if samples else 0.0
         self._machine.meter.distance_m = distance_m(samples)
         self._adjust(snapshot.adjustments)
         self._monitor.go_on_from(snapshot.safety)
@@ -274,7 +280,8 @@ class Engine:
 
     def follow(self, workout: Workout) -> None:
         """The class's bouts or this person's stations have changed, from this second on."""
-        schedule, self._inputs = self._schedule, replace(self._inputs, workout=workout)
+        schedule = self._schedule
+        self._inputs = replace(self._inputs, workout=workout)
         schedule.total_s = workout.total_s
         slot = workout.slot_at(schedule.elapsed_s)
         assert slot, "only a workout on a class's clock can be followed"
@@ -345,10 +352,8 @@ class Engine:
         )
 
     def _adjust(self, adjustments: Adjustments) -> None:
-        self._adjustments, self._menu = (
-            adjustments,
-            self._inputs.workout.menu(adjustments.allowed(self._inputs)),
-        )
+        self._adjustments = adjustments
+        self._menu = self._inputs.workout.menu(adjustments.allowed(self._inputs))
 
     def _carry_out(self, decision: Decision) -> None:
         self._show(None if decision.phase else decision.notice)
@@ -362,7 +367,8 @@ class Engine:
         if decision.phase == "finished":
             self.close()
         elif decision.phase:
-            self._phase, begins = decision.phase, self._phase == "waiting"
+            begins = self._phase == "waiting"
+            self._phase = decision.phase
             if self._plan_tracker.rebook(begins=begins):
                 self._note("replan", Notice(Reason.STATION_TAKEN), shown=True)
 
@@ -382,16 +388,18 @@ class Engine:
             self._note("machine", Notice(trouble), shown=True)
 
     def _close_second(self) -> None:
-        monitor, schedule, step, meter = (
-            self._monitor,
-            self._schedule,
-            self.cued,
-            self._machine.meter,
-        )
-        done, clock_s = self._measured(step), self.clock_s
-        heard, self._heard = tuple(self._heard), []
-        fresh_bpm, self._good_bpm = None if monitor.is_misleading else self._good_bpm, None
-        standing_bpm, bpm = monitor.standing_bpm, monitor.bpm
+        monitor = self._monitor
+        schedule = self._schedule
+        step = self.cued
+        meter = self._machine.meter
+        done = self._measured(step)
+        clock_s = self.clock_s
+        heard = tuple(self._heard)
+        self._heard = []
+        fresh_bpm = None if monitor.is_misleading else self._good_bpm
+        self._good_bpm = None
+        standing_bpm = monitor.standing_bpm
+        bpm = monitor.bpm
         was_doubted = monitor.trust.doubt is not None
         monitor.second(None if self._phase == "waiting" else (done or step).met)
         hr = None if standing_bpm is None or monitor.doubts(standing_bpm) else round(standing_bpm)
@@ -404,7 +412,8 @@ class Engine:
                 self._log.append(PausedSample(schedule.elapsed_s, hr, heard))
         if self._phase != "running":
             return
-        workout, self._active_s = self._inputs.workout, monitor.clock_s
+        workout = self._inputs.workout
+        self._active_s = monitor.clock_s
         measured = meter.second(step, done, clock_s, bpm)
         if done:
             self._learner.measured_second(
@@ -417,7 +426,8 @@ class Engine:
         label = self._formatter.show(step, self._learner.heart).label
         cue = planned and round(planned, 1), step.activity, label, step.met, step.role
         self._log.append(Sample(schedule.elapsed_s, hr, heard, *cue, self._kcal, measured))
-        if ended := schedule.tick(step, bpm):
+        ended = schedule.tick(step, bpm)
+        if ended:
             monitor.lift()
         if schedule.is_over:
             self.close()
@@ -426,7 +436,8 @@ class Engine:
 
     def _review(self) -> None:
         """At the end of each bout, and of each minute within one."""
-        schedule, monitor = self._schedule, self._monitor
+        schedule = self._schedule
+        monitor = self._monitor
         self._plan_tracker.want()
         is_short_break = schedule.done[-1].step.is_break and schedule.done[-1].duration_s < 60
         if is_short_break or schedule.elapsed_s - self._weighed_s < WEIGHED_EVERY_S:
@@ -442,8 +453,10 @@ class Engine:
         """The cue obeys safety by itself. This brings the plan and the log into line with it."""
         if not self.under_way:
             return
-        monitor, is_running = self._monitor, self._phase == "running"
-        if news := monitor.news(is_listening=is_running):
+        monitor = self._monitor
+        is_running = self._phase == "running"
+        news = monitor.news(is_listening=is_running)
+        if news:
             self._take_in(news)
         if monitor.demands_rest:
             if is_running or monitor.halt:
@@ -472,11 +485,14 @@ class Engine:
             if self._forced_rest.stopped_work and monitor.until_bpm:
                 self._note("guard", Notice(Reason.AT_CEILING, monitor.until_bpm))
                 monitor.stopped_work()
-        if move := self._forced_rest.postponing(monitor):
+        move = self._forced_rest.postponing(monitor)
+        if move:
             self._go_on(move)
 
     def _ease_if_due(self) -> None:
-        schedule, monitor, heart = self._schedule, self._monitor, self._learner.heart
+        schedule = self._schedule
+        monitor = self._monitor
+        heart = self._learner.heart
         notches = monitor.notches_due(heart, schedule.left_s)
         if not notches or (step := self.cued).is_rest:
             return

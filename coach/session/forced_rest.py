@@ -8,7 +8,8 @@ from coach.session.schedule import FROZEN_S, LEAD_S, Schedule
 
 class ForcedRest:
     def __init__(self, schedule: Schedule) -> None:
-        (step, _, end_s), done = schedule.in_hand, schedule.done
+        (step, _, end_s) = schedule.in_hand
+        done = schedule.done
         self.stopped_work = not step.is_break and bool(done) and not done[-1].step.is_break
         self._schedule = schedule
         self._soonest_end_s = schedule.elapsed_s + moves.recovery_s(step)

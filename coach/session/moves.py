@@ -9,7 +9,8 @@ from coach.domain.timeline import joined, laid, moved, since
 
 REST_S = 60  # after work that has no recovery of its own
 LEAST_REST_S = 30  # after a surprise, however short the set's own recovery is
-LONG_BOUT_S, WORTH_RESUMING_S = 360, 120
+LONG_BOUT_S = 360
+WORTH_RESUMING_S = 120
 
 
 class Move(NamedTuple):
@@ -37,7 +38,8 @@ def resting(ahead: Timeline, seconds: int) -> Move:
 
     Only a long bout goes on after it.
     """
-    step, now_s = ahead[0].step, ahead[0].start_s
+    step = ahead[0].step
+    now_s = ahead[0].start_s
     later = since(ahead, now_s + seconds)
     is_long = step.role == "work" and step.set is not None and step.set.work_s >= LONG_BOUT_S
     if not (is_long and ahead[0].duration_s >= seconds + WORTH_RESUMING_S):
@@ -57,7 +59,8 @@ def without(ahead: Timeline, is_dropped: Callable[[Step], bool]) -> Move:
         ahead = resting(ahead, max(recovery_s(ahead[0].step), REST_S)).bouts
     elif ahead[0].step.is_break and ahead[0].duration_s < LEAST_REST_S:
         ahead = resting(ahead, LEAST_REST_S).bouts  # time to take in what comes instead
-    kept, dropping = [], False
+    kept = []
+    dropping = False
     for bout in ahead:
         dropping = dropping if bout.step.is_break else is_dropped(bout.step)
         if not dropping:

@@ -29,8 +29,10 @@ class PlanTracker:
     def __init__(self, context: Callable[[], SessionContext], log: Callable[[Event], None]) -> None:
         self.needed_s: float | None = None
         self.solves = 0
-        self._context, self._log = context, log
-        self._surprises, self._solved_after = 0, -1
+        self._context = context
+        self._log = log
+        self._surprises = 0
+        self._solved_after = -1
         self.is_placeholder = True
 
     def begin(self) -> None:
@@ -61,7 +63,8 @@ class PlanTracker:
 
     def go_on(self, move: Move) -> None:
         """At once and with no solver, and so that the bout now shown keeps its length."""
-        schedule, bpm = self._context().schedule, self._context().monitor.bpm
+        schedule = self._context().schedule
+        bpm = self._context().monitor.bpm
         if schedule.elapsed_s and bpm is not None:  # a bout may be ending here
             schedule.past_hr[schedule.elapsed_s] = bpm
         self.is_placeholder = False
@@ -99,13 +102,15 @@ class PlanTracker:
         elif not self._still_fits(ticket, plan):
             self.want()
             return False
-        self.solves, self._solved_after = self.solves + 1, self._surprises
+        self.solves = self.solves + 1
+        self._solved_after = self._surprises
         self.is_placeholder = False
         self._adopt(plan)
         return True
 
     def announce_the_end(self) -> None:
-        if (plan := self.as_it_stands()) is not self.plan:
+        plan = self.as_it_stands()
+        if plan is not self.plan:
             self.plan = plan
             self._announce()
 
@@ -132,7 +137,8 @@ class PlanTracker:
 
     def _still_fits(self, ticket: PlanTicket, plan: Plan) -> bool:
         """Whether the plan agrees with all that was done, announced and booked meanwhile."""
-        context, asked = self._context(), ticket.request
+        context = self._context()
+        asked = ticket.request
         if ticket.surprises != self._surprises or self._taken(plan.bouts):
             return False
         if context.phase == "waiting" or (self.is_placeholder and context.schedule.elapsed_s < 60):

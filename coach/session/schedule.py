@@ -17,7 +17,8 @@ from coach.planning.workout import Workout
 
 FROZEN_S = 10  # what is announced as next holds for this long, except for safety
 LEAD_S = 15  # the notice before work, after a rest whose end was not known
-USUAL_REST_S, SLIGHTLY_LONGER_S = 120, 60
+USUAL_REST_S = 120
+SLIGHTLY_LONGER_S = 60
 LATE_S = 30
 
 
@@ -38,7 +39,8 @@ class Schedule:
         past_hr: Mapping[int, float] | None = None,
         unseen_rounds: Sequence[SetShape] = (),
     ) -> None:
-        self.total_s, self.keeps_time = workout.total_s, workout.keeps_time
+        self.total_s = workout.total_s
+        self.keeps_time = workout.keeps_time
         self.elapsed_s = done[-1].end_s if done else 0
         self.done = list(done)
         self.coming: Timeline = ()  # the first may have begun
@@ -81,7 +83,8 @@ class Schedule:
         if self.done and self.done[-1].step == cued:
             start_s = self.done.pop().start_s
         self.done.append(Bout(cued, start_s, self.elapsed_s))
-        if ended := not self.left_s:
+        ended = not self.left_s
+        if ended:
             self.follow(self.coming)
         if bpm is not None and (ended or not self.elapsed_s % 60):
             self.past_hr[self.elapsed_s] = bpm
@@ -101,7 +104,8 @@ class Schedule:
 
     def round_in(self, shape: SetShape) -> tuple[int, int]:
         """How many of a set's rounds have begun, skipped ones included, and how many it has."""
-        begun, later = self._rounds_begun[shape], _rounds(self.coming)[shape]
+        begun = self._rounds_begun[shape]
+        later = _rounds(self.coming)[shape]
         return begun, begun + later - (set_worked_in(self.in_hand) == shape)
 
     @property
@@ -125,7 +129,8 @@ class Schedule:
         Among short bouts it is the latest, since a pulse answers those as a set.
         """
         latest = self.done[-1]
-        if (shape := latest.step.set) and latest.duration_s == shape.work_s < 60:
+        shape = latest.step.set
+        if shape and latest.duration_s == shape.work_s < 60:
             return latest.step.met
         most = by_minute(moved(since(tuple(self.done), self.elapsed_s - 60), 0))[0]
         return min(most.met, latest.step.met)

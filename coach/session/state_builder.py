@@ -10,7 +10,8 @@ from coach.session.schedule import is_long_rest
 from coach.session.state import UNDER_WAY, Cue, Now, State
 from coach.session.wording import in_words
 
-BAND_BELOW_BPM, BAND_ABOVE_BPM = 10, 6
+BAND_BELOW_BPM = 10
+BAND_ABOVE_BPM = 6
 ENDS_ANYWAY_S = 10  # too little of a bout for a warning to be of use
 GUESS_S = 60  # for older screens, which need a length for an open-ended rest
 REST_INSTRUCTION = "Keep moving gently, and breathe."
@@ -32,14 +33,16 @@ class StateBuilder:
         return _state(context, *self._now_and_next(context, plan), seq, kcal, passing)
 
     def _now_and_next(self, context: SessionContext, plan: Plan) -> tuple[Now | None, Cue | None]:
-        schedule, phase = context.schedule, context.phase
+        schedule = context.schedule
+        phase = context.phase
         if phase not in UNDER_WAY:
             first = next(context.cues()) if phase == "waiting" else None
             return None, first and Cue(**_describe(context, first.step, first.duration_s))
         place = (schedule.coming, len(schedule.done), context.slot)
         made_of = (*place, plan, phase, context.cue_limits, context.adjustments)
         if made_of != self._made_of or self._cues[0]["open_ended"]:
-            self._made_of, self._cues = made_of, _cues(context, plan)
+            self._made_of = made_of
+            self._cues = _cues(context, plan)
             self._end_s = schedule.elapsed_s + self._cues[0]["remaining_s"]
         now, following = self._cues
         now["remaining_s"] = self._end_s - schedule.elapsed_s
@@ -54,7 +57,9 @@ def _state(
     kcal: float,
     passing: Notice | None,
 ) -> State:
-    monitor, phase, bpm = context.monitor, context.phase, context.monitor.bpm
+    monitor = context.monitor
+    phase = context.phase
+    bpm = context.monitor.bpm
     working = now is not None and now.id != "rest" and now.role != "recovery"
     if now and following and following.role == "recovery" and passing != _LIGHTENED:
         working &= now.remaining_s > ENDS_ANYWAY_S
@@ -84,18 +89,24 @@ def _state(
 
 
 def _cues(context: SessionContext, plan: Plan) -> tuple[dict[str, Any], Cue | None]:
-    schedule, coming = context.schedule, context.cues()
+    schedule = context.schedule
+    coming = context.cues()
     bout = next(coming)
-    following, now_s = next(coming, None), schedule.elapsed_s
-    began_s, left_s = schedule.began_s(bout.step), bout.end_s - now_s
+    following = next(coming, None)
+    now_s = schedule.elapsed_s
+    began_s = schedule.began_s(bout.step)
+    left_s = bout.end_s - now_s
     is_open = bout.step.is_rest and _is_open_ended(context, bout)
     if is_open and not context.monitor.demands_rest:
         left_s = left_s % GUESS_S or GUESS_S  # until it is next looked at
     if context.phase == "paused":
-        bout, following = bout._replace(step=Step.rest(bout.step.set)), Bout(bout.step, 0, left_s)
+        following = Bout(bout.step, 0, left_s)
+        bout = bout._replace(step=Step.rest(bout.step.set))
     number, rounds = schedule.round_in(bout.step.set) if bout.step.set else (0, 0)
-    if slot := context.slot:
-        number, rounds = slot.round, slot.rounds
+    slot = context.slot
+    if slot:
+        number = slot.round
+        rounds = slot.rounds
     low, high = _band(context, plan, bout)
     now = _describe(context, bout.step, now_s + left_s - began_s) | {
         "remaining_s": left_s,
@@ -108,7 +119,8 @@ def _cues(context: SessionContext, plan: Plan) -> tuple[dict[str, Any], Cue | No
     }
     if following is None:
         return now, None
-    step, seconds = following.step, following.duration_s
+    step = following.step
+    seconds = following.duration_s
     is_open = step.is_rest and (
         context.cue_limits.rest or (not context.slot and is_long_rest(step, seconds))
     )
@@ -129,7 +141,8 @@ def _is_idle(context: SessionContext, rest: Now) -> bool:
 
 
 def _why_idle(context: SessionContext) -> Notice:
-    role, adjustments = context.schedule.in_hand.step.role, context.adjustments
+    role = context.schedule.in_hand.step.role
+    adjustments = context.adjustments
     if role == "cooldown":
         return Notice(Reason.NOTHING_AFTER)
     if role == "warmup" and not context.has_floor_work:
@@ -171,7 +184,8 @@ def _describe(context: SessionContext, step: Step, duration_s: int) -> dict[str,
 
 def _band(context: SessionContext, plan: Plan, bout: Bout) -> tuple[int, int]:
     """Around where the plan expects the bout to end, and always under the ceiling."""
-    inputs, monitor = context.inputs, context.monitor
+    inputs = context.inputs
+    monitor = context.monitor
     if monitor.demands_rest or monitor.demands_light_work or context.phase == "paused":
         high = monitor.release_bpm
         return min(inputs.athlete.hr_rest, high - BAND_BELOW_BPM), high

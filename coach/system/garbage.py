@@ -4,7 +4,8 @@ import asyncio
 import gc
 from collections.abc import Callable
 
-EVERY_S, LEAST_REAL_S = 300, 5
+EVERY_S = 300
+LEAST_REAL_S = 5
 AT_S = 0.4  # into a second: its cues have gone out, and the next are far off
 NEVER = 2**30
 

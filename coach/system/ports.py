@@ -5,8 +5,10 @@ import socket
 
 from coach.system.errors import CannotError
 
-LOOPBACK, EVERYWHERE = "127.0.0.1", "0.0.0.0"
-MQTT_PORT, HTTP_PORT = 1883, 8765
+LOOPBACK = "127.0.0.1"
+EVERYWHERE = "0.0.0.0"
+MQTT_PORT = 1883
+HTTP_PORT = 8765
 ANSWERS_WITHIN_S = 0.1  # Windows takes 2 s to say that nobody is there
 
 

@@ -14,7 +14,8 @@ CANCEL_AGAIN_S = 10
 
 @contextlib.contextmanager
 def stop_signal() -> Iterator[asyncio.Event]:
-    stop, loop = asyncio.Event(), asyncio.get_running_loop()
+    stop = asyncio.Event()
+    loop = asyncio.get_running_loop()
     # signal.signal, because loop.add_signal_handler does not exist on Windows.
     names = [name for name in ("SIGINT", "SIGTERM", "SIGBREAK") if hasattr(signal, name)]
     numbers = [getattr(signal, name) for name in names]

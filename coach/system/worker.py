@@ -32,7 +32,8 @@ class Worker:
         return await self._exchange((*function.split(":"), arguments), timeout_s)
 
     async def close(self) -> None:
-        process, self._process = self._process, None
+        process = self._process
+        self._process = None
         if process is not None:
             await children.end(process)
 
@@ -40,7 +41,8 @@ class Worker:
         try:
             async with asyncio.timeout(timeout_s):
                 self._process = self._process or await children.spawn("coach.system.worker_process")
-                stdin, stdout = self._process.stdin, self._process.stdout
+                stdin = self._process.stdin
+                stdout = self._process.stdout
                 assert stdin is not None and stdout is not None
                 pickled = pickle.dumps(job)
                 stdin.write(len(pickled).to_bytes(LENGTH_BYTES) + pickled)

@@ -15,7 +15,8 @@ LENGTH_BYTES = 4
 def main() -> None:
     follow_parent()
     give_way()
-    jobs, results = sys.stdin.buffer, os.fdopen(os.dup(1), "wb")
+    jobs = sys.stdin.buffer
+    results = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a library prints must stay out of the results
     while length := jobs.read(LENGTH_BYTES):
         pickled = pickle.dumps(_run(*pickle.loads(jobs.read(int.from_bytes(length)))))

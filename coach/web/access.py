@@ -14,7 +14,8 @@ from urllib.parse import urlsplit
 
 log = logging.getLogger(__name__)
 
-KEY_FILE, KEY_BYTES = "display.key", 32
+KEY_FILE = "display.key"
+KEY_BYTES = 32
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,8 @@ class Grant:
         return self.only in (None, athlete)
 
 
-WATCH, CONTROL = Grant(controls=False), Grant(controls=True)
+WATCH = Grant(controls=False)
+CONTROL = Grant(controls=True)
 
 
 class Tokens:

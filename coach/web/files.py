@@ -22,10 +22,12 @@ REPORT_POLICY = "default-src 'none'; style-src 'unsafe-inline'; frame-ancestors 
 
 class FileTransfers:
     def __init__(self, hub: Hub, mqtt: MqttClient) -> None:
-        self._hub, self._mqtt = hub, mqtt
+        self._hub = hub
+        self._mqtt = mqtt
 
     async def download(self, athlete: str, request: web.Request) -> web.Response:
-        format, session = request.query.get("format", ""), request.query.get("session")
+        format = request.query.get("format", "")
+        session = request.query.get("session")
         if format not in DOWNLOADS or len(session or "") > LONGEST_NAME:
             raise web.HTTPNotFound(text="No such file.")
         command = Command(command="export", id=secrets.token_hex(8), format=format, session=session)

@@ -80,9 +80,13 @@ class Hub:
 
     def batch(self, screen: Screen, *, broker_up: bool) -> str:
         """What the screen is owed, as JSON. Each message is [id, leaf, age in ms, payload]."""
-        owed, replies, screen.owed, screen.replies = screen.owed, screen.replies, {}, []
+        owed = screen.owed
+        replies = screen.replies
+        screen.owed = {}
+        screen.replies = []
         screen.news.clear()
-        now, messages = time.monotonic(), []
+        now = time.monotonic()
+        messages = []
         for key in owed:
             payload, at = self._latest.get(key, ("null", now))
             age_ms = UNKNOWN_AGE_MS if at is None else round((now - at) * 1000)

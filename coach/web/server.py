@@ -51,7 +51,8 @@ class DisplayOptions:
 
 class DisplayServer:
     def __init__(self, options: DisplayOptions, port: int, hub: Hub, mqtt: MqttClient) -> None:
-        self._hub, self._mqtt = hub, mqtt
+        self._hub = hub
+        self._mqtt = mqtt
         self._transfers = FileTransfers(hub, mqtt)
         self._tokens = (
             Tokens(options.data_folder, renew=options.renew_links) if options.host else None
@@ -98,7 +99,8 @@ class DisplayServer:
         return app
 
     def _refuse_other_sites(self, request: web.Request) -> None:
-        host, origin = request.headers.get("Host", ""), request.headers.get("Origin")
+        host = request.headers.get("Host", "")
+        origin = request.headers.get("Origin")
         foreign = request.headers.get("Sec-Fetch-Site") in ("cross-site", "same-site")
         if (
             not is_our_host(host, lan=self._tokens is not None)

@@ -31,7 +31,8 @@ WRITTEN_TO: tuple[ftms.Kind, ...] = ("bike", "rower", "elliptical")
 
 
 class BluetoothMachine(BluetoothLink, Machine):
-    noun, why_not_found = "machine", WHY_NOT_FOUND
+    noun = "machine"
+    why_not_found = WHY_NOT_FOUND
 
     def __init__(
         self, name: str, wanted: str, scanner: Scanner, timeouts: LinkTimeouts | None = None

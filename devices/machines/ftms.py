@@ -8,7 +8,8 @@ def uuid(short: str) -> str:
     return f"0000{short.lower()}-0000-1000-8000-00805f9b34fb"
 
 
-FITNESS_MACHINE_SERVICE, CYCLING_POWER_SERVICE = uuid("1826"), uuid("1818")
+FITNESS_MACHINE_SERVICE = uuid("1826")
+CYCLING_POWER_SERVICE = uuid("1818")
 
 # The first four are also the names of their stations.
 Kind = Literal["treadmill", "bike", "rower", "elliptical", "power meter"]
@@ -41,10 +42,12 @@ class Field(NamedTuple):
 
 Layout = dict[int, tuple[Field, ...]]  # by the flag's bit
 
-_SPEED, _MEAN_SPEED = (Field("speed_kmh", per_unit=100),), (Field("avg_speed_kmh", per_unit=100),)
+_SPEED = (Field("speed_kmh", per_unit=100),)
+_MEAN_SPEED = (Field("avg_speed_kmh", per_unit=100),)
 _CADENCE = (Field("cadence_rpm", per_unit=2),)
 _DISTANCE = (Field("distance_m", 3),)
-_POWER, _MEAN_POWER = (Field("power_w", signed=True),), (Field("avg_power_w", signed=True),)
+_POWER = (Field("power_w", signed=True),)
+_MEAN_POWER = (Field("avg_power_w", signed=True),)
 _RESISTANCE = (Field("resistance", signed=True),)
 _INCLINE = (Field("incline_pct", 2, 10, signed=True), Field("ramp_deg", 2, 10, signed=True))
 _ENERGY = (Field("kcal"), Field("kcal_per_h"), Field("kcal_per_min", 1))
@@ -90,14 +93,17 @@ LAYOUTS: dict[Kind, Layout] = {
         5: (Field("crank_revs", wraps=True), Field("crank_time_s", per_unit=1024, wraps=True)),
     },
 }
-_CADENCE_BIT, _MEAN_CADENCE_BIT, _BIKE_POWER_BIT = 1 << 2, 1 << 3, 1 << 6
+_CADENCE_BIT = 1 << 2
+_MEAN_CADENCE_BIT = 1 << 3
+_BIKE_POWER_BIT = 1 << 6
 _PADDING = (b"\0\0", b"\xff\xff")
 
 
 def decode(kind: Kind, packet: bytes) -> Values:
     """The whole fields that are there and have a value. A record may take several packets."""
     flag_bytes = 3 if kind == "elliptical" else 2
-    flags, body = int.from_bytes(packet[:flag_bytes], "little"), packet[flag_bytes:]
+    flags = int.from_bytes(packet[:flag_bytes], "little")
+    body = packet[flag_bytes:]
     fields = fields_of(kind, flags)
     if kind == "treadmill":
         wide = [field._replace(size=2) if "pace" in field.name else field for field in fields]
@@ -108,9 +114,11 @@ def decode(kind: Kind, packet: bytes) -> Values:
 
 
 def read(fields: Iterable[Field], body: bytes) -> Values:
-    values, at = {}, 0
+    values = {}
+    at = 0
     for field in fields:
-        raw, at = body[at : at + field.size], at + field.size
+        raw = body[at : at + field.size]
+        at = at + field.size
         if at <= len(body) and (value := field.read(raw)) is not None:
             values[field.name] = value
     return values
@@ -140,7 +148,8 @@ def advertised_kind(service_data: bytes) -> Kind | None:
 def _allowing_for_unflagged_cadence(flags: int, packet: bytes) -> list[Field]:
     """Some bikes send it with its flag clear, which would shift every field after it."""
     fields = fields_of("bike", flags)
-    spare, has_mean = len(packet) - 2 - _size(fields), flags & _MEAN_CADENCE_BIT
+    spare = len(packet) - 2 - _size(fields)
+    has_mean = flags & _MEAN_CADENCE_BIT
     if spare == 2 and (has_mean or (flags & _BIKE_POWER_BIT and packet[-2:] not in _PADDING)):
         return fields_of("bike", flags | _CADENCE_BIT)
     if has_mean and spare < 0 and len(packet) == SHORT_PACKET:  # its length cannot tell

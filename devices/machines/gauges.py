@@ -13,7 +13,8 @@ PLAUSIBLE = {
     "incline_pct": (-20, 50),
     "distance_m": (0, math.inf),
 }
-CRANK_STILL_S, CRANK_CLOCK_S = 3, 64
+CRANK_STILL_S = 3
+CRANK_CLOCK_S = 64
 ROWING_WATTS = 2.8  # times the cube of the metres a second, as rowing machines define pace
 MOVING_KMH = 5.0  # fast enough to move a distance that is counted in hundreds of metres
 
@@ -51,13 +52,15 @@ class Gauges:
 
     def hear(self, t_s: float, reading: MachineReading) -> Values:
         """Gives what it took from this packet."""
-        self._kind, taken = reading.kind, {}
+        self._kind = reading.kind
+        taken = {}
         for name, value in self._in_common_terms(t_s, reading.values).items():
             least, most = PLAUSIBLE.get(name, (math.inf, 0))
             if least <= value <= most:
                 if name not in self._latest or self._latest[name][0] != value:
                     self._changed_s = t_s
-                self._latest[name], taken[name] = (value, t_s), value
+                self._latest[name] = (value, t_s)
+                taken[name] = value
         return taken
 
     def at(self, t_s: float) -> MachineValues:
@@ -76,7 +79,8 @@ class Gauges:
 
     def _in_common_terms(self, t_s: float, values: Values) -> Values:
         found: Values = {}
-        if (pace_s := values.get("pace_s_500m")) is not None:
+        pace_s = values.get("pace_s_500m")
+        if pace_s is not None:
             m_s = 500 / pace_s if pace_s else 0.0
             found["speed_kmh"] = 3.6 * m_s
             found["power_w"] = ROWING_WATTS * m_s**3

@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 from devices.machines.ftms import Field, Values, read, uuid
 
-FEATURE, POWER_RANGE = uuid("2ACC"), uuid("2AD8")
-CONTROL_POINT, STATUS = uuid("2AD9"), uuid("2ADA")
+FEATURE = uuid("2ACC")
+POWER_RANGE = uuid("2AD8")
+CONTROL_POINT = uuid("2AD9")
+STATUS = uuid("2ADA")
 POWER_TARGET_BIT = 3
 ANSWER = 0x80
 

@@ -72,12 +72,17 @@ def clock(cell: str) -> ClockTime | None:
     found = _CLOCK.fullmatch(cell if ":" in cell else _DOTTED_CLOCK.sub(r"\1:\2:\3", cell))
     if found is None:
         return None
-    date, part = found["date"] or "", float(f"0.{found['part'] or 0}")
-    hours, minutes, seconds = int(found["h"] or 0), int(found["m"]), int(found["s"])
+    date = found["date"] or ""
+    part = float(f"0.{found['part'] or 0}")
+    hours = int(found["h"] or 0)
+    minutes = int(found["m"])
+    seconds = int(found["s"])
     if found["h"] is None:
         if not (date or found["half"]):
             return ClockTime(60 * minutes + seconds + part, has_two_parts=found["part"] is None)
-        hours, minutes, seconds = minutes, seconds, 0
+        hours = minutes
+        minutes = seconds
+        seconds = 0
     if found["half"]:
         hours = hours % 12 + 12 * (found["half"] == "p")
     return ClockTime(3600 * hours + 60 * minutes + seconds + part, date)

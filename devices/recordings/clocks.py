@@ -9,13 +9,15 @@ from dataclasses import dataclass, field
 from devices.recordings import cells
 from devices.recordings.headers import UNNAMED, ColumnHeader
 
-HOUR_S, DAY_S = 3600, 86_400
+HOUR_S = 3600
+DAY_S = 86_400
 UNITS = {1.0: "seconds", 1e-3: "milliseconds", 60.0: "minutes", DAY_S: "a spreadsheet's days"}
 SINCE_1970 = (6e8, 4e9)  # in seconds; it takes in FIT's count from 1990
 USUAL_STEPS_S = (0.2, 200)
 FASTEST_BPM_PER_S = 5  # averaged over a whole recording
 DISORDERED_SHARE = 0.25
-RESTART_STEPS, RESTARTS_WITHIN_S = 3, 30  # how far a restarted clock falls, and how near its start
+RESTART_STEPS = 3  # how far a restarted clock falls
+RESTARTS_WITHIN_S = 30  # and how near its start
 SORTED_BY_CHANCE = 50  # a pulse may rise for so many rows; with more, the table is sorted by it
 _GROUPED = re.compile(r"\d{1,3}([.,]\d{3})+")
 
@@ -45,7 +47,8 @@ class Timing:
     def faults(self) -> tuple[bool, ...]:
         """The worst first, so that the least of these tuples is the best clock."""
         steps = self.steps
-        forward, back = sum(step > 0 for step in steps), sum(step < 0 for step in steps)
+        forward = sum(step > 0 for step in steps)
+        back = sum(step < 0 for step in steps)
         return (
             len(self.known) < len(self.times) / 2,
             not forward + back,
@@ -70,31 +73,42 @@ def timing_of(header: ColumnHeader, column: Sequence[str], pulses: Sequence[floa
 def straighten(timing: Timing, pulses: Sequence[float]) -> None:
     """Undo what a clock does in the middle of a workout."""
     _spread_whole_minutes(timing)
-    steps, name = timing.steps, timing.header.name
+    steps = timing.steps
+    name = timing.header.name
     back = sum(step < 0 for step in steps)
     is_by_pulse = len(pulses) > SORTED_BY_CHANCE and sorted(pulses) in (pulses, pulses[::-1])
     if 0 < back <= DISORDERED_SHARE * len(steps) and not is_by_pulse:
         _carry_on(timing)
-    steps, far_s = timing.steps, RESTART_STEPS * timing.step
+    steps = timing.steps
+    far_s = RESTART_STEPS * timing.step
     if any(step > 0 for step in steps) and any(step < -far_s for step in steps):
         timing.notes.append(f"`{name}` is out of order in places. The rows were sorted by it.")
 
 
 def _carry_on(timing: Timing) -> None:
-    known, step, name = timing.known, timing.step, timing.header.name
-    start, near = min(known), RESTART_STEPS * step
+    known = timing.known
+    step = timing.step
+    name = timing.header.name
+    start = min(known)
+    near = RESTART_STEPS * step
     runs = [0, *(n for n in range(1, len(known)) if known[n] < known[n - 1]), len(known)]
-    times, shift, parts, turned_back = known[: runs[1]], 0.0, 1, False
+    times = known[: runs[1]]
+    shift = 0.0
+    parts = 1
+    turned_back = False
     for first, end in itertools.pairwise(runs[1:]):
-        before, now = known[first - 1], known[first]
+        before = known[first - 1]
+        now = known[first]
         goes_on = end - first > 1 and known[first + 1] < before  # unlike one misplaced row
         is_afresh = now - start <= min(max(near, RESTARTS_WITHIN_S), (before - start) / 2)
         overlaps = known[0] <= known[end - 1]
         is_an_hour = abs(before + step - now - HOUR_S) <= near and now > RESTARTS_WITHIN_S
         if goes_on and is_an_hour and not timing.is_count:
-            shift, turned_back = shift + HOUR_S, True
+            shift = shift + HOUR_S
+            turned_back = True
         elif goes_on and is_afresh and overlaps and before - now >= near and not timing.is_dated:
-            shift, parts = shift + before + step - now, parts + 1
+            shift = shift + before + step - now
+            parts = parts + 1
         times += [t_s + shift for t_s in known[first:end]]
     timing.replace_known(times)
     if parts > 1:
@@ -109,7 +123,8 @@ def _spread_whole_minutes(timing: Timing) -> None:
     runs = [(t_s, len(list(same))) for t_s, same in itertools.groupby(known)]
     if any(t_s % 60 for t_s in known) or len(runs) < 2 or len(known) < 2 * len(runs):
         return
-    step_s, times = 60 / max(rows for _, rows in runs), list[float]()
+    step_s = 60 / max(rows for _, rows in runs)
+    times = list[float]()
     for t_s, rows in runs:
         late_s = 0 if times else 60 - rows * step_s
         times += [t_s + late_s + row * step_s for row in range(rows)]
@@ -132,7 +147,8 @@ def _from_clocks(header: ColumnHeader, column: Sequence[str]) -> Timing:
 
 
 def _settle_two_parts(timing: Timing) -> None:
-    known, unit_s = timing.known, timing.header.two_parts_s
+    known = timing.known
+    unit_s = timing.header.two_parts_s
     if unit_s is None and max(known) < 24 * 60:
         is_repeated = len(known) >= 6 * len(set(known))
         unit_s = 60 if is_repeated else 1
@@ -157,7 +173,8 @@ def _count_days(timing: Timing, dates: Sequence[str]) -> None:
 
 
 def _from_counts(header: ColumnHeader, column: Sequence[str], pulses: Sequence[float]) -> Timing:
-    timing, last = Timing(header, [], is_count=True), 0.0
+    timing = Timing(header, [], is_count=True)
+    last = 0.0
     for cell in column:
         value = cells.number(cell.removesuffix("sec").removesuffix("s").strip())
         # 1,000 after 999 is a thousand; after 0,500 it is one.
@@ -173,7 +190,9 @@ def _from_counts(header: ColumnHeader, column: Sequence[str], pulses: Sequence[f
 
 def _unit_of(timing: Timing, pulses: Sequence[float]) -> float:
     """By its size, its name, or else the first unit in which the pulse behaves like one."""
-    known, step, name = timing.known, timing.step, timing.header.name
+    known = timing.known
+    step = timing.step
+    name = timing.header.name
     for unit_s in (timing.header.unit_s or 1, 1e-3, 1e-6, 1e-9):
         is_date = SINCE_1970[0] < statistics.median_low(known) * unit_s < SINCE_1970[1]
         if is_date and (unit_s >= 1 or step * unit_s >= 1e-3):

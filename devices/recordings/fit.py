@@ -97,7 +97,8 @@ def _each(value: Any) -> tuple[Any, ...]:
 def _merged(records: list[Row], beats: list[Row], remarks: Remarks) -> list[Row]:
     """A strap outranks the wrist, and may have stored more than this workout."""
     if records:
-        first_s, last_s = min(r.t_s for r in records), max(r.t_s for r in records)
+        first_s = min(r.t_s for r in records)
+        last_s = max(r.t_s for r in records)
         beats = [beat for beat in beats if first_s <= beat.t_s <= last_s + 0.5]
     if beats and any(record.hr_bpm for record in records):
         remarks.note("The heart rate that a strap stored was taken over the watch's own.")
@@ -108,7 +109,10 @@ def _merged(records: list[Row], beats: list[Row], remarks: Remarks) -> list[Row]
 
 def _has_too_many_messages(data: bytes) -> bool:
     """Steps over them by their lengths, since decoding so many would take seconds."""
-    at, end, messages, sizes = 0, -2, 0, dict[int, int]()
+    at = 0
+    end = -2
+    messages = 0
+    sizes = dict[int, int]()
     try:
         while messages <= LIMIT_ROWS:
             messages += 1
@@ -129,7 +133,8 @@ def _has_too_many_messages(data: bytes) -> bool:
 
 def _past_definition(data: bytes, at: int) -> tuple[int, int]:
     """Where the definition at `at` ends, and the size of each message that it describes."""
-    has_developers_fields, size = data[at] & 0x20, 0
+    has_developers_fields = data[at] & 0x20
+    size = 0
     at += 5
     for _ in range(2 if has_developers_fields else 1):
         fields = data[at + 1 : at + 1 + 3 * data[at]]

@@ -80,7 +80,8 @@ def _layouts(lines: Sequence[str], remarks: Remarks) -> Iterator[Layout]:
 
 
 def _pulses_in(headers: Sequence[ColumnHeader], *, may_guess: bool) -> tuple[tuple[int, ...], int]:
-    if ranked := sorted((h.pulse_rank, n) for n, h in enumerate(headers) if h.pulse_rank):
+    ranked = sorted((h.pulse_rank, n) for n, h in enumerate(headers) if h.pulse_rank)
+    if ranked:
         return tuple(n for _, n in ranked), ranked[0][0][0]
     return tuple(n for n, h in enumerate(headers) if h.key == "value" and may_guess), UNNAMED
 

@@ -9,8 +9,10 @@ from devices.recordings.rows import BELIEVABLE_BPM, Remarks, Row, counted
 
 LIMIT_S = 24 * 3600
 HOLDS_S = 10  # "smart recording" watches write a row every few seconds
-APART_S, WILD_SHARE = 3600, 0.02
-DISAGREES_BPM, DISAGREEING_SHARE = 15, 0.2
+APART_S = 3600
+WILD_SHARE = 0.02
+DISAGREES_BPM = 15
+DISAGREEING_SHARE = 0.2
 SHORT_SILENCE_S = 600
 
 

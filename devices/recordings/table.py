@@ -44,7 +44,9 @@ class _Table:
     """Only the columns that may matter are kept."""
 
     def __init__(self, lines: Sequence[str], layout: Layout, remarks: Remarks) -> None:
-        self._layout, self._headers, self._remarks = layout, layout.headers, remarks
+        self._layout = layout
+        self._headers = layout.headers
+        self._remarks = remarks
         ranked = [(h.time_rank, n) for n, h in enumerate(self._headers) if h.time_rank is not None]
         self._clocks = [n for _, n in sorted(ranked)[:MOST_CANDIDATES]]
         self._pulses = layout.pulses[:MOST_CANDIDATES]
@@ -96,7 +98,8 @@ class _Table:
         return self._accepted(best[1], pulse)
 
     def _accepted(self, timing: Timing, pulse: int) -> Timing:
-        header, rank = timing.header, self._headers[pulse].pulse_rank or (SURE, 0)
+        header = timing.header
+        rank = self._headers[pulse].pulse_rank or (SURE, 0)
         is_summary = timing.step > SUMMARY_STEP_S or len(self.line_numbers) == 1
         if rank[0] == AVERAGED and is_summary:
             raise self._remarks.error(
@@ -124,10 +127,12 @@ class _Table:
 
     def _rows(self, lines: Sequence[str]) -> Iterator[tuple[int, list[str]]]:
         """Those with values, up to the header of any other table."""
-        layout, width = self._layout, len(self._headers)
+        layout = self._layout
+        width = len(self._headers)
         trimmed = (line.strip(" ") for line in lines[layout.first_line :])
         reader = csv.reader(trimmed, delimiter=layout.delimiter, skipinitialspace=True)
-        names, is_after_gap = {header.name for header in self._headers}, False
+        names = {header.name for header in self._headers}
+        is_after_gap = False
         try:
             for row in reader:
                 line_number = layout.first_line + reader.line_num

@@ -8,7 +8,8 @@ from devices.recordings.rows import LIMIT_ROWS, Remarks, Row, counted
 
 POINTS = ("trackpoint", "trkpt")
 PULSES = ("heartratebpm", "hr", "heartrate")
-MOST_TAGS, DEEPEST = 10 * LIMIT_ROWS, 100
+MOST_TAGS = 10 * LIMIT_ROWS
+DEEPEST = 100
 _CONTROLS = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f]+")
 _BARE_AMPERSAND = re.compile(r"&(?!(?:amp|lt|gt|quot|apos|#\d+|#x[0-9a-fA-F]+);)")
 
@@ -21,8 +22,10 @@ def track_rows(text: str, remarks: Remarks) -> list[Row]:
     if _CONTROLS.search(text):
         remarks.note("Left out control characters, which XML does not allow.")
         text = _CONTROLS.sub("", text)
-    track, parser = _Track(remarks), expat.ParserCreate()
-    parser.StartElementHandler, parser.EndElementHandler = track.open, track.close
+    track = _Track(remarks)
+    parser = expat.ParserCreate()
+    parser.StartElementHandler = track.open
+    parser.EndElementHandler = track.close
     parser.CharacterDataHandler = track.hear
     try:
         parser.Parse(_BARE_AMPERSAND.sub("", text.lstrip()), True)
@@ -55,7 +58,9 @@ class _Track:
         self._text = (self._text + text).lstrip()[:100]
 
     def close(self, _: str) -> None:
-        tag, text, self._text = self._path.pop(), cells.cleaned(self._text), ""
+        tag = self._path.pop()
+        text = cells.cleaned(self._text)
+        self._text = ""
         parent = self._path[-1] if self._path else ""
         if tag == "time" and parent in POINTS:
             self._time = text
@@ -70,7 +75,8 @@ class _Track:
         except ValueError as error:
             place = f"trackpoint {len(self.rows) + self.untimed + 1}"
             raise self._remarks.error(str(error), place) from None
-        if (clock := cells.clock(self._time)) is None:
+        clock = cells.clock(self._time)
+        if clock is None:
             self.untimed += 1
         else:
             self.rows.append(Row(clock.seconds, bpm))

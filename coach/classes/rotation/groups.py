@@ -10,7 +10,8 @@ from coach.domain.equipment import is_machine
 from coach.planning.inputs import PlanningInputs
 
 LEVEL_STEP = 1.35  # between the limits on effort of one group and the next
-WORSE_BY_AT_MOST, FLOOR_WAYS = 30, 4
+WORSE_BY_AT_MOST = 30
+FLOOR_WAYS = 4
 
 Costs = dict[int, dict[str, int]]  # for each turn: how badly exercises fit
 
@@ -27,7 +28,8 @@ def groups_in(request: RotationRequest) -> list[Group]:
     for entrant in request.entrants:
         level = round(math.log(_most_met(entrant), LEVEL_STEP))
         levels[entrant.allowed, level].append(entrant)
-    groups, gentlest = [], Costs()
+    groups = []
+    gentlest = Costs()
     for alike in sorted(levels.values(), key=lambda alike: min(map(_most_met, alike))):
         costs = _costs(request, min(alike, key=_most_met), gentlest)
         gentlest = gentlest or costs
@@ -57,10 +59,12 @@ def _costs(request: RotationRequest, weakest: Entrant, gentlest: Costs) -> Costs
     workout = request.workout
     anyone = weakest.athlete.model_copy(update={"id": "class"})  # one taste for the whole room
     asked = PlanningInputs(anyone, workout, day=request.day).first_request()
-    asked, costs = replace(asked, allowed=weakest.allowed, limit=weakest.limit), {}
+    asked = replace(asked, allowed=weakest.allowed, limit=weakest.limit)
+    costs = {}
     for turn in request.turns:
         found = workout.exercises_for(asked, turn)
-        best, listed = min(found.values(), default=0), Counter[str | None]()
+        best = min(found.values(), default=0)
+        listed = Counter[str | None]()
         costs[turn] = dict[str, int]()
         for_anyone = {*asked.menu.floor[:1], *gentlest.get(turn, ())}
         for name in sorted(found, key=found.__getitem__):
@@ -82,19 +86,22 @@ def dealt(
     done = {e.athlete.id: Counter([*e.done, *dict(e.kept).values()]) for e in group.entrants}
     on_machines = dict.fromkeys(turns, 0)
     for turn, counts in sorted(places.items()):
-        varies, left = request.workout.wants_variety(turn), Counter(counts)
+        varies = request.workout.wants_variety(turn)
+        left = Counter(counts)
         queue = sorted(turns, key=on_machines.__getitem__)
         for wants_machine in (True, False):
             names = [name for name in +left if is_machine(catalogue[name].station) == wants_machine]
             count = sum(left[name] for name in names)
-            people, queue = queue[:count], queue[count:]
+            people = queue[:count]
+            queue = queue[count:]
             pairs = sorted(
                 ((id, name) for id in people for name in names),
                 key=lambda p: done[p[0]][p[1]] if varies else turns[p[0]].get(turn - 1) != p[1],
             )
             for id, name in pairs:
                 if left[name] and turn not in turns[id]:
-                    turns[id][turn], left[name] = name, left[name] - 1
+                    turns[id][turn] = name
+                    left[name] = left[name] - 1
                     done[id][name] += 1
                     on_machines[id] += wants_machine
     return turns

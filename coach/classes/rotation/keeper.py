@@ -32,11 +32,14 @@ class RotationKeeper:
 
     def keep_to(self, everyone: Mapping[str, Member], present: set[str], turn: int | None) -> None:
         """Whoever is not present, or has swapped an exercise, gives up that place at once."""
-        self._present, self._turn = {id: everyone[id] for id in sorted(present)}, turn
+        self._present = {id: everyone[id] for id in sorted(present)}
+        self._turn = turn
         allowed = {id: member.engine.allowed for id, member in self._present.items()}
-        if (now := (allowed, turn)) == self._now:
+        now = (allowed, turn)
+        if now == self._now:
             return
-        self._now, self.is_answered = now, False
+        self._now = now
+        self.is_answered = False
         for id, member in everyone.items():
             turns = member.attendance.turns.items()
             member.attendance.turns = {t: name for t, name in turns if name in allowed.get(id, ())}
@@ -50,7 +53,9 @@ class RotationKeeper:
     def deliver(self, request: RotationRequest, rotation: Rotation | None) -> None:
         """With None, the solver failed: those who have no place do floor work meanwhile."""
         if rotation is None:
-            self._asked, self._wait_s, self.is_answered = None, RETRY_S, True
+            self._asked = None
+            self._wait_s = RETRY_S
+            self.is_answered = True
             return
         entrants = tuple(self._entrant(each, request.workout) for each in self._present.values())
         if any(breaches(replace(request, entrants=entrants), rotation)):
@@ -61,7 +66,9 @@ class RotationKeeper:
             member.attendance.turns = dict(rotation.get(id, {}))
 
     def _entrant(self, member: Member, workout: ClassWorkout) -> Entrant:
-        engine, attendance, turn = member.engine, member.attendance, self._turn
+        engine = member.engine
+        attendance = member.attendance
+        turn = self._turn
         if turn is None:
             return Entrant(engine.inputs.athlete, engine.allowed, engine.limit)
         joins = slot_at(workout.slots, entry_s(workout.slots, attendance.ready_s)).turn

@@ -39,7 +39,8 @@ class RotationRequest:
 
 def breaches(request: RotationRequest, rotation: Rotation) -> Iterator[str]:
     """Of the rules that never give way."""
-    catalogue, in_use = request.workout.catalogue, Counter[tuple[int, str | None]]()
+    catalogue = request.workout.catalogue
+    in_use = Counter[tuple[int, str | None]]()
     for entrant in request.entrants:
         turns = rotation.get(entrant.athlete.id, {})
         in_use.update((turn, catalogue[name].station) for turn, name in turns.items())

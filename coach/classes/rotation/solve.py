@@ -15,10 +15,14 @@ from coach.planning.request import Budget
 
 BUDGET = Budget(deterministic_s=0.12)
 # Each machine turn is worth less to a person than the one before, which is what shares them out.
-MACHINE_TURN_WORTH, DIMINISHING = 400, 1.3
-REPEAT_COST, EXERCISE_COST = 8, 10
+MACHINE_TURN_WORTH = 400
+DIMINISHING = 1.3
+REPEAT_COST = 8
+EXERCISE_COST = 10
 # Each of these outweighs all that comes before it, summed over a full room.
-FIRST_MACHINE_TURN_WORTH, ONE_TOO_MANY_COST, IDLE_COST = 4000, 400_000, 2_000_000
+FIRST_MACHINE_TURN_WORTH = 4000
+ONE_TOO_MANY_COST = 400_000
+IDLE_COST = 2_000_000
 
 Key = TypeVar("Key")
 Places = dict[tuple[Group, int, str], int]  # how many of a group do an exercise in a turn
@@ -29,7 +33,9 @@ class _Model:
         self, request: RotationRequest, groups: list[Group], turns: Sequence[int], before: Places
     ) -> None:
         """`before` is what has been settled for earlier turns."""
-        self.request, self.model, self.turns = request, cpsat.Model(), turns
+        self.request = request
+        self.model = cpsat.Model()
+        self.turns = turns
         self.before = Counter[tuple[Group, str]]()
         for (group, _, name), count in before.items():
             self.before[group, name] += count
@@ -62,7 +68,8 @@ class _Model:
     def by(self, key: Callable[[Group, int, str], Key | None]) -> dict[Key, list[IntVar]]:
         found = defaultdict(list)
         for place, count in self.places.items():
-            if (its := key(*place)) is not None:
+            its = key(*place)
+            if its is not None:
                 found[its].append(count)
         return found
 
@@ -74,7 +81,8 @@ def everyone_has_one_exercise(m: _Model) -> None:
 
 
 def counts_hold(m: _Model) -> None:
-    if (counts := m.request.counts) is None:
+    counts = m.request.counts
+    if counts is None:
         return
     for (turn, station), users in m.by(lambda _, turn, name: (turn, m.station(name))).items():
         if station:
@@ -89,7 +97,8 @@ def few_exercises_run_at_once(m: _Model) -> None:
         if name not in m.kept[turn]:
             if name not in running[turn]:
                 running[turn][name] = m.count(1, EXERCISE_COST)
-            station, most = m.station(name), len(group.entrants)
+            station = m.station(name)
+            most = len(group.entrants)
             if station and m.request.counts is not None:
                 most = min(most, m.request.counts.get(station, 0))
             m.model.add(count <= most * running[turn][name])
@@ -105,7 +114,8 @@ def machine_turns_are_fair(m: _Model) -> None:
         had = sum(
             n for (g, name), n in m.before.items() if g is group and is_machine(m.station(name))
         )
-        size, first = len(group.entrants), group.machine_turns + 1
+        size = len(group.entrants)
+        first = group.machine_turns + 1
         turns = range(first + had // size, first + had // size + len(m.turns) + 1)
         shares = [m.count(size, -_worth_of_machine_turn(turn)) for turn in turns]
         m.model.add(LinearExpr.sum(shares) == LinearExpr.sum(counts) + had % size)
@@ -139,7 +149,9 @@ def plan_rotation(request: RotationRequest) -> Rotation | None:
 
     None if even that takes too long.
     """
-    groups, solver, places = groups_in(request), cpsat.Solver(BUDGET), Places()
+    groups = groups_in(request)
+    solver = cpsat.Solver(BUDGET)
+    places = Places()
     try:
         for turn in request.turns:
             one = _Model(request, groups, [turn], places)

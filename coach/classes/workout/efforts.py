@@ -20,7 +20,8 @@ from coach.planning.timeline_builder import TimelineBuilder
 
 KEEPS_EFFORT_BPM = 3
 # What a new station costs this person shows only after a while, by when they may be at the ceiling.
-NEW_SLACK_BPM, KNOWN_AFTER_S = 9, 200
+NEW_SLACK_BPM = 9
+KNOWN_AFTER_S = 200
 
 
 def stations_given(slots: Timetable, catalogue: dict[str, Exercise]) -> StationSharing:
@@ -48,7 +49,8 @@ class ClassEfforts:
     def __init__(self, request: BlocksRequest, slots: Timetable, *, afresh: bool) -> None:
         sharing = stations_given(slots, request.workout.catalogue)
         self._request = request = replace(request, sharing=sharing)
-        self._slots, self._afresh = slots, afresh
+        self._slots = slots
+        self._afresh = afresh
         self._efforts = functools.cache(self._efforts_in)
         self._floor_work = functools.cache(self._floor_work_in)
         active = [bout for bout in request.coming if not bout.step.is_break]
@@ -115,14 +117,16 @@ class ClassEfforts:
         return rising(builder, slot.duration_s, slot.end_s, first)
 
     def _bout(self, builder: BlocksBuilder, slot: Slot) -> BlocksBuilder:
-        seconds, in_hand = slot.end_s - builder.end_s, self._going_on(builder, slot)
+        seconds = slot.end_s - builder.end_s
+        in_hand = self._going_on(builder, slot)
         for name in self._exercises(slot, in_hand):
             worked_s = sum(b.duration_s for b in builder.bouts if _is_work_at(b.step, name))
             is_new = (
                 slot.role == "work" and slot.turn > 0 and not in_hand and worked_s < KNOWN_AFTER_S
             )
             for step, slack_bpm in self._steps(slot, name, in_hand, NEW_SLACK_BPM * is_new):
-                if found := builder.safely(step, seconds, slack_bpm):
+                found = builder.safely(step, seconds, slack_bpm)
+                if found:
                     return found
         before = builder.step if builder.bouts else None
         rest = Step.rest(slot.shape, "recovery" if slot.role == "work" else slot.role)
@@ -130,7 +134,8 @@ class ClassEfforts:
 
     def _exercises(self, slot: Slot, in_hand: Step | None) -> list[str]:
         """Nobody changes exercise in the middle of a bout."""
-        request, own = self._request, slot.exercise
+        request = self._request
+        own = slot.exercise
         if in_hand:
             return [in_hand.activity]
         own = own if own in request.allowed else self._floor_work(slot.shape)
@@ -149,7 +154,8 @@ class ClassEfforts:
         self, slot: Slot, name: str, in_hand: Step | None, room_bpm: float
     ) -> Iterator[tuple[Step, float]]:
         """The effort that is wanted and then each lighter one, with the room it has to leave."""
-        request, efforts = self._request, self._efforts(name, slot.shape)
+        request = self._request
+        efforts = self._efforts(name, slot.shape)
         if not efforts.steps:
             return
         latest = self._latest.get((slot.shape, name))
@@ -167,7 +173,8 @@ class ClassEfforts:
                 yield step, slack_bpm + room_bpm * (not is_lightest)
 
     def _best(self, efforts: BlockEfforts, slot: Slot, planned: Step | None) -> Step:
-        best, part = efforts.best(slot.end_s), self._part(slot.shape)
+        best = efforts.best(slot.end_s)
+        part = self._part(slot.shape)
         if planned is None:
             return best
         if self._request.held_set == part.shape.number:
@@ -184,7 +191,8 @@ class ClassEfforts:
 
     def _floor_work_in(self, shape: SetShape | None) -> str | None:
         """For someone whom the rotation has not placed. What was planned before is kept."""
-        request, part = self._request, self._part(shape)
+        request = self._request
+        part = self._part(shape)
         floor = {name for name in request.allowed if not request.workout.catalogue[name].station}
         kept = [name for its, name in self._latest if its == shape and name in floor]
         return next((name for name in kept or ranked_for(request, [part]) if name in floor), None)

@@ -7,7 +7,9 @@ from coach.planning.kinds.blocks.kind import BlocksWorkout
 from coach.planning.kinds.common.workout import PersonalWorkout
 from coach.planning.kinds.sets.settings import SetsSettings
 
-SET_S, STEADY_SET_S = 390, 480  # with the time to move on: short, so that there are many turns
+# With the time to move on: short, so that there are many turns
+SET_S = 390
+STEADY_SET_S = 480
 BOUTS_S = (120, 60, 180, 90)  # none under a minute, which would not suit everyone
 RECOVERY_S = 60
 
@@ -19,7 +21,8 @@ def as_blocks(workout: SetsSettings) -> BlocksWorkout:
 
 
 def _blocks(workout: SetsSettings) -> list[dict[str, Any]]:
-    is_steady, recovery_s = workout.goal == "band", _within(RECOVERY_S, workout.recovery_s)
+    is_steady = workout.goal == "band"
+    recovery_s = _within(RECOVERY_S, workout.recovery_s)
     low, high = workout.band_reserve
     aim = {"reserve": (max(low, 0.1), max(high, 0.1))} if is_steady else {"effort": "hard"}
     left_s = workout.cooldown_start_s - 60 * workout.warmup + recovery_s
@@ -33,7 +36,8 @@ def _blocks(workout: SetsSettings) -> list[dict[str, Any]]:
         rounds = min(_within(round(share_s / round_s), workout.rounds), left_s // round_s)
         if not rounds:
             break
-        left_s, sets_left = left_s - rounds * round_s, sets_left - 1
+        left_s = left_s - rounds * round_s
+        sets_left = sets_left - 1
         blocks.append({"rounds": rounds, "work": f"{work_s}s", "recovery": f"{recovery_s}s"} | aim)
     blocks[-1]["after"] = "0s"
     return blocks

@@ -61,7 +61,8 @@ class ClassWorkout(BlocksWorkout):
     def exercises_for(self, request: Request[Workout], turn: int) -> dict[str, float]:
         """Those that this person could do, each with how badly it fits: about 0 to 50."""
         request = cast(BlocksRequest, request)
-        parts, most_met = self._parts_of(turn), request.limit.steady_met
+        parts = self._parts_of(turn)
+        most_met = request.limit.steady_met
         costs = {
             name: cost + NOT_ASKED_FOR * (not is_asked_for(request, parts[0], name))
             for name, cost in ranked_for(request, parts).items()

@@ -10,7 +10,8 @@ from coach.planning.kinds.blocks.settings import BlocksSettings, Part
 
 SHORTEST_CUT_BOUT_S = 60
 MOVE_S = 20  # the shortest break in which a class can change over
-TURN_S, LEAST_LEFT_S = 240, 180
+TURN_S = 240
+LEAST_LEFT_S = 180
 UNBROKEN_TURN_S = 480  # work with no break is worth interrupting only this seldom
 
 _Piece = tuple[Role, int, SetShape | None]
@@ -19,9 +20,11 @@ _Piece = tuple[Role, int, SetShape | None]
 def timetable_of(workout: BlocksSettings) -> Timetable:
     pieces: list[_Piece] = [("warmup", workout.warmup_s, None), *_written(workout)]
     pieces.append(("cooldown", workout.total_s, None))
-    slots, t_s = [], 0
+    slots = []
+    t_s = 0
     for role, seconds, shape in pieces:
-        if (end_s := min(t_s + seconds, workout.total_s)) > t_s:
+        end_s = min(t_s + seconds, workout.total_s)
+        if end_s > t_s:
             slots.append(Slot(role, t_s, end_s, shape))
             t_s = end_s
     return _in_turns(workout, [piece for slot in _numbered(slots) for piece in _split(slot)])
@@ -29,7 +32,8 @@ def timetable_of(workout: BlocksSettings) -> Timetable:
 
 def _written(workout: BlocksSettings) -> Iterator[_Piece]:
     """What there is no time for is left off the end, but never the first bout."""
-    t_s, has_worked = workout.warmup_s, False
+    t_s = workout.warmup_s
+    has_worked = False
     is_squeezed = workout.total_s < workout.written_s
     ends_s = {
         "warmup": workout.total_s // 3 if is_squeezed else workout.total_s,
@@ -40,7 +44,8 @@ def _written(workout: BlocksSettings) -> Iterator[_Piece]:
         for work_s, recovery_s, shape in itertools.chain(*map(_rounds, parts)):
             room_s = ends_s[role] - t_s
             if role == "work" and not has_worked:
-                room_s, has_worked = max(room_s, SHORTEST_CUT_BOUT_S), True
+                room_s = max(room_s, SHORTEST_CUT_BOUT_S)
+                has_worked = True
             if room_s < min(work_s, SHORTEST_CUT_BOUT_S):
                 break
             work_s = min(work_s, room_s)
@@ -61,7 +66,8 @@ def _rounds(part: Part) -> list[tuple[int, int, SetShape]]:
 def _numbered(slots: list[Slot]) -> Iterator[Slot]:
     """Within the block; or in a circuit, where each block is one round, among them all."""
     counts = Counter(slot.shape for slot in slots if slot.role == "work")
-    is_circuit, begun = len(counts) == counts.total(), Counter[SetShape | None]()
+    is_circuit = len(counts) == counts.total()
+    begun = Counter[SetShape | None]()
     for slot in slots:
         begun[slot.shape] += slot.role == "work"
         if slot.shape not in counts:
@@ -82,7 +88,8 @@ def _split(slot: Slot) -> Iterator[Slot]:
 def _in_turns(workout: BlocksSettings, slots: list[Slot]) -> Timetable:
     work = [slot for slot in slots if slot.role == "work"]
     block_ends_s = {slot.shape: slot.end_s for slot in work}
-    changes_s, began_s = [], work[0].start_s if work else 0
+    changes_s = []
+    began_s = work[0].start_s if work else 0
     for before, slot in itertools.pairwise(work):
         assert before.shape and slot.shape
         was, becomes = (workout.parts[s.number - 1].block for s in (before.shape, slot.shape))

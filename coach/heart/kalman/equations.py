@@ -21,11 +21,15 @@ NO_EXERCISE = -1
 # What is tracked beside it: the load as the body feels it; how one-sided and how large the
 # recent misses were, in standard deviations; and where the pulse is heading, how fast.
 LOAD, BIAS, UNREST, LEVEL, RATE = range(5)
-BIAS_S, UNREST_S = 30.0, 200.0
+BIAS_S = 30.0
+UNREST_S = 200.0
 
 OUTLIER_SDS = 3.0
-LOG_GAIN_NOISE, LOG_TIME_NOISE = 0.0006, 0.005
-LOG_GAINS, LOG_TIMES, CORRECTIONS = (0.4, 4.1), (2.5, 5.2), (-0.5, 0.5)
+LOG_GAIN_NOISE = 0.0006
+LOG_TIME_NOISE = 0.005
+LOG_GAINS = (0.4, 4.1)
+LOG_TIMES = (2.5, 5.2)
+CORRECTIONS = (-0.5, 0.5)
 
 
 class Belief(NamedTuple):
@@ -82,10 +86,12 @@ def predict(
 ) -> None:
     """A few seconds at most pass at this work. `exercise` is the index of its correction."""
     mean, spread, track = belief
-    x, (load, bias, unrest) = floats(mean), floats(track)[:LEVEL]
+    x = floats(mean)
+    (load, bias, unrest) = floats(track)[:LEVEL]
     change = load_of(met, c.load_exponent) - load
     load = track[LOAD] = load + change * (1 - math.exp(-seconds / c.load_lag_s))
-    pulse, gain = x[PULSE], math.exp(x[LOG_GAIN])
+    pulse = x[PULSE]
+    gain = math.exp(x[LOG_GAIN])
     effect = gain * load * (1.0 if exercise == NO_EXERCISE else 1 + x[exercise])
     nervous = math.exp(-load / physiology.NERVES_DROWNED_LOAD)
     idle = x[BASE] + nervous * x[NERVES]
@@ -93,7 +99,8 @@ def predict(
     reserve = share_of_reserve(pulse, prior)
     time = LOG_RISE if level > pulse else LOG_FALL
     rate = 1 / time_constant_s(belief, time, reserve, c)
-    track[LEVEL], track[RATE] = level, rate
+    track[LEVEL] = level
+    track[RATE] = rate
     moved = 1 - math.exp(-rate * seconds)
     strain = c.strain_share * max(pulse - idle, 0.0)
     strained = seconds / (c.strain_builds_s if strain > x[STRAIN] else c.strain_fades_s)
@@ -134,11 +141,13 @@ def predict(
 def correct(belief: Belief, bpm: float, c: Constants) -> None:
     """Learn from a reading. One far from what was expected counts for less."""
     mean, spread, track = belief
-    variance, miss = float(spread[PULSE, PULSE]) + c.reading_sd**2, bpm - float(mean[PULSE])
+    variance = float(spread[PULSE, PULSE]) + c.reading_sd**2
+    miss = bpm - float(mean[PULSE])
     sds = miss / math.sqrt(variance)
     bounded = sds
     if abs(sds) > OUTLIER_SDS:
-        bounded, variance = math.copysign(OUTLIER_SDS, sds), variance * abs(sds) / OUTLIER_SDS
+        bounded = math.copysign(OUTLIER_SDS, sds)
+        variance = variance * abs(sds) / OUTLIER_SDS
     track[BIAS] += bounded / BIAS_S
     track[UNREST] += (bounded**2 + 0.01 - float(track[UNREST])) / UNREST_S
     shared = spread[PULSE : PULSE + 1]

@@ -42,7 +42,8 @@ class KalmanHeart:
     """A `HeartModel`, whose methods are described there. Its memory is the states from BASE on."""
 
     def __init__(self, prior: Prior, constants: Constants = FITTED) -> None:
-        self.prior, self.constants = prior, constants
+        self.prior = prior
+        self.constants = constants
         self.exercises: dict[str, int] = {}
         self.belief = equations.first_belief(prior, constants)
         self._has_arrived = False
@@ -68,7 +69,8 @@ class KalmanHeart:
 
     def copy(self) -> "KalmanHeart":
         twin = copy.copy(self)
-        twin.belief, twin.exercises = equations.copied(self.belief), dict(self.exercises)
+        twin.belief = equations.copied(self.belief)
+        twin.exercises = dict(self.exercises)
         return twin
 
     @property
@@ -110,7 +112,8 @@ class KalmanHeart:
         return float(x[BASE] + x[equations.STRAIN] + x[equations.DRIFT] + self.gain * load)
 
     def share_of_reserve(self, met: float, exercise: str) -> float:
-        x, prior = self.belief.mean, self.prior
+        x = self.belief.mean
+        prior = self.prior
         rise = self.level(met, exercise) - self.level(1)
         bpm = x.item(BASE) + rise * (1 + self.constants.strain_share)
         return (bpm - prior.rest_bpm) / (prior.max_bpm - prior.rest_bpm)

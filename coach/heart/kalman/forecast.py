@@ -23,7 +23,9 @@ from coach.heart.physiology import Constants, Prior, load_of
 
 MARGIN_SDS = 0.12  # of the doubt as widened to hold on real recordings
 # More for a pulse that wanders, by the size of the filter's recent misses.
-CALM_WANDER, BPM_PER_WANDER, MOST_WANDER_BPM = 0.24, 18.0, 2.5
+CALM_WANDER = 0.24
+BPM_PER_WANDER = 18.0
+MOST_WANDER_BPM = 2.5
 MIN_PROVEN_LOAD = 2.0
 UNPROVEN_SHARE = 0.1
 NERVES_IN_WARMUP = 0.7  # harder work drowns them
@@ -49,11 +51,13 @@ class Levels(dict[tuple[str, float], Pulse]):
         x, covariance, _ = belief
         standing = [BASE, STRAIN, DRIFT]
         self._gain = math.exp(x[LOG_GAIN])
-        self._margin, self._sds = margin, sds
+        self._margin = margin
+        self._sds = sds
         wander = math.sqrt(belief.track.item(UNREST)) - CALM_WANDER
         self._extra_bpm = margin.extra_bpm + min(max(BPM_PER_WANDER * wander, 0), MOST_WANDER_BPM)
         self._standing_variance = float(covariance[np.ix_(standing, standing)].sum())
-        with_standing, gain = covariance[standing].sum(axis=0).tolist(), LOG_GAIN
+        with_standing = covariance[standing].sum(axis=0).tolist()
+        gain = LOG_GAIN
         of_gain = covariance[gain].tolist()
         # For each exercise: its share of the usual rise, and the variance as a polynomial in that.
         self._unseen = 1.0, with_standing[gain], of_gain[gain] + physiology.CORRECTION_SD**2
@@ -70,8 +74,10 @@ class Levels(dict[tuple[str, float], Pulse]):
         self._steeper = UNPROVEN_SHARE * excess_base / margin.proven_load if is_proven else 0.0
 
     def __missing__(self, key: tuple[str, float]) -> Pulse:
-        (share, linear, squared), load = self._known.get(key[0], self._unseen), load_of(key[1])
-        rise, margin = self._gain * load, self._margin
+        (share, linear, squared) = self._known.get(key[0], self._unseen)
+        load = load_of(key[1])
+        rise = self._gain * load
+        margin = self._margin
         variance = self._standing_variance + 2 * linear * rise + squared * rise**2
         above = self._sds * math.sqrt(max(variance, 0)) + self._extra_bpm
         above += max(load - margin.proven_load, 0) * self._steeper
@@ -84,7 +90,8 @@ def offsets_by_minute(
 ) -> list[float]:
     """Base, strain and drift by minute. They never fall while the sets go on."""
     x = belief.mean.tolist()
-    base, strain = x[BASE] + x[DRIFT], x[STRAIN]
+    base = x[BASE] + x[DRIFT]
+    strain = x[STRAIN]
     nerves = NERVES_IN_WARMUP * max(x[NERVES], 0)
     offsets = [base + strain] * minutes.start
     for minute in minutes:

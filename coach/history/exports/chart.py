@@ -5,9 +5,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from html import escape
 
-WIDTH, HEIGHT = 1000, 400
-LEFT, RIGHT, TOP, BOTTOM = 44, 984, 34, 290
-BARS_TOP, BARS_BOTTOM = 304, 370
+WIDTH = 1000
+HEIGHT = 400
+LEFT = 44
+RIGHT = 984
+TOP = 34
+BOTTOM = 290
+BARS_TOP = 304
+BARS_BOTTOM = 370
 BRIDGED_S = 3  # a strap that sends once a second still misses the odd second
 ROLE_COLOURS = {"work": "#e8590c", "recovery": "#adb5bd"}
 
@@ -32,7 +37,8 @@ def chart_svg(
 ) -> str:
     total_s = max(bars[-1].end_s if bars else 0, 60)
     rates = [bpm for _, bpm in (*planned, *measured) if bpm is not None] + [ceiling]
-    low, high = 20 * math.floor(min(rates) / 20 - 0.2), max(rates) + 8
+    low = 20 * math.floor(min(rates) / 20 - 0.2)
+    high = max(rates) + 8
     most_met = max((bar.met for bar in bars), default=1)
 
     def x(t_s: float) -> float:

@@ -20,7 +20,8 @@ from coach.session.log import Measured, Sample
 
 FIT_EPOCH_S = 631_065_600
 # Values of the FIT profile's enumerations.
-FILE_ACTIVITY, MAKER_DEVELOPMENT = 4, 255
+FILE_ACTIVITY = 4
+MAKER_DEVELOPMENT = 255
 SPORTS: dict[Sport, tuple[int, int]] = {
     "bike": (2, 6),  # cycling, indoors
     "rower": (15, 14),  # rowing, indoors
@@ -29,8 +30,13 @@ SPORTS: dict[Sport, tuple[int, int]] = {
     "walking": (11, 0),
     "mixed": (62, 70),  # HIIT
 }
-TIMER, SESSION, LAP, ACTIVITY = 0, 8, 9, 26
-START, STOP, STOP_ALL = 0, 1, 4
+TIMER = 0
+SESSION = 8
+LAP = 9
+ACTIVITY = 26
+START = 0
+STOP = 1
+STOP_ALL = 4
 INTENSITY = {"work": 0, "easy": 0, "recovery": 1, "warmup": 2, "cooldown": 3}
 
 
@@ -44,7 +50,8 @@ def to_fit(record: Record) -> bytes:
     from fit_tool.profile.messages.record_message import RecordMessage
     from fit_tool.profile.messages.session_message import SessionMessage
 
-    builder, samples = FitFileBuilder(auto_define=True), record.samples
+    builder = FitFileBuilder(auto_define=True)
+    samples = record.samples
     sport, sub_sport = SPORTS[sport_of(samples)]
 
     def add(kind: Any, **values: object) -> None:

@@ -58,7 +58,8 @@ def _heard(sample: Sample | PausedSample) -> dict[str, Any]:
 
 
 def _measured(sample: Sample) -> dict[str, Any]:
-    if (work := sample.measured) is None:
+    work = sample.measured
+    if work is None:
         return {}
     own = {"machine": work.machine, "measured_met": work.met}
     return own | {key: getattr(work, key) for key in MEASURED_KEYS}

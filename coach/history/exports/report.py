@@ -38,7 +38,8 @@ th, td { text-align: left; padding: .3rem .8rem .3rem 0 } th { font-weight: 500 
 
 
 def to_html(record: Record) -> bytes:
-    header, summary = record.header, summarise(record)
+    header = record.header
+    summary = summarise(record)
     title = escape(f"{header.name}: {header.workout}")
     when = in_words(header.started_at)
     simulated = f" Simulated ({escape(header.source)}), not a real workout." * header.simulated
@@ -86,7 +87,8 @@ def _bouts(record: Record) -> str:
 
 def _pauses(record: Record) -> Iterator[Event]:
     for t_s, samples in itertools.groupby(record.paused, lambda sample: sample.t_s):
-        if rates := [sample.hr for sample in samples if sample.hr]:
+        rates = [sample.hr for sample in samples if sample.hr]
+        if rates:
             yield Event(t_s, "break", f"While paused, the heart rate peaked at {max(rates)} bpm")
 
 

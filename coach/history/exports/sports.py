@@ -31,7 +31,8 @@ def sport_of(samples: Sequence[Sample]) -> Sport:
 
 
 def _sport(sample: Sample) -> Sport:
-    if measured := sample.measured:
+    measured = sample.measured
+    if measured:
         is_walk = measured.machine == "treadmill" and (measured.speed_kmh or 0) < RUNS_FROM_KMH
         return "walking" if is_walk else _BY_STATION[station_of(measured.machine)]
     exercise = shipped_catalogue().get(sample.activity)

@@ -10,13 +10,20 @@ from coach.history.past import PastSession
 from coach.history.progress.week import week_to
 from coach.session.state import Message
 
-GENTLE, STEADY, HARD = "beginner", "zone2", "intervals"
+GENTLE = "beginner"
+STEADY = "zone2"
+HARD = "intervals"
 NOT_HARD = (GENTLE, STEADY, "walk-run")
 LEAST_SESSION_S = 480
-HARD_DAY_S, VIGOROUS_INTERVALS_S = 240, 120
-NEWCOMER_SESSIONS, SETTLING_SESSIONS, LONG_BREAK_DAYS = 3, 6, 21
+HARD_DAY_S = 240
+VIGOROUS_INTERVALS_S = 120
+NEWCOMER_SESSIONS = 3
+SETTLING_SESSIONS = 6
+LONG_BREAK_DAYS = 21
 DAYS_IN_A_ROW = 6
-SHORT, USUAL, LONGEST = 20, 30, 60
+SHORT = 20
+USUAL = 30
+LONGEST = 60
 
 
 class Suggestion(Message):

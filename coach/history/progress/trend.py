@@ -12,7 +12,8 @@ from coach.history.past import PastSession
 from coach.session.state import Message
 from coach.system.day import DAY_S
 
-LEAST_SESSIONS, LEAST_DAYS = 4, 7
+LEAST_SESSIONS = 4
+LEAST_DAYS = 7
 LEAST_NOISE_BPM = 2.0  # a few sessions can agree by chance, and no pulse repeats more closely
 
 
@@ -73,7 +74,8 @@ def _trend(
     slope = statistics.linear_regression(xs, ys).slope
     scatter = sum((y - slope * x) ** 2 for x, y in zip(xs, ys, strict=True))
     noise = max(math.sqrt(scatter / freedom), LEAST_NOISE_BPM)
-    change, margin = days * slope, days * _t_95(freedom) * noise / math.hypot(*xs)
+    change = days * slope
+    margin = days * _t_95(freedom) * noise / math.hypot(*xs)
 
     over = f"over {days:.0f} days and {len(every)} sessions"
     verdict: Literal["better", "worse", "unclear"] = "unclear"
@@ -85,7 +87,8 @@ def _trend(
         places = int(round(abs(change)) == round(margin))  # or it would read as no change
         size = f"{abs(change):.{places}f} bpm {ways[change > 0]}"
         words = f"{size} {over}, give or take {margin:.{places}f}."
-    first, level = min(p.day for p in every), statistics.fmean(p.bpm for p in every)
+    first = min(p.day for p in every)
+    level = statistics.fmean(p.bpm for p in every)
     shown = ((round(p.day - first, 1), round(level + y, 1)) for p, y in zip(every, ys, strict=True))
     return FitnessTrend(
         name=name,

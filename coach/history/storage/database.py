@@ -121,7 +121,8 @@ def open_database(folder: Path, *, write: bool) -> sqlite3.Connection:
             _check(db, path)
             db.execute("PRAGMA journal_mode = WAL")
         elif version < len(MIGRATIONS):  # reading changes nothing, and works on a read-only disk
-            stored, db = db, on_failure.enter_context(contextlib.closing(_connect(":memory:")))
+            stored = db
+            db = on_failure.enter_context(contextlib.closing(_connect(":memory:")))
             with contextlib.closing(stored):
                 stored.backup(db)
         if version < len(MIGRATIONS):

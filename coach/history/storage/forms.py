@@ -43,7 +43,8 @@ class StoredBout(StoredModel):
 
     @classmethod
     def of(cls, bout: Bout) -> "StoredBout":
-        step, shape = bout.step, bout.step.set
+        step = bout.step
+        shape = bout.step.set
         return cls(
             start_s=bout.start_s,
             end_s=bout.end_s,
@@ -81,7 +82,8 @@ class StoredSnapshot(StoredModel):
 
     @classmethod
     def of(cls, snapshot: Snapshot, device: str | None) -> "StoredSnapshot":
-        adjustments, safety = snapshot.adjustments, snapshot.safety
+        adjustments = snapshot.adjustments
+        safety = snapshot.safety
         return cls(
             bouts=list(map(StoredBout.of, snapshot.bouts)),
             past_hr=list(snapshot.past_hr.items()),

@@ -200,7 +200,8 @@ class Store:
         columns["simulated"] = bool(row["simulated"])
         record = Record(RecordHeader(**columns), ending=row["ending"], felt=row["felt"])
         for _, t_s, hr, raw, *rest in rows("SELECT * FROM samples WHERE session = ? ORDER BY t_s"):
-            cue, figures = rest[: -len(_UNMEASURED)], rest[-len(_UNMEASURED) :]
+            cue = rest[: -len(_UNMEASURED)]
+            figures = rest[-len(_UNMEASURED) :]
             sample = Sample(t_s, hr, _unpacked(raw) if readings else (), *cue)
             record.samples.append(
                 sample._replace(measured=Measured(*figures)) if figures[0] else sample

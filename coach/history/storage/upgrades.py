@@ -24,7 +24,8 @@ def to_version_3(db: sqlite3.Connection) -> None:
 
 def _memory_2(old: Json) -> Json:
     """The gain became its logarithm, and the rate of drift is no longer learned."""
-    gain_at, drift_at = 1, 4
+    gain_at = 1
+    drift_at = 4
     kept = [index for index in range(len(old["mean"])) if index != drift_at]
     gain = old["mean"][gain_at]
     scale = {index: 1 / gain if index == gain_at else 1 for index in kept}
@@ -44,7 +45,8 @@ def _snapshot_3(old: Json) -> Json:
     """A step and a pulse for each minute became bouts and pulses by the second."""
     bouts: list[Json] = []
     for step, run in itertools.groupby(old.pop("steps")):
-        start_s, shape = bouts[-1]["end_s"] if bouts else 0, step["set"]
+        start_s = bouts[-1]["end_s"] if bouts else 0
+        shape = step["set"]
         if shape:
             shape = [shape["number"], 60 * shape["work_minutes"], 60 * shape["recovery_minutes"]]
         span = {"start_s": start_s, "end_s": start_s + 60 * len(list(run))}

@@ -15,7 +15,10 @@ class _Point(NamedTuple):
 
 
 def read_course(text: str, found: ImportedSteps) -> None:
-    in_watts, ftp, section, points = found.path.suffix.lower() == ".erg", 0.0, "", list[_Point]()
+    in_watts = found.path.suffix.lower() == ".erg"
+    ftp = 0.0
+    section = ""
+    points = list[_Point]()
     for line, whole in enumerate(text.split("\n"), 1):
         words = whole.partition(";")[0].strip()
         key, is_set, value = (part.strip() for part in words.partition("="))

@@ -7,9 +7,12 @@ from typing import Any
 from coach.planning.importers.steps import ImportedStep, ImportedSteps, Target
 from coach.planning.kinds.blocks.lengths import GRID_S
 
-EASY_FTP, RECOVERY_FTP, RELIEF_SHARE = 0.62, 0.76, 0.8
+EASY_FTP = 0.62
+RECOVERY_FTP = 0.76
+RELIEF_SHARE = 0.8
 LEAST_RAMP_S = {"warmup": 60, "cooldown": 120}  # less is only a recovery
-STAIR_S, MOST_STAIRS = 60, 12
+STAIR_S = 60
+MOST_STAIRS = 12
 WORDS_AS_FTP = {"easy": 0.5, "moderate": 0.7, "hard": 0.95, "very hard": 1.5}
 HARDEST_AS_FTP = 1.1  # where there are only watts to go by
 MOST_SKIPPED = 12
@@ -78,14 +81,16 @@ class _Shaping:
             )
 
         ramp = list(itertools.takewhile(belongs, steps))
-        if named := [count for count, step in enumerate(ramp, 1) if step.role]:
+        named = [count for count, step in enumerate(ramp, 1) if step.role]
+        if named:
             return named[-1]
         return len(ramp) if sum(step.seconds for step in ramp) >= LEAST_RAMP_S[role] else 0
 
     def _with_recoveries(self, steps: list[ImportedStep]) -> Iterator[dict[str, Any]]:
         left = steps[::-1]
         while left:
-            block = _block(work := left.pop()) | {"role": "work"}
+            work = left.pop()
+            block = _block(work) | {"role": "work"}
             most = min(RECOVERY_FTP, RELIEF_SHARE * self._levels(work)[0])
             if left and "max_hr" in _block(left[-1]):  # a recovery could not keep to its band
                 most = min(most, EASY_FTP)
@@ -111,7 +116,8 @@ def _stairs(step: ImportedStep) -> Iterator[ImportedStep]:
 
 
 def _block(step: ImportedStep) -> dict[str, Any]:
-    block, target = {"work": f"{step.seconds}s"}, step.target
+    block = {"work": f"{step.seconds}s"}
+    target = step.target
     if not isinstance(target, Target):
         return block | {"effort": target}
     if target.unit == "max_hr":

@@ -30,7 +30,10 @@ Role = Literal["warmup", "cooldown"] | None
 
 
 def read_steps(text: str, found: ImportedSteps) -> None:
-    group, times, role, begun_at = list[ImportedStep](), 1, None, 0
+    group = list[ImportedStep]()
+    times = 1
+    role = None
+    begun_at = 0
     for line, whole in enumerate([*text.split("\n"), ""], 1):
         if len(whole) > LONGEST_LINE and _DASH.match(whole.strip()):
             raise found.error(line, f"is over {LONGEST_LINE} characters. Write one step a line.")
@@ -41,12 +44,15 @@ def read_steps(text: str, found: ImportedSteps) -> None:
             begun_at = begun_at or line
         if begun_at and not (is_a_step and times > 1):
             found.add(begun_at, group, times)
-            group, times, begun_at = [], 1, 0
+            group = []
+            times = 1
+            begun_at = 0
             role = role if is_a_step else None
         elif not words and times == 1:
             role = None if found.steps else role
         if words and not is_a_step:
-            repeat, role = _REPEAT.search(words), _role_in(words)
+            repeat = _REPEAT.search(words)
+            role = _role_in(words)
             times = int(repeat[1] or repeat[2]) if repeat else 1
             if line == 1 and not (repeat or role):
                 found.title = whole.strip("# ")
@@ -66,7 +72,8 @@ def _step(found: ImportedSteps, line: int, words: str, role: Role) -> list[Impor
     # The longest run of words that is a length: "1h 30m" and "5 min" are as good as "90m".
     for start in range(len(tokens)):
         for end in range(min(start + 4, len(tokens)), start, -1):
-            seconds, rest = seconds_in(" ".join(tokens[start:end])), " ".join(tokens[end:])
+            seconds = seconds_in(" ".join(tokens[start:end]))
+            rest = " ".join(tokens[end:])
             if seconds is not None and not rest.startswith(("/", "pace")):
                 cue = " ".join(tokens[:start])
                 target = _target(found, line, rest) or _target(found, line, cue)
@@ -82,7 +89,8 @@ def _step(found: ImportedSteps, line: int, words: str, role: Role) -> list[Impor
 def _target(found: ImportedSteps, line: int, words: str) -> Target | Word | None:
     found.is_a_run |= "pace" in words.split()
     of_pulse = re.search(r"\b(lt)?hr\b", words.replace("%", "% "))
-    if amount := _AMOUNT.search(words):
+    amount = _AMOUNT.search(words)
+    if amount:
         start, end = (
             found.number(line, n, "the target") for n in (amount[1], amount[2] or amount[1])
         )
@@ -95,9 +103,11 @@ def _target(found: ImportedSteps, line: int, words: str) -> Target | Word | None
             else Target("watts", start, end)
         )
     elif zones := _ZONE.search(words):
-        first, last = int(zones[1]), int(zones[2] or zones[1])
+        first = int(zones[1])
+        last = int(zones[2] or zones[1])
         if of_pulse:
-            low, high = PULSE_ZONES[min(first, last) - 1], PULSE_ZONES[max(first, last)]
+            low = PULSE_ZONES[min(first, last) - 1]
+            high = PULSE_ZONES[max(first, last)]
             return Target("max_hr", low * THRESHOLD_OF_MAX_HR, high * THRESHOLD_OF_MAX_HR)
         power = Target("ftp", POWER_ZONES[first - 1], POWER_ZONES[last - 1])
     else:

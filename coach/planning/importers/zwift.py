@@ -10,7 +10,8 @@ from coach.planning.importers.steps import (
     on_the_grid,
 )
 
-STEADY, RAMPS = ("steadystate", "solidstate"), ("warmup", "cooldown", "ramp")
+STEADY = ("steadystate", "solidstate")
+RAMPS = ("warmup", "cooldown", "ramp")
 MESSAGES = ("textevent", "textnotification")
 
 
@@ -33,11 +34,13 @@ class _Parser(HTMLParser):
         super().__init__()
         self.open: set[str] = set()
         self.texts: dict[str, str] = {}
-        self._found, self._tag = found, ""
+        self._found = found
+        self._tag = ""
         self._given: dict[str, str | None] = {}
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
-        self._tag, self._given = tag, dict(attrs)
+        self._tag = tag
+        self._given = dict(attrs)
         if "workout" in self.open:
             self._step(tag)
         self.open.add(tag)
@@ -53,7 +56,8 @@ class _Parser(HTMLParser):
         self.texts[self._tag] = data.removeprefix("CDATA[")
 
     def _step(self, tag: str) -> None:
-        found, line = self._found, self.getpos()[0]
+        found = self._found
+        line = self.getpos()[0]
         if any(name.startswith("cadence") for name in self._given):
             found.skipped["cadence targets"] += 1
         if tag == "intervalst":
@@ -80,7 +84,8 @@ class _Parser(HTMLParser):
 
     def _ramp(self, tag: str) -> ImportedStep:
         if "powerlow" in self._given and "powerhigh" in self._given:
-            start, end = self._number("PowerLow"), self._number("PowerHigh")
+            start = self._number("PowerLow")
+            end = self._number("PowerHigh")
         else:
             _, start, end = self._steady("")
         if tag == "cooldown":  # they are written both ways round

@@ -19,7 +19,8 @@ class MachineAssignment:
         self.wants_control = control
         self.is_left_loaded = False  # their workout is over, so no cue can say so
         self.is_suited = False  # their equipment has been matched to their machine, or chosen
-        self._may_book, self._waited_s = may_book, 0
+        self._may_book = may_book
+        self._waited_s = 0
 
     @property
     def can_control(self) -> bool:
@@ -78,7 +79,8 @@ class MachineAssignment:
 
 def as_shown(state: State, kg: float) -> Activity:
     """What a simulated person reads from the screen."""
-    if state.phase != "running" or (now := state.now) is None:
+    now = state.now
+    if state.phase != "running" or now is None:
         return Activity(REST_ID, REST_MET, None, kg=kg)
     is_set = bool(state.machine and state.machine.controlled)
     setting = now.station, now.target_w, now.target_kmh

@@ -22,7 +22,9 @@ from devices.source import is_bluetooth, strap_key
 
 class MachinePool:
     def __init__(self, shared: Shared, straps: Straps) -> None:
-        self._shared, self._straps, self._options = shared, straps, shared.options
+        self._shared = shared
+        self._straps = straps
+        self._options = shared.options
         self._gym: dict[str, list[Machine]] = {}  # by station, the longest unused first
         self._radios: dict[str, Machine] = {}  # by key, since each takes one connection
         self._running: dict[Machine, contextlib.AsyncExitStack] = {}
@@ -40,7 +42,8 @@ class MachinePool:
 
     async def open(self) -> None:
         """`sim` and `mqtt` on the command line stand for all of a gym's machines."""
-        given, gym = self._options.machine, self._options.gym
+        given = self._options.machine
+        gym = self._options.gym
         for station, machines in gym.machines.items() if gym else ():
             for label, name in machines.items():
                 name = given if given and not is_bluetooth(given) and name != NO_RADIO else name
@@ -50,7 +53,8 @@ class MachinePool:
 
     async def close(self) -> None:
         """Each bike's load comes off before its link ends."""
-        running, self._running = self._running, {}
+        running = self._running
+        self._running = {}
         await asyncio.gather(*(stack.aclose() for stack in running.values()))
 
     def named_for(self, athlete: Athlete) -> str | None:
@@ -60,14 +64,16 @@ class MachinePool:
 
     def relays_for(self, athlete: Athlete) -> bool:
         """Whether their pulse is to come from their machine."""
-        machine, strap = self.named_for(athlete), self._straps.named_for(athlete)
+        machine = self.named_for(athlete)
+        strap = self._straps.named_for(athlete)
         if machine is None or strap is None:
             return machine is not None and machine.partition(":")[0] != "sim"
         return is_bluetooth(strap) and strap_key(strap) == strap_key(machine)
 
     async def assignment_for(self, athlete: Athlete) -> MachineAssignment:
         """Raises InputError."""
-        if name := self.named_for(athlete):
+        name = self.named_for(athlete)
+        if name:
             self._owners[athlete.id] = await self._start(name, athlete.id, adapter=athlete.adapter)
         may_book = any(not isinstance(m, MqttMachine) for m in self._gym.get("bike", ()))
         return MachineAssignment(
@@ -83,7 +89,8 @@ class MachinePool:
         machine = self._owners.pop(athlete.id, None)
         if machine and machine not in (*self._owners.values(), *self._booked):
             self._radios = {key: m for key, m in self._radios.items() if m is not machine}
-            if running := self._running.pop(machine, None):
+            running = self._running.pop(machine, None)
+            if running:
                 await running.aclose()
 
     def receive(self, topic: str, payload: bytes) -> None:
@@ -120,7 +127,8 @@ class MachinePool:
     async def _start(
         self, name: str, id: str, *, label: str | None = None, adapter: str | None = None
     ) -> Machine:
-        if machine := self._radios.get(strap_key(name)):
+        machine = self._radios.get(strap_key(name))
+        if machine:
             return machine
         machine = make_machine(name, id, self._straps, label=label, adapter=adapter)
         machine.on_reading = partial(self._pass_on, machine)
@@ -173,7 +181,8 @@ def _booked_at(
 def _claim(participant: Participant, station: str) -> int:
     if participant.engine.phase != "running":
         return 0
-    cued, following = participant.engine.cued, participant.state.next
+    cued = participant.engine.cued
+    following = participant.state.next
     if cued.station:
         return 2 * (cued.station == station)
     is_between = cued.is_break or cued.role == "warmup"

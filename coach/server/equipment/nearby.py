@@ -17,7 +17,8 @@ from devices.source import is_bluetooth, strap_key
 
 SURVEY_S = 1.0
 WANTED_FOR_S = 5.0  # after the last look; then every strap is let go
-GONE_S, PULSE_SHOWN_S = 15.0, 5.0
+GONE_S = 15.0
+PULSE_SHOWN_S = 5.0
 TURN_S = 25.0  # some straps take 20 s to find the beat
 MOST_LISTED = 30
 BELIEVABLE_BPM = range(25, 251)
@@ -41,7 +42,8 @@ class Candidate:
     def hear(self, reading: Reading) -> None:
         self.seen_at = time.monotonic()  # a connected strap does not advertise
         if round(reading.bpm) in BELIEVABLE_BPM:
-            self.bpm, self.heard_at = round(reading.bpm), self.seen_at
+            self.bpm = round(reading.bpm)
+            self.heard_at = self.seen_at
 
 
 class NearbyDevices:
@@ -79,18 +81,22 @@ class NearbyDevices:
                 await self._survey()
                 await self._take_turns()
         finally:
-            gone, self._candidates = self._candidates, {}
+            gone = self._candidates
+            self._candidates = {}
             await asyncio.gather(*map(_let_go, gone.values()))
 
     async def _survey(self) -> None:
         try:
-            found, self.problem = await self._scanner.survey(SURVEY_S), None
+            found = await self._scanner.survey(SURVEY_S)
+            self.problem = None
         except Exception as error:  # bleak's back ends raise many kinds
-            found, self.problem = [], explain(error)
+            found = []
+            self.problem = explain(error)
             await asyncio.sleep(SURVEY_S)
         now = time.monotonic()
         for sighting in found:
-            if known := self._candidates.get(sighting.address):
+            known = self._candidates.get(sighting.address)
+            if known:
                 known.seen_at = now
                 if sighting.rssi_dbm is not None or known.listening is None:
                     known.sighting = sighting
@@ -102,7 +108,8 @@ class NearbyDevices:
 
     async def _take_turns(self) -> None:
         """An adapter holds only a few links, and those who are training come first."""
-        now, taken = time.monotonic(), self._taken()
+        now = time.monotonic()
+        taken = self._taken()
         # One that another program here is connected to would lose its link with ours.
         on_air = [c for c in self._candidates.values() if c.sighting.rssi_dbm is not None]
         free = [c for c in on_air if c.sighting.is_strap and not is_among(c.sighting, taken)]
@@ -120,7 +127,8 @@ class NearbyDevices:
             if candidate.listening is None:
                 source = BluetoothSource(candidate.sighting.address, self._scanner)
                 source.on_reading = candidate.hear
-                candidate.turn_at, candidate.listening = now, contextlib.AsyncExitStack()
+                candidate.turn_at = now
+                candidate.listening = contextlib.AsyncExitStack()
                 await candidate.listening.enter_async_context(in_background(source.run()))
 
 
@@ -129,6 +137,7 @@ def is_among(sighting: Sighting, straps: Collection[str]) -> bool:
 
 
 async def _let_go(candidate: Candidate) -> None:
-    listening, candidate.listening = candidate.listening, None
+    listening = candidate.listening
+    candidate.listening = None
     if listening:
         await listening.aclose()

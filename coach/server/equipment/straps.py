@@ -115,7 +115,8 @@ def _simulated(athlete: Athlete, workout: Workout | None, options: set[str]) -> 
     fitness = min(options & PEAK_MET.keys(), default=athlete.fitness)
     heart: Heart = VirtualAthlete(Body.draw(seed, fitness, athlete.hr_rest, athlete.max_bpm))
     if "paper" in options:
-        if not (equation := workout and workout.own_heart()):
+        equation = workout and workout.own_heart()
+        if not equation:
             raise InputError("sim:paper knows only the paper's activities. Add --workout paper.")
         heart = PaperAthlete(*equation)
     lie = min(options.intersection(LIES), default=None)

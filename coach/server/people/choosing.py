@@ -20,7 +20,9 @@ READ_S = 60
 
 def choose(participant: Participant, command: Command) -> Answer:
     """What the command leaves out stays as it was chosen."""
-    library, wish, given = participant.library, participant.selection, command.model_fields_set
+    library = participant.library
+    wish = participant.selection
+    given = command.model_fields_set
     if participant.under_way:
         return refused(STOP_FIRST)
     asked = given & {"minutes", "equipment"} | ({"workout"} if command.workout else set())

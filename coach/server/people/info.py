@@ -25,7 +25,8 @@ class InfoBuilder:
     """It is asked for every second, so what takes working out is kept until its causes change."""
 
     def __init__(self, shared: Shared, library: WorkoutLibrary) -> None:
-        self._shared, self._library = shared, library
+        self._shared = shared
+        self._library = library
         self.is_kept = shared.options.keeps(library.athlete)
         self.is_guest = shared.options.is_guest(library.athlete)
         self._made_of: object = None
@@ -41,10 +42,12 @@ class InfoBuilder:
         clash: str | None,
         borrowed: str | None,
     ) -> Info:
-        options, athlete = self._shared.options, self._library.athlete
+        options = self._shared.options
+        athlete = self._library.athlete
         made_of = (selection, past, local_date(), list(self._library.own.values()))
         if made_of != self._made_of:
-            self._made_of, self._choices = made_of, self._choosing(selection, past)
+            self._choices = self._choosing(selection, past)
+            self._made_of = made_of
         is_unguarded = source.simulated and assignment.may_set_a_real_bike
         return Info(
             name=athlete.display_name,

@@ -37,7 +37,9 @@ def choice_of(workout: Workout, *, own: bool = False) -> Choice:
 class WorkoutLibrary:
     def __init__(self, athlete: Athlete, options: DaemonOptions, journal: Journal) -> None:
         """Blocks."""
-        self.athlete, self._options, self._journal = athlete, options, journal
+        self.athlete = athlete
+        self._options = options
+        self._journal = journal
         self._shared = {workout.name: workout for workout in options.workouts}
         self.own: dict[str, Workout] = {}
         for stored in journal.read(lambda store: choices.own_workouts(store, athlete.id)) or ():
@@ -54,12 +56,14 @@ class WorkoutLibrary:
 
     @property
     def stations(self) -> dict[str, str]:
-        gym, every = self._options.gym, stations_in(self._options.workouts[0].catalogue)
+        gym = self._options.gym
+        every = stations_in(self._options.workouts[0].catalogue)
         return {id: label for id, label in every.items() if not gym or gym.stations.get(id)}
 
     def inputs(self, selection: Selection) -> PlanningInputs:
         """Raises InputError."""
-        if (workout := (self.own | self._shared).get(selection.workout)) is None:
+        workout = (self.own | self._shared).get(selection.workout)
+        if workout is None:
             names = (choice.name for choice in self.on_offer(selection.equipment))
             raise InputError(f"Choose from: {', '.join(names)}")
         athlete = self.athlete.having(selection.equipment)
@@ -111,7 +115,8 @@ class WorkoutLibrary:
         """What they picked; or the flags', or another day's, or for someone new the suggestion."""
         if self.picked and self.can_do(self.picked):
             return self.picked
-        options, asked = self._options, self._asked
+        options = self._options
+        asked = self._asked
         wishes: list[Selection] = []
         if not (options.is_workout_given or options.starts_itself):
             given: dict[str, Any] = {"minutes": asked.minutes, "equipment": asked.equipment}
@@ -142,7 +147,8 @@ class WorkoutLibrary:
             raise InputError(f"You have {MOST_OWN} workouts of your own. Remove one first.")
         workout = workout.model_copy(update={"name": name})
         PlanningInputs(self.athlete.having(now.equipment), workout, self._options.gym)
-        self.own[name], kept = workout, sent._replace(name=name)
+        self.own[name] = workout
+        kept = sent._replace(name=name)
         self._journal.write(partial(choices.save_workout, athlete=self.athlete.id, workout=kept))
         return name
 

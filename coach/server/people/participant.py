@@ -64,8 +64,10 @@ class Participant:
     ) -> None:
         """With `has_finished` they stay on the summary of `last_record`, and are not readied."""
         self.athlete = library.athlete
-        self.library, self.selection = library, selection
-        self.recorder, self.assignment = recorder, assignment
+        self.library = library
+        self.selection = selection
+        self.recorder = recorder
+        self.assignment = assignment
         self.publisher = Publisher(shared.mqtt, self.athlete.id)
         self.summary: Summary | None = None  # once the present session has ended
         self.last_record = last_record  # for rating and export, until another is chosen or begun
@@ -166,13 +168,16 @@ class Participant:
 
     def suit(self, station: str) -> None:
         """Their machine has turned out to be one of these. Whoever names it means to be on it."""
-        options, selection, self.assignment.is_suited = self._shared.options, self.selection, True
+        options = self._shared.options
+        selection = self.selection
+        self.assignment.is_suited = True
         have = self.athlete.having(selection.equipment).equipment
         is_settled = options.gym or selection.together or options.equipment is not None
         is_settled = is_settled or not self.engine.inputs.workout.works_with_machines
         if is_settled or (have and station in have and not options.machine):
             return
-        if self.library.can_do(selection := selection._replace(equipment=(station,))):
+        selection = selection._replace(equipment=(station,))
+        if self.library.can_do(selection):
             self.selection = selection
             if self.engine.phase == "waiting":
                 self._ready(selection, keeps_summary=True)
@@ -201,7 +206,8 @@ class Participant:
         self.source.on_reading = lambda _: None
         if source is not self.source and not self.under_way:
             self.engine.take_strap_off()
-        self.source, self.strap_with = source, strap_with
+        self.source = source
+        self.strap_with = strap_with
         self.recorder.hears_through(source.kind)
         source.on_reading = self._hear
 
@@ -279,14 +285,16 @@ class Participant:
         state = engine.state(self.publisher.seq + 1)
         self.state = self.class_time.state(state) if self.class_time else state
         entries = engine.take_log()
-        self.source.keeps_device, self.recorder.device = self.under_way, self.source.device
+        self.source.keeps_device = self.under_way
+        self.recorder.device = self.source.device
         self.recorder.keep_halt(engine.halt)
         ended = engine.phase == "finished" and self.summary is None
         if self.publisher.state(self.state, due=due):
             for tell in self._shared.on_cue:
                 tell(self)
         plan_json = None
-        if plans := [entry.plan for entry in entries if isinstance(entry, Event) and entry.plan]:
+        plans = [entry.plan for entry in entries if isinstance(entry, Event) and entry.plan]
+        if plans:
             plan = self.class_time.absences.plan(plans[-1]) if self.class_time else plans[-1]
             message = plan_message(
                 plan, engine.inputs.workout, engine.inputs.ceiling, engine.describe
@@ -296,7 +304,8 @@ class Participant:
         if entries and self.recorder.record and self.summary is None:
             self.recorder.keep(engine, entries, plan_json)
         if ended and self.recorder.record:
-            self.summary, self.has_used_loan = self.recorder.end(engine), bool(self.borrowed)
+            self.summary = self.recorder.end(engine)
+            self.has_used_loan = bool(self.borrowed)
             self.last_record = self.recorder.record
             self._trace()
             self.publisher.retain("summary", self.summary)
@@ -312,7 +321,8 @@ class Participant:
                 self.flush()
 
     def _ready(self, selection: Selection, *, keeps_summary: bool = False) -> None:
-        self.selection, self._used_at = selection, time.time()
+        self.selection = selection
+        self._used_at = time.time()
         self.engine = self._new_engine(after=self.engine)
         self.summary = self.recorder.record = self.class_time = None
         self.in_target_s = 0
@@ -326,7 +336,9 @@ class Participant:
         self._trace()
 
     def _new_engine(self, halt: Halt | None = None, after: Engine | None = None) -> Engine:
-        heart, earned, shared = self.recorder.heart(), self.recorder.earned(), self._shared
+        heart = self.recorder.heart()
+        earned = self.recorder.earned()
+        shared = self._shared
         is_a_demo = self.source.simulated and shared.options.starts_itself
         feeling = feeling_from(() if is_a_demo else self.recorder.past)
         inputs = replace(self.library.inputs(self.selection), day=today(), feeling=feeling)

@@ -37,7 +37,8 @@ LISTED = (
 
 async def history(participant: Participant, command: Command, shared: Shared) -> Outcome:
     """The newest sessions, or those after `session` in that order."""
-    recorder, before = participant.recorder, participant.recorder.past
+    recorder = participant.recorder
+    before = participant.recorder.past
     past = await asyncio.to_thread(recorder.read_past)
     if recorder.past is before:  # or a session has ended meanwhile
         recorder.past = past
@@ -62,11 +63,13 @@ async def rate_earlier(
 
 def exporting(participant: Participant, command: Command, shared: Shared) -> Job:
     """Raises InputError at once if it can. A FIT file takes seconds, so a worker writes it."""
-    format, record = command.format, participant.last_record
+    format = command.format
+    record = participant.last_record
     if format not in DOWNLOADS:
         raise InputError(f"`format` is one of: {', '.join(DOWNLOADS)}")
     finished = record if record and record.samples else None
-    if (session := command.session or (finished and finished.header.id)) is None:
+    session = command.session or (finished and finished.header.id)
+    if session is None:
         raise InputError("There is no finished workout to export")
 
     async def send() -> None:
@@ -77,7 +80,8 @@ def exporting(participant: Participant, command: Command, shared: Shared) -> Job
             if session not in (row["id"] for row in await _sessions(participant, shared)):
                 raise InputError("You have no such workout")
             job = ("coach.history.exports:export_stored", shared.options.data_folder, session)
-        data, packs = await call_once(*job, format, timeout_s=EXPORT_S), format not in SENT_PLAIN
+        data = await call_once(*job, format, timeout_s=EXPORT_S)
+        packs = format not in SENT_PLAIN
         text = base64.b64encode(await asyncio.to_thread(gzip.compress, data) if packs else data)
         if len(text) > MAX_MESSAGE_BYTES - 10_000:
             raise CannotError(f"Too large to send. Use `coach export {session}`")

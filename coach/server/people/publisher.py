@@ -40,7 +40,8 @@ class Publisher:
             state.hr is None,
             state.machine and (state.machine.name, trimmed_minute(state)),
         )
-        changed, self._cue = cue != self._cue, cue
+        changed = cue != self._cue
+        self._cue = cue
         if changed or due:
             self.seq += 1
             self.retain("state", state)

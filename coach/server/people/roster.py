@@ -77,7 +77,8 @@ class Roster:
     async def refresh(self) -> dict[Path, InputError | CannotError]:
         """Follow the files as they are now. Gives those that had to be left out."""
         async with self._changing:
-            found, problems = await asyncio.to_thread(self._look), {}
+            found = await asyncio.to_thread(self._look)
+            problems = {}
             present = {Path(p.athlete.source): p for p in self.participants.values()}
             for path in sorted(found.keys() | self._seen.keys()):
                 participant = present.get(path)
@@ -89,7 +90,8 @@ class Roster:
                 self._seen.pop(path, None)
                 if path in found:
                     self._seen[path] = found[path]
-                    if problem := await self._try(path, participant):
+                    problem = await self._try(path, participant)
+                    if problem:
                         problems[path] = problem
                 if participant and participant.athlete.id not in self.participants:
                     self._clear_up_after(participant)
@@ -114,7 +116,8 @@ class Roster:
     async def change_strap(self, participant: Participant, label: str | None) -> None:
         """To one of the gym's, or with None back to their own. Raises InputError."""
         async with self._changing:
-            athlete, loans = participant.athlete, self.straps.loans
+            athlete = participant.athlete
+            loans = self.straps.loans
             before = loans.pop(athlete.id, None)
             if participant.has_left:
                 return
@@ -188,7 +191,8 @@ class Roster:
 
     async def _admit(self, athlete: Athlete, before: Participant | None = None) -> None:
         """`before` is the same person, as their file was until now."""
-        shared, options = self._shared, self._options
+        shared = self._shared
+        options = self._options
         if athlete.id in self.participants:
             raise InputError(f"{athlete.source}: another file has the same name. Rename one.")
         if len(self.participants) >= MAX_ATHLETES:
@@ -306,7 +310,8 @@ class Roster:
         return not (who and (who.under_way or at == 0))
 
     async def _dismiss(self, participant: Participant) -> None:
-        id, participant.has_left = participant.athlete.id, True
+        id = participant.athlete.id
+        participant.has_left = True
         if participant.under_way:
             participant.command("stop")
         participant.engine.close()

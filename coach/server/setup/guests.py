@@ -32,7 +32,9 @@ class _Asked(Message):
 
 class Guests:
     def __init__(self, shared: Shared, roster: Roster, wall: Wall) -> None:
-        self._shared, self._roster, self._wall = shared, roster, wall
+        self._shared = shared
+        self._roster = roster
+        self._wall = wall
         self.services: Services = {
             "lend": self._lend,
             "keep": self._keep,
@@ -60,7 +62,8 @@ class Guests:
         straps = self._roster.straps
         if label not in straps.pool:
             raise InputError(f"The gym file has no strap `{label}`.")
-        if person := self._roster.participants.get(straps.borrower(label) or ""):
+        person = self._roster.participants.get(straps.borrower(label) or "")
+        if person:
             raise CannotError(f"{person.wall_name} has that strap. Take it back first")
 
     async def _lend(self, command: Command) -> Outcome:
@@ -81,7 +84,8 @@ class Guests:
         self._wall.update()
 
     async def _keep(self, command: Command) -> Outcome:
-        guest, options = self._guest(command), self._shared.options
+        guest = self._guest(command)
+        options = self._shared.options
         folder = next(filter(Path.is_dir, options.athlete_paths), options.people_folder)
         path = Path(guest.athlete.source)
         async with self._roster.without(guest):
@@ -123,7 +127,8 @@ class Guests:
 
     def _about_whom(self, command: Command) -> tuple[_Asked, Participant]:
         asked = validate(_Asked, command.data, command.command)
-        if (person := self._roster.participants.get(asked.athlete)) is None:
+        person = self._roster.participants.get(asked.athlete)
+        if person is None:
             raise CannotError("That person is no longer here")
         return asked, person
 

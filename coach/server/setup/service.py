@@ -58,7 +58,9 @@ class SetupService:
         self, options: DaemonOptions, roster: Roster, guests: Guests, journal: Journal
     ) -> None:
         self._journal = journal
-        self._options, self._roster, self._guests = options, roster, guests
+        self._options = options
+        self._roster = roster
+        self._guests = guests
         self._nearby: NearbyDevices | None = None
         self.services: Services = {"form": self._form, "straps": self._straps, "save": self._save}
 
@@ -67,7 +69,8 @@ class SetupService:
             await self._nearby.close()
 
     async def _form(self, command: Command) -> Outcome:
-        who, workout = self._about_whom(command)[1], self._options.workouts[0]
+        who = self._about_whom(command)[1]
+        workout = self._options.workouts[0]
         families: dict[str, str] = {}
         for name, exercise in workout.catalogue.items():
             families.setdefault(workout.family(name), exercise.label)
@@ -99,10 +102,12 @@ class SetupService:
         from coach.server.equipment.nearby import NearbyDevices, is_among
 
         self._nearby = self._nearby or NearbyDevices(self._roster.straps.scanner(), self._taken)
-        worn, taken = self._worn(), self._taken()
+        worn = self._worn()
+        taken = self._taken()
         listed: dict[str, dict[str, Any]] = {}
         for person in dict.fromkeys(worn.values()):
-            strap, bpm = person.athlete.strap or "", person.state.hr
+            strap = person.athlete.strap or ""
+            bpm = person.state.hr
             listed[strap] = {"name": strap, "bpm": bpm, "whose": person.wall_name}
         machines = {
             name: {"name": name, "kind": person.assignment.own.kind}
@@ -110,7 +115,8 @@ class SetupService:
             if person.assignment.own and (name := person.athlete.machine) and is_bluetooth(name)
         }
         for candidate in self._nearby.look():
-            if not is_among(sighting := candidate.sighting, taken):
+            sighting = candidate.sighting
+            if not is_among(sighting, taken):
                 key = self._nearby.best_name(sighting)
                 name = printable(sighting.name or sighting.address)
                 if sighting.is_strap:
@@ -136,7 +142,8 @@ class SetupService:
         PlanningInputs(
             athlete, self._options.workouts[0]
         )  # its names must exist, and something be left
-        if (raised := list(rises(old, new))) and raised != asked.confirmed:
+        raised = list(rises(old, new))
+        if raised and raised != asked.confirmed:
             return refused("This needs confirming", rises=raised)
 
         await self.close()  # so that the chosen strap is free
@@ -145,7 +152,8 @@ class SetupService:
         if asked.guest and not who:
             self._guests.expect(athlete.id, asked.borrows, asked.hides)
         await asyncio.to_thread(_write, path, text)
-        if problem := (await self._roster.refresh()).get(path):
+        problem = (await self._roster.refresh()).get(path)
+        if problem:
             await asyncio.to_thread(_write, path, before) if who else path.unlink(missing_ok=True)
             self._roster.straps.loans.pop(athlete.id, None)
             await self._roster.refresh()
@@ -165,7 +173,8 @@ class SetupService:
         if who:
             path = Path(who.athlete.source)
             return path, load_athlete(path), read_text(path, LIMIT_MB)
-        name, here = asked.answers.get("name"), self._roster.participants
+        name = asked.answers.get("name")
+        here = self._roster.participants
         name = name if isinstance(name, str) else None
         folder = self._options.guest_folder if asked.guest else self._options.people_folder
         taken = {*here, *(path.stem for path in athlete_files([folder]) if path != folder)}

@@ -9,16 +9,20 @@ from coach.session.machine.meter import WorkMeter
 from coach.session.machine.trim import LoadTrim
 from devices.machines.machine import ControlState, Load
 
-COMES_IN_S, COMES_BACK_S = 3, 15  # after a rest; and after it was taken off in a bout
+COMES_IN_S = 3  # after a rest
+COMES_BACK_S = 15  # after it was taken off in a bout
 GETS_GOING_S = 6
 HOLDS_W = 2.0  # a smaller change is not passed on
 
 
 class LoadController:
     def __init__(self, meter: WorkMeter) -> None:
-        self.pedalling, self.trim = PedallingMonitor(), LoadTrim()
+        self.pedalling = PedallingMonitor()
+        self.trim = LoadTrim()
         self._meter = meter
-        self._watts, self._share, self._ramp_s = 0.0, 0.0, COMES_IN_S
+        self._watts = 0.0
+        self._share = 0.0
+        self._ramp_s = COMES_IN_S
         self._off_s = 0
 
     def is_in_control(self, context: SessionContext) -> bool:
@@ -56,7 +60,8 @@ class LoadController:
 
     def second(self, context: SessionContext, cued: Step, plan: Plan, was: Load) -> None:
         """`was` is the load of the second that has passed."""
-        shown, is_held = self._meter.shown(context.monitor.clock_s), self.is_in_control(context)
+        shown = self._meter.shown(context.monitor.clock_s)
+        is_held = self.is_in_control(context)
         set_w = (
             self._control_state.watts.nearest_below(was.watts) if is_held and was.watts else None
         )
@@ -65,15 +70,18 @@ class LoadController:
         self.trim.steering.second(context.learner.heart, is_known=is_known)
         if not self.has_load(context, cued):
             is_planned = context.phase == "running" and is_held and not context.monitor.demands_rest
-            self._share, self._ramp_s = 0.0, COMES_IN_S if is_planned else COMES_BACK_S
+            self._share = 0.0
+            self._ramp_s = COMES_IN_S if is_planned else COMES_BACK_S
             self._off_s = 0
             self.trim.rest()
             return
         if _is_blind(context) or self.pedalling.is_stalled:
             self._ramp_s = COMES_BACK_S if self._share else self._ramp_s
-            self._share, self._off_s = 0.0, GETS_GOING_S if self._share else self._off_s + 1
+            self._off_s = GETS_GOING_S if self._share else self._off_s + 1
+            self._share = 0.0
         else:
-            self._share, self._off_s = min(self._share + 1 / self._ramp_s, 1.0), 0
+            self._share = min(self._share + 1 / self._ramp_s, 1.0)
+            self._off_s = 0
         self.trim.second(context, cued, plan, is_felt=self._share == 1)
         watts = self._watts_at(context, cued, self.trim.met)
         is_at_limit = self.trim.met in (cued.met, context.cue_limits.most_met(cued))
@@ -85,7 +93,8 @@ class LoadController:
         return self._meter.in_use.control_state if self._meter.in_use else ControlState()
 
     def _watts_at(self, context: SessionContext, cued: Step, met: float) -> float:
-        exercise, kg = context.inputs.workout.catalogue[cued.activity], context.inputs.athlete.kg
+        exercise = context.inputs.workout.catalogue[cued.activity]
+        kg = context.inputs.athlete.kg
         return (exercise if met >= exercise.mets[0] else with_watts(exercise)).setting_at(met, kg)
 
 

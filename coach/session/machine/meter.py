@@ -32,7 +32,8 @@ class WorkMeter:
     def __init__(self, catalogue: Mapping[str, Exercise], kg: float) -> None:
         self.in_use: MachineInUse | None = None
         self.distance_m = 0.0  # in this session
-        self._catalogue, self._kg = catalogue, kg
+        self._catalogue = catalogue
+        self._kg = kg
         self._recent: deque[tuple[float, float] | None] = deque(maxlen=60)  # cued and done METs
         self._begin()
 
@@ -56,16 +57,19 @@ class WorkMeter:
         return self._gauges.at(t_s)
 
     def is_for(self, step: Step) -> bool:
-        exercise, kind = self._catalogue.get(step.activity), self.in_use and self.in_use.kind
+        exercise = self._catalogue.get(step.activity)
+        kind = self.in_use and self.in_use.kind
         return bool(exercise and kind and exercise.station == station_of(kind))
 
     def done(self, cued: Step, t_s: float) -> Step | None:
         """None where the cue has to stand for it. An idle bike says nothing of burpees."""
-        if self.in_use is None or (kind := self.in_use.kind) is None or self.is_mute:
+        if self.in_use is None or self.in_use.kind is None or self.is_mute:
             return None
+        kind = self.in_use.kind
         exercise = self._catalogue.get(cued.activity)
         is_walk = kind == "treadmill" and exercise is not None and exercise.dial == "km_h"
-        is_cued, name = self.is_for(cued), USUAL_EXERCISE[kind]
+        is_cued = self.is_for(cued)
+        name = USUAL_EXERCISE[kind]
         if exercise and (is_cued or is_walk):
             name = cued.activity
         else:
@@ -73,7 +77,8 @@ class WorkMeter:
         shown = self.shown(t_s)
         if (shown.cadence_rpm or shown.speed_kmh) and not (shown.power_w or self._has_power):
             shown = shown._replace(power_w=None)  # some fill the field with 0, having no meter
-        if (met := measured_met(kind, shown, exercise, self._kg)) is None:
+        met = measured_met(kind, shown, exercise, self._kg)
+        if met is None:
             return None
         if not is_cued and (self.in_use.is_booked or met <= (REST_MET if is_walk else cued.met)):
             return None
@@ -85,11 +90,13 @@ class WorkMeter:
         self._recent.append(done and (cued.met, done.met))
         if self.in_use is None or self.in_use.kind is None:
             return None
-        shown, is_cued = self.shown(t_s), self.is_for(cued)
+        shown = self.shown(t_s)
+        is_cued = self.is_for(cued)
         moved_m = self._moved_m(shown, t_s)
         self._has_power |= bool(shown.power_w)
         if shown.power_w or shown.speed_kmh or shown.cadence_rpm:
-            self.has_moved, self.is_mute = True, False
+            self.has_moved = True
+            self.is_mute = False
         elif bpm and not self.has_moved:
             self._lowest_bpm = min(self._lowest_bpm, bpm) if is_cued else bpm
             self.is_mute |= bpm - self._lowest_bpm >= MUTE_RISE_BPM
@@ -109,7 +116,8 @@ class WorkMeter:
 
     def _moved_m(self, shown: MachineValues, t_s: int) -> float:
         """Its counter began before this session, may start again, and runs on through a pause."""
-        before, metres = self._odometer, shown.distance_m
+        before = self._odometer
+        metres = shown.distance_m
         self._odometer = (metres, t_s) if metres else None
         if metres and before and before[1] == t_s - 1:
             return metres - before[0] if 0 <= metres - before[0] <= LONGEST_STRIDE_M else 0.0

@@ -18,7 +18,8 @@ SET_INSTRUCTION = "Pedal at 80 to 90 rpm. The coach sets the load."
 
 class MachineTracker:
     def __init__(self, meter: WorkMeter) -> None:
-        self.meter, self.load_controller = meter, LoadController(meter)
+        self.meter = meter
+        self.load_controller = LoadController(meter)
         self._told: Reason | None = None
         self._was_in_control = False
 
@@ -42,7 +43,8 @@ class MachineTracker:
     def news(self, context: SessionContext) -> Reason | None:
         """A trouble that has just begun."""
         self._was_in_control |= self.load_controller.is_in_control(context)
-        before, self._told = self._told, self._trouble(context)
+        before = self._told
+        self._told = self._trouble(context)
         return self._told if self._told != before else None
 
     def is_over(self, notice: Notice) -> bool:
@@ -50,12 +52,11 @@ class MachineTracker:
         return notice.reason in _TROUBLES and notice.reason != self._told
 
     def shown_in(self, state: State, context: SessionContext, cued: Step) -> State:
-        if (in_use := self.meter.in_use) is None:
+        in_use = self.meter.in_use
+        if in_use is None:
             return state
-        shown, has_load = (
-            self.meter.shown(context.monitor.clock_s),
-            self.load_controller.has_load(context, cued),
-        )
+        shown = self.meter.shown(context.monitor.clock_s)
+        has_load = self.load_controller.has_load(context, cued)
         why_off = self.load_controller.why_off(context) if has_load else None
         note = self._trouble(context) or why_off
         machine = MachineState(

@@ -9,8 +9,11 @@ STEERED_FROM_S = 120  # the pulse of a shorter bout never settles, so the plan c
 FORECAST_TRIM = 0.08  # about half a notch either way, where the aim is only the plan's forecast
 CHASED_WITHIN_BPM = {True: 14, False: 10}  # by whether the pulse has vouched for its sensor
 CALLED_AGAIN_SHARE = 0.25
-RISE_A_SECOND, FALL_A_SECOND = 0.02, 0.04  # shares of the work
-UNDER_CEILING_BPM, CEILING_AHEAD_S = WARN_BPM + 1, 25
+# Shares of the work
+RISE_A_SECOND = 0.02
+FALL_A_SECOND = 0.04
+UNDER_CEILING_BPM = WARN_BPM + 1
+CEILING_AHEAD_S = 25
 
 
 def aim_bpm(context: SessionContext, step: Step | None) -> float | None:
@@ -46,7 +49,9 @@ class LoadTrim:
     def second(self, context: SessionContext, cued: Step, plan: Plan, *, is_felt: bool) -> None:
         """`is_felt` is false while the load is off, when no trim would tell."""
         self._follow(context, cued)
-        heart, monitor, met = context.learner.heart, context.monitor, self.met
+        heart = context.learner.heart
+        monitor = context.monitor
+        met = self.met
         left_s = context.schedule.left_s
         if not is_felt:
             wanted = min(met, cued.met)
@@ -67,8 +72,11 @@ class LoadTrim:
         self.met = min(max(self.met, min(lightest, cued.met)), context.cue_limits.most_met(cued))
 
     def _follow(self, context: SessionContext, cued: Step) -> None:
-        called, planned, is_moved = self.step, self._planned, self._is_moved
-        self._planned, self._is_moved = cued, False
+        called = self.step
+        planned = self._planned
+        is_moved = self._is_moved
+        self._planned = cued
+        self._is_moved = False
         if called is None or planned is None or called != cued._replace(met=called.met):
             self.met = cued.met
         elif cued.met == planned.met:
@@ -79,7 +87,8 @@ class LoadTrim:
             self.met *= min(cued.met / planned.met, 1)
         elif abs(cued.met / called.met - 1) < CALLED_AGAIN_SHARE:
             return
-        self.step, self.called_s = cued, context.schedule.elapsed_s
+        self.step = cued
+        self.called_s = context.schedule.elapsed_s
 
     def _as_forecast(self, context: SessionContext, cued: Step, plan: Plan) -> float:
         schedule = context.schedule

@@ -14,7 +14,8 @@ WORDS: dict[Word, tuple[Band, float]] = {
     "hard": ((0.66, 0.80), 0.92),
     "very hard": ((0.79, 0.92), 1.0),
 }
-NARROWEST_BPM, WIDEST_CUT_BPM = 8, 14
+NARROWEST_BPM = 8
+WIDEST_CUT_BPM = 14
 THRESHOLD_SHARE = 0.75  # of the work at peak oxygen uptake
 POWER_PER_NOTCH = 0.07
 
@@ -32,7 +33,8 @@ def written_band(block: Block, athlete: Athlete) -> Band | None:
 
 def band_of(block: Block, athlete: Athlete, ceiling: float, notches: int) -> Band | None:
     """The ceiling wins."""
-    if (written := written_band(block, athlete)) is None:
+    written = written_band(block, athlete)
+    if written is None:
         return None
     most = ceiling - WARN_BPM
     if not (block.max_hr or block.reserve):

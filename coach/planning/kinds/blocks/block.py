@@ -29,7 +29,8 @@ _RANGE = BeforeValidator(_as_range), AfterValidator(in_order)
 Rounds = Annotated[int, Field(ge=1, le=500)]
 PulseShare = Annotated[float, Field(ge=0.1, le=1)]
 Shares = Annotated[tuple[PulseShare, PulseShare], *_RANGE]
-MOST_FTP, MOST_WATTS = 5, 2500
+MOST_FTP = 5
+MOST_WATTS = 2500
 Ftp = Annotated[float, Field(ge=0, le=MOST_FTP)]
 Watts = Annotated[float, Field(ge=0, le=MOST_WATTS)]
 SomeNames = Annotated[Names, Field(min_length=1, max_length=50)]
@@ -53,7 +54,8 @@ class Block(Settings):
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
-        if len(given := [key for key in AIMS if getattr(self, key) is not None]) > 1:
+        given = [key for key in AIMS if getattr(self, key) is not None]
+        if len(given) > 1:
             raise ValueError(f"has both `{given[0]}` and `{given[1]}`. Keep one.")
         if not self.work:
             raise ValueError('`work` has no length. Give one, such as "40s".')

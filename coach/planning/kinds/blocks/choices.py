@@ -13,7 +13,12 @@ from coach.planning.kinds.common.adjustable import (
 )
 
 # What each costs, in hundredths of a round's worth.
-UNADJUSTABLE, LATER_IN_LIST, NO_DIAL, OUT_OF_REACH, TASTE, STANDS_IN = 50, 5, 3, 15, 2, 25
+UNADJUSTABLE = 50
+LATER_IN_LIST = 5
+NO_DIAL = 3
+OUT_OF_REACH = 15
+TASTE = 2
+STANDS_IN = 25
 NOT_THEIR_EQUIPMENT = 8  # whoever names a bike expects to ride it
 LAST_PLACE_THAT_COUNTS = 4
 
@@ -55,7 +60,9 @@ def is_asked_for(request: BlocksRequest, part: Part, name: str) -> bool:
 
 
 def _misfit(request: BlocksRequest, part: Part, name: str) -> float:
-    block, athlete, exercise = part.block, request.athlete, request.workout.catalogue[name]
+    block = part.block
+    athlete = request.athlete
+    exercise = request.workout.catalogue[name]
     band = band_of(block, athlete, request.ceiling, request.notches)
     watts = watts_of(block.ftp, block.watts, athlete)
     top_bpm = band[1] if band else request.ceiling

@@ -18,16 +18,24 @@ BPM_PER_SHARE_OF_POWER = 80
 SETTLES_S = 120  # in a bout this long the band is for the bout, and not for its set
 # A short bout is set by load: the pulse that it would lead to in the end may lie this share of the
 # way beyond the band. Without it, "moderate" for ten seconds would be a sprint.
-BEYOND_A_HARD_BAND, BEYOND_AN_EASY_BAND, HARD_FROM = 0.3, 0.15, 0.8
+BEYOND_A_HARD_BAND = 0.3
+BEYOND_AN_EASY_BAND = 0.15
+HARD_FROM = 0.8
 
 
 class BlockEfforts:
     def __init__(self, request: BlocksRequest, part: Part, name: str) -> None:
-        self._request, self._part, self._forecaster = request, part, forecaster_in(request)
-        block, athlete, exercise = part.block, request.athlete, request.workout.catalogue[name]
+        self._request = request
+        self._part = part
+        self._forecaster = forecaster_in(request)
+        block = part.block
+        athlete = request.athlete
+        exercise = request.workout.catalogue[name]
         self._band = band_of(block, athlete, request.ceiling, request.notches)
-        steps, self._wanted_met = request.menu.steps(name, part.role, part.shape), math.inf
-        if (watts := watts_of(block.ftp, block.watts, athlete)) is not None:
+        steps = request.menu.steps(name, part.role, part.shape)
+        self._wanted_met = math.inf
+        watts = watts_of(block.ftp, block.watts, athlete)
+        if watts is not None:
             met = self._wanted_met = met_of(watts, exercise, athlete, request.notches)
             if exercise.dial and exercise.mets[0] < met < exercise.mets[-1]:
                 steps = [*(step for step in steps if step.met < met), steps[0]._replace(met=met)]
@@ -55,19 +63,22 @@ class BlockEfforts:
     def is_too_much(self, step: Step, t_s: int) -> bool:
         if self._band is None:
             return False
-        top, rest = self._band[1], self._request.athlete.hr_rest
+        top = self._band[1]
+        rest = self._request.athlete.hr_rest
         is_hard = top - rest >= HARD_FROM * (self._request.ceiling - rest)
         beyond = (top - rest) * (BEYOND_A_HARD_BAND if is_hard else BEYOND_AN_EASY_BAND)
         level = self._forecaster.level(step).bpm + self._offset(t_s)
         return level > top + beyond or self._over_bpm(step, t_s) > TOO_FAR_OVER_BPM
 
     def recovery(self, work: Step, seconds: int) -> Step:
-        if (key := (work.met, seconds)) not in self._recoveries:
+        key = (work.met, seconds)
+        if key not in self._recoveries:
             self._recoveries[key] = self._recovery(work, seconds)
         return self._recoveries[key]
 
     def _recovery(self, work: Step, seconds: int) -> Step:
-        request, block = self._request, self._part.block
+        request = self._request
+        block = self._part.block
         exercise = request.workout.catalogue[work.activity]
         watts = watts_of(block.recovery_ftp, block.recovery_watts, request.athlete)
         step = Step.rest(work.set) if watts == 0 else recovery_after(request, work, seconds)
@@ -78,13 +89,15 @@ class BlockEfforts:
         if watts and exercise.dial == "watts":  # it is cut by as much as the work is
             met = met_of(watts, exercise, request.athlete, request.notches)
             met = round(met * min(work.met / self._wanted_met, 1) if block.is_by_power else met, 2)
-            if (met := max(met, exercise.mets[0])) < work.met:
+            met = max(met, exercise.mets[0])
+            if met < work.met:
                 step = work._replace(met=met, role="recovery")
         return step
 
     def _over_bpm(self, step: Step, t_s: int) -> float:
         assert self._band
-        block, (low, high) = self._part.block, self._band
+        block = self._part.block
+        (low, high) = self._band
         peak, swing = self._rhythm(step, self.recovery(step, block.recovery[0]))
         aim = low + AIM_SHARE * (high - low)
         if block.work < SETTLES_S:
@@ -93,8 +106,10 @@ class BlockEfforts:
 
     def _rhythm(self, work: Step, recovery: Step) -> tuple[float, float]:
         """Where such rounds come to end, less the offset; and how far the pulse falls between."""
-        forecaster, block = self._forecaster, self._part.block
-        hard, easy = forecaster.level(work).bpm, forecaster.level(recovery).bpm
+        forecaster = self._forecaster
+        block = self._part.block
+        hard = forecaster.level(work).bpm
+        easy = forecaster.level(recovery).bpm
         left = math.exp(-block.work / forecaster.rise_s[0])
         kept = math.exp(-block.recovery[0] / forecaster.fall_s[0])
         peak = (hard * (1 - left) + left * easy * (1 - kept)) / (1 - left * kept)

@@ -33,15 +33,20 @@ class BlocksWorkout(BlocksSettings):
         return band_of(part.block, athlete, ceiling, notches) if part else None
 
     def gives_power(self, step: Step) -> bool:
-        return bool((part := self.part_of(step)) and part.block.is_by_power)
+        part = self.part_of(step)
+        return bool(part and part.block.is_by_power)
 
     def forecaster(self, seen: HeartState, ceiling: float, band: Band | None) -> HeartForecast:
-        prior, level, work_s, all_s = seen.heart.prior, 0.0, 0, 0
+        prior = seen.heart.prior
+        level = 0.0
+        work_s = 0
+        all_s = 0
         for part in [part for part in self.parts if part.role == "work"] or self.parts:
             seconds = part.block.rounds[1] * part.block.work
             bpm = prior.rest_bpm + rough_reserve(part.block) * (prior.max_bpm - prior.rest_bpm)
             level += seconds * min(bpm, ceiling - UNDER_CEILING_BPM)
-            work_s, all_s = work_s + seconds, all_s + part.block.room_s
+            work_s = work_s + seconds
+            all_s = all_s + part.block.room_s
         duty = RECOVERY_COUNTS + (1 - RECOVERY_COUNTS) * work_s / all_s
         start_s = self.warmup_s + self.seconds_as["warmup"]
         end_s = min(start_s + all_s, self.cooldown_start_s)
@@ -77,7 +82,8 @@ class BlocksWorkout(BlocksSettings):
 
     def recalled(self, request: BlocksRequest, activities: list[str]) -> Timeline:
         """The blocks as written, with each minute's activity in place of what they would have."""
-        written, bouts = repair_plan(request), []
+        written = repair_plan(request)
+        bouts = []
         for minute, name in enumerate(activities):
             own = since(until(written, 60 * minute + 60), 60 * minute)
             is_all_rest = all(bout.step.is_rest for bout in own)

@@ -33,7 +33,8 @@ def laid(
     workout = start.request.workout
     if is_warming_up(start) and chosen:
         builder = opened(start, max((r.work for r in chosen[0].rounds[:2]), key=lambda s: s.met))
-    settled_s, gave_way = builder.end_s, set(_irregular(builder, options, chosen))
+    settled_s = builder.end_s
+    gave_way = set(_irregular(builder, options, chosen))
     if _is_held_up(options):
         builder = builder.then(_rest_after(builder), workout.cooldown_start_s - builder.end_s)
         chosen = [option for option in chosen if option.pending.part.role == "cooldown"]
@@ -62,9 +63,11 @@ def _is_held_up(options: BlockOptions) -> bool:
 def _through(
     builder: BlocksBuilder, option: BlockOption, following: BlockOption | None
 ) -> tuple[BlocksBuilder, bool]:
-    request, workout = builder.request, builder.request.workout
+    request = builder.request
+    workout = builder.request.workout
     is_cooldown = option.pending.part.role == "cooldown"
-    latest_s, is_as_chosen = workout.total_s if is_cooldown else workout.last_work_s, True
+    latest_s = workout.total_s if is_cooldown else workout.last_work_s
+    is_as_chosen = True
     for round in option.rounds:
         room_s = latest_s - builder.end_s - sum(seconds for _, seconds in round.before)
         if room_s < min(round.work_s, 1 if is_cooldown else SHORTEST_CUT_BOUT_S):
@@ -88,14 +91,13 @@ def _irregular(
     builder: BlocksBuilder, options: BlockOptions, chosen: list[BlockOption]
 ) -> Iterator[str]:
     """The rules that these choices break, or that skipped rounds leave no way to keep."""
-    done, by_part = (
-        rounds_in(builder.bouts),
-        {option.pending.part.shape: option for option in chosen},
-    )
+    done = rounds_in(builder.bouts)
+    by_part = {option.pending.part.shape: option for option in chosen}
     if builder.end_s < builder.request.workout.warmup_s:
         yield "warmup_minutes"
     for left in options.pending:
-        block, option = left.part.block, by_part.get(left.part.shape)
+        block = left.part.block
+        option = by_part.get(left.part.shape)
         rounds = option.rounds if option else ()
         worked = [
             run for run in done.get(left.part.shape, []) if run[0].step.role == left.part.role

@@ -32,7 +32,8 @@ def _on_the_grid(written: Any) -> int:
         raise ValueError(f'{str(written)[:40]!r} is no length. Write it as "40s", "4m" or "1:30".')
     if seconds > LONGEST_S:
         raise ValueError(f"{written!r} is longer than the limit of {LONGEST_S // 60} minutes.")
-    if abs(seconds - (rounded := GRID_S * round(seconds / GRID_S))) > 0.5:
+    rounded = GRID_S * round(seconds / GRID_S)
+    if abs(seconds - rounded) > 0.5:
         raise ValueError(f'lengths go in steps of {GRID_S} s. Write "{max(rounded, GRID_S)}s".')
     return rounded
 

@@ -13,7 +13,8 @@ CUT_SHARE = 0.96
 
 
 def notes(request: BlocksRequest, bouts: Timeline) -> Iterator[str]:
-    workout, by_set = request.workout, rounds_in(bouts)
+    workout = request.workout
+    by_set = rounds_in(bouts)
     hardest = [
         (part, max((bout.step for run in runs for bout in run), key=lambda step: step.met))
         for part in workout.parts
@@ -23,13 +24,15 @@ def notes(request: BlocksRequest, bouts: Timeline) -> Iterator[str]:
     yield from _bands_cut(request)
     yield from _power_cut(request, hardest)
     work = [part for part in workout.parts if part.role == "work"]
-    if missing := sum(max(p.block.rounds[0] - len(by_set.get(p.shape, [])), 0) for p in work):
+    missing = sum(max(p.block.rounds[0] - len(by_set.get(p.shape, [])), 0) for p in work)
+    if missing:
         owed = sum(part.block.rounds[0] for part in work)
         yield f"Left out, for time or for your heart: {missing} of the {owed} rounds."
     others = (
         step.label for part, step in hardest if not is_asked_for(request, part, step.activity)
     )
-    if labels := ", ".join(dict.fromkeys(others)):
+    labels = ", ".join(dict.fromkeys(others))
+    if labels:
         yield f"Standing in for what is not free, allowed or safe for you: {labels}."
     yield from (f"Skipped: {what}." for what in workout.skipped)
 
@@ -44,9 +47,11 @@ def _ftp(request: BlocksRequest) -> Iterator[str]:
 
 
 def _bands_cut(request: BlocksRequest) -> Iterator[str]:
-    athlete, said = request.athlete, {}
+    athlete = request.athlete
+    said = {}
     for block in (block for block in request.workout.blocks if block.reserve or block.max_hr):
-        written, band = written_band(block, athlete), band_of(block, athlete, request.ceiling, 0)
+        written = written_band(block, athlete)
+        band = band_of(block, athlete, request.ceiling, 0)
         if written and band and band != written:
             said[written] = band
     for (low, high), (cut_low, cut_high) in sorted(said.items(), reverse=True)[:3]:
@@ -57,10 +62,14 @@ def _bands_cut(request: BlocksRequest) -> Iterator[str]:
 
 
 def _power_cut(request: BlocksRequest, hardest: list[tuple[Part, Step]]) -> Iterator[str]:
-    athlete, cut, targets = request.athlete, [], 0
+    athlete = request.athlete
+    cut = []
+    targets = 0
     for part, step in hardest:
-        if watts := watts_of(part.block.ftp, part.block.watts, athlete):
-            exercise, targets = request.workout.catalogue[step.activity], targets + 1
+        watts = watts_of(part.block.ftp, part.block.watts, athlete)
+        if watts:
+            exercise = request.workout.catalogue[step.activity]
+            targets = targets + 1
             wanted_met = met_of(watts, exercise, athlete, request.notches)
             nearest_met = max((m for m in exercise.fine_mets if m <= wanted_met), default=0)
             if step.met < CUT_SHARE * (wanted_met if exercise.dial == "watts" else nearest_met):

@@ -10,12 +10,15 @@ from coach.planning.kinds.blocks.settings import BlocksBuilder, BlocksRequest, P
 from coach.planning.kinds.common.ramps import warm_up
 from coach.planning.timeline_builder import TimelineBuilder
 
-SHOWN_S, WORTH_CHANGING_S, WORTH_CHANGING_BPM = 55, 55, 5
+SHOWN_S = 55
+WORTH_CHANGING_S = 55
+WORTH_CHANGING_BPM = 5
 
 
 def promised(request: BlocksRequest, *, may_adjust: bool) -> BlocksBuilder:
     """The effort in hand changes at once or not at all, so that the countdown goes on."""
-    bouts, total_s = request.bouts, request.workout.total_s
+    bouts = request.bouts
+    total_s = request.workout.total_s
     if (
         may_adjust
         and request.coming
@@ -30,7 +33,8 @@ def promised(request: BlocksRequest, *, may_adjust: bool) -> BlocksBuilder:
 
 def opened(start: BlocksBuilder, first: Step | None) -> BlocksBuilder:
     """Through the warm-up that leads to `first`, or the break after a block that is over."""
-    request, workout = start.request, start.request.workout
+    request = start.request
+    workout = start.request.workout
     builder = warm_up(start, workout.warmup_s, first) if workout.warmup_s else start
     part = _part_of(request, builder.step) if builder.bouts else None
     if part is None or any(left.part == part for left in pending(builder)[:1]):
@@ -47,12 +51,14 @@ def _part_of(request: BlocksRequest, step: Step) -> Part | None:
 
 
 def effort_in_hand(request: BlocksRequest) -> Step:
-    (step, start_s, end_s), so_far = request.coming[0], request.past[-1:]
+    (step, start_s, end_s) = request.coming[0]
+    so_far = request.past[-1:]
     has_shown = any(bout.step == step and bout.duration_s >= SHOWN_S for bout in so_far)
     part = _part_of(request, step)
     if not (part and has_shown) or step.role == "easy" or end_s - start_s < WORTH_CHANGING_S:
         return step
-    efforts, now = BlockEfforts(request, part, step.activity), TimelineBuilder.from_now(request)
+    efforts = BlockEfforts(request, part, step.activity)
+    now = TimelineBuilder.from_now(request)
     most_met = step.met if request.held_set == part.shape.number else request.limit.reach()
     misses = {step: efforts.miss(step, end_s) - WORTH_CHANGING_BPM}
     for other in efforts.steps:

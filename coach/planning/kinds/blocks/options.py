@@ -11,16 +11,20 @@ from coach.planning.kinds.blocks.progress import RemainingBlock, pending
 from coach.planning.kinds.blocks.rounds import Piece, Round, Rounds
 from coach.planning.kinds.blocks.settings import BlocksBuilder
 
-EXERCISES_TRIED, EFFORTS_TRIED = 3, 2
+EXERCISES_TRIED = 3
+EFFORTS_TRIED = 2
 CUT_TO_FIT_S = 180  # a bout this long may be cut short, and not only dropped
 
 
 # What a second of a round is worth to the objective, as the round was written.
-OWED, OPTIONAL = 200, 100
-PER_BPM_MISSED, MOST_TAKEN_OFF = 0.5, 40  # so that any round is better than none
+OWED = 200
+OPTIONAL = 100
+PER_BPM_MISSED = 0.5
+MOST_TAKEN_OFF = 40  # so that any round is better than none
 KEEPS_EFFORT = 1.5
 LATER_COST = 10  # at the very end, so that it is the end which is cut when time is short
-LONGER_RECOVERY_COST, LEAST_LEFT = 20, 0.85
+LONGER_RECOVERY_COST = 20
+LEAST_LEFT = 0.85
 
 
 def worth(left: RemainingBlock, number: int, round: Round, bonus: float) -> float:
@@ -45,7 +49,8 @@ class BlockOption(NamedTuple):
 
     def shortened(self) -> Iterator["BlockOption"]:
         """With its last bout cut, if that is long; and with fewer and fewer rounds."""
-        (*rounds, last), value = self.rounds, self.value
+        (*rounds, last) = self.rounds
+        value = self.value
         for cut_s in range(60, last.work_s - 59, 60) if last.work_s >= CUT_TO_FIT_S else ():
             yield self._replace(
                 rounds=(*rounds, last._replace(work_s=last.work_s - cut_s)),
@@ -71,8 +76,10 @@ class BlockOptions:
             for step, _, _ in (*start.bouts, *reversed(request.coming))
             if step.role == "work" and (part := request.workout.part_of(step))
         }
-        self.pending, self.by_part = pending(start), list[list[BlockOption]]()
-        t_s, pulse = start.end_s, start.pulse
+        self.pending = pending(start)
+        self.by_part = list[list[BlockOption]]()
+        t_s = start.end_s
+        pulse = start.pulse
         for left in self.pending:
             found = sorted(self._of(left, t_s, pulse), key=lambda option: -option.value)
             self.by_part.append(found)
@@ -81,7 +88,8 @@ class BlockOptions:
                 pulse = max(map(self._exit, found), key=lambda pulse: pulse.high)
 
     def _of(self, left: RemainingBlock, t_s: int, pulse: Pulse) -> list[BlockOption]:
-        request, part = self._request, left.part
+        request = self._request
+        part = left.part
         # A part for which no time seems to be left is still tried, since others may give way.
         needs_s = left.rounds * (part.block.work + part.block.recovery[0])
         t_s = max(min(t_s, request.workout.total_s - needs_s), request.done_s)
@@ -96,7 +104,8 @@ class BlockOptions:
                 break
             others = list(self._with(left, name, cost, t_s, pulse)) if name != kept else []
             found += filter(self._will_do, others) if kept and found else others
-            if not (wanted := wanted - any(map(self._will_do, others))):
+            wanted = wanted - any(map(self._will_do, others))
+            if not wanted:
                 break
         return found
 
@@ -107,21 +116,25 @@ class BlockOptions:
 
     def _will_do(self, option: BlockOption) -> bool:
         """Whether it has all its rounds, or all that there is time for."""
-        block, end_s = option.pending.part.block, option.rounds[-1].end_s
+        block = option.pending.part.block
+        end_s = option.rounds[-1].end_s
         has_time = end_s + block.recovery[0] + block.work <= self._request.workout.total_s
         return len(option.rounds) == option.pending.rounds or not has_time
 
     def _with(
         self, left: RemainingBlock, name: str, cost: float, t_s: int, pulse: Pulse
     ) -> Iterator[BlockOption]:
-        request, block = self._request, left.part.block
-        if not (efforts := BlockEfforts(request, left.part, name)).steps:
+        request = self._request
+        block = left.part.block
+        efforts = BlockEfforts(request, left.part, name)
+        if not efforts.steps:
             return
         is_own = is_asked_for(request, left.part, name)
         cost = min(cost, MOST_TAKEN_OFF) if is_own else MOST_TAKEN_OFF
         cost += LATER_COST * t_s / request.workout.total_s
         for effort, bonus in self._efforts(left, efforts, t_s + left.first_s).items():
-            if rounds := tuple(Rounds(request, left, efforts).at(effort, t_s, pulse)):
+            rounds = tuple(Rounds(request, left, efforts).at(effort, t_s, pulse))
+            if rounds:
                 worths = tuple(worth(left, n, r, bonus - cost) for n, r in enumerate(rounds))
                 after = efforts.recovery(rounds[-1].work, block.after_s), block.after_s
                 seconds = rounds[-1].end_s + block.after_s - t_s
@@ -129,7 +142,8 @@ class BlockOptions:
 
     def _efforts(self, left: RemainingBlock, efforts: BlockEfforts, t_s: int) -> dict[Step, float]:
         """Each with its bonus."""
-        best, planned = efforts.best(t_s), left.planned
+        best = efforts.best(t_s)
+        planned = left.planned
         if planned and planned.activity == best.activity and self._request.is_within_limit(planned):
             planned = best._replace(met=planned.met)
             if self._as_planned or self._request.held_set == left.part.shape.number:
@@ -138,7 +152,8 @@ class BlockOptions:
         return dict.fromkeys([s for s in efforts.steps if s.met <= best.met][-EFFORTS_TRIED:], 0.0)
 
     def _exit(self, option: BlockOption) -> Pulse:
-        last, (step, seconds) = option.rounds[-1], option.after
+        last = option.rounds[-1]
+        (step, seconds) = option.after
         end_s = min(last.end_s + seconds, self._request.workout.total_s)
         if end_s <= last.end_s:
             return last.pulse

@@ -28,16 +28,20 @@ def rounds_in(bouts: Timeline) -> dict[SetShape, list[Timeline]]:
 
 
 def pending(start: BlocksBuilder) -> list[RemainingBlock]:
-    request, last = start.request, start.step if start.bouts else Step.rest()
+    request = start.request
+    last = start.step if start.bouts else Step.rest()
     if last.role == "cooldown" and not last.set:
         return []
-    coming, (number, begun) = rounds_in(since(request.bouts, start.end_s)), _reached(start)
+    coming = rounds_in(since(request.bouts, start.end_s))
+    (number, begun) = _reached(start)
     found = []
     for part in request.workout.parts[max(number - 1, 0) :]:
         if last.role == "cooldown" != part.role:
             continue
-        (least, most), runs = part.block.rounds, coming.get(part.shape, [])
-        done, first_s = begun * (part.shape.number == number), part.block.work
+        (least, most) = part.block.rounds
+        runs = coming.get(part.shape, [])
+        done = begun * (part.shape.number == number)
+        first_s = part.block.work
         if runs and done:
             first_s = min(runs[0][-1].end_s - runs[0][0].start_s, first_s)
         rounds = max(most - done, len(runs) if first_s < part.block.work or done else 0)
@@ -55,8 +59,10 @@ def _reached(start: BlocksBuilder) -> tuple[int, int]:
     """The latest part to have begun by the end of these bouts, and how many of its rounds have."""
     if not start.bouts:
         return 0, 0
-    request, places = start.request, [(start.request.last_set, start.request.last_round)]
-    if (shape := start.step.set) and start.step.is_break:  # its round was given up for a rest
+    request = start.request
+    places = [(start.request.last_set, start.request.last_round)]
+    shape = start.step.set
+    if shape and start.step.is_break:  # its round was given up for a rest
         places.append((shape.number, 1))
     for shape, runs in rounds_in(start.bouts).items():
         places.append((shape.number, len(runs)))

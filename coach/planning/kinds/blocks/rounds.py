@@ -28,11 +28,14 @@ class Rounds:
     def __init__(
         self, request: BlocksRequest, pending: RemainingBlock, efforts: BlockEfforts
     ) -> None:
-        self._request, self._pending, self._efforts = request, pending, efforts
+        self._request = request
+        self._pending = pending
+        self._efforts = efforts
 
     def at(self, effort: Step, t_s: int, pulse: Pulse) -> Iterator[Round]:
         """Until they are all done, or the next is safe at no effort and after no rest."""
-        pending, last = self._pending, self._pending.just_done
+        pending = self._pending
+        last = self._pending.just_done
         steps = [effort, *(s for s in reversed(self._efforts.steps) if s.met < effort.met)]
         for number in range(pending.rounds):
             work_s = pending.part.block.work if number else pending.first_s
@@ -42,15 +45,20 @@ class Rounds:
             if found is None:
                 return
             yield found
-            last, t_s, pulse = found.work, found.end_s, found.pulse
+            last = found.work
+            t_s = found.end_s
+            pulse = found.pulse
 
     def _ways(
         self, last: Step | None, steps: list[Step], work_s: int, t_s: int, pulse: Pulse
     ) -> Iterator[Round]:
-        request, efforts = self._request, self._efforts
+        request = self._request
+        efforts = self._efforts
         for before, longer_s in self._recoveries(last):
-            start_s, entry = t_s, pulse
-            if (end_s := t_s + sum(s for _, s in before) + work_s) > request.workout.total_s:
+            start_s = t_s
+            entry = pulse
+            end_s = t_s + sum(s for _, s in before) + work_s
+            if end_s > request.workout.total_s:
                 return
             if not request.is_available(steps[0], t_s if last else end_s - work_s, end_s):
                 return
@@ -60,7 +68,8 @@ class Rounds:
             for step in steps:
                 if step != steps[-1] and efforts.is_too_much(step, end_s):
                     continue
-                if after := self._safely(step, entry, start_s, end_s):
+                after = self._safely(step, entry, start_s, end_s)
+                if after:
                     yield Round(
                         before, step, work_s, longer_s, efforts.miss(step, end_s), end_s, after
                     )
@@ -71,16 +80,19 @@ class Rounds:
         part = self._pending.part
         if last is None:
             yield (), 0
-            rest, written_s = Step.rest(), 0
+            rest = Step.rest()
+            written_s = 0
         else:
-            rest, written_s = Step.rest(part.shape), part.block.recovery[0]
+            rest = Step.rest(part.shape)
+            written_s = part.block.recovery[0]
             yield ((self._efforts.recovery(last, written_s), written_s),), 0
             yield ((rest, written_s),), 0
         for longer_s in LONGER_BY_S if part.role == "work" else ():
             yield ((rest, written_s + longer_s),), longer_s
 
     def _safely(self, step: Step, entry: Pulse, start_s: int, end_s: int) -> Pulse | None:
-        request, planned = self._request, self._pending.planned
+        request = self._request
+        planned = self._pending.planned
         slack = SLACK_BPM * (planned is None or step.met > planned.met)
         if request.forecaster.overshoots(step, end_s, request.ceiling - slack):
             return None

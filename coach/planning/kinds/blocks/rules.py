@@ -22,7 +22,8 @@ def breaches(request: BlocksRequest, bouts: Timeline) -> Iterator[Breach]:
     for before, (step, start_s, _) in itertools.pairwise([*work[:1], *work]):
         if step.set not in shapes or (before.step.set and step.set and step.set < before.step.set):
             yield Breach("blocks", start_s, "is no block of this workout, or is out of order")
-    by_set, last_s = rounds_in(bouts), 0
+    by_set = rounds_in(bouts)
+    last_s = 0
     starts_s = [bout.start_s for bout in bouts if not bout.step.is_break]
     next_s = dict(zip((b.end_s for b in bouts if not b.step.is_break), starts_s[1:], strict=False))
     for part in (part for part in workout.parts if part.role == "work"):
@@ -34,7 +35,8 @@ def breaches(request: BlocksRequest, bouts: Timeline) -> Iterator[Breach]:
         last_s = runs[-1][-1].end_s - 1 if runs else last_s
         yield from _rounds(request, part, runs)
         if runs and runs[-1][-1].end_s <= work[-1].start_s and runs[-1][-1].end_s in next_s:
-            end_s, block = runs[-1][-1].end_s, part.block
+            end_s = runs[-1][-1].end_s
+            block = part.block
             longest_s = max(block.after_s, block.recovery[1])
             yield from _recovery(end_s, next_s[end_s], (block.after_s, longest_s))
 
@@ -49,7 +51,8 @@ def _ramps(workout: BlocksSettings, bouts: Timeline) -> Iterator[Breach]:
 
 def _rounds(request: BlocksRequest, part: Part, runs: list[Timeline]) -> Iterator[Breach]:
     for run in runs:
-        if (seconds := run[-1].end_s - run[0].start_s) != part.block.work:
+        seconds = run[-1].end_s - run[0].start_s
+        if seconds != part.block.work:
             detail = f"begins a bout of {seconds} s, not {part.block.work}"
             yield Breach("work", run[0].start_s, detail)
         for step, start_s, _ in run:
@@ -66,12 +69,14 @@ def _recovery(from_s: int, to_s: int, allowed_s: tuple[int, int]) -> Iterator[Br
 
 def _without_sets(workout: BlocksSettings, bouts: Timeline) -> Iterator[Breach]:
     """Where a plan does not say which block a bout is of, its length must be one of theirs."""
-    lengths_s, run_s = set(), 0
+    lengths_s = set()
+    run_s = 0
     for block in (part.block for part in workout.parts if part.role == "work"):
         lengths_s |= {block.work, run_s + block.work}
         run_s = 0 if block.after_s else block.work + run_s * (block.rounds[1] == 1)
     for run in runs_of(bouts, "work"):
-        if (seconds := run[-1].end_s - run[0].start_s) not in lengths_s:
+        seconds = run[-1].end_s - run[0].start_s
+        if seconds not in lengths_s:
             yield Breach(
                 "work", run[0].start_s, f"begins a bout of {seconds} s, which no block has"
             )

@@ -15,10 +15,14 @@ from coach.planning.kinds.common.workout import PersonalWorkout
 from coach.planning.request import Request
 from coach.planning.timeline_builder import TimelineBuilder
 
-SHORTEST_MINUTES, LONGEST_MINUTES = 4, LONGEST_S // 60
-MOST_BLOCKS, MOST_ROUNDS = 1000, 1000
-RAMP_MINUTES, LEAST_COOLDOWN_S = 5, 120
-LEAST_FILLER_S, FILLER_RESERVE = 180, (0.42, 0.56)
+SHORTEST_MINUTES = 4
+LONGEST_MINUTES = LONGEST_S // 60
+MOST_BLOCKS = 1000
+MOST_ROUNDS = 1000
+RAMP_MINUTES = 5
+LEAST_COOLDOWN_S = 120
+LEAST_FILLER_S = 180
+FILLER_RESERVE = (0.42, 0.56)
 
 RampMinutes = Annotated[int, Field(ge=0, le=30)]
 
@@ -62,7 +66,8 @@ class BlocksSettings(PersonalWorkout):
         self.must_exist("prefer", self.prefer or ())
         for block in self.blocks:
             self.must_exist("exercise", block.exercise or ())
-        if (seconds := sum(part.block.room_s for part in self.parts)) > 60 * LONGEST_MINUTES:
+        seconds = sum(part.block.room_s for part in self.parts)
+        if seconds > 60 * LONGEST_MINUTES:
             minutes = math.ceil(seconds / 60)
             raise ValueError(
                 f"lasts {minutes} minutes; the limit is {LONGEST_MINUTES}. Shorten it."
@@ -87,7 +92,8 @@ class BlocksSettings(PersonalWorkout):
             for part in self.parts
         ]
         filler: dict[str, Any] = {"work": f"{spare_s}s", "reserve": FILLER_RESERVE, "role": "work"}
-        if len(named := {p.block.exercise for p in self.parts if p.role == "work"}) == 1:
+        named = {p.block.exercise for p in self.parts if p.role == "work"}
+        if len(named) == 1:
             filler["exercise"] = named.pop()
         blocks.insert(sum(part.role != "cooldown" for part in self.parts), filler)
         return {"blocks": blocks, "laps": 1}

@@ -23,7 +23,9 @@ Choice = tuple[BlockOption, IntVar]
 
 class _Model:
     def __init__(self, builder: BlocksBuilder, options: BlockOptions) -> None:
-        self.model, self.builder, self.workout = cpsat.Model(), builder, builder.request.workout
+        self.model = cpsat.Model()
+        self.builder = builder
+        self.workout = builder.request.workout
         self.costs: list[LinearExpr] = []
         by_part = options.by_part
         longest_s = sum(max(map(_seconds, found), default=0) for found in by_part)
@@ -57,7 +59,8 @@ def each_block_is_done_in_one_way(m: _Model) -> None:
 
 
 def the_work_ends_in_time_to_cool_down(m: _Model) -> None:
-    workout, timed = m.workout, [option for option, _ in m.choices if _seconds(option)]
+    workout = m.workout
+    timed = [option for option, _ in m.choices if _seconds(option)]
     late = m.model.new_int_var(0, workout.last_work_s - workout.cooldown_start_s, "")
     last_recovery_s = timed[-1].after[1] if timed else 0  # the cool-down can stand for it
     room_s = workout.cooldown_start_s - m.builder.end_s + last_recovery_s

@@ -11,7 +11,8 @@ from coach.planning.timeline_builder import TimelineBuilder
 
 P = TypeVar("P", bound=PersonalWorkout)
 
-WARMUP_STAGES, LONG_WARMUP_S = 3, 480  # a long one has a stage more
+WARMUP_STAGES = 3
+LONG_WARMUP_S = 480  # a long one has a stage more
 WARMUP_STEP_UP = 1.4  # in MET; easy work says little of what hard work will cost
 # Shares of the work above lying still: of the first bout, and of the last.
 WARMUP_TOP = 0.85
@@ -75,13 +76,17 @@ def _stage(builder: TimelineBuilder[P], ways: list[str], wanted_met: float) -> S
 
 def built_up(builder: TimelineBuilder[P]) -> Timeline:
     """The bouts, with none more than a small step beyond the hardest that comes before it."""
-    request, seen_met, weighed = builder.request, 0.0, 0
+    request = builder.request
+    seen_met = 0.0
+    weighed = 0
     coming = list(since(builder.bouts, request.done_s))
     for index, (step, start_s, end_s) in enumerate(coming):
         # What a minute shows is known only when the one after it has been announced.
         while step.role != "cooldown" and coming[weighed].start_s < start_s - 60:
-            seen_met, weighed = max(seen_met, coming[weighed].step.met), weighed + 1
-        if step.met > (most_met := request.limit.reach(seen_met)):
+            seen_met = max(seen_met, coming[weighed].step.met)
+            weighed = weighed + 1
+        most_met = request.limit.reach(seen_met)
+        if step.met > most_met:
             efforts = request.menu.efforts_of(step)
             lighter = [effort for effort in efforts if effort.met <= most_met] or efforts[:1]
             coming[index] = Bout(lighter[-1], start_s, end_s)
@@ -92,17 +97,16 @@ def cool_down(
     builder: TimelineBuilder[P], length_s: int, *, in_place: bool = False
 ) -> TimelineBuilder[P]:
     """Ever lighter work to the end; `in_place`, where the last work was done if that is free."""
-    request, total_s = builder.request, builder.request.workout.total_s
+    request = builder.request
+    total_s = builder.request.workout.total_s
     last = next((b.step for b in reversed(builder.bouts) if b.step.role == "work"), None)
     stays = in_place and last and not request.sharing.is_scarce(last.station)
     ways = light_ways(request, last if stays else None)
     work_met = min(last.met if last else math.inf, request.limit.for_bout(math.inf))
     second_stage_s = total_s - 60 * (length_s // 120)
     while builder.end_s < total_s:
-        before, left_s = (
-            builder.step if builder.bouts else Step.rest(),
-            second_stage_s - builder.end_s,
-        )
+        before = builder.step if builder.bouts else Step.rest()
+        left_s = second_stage_s - builder.end_s
         goes_on = before.role == "cooldown" and not before.is_rest
         stage = int(left_s <= (0 if goes_on else SHORTEST_STAGE_S))
         step = light_step(request, ways, 1 + COOLDOWN_STAGES[stage] * (work_met - 1), "cooldown")

@@ -23,7 +23,8 @@ def gentle_exercise(request: PersonalRequest) -> str | None:
 def light_ways(request: PersonalRequest, work: Step | None) -> list[str]:
     """The exercises that can go on lightly where this work is done, the most fitting first."""
     names = []
-    if exercise := work and request.workout.catalogue.get(work.activity):
+    exercise = work and request.workout.catalogue.get(work.activity)
+    if work and exercise:
         names = [work.activity] * (exercise.max_bout_minutes >= SUSTAINED_MINUTES)
         names += filter(None, [exercise.eases_to])
     gentle = filter(None, [gentle_exercise(request)])

@@ -28,7 +28,8 @@ class Equation:
     def of(cls, workout: PaperSettings, seen: HeartState) -> Self:
         """From the measurement, unless the equation's value differs from it only by rounding."""
         first = cls(Pulse(workout.hr_initial, workout.hr_initial), bpm_per_minute(workout))
-        expected, latest = seen.expected_bpm, seen.latest_bpm or seen.bpm
+        expected = seen.expected_bpm
+        latest = seen.latest_bpm or seen.bpm
         agree = expected is not None and latest and abs(latest - expected) <= ROUNDING_BPM
         bpm = expected if agree else seen.bpm or expected
         return first if bpm is None else first.starting_at(bpm, seen.done_s)
@@ -39,7 +40,9 @@ class Equation:
     def through(
         self, pulse: Pulse, step: Step, start_s: int, end_s: int
     ) -> list[tuple[int, Pulse]]:
-        change, from_s, found = self.changes[step.activity] / 60, max(start_s, FREE_S), []
+        change = self.changes[step.activity] / 60
+        from_s = max(start_s, FREE_S)
+        found = []
         for t_s in marks(start_s, end_s):
             bpm = round(pulse.bpm + change * max(t_s - from_s, 0), 8)
             found.append((t_s, Pulse(bpm, bpm)))

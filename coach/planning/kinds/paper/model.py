@@ -53,7 +53,8 @@ def heart_rate_stays_in_bounds(model: CpModel, p: Problem, v: Variables) -> None
 
 def exercises_last_neither_too_long_nor_too_short(model: CpModel, p: Problem, v: Variables) -> None:
     for exercise, included in v.included.items():
-        used, count = p.used[exercise], v.count[exercise]
+        used = p.used[exercise]
+        count = v.count[exercise]
         model.add(count <= max(0, p.rules.max_exercise_minutes - used) * included)
         model.add(used + count >= max(1, p.rules.min_exercise_minutes or 0) * included)
         if used:
@@ -77,7 +78,8 @@ def each_exercise_has_an_unbroken_block(model: CpModel, p: Problem, v: Variables
             blocks.append(model.new_bool_var(""))
             span = v.minutes[max(start, 0) : start + size]
             model.add_bool_and(m[exercise] for m in span).only_enforce_if(blocks[-1])
-            if (overhang := start + size - len(v.minutes)) > 0:
+            overhang = start + size - len(v.minutes)
+            if overhang > 0:
                 model.add(v.later[exercise] >= overhang * blocks[-1])
         model.add_bool_or([~included, *blocks])
 

@@ -31,7 +31,8 @@ class _Search:
         self._dead_ends: set[object] = set()
 
     def extend(self, rate: int, rest_run: int) -> bool:
-        p, minute = self._problem, len(self.order)
+        p = self._problem
+        minute = len(self.order)
         if minute == p.length:
             return not self._owed
         rests = tuple(
@@ -87,8 +88,10 @@ class _Search:
 
     def _rank(self, move: tuple[str, int, bool], rate: int) -> tuple[bool, bool, bool, float]:
         """Blocks need room, so they go early. Otherwise use up everything at an even pace."""
-        (activity, length, pays), problem = move, self._problem
-        minute, left = len(self.order), problem.length - len(self.order)
+        (activity, length, pays) = move
+        problem = self._problem
+        minute = len(self.order)
+        left = problem.length - len(self.order)
         liked = list(self._liked[minute : minute + length]) == [activity] * length
         # A bout whose length is on the screen is made longer only if nothing else will do.
         lengthens = not minute and problem.is_counting_down and activity == problem.last_activity
@@ -107,8 +110,11 @@ class _Search:
         return rate
 
     def _too_much_rest(self, rest_run: int) -> bool:
-        p, minute, rests = self._problem, len(self.order), self._left[REST_ID]
-        longest, cooldown = p.rules.max_rest_streak - 1, self._windows[1]
+        p = self._problem
+        minute = len(self.order)
+        rests = self._left[REST_ID]
+        longest = p.rules.max_rest_streak - 1
+        cooldown = self._windows[1]
         work = p.length - minute - rests
         if minute <= cooldown.minutes.start and work < len(cooldown.minutes) - cooldown.most_rest:
             return True

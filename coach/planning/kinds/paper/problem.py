@@ -12,7 +12,8 @@ from coach.planning.kinds.paper.heart import bpm_per_minute
 from coach.planning.kinds.paper.settings import PaperRequest, PaperSettings
 from coach.planning.timeline_builder import TimelineBuilder
 
-KICKSTART_MINUTES, COOLDOWN_MINUTES = 10, 5
+KICKSTART_MINUTES = 10
+COOLDOWN_MINUTES = 5
 
 
 def tenths(value: float) -> int:
@@ -39,7 +40,8 @@ class Problem:
     """Minutes are numbered from 0 at the first free one, which begins where `settled` ends."""
 
     def __init__(self, settled: TimelineBuilder[PaperSettings], rules: PaperSettings) -> None:
-        request, self.rules = settled.request, rules
+        request = settled.request
+        self.rules = rules
         begun = by_minute(settled.bouts)[: minutes_in(settled.end_s)]
         self.past = past = [step.activity for step in begun]
         self.length = rules.minutes - len(past)

@@ -5,11 +5,13 @@ from coach.domain.timeline import until
 from coach.planning.kinds.paper.settings import PaperRequest
 from coach.planning.timeline_builder import TimelineBuilder
 
-EASY_S, REST_S = 120, 60
+EASY_S = 120
+REST_S = 60
 
 
 def repair_plan(request: PaperRequest) -> Timeline:
-    workout, builder = request.workout, TimelineBuilder.from_now(request)
+    workout = request.workout
+    builder = TimelineBuilder.from_now(request)
     for bout in request.coming:
         builder = builder.at_most(bout.step, bout.duration_s)
     steps = [workout.step(name) for name in workout.activities if name in request.allowed]

@@ -31,7 +31,8 @@ def breaches(request: PaperRequest, bouts: Timeline, pulses: Pulses) -> Iterator
 def _heart_rate(request: PaperRequest, pulses: Pulses) -> Iterator[Breach]:
     workout = request.workout
     for t_s in range(60 * max(1, request.done_s // 60) + 60, workout.total_s + 1, 60):
-        if (bpm := round(pulses[t_s].bpm, 1)) < workout.hr_min:
+        bpm = round(pulses[t_s].bpm, 1)
+        if bpm < workout.hr_min:
             yield Breach("hr_min", t_s - 1, f"{bpm:g} bpm is under {workout.hr_min:g}")
     final = pulses.get(workout.total_s)
     if final and (bpm := round(final.bpm, 1)) > workout.hr_final_max:
@@ -70,7 +71,8 @@ def _rest(workout: PaperSettings, steps: Sequence[Step]) -> Iterator[Breach]:
         )
     if workout.max_total_rest is not None:
         yield from beyond(workout.max_total_rest, rests, "max_total_rest", "minutes of rest")
-    early, late = [t for t in rests if t < 600], [t for t in rests if t >= workout.total_s - 300]
+    early = [t for t in rests if t < 600]
+    late = [t for t in rests if t >= workout.total_s - 300]
     most_early = min(10, len(steps)) - workout.min_kickstart_minutes
     yield from beyond(most_early, early, "min_kickstart_minutes", "rests in the first ten minutes")
     yield from beyond(

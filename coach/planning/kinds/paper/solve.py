@@ -29,7 +29,8 @@ class _Solution:
 
 
 def solve_paper(request: PaperRequest) -> Draft:
-    settled, workout = _settle(request), request.workout
+    settled = _settle(request)
+    workout = request.workout
     if minutes_in(settled.end_s) >= workout.minutes:
         return Draft(_laid_out(settled, []), True, 0, workout.total_s, frozenset(GIVES_WAY))
     attempts = _Attempts(settled)
@@ -43,8 +44,10 @@ def solve_paper(request: PaperRequest) -> Draft:
         raise cpsat.OutOfTimeError
     for rule in reversed(dropped[:-1]):  # take back what did not have to go
         fewer = [other for other in dropped if other != rule]
-        if restored := attempts.without(fewer):
-            solution, dropped = restored, fewer
+        restored = attempts.without(fewer)
+        if restored:
+            solution = restored
+            dropped = fewer
     bouts = _laid_out(settled, solution.order)
     return Draft(
         bouts=request.bouts if _is_as_good(request, bouts) else bouts,
@@ -65,7 +68,8 @@ def is_possible(request: PaperRequest) -> bool:
 
 def _settle(request: PaperRequest) -> TimelineBuilder[PaperSettings]:
     """What is not free: done, promised, or needed to get back under the ceiling."""
-    builder, total_s = TimelineBuilder.promised(request), request.workout.total_s
+    builder = TimelineBuilder.promised(request)
+    total_s = request.workout.total_s
     if 0 < builder.end_s < FREE_S:
         builder = builder.then(Step.rest(), FREE_S - builder.end_s)
     while builder.pulse.high > request.ceiling + 1e-6 and builder.end_s < total_s:
@@ -75,10 +79,12 @@ def _settle(request: PaperRequest) -> TimelineBuilder[PaperSettings]:
 
 def _laid_out(settled: TimelineBuilder[PaperSettings], order: list[str]) -> Timeline:
     """The model's minutes, from any second. The last is cut to fit, or else a little longer."""
-    request, workout = settled.request, settled.request.workout
+    request = settled.request
+    workout = settled.request.workout
     minutes = laid(((workout.step(name), 60) for name in order), settled.end_s)
     bouts = until(joined([*settled.bouts, *minutes]), workout.total_s)
-    if (end_s := end_of(bouts)) == workout.total_s:
+    end_s = end_of(bouts)
+    if end_s == workout.total_s:
         return bouts
     builder = TimelineBuilder(request, bouts, end_s, request.forecast(bouts)[end_s])
     return builder.at_most(builder.step, workout.total_s - end_s).bouts
@@ -86,7 +92,8 @@ def _laid_out(settled: TimelineBuilder[PaperSettings], order: list[str]) -> Time
 
 def _blurred(settled: TimelineBuilder[PaperSettings], bouts: Timeline) -> Iterator[str]:
     """Rules that may not hold because the model's minutes and tenths are not quite the clock's."""
-    bpm, begun = settled.pulse.bpm, minutes_in(settled.end_s)
+    bpm = settled.pulse.bpm
+    begun = minutes_in(settled.end_s)
     if settled.end_s % 60 or abs(10 * bpm - tenths(bpm)) > 1e-5:
         yield from ("hr_min", "hr_final_max")
         if by_minute(bouts)[:begun] != by_minute(settled.bouts)[:begun]:
@@ -95,7 +102,8 @@ def _blurred(settled: TimelineBuilder[PaperSettings], bouts: Timeline) -> Iterat
 
 def _is_as_good(request: PaperRequest, bouts: Timeline) -> bool:
     """The model has many optima. Stay with the last plan for as long as it is one."""
-    workout, last = request.workout, request.bouts
+    workout = request.workout
+    last = request.bouts
     if end_of(last) != workout.total_s:
         return False
     values = (rules.objective(workout, by_minute(timeline)) for timeline in (last, bouts))
@@ -106,7 +114,8 @@ class _Attempts:
     def __init__(self, settled: TimelineBuilder[PaperSettings]) -> None:
         self.gave_up = False
         self.out_of_reach: set[str] = set()
-        self._settled, request = settled, settled.request
+        self._settled = settled
+        request = settled.request
         later = moved(since(request.bouts, settled.end_s), 0)
         self._liked = [step.activity for step in by_minute(later)]
         self._solver = cpsat.Solver(
@@ -148,7 +157,8 @@ def _solve(problem: Problem, liked: list[str], solver: cpsat.Solver) -> _Solutio
             return None
         minutes = {activity: bounded.value(count) for activity, count in counts.count.items()}
         first = next(a for a, doing in counts.minutes[0].items() if bounded.value(doing))
-        if order := find_order(problem, minutes, first, liked):
+        order = find_order(problem, minutes, first, liked)
+        if order:
             return _Solution(order, cpsat.gap(bounded))
 
     model, variables = build(problem, problem.length)

@@ -10,7 +10,9 @@ from coach.planning.kinds.sets.shapes import suits_sprints
 TASTE = 0.15
 OUTGROWN_SHARE = 0.8
 STAND_IN_SHARE = 0.3  # of its worth, for floor work that only stands in for a taken station
-SKIPPED_SHARE, STRENUOUS_SHARE, DONE_ANYWAY_SHARE = 0.5, 0.7, 0.85
+SKIPPED_SHARE = 0.5
+STRENUOUS_SHARE = 0.7
+DONE_ANYWAY_SHARE = 0.85
 OWN_EQUIPMENT_BONUS = 0.4  # whoever names a bike expects to ride it
 SCARCE_STATION_BONUS = 0.12  # everyone would like their turn, so a machine should not stand idle
 
@@ -45,7 +47,8 @@ def appeal(request: SetsRequest, name: str, *, is_short: bool) -> float:
 
 def is_outgrown(request: SetsRequest, name: str) -> bool:
     """Whether its hardest effort has turned out far too light, and another exercise's is not."""
-    catalogue, met = request.workout.catalogue, _expected_met(request)
+    catalogue = request.workout.catalogue
+    met = _expected_met(request)
     if catalogue[name].mets[-1] >= OUTGROWN_SHARE * met:
         return False
     taken = {request.workout.family(step.activity) for step in sets_in(request.bouts).values()}

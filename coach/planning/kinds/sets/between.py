@@ -15,10 +15,13 @@ from coach.planning.kinds.common.recovery import (
 from coach.planning.kinds.sets.rules import EARLY_COOLDOWN_S
 from coach.planning.kinds.sets.settings import SetsBuilder, SetsRequest
 
-MOVE_S, SHORTEST_MOVE_S, LONGER_REST_S = 60, 30, 10
+MOVE_S = 60
+SHORTEST_MOVE_S = 30
+LONGER_REST_S = 10
 WELL_UNDER_BPM = 8
 AFTER_A_SHORT_BOUT_SHARE = 0.3
-EASY_S, EASY_MET = 120, 3.0
+EASY_S = 120
+EASY_MET = 3.0
 
 
 def recovery_in(request: SetsRequest, work: Step, work_s: int, seconds: int) -> Step:
@@ -29,7 +32,8 @@ def recovery_in(request: SetsRequest, work: Step, work_s: int, seconds: int) -> 
 
 def handover_bpm(request: SetsRequest, t_s: int) -> float:
     """The highest pulse at which a set can begin: a minute's walk after touching the ceiling."""
-    minute_s, top = 60 * math.ceil(t_s / 60), Pulse(request.ceiling, request.ceiling)
+    minute_s = 60 * math.ceil(t_s / 60)
+    top = Pulse(request.ceiling, request.ceiling)
     walking = light_step(request, light_ways(request, None), EASY_MET, "recovery")
     return request.forecaster.through(top, walking, minute_s, minute_s + 60)[-1][1].high
 
@@ -38,7 +42,8 @@ def ready_to_move(
     builder: SetsBuilder, move_s: int = MOVE_S, spare_bpm: float = 0.0
 ) -> SetsBuilder:
     """Until the next set can begin: time to change station, and rest if the pulse is high."""
-    request, end_s = builder.request, builder.request.workout.cooldown_start_s
+    request = builder.request
+    end_s = builder.request.workout.cooldown_start_s
     if builder.step.role == "cooldown" or (
         builder.step.role == "warmup" and not builder.step.is_rest
     ):

@@ -30,17 +30,20 @@ def may_rise(request: SetsRequest, step: Step, effort: Step) -> bool:
 
 def _best_effort(request: SetsRequest) -> Step:
     """Apart from safety it changes only in a band, or while a set is building up."""
-    (step, start_s, end_s), so_far = request.coming[0], request.past[-1:]
+    (step, start_s, end_s) = request.coming[0]
+    so_far = request.past[-1:]
     is_settled = any(bout.step == step and bout.duration_s >= SETTLED_S for bout in so_far)
     if step.role != "work" or not is_settled or end_s - start_s < WORTH_CHANGING_S:
         return step
     most_met = min(request.limit.reach(), _wanted_met(request, request.coming[0]))
-    now, values = TimelineBuilder.from_now(request), {}
+    now = TimelineBuilder.from_now(request)
+    values = {}
     for effort in request.menu.efforts_of(step):
         rises = effort.met > step.met
         if rises and not (effort.met <= most_met and may_rise(request, step, effort)):
             continue
-        if builder := now.safely(effort, end_s - start_s, SLACK_BPM * rises):
+        builder = now.safely(effort, end_s - start_s, SLACK_BPM * rises)
+        if builder:
             values[effort] = worth_of(builder) * (1 + request.workout.min_gain * (effort == step))
     return max(values, key=values.__getitem__, default=step)
 

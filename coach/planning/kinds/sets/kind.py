@@ -17,7 +17,9 @@ from coach.planning.kinds.sets.settings import SetsRequest, SetsSettings
 from coach.planning.request import Draft, Request
 from coach.planning.workout import BPM_PER_NOTCH, Band
 
-RECOVERY_COUNTS, DUTY_IN_A_BAND = 0.15, 0.95  # toward strain and drift, where work counts 1
+# Toward strain and drift, where work counts 1
+RECOVERY_COUNTS = 0.15
+DUTY_IN_A_BAND = 0.95
 
 
 class SetsWorkout(SetsSettings):

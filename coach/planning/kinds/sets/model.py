@@ -28,7 +28,9 @@ PENALTIES = {
 }
 
 # What a dull choice costs. These are preferences, so the checker does not know them.
-SAME_BOUT, SAME_SET, NO_CONTRAST = 80, 2000, 1000
+SAME_BOUT = 80
+SAME_SET = 2000
+NO_CONTRAST = 1000
 LONG_SHARE = 0.7  # of the way from the shortest bout to the longest, by ratio
 STAND_IN_EXERCISES = 3
 
@@ -42,7 +44,8 @@ class SetsModel:
         """`keeps` is for options that are the planned sets, whose contrast is settled."""
         self.model = Model()
         self.start = start
-        self.request, self.workout = start.request, start.request.workout
+        self.request = start.request
+        self.workout = start.request.workout
         self.openings = [(opening, self.model.new_bool_var("")) for opening in openings]
         self.options = [(option, self.model.new_bool_var("")) for option in options]
         self.spare = self.model.new_int_var(0, self.workout.minutes, "spare")
@@ -144,7 +147,8 @@ def there_is_variety_but_not_too_much(m: SetsModel) -> None:
     in_sets = {workout.family(step.activity) for step in m.past_sets.values()}
     steps = (bout.step for bout in m.openings[0][0].builder.bouts if not bout.step.is_rest)
     seen = {step.activity for step in steps if step.role in ("work", "cooldown")}
-    if gentle := gentle_exercise(m.request):
+    gentle = gentle_exercise(m.request)
+    if gentle:
         seen.add(gentle)
     new_families = _each_used(m, lambda o: o.family, in_sets)
     new_exercises = _each_used(m, lambda o: o.step.activity, seen)
@@ -216,7 +220,8 @@ def _twins(m: SetsModel) -> Iterator[LinearExpr]:
     """Sets that differ only in name."""
     done = [(*shape[1:], len(round_starts(m.start.request.bouts, shape))) for shape in m.past_sets]
     for choices in m.grouped(lambda option: option.shape):
-        if len(choices) > (room := 1 - (choices[0][0].shape in done)):
+        room = 1 - (choices[0][0].shape in done)
+        if len(choices) > room:
             yield SAME_SET * _beyond(m, total(choices), room)
 
 
@@ -227,7 +232,8 @@ def _sameness(m: SetsModel) -> Iterator[LinearExpr]:
         yield SAME_BOUT * _beyond(m, total(choices), 1 - (choices[0][0].shape.work_s in past))
     lengths = sorted({*past, *(option.shape.work_s for option, _ in m.options)})
     if len(lengths) > 1 and not m.request.band:
-        least_s, ratio = lengths[0], lengths[-1] / lengths[0]
+        least_s = lengths[0]
+        ratio = lengths[-1] / lengths[0]
         short = [s for s in lengths if s < 60] or [least_s]
         long = [s for s in lengths if s >= least_s * ratio**LONG_SHARE]
         for wanted in (short, long):
@@ -244,7 +250,8 @@ def _beyond(m: SetsModel, amount: LinearExpr, limit: int) -> IntVar:
 
 def add_order(m: SetsModel) -> None:
     """Give each chosen set a start at which its station is free, with no gaps between sets."""
-    model, end = m.model, m.workout.cooldown_start
+    model = m.model
+    end = m.workout.cooldown_start
     opened = model.new_int_var(0, end, "")
     model.add(opened == m.opening(lambda o: min(o.minute, end)))
     intervals = []

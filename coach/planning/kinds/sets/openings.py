@@ -32,7 +32,8 @@ class Opening:
 
 
 def openings(start: SetsBuilder) -> list[Opening]:
-    request, workout = start.request, start.request.workout
+    request = start.request
+    workout = start.request.workout
     if is_warming_up(start):
         first = next(iter(sets_in(request.coming).values()), None)
         ways = [(ready_to_move(warm_up(start, 60 * workout.warmup, first)), 0)]
@@ -63,7 +64,8 @@ def _is_work(bout: Bout) -> bool:
 
 
 def _through_the_set(start: SetsBuilder) -> list[Way]:
-    shape, workout = start.step.set, start.request.workout
+    shape = start.step.set
+    workout = start.request.workout
     work = [b.step for b in start.bouts if b.step.set == shape and _is_work(b)]
     if shape is None or not work or start.end_s >= workout.cooldown_start_s:
         return [(ready_to_move(start), 0)]
@@ -97,12 +99,15 @@ def _finish_bout(start: SetsBuilder, step: Step, shape: SetShape) -> Iterator[Wa
         yield start, 0
         return
     yield start, 2 * IRREGULAR_COST + left_s * worth(request, step, 0) // 60
-    if not (builder := start.at_most(step, left_s)).step.is_rest:
+    builder = start.at_most(step, left_s)
+    if not builder.step.is_rest:
         yield builder, 0
 
 
 def _more_rounds(start: SetsBuilder, planned: Step, shape: SetShape, most: int) -> Iterator[Way]:
-    request, workout, served = start.request, start.request.workout, 0
+    request = start.request
+    workout = start.request.workout
+    served = 0
     for effort in reversed(request.menu.efforts_of(planned) if most > 0 else []):
         rises = effort.met > planned.met
         if rises and not (may_rise(request, planned, effort) and request.is_within_limit(effort)):
@@ -127,8 +132,10 @@ def _more_rounds(start: SetsBuilder, planned: Step, shape: SetShape, most: int) 
 
 
 def _most_rounds(start: SetsBuilder, step: Step, shape: SetShape, planned: int) -> int:
-    request, workout = start.request, start.request.workout
-    family, work = workout.family(step.activity), list(filter(_is_work, start.bouts))
+    request = start.request
+    workout = start.request.workout
+    family = workout.family(step.activity)
+    work = list(filter(_is_work, start.bouts))
     in_set_s = sum(b.duration_s for b in work if b.step.set == shape)
     in_all_s = sum(b.duration_s for b in work if workout.family(b.step.activity) == family)
     left_s = min(
@@ -163,9 +170,11 @@ def _rounds(
         kept_from_s = max(builder.end_s - builder.trailing_s("recovery"), request.done_s)
         if not request.sharing.is_free(step.station, kept_from_s, builder.end_s):
             return
-        if (worked := builder.safely(step, shape.work_s, slack)) is None:
+        worked = builder.safely(step, shape.work_s, slack)
+        if worked is None:
             return
-        yield (builder := worked)
+        builder = worked
+        yield builder
 
 
 def _tapered(builder: SetsBuilder, step: Step, shape: SetShape, most: int) -> list[SetsBuilder]:

@@ -18,7 +18,8 @@ from coach.planning.kinds.sets.shapes import PlannedSet, Shape, shapes, with_any
 from coach.planning.kinds.sets.trials import Trials
 
 # In units of worth, of which a set has about 500. The preview is the workout.
-KEEP_EXERCISE, KEEP_ROUNDS = 400, 100
+KEEP_EXERCISE = 400
+KEEP_ROUNDS = 100
 TASTE_IN_BOUTS = 0.1
 USUALLY_LOWER_BPM = 12  # than the highest at which a set can begin; if not, it opens lighter
 LATER_MINUTES = 2  # than planned, that a set may turn out to end
@@ -39,7 +40,8 @@ class SetOptions:
         """`start` is what every opening shares."""
         self._request = request = start.request
         self._workout = workout = request.workout
-        self._earliest, self._end = min(o.minute for o in openings), workout.cooldown_start
+        self._earliest = min(o.minute for o in openings)
+        self._end = workout.cooldown_start
         self._used = {workout.family(step.activity) for step in sets_in(start.bouts).values()}
         # A set really starts this much before its minute.
         leads_s = [60 * opening.minute - opening.builder.end_s for opening in openings]
@@ -48,7 +50,8 @@ class SetOptions:
 
     def as_planned(self, planned: list[PlannedSet]) -> list[SetOption] | None:
         """The same exercises and bouts, at any effort and rounds. None if one no longer will do."""
-        found, request = [], self._request
+        found = []
+        request = self._request
         for place, (old, shape, end_minute) in enumerate(planned):
             alike = with_any_rounds(request, *shape[:2], self._end - self._earliest)
             if not alike or old.activity not in request.allowed:
@@ -69,7 +72,9 @@ class SetOptions:
 
     def any(self, planned: list[PlannedSet], *, brisk: bool = False) -> list[SetOption]:
         """Each at an effort that is safe at any time. A second solve fits that to its place."""
-        request, steps, columns = self._request, list[Step](), {}
+        request = self._request
+        steps = list[Step]()
+        columns = {}
         for name in self._exercises({old.step.activity for old in planned}):
             efforts = request.menu.steps(name, "work")
             columns[name] = range(len(steps), len(steps) + len(efforts))
@@ -77,10 +82,12 @@ class SetOptions:
         every = shapes(request, self._end - self._earliest, brisk=brisk)
         if not (steps and every):
             return []
-        trials, found = self._trials(steps, every, self._end), list[SetOption]()
+        trials = self._trials(steps, every, self._end)
+        found = list[SetOption]()
         appeal_of = functools.cache(functools.partial(appeal, request))
         for row, shape in enumerate(every):
-            own, liking = [], 1 + TASTE_IN_BOUTS * request.taste(shape.work_s)
+            own = []
+            liking = 1 + TASTE_IN_BOUTS * request.taste(shape.work_s)
             for name, its in columns.items():
                 if shape.work_s <= 60 * self._workout.catalogue[name].max_bout_minutes:
                     place, bonus = _likeness(planned, name, shape)
@@ -93,7 +100,8 @@ class SetOptions:
         return found
 
     def _exercises(self, planned: set[str]) -> Iterator[str]:
-        request, any_floor_work = self._request, needs_stand_ins(self._request)
+        request = self._request
+        any_floor_work = needs_stand_ins(self._request)
         for name, exercise in self._workout.catalogue.items():
             stands_in = any_floor_work and name in request.menu.floor
             is_in_reach = exercise.mets[0] <= request.limit.reach() or name in planned
@@ -113,13 +121,15 @@ class SetOptions:
                 yield option
 
     def _trials(self, steps: list[Step], shapes: list[Shape], by: int) -> Trials:
-        request, earliest = self._request, self._earliest
+        request = self._request
+        earliest = self._earliest
         entry = handover_bpm(request, 60 * earliest) - forecaster_in(request).offsets[earliest]
         entry -= USUALLY_LOWER_BPM
         return Trials(request, steps, shapes, entry, min(max(by, earliest + 1), self._end))
 
     def _option(self, step: Step, shape: Shape, value: float, near_ceiling: int) -> SetOption:
-        family, starts = self._workout.family(step.activity), self._starts(step, shape)
+        family = self._workout.family(step.activity)
+        starts = self._starts(step, shape)
         return SetOption(step, family, shape, round(value), int(near_ceiling), starts, None)
 
     def _starts(self, step: Step, shape: Shape) -> Sequence[int]:
@@ -127,8 +137,10 @@ class SetOptions:
         starts = range(self._earliest, self._end - shape.minutes + 1)
         if step.station not in self._request.sharing.closed:
             return starts
-        if (key := (step.station, shape.at_station_s, shape.minutes)) not in self._windows:
-            is_free, (least_s, most_s) = self._request.sharing.is_free, self._leads_s
+        key = (step.station, shape.at_station_s, shape.minutes)
+        if key not in self._windows:
+            is_free = self._request.sharing.is_free
+            (least_s, most_s) = self._leads_s
             self._windows[key] = [
                 start
                 for start in starts

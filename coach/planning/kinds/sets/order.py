@@ -21,7 +21,8 @@ def _contrasted(sets: list[SetOption], opening: Opening) -> list[SetOption]:
         is_steady = option.shape.work_s >= 120 and exercise.max_bout_minutes >= SUSTAINED_MINUTES
         return is_steady, exercise.impact == "low", bool(exercise.station), option.shape.work_s
 
-    left, ordered = sorted(sets, key=lambda option: option.shape.work_s), []
+    left = sorted(sets, key=lambda option: option.shape.work_s)
+    ordered = []
     if left:
         ordered.append(left.pop(left.index(max(left, key=eases_in))))
     while left:

@@ -13,8 +13,11 @@ ASSUMED_UNDER_CEILING_BPM = 15
 
 def recalled(request: SetsRequest, names: list[str]) -> Timeline:
     """Bouts of one exercise in a row are a set, at the effort that a plan would have had."""
-    workout, forecaster, steps = request.workout, forecaster_in(request), list[Step]()
-    shape, in_hand = None, None
+    workout = request.workout
+    forecaster = forecaster_in(request)
+    steps = list[Step]()
+    shape = None
+    in_hand = None
     for minute, name in enumerate(names):
         late = minute >= workout.cooldown_start
         role: Role = "warmup" if minute < workout.warmup else "cooldown" if late else "work"
@@ -29,7 +32,8 @@ def recalled(request: SetsRequest, names: list[str]) -> Timeline:
             work_s = min(max(60 * bout, workout.work_s[0]), workout.work_s[1])
             recovery_s = min(max(60, workout.recovery_s[0]), workout.recovery_s[1])
             number = shape.number + 1 if shape else 1
-            shape, in_hand = SetShape(number, work_s, recovery_s), name
+            shape = SetShape(number, work_s, recovery_s)
+            in_hand = name
         efforts = request.menu.steps(name, role)
         room = request.ceiling - ASSUMED_UNDER_CEILING_BPM - forecaster.offsets[minute]
         fitting = [step for step in efforts if forecaster.level(step).bpm <= room] or efforts[:1]

@@ -15,7 +15,8 @@ def _ends_a_set(request: SetsRequest) -> bool:
 
 
 def repair_plan(request: SetsRequest) -> Timeline:
-    workout, builder = request.workout, TimelineBuilder.from_now(request)
+    workout = request.workout
+    builder = TimelineBuilder.from_now(request)
     for step, start_s, end_s in request.coming:
         seconds = min(end_s - start_s, workout.total_s - builder.end_s)
         if start_s > request.done_s:

@@ -65,13 +65,15 @@ def _ramps(workout: SetsSettings, bouts: Timeline, done_s: int) -> Iterator[Brea
 
 
 def _rounds(workout: SetsSettings, bouts: Timeline) -> Iterator[Breach]:
-    shortest_s, longest_s = workout.recovery_s[0], max(workout.recovery_s[1], 60)
+    shortest_s = workout.recovery_s[0]
+    longest_s = max(workout.recovery_s[1], 60)
     for run in runs_of(bouts, "recovery"):
         detail = f"more than {longest_s / 60:g} minutes of recovery"
         yield from overrun(longest_s, run, "recovery_minutes", detail)
     active_starts = iter([bout.start_s for bout in bouts if not bout.step.is_break])
     for run in runs_of(bouts, "work"):
-        (first, start_s, _), end_s = run[0], run[-1].end_s
+        (first, start_s, _) = run[0]
+        end_s = run[-1].end_s
         most_s = min(workout.work_s[1], 60 * workout.catalogue[first.activity].max_bout_minutes)
         if not workout.work_s[0] <= end_s - start_s <= most_s:
             detail = f"begins a bout of {(end_s - start_s) / 60:.3g} minutes"
@@ -86,12 +88,15 @@ def _rounds(workout: SetsSettings, bouts: Timeline) -> Iterator[Breach]:
 
 
 def _sets(workout: SetsSettings, bouts: Timeline) -> Iterator[Breach]:
-    by_family, by_length, by_set = defaultdict(list), defaultdict(list), defaultdict(list)
+    by_family = defaultdict(list)
+    by_length = defaultdict(list)
+    by_set = defaultdict(list)
     for bout in bouts:
         if bout.step.set and bout.step.role == "work":
             by_set[bout.step.set].append(bout)
     for shape, work in by_set.items():
-        starts, most = round_starts(tuple(work), shape), workout.set_minutes[1]
+        starts = round_starts(tuple(work), shape)
+        most = workout.set_minutes[1]
         by_family[workout.family(work[-1].step.activity)].append(starts[0])
         by_length[shape.work_s].append(starts[0])
         if not workout.rounds[0] <= len(starts) <= workout.rounds[1]:

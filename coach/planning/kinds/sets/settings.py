@@ -10,7 +10,8 @@ from coach.planning.kinds.common.workout import PersonalWorkout
 from coach.planning.request import Request
 from coach.planning.timeline_builder import TimelineBuilder
 
-SHORTEST_MINUTES, LONGEST_MINUTES = 10, 120
+SHORTEST_MINUTES = 10
+LONGEST_MINUTES = 120
 
 Minutes = Annotated[int | float, Field(ge=0.25, le=240)]
 Lengths = Annotated[tuple[Minutes, Minutes], AfterValidator(in_order)]

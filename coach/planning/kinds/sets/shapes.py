@@ -11,7 +11,8 @@ from coach.planning.kinds.sets.rules import sets_in
 from coach.planning.kinds.sets.settings import SetsBuilder, SetsRequest
 
 BOUTS_BETWEEN_MINUTES_S = (30, 45, 90)
-SPRINTS_UNTIL_AGE, AFTER_A_MINUTE_S = 65, 90
+SPRINTS_UNTIL_AGE = 65
+AFTER_A_MINUTE_S = 90
 
 
 class Shape(NamedTuple):
@@ -57,7 +58,9 @@ def suits_sprints(athlete: Athlete) -> bool:
 
 def shapes(request: SetsRequest, room: int, *, brisk: bool = False) -> list[Shape]:
     """Those that fit in `room` minutes; if `brisk`, each bout with only its shortest recovery."""
-    (least_s, most_s), (least_rest_s, most_rest_s) = (w := request.workout).work_s, w.recovery_s
+    w = request.workout
+    (least_s, most_s) = w.work_s
+    (least_rest_s, most_rest_s) = w.recovery_s
     lengths = {least_s, most_s, *BOUTS_BETWEEN_MINUTES_S, *range(60, most_s, 60)}
     if not suits_sprints(request.athlete):
         least_s = min(max(least_s, 60), most_s)
@@ -91,7 +94,8 @@ def with_any_rounds(request: SetsRequest, work_s: int, recovery_s: int, room: in
 
 def planned_sets(start: SetsBuilder) -> list[PlannedSet]:
     """Of the last plan, in order, at the effort they build up to."""
-    begun, coming = sets_in(start.bouts), since(start.request.bouts, start.end_s)
+    begun = sets_in(start.bouts)
+    coming = since(start.request.bouts, start.end_s)
     ends_s = {step.set: end_s for step, _, end_s in coming}
     return [
         PlannedSet(

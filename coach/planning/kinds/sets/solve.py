@@ -41,7 +41,8 @@ class _Answer(NamedTuple):
 def solve_sets(request: SetsRequest) -> Draft:
     """The planned sets are kept if they can be. If not, sets are chosen, and then kept."""
     start = promised(request)
-    solving, last = _Solving(start), planned_sets(start)
+    solving = _Solving(start)
+    last = planned_sets(start)
     planned = [each for each in last if not is_outgrown(request, each.step.activity)]
     kept = solving.keeping(planned) if request.coming and planned == last else None
     # A rule that gave way in the last solve will do so again, but time left empty may be filled.
@@ -57,7 +58,8 @@ def solve_sets(request: SetsRequest) -> Draft:
 
 class _Solving:
     def __init__(self, start: SetsBuilder) -> None:
-        self._start, self._openings = start, openings(start)
+        self._start = start
+        self._openings = openings(start)
         self._options = SetOptions(start, self._openings)
         self._solver = cpsat.Solver(start.request.budget)
 
@@ -74,15 +76,19 @@ class _Solving:
             if answer and not answer.gave_way:
                 return answer
         candidates = self._options.any(planned)
-        if answer := self._attempt(model := self._model(candidates)):
+        model = self._model(candidates)
+        answer = self._attempt(model)
+        if answer:
             return answer
         # The best sets fit no order, which only stations that others have taken can cause.
         add_order(model)
         with contextlib.suppress(cpsat.OutOfTimeError):
-            if answer := self._attempt(model):
+            answer = self._attempt(model)
+            if answer:
                 return answer
         free = [o for o in candidates if not request.sharing.closed.get(o.step.station or "")]
-        if (answer := self._attempt(self._model(free))) is None:
+        answer = self._attempt(self._model(free))
+        if answer is None:
             raise cpsat.OutOfTimeError
         return answer._replace(gap=None)
 
@@ -105,7 +111,9 @@ class _Solving:
 
 
 def _draft(start: SetsBuilder, answer: _Answer) -> Draft:
-    request, builder, excused = start.request, answer.opening.builder, set(_excused(answer))
+    request = start.request
+    builder = answer.opening.builder
+    excused = set(_excused(answer))
     if is_warming_up(start) and answer.sets and builder.step.role == "warmup":
         builder = warm_up(start, 60 * request.workout.warmup, answer.sets[0].step)
     numbers = (bout.step.set.number for bout in builder.bouts if bout.step.set)

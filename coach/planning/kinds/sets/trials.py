@@ -34,11 +34,13 @@ class Trials:
             is_long
         ]
         work_s, recovery_s, rounds = np.array(shapes, float).T[:, :, None]
-        rise_s, fall_s = forecaster.rise_s[1], forecaster.fall_s[1]
+        rise_s = forecaster.rise_s[1]
+        fall_s = forecaster.fall_s[1]
         rises, falls, recovers = np.exp(
             -np.array([(work_s + forecaster.lag_s) / rise_s, work_s / fall_s, recovery_s / fall_s])
         )
-        bpm, peak = np.full((len(shapes), len(steps)), entry), level - MAX_OVERSHOOT_BPM
+        bpm = np.full((len(shapes), len(steps)), entry)
+        peak = level - MAX_OVERSHOOT_BPM
         for number in range(int(rounds.max())):
             bpm -= level
             bpm = level + bpm * np.where(bpm < 0, rises, falls)
@@ -69,7 +71,8 @@ class Trials:
 
     def best(self, row: int, columns: range, kept: int | None = None) -> list[int]:
         """The best safe one of these, a cooler one if it may be needed, and the one to keep."""
-        spare, value = self.spare_bpm[row].tolist(), self.value[row].tolist()
+        spare = self.spare_bpm[row].tolist()
+        value = self.value[row].tolist()
         safe = [n for n in columns if spare[n] >= (1e-6 if n == kept else SLACK_BPM)]
         found = sorted(safe, key=value.__getitem__, reverse=True)
         cooler = [n for n in found if not self.near_ceiling[row, n]] or found[-1:]

@@ -21,9 +21,12 @@ def worth(request: SetsRequest, step: Step, bpm: float) -> int:
 
 def worth_of(builder: SetsBuilder) -> float:
     """Of all that it has laid down."""
-    request, value, last_s = builder.request, 0.0, builder.request.done_s
+    request = builder.request
+    value = 0.0
+    last_s = builder.request.done_s
     for t_s, pulse, step in builder.trail:
-        value, last_s = value + worth(request, step, pulse.bpm) * (t_s - last_s) / 60, t_s
+        value = value + worth(request, step, pulse.bpm) * (t_s - last_s) / 60
+        last_s = t_s
     return value
 
 
