@@ -82,7 +82,7 @@ def together(people: list[Person], workout: Workout, gym: Gym) -> tuple[list[Pup
     class_session = ClassSession(for_a_class(workout), gym.stations)
     most_at_once = 0
     pupils = [
-        Pupil(who, Engine(PlanningInputs(who.athlete, class_session.workout, gym)))
+        Pupil(who, Engine(PlanningInputs(who.athlete, class_session.clock.workout, gym)))
         for who in people
     ]
     class_session.attend({pupil.who.athlete.id: pupil.engine for pupil in pupils})
@@ -91,7 +91,7 @@ def together(people: list[Person], workout: Workout, gym: Gym) -> tuple[list[Pup
             pupil.second()
         class_session.second()
         if class_session.rotation_keeper.is_wanted:
-            request = class_session.rotation_keeper.take_request(class_session.workout)
+            request = class_session.rotation_keeper.take_request(class_session.clock.workout)
             class_session.rotation_keeper.deliver(request, plan_rotation(request))
         if class_session.phase == "waiting" and pupils[0].engine.clock_s >= CHECK_IN_S:
             class_session.command("start")
@@ -100,7 +100,7 @@ def together(people: list[Person], workout: Workout, gym: Gym) -> tuple[list[Pup
         for pupil in pupils:
             pupil.look()
         for pupil in pupils * (class_session.phase == "running"):
-            if is_in_step(pupil.state, class_session.slot, class_session.elapsed_s):
+            if is_in_step(pupil.state, class_session.clock.slot, class_session.clock.elapsed_s):
                 pupil.in_step_s += 1
             else:
                 pupil.out_of_step[pupil.state.alert or pupil.state.now.role] += 1

@@ -54,7 +54,7 @@ class _Oracle(Engine):
         super().__init__(inputs)
         self._athlete = athlete
         self._forecaster = _PickingCheap if picks_cheap else HeartForecast
-        self._monitor = _Unwatched(inputs.athlete, inputs.guard_bpm, inputs.effort(), 0)
+        self._monitor = _Unwatched(inputs.athlete, inputs.guard_bpm, inputs.limiter(), 0)
 
     def take_ticket(self) -> Ticket:
         ticket = super().take_ticket()

@@ -31,7 +31,7 @@ class Attendee:
         who = everyday(seed)
         ruled_out = {"exclude": EXCLUSIONS[seed % len(EXCLUSIONS)], "high_impact": seed % 3 > 0}
         self.inputs = PlanningInputs(
-            who.athlete.model_copy(update=ruled_out), class_session.workout, gym
+            who.athlete.model_copy(update=ruled_out), class_session.clock.workout, gym
         )
         self.engine = Engine(self.inputs)
         self.heart = VirtualAthlete(who.body)
@@ -69,13 +69,13 @@ class WatchedClass:
 
     def go_on(self, seconds: int) -> None:
         for _ in range(seconds):
-            before_s = self.class_session.elapsed_s
+            before_s = self.class_session.clock.elapsed_s
             runs = self.class_session.phase == "running"
             self.clock_s += 1
             for each in self.people.values():
                 each.second()
             self.class_session.second()
-            assert self.class_session.elapsed_s == before_s + runs, "the clock waited"
+            assert self.class_session.clock.elapsed_s == before_s + runs, "the clock waited"
             self._solve()
             self.look()
 
@@ -101,7 +101,7 @@ class WatchedClass:
         self.go_on(class_is_older_s)
         if not self.class_session.under_way:
             return
-        reached_s = self.class_session.elapsed_s
+        reached_s = self.class_session.clock.elapsed_s
         self.class_session = ClassSession(self.workout, self.gym.stations)
         self._placing = None
         for each in self.people.values():
@@ -114,7 +114,7 @@ class WatchedClass:
                 each.engine.restore(snapshot, each.samples)
         self._attend()
         self.class_session.restore(copy.deepcopy(saved))
-        assert reached_s - class_is_older_s <= self.class_session.elapsed_s <= reached_s
+        assert reached_s - class_is_older_s <= self.class_session.clock.elapsed_s <= reached_s
         self.look()
 
     def look(self) -> None:
@@ -130,18 +130,20 @@ class WatchedClass:
             if each.role is None:
                 continue
             now = state.now
-            slot = class_session.slot
+            slot = class_session.clock.slot
             assert class_session.phase == "running", "someone runs while the class does not"
             assert now.id == "rest" or now.id in each.engine.allowed, "an exclusion was not kept"
-            left_s = class_session.workout.total_s - class_session.elapsed_s
+            left_s = class_session.clock.workout.total_s - class_session.clock.elapsed_s
             assert state.total_s - state.elapsed_s == left_s or not is_prompt
             assert now.role != "work" or slot.role == "work", f"{id} works in the class's break"
             assert now.id == "rest" or state.alert not in ("guard", "halt")
             if now.role == "work" and was in ("recovery", "warmup"):
-                entry = entry_s(class_session.workout.slots, class_session.elapsed_s)
-                assert entry == class_session.elapsed_s, f"{id} was sent into the middle of a bout"
+                entry = entry_s(class_session.clock.workout.slots, class_session.clock.elapsed_s)
+                assert entry == class_session.clock.elapsed_s, (
+                    f"{id} was sent into the middle of a bout"
+                )
             in_use[now.station] += 1
-            if is_in_step(state, slot, class_session.elapsed_s):
+            if is_in_step(state, slot, class_session.clock.elapsed_s):
                 self.in_step_s += 1
             else:
                 assert state.reason, f"{id} is out of step with no reason: {now}, {slot}"
@@ -156,7 +158,7 @@ class WatchedClass:
         is_lost = self.solves_in_s is None
         due_s = self.clock_s + (WATCHDOG_S if is_lost else self.solves_in_s)
         if self._placing is None and rotation_keeper.is_wanted:
-            request = rotation_keeper.take_request(self.class_session.workout)
+            request = rotation_keeper.take_request(self.class_session.clock.workout)
             self._placing = due_s, request, None if is_lost else plan_rotation(request)
         if self._placing and self._placing[0] <= self.clock_s:
             rotation_keeper.deliver(*self._placing[1:])

@@ -3,9 +3,9 @@
 import itertools
 import time
 
+from coach.classes.attendee import Attendee
 from coach.classes.message import Alarm
 from coach.classes.stored import OpenAlarm, RaisedAlarm, StoredAlarms
-from coach.server.people.participant import Participant
 from coach.session.wording import FOR_THE_TRAINER, TrainerAdvice
 
 _GRAVITY = (None, "too_low", "dropped", "not_recovering", "racing")  # the least grave first
@@ -18,28 +18,28 @@ class Alarms:
         self._causes: dict[str, str | None] = {}
         self._ids = itertools.count(time.time_ns() // 1_000_000)  # new across restarts too
 
-    def notice(self, participant: Participant) -> bool:
+    def notice(self, attendee: Attendee) -> bool:
         """Says whether the wall has to be told. An alarm has the real name, even a hidden one."""
-        id = participant.athlete.id
-        cause = participant.engine.halt or participant.state.concern
+        id = attendee.athlete.id
+        cause = attendee.engine.halt or attendee.state.concern
         # A halt that was left from another day keeps them out of the class, and is no emergency.
-        before = self._causes.get(id, None if participant.under_way else cause)
+        before = self._causes.get(id, None if attendee.under_way else cause)
         self._causes[id] = cause
         alarm = self.open.get(id)
         if cause and _GRAVITY.index(cause) > _GRAVITY.index(before):
-            self._raise(participant, FOR_THE_TRAINER[cause])
-        elif alarm and not cause and (participant.under_way or alarm.is_halt):
+            self._raise(attendee, FOR_THE_TRAINER[cause])
+        elif alarm and not cause and (attendee.under_way or alarm.is_halt):
             self.open[id] = alarm.model_copy(update={"has_passed": True})
         return self.open.get(id) != alarm
 
     def acknowledge(self, ids: list[int] | None) -> None:
         self.open = {who: a for who, a in self.open.items() if ids is not None and a.id not in ids}
 
-    def keep_to(self, participant: Participant) -> None:
+    def keep_to(self, attendee: Attendee) -> None:
         """A name that they hide now is hidden in the report too."""
         for raised in self.raised:
-            if raised.athlete == participant.athlete.id:
-                raised.name = participant.wall_name
+            if raised.athlete == attendee.athlete.id:
+                raised.name = attendee.wall_name
 
     def forget(self, athlete: str) -> None:
         self.open.pop(athlete, None)
@@ -58,12 +58,12 @@ class Alarms:
         self.raised = list(stored.raised)
         self._causes = dict(stored.causes)
 
-    def _raise(self, participant: Participant, advice: TrainerAdvice) -> None:
-        id = participant.athlete.id
-        is_halt = participant.engine.halt is not None
+    def _raise(self, attendee: Attendee, advice: TrainerAdvice) -> None:
+        id = attendee.athlete.id
+        is_halt = attendee.engine.halt is not None
         earlier = self.open.get(id)
         if is_halt or not (earlier and earlier.is_halt and not earlier.has_passed):
-            name = participant.athlete.display_name
+            name = attendee.athlete.display_name
             self.open[id] = Alarm(
                 id=next(self._ids),
                 athlete=id,
@@ -74,8 +74,8 @@ class Alarms:
         self.raised.append(
             RaisedAlarm(
                 athlete=id,
-                name=participant.wall_name,
-                elapsed_s=participant.state.elapsed_s,
+                name=attendee.wall_name,
+                elapsed_s=attendee.state.elapsed_s,
                 seen=advice.seen,
             )
         )

@@ -1,12 +1,12 @@
-"""One person's standing in a class, and their own copy of its timetable."""
+"""One person's part in a class, and their own copy of its timetable."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from coach.classes.clock import Absences
+from coach.classes.clock import ClassClock, ClassTime
 from coach.domain.plan import Role
-from coach.domain.timetable import Slot, Timetable, entry_s, slot_at
+from coach.domain.timetable import Slot, Timetable, entry_s
 from coach.session.engine import Engine
 
 WARMUP_S = 180
@@ -23,7 +23,7 @@ Away = Literal["paused", "unheard"]
 
 @dataclass
 class Attendance:
-    """What outlasts a crash."""
+    """When someone was in a class and where they worked. It outlasts a crash."""
 
     is_in: bool = False  # has started with this class
     away: Away | None = None
@@ -33,7 +33,7 @@ class Attendance:
     warms_up: bool = False
     turns: dict[int, str] = field(default_factory=dict)
     done: dict[int, str] = field(default_factory=dict)  # the turns that they really worked in
-    absences: Absences = field(default_factory=Absences)
+    absences: dict[int, int] = field(default_factory=dict)  # as `ClassTime` counts them
 
 
 @dataclass(frozen=True)
@@ -49,10 +49,15 @@ class TimetableVersion:
 @dataclass(eq=False)
 class Member:
     engine: Engine
+    clock: ClassClock
     attendance: Attendance = field(default_factory=Attendance)
     unheard_s: int = CHECKED_IN_S
     handed: TimetableVersion = field(default_factory=TimetableVersion)
     owed: list[str] = field(default_factory=list)  # the trainer's commands, not yet passed on
+
+    @property
+    def time(self) -> ClassTime:
+        return ClassTime(self.clock, self.attendance.absences)
 
     @property
     def is_heard(self) -> bool:
@@ -77,43 +82,70 @@ class Member:
         is_gone = self.engine.halt or self.attendance.away == "unheard"
         return self.engine.under_way and not is_gone and attendance.out_s < PLACE_KEPT_S
 
-    def comes_in(self, timetable: Timetable, now_s: int) -> None:
-        """Late, or back from being out."""
+    @property
+    def wanted(self) -> TimetableVersion:
+        """What their engine's copy of the timetable should be made from now."""
+        late_s = self.clock.elapsed_s - self.engine.elapsed_s
+        cuts = len(self.clock.cuts_s)
+        return TimetableVersion(late_s, self.attendance.ready_s, cuts, self.attendance.turns)
+
+    @property
+    def cannot_wait(self) -> bool:
+        """Whether what has changed since the last copy touches this turn or the next."""
+        had = self.handed
+        now = self.wanted
+        if (had.late_s, had.ready_s) != (now.late_s, now.ready_s):
+            return True
+        if had.cuts < now.cuts and self.clock.cuts_s[had.cuts] <= self.clock.elapsed_s + 1:
+            return True
+        turn = self.clock.slot.turn
+        return any(had.turns.get(t) != now.turns.get(t) for t in (turn, turn + 1))
+
+    def comes_in(self) -> None:
+        """Late, or back from being out. They are given whatever warm-up they still need."""
         attendance = self.attendance
-        slot = slot_at(timetable, now_s)
         out_s = attendance.out_s
         attendance.out_s = 0
         attendance.away = None
         if attendance.is_in and out_s <= MISTAKE_S:
             return
-        needs_s = 0 if self.engine.elapsed_s >= WARMUP_S else WARMUP_S - self.engine.elapsed_s
-        is_cold = out_s >= COLD_AFTER_S or (
-            attendance.warms_up and attendance.ready_s > now_s - out_s
-        )
-        needs_s = max(needs_s, WARM_AGAIN_S * is_cold)
-        work_s = next((s.start_s for s in timetable if s.role == "work" and s.end_s > now_s), None)
-        has_the_classes = slot.role == "warmup" and (work_s or 0) - now_s >= needs_s * 2 / 3
+        now_s = self.clock.elapsed_s
+        role = self.clock.slot.role
+        left_warming_up = attendance.warms_up and attendance.ready_s > now_s - out_s
+        is_cold = out_s >= COLD_AFTER_S or left_warming_up
+        needs_s = max(WARMUP_S - self.engine.elapsed_s, WARM_AGAIN_S if is_cold else 0)
+        work = (s for s in self.clock.timetable if s.role == "work" and s.end_s > now_s)
+        work_s = next((slot.start_s for slot in work), None)
+        has_the_classes = role == "warmup" and (work_s or 0) - now_s >= needs_s * 2 / 3
         attendance.is_in = True
         attendance.back_s = now_s
         attendance.warms_up = bool(needs_s) and work_s is not None and not has_the_classes
-        attendance.ready_s = now_s + max(
-            needs_s * attendance.warms_up, NOTICE_S * (slot.role == "work")
-        )
+        warmup_s = needs_s if attendance.warms_up else 0
+        notice_s = NOTICE_S if role == "work" else 0
+        attendance.ready_s = now_s + max(warmup_s, notice_s)
 
-    def sits_out(self, slot: Slot) -> None:
-        if slot.end_s > self.attendance.ready_s:
-            self.attendance.ready_s = slot.end_s
+    def sits_out(self) -> None:
+        """For the rest of the present slot."""
+        end_s = self.clock.slot.end_s
+        if end_s > self.attendance.ready_s:
+            self.attendance.ready_s = end_s
             self.attendance.warms_up = False
 
-    def own_copy(self, timetable: Timetable, now_s: int) -> Timetable:
+    def hand_over(self) -> None:
+        """Give their engine a fresh copy of the timetable."""
+        self.handed = self.wanted
+        self.engine.follow(self.clock.workout.following(self._own_copy()))
+
+    def _own_copy(self) -> Timetable:
         """What is left of it, in the seconds of their session."""
         attendance = self.attendance
-        in_step_s = entry_s(timetable, attendance.ready_s)
+        now_s = self.clock.elapsed_s
+        in_step_s = entry_s(self.clock.timetable, attendance.ready_s)
         slots = []
         if in_step_s > now_s:
             role: Role = "warmup" if attendance.warms_up else "recovery"
             slots.append(Slot(role, attendance.back_s, in_step_s, is_apart=True))
-        for slot in timetable:
+        for slot in self.clock.timetable:
             if slot.end_s > max(in_step_s, now_s):
                 slots.append(slot._replace(exercise=attendance.turns.get(slot.turn)))
         return tuple(slot.later(self.engine.elapsed_s - now_s) for slot in slots)

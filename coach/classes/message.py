@@ -1,8 +1,11 @@
 """What the wall knows of a whole room."""
 
+from typing import Self
+
 from pydantic import Field
 
 from coach.domain.plan import Role
+from coach.planning.workout import Workout
 from coach.session.state import Message, Phase
 
 
@@ -12,6 +15,11 @@ class Choice(Message):
     minutes: int
     lengths: tuple[int, int] | None = Field(None, description="The `minutes` that it can be given")
     own: bool = Field(False, description="Added by this athlete")
+
+    @classmethod
+    def of(cls, workout: Workout, *, own: bool = False) -> Self:
+        about = workout.model_dump(include={"name", "description", "minutes"})
+        return cls(**about, lengths=workout.lengths, own=own)
 
 
 class Interval(Message):

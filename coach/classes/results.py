@@ -3,16 +3,13 @@
 import time
 from collections.abc import Sequence
 from html import escape
-from typing import TYPE_CHECKING
 
+from coach.classes.attendee import Attendee
 from coach.classes.message import Placed
 from coach.classes.stored import PersonResult, RaisedAlarm
 from coach.history.exports.report import in_words, page, table
 from coach.session.plain_text import clock
 from coach.session.state import State
-
-if TYPE_CHECKING:
-    from coach.server.people.participant import Participant
 
 COLUMNS = ("Name", "Time", "In target", "Share", "Calories", "Peak", "Above ceiling", "Guard stops")
 
@@ -24,22 +21,22 @@ class Results:
         self._ended_at = 0.0
         self._is_simulated = False
 
-    def add(self, participant: "Participant") -> None:
+    def add(self, attendee: Attendee) -> None:
         """Someone who left and came back has one result."""
-        id = participant.athlete.id
-        summary = participant.summary
+        id = attendee.athlete.id
+        summary = attendee.summary
         if summary is None or not summary.duration_s:
             return
         sums = summary.model_dump(include={"duration_s", "kcal", "above_ceiling_s", "guard_stops"})
-        sums["in_target_s"] = participant.in_target_s
+        sums["in_target_s"] = attendee.in_target_s
         peaks = [summary.hr_peak]
         earlier = self.by_athlete.get(id)
         if earlier:
             sums = {key: value + getattr(earlier, key) for key, value in sums.items()}
             peaks.append(earlier.hr_peak)
         self.by_athlete[id] = PersonResult(
-            name=participant.wall_name,
-            hides_pulse=participant.library.hidden.pulse,
+            name=attendee.wall_name,
+            hides_pulse=attendee.hides_pulse,
             hr_peak=max(filter(None, peaks), default=None),
             **sums,
         )
@@ -47,12 +44,12 @@ class Results:
         self._ended_at = time.time()
         self._is_simulated |= summary.simulated
 
-    def keep_to(self, participant: "Participant") -> None:
+    def keep_to(self, attendee: Attendee) -> None:
         """What they hide now is hidden here too."""
-        result = self.by_athlete.get(participant.athlete.id)
+        result = self.by_athlete.get(attendee.athlete.id)
         if result:
-            shown = {"name": participant.wall_name, "hides_pulse": participant.library.hidden.pulse}
-            self.by_athlete[participant.athlete.id] = result.model_copy(update=shown)
+            shown = {"name": attendee.wall_name, "hides_pulse": attendee.hides_pulse}
+            self.by_athlete[attendee.athlete.id] = result.model_copy(update=shown)
 
     def placed(self) -> list[Placed]:
         return [

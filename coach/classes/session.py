@@ -4,13 +4,15 @@ import copy
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from coach.classes.member import GONE_S, Attendance, Member, TimetableVersion
+from coach.classes.clock import ClassClock
+from coach.classes.member import GONE_S, Attendance, Member
 from coach.classes.rotation.keeper import RotationKeeper
 from coach.classes.workout.kind import ClassWorkout
-from coach.domain.timetable import Slot, cut_short, last_work_s
+from coach.domain.timetable import last_work_s
 from coach.planning.workout import EASIEST, HARDEST
+from coach.session.answer import Answer, done, refused
 from coach.session.engine import Engine
-from coach.session.state import UNDER_WAY, Answer, Phase
+from coach.session.state import UNDER_WAY, Phase
 
 COUNT_S = 3  # a skip leaves time for "3, 2, 1"
 WORTH_COMING_S = 240
@@ -35,49 +37,38 @@ class ClassSnapshot:
     attendances: Mapping[str, Attendance]
 
 
-def _yes(reason: str) -> Answer:
-    return Answer(accepted=True, reason=reason)
-
-
-def _no(reason: str) -> Answer:
-    return Answer(accepted=False, reason=reason)
-
-
 class ClassSession:
     def __init__(self, workout: ClassWorkout, counts: Mapping[str, int] | None) -> None:
-        self.workout = workout
+        self.clock = ClassClock(workout)
         self.phase: Phase = "waiting"
-        self.elapsed_s = self.notches = 0
+        self.notches = 0
         self.members: dict[str, Member] = {}
         self.rotation_keeper = RotationKeeper(counts)
-        self._cuts_s: tuple[int, ...] = ()
 
     @property
     def under_way(self) -> bool:
         return self.phase in UNDER_WAY
 
     @property
-    def slot(self) -> Slot:
-        return self.workout.slot_at(self.elapsed_s)
-
-    @property
     def is_open(self) -> bool:
         """Whether there is enough left for someone who comes now."""
-        left_s = last_work_s(self.workout.slots) - self.elapsed_s
-        return self.slot.role == "warmup" or left_s >= WORTH_COMING_S
+        left_s = last_work_s(self.clock.timetable) - self.clock.elapsed_s
+        return self.clock.slot.role == "warmup" or left_s >= WORTH_COMING_S
 
     def attend(self, engines: Mapping[str, Engine]) -> None:
         """Everyone who could take part, here or not. Their engines have this class's workout."""
         known = {member.engine: member for member in self.members.values()}
-        self.members = {id: known.get(engine) or Member(engine) for id, engine in engines.items()}
+        self.members = {
+            id: known.get(engine) or Member(engine, self.clock) for id, engine in engines.items()
+        }
 
     def second(self) -> None:
         """After each engine has had its own."""
         self.rotation_keeper.second()
-        self.elapsed_s += self.phase == "running"
+        self.clock.elapsed_s += self.phase == "running"
         for member in self.members.values():
             member.unheard_s = 0 if member.is_heard else member.unheard_s + 1
-        if self.phase == "running" and self.elapsed_s < self.workout.total_s:
+        if self.phase == "running" and self.clock.elapsed_s < self.clock.total_s:
             for member in self.members.values():
                 self._look_after(member)
         self._settle()
@@ -94,9 +85,9 @@ class ClassSession:
             "stop": (self._stop, UNDER_WAY),
         }
         if name not in actions:
-            return _no(f"For a whole class, choose from: {', '.join(actions)}")
+            return refused(f"For a whole class, choose from: {', '.join(actions)}")
         action, phases = actions[name]
-        answer = action() if self.phase in phases else _no(_WRONG_PHASE[self.phase])
+        answer = action() if self.phase in phases else refused(_WRONG_PHASE[self.phase])
         self._settle()
         return answer
 
@@ -111,7 +102,7 @@ class ClassSession:
         else:
             answer = member.engine.command(name)
         if name == "confirm" and member.attendance.out_s and not member.is_out:
-            member.comes_in(self.workout.slots, self.elapsed_s)
+            member.comes_in()
         self._settle()
         return answer
 
@@ -127,7 +118,7 @@ class ClassSession:
                 for name in owed:
                     member.engine.command(name)
                 if self._is_behind(member):
-                    self._hand_over(member)
+                    member.hand_over()
                 return id
         return None
 
@@ -135,24 +126,28 @@ class ClassSession:
         present = {
             id: each.attendance for id, each in self.members.items() if each.engine.under_way
         }
-        return ClassSnapshot(self.elapsed_s, self._cuts_s, self.notches, copy.deepcopy(present))
+        return ClassSnapshot(
+            self.clock.elapsed_s, self.clock.cuts_s, self.notches, copy.deepcopy(present)
+        )
 
     def restore(self, saved: ClassSnapshot) -> None:
         """Turn a new class, attended by the restored engines, into the interrupted one, paused."""
         for end_s in saved.cuts_s:
-            self._cut(end_s)
+            self.clock.cut(end_s)
         self.phase = "paused"
-        self.elapsed_s = saved.elapsed_s
+        self.clock.elapsed_s = saved.elapsed_s
         self.notches = saved.notches
         for id, member in self.members.items():
             if member.engine.under_way and id in saved.attendances:
-                attendance = member.attendance = saved.attendances[id]
+                member.attendance = saved.attendances[id]
                 # Sessions are saved every second, and the class less often.
-                reached_s = member.engine.elapsed_s + attendance.absences.total_s
-                self.elapsed_s = max(self.elapsed_s, min(reached_s, self.workout.total_s - 1))
+                reached_s = member.engine.elapsed_s + member.time.missed_s
+                self.clock.elapsed_s = max(
+                    self.clock.elapsed_s, min(reached_s, self.clock.total_s - 1)
+                )
         for member in self._taking_part():
             if not member.attendance.is_in:
-                member.comes_in(self.workout.slots, self.elapsed_s)
+                member.comes_in()
         self._settle()
 
     # The trainer
@@ -160,87 +155,83 @@ class ClassSession:
     def _start(self) -> Answer:
         heard = [member for member in self.members.values() if member.can_start]
         if not heard:
-            return _no(NOBODY_HEARD)
+            return refused(NOBODY_HEARD)
         self.phase = "running"
         for member in heard:
             member.attendance.is_in = True
             member.engine.command("start")
-        return _yes("Started")
+        return done("Started")
 
     def _pause(self) -> Answer:
         self.phase = "paused"
         for member in self._taking_part():
             if member.engine.phase == "running":
                 member.engine.command("pause")
-        return _yes("The class is paused")
+        return done("The class is paused")
 
     def _resume(self) -> Answer:
         self.phase = "running"
         for member in self._taking_part():
             if not member.attendance.away:
                 member.engine.command("resume")
-        return _yes("Resumed")
+        return done("Resumed")
 
     def _skip(self) -> Answer:
-        if self.slot.end_s - self.elapsed_s <= COUNT_S:
-            return _no("This is ending already")
-        self._cut(self.elapsed_s + COUNT_S)
-        return _yes(f"Moving on in {COUNT_S} seconds")
-
-    def _cut(self, end_s: int) -> None:
-        self.workout = self.workout.following(cut_short(self.workout.slots, end_s))
-        self._cuts_s += (end_s,)
+        if self.clock.slot.end_s - self.clock.elapsed_s <= COUNT_S:
+            return refused("This is ending already")
+        self.clock.cut(self.clock.elapsed_s + COUNT_S)
+        return done(f"Moving on in {COUNT_S} seconds")
 
     def _notch(self, name: str, notch: int) -> Answer:
         if not EASIEST <= self.notches + notch <= HARDEST:
-            return _no(f"The class cannot be made any {name}")
+            return refused(f"The class cannot be made any {name}")
         self.notches += notch
         for member in self._taking_part():
             member.owed.append(name)
-        return _yes("Easier for everyone" if notch < 0 else "Harder for all whose hearts allow it")
+        return done("Easier for everyone" if notch < 0 else "Harder for all whose hearts allow it")
 
     def _stop(self) -> Answer:
         for member in self._taking_part():
             member.engine.command("stop")
         self.phase = "finished"
-        return _yes("Stopped")
+        return done("Stopped")
 
     # One person
 
     def _come(self, member: Member) -> Answer:
         if self.phase != "running":
-            return _no(_WRONG_PHASE["paused"] if self.under_way else TRAINER_STARTS)
+            return refused(_WRONG_PHASE["paused"] if self.under_way else TRAINER_STARTS)
         if not (member.is_heard and self.is_open):
-            return _no(NEARLY_OVER if member.is_heard else NOT_HEARD)
+            return refused(NEARLY_OVER if member.is_heard else NOT_HEARD)
         answer = member.engine.command("start")
         if answer.accepted:
-            member.comes_in(self.workout.slots, self.elapsed_s)
+            member.comes_in()
             for _ in range(-self.notches):
                 member.engine.command("easier")
         return answer
 
     def _step_out(self, member: Member) -> Answer:
         if member.attendance.away == "paused":
-            return _no("You are sitting out already")
+            return refused("You are sitting out already")
         member.attendance.away = "paused"
         if member.engine.phase == "running":
             member.engine.command("pause")
-        return _yes("Sitting out. The class goes on")
+        return done("Sitting out. The class goes on")
 
     def _step_in(self, member: Member) -> Answer:
         if self.phase != "running" or not member.attendance.away:
-            return _no(_WRONG_PHASE[self.phase])
+            return refused(_WRONG_PHASE[self.phase])
         member.attendance.away = None
         member.unheard_s = 0
         if not member.is_out:
-            member.comes_in(self.workout.slots, self.elapsed_s)
+            member.comes_in()
         return member.engine.command("resume")
 
     def _sit_out(self, member: Member) -> Answer:
-        if self.slot.role != "work" or member.is_out:
-            return _no("The class moves on together. You can skip only a bout that has begun")
-        member.sits_out(self.slot)
-        return _yes("Sitting out this bout")
+        if self.clock.slot.role != "work" or member.is_out:
+            return refused("The class moves on together. You can skip only a bout that has begun")
+        member.sits_out()
+        return done("Sitting out this bout")
 
     # Keeping everyone in step
 
@@ -262,45 +253,27 @@ class ClassSession:
         attendance.out_s += member.is_out
         cued = engine.cued
         if cued.role == "work":
-            attendance.done[self.slot.turn] = cued.activity
+            attendance.done[self.clock.slot.turn] = cued.activity
 
     def _settle(self) -> None:
-        if self.under_way and (self.elapsed_s >= self.workout.total_s or not self._taking_part()):
+        if self.under_way and (
+            self.clock.elapsed_s >= self.clock.total_s or not self._taking_part()
+        ):
             self._stop()
         if self.phase == "waiting":
             present = {id for id, member in self.members.items() if member.is_checked_in}
         else:
             present = {id for id, member in self.members.items() if member.keeps_a_place}
         self.rotation_keeper.keep_to(
-            self.members, present, self.slot.turn if self.under_way else None
+            self.members, present, self.clock.slot.turn if self.under_way else None
         )
         for member in self._taking_part():
-            member.attendance.absences.catch_up(member.engine.elapsed_s, self.elapsed_s)
-            if self._is_behind(member) and self._cannot_wait(member):
-                self._hand_over(member)
-
-    def _copy_for(self, member: Member) -> TimetableVersion:
-        attendance = member.attendance
-        late_s = self.elapsed_s - member.engine.elapsed_s
-        return TimetableVersion(late_s, attendance.ready_s, len(self._cuts_s), attendance.turns)
+            member.time.catch_up(member.engine.elapsed_s)
+            if self._is_behind(member) and member.cannot_wait:
+                member.hand_over()
 
     def _is_behind(self, member: Member) -> bool:
         if member.engine.under_way:
-            return not member.attendance.away and member.handed != self._copy_for(member)
+            return not member.attendance.away and member.handed != member.wanted
         is_preview = self.phase == member.engine.phase == "waiting"
         return is_preview and member.attendance.turns != member.handed.turns
-
-    def _cannot_wait(self, member: Member) -> bool:
-        had = member.handed
-        now = self._copy_for(member)
-        turn = self.slot.turn
-        if (had.late_s, had.ready_s) != (now.late_s, now.ready_s):
-            return True
-        if had.cuts < now.cuts and self._cuts_s[had.cuts] <= self.elapsed_s + 1:
-            return True
-        return any(had.turns.get(t) != now.turns.get(t) for t in (turn, turn + 1))
-
-    def _hand_over(self, member: Member) -> None:
-        member.handed = self._copy_for(member)
-        slots = member.own_copy(self.workout.slots, self.elapsed_s)
-        member.engine.follow(self.workout.following(slots))

@@ -2,7 +2,6 @@
 
 from typing import Self
 
-from coach.classes.clock import Absences
 from coach.classes.member import Attendance, Away
 from coach.classes.session import ClassSnapshot
 from coach.history.storage.forms import StoredModel
@@ -21,11 +20,10 @@ class StoredAttendance(StoredModel):
 
     @classmethod
     def of(cls, attendance: Attendance) -> Self:
-        return cls.model_validate(vars(attendance) | {"absences": attendance.absences.seconds})
+        return cls.model_validate(vars(attendance))
 
     def live(self) -> Attendance:
-        plain = self.model_dump(exclude={"absences"})
-        return Attendance(is_in=True, absences=Absences(self.absences), **plain)
+        return Attendance(is_in=True, **self.model_dump())
 
 
 class StoredClassSession(StoredModel):

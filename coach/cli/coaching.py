@@ -1,6 +1,5 @@
 """The commands that keep running: run, demo, display and gateway."""
 
-import functools
 import json
 import os
 import re
@@ -205,14 +204,12 @@ def _options(
     broker: str | None,
     screens: "DisplayOptions",
 ) -> "DaemonOptions":
-    from coach.classes.workout.kind import for_a_class
     from coach.domain.equipment import read_gym
     from coach.mqtt.address import parse_broker
     from coach.planning.workout_files import (
         DEFAULT_WORKOUT,
         FOR_STUDY,
         load_workout,
-        read_workout,
         shipped_workouts,
     )
     from coach.server.options import DaemonOptions
@@ -227,8 +224,7 @@ def _options(
         workouts=[asked, *(load_workout(name, catalogue) for name in others)],
         data_folder=screens.data_folder,
         display=screens,
-        read_workout=functools.partial(read_workout, catalogue=catalogue),
-        for_a_class=for_a_class,
+        catalogue=catalogue,
         minutes=minutes,
         equipment=flags.equipment_in(equipment, asked),
         is_workout_given=given is not None,
@@ -243,8 +239,9 @@ def _options(
 def _serve(options: "DaemonOptions") -> None:
     import asyncio
 
+    from coach.classes.workout.kind import for_a_class
     from coach.server.daemon import serve
 
     if options.together:
-        options.for_a_class(options.workouts[0].lasting(options.minutes))  # refused now, if at all
+        for_a_class(options.workouts[0].lasting(options.minutes))  # refused now, if at all
     asyncio.run(serve(options))

@@ -7,50 +7,19 @@ from pydantic import BaseModel, Field
 from coach.classes.message import Choice, ClassMessage
 from coach.history.progress.suggestion import Suggestion
 from coach.history.summary import Summary
+from coach.mqtt.commands import Upload, any_command
 from coach.mqtt.readings import HeartRate, MachineData
 from coach.planning.message import PlanMessage
-from coach.safety.feeling import Felt
-from coach.session.state import Answer, Message, State
+from coach.session.answer import Answer
+from coach.session.state import Message, State
 
 DOWNLOADS = ("fit", "html", "tcx", "csv", "json")
 MAX_COMMAND_BYTES = 8192
 MAX_MESSAGE_BYTES = 2_000_000  # the embedded broker takes little more
 MAX_UPLOAD_BYTES = 256_000
-_FOR_THE_PAGE = "Between the page and the daemon, and may change"
 
 
-class Command(Message):
-    """Never retained. One whose id was seen before is ignored."""
-
-    command: str = Field(max_length=40)
-    id: str | int | None = Field(None, description="Any unique text; the reply repeats it")
-    workout: str | None = Field(None, description="For `choose`")
-    minutes: int | None = Field(None, description="For `choose`; null for the workout's own")
-    equipment: list[str] | None = Field(None, description="For `choose`; null for the athlete's")
-    together: bool | None = Field(None, description="For a daemon's `choose`: one clock for all")
-    heard_only: bool = Field(False, description="For a daemon's `start`; always so on one clock")
-    alarms: list[int] | None = Field(None, description="For `acknowledge`; all, if left out")
-    on: bool = Field(True, description="For `control`")
-    felt: Felt | None = Field(None, description="For `rate`")
-    format: str | None = Field(None, description="For `export`")
-    session: str | None = Field(None, description="For `export` and `rate`; the last if left out")
-    data: dict[str, Any] = Field({}, description=_FOR_THE_PAGE)
-
-
-class Upload(Message):
-    """A workout file for one athlete. It is answered on `reply`."""
-
-    id: str | int | None = None
-    name: str = Field(max_length=200, description="Its ending says what kind of file it is")
-    base64: str
-    replaces: str | None = Field(None, description="The name of one's own that it is an edit of")
-
-
-class Outcome(Answer):
-    data: dict[str, Any] | None = Field(None, description=_FOR_THE_PAGE)
-
-
-class Reply(Outcome):
+class Reply(Answer):
     """The answer to a command."""
 
     id: str | int | None
@@ -128,7 +97,7 @@ MODELS: dict[str, type[BaseModel]] = {
     "file": File,
     "status": Status,
     "class": ClassMessage,
-    "command": Command,
+    "command": any_command(),
     "upload": Upload,
     "hr": HeartRate,
     "machine": MachineData,

@@ -1,7 +1,5 @@
 """Finding the settings of a workout that contradict each other."""
 
-from collections.abc import Callable
-
 from coach.planning.workout import Workout
 from coach.system.errors import InputError
 
@@ -22,13 +20,6 @@ def refuse_clashes(workout: Workout) -> None:
         f"{workout.name}: these rules clash, so that no plan of {workout.minutes} minutes keeps "
         f"them all: {', '.join(clashing)}. Loosen one of them, or change `minutes`."
     )
-
-
-def read_and_check(read: Callable[[str, bytes], Workout], file_name: str, data: bytes) -> Workout:
-    """One job for a worker, since either part can take seconds."""
-    workout = read(file_name, data)
-    refuse_clashes(workout)
-    return workout
 
 
 def _shown(workout: Workout, setting: str) -> str:

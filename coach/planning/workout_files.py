@@ -8,6 +8,7 @@ from typing import Any
 from coach.domain.catalogue import load_catalogue, shipped_catalogue
 from coach.domain.equipment import warn_of_unknown_stations
 from coach.domain.parsing import CONFIG, LIMIT_MB, parse_toml, read_toml, suggest, validate
+from coach.planning.clashes import refuse_clashes
 from coach.planning.importers import READERS, imported
 from coach.planning.kinds import kind_of
 from coach.planning.workout import Workout
@@ -57,6 +58,13 @@ def read_workout(file_name: str, data: bytes, catalogue: Path | None = None) -> 
     if "catalogue" in table:
         raise InputError(f"{path}: remove `catalogue`, and give that file to `coach run` instead.")
     return workout_from(table, path, [catalogue] if catalogue else [])
+
+
+def read_and_check(file_name: str, data: bytes, catalogue: Path | None) -> Workout:
+    """One job for a worker, since either part can take seconds."""
+    workout = read_workout(file_name, data, catalogue)
+    refuse_clashes(workout)
+    return workout
 
 
 def workout_from(table: dict[str, Any], source: Path, catalogues: list[Path]) -> Workout:

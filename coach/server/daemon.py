@@ -7,6 +7,7 @@ import threading
 import webbrowser
 from collections.abc import Coroutine, Iterator
 
+from coach.classes.choice import RoomChoice
 from coach.history.storage.journal import Journal
 from coach.mqtt import topics
 from coach.mqtt.broker import EmbeddedBroker
@@ -16,8 +17,10 @@ from coach.server import home_assistant
 from coach.server.inbox import Inbox
 from coach.server.options import DaemonOptions
 from coach.server.people.info import UNGUARDED
+from coach.server.people.past_sessions import PastSessions
 from coach.server.people.roster import Roster
 from coach.server.room import Room
+from coach.server.routes import routes
 from coach.server.setup.guests import Guests
 from coach.server.setup.service import SetupService
 from coach.server.shared import Shared
@@ -70,15 +73,17 @@ async def serve(options: DaemonOptions) -> None:
         )
         journal = stack.enter_context(_journal(options))
         stations = SharedStations(options.gym.stations) if options.gym else None
-        shared = Shared(options, mqtt, journal, stations, on_plan_wanted=pool.wake)
+        choice = RoomChoice(options.workouts, options.minutes, options.equipment)
+        shared = Shared(options, mqtt, journal, stations, choice, on_plan_wanted=pool.wake)
         roster = Roster(shared)
         room = Room(shared, roster)
-        guests = Guests(shared, roster, room.wall)
+        guests = Guests(shared, roster, room)
         setup = SetupService(options, roster, guests, journal)
-        inbox = Inbox(shared, roster, room, {**setup.services, **guests.services})
+        past = PastSessions(journal, options.data_folder)
+        inbox = Inbox(shared, roster, room, routes(room, roster, past, setup, guests))
         terminal = Terminal(output, room, stop)
-        shared.on_cue = [room.wall.on_cue, terminal.on_cue]
-        shared.on_summary = [room.wall.on_summary, terminal.on_summary]
+        shared.on_cue = [room.on_cue, terminal.on_cue]
+        shared.on_summary = [room.wall.add_result, terminal.on_summary]
         room.on_results = terminal.on_results
 
         display = await stack.enter_async_context(serving(options.display, address))

@@ -3,51 +3,58 @@
 import asyncio
 import logging
 from collections import OrderedDict
-from collections.abc import Awaitable, Callable, Mapping
+from collections.abc import Sequence
 from functools import partial
+from typing import Any, NamedTuple
 
 from pydantic import ValidationError
+from pydantic_core import from_json
 
+from coach.domain.notices import Notice, Reason
 from coach.domain.parsing import validate
-from coach.history.storage.choices import Hidden
 from coach.mqtt import topics
-from coach.mqtt.messages import Command, Info, Outcome, Reply, Upload
+from coach.mqtt.commands import Command
+from coach.mqtt.messages import Info, Reply
 from coach.mqtt.readings import MqttSource
-from coach.safety.feeling import FELT_WORDS
 from coach.server import home_assistant
-from coach.server.jobs import JobQueue, SendReply, done, refused
-from coach.server.people import choosing, past_sessions
+from coach.server.jobs import Job, JobQueue, SendReply
 from coach.server.people.participant import Participant
 from coach.server.people.roster import Roster
 from coach.server.room import Room
+from coach.server.routes import FromAthlete, FromTrainer, Route
 from coach.server.shared import Shared
-from coach.session.state import Answer, Message
+from coach.session.answer import Answer, refused
+from coach.session.engine import BUTTONS
+from coach.session.wording import in_words
 from coach.system.errors import InputError
 
 log = logging.getLogger(__name__)
 
 REMEMBERED_IDS = 10_000
-NOT_A_COMMAND = 'Not a command. Send JSON such as {"command": "pause", "id": "1"}'
-NOT_AN_UPLOAD = 'Not an upload. Send JSON such as {"name": "a.zwo", "base64": "...", "id": "1"}'
+UNREADABLE = {
+    "command": 'Not a command. Send JSON such as {"command": "pause", "id": "1"}',
+    "upload": 'Not an upload. Send JSON such as {"name": "a.zwo", "base64": "...", "id": "1"}',
+}
 TRAINER_CHOOSES = "The trainer chooses for the whole class"
 
-Services = Mapping[str, Callable[[Command], Awaitable[Outcome]]]
 
-
-class _Hide(Message):
-    name: bool
-    pulse: bool
+class _Received(NamedTuple):
+    name: str
+    fields: dict[str, Any]
+    sender: Participant | None  # the trainer, if None
+    send_reply: SendReply
 
 
 class Inbox:
-    def __init__(self, shared: Shared, roster: Roster, room: Room, services: Services) -> None:
-        """`services` are commands for the daemon itself, and not for each of its athletes."""
+    """Passes each reading to its source, and each command to the handler that `routes` names."""
+
+    def __init__(self, shared: Shared, roster: Roster, room: Room, routes: Sequence[Route]) -> None:
         self._shared = shared
         self._roster = roster
         self._room = room
-        self._services = services
+        self._from_athletes = {r.name: r for r in routes if isinstance(r, FromAthlete)}
+        self._from_trainer = {r.name: r for r in routes if isinstance(r, FromTrainer)}
         self._seen_ids: OrderedDict[tuple[str, int], None] = OrderedDict()
-        # The slow ones start a process each
         self._quick = JobQueue()
         self._slow = JobQueue()
 
@@ -71,114 +78,62 @@ class Inbox:
                 wearer.source.receive(payload)
         elif (participant := self._roster.participants.get(id)) is None:
             return
-        elif leaf == "command":
+        elif leaf in ("command", "upload"):
             self._on_command(topic, payload, participant)
-        elif leaf == "upload":
-            self._on_upload(topic, payload, participant)
         elif leaf == "info":
             self._notice_rival(participant, payload)
 
-    def _on_command(self, topic: str, payload: bytes, participant: Participant | None) -> None:
+    def _on_command(self, topic: str, payload: bytes, sender: Participant | None) -> None:
+        _, leaf = topics.parts(topic)
         try:
-            command = Command.model_validate_json(payload)
-        except ValidationError:
-            self._reply(topic, None, None, refused(NOT_A_COMMAND))
+            fields = _fields_in(payload, is_upload=leaf == "upload")
+            command = Command.model_validate(fields)
+        except ValueError:
+            self._reply(topic, None, None, refused(UNREADABLE[leaf]))
             return
         if self._is_repeat(topic, command.id):
             return
         send_reply = partial(self._reply, topic, command.id, command.command)
-        if command.command == "start" and self._roster.is_out_of_date():
-            self._quick.add(
-                partial(self._start_after_refresh, command, participant, send_reply), send_reply
-            )
+        received = _Received(command.command, fields, sender, send_reply)
+        if received.name == "start" and self._roster.is_out_of_date():
+            self._quick.add(Job(partial(self._start_after_refresh, received)), send_reply)
         else:
-            self._carry_out(command, participant, send_reply)
+            self._carry_out(received)
 
-    async def _start_after_refresh(
-        self, command: Command, participant: Participant | None, send_reply: SendReply
-    ) -> None:
+    async def _start_after_refresh(self, received: _Received) -> None:
         """A ceiling that was lowered a moment ago must hold in this workout."""
         problems = await self._roster.refresh()
         for problem in problems.values():
             log.warning("Left out: %s", problem)
-        if participant:
-            participant = self._roster.participants.get(participant.athlete.id)
-            if participant is None:
+        if received.sender:
+            sender = self._roster.participants.get(received.sender.athlete.id)
+            if sender is None:
                 raise InputError("Your athlete file cannot be used. The coach's terminal says why")
-        self._carry_out(command, participant, send_reply)
+            received = received._replace(sender=sender)
+        self._carry_out(received)
 
-    def _carry_out(
-        self, command: Command, participant: Participant | None, send_reply: SendReply
-    ) -> None:
+    def _carry_out(self, received: _Received) -> None:
         try:
-            if participant:
-                answer = self._for_one(participant, command, send_reply)
-            else:
-                answer = self._for_the_daemon(command, send_reply)
+            result = self._handle(received)
         except InputError as error:
-            answer = refused(error)
-        if answer:
-            send_reply(answer)
+            result = refused(error)
+        if isinstance(result, Job):
+            queue = self._slow if result.is_slow else self._quick
+            queue.add(result, received.send_reply)
+        else:
+            received.send_reply(result)
 
-    def _for_the_daemon(self, command: Command, send_reply: SendReply) -> Answer | None:
-        service = self._services.get(command.command)
-        if service:
-            self._quick.add(partial(service, command), send_reply)
-            return None
-        return self._room.command_all(command)
-
-    def _for_one(
-        self, participant: Participant, command: Command, send_reply: SendReply
-    ) -> Answer | None:
-        """None if the answer is told later."""
-        match command.command:
-            case "choose" | "remove" if self._room.controller.class_session:
+    def _handle(self, received: _Received) -> Answer | Job:
+        name, fields, sender, _ = received
+        if sender is None and name in self._from_trainer:
+            for_all = self._from_trainer[name]
+            return for_all.handle(validate(for_all.model, fields, name))
+        if sender is not None and name in self._from_athletes:
+            own = self._from_athletes[name]
+            if self._room.controller.class_session and not own.in_a_class:
                 return refused(TRAINER_CHOOSES)
-            case "hide":
-                asked = validate(_Hide, command.data, "hide")
-                participant.library.hide(Hidden(asked.name, asked.pulse))
-                participant.report()
-                self._room.wall.keep_to(participant)
-                return done("Noted")
-            case "choose":
-                return choosing.choose(participant, command)
-            case "remove":
-                return choosing.remove(participant, command)
-            case "control":
-                return participant.choose_control(on=command.on)
-            case "editor":
-                return choosing.for_the_editor(participant)
-            case "rate" if command.felt and command.session:
-                rating = (participant, command.session, command.felt, self._shared)
-                self._quick.add(partial(past_sessions.rate_earlier, *rating), send_reply)
-            case "rate" if command.felt:
-                return participant.rate(command.felt)
-            case "rate":
-                return refused(f"`felt` is one of: {', '.join(FELT_WORDS)}")
-            case "export":
-                job = past_sessions.exporting(participant, command, self._shared)
-                return done("The file is on its way") if self._slow.add(job, send_reply) else None
-            case "history":
-                self._quick.add(
-                    lambda: past_sessions.history(participant, command, self._shared), send_reply
-                )
-            case "wear":
-                self._quick.add(lambda: self._roster.hand_over(participant), send_reply)
-            case name:
-                return self._room.controller.command_for(participant, name)
-        return None
-
-    def _on_upload(self, topic: str, payload: bytes, participant: Participant) -> None:
-        try:
-            upload = Upload.model_validate_json(payload)
-        except ValidationError:
-            self._reply(topic, None, None, refused(NOT_AN_UPLOAD))
-            return
-        if self._room.controller.class_session:
-            self._reply(topic, upload.id, "upload", refused(TRAINER_CHOOSES))
-        elif not self._is_repeat(topic, upload.id):
-            job = partial(choosing.take_upload, participant, upload, self._shared.options)
-            self._slow.add(job, partial(self._reply, topic, upload.id, "upload"))
+            return own.handle(sender, validate(own.model, fields, name))
+        return refused(in_words(Notice(Reason.UNKNOWN_COMMAND, ", ".join(BUTTONS))))
 
     def _reply(self, topic: str, id: str | int | None, command: str | None, answer: Answer) -> None:
         reply = Reply(id=id, command=command, **dict(answer))
@@ -206,3 +161,16 @@ class Inbox:
                 "mix the two. Rename one athlete file."
             )
             log.warning("%s", participant.clash)
+
+
+def _fields_in(payload: bytes, *, is_upload: bool) -> dict[str, Any]:
+    """Raises ValueError. The page puts the fields that are not public under `data`."""
+    fields = from_json(payload)
+    if not isinstance(fields, dict):
+        raise ValueError("not a JSON object")
+    if is_upload:
+        return fields | {"command": "upload"}
+    data = fields.pop("data", {})
+    if not isinstance(data, dict):
+        raise ValueError("`data` is not a JSON object")
+    return data | fields

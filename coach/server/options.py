@@ -2,12 +2,10 @@
 
 import hashlib
 import socket
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
-from coach.classes.workout.kind import ClassWorkout
 from coach.domain.athlete import Athlete
 from coach.domain.catalogue import Gym
 from coach.domain.enrolment import people_folder
@@ -23,8 +21,7 @@ class DaemonOptions:
     workouts: list[Workout]  # the one asked for, and then the others that a display may choose
     data_folder: Path
     display: DisplayOptions
-    read_workout: Callable[[str, bytes], Workout]  # from a file's name and its bytes
-    for_a_class: Callable[[Workout], ClassWorkout]
+    catalogue: Path | None = None  # exercises of one's own, which an upload may name too
     together: bool = False
     minutes: int | None = None
     equipment: tuple[str, ...] | None = None

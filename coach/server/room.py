@@ -6,15 +6,17 @@ import logging
 import time
 from collections.abc import Callable, Iterator
 
+from coach.classes.choice import ClassChoice
 from coach.classes.controller import ClassController
 from coach.classes.wall import Wall
+from coach.history.storage.choices import Hidden
 from coach.mqtt import topics
-from coach.mqtt.messages import Command
-from coach.server.jobs import done, refused
+from coach.mqtt.commands import Acknowledge, ChooseForAll, Command, Hide, PressForAll
+from coach.server.checkpoint import ClassCheckpoint
 from coach.server.people.participant import Participant
 from coach.server.people.roster import Roster
 from coach.server.shared import Shared
-from coach.session.state import Answer
+from coach.session.answer import Answer, done, refused
 from devices.quality import STALEST_S
 
 log = logging.getLogger(__name__)
@@ -32,8 +34,17 @@ class Room:
         self._report_due = time.monotonic()
         self._faulted = False
         self._stirred = asyncio.Event()
-        self.controller = ClassController(shared, roster.participants)
-        self.wall = Wall(shared, roster, self.controller)
+        options = shared.options
+        stations = options.gym.stations if options.gym else None
+        self.controller = ClassController(
+            roster.participants, shared.choice, stations, starts_itself=options.starts_itself
+        )
+        if options.together:
+            self.controller.prepare(ClassChoice(minutes=options.minutes, together=True))
+        self.wall = Wall(self.controller)
+        self._checkpoint = ClassCheckpoint(shared, roster, self.controller, self.wall)
+        self._published = ""
+        self._slot: object = None  # of the class, when it was last published
         self.on_results: Callable[[], None] = lambda: None
 
     @property
@@ -57,8 +68,7 @@ class Room:
             with participant.shielded():
                 participant.second()
         with self._shielded():
-            self.controller.second()
-            self.wall.second(due=report)
+            self._class_second(due=report)
         with self._shielded():
             self._roster.machines.share_out(everyone)
         if self.controller.class_session:
@@ -77,8 +87,7 @@ class Room:
             with participant.shielded():
                 participant.report()
         with self._shielded():
-            if self.wall.after_second():
-                self.on_results()
+            self._end_the_class_if_over()
         if any(p.summary for p in everyone) and not any(p.under_way for p in everyone):
             self.done.set()
 
@@ -92,11 +101,12 @@ class Room:
                 participant.flush()
 
     async def open(self) -> None:
-        await asyncio.to_thread(self.wall.catch_up)
+        await asyncio.to_thread(self._checkpoint.load)
         await self._roster.open()
         # Before the class's message goes out, or a command sent in answer to it would be lost.
         self._shared.mqtt.subscribe(topics.daemon(self._shared.options.daemon_id, "command"))
-        self.wall.go_on()
+        self._checkpoint.go_on()
+        self.update()
 
     async def keep_told(self) -> None:
         """Between the ticks, and one person at a time."""
@@ -111,27 +121,90 @@ class Room:
     def sign_off(self) -> None:
         """The daemon is closing. A class under way stays open, for the next one to resume."""
         self.controller.wake()
-        self.wall.update()
+        self.update()
 
-    def command_all(self, command: Command) -> Answer:
-        """The trainer's word. Raises InputError."""
-        wall = self.wall
-        match command.command:
-            case "acknowledge":
-                wall.alarms.acknowledge(command.alarms)
-                answer: Answer = done("Noted")
-            case "report" if wall.has_report:
-                return done("Here it is", html=wall.results.report(wall.alarms.raised))
-            case "report":
-                return refused("No class has finished")
-            case "choose":
-                answer = self.controller.choose(command)
-                wall.shows_results &= not answer.accepted
-            case name:
-                answer = self.controller.command(name, heard_only=command.heard_only)
-        wall.update()
-        self._stirred.set()
+    def on_cue(self, participant: Participant) -> None:
+        if self.wall.notice(participant):
+            self._publish()
+            self._checkpoint.save_soon()
+        self._checkpoint.notice(participant)
+
+    def update(self) -> None:
+        """Publish and save the class as it is now."""
+        self._publish()
+        self._checkpoint.save()
+
+    # Commands, as `routes.py` lists them
+
+    def press(self, participant: Participant, command: Command) -> Answer:
+        if self.controller.class_session:
+            return self.controller.command_for(participant, command.command)
+        return participant.command(command.command)
+
+    def hide(self, participant: Participant, command: Hide) -> Answer:
+        participant.library.hide(Hidden(command.name, command.pulse))
+        participant.report()
+        self.wall.keep_to(participant)
+        self.update()
+        return done("Noted")
+
+    def press_for_all(self, command: PressForAll) -> Answer:
+        answer = self.controller.command(command.command, heard_only=command.heard_only)
+        self._after_the_trainer()
         return answer
+
+    def choose_for_all(self, command: ChooseForAll) -> Answer:
+        """Raises InputError."""
+        changes = command.model_dump(include=set(ClassChoice._fields), exclude_unset=True)
+        answer = self.controller.choose(changes)
+        if answer.accepted:
+            self.wall.shows_results = False
+        self._after_the_trainer()
+        return answer
+
+    def acknowledge(self, command: Acknowledge) -> Answer:
+        self.wall.alarms.acknowledge(command.alarms)
+        self.update()
+        return done("Noted")
+
+    def report(self, _: Command) -> Answer:
+        if not self.wall.has_report:
+            return refused("No class has finished")
+        return done("Here it is", html=self.wall.results.report(self.wall.alarms.raised))
+
+    # Inside
+
+    def _after_the_trainer(self) -> None:
+        self.update()
+        self._stirred.set()
+
+    def _class_second(self, *, due: bool) -> None:
+        self.controller.second()
+        together = self.controller.class_session
+        if together and together.rotation_keeper.is_wanted:
+            self._shared.on_plan_wanted()
+        slot = together and (together.phase, together.clock.slot)
+        if slot != self._slot:
+            self._slot = slot
+            self.update()
+        elif due:
+            self._publish()
+        self._checkpoint.save_if_due()
+
+    def _end_the_class_if_over(self) -> None:
+        if self.wall.notice_the_end():
+            self.update()
+            if self.wall.shows_results:
+                self.on_results()
+
+    def _publish(self) -> None:
+        straps = self._roster.straps
+        loans = {label: straps.borrower(label) for label in straps.pool}
+        payload = self.wall.message(loans).model_dump_json()
+        if payload != self._published:
+            self._published = payload
+            topic = topics.daemon(self._shared.options.daemon_id, "class")
+            self._shared.mqtt.publish(topic, payload, retain=True)
 
     @contextlib.contextmanager
     def _shielded(self) -> Iterator[None]:

@@ -75,7 +75,7 @@ class SolverPool:
     async def _place(self, worker: Worker, class_session: ClassSession) -> None:
         self._is_placing = True
         rotation = None
-        request = class_session.rotation_keeper.take_request(class_session.workout)
+        request = class_session.rotation_keeper.take_request(class_session.clock.workout)
         try:
             rotation = await worker.call(PLAN_ROTATION, request, timeout_s=WATCHDOG_S)
         except Exception as error:  # whatever it was, the class goes on

@@ -12,7 +12,7 @@ from rich.table import Table
 from rich.text import Text
 
 from coach.history.summary import headlines
-from coach.mqtt.messages import Command
+from coach.mqtt.commands import PressForAll
 from coach.server.people.participant import Participant
 from coach.server.room import Room
 from coach.session.plain_text import clock, how_long, machine_text, sign_text, trimmed_minute
@@ -151,8 +151,8 @@ class Terminal:
             self._answer = "Press x again to stop"
         self._last_key = "" if command else key
         if command:
-            asked = Command(command=command, heard_only=len(everyone) > 1)
-            self._answer = self._room.command_all(asked).reason
+            asked = PressForAll(command=command, heard_only=len(everyone) > 1)
+            self._answer = self._room.press_for_all(asked).reason
 
     def _view(self) -> RenderableType:
         """Drawn by rich's thread, so it reads only states, which never change once made."""

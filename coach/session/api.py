@@ -11,8 +11,9 @@ from coach.planning.inputs import PlanningInputs
 from coach.planning.message import plan_message
 from coach.planning.planner import make_plan
 from coach.planning.workout import Workout
+from coach.session.answer import Answer
 from coach.session.engine import Engine
-from coach.session.state import Answer, State
+from coach.session.state import State
 from devices.gatt import Reading
 from devices.machines.ftms import Kind
 from devices.machines.gauges import MachineReading

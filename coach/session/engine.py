@@ -18,6 +18,7 @@ from coach.safety.guard import Halt
 from coach.safety.monitor import SafetyEvent
 from coach.session import moves, plan_changes
 from coach.session.adjustments import Adjustments
+from coach.session.answer import Answer, done, refused
 from coach.session.bookings import SharedStations
 from coach.session.commands import COMMANDS, Decision, RefusedError, decide
 from coach.session.context import SessionContext
@@ -29,7 +30,7 @@ from coach.session.moves import Move
 from coach.session.plan_tracker import PlanTicket, PlanTracker
 from coach.session.schedule import Schedule
 from coach.session.snapshot import Snapshot
-from coach.session.state import UNDER_WAY, Answer, Phase, State
+from coach.session.state import UNDER_WAY, Phase, State
 from coach.session.state_builder import StateBuilder
 from coach.session.wording import in_words
 from devices.gatt import Reading
@@ -43,6 +44,7 @@ WEIGHED_EVERY_S = 30  # at most, where bouts end soon after one another
 HINT_FROM_S = 900  # by when a pulse has usually vouched for harder work
 TOO_LATE_S = 5  # to take in a lighter effort, before a recovery that is coming anyway
 FALLEN_BPM = 5  # a wait for the pulse is tried again this much lower
+BUTTONS = tuple(COMMANDS)  # the names that `Engine.command` takes
 _REST = Step.rest()
 
 
@@ -233,10 +235,10 @@ class Engine:
         try:
             decision = decide(name, self._context())
         except RefusedError as refusal:
-            answer = Answer(accepted=False, reason=in_words(refusal.notice))
+            answer = refused(in_words(refusal.notice))
         else:
             self._carry_out(decision)
-            answer = Answer(accepted=True, reason=in_words(decision.notice))
+            answer = done(in_words(decision.notice))
         if name in COMMANDS and (was_under_way or self.under_way):
             self._log.append(Event(self.elapsed_s, "command", f"{name}: {answer.reason}"))
         self._react()

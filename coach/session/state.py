@@ -77,8 +77,3 @@ class State(Message):
     can_confirm: bool = Field(False, description="Whether `confirm` would be accepted")
     offers_end: bool = Field(False, description="There is no work to give, so offer `stop`")
     machine: MachineState | None = Field(None, description="The one that this person has now")
-
-
-class Answer(Message):
-    accepted: bool
-    reason: str

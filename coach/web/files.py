@@ -3,14 +3,14 @@
 import asyncio
 import base64
 import re
-import secrets
 import zlib
 
 from aiohttp import web
 
 from coach.mqtt import topics
 from coach.mqtt.client import MqttClient
-from coach.mqtt.messages import DOWNLOADS, MAX_UPLOAD_BYTES, Command, File, Reply, Upload
+from coach.mqtt.commands import Export, Upload
+from coach.mqtt.messages import DOWNLOADS, MAX_UPLOAD_BYTES, File, Reply
 from coach.web.hub import Hub
 
 ANSWER_S = 90
@@ -30,7 +30,7 @@ class FileTransfers:
         session = request.query.get("session")
         if format not in DOWNLOADS or len(session or "") > LONGEST_NAME:
             raise web.HTTPNotFound(text="No such file.")
-        command = Command(command="export", id=secrets.token_hex(8), format=format, session=session)
+        command = Export(command="export", format=format, session=session)
         answer = await self._ask(topics.athlete(athlete, "command"), command)
         if isinstance(answer, Reply):
             raise web.HTTPConflict(text=answer.reason)
@@ -55,7 +55,6 @@ class FileTransfers:
         except web.HTTPRequestEntityTooLarge:
             return too_large
         upload = Upload(
-            id=secrets.token_hex(8),
             name=name,
             base64=base64.b64encode(data).decode(),
             replaces=request.query.get("replaces"),
@@ -65,16 +64,15 @@ class FileTransfers:
             raise web.HTTPBadGateway(text="The coach gave a strange answer.")
         return web.Response(status=200 if answer.accepted else 422, text=answer.reason)
 
-    async def _ask(self, topic: str, message: Command | Upload) -> File | Reply:
-        answer: asyncio.Future[File | Reply] = asyncio.get_running_loop().create_future()
-        self._hub.awaited[message.id] = answer
+    async def _ask(self, topic: str, message: Export | Upload) -> File | Reply:
+        answers: asyncio.Queue[File | Reply] = asyncio.Queue()
+        id = self._hub.replies.expect(answers.put_nowait, is_a_file=isinstance(message, Export))
+        payload = message.model_copy(update={"id": id}).model_dump_json(exclude_defaults=True)
+        is_sent = self._mqtt.publish(topic, payload)
         try:
-            sent = self._mqtt.publish(topic, message.model_dump_json(exclude_defaults=True))
-            return await asyncio.wait_for(answer, ANSWER_S * sent)
+            return await asyncio.wait_for(answers.get(), ANSWER_S if is_sent else 0)
         except TimeoutError:
             raise web.HTTPGatewayTimeout(text="The coach did not answer. Try again.") from None
-        finally:
-            del self._hub.awaited[message.id]
 
 
 def _unpacked(packed: bytes) -> bytes:

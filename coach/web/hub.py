@@ -10,11 +10,12 @@ from pydantic import ValidationError
 from coach.mqtt import topics
 from coach.mqtt.messages import MODELS, File, Reply
 from coach.web.access import Grant
+from coach.web.replies import ReplyMatcher
 
 OVERVIEW = ("state", "info")  # what a wall needs; the rest goes only to a screen about one athlete
 DETAIL = ("plan", "trace", "summary")
 MAX_TOPICS = 5000
-MAX_UNANSWERED = 50
+MAX_UNSENT_REPLIES = 50
 UNKNOWN_AGE_MS = 10**9
 
 Key = tuple[str, str]  # an athlete's or daemon's id, and a leaf
@@ -27,7 +28,6 @@ class Screen:
     owed: dict[Key, None] = field(default_factory=dict)  # keys only, so it cannot grow
     replies: list[str] = field(default_factory=list)
     news: asyncio.Event = field(default_factory=asyncio.Event)
-    asked: dict[str, int | None] = field(default_factory=dict)  # our ids, and the screen's own
 
     def wants(self, key: Key) -> bool:
         id, leaf = key
@@ -36,7 +36,7 @@ class Screen:
         return leaf == "status" or (self.grant.sees(id) and (leaf in OVERVIEW or id == self.focus))
 
     def tell(self, reply: Reply) -> None:
-        if len(self.replies) < MAX_UNANSWERED:
+        if len(self.replies) < MAX_UNSENT_REPLIES:
             self.replies.append(reply.model_dump_json())
             self.news.set()
 
@@ -49,7 +49,7 @@ class Screen:
 class Hub:
     def __init__(self) -> None:
         self.screens: set[Screen] = set()
-        self.awaited: dict[object, asyncio.Future[File | Reply]] = {}
+        self.replies = ReplyMatcher()
         self._latest: dict[Key, tuple[str, float | None]] = {}
 
     @staticmethod
@@ -64,7 +64,7 @@ class Hub:
         except ValidationError:
             return
         if isinstance(message, File | Reply):
-            self._answer(message)
+            self.replies.hear(message)
             return
         if message is None:
             self._latest.pop(key, None)
@@ -95,12 +95,3 @@ class Hub:
             f'{{"broker":{json.dumps(broker_up)},"messages":[{",".join(messages)}],'
             f'"replies":[{",".join(replies)}]}}'
         )
-
-    def _answer(self, message: File | Reply) -> None:
-        waiting = self.awaited.get(message.id)
-        is_promise = isinstance(message, Reply) and message.accepted and message.command == "export"
-        if waiting and not waiting.done() and not is_promise:
-            waiting.set_result(message)
-        for screen in self.screens:
-            if isinstance(message, Reply) and str(message.id) in screen.asked:
-                screen.tell(message.model_copy(update={"id": screen.asked.pop(str(message.id))}))

@@ -2,15 +2,16 @@
 
 import asyncio
 import contextlib
-import secrets
 
 from aiohttp import WSMsgType, web
-from pydantic import Field, ValidationError
+from pydantic import ConfigDict, Field, ValidationError
+from pydantic_core import to_json
 
 from coach.mqtt import topics
 from coach.mqtt.client import MqttClient
-from coach.mqtt.messages import MAX_COMMAND_BYTES, Command, Reply
-from coach.web.hub import MAX_UNANSWERED, Hub, Screen
+from coach.mqtt.commands import Command
+from coach.mqtt.messages import MAX_COMMAND_BYTES, File, Reply
+from coach.web.hub import Hub, Screen
 
 HEARTBEAT_S = 1.0
 GATHER_S = 0.02  # a class's states come together, and go out as one frame
@@ -20,6 +21,8 @@ TOPIC_LEVEL = r"^[^/+#\x00-\x1f\x7f-\x9f]{1,80}$"
 
 class _FromScreen(Command):
     """With no `command`, it says which athlete the screen is about."""
+
+    model_config = ConfigDict(extra="allow")  # the daemon checks the rest
 
     athlete: str | None = Field(None, pattern=TOPIC_LEVEL)
     daemon: str | None = Field(None, pattern=TOPIC_LEVEL)
@@ -67,11 +70,11 @@ async def _receive(
         if not asked.command:
             screen.focus = asked.athlete
             hub.catch_up(screen)
-        elif refusal := _pass_on(asked, screen, mqtt):
+        elif refusal := _pass_on(asked, screen, hub, mqtt):
             screen.tell(Reply(id=asked.id, command=asked.command, accepted=False, reason=refusal))
 
 
-def _pass_on(asked: _FromScreen, screen: Screen, mqtt: MqttClient) -> str | None:
+def _pass_on(asked: _FromScreen, screen: Screen, hub: Hub, mqtt: MqttClient) -> str | None:
     """Publish the command, or say why not."""
     if screen.grant.controls and asked.athlete and screen.grant.sees(asked.athlete):
         topic = topics.athlete(asked.athlete, "command")
@@ -79,10 +82,13 @@ def _pass_on(asked: _FromScreen, screen: Screen, mqtt: MqttClient) -> str | None
         topic = topics.daemon(asked.daemon, "command")
     else:
         return "This link cannot control that"
-    id = secrets.token_hex(8)
-    screen.asked = dict([*list(screen.asked.items())[-MAX_UNANSWERED:], (id, asked.id)])
-    given = asked.model_dump(exclude_unset=True, exclude={"athlete", "daemon"})
-    payload = Command(**given | {"id": id}).model_dump_json(exclude_unset=True)
+
+    def on_answer(answer: File | Reply) -> None:
+        if isinstance(answer, Reply):
+            screen.tell(answer.model_copy(update={"id": asked.id}))
+
+    fields = asked.model_dump(exclude={"athlete", "daemon"})
+    payload = to_json(fields | {"id": hub.replies.expect(on_answer)}).decode()
     if len(payload.encode()) > MAX_COMMAND_BYTES:
         return "That is too long"
     return None if mqtt.publish(topic, payload) else "The coach cannot be reached"

@@ -20,7 +20,7 @@ def request_for(name, stations, size, **first):
         inputs = PlanningInputs(
             athlete, workout, None if stations is None else Gym(stations=stations)
         )
-        entrants.append(Entrant(athlete, inputs.allowed, inputs.effort().limit()))
+        entrants.append(Entrant(athlete, inputs.allowed, inputs.limiter().limit()))
     return RotationRequest(workout, stations, tuple(entrants))
 
 

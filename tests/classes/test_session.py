@@ -36,14 +36,14 @@ def state(room, who):
 
 
 def go_to(room, t_s):
-    room.go_on(t_s - room.class_session.elapsed_s)
+    room.go_on(t_s - room.class_session.clock.elapsed_s)
 
 
 def roles(room, who, until_s):
     """Each that is cued, with the class's second at which it begins."""
     seen = []
-    while room.class_session.elapsed_s < until_s:
-        seen.append((state(room, who).now.role, room.class_session.elapsed_s))
+    while room.class_session.clock.elapsed_s < until_s:
+        seen.append((state(room, who).now.role, room.class_session.clock.elapsed_s))
         room.go_on(1)
     return [next(run) for _, run in itertools.groupby(seen, lambda pair: pair[0])]
 
@@ -141,7 +141,7 @@ def test_the_trainer_moves_the_room_and_one_person_never_does():
 
     assert room.press("pause", BO) and room.press("pause") and not room.press("resume", ANN)
     room.go_on(30)
-    assert room.press("resume") and room.class_session.elapsed_s == 210
+    assert room.press("resume") and room.class_session.clock.elapsed_s == 210
     assert [state(room, who).phase for who in room.people] == ["running", "paused", "running"]
     assert state(room, CY).total_s == 1800 - 157
 

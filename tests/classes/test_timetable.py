@@ -3,7 +3,7 @@ import itertools
 import pytest
 
 from coach import InputError, load_workout
-from coach.classes.clock import Absences
+from coach.classes.clock import ClassClock, ClassTime
 from coach.classes.workout.kind import for_a_class
 from coach.domain.plan import Bout, Plan, Pulse, Step
 from coach.domain.timetable import Slot, cut_short, entry_s
@@ -72,11 +72,14 @@ def test_a_bout_is_joined_at_its_start_unless_it_is_long():
 
 
 def test_a_session_with_absences_is_shown_on_the_classs_clock():
-    absences, work = Absences(), Step("rowing", "Row", 8, "rower", "work")
+    clock = ClassClock(for_a_class(load_workout("10x1")))
+    class_time = ClassTime(clock, {})
+    work = Step("rowing", "Row", 8, "rower", "work")
     for own_s, class_s in ((0, 100), (10, 110), (30, 135), (30, 150), (31, 151)):
-        absences.catch_up(own_s, class_s)
+        clock.elapsed_s = class_s
+        class_time.catch_up(own_s)
     plan = Plan((Bout(work, 0, 60),), {60: Pulse(150, 152)}, 31, "feasible", 0, None, ())
-    shown = absences.plan(plan)
+    shown = class_time.plan(plan)
     assert [(b.step.activity, b.start_s, b.end_s) for b in shown.bouts] == [
         ("rest", 0, 100),
         ("rowing", 100, 130),
@@ -84,4 +87,4 @@ def test_a_session_with_absences_is_shown_on_the_classs_clock():
         ("rowing", 150, 180),
     ]
     assert (shown.done_s, list(shown.pulses)) == (151, [180])
-    assert absences.rates([90] * 31) == [None] * 100 + [90] * 30 + [None] * 20 + [90]
+    assert class_time.rates([90] * 31) == [None] * 100 + [90] * 30 + [None] * 20 + [90]

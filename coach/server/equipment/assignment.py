@@ -1,9 +1,10 @@
 """One person's place at a machine."""
 
 from coach.domain.catalogue import REST_ID, REST_MET
+from coach.session.answer import Answer, done, refused
 from coach.session.engine import Engine
 from coach.session.machine.meter import MachineInUse
-from coach.session.state import Answer, State
+from coach.session.state import State
 from devices.machines.machine import Machine
 from devices.source import Activity
 
@@ -68,13 +69,13 @@ class MachineAssignment:
 
     def choose_control(self, engine: Engine, *, on: bool) -> Answer:
         if on and not self.can_control:
-            return Answer(accepted=False, reason="There is no bike here that the coach can set")
+            return refused("There is no bike here that the coach can set")
         self.wants_control = on
         if self.machine:
             self.machine.allow(on)
             self.machine.ask_again()
         engine.try_the_bike_again()
-        return Answer(accepted=True, reason="The coach sets the bike" if on else "You set the bike")
+        return done("The coach sets the bike" if on else "You set the bike")
 
 
 def as_shown(state: State, kg: float) -> Activity:

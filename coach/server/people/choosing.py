@@ -2,15 +2,16 @@
 
 import base64
 import re
+from functools import partial
 
 from coach.domain.parsing import suggest
 from coach.domain.selection import Selection
 from coach.history.storage.choices import OwnWorkout
-from coach.mqtt.messages import MAX_UPLOAD_BYTES, Command, Outcome, Upload
-from coach.server.jobs import done, refused
-from coach.server.options import DaemonOptions
+from coach.mqtt.commands import Choose, Command, Control, RemoveWorkout, Upload
+from coach.mqtt.messages import MAX_UPLOAD_BYTES
+from coach.server.jobs import Job
 from coach.server.people.participant import STOP_FIRST, Participant
-from coach.session.state import Answer
+from coach.session.answer import Answer, done, refused
 from coach.system.errors import InputError
 from coach.system.text import printable
 from coach.system.worker import call_once
@@ -18,7 +19,7 @@ from coach.system.worker import call_once
 READ_S = 60
 
 
-def choose(participant: Participant, command: Command) -> Answer:
+def choose(participant: Participant, command: Choose) -> Answer:
     """What the command leaves out stays as it was chosen."""
     library = participant.library
     wish = participant.selection
@@ -38,7 +39,15 @@ def choose(participant: Participant, command: Command) -> Answer:
     return _settle(participant, wish, keep=asked) if asked else participant.choose(wish)
 
 
-async def take_upload(participant: Participant, upload: Upload, options: DaemonOptions) -> Outcome:
+def choose_control(participant: Participant, command: Control) -> Answer:
+    return participant.choose_control(on=command.on)
+
+
+def upload(participant: Participant, command: Upload) -> Job:
+    return Job(partial(_add_workout, participant, command), is_slow=True)
+
+
+async def _add_workout(participant: Participant, upload: Upload) -> Answer:
     name = printable(re.split(r"[/\\]", upload.name)[-1])
     try:
         data = base64.b64decode(upload.base64, validate=True)
@@ -46,7 +55,7 @@ async def take_upload(participant: Participant, upload: Upload, options: DaemonO
         raise InputError(f"{name}: `base64` is not base64. Encode the file again.") from None
     if len(data) > MAX_UPLOAD_BYTES:
         raise InputError(f"{name}: larger than the limit of {MAX_UPLOAD_BYTES // 1000} kB.")
-    job = ("coach.planning.clashes:read_and_check", options.read_workout, name, data)
+    job = ("coach.planning.workout_files:read_and_check", name, data, participant.library.catalogue)
     workout = await call_once(*job, timeout_s=READ_S)
     if participant.under_way or participant.has_left:
         return refused(STOP_FIRST if participant.under_way else "Try that again")
@@ -62,16 +71,16 @@ async def take_upload(participant: Participant, upload: Upload, options: DaemonO
     return done(f"Added {added}")
 
 
-def remove(participant: Participant, command: Command) -> Answer:
+def remove(participant: Participant, command: RemoveWorkout) -> Answer:
     if participant.under_way:
         return refused(STOP_FIRST)
-    participant.library.remove(command.workout or "")
+    participant.library.remove(command.workout)
     if participant.selection.workout == command.workout:
         _settle(participant, participant.selection, keep=set())
     return done(f"Removed {command.workout}")
 
 
-def for_the_editor(participant: Participant) -> Outcome:
+def for_the_editor(participant: Participant, _: Command) -> Answer:
     """The exercises that this person can name, and the chosen workout if it is their own."""
     inputs = participant.engine.inputs
     own = participant.library.own.get(participant.selection.workout)

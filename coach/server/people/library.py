@@ -9,6 +9,7 @@ from functools import partial
 from typing import Any
 
 from coach.classes.message import Choice
+from coach.classes.workout.kind import for_a_class
 from coach.domain.athlete import Athlete
 from coach.domain.equipment import is_machine, stations_in
 from coach.domain.selection import Selection
@@ -19,6 +20,7 @@ from coach.history.storage.choices import Hidden, OwnWorkout
 from coach.history.storage.journal import Journal
 from coach.planning.inputs import PlanningInputs
 from coach.planning.workout import Workout
+from coach.planning.workout_files import read_workout
 from coach.server.options import DaemonOptions
 from coach.system.day import local_date
 from coach.system.errors import InputError
@@ -29,11 +31,6 @@ log = logging.getLogger(__name__)
 MOST_OWN = 30
 
 
-def choice_of(workout: Workout, *, own: bool = False) -> Choice:
-    about = workout.model_dump(include={"name", "description", "minutes"})
-    return Choice(**about, lengths=workout.lengths, own=own)
-
-
 class WorkoutLibrary:
     def __init__(self, athlete: Athlete, options: DaemonOptions, journal: Journal) -> None:
         """Blocks."""
@@ -41,10 +38,11 @@ class WorkoutLibrary:
         self._options = options
         self._journal = journal
         self._shared = {workout.name: workout for workout in options.workouts}
+        self.catalogue = options.catalogue
         self.own: dict[str, Workout] = {}
         for stored in journal.read(lambda store: choices.own_workouts(store, athlete.id)) or ():
             try:
-                workout = options.read_workout(stored.file_name, stored.data)
+                workout = read_workout(stored.file_name, stored.data, options.catalogue)
                 self.own[stored.name] = workout.model_copy(update={"name": stored.name})
             except InputError as error:  # it may need a catalogue that was not given today
                 log.warning("Not on offer to %s: %s", athlete.display_name, error)
@@ -71,7 +69,7 @@ class WorkoutLibrary:
         match athlete.equipment:
             case (station,) if self._has_machine and is_machine(station) and not selection.together:
                 workout = workout.on(station)
-        workout = self._options.for_a_class(workout) if selection.together else workout
+        workout = for_a_class(workout) if selection.together else workout
         return PlanningInputs(athlete, workout, self._options.gym)
 
     def can_do(self, selection: Selection) -> bool:
@@ -92,7 +90,7 @@ class WorkoutLibrary:
         for name, workout in (self.own | self._shared).items():
             with contextlib.suppress(InputError):  # not for this person, with this equipment
                 self.inputs(Selection(name, None, equipment))
-                offered.append(choice_of(workout, own=name in self.own))
+                offered.append(Choice.of(workout, own=name in self.own))
         return offered
 
     def resumable(self, chosen: Selection | None) -> list[tuple[Selection, PlanningInputs]]:

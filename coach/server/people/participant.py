@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
 
-from coach.classes.clock import Absences, ClassTime
+from coach.classes.clock import ClassTime
 from coach.classes.results import is_in_target
 from coach.domain.notices import Reason
 from coach.domain.selection import Selection
@@ -28,9 +28,10 @@ from coach.server.people.info import InfoBuilder
 from coach.server.people.library import WorkoutLibrary
 from coach.server.people.publisher import TRACE_STEP_S, Publisher
 from coach.server.shared import Shared
+from coach.session.answer import Answer, done, refused
 from coach.session.engine import Engine
 from coach.session.log import Event
-from coach.session.state import Answer, State
+from coach.session.state import State
 from coach.session.wording import WORDS
 from coach.system.day import local_date, today
 from devices.gatt import Reading
@@ -126,6 +127,10 @@ class Participant:
         return self.library.alias or self.athlete.display_name
 
     @property
+    def hides_pulse(self) -> bool:
+        return self.library.hidden.pulse
+
+    @property
     def _is_left_over(self) -> bool:
         """Whether someone who is kept here would come back to another day's summary or plan."""
         is_old = time.time() - self._used_at > LEFT_OVER_S
@@ -214,12 +219,20 @@ class Participant:
     def choose(self, selection: Selection) -> Answer:
         """Ready the next session. Their library has to have it."""
         if self.under_way:
-            return Answer(accepted=False, reason=STOP_FIRST)
+            return refused(STOP_FIRST)
         self.goes_by_itself = False
         self.assignment.is_suited |= selection.equipment != self.selection.equipment
         self._ready(selection)
         self.flush(due=True)
-        return Answer(accepted=True, reason=f"Ready for {selection.workout}")
+        return done(f"Ready for {selection.workout}")
+
+    def follow_trainer(self) -> None:
+        self.follows_trainer = True
+        own = self.library.own_choice(self.recorder.past)
+        if not self.selection.together:  # their machine may have settled it
+            own = own._replace(equipment=self.selection.equipment)
+        possible = filter(self.library.can_do, (self._shared.choice.over(own), own))
+        self.choose(next(possible, self.selection._replace(together=False)))
 
     def stand_by(self) -> None:
         """Leave the summary's screen, as after a restart."""
@@ -233,17 +246,17 @@ class Participant:
             last.felt = felt
             self._publish_summary()
         if session is None:
-            return Answer(accepted=False, reason="There is no finished workout to rate")
+            return refused("There is no finished workout to rate")
         self.recorder.rate(session, felt)
         self.publisher.retain("info", self._info())
-        return Answer(accepted=True, reason=f"Noted: it felt {FELT_WORDS[felt]}")
+        return done(f"Noted: it felt {FELT_WORDS[felt]}")
 
     def command(self, name: str) -> Answer:
         if name == "start" and self.strap_with:
-            return Answer(accepted=False, reason=f"{self.strap_with} has the strap")
+            return refused(f"{self.strap_with} has the strap")
         if name == "start" and self.engine.phase == "finished":
             if self.engine.halt:
-                return Answer(accepted=False, reason=WORDS[Reason.CONFIRM_FIRST])
+                return refused(WORDS[Reason.CONFIRM_FIRST])
             self._ready(self.selection)
         answer = self.engine.command(name)
         self.goes_by_itself &= name == "confirm" or not answer.accepted
@@ -295,7 +308,7 @@ class Participant:
         plan_json = None
         plans = [entry.plan for entry in entries if isinstance(entry, Event) and entry.plan]
         if plans:
-            plan = self.class_time.absences.plan(plans[-1]) if self.class_time else plans[-1]
+            plan = self.class_time.plan(plans[-1]) if self.class_time else plans[-1]
             message = plan_message(
                 plan, engine.inputs.workout, engine.inputs.ceiling, engine.describe
             )
@@ -349,8 +362,7 @@ class Participant:
         self.publisher.retain("summary", summarise(self.last_record) if self.last_record else "")
 
     def _trace(self) -> None:
-        absences = self.class_time.absences if self.class_time else Absences()
-        self.publisher.trace(self.recorder.record, absences)
+        self.publisher.trace(self.recorder.record, self.class_time)
 
     def _info(self) -> Info:
         past = self.recorder.past

@@ -4,7 +4,7 @@ import time
 
 from pydantic import BaseModel
 
-from coach.classes.clock import Absences
+from coach.classes.clock import ClassTime
 from coach.history.record import Record
 from coach.mqtt import topics
 from coach.mqtt.client import MqttClient
@@ -48,16 +48,20 @@ class Publisher:
             self.retain("text", sign_text(state))
         return changed
 
-    def trace(self, record: Record | None, absences: Absences) -> None:
+    def trace(self, record: Record | None, class_time: ClassTime | None) -> None:
         samples, events = (record.samples, record.events) if record else ([], [])
-        rates = absences.rates([sample.hr for sample in samples])
+        rates = [sample.hr for sample in samples]
+        marks = [(event.kind, event.t_s) for event in events]
+        if class_time:
+            rates = class_time.rates(rates)
+            marks = [(kind, class_time.class_s(t_s)) for kind, t_s in marks]
         starts = range(0, len(rates) - TRACE_STEP_S + 1, TRACE_STEP_S)
         groups = (filter(None, rates[start : start + TRACE_STEP_S]) for start in starts)
         trace = Trace(
             step_s=TRACE_STEP_S,
             hr=[max(group, default=None) for group in groups],
-            guard_stops_s=[absences.class_s(e.t_s) for e in events if e.kind == "guard"],
-            replans_s=[absences.class_s(e.t_s) for e in events if e.kind == "replan"],
+            guard_stops_s=[t_s for kind, t_s in marks if kind == "guard"],
+            replans_s=[t_s for kind, t_s in marks if kind == "replan"],
         )
         self.retain("trace", trace)
 

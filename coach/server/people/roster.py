@@ -12,16 +12,16 @@ from coach.domain.selection import Selection
 from coach.history.recorder import RESUME_WITHIN_S, Origin, Recorder
 from coach.history.storage.people import athlete_lock
 from coach.mqtt import topics
-from coach.mqtt.messages import Outcome
+from coach.mqtt.commands import Command
 from coach.server.equipment.machine_pool import MachinePool
 from coach.server.equipment.machines import RelayedSource
 from coach.server.equipment.straps import NoStrap, Straps
 from coach.server.home_assistant import HomeAssistant
-from coach.server.jobs import done, refused
 from coach.server.options import MAX_ATHLETES
 from coach.server.people.library import WorkoutLibrary
 from coach.server.people.participant import LEFT_OVER_S, Participant
 from coach.server.shared import Shared
+from coach.session.answer import Answer, done, refused
 from coach.system.errors import CannotError, InputError
 from coach.system.stopping import in_background
 from devices.source import Source
@@ -108,7 +108,7 @@ class Roster:
         is_changed = (_changed_at(path) not in (self._seen.get(path), 0) for path in idle)
         return self._is_replacing or any(is_changed)
 
-    async def hand_over(self, participant: Participant) -> Outcome:
+    async def hand_over(self, participant: Participant, _: Command) -> Answer:
         """A strap that several people share goes to this one."""
         async with self._changing:
             return await self._hand_over(participant)
@@ -210,7 +210,7 @@ class Roster:
             is_simulated = source.simulated or self.machines.is_simulated_for(assignment)
             origin = Origin(source.kind, is_simulated, options.workouts[0].name)
             recorder = Recorder(shared.journal, athlete, origin)
-            chosen = shared.for_everybody
+            chosen = shared.choice.for_everybody
             may_go_on = chosen and (not chosen.together or shared.is_resuming)
             ways = library.resumable(chosen if may_go_on else None) * options.resumes
             found = await asyncio.to_thread(recorder.catch_up, [inputs for _, inputs in ways])
@@ -250,11 +250,11 @@ class Roster:
         self, library: WorkoutLibrary, recorder: Recorder, follows_trainer: bool
     ) -> Selection:
         """Raises InputError if there is nothing that they can do."""
-        common = self._shared.for_everybody
+        common = self._shared.choice.for_everybody
         if follows_trainer and common and library.can_do(common):
             return common
         own = library.own_choice(recorder.past)
-        wish = self._shared.over(own) if follows_trainer else own
+        wish = self._shared.choice.over(own) if follows_trainer else own
         return wish if library.can_do(wish) else own
 
     async def _source_for(self, athlete: Athlete) -> tuple[Source, str | None]:
@@ -272,7 +272,7 @@ class Roster:
             return NoStrap(f"{name} has the strap that you share."), name
         return await asyncio.to_thread(self.straps.source, athlete, self._options.workouts[0]), None
 
-    async def _hand_over(self, participant: Participant) -> Outcome:
+    async def _hand_over(self, participant: Participant) -> Answer:
         holder = self.participants.get(self.straps.other_wearer(participant.athlete) or "")
         if holder is None or participant.has_left:
             return refused("Nobody else has your strap")

@@ -6,17 +6,14 @@ import shutil
 from functools import partial
 from pathlib import Path
 
-from coach.classes.wall import Wall
-from coach.domain.parsing import validate
 from coach.history.storage.choices import Hidden, save_hidden
 from coach.history.storage.people import forget_person
-from coach.mqtt.messages import Command, Outcome
-from coach.server.inbox import Services
-from coach.server.jobs import done
+from coach.mqtt.commands import AboutPerson, Lend, RemovePerson
 from coach.server.people.participant import Participant
 from coach.server.people.roster import Roster
+from coach.server.room import Room
 from coach.server.shared import Shared
-from coach.session.state import Message
+from coach.session.answer import Answer, done
 from coach.system.errors import CannotError, InputError
 
 log = logging.getLogger(__name__)
@@ -24,23 +21,11 @@ log = logging.getLogger(__name__)
 LOOK_EVERY_S = 0.2
 
 
-class _Asked(Message):
-    athlete: str
-    strap: str | None = None  # with None, they give it back
-    erase: bool = False
-
-
 class Guests:
-    def __init__(self, shared: Shared, roster: Roster, wall: Wall) -> None:
+    def __init__(self, shared: Shared, roster: Roster, room: Room) -> None:
         self._shared = shared
         self._roster = roster
-        self._wall = wall
-        self.services: Services = {
-            "lend": self._lend,
-            "keep": self._keep,
-            "forget": self._forget,
-            "remove_person": self._remove,
-        }
+        self._room = room
 
     async def take_straps_back(self) -> None:
         """After one class, or the next wearer would get this person's ceiling. A halt keeps it."""
@@ -66,12 +51,12 @@ class Guests:
         if person:
             raise CannotError(f"{person.wall_name} has that strap. Take it back first")
 
-    async def _lend(self, command: Command) -> Outcome:
-        asked, person = self._about_whom(command)
-        if asked.strap:
-            self._must_be_free(asked.strap)
-        await self._change(person, asked.strap)
-        return done(f"{person.wall_name} has {asked.strap}" if asked.strap else "Taken back")
+    async def lend(self, command: Lend) -> Answer:
+        person = self._about_whom(command)
+        if command.strap:
+            self._must_be_free(command.strap)
+        await self._change(person, command.strap)
+        return done(f"{person.wall_name} has {command.strap}" if command.strap else "Taken back")
 
     async def _change(self, person: Participant, label: str | None) -> None:
         person.has_used_loan = False
@@ -81,9 +66,9 @@ class Guests:
             if label:
                 raise
             log.warning("%s", error)
-        self._wall.update()
+        self._room.update()
 
-    async def _keep(self, command: Command) -> Outcome:
+    async def keep(self, command: AboutPerson) -> Answer:
         guest = self._guest(command)
         options = self._shared.options
         folder = next(filter(Path.is_dir, options.athlete_paths), options.people_folder)
@@ -95,45 +80,44 @@ class Guests:
         log.warning("To coach them again, add %s to --athlete.", guest.athlete.id)
         return done("Kept. The coach's terminal says how to coach them again")
 
-    async def _forget(self, command: Command) -> Outcome:
+    async def forget(self, command: AboutPerson) -> Answer:
         return await self._erase(self._guest(command))
 
-    async def _remove(self, command: Command) -> Outcome:
-        asked, person = self._about_whom(command)
+    async def remove(self, command: RemovePerson) -> Answer:
+        person = self._about_whom(command)
         options = self._shared.options
         if not options.keeps(person.athlete):
             raise CannotError("The page removes only the people who are kept in the data folder")
         if person.under_way:
             raise CannotError(f"Finish the workout of {person.wall_name} first")
-        if asked.erase:
+        if command.erase:
             return await self._erase(person)
         path = Path(person.athlete.source)
         async with self._roster.without(person):
             await asyncio.to_thread(_move, path, options.data_folder / "removed" / path.name)
-        self._wall.update()
+        self._room.update()
         return done(f"Removed {person.wall_name}. Their workouts are kept")
 
-    async def _erase(self, person: Participant) -> Outcome:
+    async def _erase(self, person: Participant) -> Answer:
         id = person.athlete.id
         journal = self._shared.journal
         async with self._roster.without(person):
-            self._wall.forget(id)
+            self._room.wall.forget(id)
             await asyncio.to_thread(journal.erase, partial(forget_person, athlete=id))
             if journal.problem:
                 raise CannotError("The record could not be deleted. The coach's terminal says why")
             Path(person.athlete.source).unlink(missing_ok=True)
-        self._wall.update()
+        self._room.update()
         return done(f"Nothing is kept of {person.wall_name}")
 
-    def _about_whom(self, command: Command) -> tuple[_Asked, Participant]:
-        asked = validate(_Asked, command.data, command.command)
-        person = self._roster.participants.get(asked.athlete)
+    def _about_whom(self, command: AboutPerson) -> Participant:
+        person = self._roster.participants.get(command.athlete)
         if person is None:
             raise CannotError("That person is no longer here")
-        return asked, person
+        return person
 
-    def _guest(self, command: Command) -> Participant:
-        person = self._about_whom(command)[1]
+    def _guest(self, command: AboutPerson) -> Participant:
+        person = self._about_whom(command)
         if not self._shared.options.is_guest(person.athlete):
             raise CannotError("Only a guest can be kept or forgotten")
         if person.under_way:

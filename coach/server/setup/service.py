@@ -12,13 +12,10 @@ from coach.domain.athlete import Athlete, Profile, athlete_files, athlete_id, lo
 from coach.domain.enrolment import id_for
 from coach.domain.equipment import stations_in
 from coach.domain.parsing import LIMIT_MB, parse_toml, validate
-from coach.history.storage.choices import Hidden
 from coach.history.storage.journal import Journal
 from coach.history.storage.used_ids import is_used
-from coach.mqtt.messages import Command, Outcome
+from coach.mqtt.commands import Save, SetUp
 from coach.planning.inputs import PlanningInputs
-from coach.server.inbox import Services
-from coach.server.jobs import done, refused
 from coach.server.options import MAX_ATHLETES, DaemonOptions
 from coach.server.people.participant import Participant
 from coach.server.people.roster import Roster
@@ -30,7 +27,7 @@ from coach.server.setup.changes import (
     rises,
 )
 from coach.server.setup.guests import Guests
-from coach.session.state import Message
+from coach.session.answer import Answer, done, refused
 from coach.system.errors import CannotError
 from coach.system.saving import save
 from coach.system.text import printable, read_text
@@ -42,17 +39,6 @@ if TYPE_CHECKING:
 SOURCE = "set-up"
 
 
-class _Asked(Message):
-    athlete: str | None = None  # someone new, if None
-    guest: bool = False
-    borrows: str | None = None  # a guest, one of the gym's straps
-    hides: Hidden | None = None
-    answers: dict[str, Any] = {}  # noqa: RUF012  (pydantic copies it)
-    health: list[str] = []  # noqa: RUF012  (the questions answered with a yes)
-    ceiling_is_new: bool = False  # typed after those answers
-    confirmed: list[str] = []  # noqa: RUF012  (the rises, in the words that were shown)
-
-
 class SetupService:
     def __init__(
         self, options: DaemonOptions, roster: Roster, guests: Guests, journal: Journal
@@ -62,14 +48,13 @@ class SetupService:
         self._roster = roster
         self._guests = guests
         self._nearby: NearbyDevices | None = None
-        self.services: Services = {"form": self._form, "straps": self._straps, "save": self._save}
 
     async def close(self) -> None:
         if self._nearby:
             await self._nearby.close()
 
-    async def _form(self, command: Command) -> Outcome:
-        who = self._about_whom(command)[1]
+    async def form(self, command: SetUp) -> Answer:
+        who = self._about_whom(command)
         workout = self._options.workouts[0]
         families: dict[str, str] = {}
         for name, exercise in workout.catalogue.items():
@@ -94,7 +79,7 @@ class SetupService:
             ceiling_bpm=who and who.athlete.ceiling_bpm,
         )
 
-    async def _straps(self, command: Command) -> Outcome:
+    async def straps(self, command: SetUp) -> Answer:
         self._about_whom(command)
         await asyncio.to_thread(
             importlib.import_module, "coach.server.equipment.nearby"
@@ -130,27 +115,27 @@ class SetupService:
             problem=self._nearby.problem,
         )
 
-    async def _save(self, command: Command) -> Outcome:
-        asked, who = self._about_whom(command)
-        path, old, before = await asyncio.to_thread(self._as_it_is, who, asked)
-        text = rewritten(before, asked.answers | screening.limits_for(asked.health))
+    async def save(self, command: Save) -> Answer:
+        who = self._about_whom(command)
+        path, old, before = await asyncio.to_thread(self._as_it_is, who, command)
+        text = rewritten(before, command.answers | screening.limits_for(command.health))
         new = validate(Profile, parse_toml(text, Path(SOURCE)), SOURCE)
         refuse_other_sources(old, new)
-        if not asked.ceiling_is_new:
+        if not command.ceiling_is_new:
             refuse_an_earlier_ceiling(old, new)
         athlete = Athlete(id=athlete_id(path), source=SOURCE, **new.model_dump())
         PlanningInputs(
             athlete, self._options.workouts[0]
         )  # its names must exist, and something be left
         raised = list(rises(old, new))
-        if raised and raised != asked.confirmed:
+        if raised and raised != command.confirmed:
             return refused("This needs confirming", rises=raised)
 
         await self.close()  # so that the chosen strap is free
         if who and who.under_way:
             return refused(f"Finish the workout of {who.wall_name} first")
-        if asked.guest and not who:
-            self._guests.expect(athlete.id, asked.borrows, asked.hides)
+        if command.guest and not who:
+            self._guests.expect(athlete.id, command.borrows, command.hides)
         await asyncio.to_thread(_write, path, text)
         problem = (await self._roster.refresh()).get(path)
         if problem:
@@ -160,27 +145,26 @@ class SetupService:
             raise problem
         return done(f"Saved. Your ceiling is {new.ceiling_bpm} bpm", athlete=athlete.id)
 
-    def _about_whom(self, command: Command) -> tuple[_Asked, Participant | None]:
-        asked = validate(_Asked, command.data, command.command)
-        who = self._roster.participants.get(asked.athlete or "")
-        if asked.athlete is None and not (asked.guest or self._options.sets_up):
+    def _about_whom(self, command: SetUp) -> Participant | None:
+        who = self._roster.participants.get(command.athlete or "")
+        if command.athlete is None and not (command.guest or self._options.sets_up):
             raise CannotError("To add people on the page, start `coach run` with no --athlete")
-        if asked.athlete is not None and not (who and self._options.keeps(who.athlete)):
+        if command.athlete is not None and not (who and self._options.keeps(who.athlete)):
             raise CannotError("The page changes only the people who are kept in the data folder")
-        return asked, who
+        return who
 
-    def _as_it_is(self, who: Participant | None, asked: _Asked) -> tuple[Path, Profile | None, str]:
+    def _as_it_is(self, who: Participant | None, command: Save) -> tuple[Path, Profile | None, str]:
         if who:
             path = Path(who.athlete.source)
             return path, load_athlete(path), read_text(path, LIMIT_MB)
-        name = asked.answers.get("name")
+        name = command.answers.get("name")
         here = self._roster.participants
         name = name if isinstance(name, str) else None
-        folder = self._options.guest_folder if asked.guest else self._options.people_folder
+        folder = self._options.guest_folder if command.guest else self._options.people_folder
         taken = {*here, *(path.stem for path in athlete_files([folder]) if path != folder)}
         if len(taken) >= MAX_ATHLETES:
             raise CannotError(f"There are {MAX_ATHLETES} people here already, which is the limit")
-        return folder / f"{self._new_id(name, taken, is_guest=asked.guest)}.toml", None, ""
+        return folder / f"{self._new_id(name, taken, is_guest=command.guest)}.toml", None, ""
 
     def _new_id(self, name: str | None, taken: set[str], *, is_guest: bool) -> str:
         """Another Sam must never come into an earlier one's history, learned heart or link."""

@@ -1,0 +1,85 @@
+"""The one table of commands: who may send each, what it holds, and what handles it.
+
+Who sent a command is told by its topic. A person's link, or their user on a broker, can write only
+to their own. The trainer can write to anyone's, and to the daemon's.
+"""
+
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Generic, ParamSpec, TypeVar
+
+from coach.mqtt import commands
+from coach.mqtt.commands import Command
+from coach.server.jobs import Job
+from coach.server.people import choosing
+from coach.server.people.participant import Participant
+from coach.server.people.past_sessions import PastSessions
+from coach.server.people.roster import Roster
+from coach.server.room import Room
+from coach.server.setup.guests import Guests
+from coach.server.setup.service import SetupService
+from coach.session.answer import Answer
+from coach.session.engine import BUTTONS
+from coach.session.state import Message
+
+C = TypeVar("C", bound=Message)
+P = ParamSpec("P")
+
+
+@dataclass(frozen=True)
+class FromAthlete(Generic[C]):
+    """A command on one athlete's topic, which is about that athlete alone."""
+
+    name: str
+    model: type[C]
+    handle: Callable[[Participant, C], Answer | Job]
+    in_a_class: bool = True  # whether it is theirs to give while the room is on one clock
+
+
+@dataclass(frozen=True)
+class FromTrainer(Generic[C]):
+    """A command on the daemon's topic, which is about the room."""
+
+    name: str
+    model: type[C]
+    handle: Callable[[C], Answer | Job]
+
+
+Route = FromAthlete[Any] | FromTrainer[Any]
+
+
+def routes(
+    room: Room, roster: Roster, past: PastSessions, setup: SetupService, guests: Guests
+) -> list[Route]:
+    return [
+        *(FromAthlete(button, Command, room.press) for button in BUTTONS),
+        FromAthlete("choose", commands.Choose, choosing.choose, in_a_class=False),
+        FromAthlete("upload", commands.Upload, choosing.upload, in_a_class=False),
+        FromAthlete("remove", commands.RemoveWorkout, choosing.remove, in_a_class=False),
+        FromAthlete("editor", Command, choosing.for_the_editor),
+        FromAthlete("control", commands.Control, choosing.choose_control),
+        FromAthlete("wear", Command, _queued(roster.hand_over)),
+        FromAthlete("hide", commands.Hide, room.hide),
+        FromAthlete("rate", commands.Rate, past.rate),
+        FromAthlete("export", commands.Export, past.export),
+        FromAthlete("history", commands.History, _queued(past.history)),
+        *(FromTrainer(button, commands.PressForAll, room.press_for_all) for button in BUTTONS),
+        FromTrainer("choose", commands.ChooseForAll, room.choose_for_all),
+        FromTrainer("acknowledge", commands.Acknowledge, room.acknowledge),
+        FromTrainer("report", Command, room.report),
+        FromTrainer("form", commands.SetUp, _queued(setup.form)),
+        FromTrainer("straps", commands.SetUp, _queued(setup.straps)),
+        FromTrainer("save", commands.Save, _queued(setup.save)),
+        FromTrainer("lend", commands.Lend, _queued(guests.lend)),
+        FromTrainer("keep", commands.AboutPerson, _queued(guests.keep)),
+        FromTrainer("forget", commands.AboutPerson, _queued(guests.forget)),
+        FromTrainer("remove_person", commands.RemovePerson, _queued(guests.remove)),
+    ]
+
+
+def _queued(handle: Callable[P, Awaitable[Answer]]) -> Callable[P, Job]:
+    def as_a_job(*arguments: P.args, **named: P.kwargs) -> Job:
+        return Job(partial(handle, *arguments, **named))
+
+    return as_a_job
