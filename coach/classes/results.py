@@ -1,17 +1,12 @@
 """How a class went, from its first start until nobody is under way."""
 
 import time
-from collections.abc import Sequence
-from html import escape
 
 from coach.classes.attendee import Attendee
 from coach.classes.message import Placed
 from coach.classes.stored import PersonResult, RaisedAlarm
-from coach.history.exports.report import in_words, page, table
-from coach.session.plain_text import clock
+from coach.history.exports.rendering import render
 from coach.session.state import State
-
-COLUMNS = ("Name", "Time", "In target", "Share", "Calories", "Peak", "Above ceiling", "Guard stops")
 
 
 class Results:
@@ -63,17 +58,17 @@ class Results:
         ]
 
     def report(self, alarms: list[RaisedAlarm]) -> str:
-        title = f"Class: {', '.join(self._workouts)}"
-        ranked = dict(self._ranked())
-        private = {id for id, result in ranked.items() if result.hides_pulse}
-        shown = [
-            f"{clock(alarm.elapsed_s)}, {alarm.name}: {alarm.seen}."
-            for alarm in alarms
-            if alarm.athlete not in private
-        ]
-        shown += ["One for someone who hides their pulse."] * (len(alarms) - len(shown))
-        results = list(ranked.values())
-        return class_report(title, self._ended_at, results, shown, simulated=self._is_simulated)
+        private = {id for id, result in self.by_athlete.items() if result.hides_pulse}
+        shown = [alarm for alarm in alarms if alarm.athlete not in private]
+        return render(
+            "class.html",
+            title=f"Class: {', '.join(self._workouts)}",
+            ended_at=self._ended_at,
+            simulated=self._is_simulated,
+            results=[result for _, result in self._ranked()],
+            alarms=shown,
+            hidden_alarms=len(alarms) - len(shown),
+        )
 
     def _ranked(self) -> list[tuple[str, PersonResult]]:
         """A place would give away a hidden pulse, so those come last."""
@@ -88,31 +83,3 @@ def is_in_target(state: State) -> bool:
     if state.phase != "running" or state.now is None or state.hr is None:
         return False
     return state.alert in (None, "ease_off") and state.now.hr_low <= state.hr <= state.now.hr_high
-
-
-def class_report(
-    title: str,
-    ended_at: float,
-    results: Sequence[PersonResult],
-    alarms: Sequence[str],
-    *,
-    simulated: bool,
-) -> str:
-    note = " Simulated, not a real class." * simulated
-    raised = "".join(f"<li>{escape(words)}</li>" for words in alarms)
-    body = f"""<p>Ended on {in_words(ended_at)}, with {len(results)} taking part.{note}</p>
-<h2>Time in each person's own target</h2>
-<div class="wide" tabindex="0">{table(COLUMNS, list(map(_row, results)))}</div>
-<p>Time above the target earns nothing. Each person's own report is in their history.</p>
-<h2>Alarms</h2>{f"<ul>{raised}</ul>" if raised else "<p>None.</p>"}"""
-    return page(escape(title), body)
-
-
-def _row(result: PersonResult) -> tuple[object, ...]:
-    who = (escape(result.name), clock(result.duration_s))
-    kcal = round(result.kcal)
-    if result.hides_pulse:
-        return (*who, "hidden", "", kcal, "", "", "")
-    share = f"{result.in_target_s / result.duration_s:.0%}"
-    high = (result.hr_peak or "", clock(result.above_ceiling_s), result.guard_stops)
-    return (*who, clock(result.in_target_s), share, kcal, *high)
