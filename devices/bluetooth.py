@@ -16,6 +16,8 @@ BATTERY_EVERY_S = 300
 
 
 class BluetoothSource(BluetoothLink, Source):
+    """The readings of one Bluetooth strap."""
+
     kind = "bluetooth"
     noun = "strap"
     why_not_found = WHY_NOT_FOUND

@@ -20,6 +20,8 @@ CROWDED_ADAPTER = 5
 
 @dataclass(frozen=True)
 class LinkTimeouts:
+    """How long to wait at each stage of finding and hearing a device."""
+
     search_s: float = 5.0  # cheap straps advertise only every second or two, and some are missed
     connect_s: float = 15.0
     silence_s: float = 8.0  # for a device that reports every second
@@ -41,6 +43,8 @@ async def read_optional(client: BleakClient, characteristic: str) -> bytes:
 
 
 class BluetoothLink:
+    """Finds a device, listens to it, and starts again whenever it falls silent."""
+
     noun: str
     why_not_found: str
     problem: str | None

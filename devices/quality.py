@@ -24,6 +24,8 @@ FROZEN_WITH_EVIDENCE_S = 15  # the RR values repeat too, or the strap reports no
 
 
 class Verdict(StrEnum):
+    """What is made of one reading."""
+
     GOOD = "good"
     STEADY = "steady"  # believed, but constant for so long that nothing should be learned from it
     IMPLAUSIBLE = "implausible"
@@ -39,6 +41,8 @@ _BELIEVED = (Verdict.GOOD, Verdict.STEADY)
 
 
 class SignalJudge:
+    """Tells a good reading from a spike, a frozen value or one that no heart gives."""
+
     def __init__(self) -> None:
         self.verdict = Verdict.GOOD
         self.rhythm = Rhythm()

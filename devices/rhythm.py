@@ -10,6 +10,8 @@ INTERVALS_KEPT = 5
 
 
 class Rhythm:
+    """Learns the time between one sensor's readings."""
+
     def __init__(self) -> None:
         self.every_s = 1  # in whole seconds, so never less than one
         self._last_s = -math.inf

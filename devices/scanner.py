@@ -33,6 +33,8 @@ _MACHINES = {FITNESS_MACHINE_SERVICE: "machine", CYCLING_POWER_SERVICE: "power m
 
 @dataclass(frozen=True)
 class Sighting:
+    """A device that a scan has found."""
+
     name: str | None
     address: str
     rssi_dbm: int | None  # None for one that is already connected to this computer
@@ -70,6 +72,8 @@ def explain(error: BaseException, noun: str = "strap") -> str:
 
 
 class Scanner:
+    """One adapter's scan, which runs while anybody is looking for a device."""
+
     def __init__(self, adapter: str | None = None) -> None:
         self.adapter = adapter
         self.connected: set[str] = set()  # the addresses that sources are using

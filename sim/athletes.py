@@ -12,6 +12,8 @@ PEAK_MET = {"low": 7.0, "average": 10.5, "high": 13.5, "athlete": 17.0}
 
 
 class Heart(Protocol):
+    """Anything that answers a second of work with a pulse."""
+
     def step(self, activity: str, met: float) -> float:
         """Do one second of an activity, and give the heart rate at its end."""
 
@@ -23,6 +25,8 @@ def _clumsiness(seed: int, activity: str) -> float:
 
 @dataclass(frozen=True)
 class Body:
+    """What is true of a virtual athlete, which the coach does not know."""
+
     hr_rest: float
     hr_max: float
     peak_met: float

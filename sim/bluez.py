@@ -162,6 +162,8 @@ class FakeBluez:
 
 
 class Characteristic(NamedTuple):
+    """One GATT characteristic of a fake device."""
+
     service: str
     flags: tuple[str, ...]
     value: bytes = b""
@@ -304,6 +306,8 @@ class FakeDevice:
 
 
 class FakeStrap(FakeDevice):
+    """A chest strap as BlueZ would show it."""
+
     def __init__(self, bluez: FakeBluez, address: str, name: str, adapter: str = "hci0") -> None:
         super().__init__(bluez, address, name, adapter)
         self.advertised = [gatt.HEART_RATE_SERVICE]

@@ -12,6 +12,8 @@ CHASE_TAKES_S = 30
 
 @dataclass(frozen=True)
 class Habits:
+    """How one person departs from their cues."""
+
     unevenness: float = 0.0  # the spread of the effort, from bout to bout and within one
     fast_start: float = 0.0  # the extra share with which a bout begins
     changeover_s: int = 0  # the longest that it takes to begin another exercise
@@ -29,6 +31,8 @@ class Habits:
 
 
 class Follower:
+    """Turns cues into the work that someone with these habits really does."""
+
     def __init__(self, habits: Habits, seed: int) -> None:
         self._habits = habits
         self._rng = random.Random(f"follower {seed}")

@@ -20,6 +20,8 @@ HILL_KMH = 5.0
 
 
 class SimulatedMachine(Machine):
+    """A bike, rower, treadmill or cross trainer that needs no radio."""
+
     simulated = True
 
     def __init__(

@@ -54,6 +54,8 @@ class Bike:
 
 
 class Rider:
+    """A virtual person's power and cadence on a machine."""
+
     def __init__(self, kg: float, seed: int = 0, bike: Bike | None = None) -> None:
         self.kg = kg
         self.bike = bike or Bike.draw(seed)

@@ -26,6 +26,8 @@ def encode(bpm: int, rr_ticks: Collection[int] = ()) -> bytes:
 
 
 class SimulatedStrap:
+    """Turns a true pulse into packets, with whichever faults were asked for."""
+
     def __init__(self, seed: int = 0, faults: Collection[str] = (), every_s: float = 180) -> None:
         self._rng = random.Random(f"strap {seed}")
         self._faults = sorted(faults)
@@ -65,6 +67,8 @@ class SimulatedStrap:
 
 
 class SimulatedSource(Source):
+    """A virtual athlete who wears a simulated strap."""
+
     kind = "sim"
     simulated = True
 

@@ -12,6 +12,8 @@ _GRAVITY = (None, "too_low", "dropped", "not_recovering", "racing")  # the least
 
 
 class Alarms:
+    """The alarms of one room: those that the trainer has yet to see, and all that were raised."""
+
     def __init__(self) -> None:
         self.open: dict[str, Alarm] = {}  # by athlete
         self.raised: list[RaisedAlarm] = []  # in this class

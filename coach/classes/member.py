@@ -48,6 +48,8 @@ class TimetableVersion:
 
 @dataclass(eq=False)
 class Member:
+    """One person's engine in a class, which is kept in step with the class's clock."""
+
     engine: Engine
     clock: ClassClock
     attendance: Attendance = field(default_factory=Attendance)

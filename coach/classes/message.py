@@ -10,6 +10,8 @@ from coach.session.state import Message, Phase
 
 
 class Choice(Message):
+    """A workout that is on offer."""
+
     name: str
     description: str | None
     minutes: int
@@ -23,6 +25,8 @@ class Choice(Message):
 
 
 class Interval(Message):
+    """One stretch of a class's timetable, such as a bout or a recovery."""
+
     role: Role
     duration_s: int
     round: int | None
@@ -30,6 +34,8 @@ class Interval(Message):
 
 
 class Place(Message):
+    """An exercise in one turn, and who goes to it."""
+
     exercise: str
     label: str
     station: str | None
@@ -37,6 +43,8 @@ class Place(Message):
 
 
 class Clock(Message):
+    """Where a class on one clock stands, and what comes next."""
+
     elapsed_s: int
     total_s: int
     remaining_s: int = Field(description="Of `now`")
@@ -50,11 +58,15 @@ class Clock(Message):
 
 
 class LeftOut(Message):
+    """Someone whom a start would not take, and why."""
+
     athlete: str
     reason: str
 
 
 class Alarm(Message):
+    """A halt or a concern, as the wall shows it to the trainer."""
+
     id: int
     athlete: str
     name: str
@@ -64,6 +76,8 @@ class Alarm(Message):
 
 
 class Placed(Message):
+    """One line of a class's results."""
+
     athlete: str
     name: str = Field(description="As the wall shows it")
     duration_s: int

@@ -10,6 +10,8 @@ from coach.session.state import State
 
 
 class Results:
+    """Collects each person's result as they finish, for the wall and the class's report."""
+
     def __init__(self) -> None:
         self.by_athlete: dict[str, PersonResult] = {}
         self._workouts: dict[str, None] = {}

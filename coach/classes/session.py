@@ -31,6 +31,8 @@ _WRONG_PHASE: dict[Phase, str] = {
 
 @dataclass(frozen=True)
 class ClassSnapshot:
+    """Enough of a class to go on with it after a crash."""
+
     elapsed_s: int
     cuts_s: tuple[int, ...]  # where the trainer's skips ended slots
     notches: int
@@ -38,6 +40,8 @@ class ClassSnapshot:
 
 
 class ClassSession:
+    """A class on one clock. Like an engine, it changes only when one of its methods is called."""
+
     def __init__(self, workout: ClassWorkout, counts: Mapping[str, int] | None) -> None:
         self.clock = ClassClock(workout)
         self.phase: Phase = "waiting"

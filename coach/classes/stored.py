@@ -9,6 +9,8 @@ from coach.history.storage.store import Store, decoding
 
 
 class StoredAttendance(StoredModel):
+    """An `Attendance` as it is stored."""
+
     away: Away | None
     out_s: int
     back_s: int
@@ -27,6 +29,8 @@ class StoredAttendance(StoredModel):
 
 
 class StoredClassSession(StoredModel):
+    """A `ClassSnapshot` as it is stored."""
+
     elapsed_s: int
     cuts_s: list[int]
     notches: int
@@ -76,12 +80,16 @@ class RaisedAlarm(StoredModel):
 
 
 class StoredAlarms(StoredModel):
+    """A room's `Alarms` as they are stored."""
+
     open: list[OpenAlarm]
     raised: list[RaisedAlarm]
     causes: dict[str, str]  # that stand now, by athlete
 
 
 class StoredClass(StoredModel):
+    """All that is stored of a room while a class, a loan or an alarm is open."""
+
     workout: str | None  # as chosen for everybody
     minutes: int | None
     together: bool

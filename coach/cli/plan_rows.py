@@ -13,6 +13,8 @@ STAGES = {"warmup": "Warm up", "cooldown": "Cool down"}
 
 
 class PlanRow(NamedTuple):
+    """One line of a printed plan."""
+
     start: str
     what: str
     peak: str

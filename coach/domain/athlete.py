@@ -137,6 +137,8 @@ class Profile(Settings):
 
 
 class Athlete(Profile):
+    """A person: their file's profile, with the id that the file's name gives them."""
+
     id: str
     source: str = ""
 

@@ -26,6 +26,8 @@ Dial = Literal["watts", "km_h", "incline_pct"]
 
 
 class Effort(Settings):
+    """One pace at which an exercise can be done, with what it costs in MET."""
+
     name: Text
     met: float = Field(ge=1.5, le=25)
     estimate: bool = False
@@ -37,6 +39,8 @@ class Effort(Settings):
 
 
 class Exercise(Settings):
+    """An entry of the catalogue: something to do, at one or more efforts."""
+
     label: Text
     family: Text | None = None  # near-twins share a family, and count as one exercise
     contains: Names = ()  # the exercises that it is made of: who avoids one avoids this too
@@ -107,6 +111,8 @@ class _CatalogueFile(Settings):
 
 
 class Gym(Settings):
+    """What a gym file holds: how many of each station there are, and the straps to lend."""
+
     stations: dict[StationName, Annotated[int, Field(ge=0, le=1000)]]
     straps: dict[Text, Text] = Field({}, max_length=200)  # to lend, by what is written on each
     # By station, and by what is written on each. The file has them in place of a station's count.

@@ -13,7 +13,10 @@ LEAST_NOTCH = 1.08  # a smaller change of MET would not be felt
 
 @dataclass(frozen=True)
 class ExerciseMenu:
-    """An empty one has no other effort and no floor work, so that only rest can stand in."""
+    """The efforts and the floor work that are open to one person.
+
+    An empty one has no other effort and no floor work, so that only rest can stand in.
+    """
 
     exercises: Mapping[str, Exercise] = field(default_factory=dict)
     allowed: frozenset[str] = frozenset()

@@ -15,6 +15,8 @@ Span = tuple[int, int]  # seconds: from, and up to but not including
 
 
 class SetShape(NamedTuple):
+    """Which set or block a step belongs to, and how long its bouts and recoveries are."""
+
     number: int
     work_s: int
     recovery_s: int
@@ -65,6 +67,8 @@ class Step(NamedTuple):
 
 
 class Bout(NamedTuple):
+    """A step, from one second of the workout to another."""
+
     step: Step
     start_s: int
     end_s: int
@@ -89,6 +93,8 @@ Pulses = Mapping[int, Pulse]  # by second: at the end of each bout and each minu
 
 @dataclass(frozen=True)
 class Plan:
+    """Bouts that fill a workout, with the pulse that is expected and the rules that gave way."""
+
     bouts: Timeline  # the whole workout, with the past as it was cued
     pulses: Pulses  # measured up to `done_s`, where there was a reading, and then forecast
     done_s: int

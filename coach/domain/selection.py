@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 
 class Selection(NamedTuple):
+    """The workout that a person is to do next, for how long, and with what."""
+
     workout: str
     minutes: int | None = None  # the workout's own, if None
     equipment: tuple[str, ...] | None = None  # the athlete file's, if None

@@ -10,6 +10,8 @@ WORTH_JOINING_S = 120
 
 
 class Slot(NamedTuple):
+    """A stretch of a class's time, in which everybody works or everybody recovers."""
+
     role: Role
     start_s: int
     end_s: int

@@ -16,6 +16,8 @@ SCORED_FROM_S = 180
 
 @dataclass(frozen=True)
 class ScoredForecast:
+    """One forecast from a recording, beside what was then measured."""
+
     t_s: int
     predicted: float
     low: float
@@ -61,6 +63,8 @@ def backtest(recording: Recording, horizon_s: int, heart: HeartModel) -> list[Sc
 
 @dataclass(frozen=True)
 class Score:
+    """How close a recording's forecasts came, and how many fell inside their interval."""
+
     forecasts: int
     rmse_bpm: float
     covered: float

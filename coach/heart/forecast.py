@@ -57,7 +57,10 @@ class Forecaster(Protocol):
 
 @dataclass(frozen=True)
 class HeartForecast:
-    """In minute m the pulse moves toward `offsets[m]` plus the level of the step."""
+    """A `Forecaster` for one person, from their heart model.
+
+    In minute m the pulse moves toward `offsets[m]` plus the level of the step.
+    """
 
     start: Pulse  # its high allows for a rise that goes on after the work has ended
     offsets: list[float]

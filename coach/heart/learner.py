@@ -39,6 +39,8 @@ def _is_rhythm(before: Step | None, step: Step | None) -> bool:
 
 
 class HeartLearner:
+    """Teaches a heart model from a session, and takes back what a faulty reading taught it."""
+
     def __init__(self, heart: HeartModel) -> None:
         self.proven_load = 0.0
         self.restart(heart)

@@ -12,7 +12,10 @@ from coach.domain.athlete import Profile
 
 
 class Constants(NamedTuple):
-    """Fitted to real recordings by `bench.fit_heart`. Noises are for one second."""
+    """What every heart has in common.
+
+    Fitted to real recordings by `bench.fit_heart`. Noises are for one second.
+    """
 
     load_exponent: float = 1.04
     load_lag_s: float = 8.5
@@ -63,6 +66,8 @@ def met_of(load: float) -> float:
 
 
 class Prior(NamedTuple):
+    """What is assumed of a heart before any of its readings have been seen."""
+
     rest_bpm: float
     max_bpm: float
     base_bpm: float

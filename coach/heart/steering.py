@@ -14,7 +14,10 @@ STEEPEST_BPM_A_SECOND = 0.35  # a steeper climb looks like one that will not sto
 
 
 class PulseSteering:
-    """The filter is slow to blame its own levels, so what they miss by is followed here too."""
+    """Finds the work that would bring the pulse to a target.
+
+    The filter is slow to blame its own levels, so what they miss by is followed here too.
+    """
 
     def __init__(self) -> None:
         self._bias_bpm = 0.0

@@ -15,6 +15,8 @@ MOST_SESSIONS = 150
 
 
 class PastSession(NamedTuple):
+    """A finished session, boiled down to what trends and suggestions need."""
+
     id: str
     workout: str
     started_at: float

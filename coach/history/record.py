@@ -12,6 +12,8 @@ Ending = Literal["open", "finished", "stopped", "interrupted"]
 
 @dataclass(frozen=True)
 class RecordHeader:
+    """Who did a session, when, and under which limits."""
+
     id: str
     athlete: str
     name: str
@@ -30,6 +32,8 @@ class RecordHeader:
 
 @dataclass
 class Record:
+    """A whole session: a sample for each second, its events and how it ended."""
+
     header: RecordHeader
     samples: list[Sample] = field(default_factory=list)
     events: list[Event] = field(default_factory=list)

@@ -39,6 +39,8 @@ class Origin:
 
 
 class Recorder:
+    """Writes one person's sessions as they happen, and reads back what the next one starts from."""
+
     def __init__(self, journal: Journal, athlete: Athlete, origin: Origin) -> None:
         self.record: Record | None = None
         self.past: tuple[PastSession, ...] = ()

@@ -22,6 +22,8 @@ Figure = Literal["power_w", "cadence_rpm", "speed_kmh"]
 
 
 class Zone(Message):
+    """The time spent in one zone of heart rate."""
+
     name: str
     from_bpm: int
     seconds: int

@@ -19,6 +19,8 @@ OTHER_NAME = {62, 64}
 
 @dataclass(frozen=True)
 class Address:
+    """Where a broker is, with the credentials for it."""
+
     host: str
     port: int
     tls: ssl.SSLContext | None = None

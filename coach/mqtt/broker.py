@@ -25,6 +25,8 @@ TURNED_AWAY = {
 
 
 class EmbeddedBroker:
+    """Runs a broker for a daemon that was given none, and keeps it running."""
+
     def __init__(self, port: int | None, host: str | None = None) -> None:
         """Any `host` opens it beyond this machine, and needs a password."""
         username, password = credentials() if host else (None, None)

@@ -28,6 +28,8 @@ _PLAIN_ID = bytes.maketrans(b"/+#$", b"____")
 
 
 class PacketFilter:
+    """Passes each client's packets on to the broker, after mending or refusing the harmful ones."""
+
     def __init__(self, inner_port: int, report: Callable[[str], None]) -> None:
         """`report` hears of each client or message that is turned away."""
         self._inner_port = inner_port

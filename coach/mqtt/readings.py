@@ -24,6 +24,8 @@ Bpm = Annotated[float, Field(ge=0, le=65535, allow_inf_nan=False, strict=True)]
 
 
 class Stamped(Message):
+    """A reading that may say who sent it and when, so that a stale one can be dropped."""
+
     model_config = ConfigDict(allow_inf_nan=False)
 
     boot: str = Field("", max_length=64, description="New each time the sender starts")
@@ -97,6 +99,8 @@ class Freshness:
 
 
 class MqttSource(Source):
+    """A strap whose readings come in on an `hr` topic."""
+
     kind = "mqtt"
 
     def __init__(self, topic: str, clock: Callable[[], float] = time.monotonic) -> None:

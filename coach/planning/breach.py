@@ -8,6 +8,8 @@ from coach.domain.plan import Bout
 
 @dataclass(frozen=True)
 class Breach:
+    """One place where a plan breaks one rule."""
+
     rule: str
     at_s: int | None  # None where the plan as a whole falls short
     detail: str

@@ -12,6 +12,8 @@ class OutOfTimeError(Exception):
 
 
 class Model(cp_model.CpModel):
+    """A CP-SAT model that is quick to make."""
+
     def _add_pre_pep8_methods(self) -> None:
         """Giving each model the old names of its methods takes as long as a small solve."""
 

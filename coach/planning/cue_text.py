@@ -25,6 +25,8 @@ FEELINGS = (
 
 
 class CueText(NamedTuple):
+    """The words and figures of a cue, for one person."""
+
     label: str
     pace: str | None = None  # what to set
     feel: str | None = None  # how hard it should be
@@ -41,9 +43,10 @@ Describe = Callable[[Step], CueText]
 
 
 class CueFormatter:
-    """Words that have been shown stay, so that a cue does not change as the heart is learned.
+    """Puts each step into words for one person.
 
-    Nor is a lighter effort of the same bout ever called harder.
+    Words that have been shown stay, so that a cue does not change as the heart is learned. Nor
+    is a lighter effort of the same bout ever called harder.
     """
 
     def __init__(self, exercises: Mapping[str, Exercise], kg: float) -> None:

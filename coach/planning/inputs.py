@@ -21,6 +21,8 @@ from coach.system.errors import InputError
 
 @dataclass(frozen=True)
 class PlanningInputs:
+    """Who is to do which workout, where, and on which day. It refuses what cannot be done."""
+
     athlete: Athlete
     workout: Workout
     gym: Gym | None = None

@@ -18,6 +18,8 @@ class _Form(BaseModel):
 
 
 class SetOfMinute(_Form):
+    """The set that a minute belongs to."""
+
     number: int
     work_minutes: int
     recovery_minutes: int
@@ -31,6 +33,8 @@ class SetOfMinute(_Form):
 
 
 class SetOfBout(_Form):
+    """The set that a bout belongs to."""
+
     number: int
     work_s: int
     recovery_s: int
@@ -57,6 +61,8 @@ class Minute(_Stretch):
 
 
 class BoutMessage(_Stretch):
+    """One bout of a plan."""
+
     start_s: int = Field(ge=0, le=LONGEST_S)
     duration_s: int = Field(ge=1, le=LONGEST_S)
     set: SetOfBout | None = None

@@ -45,6 +45,8 @@ class StationSharing:
 
 @dataclass(frozen=True)
 class Request(Generic[W]):
+    """All that a planner knows: the rules, the person, the past and the forecast of their pulse."""
+
     workout: W
     ceiling: float
     allowed: frozenset[str]  # what this person can do in this gym today
@@ -129,6 +131,8 @@ class Request(Generic[W]):
 
 @dataclass(frozen=True)
 class Draft:
+    """A planner's bouts, which become a `Plan` once the checker has passed them."""
+
     bouts: Timeline
     proven: bool
     gap: float | None  # how much better the objective could be, if that is known

@@ -29,6 +29,8 @@ Stated = list[tuple[int, Minute | BoutMessage]]  # each with the second at which
 
 @dataclass(frozen=True)
 class PlanCheck:
+    """What `coach check` found in a saved plan."""
+
     workout: Workout
     bouts: Timeline
     broken: list[Breach]

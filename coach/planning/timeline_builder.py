@@ -12,7 +12,10 @@ UNSAFE_REST_S = 60  # in place of work that is safe at no effort
 
 @dataclass(slots=True)
 class TimelineBuilder(Generic[W]):
-    """Never changed: each method gives a longer one."""
+    """A plan in the making, and the pulse at its end.
+
+    Never changed: each method gives a longer one.
+    """
 
     request: Request[W]
     bouts: Timeline  # from the workout's first second

@@ -29,7 +29,10 @@ Band = tuple[float, float]
 
 
 class Workout(Settings):
-    """Its fields are the keys of its file."""
+    """The rules of a workout, of any kind.
+
+    Its fields are the keys of its file.
+    """
 
     monitor_type: ClassVar[type[SafetyMonitor]] = SafetyMonitor
     learner_type: ClassVar[type[HeartLearner]] = HeartLearner

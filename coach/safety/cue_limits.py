@@ -10,6 +10,8 @@ LIGHT_MET = 3.0  # the most that is cued while the pulse is unknown or doubted
 
 
 class CueLimits(NamedTuple):
+    """The most that may be cued just now, whatever the plan says."""
+
     rest: bool  # at the ceiling, halted, or after a sudden fall
     light: bool  # the pulse is unknown or doubted
     limit: EffortLimit

@@ -31,6 +31,8 @@ WIDEST_BPM = 4.0
 
 
 class Easing:
+    """Warns when the pulse nears the ceiling, and says how far to lighten the bout."""
+
     def __init__(self, ceiling_bpm: int) -> None:
         self._ceiling_bpm = ceiling_bpm
         self._limit = ceiling_bpm - ACT_BPM

@@ -59,6 +59,8 @@ def met_at_ceiling(profile: Profile, ceiling_bpm: int) -> float:
 
 @dataclass(frozen=True)
 class EffortLimit:
+    """The most MET that may be cued, by the length of the bout."""
+
     steady_met: float = math.inf  # for a long bout
     max_met: float = math.inf  # for any
     seen_met: float = math.inf  # the hardest work that the pulse has answered
@@ -87,7 +89,10 @@ class EffortLimit:
 
 
 class EffortLimiter:
-    """Climbs toward the limit a step at a time, for as long as the pulse answers."""
+    """Works out a session's `EffortLimit`.
+
+    Climbs toward the limit a step at a time, for as long as the pulse answers.
+    """
 
     def __init__(
         self,

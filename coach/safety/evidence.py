@@ -53,6 +53,8 @@ def _widened(span: tuple[float, float], value: float) -> tuple[float, float]:
 
 
 class Evidence:
+    """A smoothed pulse, beside the work as a slow, a usual and a quick heart would feel it."""
+
     def __init__(self, rest_bpm: int) -> None:
         self.rest_bpm = rest_bpm
         # People are slow to change over and hearts differ, so the work felt lies between two.

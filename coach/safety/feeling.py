@@ -19,12 +19,16 @@ RELENTING: dict[Felt | None, float] = {"too_easy": 1.1, "right": 1.04, None: 1.0
 
 
 class Rated(NamedTuple):
+    """One past session, and how the person said that it felt."""
+
     felt: Felt | None
     work_met: float | None  # its usual work, as the long bout that is as hard
     is_sound: bool  # long enough to judge, and safety had nothing to say
 
 
 class Feeling(NamedTuple):
+    """What a person's ratings add up to, for the limit on effort."""
+
     lift: float = 1.0  # times what the athlete file suggests
     most_met: float = math.inf  # for a long bout
 

@@ -16,6 +16,8 @@ Halt = Literal["racing", "not_recovering"]
 
 
 class Guard:
+    """Holds work back from the ceiling until the pulse is down, and halts if it stays high."""
+
     def __init__(self, ceiling_bpm: int, rest_bpm: int, max_bpm: float) -> None:
         self.ceiling_bpm = ceiling_bpm
         # Under a very low ceiling, 15 beats down would be below a standing pulse.

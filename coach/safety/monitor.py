@@ -30,6 +30,8 @@ _HALTS = {"racing": Reason.RACING, "not_recovering": Reason.NOT_RECOVERING}
 
 
 class SafetyEvent(NamedTuple):
+    """Something that safety has just noticed, for the session to log and perhaps to show."""
+
     kind: Literal["halt", "doubt", "signal", "replan"]
     notice: Notice
     shown: bool = False  # for a while; an alert has words of its own for as long as it lasts
@@ -37,6 +39,8 @@ class SafetyEvent(NamedTuple):
 
 
 class SafetyStatus(NamedTuple):
+    """The troubles that stand at one moment. A change in them is an event."""
+
     halt: Halt | None = None
     doubt: Doubt | None = None
     is_unheard: bool = False
@@ -64,6 +68,8 @@ class SafetySnapshot(NamedTuple):
 
 
 class SafetyMonitor:
+    """Joins a person's guard, easing, trust in the sensor and limit on effort."""
+
     trust_type: ClassVar[type[SensorTrust]] = SensorTrust
 
     def __init__(

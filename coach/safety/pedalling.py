@@ -16,6 +16,8 @@ DRAG_W = 80  # many trainers cannot go lower than this at an ordinary cadence
 
 
 class PedallingMonitor:
+    """Notices a rider who has stalled, and a bike that ignores its target."""
+
     def __init__(self) -> None:
         self.is_stalled = False
         self.is_ignored = False  # until the rider asks again

@@ -31,6 +31,8 @@ class _Top:
 
 
 class PulsePlateau:
+    """Notices a pulse that stays at one rate while the work rises."""
+
     def __init__(self, rest_bpm: int, ceiling_bpm: int) -> None:
         self._rest_bpm = rest_bpm
         self._low_bpm, self._high_bpm = (

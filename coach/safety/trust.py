@@ -71,6 +71,8 @@ class _Episode:
 
 
 class SensorTrust:
+    """Doubts a pulse that falls too fast or lies too low, until it has come back."""
+
     def __init__(self, evidence: Evidence, ceiling_bpm: int, bpm_per_met: float) -> None:
         self.doubt: Doubt | None = None
         self.is_suspect = False  # low, but not enough to raise an alarm

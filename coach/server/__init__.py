@@ -1,1 +1,7 @@
-"""The athletes of one daemon, on one clock, with the workers that plan for them."""
+"""The daemon.
+
+`daemon` wires it up. The `room` gives each second to the `people`, who have their straps and
+machines from `equipment`. The `inbox` takes whatever comes over MQTT, and `routes` says what
+handles each command. Plans are made in the `solver_pool`. A `gateway` is a daemon's far end, which
+only passes readings on.
+"""

@@ -38,6 +38,8 @@ Send = Callable[[Stamped], None]
 
 
 class Devices(NamedTuple):
+    """What a gateway relays."""
+
     straps: dict[str, Source]  # by athlete
     machines: dict[str, Machine]  # by athlete or label
     relaying: set[str]  # the athletes whose pulse comes from their machine

@@ -66,6 +66,8 @@ def _template(value: str, when_emptied: str) -> str:
 
 
 class HomeAssistant:
+    """Announces each athlete to Home Assistant, and withdraws those who have left."""
+
     def __init__(self, shared: Shared) -> None:
         self._mqtt = shared.mqtt
         self._options = shared.options

@@ -18,6 +18,8 @@ MAX_ATHLETES = 60
 
 @dataclass(frozen=True)
 class DaemonOptions:
+    """The command line of `coach run` or `coach demo`, once its files have been read."""
+
     workouts: list[Workout]  # the one asked for, and then the others that a display may choose
     data_folder: Path
     display: DisplayOptions

@@ -27,6 +27,8 @@ LONGEST_BREAK_S = 120  # enough for every reading to be stale; more would change
 
 
 class Room:
+    """Gives everybody each second, and passes each button to a person or to the class."""
+
     def __init__(self, shared: Shared, roster: Roster) -> None:
         self.done = asyncio.Event()  # every session that began has ended
         self._shared = shared

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 @dataclass
 class Shared:
+    """The broker, the journal, the options and the clock, which every part of a daemon needs."""
+
     options: DaemonOptions
     mqtt: MqttClient
     journal: Journal

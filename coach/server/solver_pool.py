@@ -23,6 +23,8 @@ WATCHDOG_S = 8.0  # a solve gives up by itself after five
 
 
 class SolverPool:
+    """Takes requests for plans to the worker processes, and brings the answers back."""
+
     def __init__(self, room: Callable[[], Room]) -> None:
         self._room = room
         self._is_placing = False

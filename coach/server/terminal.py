@@ -45,6 +45,8 @@ ALERT_STYLES = {
 
 
 class Terminal:
+    """Shows the room in the daemon's own terminal, and takes its keys."""
+
     def __init__(self, output: Output, room: Room, quit: asyncio.Event) -> None:
         self._output = output
         self._room = room

@@ -14,6 +14,8 @@ LEAST_ROOM_BPM = 35  # above the resting rate; with less there would be nothing 
 
 @dataclass(frozen=True)
 class Adjustments:
+    """What Easier, Harder, Skip and Swap have changed in this session."""
+
     notches: int = 0
     dropped: tuple[str, ...] = ()  # families of exercise
     held_set: int | None = None  # made easier by request, so its effort may not rise again

@@ -36,6 +36,8 @@ class Position:
 
 
 class SharedStations:
+    """A room's stations, and the bookings of every session that uses them."""
+
     def __init__(self, counts: Mapping[str, int]) -> None:
         self.counts = counts
         self.places: list[StationBookings] = []

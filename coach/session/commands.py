@@ -26,6 +26,8 @@ class RefusedError(Exception):
 
 @dataclass(frozen=True)
 class Decision:
+    """What an accepted command changes."""
+
     notice: Notice
     phase: Phase | None = None
     adjustments: Adjustments | None = None

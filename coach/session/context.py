@@ -23,6 +23,8 @@ from coach.session.state import UNDER_WAY, Phase
 
 
 class SessionContext(NamedTuple):
+    """A read-only view of an engine at one instant."""
+
     inputs: PlanningInputs
     phase: Phase
     schedule: Schedule

@@ -49,6 +49,8 @@ _REST = Step.rest()
 
 
 class Engine:
+    """One person's session. The daemon, `Session`, the tests and the benchmarks all drive this."""
+
     def __init__(
         self,
         inputs: PlanningInputs,

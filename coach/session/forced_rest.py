@@ -7,6 +7,8 @@ from coach.session.schedule import FROZEN_S, LEAD_S, Schedule
 
 
 class ForcedRest:
+    """A rest that safety has ordered, which pushes the plan's next work back while it lasts."""
+
     def __init__(self, schedule: Schedule) -> None:
         (step, _, end_s) = schedule.in_hand
         done = schedule.done

@@ -55,6 +55,8 @@ class PausedSample:
 
 @dataclass(frozen=True, slots=True)
 class Event:
+    """Something that happened in a session, such as a command, a guard stop or a new plan."""
+
     t_s: int
     kind: EventKind
     text: str

@@ -14,6 +14,8 @@ WORTH_RESUMING_S = 120
 
 
 class Move(NamedTuple):
+    """How a session is to go on after a command, an ease-off or a guard stop."""
+
     bouts: Timeline  # from now, and of any length: the kind of workout then makes them fit
     promised_s: int = 0  # if more is to stand than the first of them
 

@@ -24,6 +24,8 @@ class PlanTicket:
 
 
 class PlanTracker:
+    """Holds the present plan, asks for the next, and drops an answer that has come too late."""
+
     plan: Plan
 
     def __init__(self, context: Callable[[], SessionContext], log: Callable[[Event], None]) -> None:

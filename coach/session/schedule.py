@@ -32,6 +32,8 @@ def _rounds(bouts: Timeline) -> Counter[SetShape | None]:
 
 
 class Schedule:
+    """Counts a session's seconds, and knows which bout is in hand."""
+
     def __init__(
         self,
         workout: Workout,

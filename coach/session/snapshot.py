@@ -15,6 +15,8 @@ from coach.session.log import Sample
 
 @dataclass(frozen=True)
 class Snapshot:
+    """What a session cannot work out again from its samples."""
+
     bouts: Timeline
     past_hr: Mapping[int, float]
     adjustments: Adjustments

@@ -13,10 +13,14 @@ UNDER_WAY: tuple[Phase, ...] = ("running", "paused")
 
 
 class Message(BaseModel):
+    """The base of everything that is sent as JSON."""
+
     model_config = ConfigDict(frozen=True, defer_build=True)
 
 
 class Cue(Message):
+    """Something to do: an exercise at an effort, for a time."""
+
     id: str = Field(description="The exercise, whatever its effort, or `rest`")
     label: str
     met: float
@@ -32,6 +36,8 @@ class Cue(Message):
 
 
 class Now(Cue):
+    """The cue in hand, with its countdown and its target band."""
+
     remaining_s: int = Field(
         description="Only a guess while `open_ended`, and then not to be shown"
     )

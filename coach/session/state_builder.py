@@ -20,7 +20,10 @@ _SHORTENED = Notice(Reason.SHORTENED)
 
 
 class StateBuilder:
-    """Most seconds change only the countdown, so the rest of the cues is kept until it changes."""
+    """Makes the `state` message of a session.
+
+    Most seconds change only the countdown, so the rest of the cues is kept until it changes.
+    """
 
     def __init__(self) -> None:
         self._made_of: object = None

@@ -16,6 +16,8 @@ LAST_LINES_S = 3
 
 
 class Output(logging.Handler):
+    """Queues lines and log records for the terminal."""
+
     def __init__(self) -> None:
         super().__init__(logging.INFO)
         self.console = Console(highlight=False, markup=False, emoji=False)

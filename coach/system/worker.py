@@ -16,6 +16,8 @@ class WorkerError(Exception):
 
 
 class Worker:
+    """One child process, which is started when needed and killed if a call takes too long."""
+
     def __init__(self, preload: str) -> None:
         self._preload = preload
         self._process: Process | None = None

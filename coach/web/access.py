@@ -20,6 +20,8 @@ KEY_BYTES = 32
 
 @dataclass(frozen=True)
 class Grant:
+    """What a link allows."""
+
     controls: bool
     only: str | None = None  # one athlete, or everyone
 

@@ -21,6 +21,8 @@ REPORT_POLICY = "default-src 'none'; style-src 'unsafe-inline'; frame-ancestors 
 
 
 class FileTransfers:
+    """The page's uploads and downloads."""
+
     def __init__(self, hub: Hub, mqtt: MqttClient) -> None:
         self._hub = hub
         self._mqtt = mqtt

@@ -23,6 +23,8 @@ Key = tuple[str, str]  # an athlete's or daemon's id, and a leaf
 
 @dataclass(eq=False)
 class Screen:
+    """One open page, and the messages that it has yet to be sent."""
+
     grant: Grant
     focus: str | None = None
     owed: dict[Key, None] = field(default_factory=dict)  # keys only, so it cannot grow
@@ -47,6 +49,8 @@ class Screen:
 
 
 class Hub:
+    """Keeps the newest message of each topic for the screens."""
+
     def __init__(self) -> None:
         self.screens: set[Screen] = set()
         self.replies = ReplyMatcher()

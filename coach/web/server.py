@@ -43,6 +43,8 @@ PAGES = {"/": "index.html", "/plain": "plain.html"}
 
 @dataclass(frozen=True)
 class DisplayOptions:
+    """Where the page is served, and where the key to its links is kept."""
+
     data_folder: Path
     port: int | None = None
     host: str | None = None  # any host opens it beyond this machine, so links carry tokens
@@ -50,6 +52,8 @@ class DisplayOptions:
 
 
 class DisplayServer:
+    """The routes of the page, and who may use each."""
+
     def __init__(self, options: DisplayOptions, port: int, hub: Hub, mqtt: MqttClient) -> None:
         self._hub = hub
         self._mqtt = mqtt

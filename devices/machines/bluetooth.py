@@ -31,6 +31,8 @@ WRITTEN_TO: tuple[ftms.Kind, ...] = ("bike", "rower", "elliptical")
 
 
 class BluetoothMachine(BluetoothLink, Machine):
+    """The readings of one Bluetooth machine, and its control point if it has one."""
+
     noun = "machine"
     why_not_found = WHY_NOT_FOUND
 

@@ -28,6 +28,8 @@ Values = dict[str, float]
 
 
 class Field(NamedTuple):
+    """One number in a packet, and how it is encoded."""
+
     name: str
     size: int = 2
     per_unit: int = 1

@@ -44,6 +44,8 @@ NOTHING = MachineValues()
 
 
 class Gauges:
+    """Keeps each of a machine's latest values until it is stale."""
+
     def __init__(self) -> None:
         self._kind: Kind = "bike"
         self._latest: dict[str, tuple[float, float]] = {}  # the value, and when it came

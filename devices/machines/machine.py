@@ -22,6 +22,8 @@ class ControlState(NamedTuple):
 
 
 class Load(NamedTuple):
+    """The watts that a bike is to be set to."""
+
     watts: float = 0.0  # 0 is the machine's least
     is_urgent: bool = False  # a load that the coach left on comes off even if control was lost
 

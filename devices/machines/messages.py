@@ -15,12 +15,16 @@ ANSWER = 0x80
 
 
 class Op(IntEnum):
+    """The commands that are written to a control point."""
+
     REQUEST_CONTROL = 0x00
     SET_POWER = 0x05
     START = 0x07
 
 
 class ResultCode(IntEnum):
+    """A control point's answer to a command."""
+
     DONE = 1
     UNSUPPORTED = 2
     BAD_PARAMETER = 3
@@ -29,6 +33,8 @@ class ResultCode(IntEnum):
 
 
 class StatusCode(IntEnum):
+    """What a machine announces unasked."""
+
     RESET = 0x01
     STOPPED = 0x02
     SAFETY_KEY = 0x03
@@ -49,11 +55,15 @@ _STATUS_FIELDS: dict[int, tuple[Field, ...]] = {
 
 
 class Features(NamedTuple):
+    """What a machine says that it can measure and be set to."""
+
     machine_bits: list[int]
     target_bits: list[int]
 
 
 class Range(NamedTuple):
+    """The targets that a machine takes."""
+
     least: int
     most: int
     step: int

@@ -55,6 +55,8 @@ _A_MINUTE = re.compile(r"(?i)(?:\b(?:(count|beats?)|[bs1])\s*)?/\s*min\b")
 
 @dataclass(frozen=True)
 class ColumnHeader:
+    """The name and unit at the top of a table's column."""
+
     name: str
     unit: str = ""  # from a row beneath the names
 

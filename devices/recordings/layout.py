@@ -17,6 +17,8 @@ _SPEAKS_OF_A_PULSE = re.compile(r"(?i)heart.?rate|\bbpm\b|count/min")
 
 @dataclass(frozen=True)
 class Layout:
+    """One guess at how a table is laid out."""
+
     first_line: int  # of the values, from 0
     delimiter: str
     headers: tuple[ColumnHeader, ...]

@@ -13,6 +13,8 @@ class RecordingError(ValueError):
 
 
 class Row(NamedTuple):
+    """One moment of a recording."""
+
     t_s: float
     hr_bpm: float | None
     met: float | None = None

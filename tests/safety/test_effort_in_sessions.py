@@ -23,7 +23,7 @@ def mets(driver, seconds):
 def limit_of(**profile):
     return (
         PlanningInputs(example_athlete().model_copy(update=profile), load_workout())
-        .effort()
+        .limiter()
         .limit()
     )
 

@@ -18,6 +18,8 @@ Costs = dict[int, dict[str, int]]  # for each turn: how badly exercises fit
 
 @dataclass(frozen=True, eq=False)
 class Group:
+    """People whom the rotation can treat as one kind."""
+
     entrants: list[Entrant]
     machine_turns: int  # that each has had, or has been shown
     costs: Costs  # of the turns that are open

@@ -12,7 +12,10 @@ RETRY_S = 10
 
 
 class RotationKeeper:
-    """`turn` is the class's present one, or None before it starts. It and the next one stand."""
+    """Asks for a rotation whenever the room changes, and gives each member their turns.
+
+    `turn` is the class's present one, or None before it starts. It and the next one stand.
+    """
 
     def __init__(self, counts: Mapping[str, int] | None) -> None:
         self.is_answered = False  # for those who are there now

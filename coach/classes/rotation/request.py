@@ -16,6 +16,8 @@ Rotation = Mapping[str, Turns]  # by athlete
 
 @dataclass(frozen=True)
 class Entrant:
+    """What the rotation has to know of one person."""
+
     athlete: Athlete
     allowed: frozenset[str]
     limit: EffortLimit
@@ -26,6 +28,8 @@ class Entrant:
 
 @dataclass(frozen=True)
 class RotationRequest:
+    """Everything that the solver needs to give each person their stations."""
+
     workout: ClassWorkout
     counts: Mapping[str, int] | None  # with no gym file, there is enough of everything
     entrants: tuple[Entrant, ...]

@@ -44,7 +44,10 @@ def _is_work_at(step: Step, exercise: str) -> bool:
 
 
 class ClassEfforts:
-    """`afresh` looks for better efforts; without it those of the last plan stand, if safe."""
+    """Lays one person's efforts over the class's timetable.
+
+    `afresh` looks for better efforts; without it those of the last plan stand, if safe.
+    """
 
     def __init__(self, request: BlocksRequest, slots: Timetable, *, afresh: bool) -> None:
         sharing = stations_given(slots, request.workout.catalogue)

@@ -33,6 +33,8 @@ CORRECTIONS = (-0.5, 0.5)
 
 
 class Belief(NamedTuple):
+    """The filter's estimate of each state, its doubt, and what is tracked beside them."""
+
     mean: NDArray[np.float64]
     covariance: NDArray[np.float64]
     track: NDArray[np.float64]

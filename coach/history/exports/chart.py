@@ -15,6 +15,8 @@ Line = Sequence[tuple[int, float | None]]
 
 @dataclass(frozen=True)
 class Bar:
+    """One bout, as it is drawn under the heart rate."""
+
     start_s: int
     end_s: int
     label: str

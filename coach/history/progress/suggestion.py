@@ -27,6 +27,8 @@ LONGEST = 60
 
 
 class Suggestion(Message):
+    """What to do today, and why. With no workout, it is a day of rest."""
+
     workout: str | None  # None for a rest
     minutes: int | None
     reason: str

@@ -18,6 +18,8 @@ LEAST_NOISE_BPM = 2.0  # a few sessions can agree by chance, and no pulse repeat
 
 
 class FitnessTrend(Message):
+    """One measure of fitness over the last weeks, and whether it has really changed."""
+
     name: str
     verdict: Literal["better", "worse", "unclear", "too_few"]
     words: str

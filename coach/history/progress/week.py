@@ -10,12 +10,16 @@ GUIDELINE_MINUTES = 150
 
 
 class Day(Message):
+    """The minutes of exercise on one day."""
+
     date: date
     moderate_minutes: int
     vigorous_minutes: int
 
 
 class Week(Message):
+    """The last seven days, against the guideline."""
+
     days: list[Day]
     moderate_minutes: int
     vigorous_minutes: int

@@ -11,12 +11,16 @@ _TABLES = ("selections", "workouts", "hidden")
 
 
 class OwnWorkout(NamedTuple):
+    """A workout file that a person added, as they sent it."""
+
     name: str
     file_name: str
     data: bytes  # as it was sent
 
 
 class Hidden(NamedTuple):
+    """What a person keeps off the wall."""
+
     name: bool = False
     pulse: bool = False
 

@@ -15,10 +15,14 @@ from coach.session.snapshot import Snapshot
 
 
 class StoredModel(BaseModel):
+    """The base of all JSON in the database."""
+
     model_config = ConfigDict(defer_build=True)
 
 
 class StoredHeart(StoredModel):
+    """A `HeartMemory` as it is stored."""
+
     exercises: list[str]
     mean: list[float]
     covariance: list[list[float]]
@@ -32,6 +36,8 @@ class StoredHeart(StoredModel):
 
 
 class StoredBout(StoredModel):
+    """A `Bout` as it is stored."""
+
     start_s: int
     end_s: int
     activity: str
@@ -63,6 +69,8 @@ class StoredBout(StoredModel):
 
 
 class StoredSnapshot(StoredModel):
+    """A session's `Snapshot` as it is stored."""
+
     bouts: list[StoredBout]
     past_hr: list[tuple[int, float]]
     notches: int

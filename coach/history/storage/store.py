@@ -32,6 +32,8 @@ Rows = dict[str, list[sqlite3.Row]]  # by table
 
 @dataclass(frozen=True)
 class UnfinishedSession:
+    """A session that was still open when its daemon ended."""
+
     record: Record
     updated_at: float
     terms: str  # what has to be the same for it to be resumed
@@ -68,6 +70,8 @@ def decoding() -> Iterator[None]:
 
 
 class Store:
+    """The queries on one open database."""
+
     def __init__(self, db: sqlite3.Connection) -> None:
         self.db = db
 

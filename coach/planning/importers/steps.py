@@ -23,6 +23,8 @@ class Target(NamedTuple):
 
 
 class ImportedStep(NamedTuple):
+    """One step of another app's workout."""
+
     seconds: int
     target: Target | Word
     role: Literal["warmup", "cooldown"] | None = None
@@ -30,6 +32,8 @@ class ImportedStep(NamedTuple):
 
 @dataclass
 class ImportedSteps:
+    """What a reader has found in a file so far."""
+
     path: Path
     title: str = ""
     is_a_run: bool = False

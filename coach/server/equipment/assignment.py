@@ -12,6 +12,8 @@ AWAITED_S = 12  # by a session that starts itself, so that it is planned for the
 
 
 class MachineAssignment:
+    """The machine that one person has now, and whether they want the coach to set it."""
+
     def __init__(self, own: Machine | None, *, control: bool, may_book: bool) -> None:
         self.own = own
         self.machine: Machine | None = None  # the one that they have now

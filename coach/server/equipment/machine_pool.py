@@ -21,6 +21,8 @@ from devices.source import is_bluetooth, strap_key
 
 
 class MachinePool:
+    """Keeps a daemon's machines connected, and gives each to whoever is to be on it."""
+
     def __init__(self, shared: Shared, straps: Straps) -> None:
         self._shared = shared
         self._straps = straps

@@ -26,6 +26,8 @@ BELIEVABLE_BPM = range(25, 251)
 
 @dataclass
 class Candidate:
+    """A device in range, with its pulse if it is being listened to."""
+
     sighting: Sighting
     seen_at: float
     bpm: int | None = None
@@ -47,6 +49,8 @@ class Candidate:
 
 
 class NearbyDevices:
+    """Lists the devices in range for set-up, listening to a few straps at a time."""
+
     def __init__(self, scanner: Scanner, taken: Callable[[], Collection[str]]) -> None:
         """`taken` gives the keys of the names and addresses that are never to be connected to."""
         self.problem: str | None = None

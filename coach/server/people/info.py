@@ -22,7 +22,10 @@ UNGUARDED = (
 
 
 class InfoBuilder:
-    """It is asked for every second, so what takes working out is kept until its causes change."""
+    """Makes one athlete's `info` message.
+
+    It is asked for every second, so what takes working out is kept until its causes change.
+    """
 
     def __init__(self, shared: Shared, library: WorkoutLibrary) -> None:
         self._shared = shared

@@ -32,6 +32,8 @@ MOST_OWN = 30
 
 
 class WorkoutLibrary:
+    """The workouts on offer to one person, their own among them, and their last choice."""
+
     def __init__(self, athlete: Athlete, options: DaemonOptions, journal: Journal) -> None:
         """Blocks."""
         self.athlete = athlete

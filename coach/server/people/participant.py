@@ -50,6 +50,8 @@ _TRACE_SECONDS = itertools.cycle(range(TRACE_STEP_S))  # so that a room's do not
 
 
 class Participant:
+    """Joins one person's strap, machine, engine, recorder and topics, from session to session."""
+
     def __init__(
         self,
         shared: Shared,

@@ -16,6 +16,8 @@ TRACE_STEP_S = 5
 
 
 class Publisher:
+    """Sends one athlete's messages, and leaves out those that have not changed."""
+
     def __init__(self, mqtt: MqttClient, athlete: str) -> None:
         self._mqtt = mqtt
         self._athlete = athlete

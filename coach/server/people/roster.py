@@ -33,6 +33,8 @@ HEARD_LEAVES = ("command", "upload", "hr", "info")
 
 
 class Roster:
+    """Makes a `Participant` for each athlete file, and follows the files as they change."""
+
     def __init__(self, shared: Shared) -> None:
         self.participants: dict[str, Participant] = {}
         self._shared = shared

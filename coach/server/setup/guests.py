@@ -22,6 +22,8 @@ LOOK_EVERY_S = 0.2
 
 
 class Guests:
+    """Answers the trainer's commands about guests, lent straps and people who leave."""
+
     def __init__(self, shared: Shared, roster: Roster, room: Room) -> None:
         self._shared = shared
         self._roster = roster

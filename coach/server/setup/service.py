@@ -40,6 +40,8 @@ SOURCE = "set-up"
 
 
 class SetupService:
+    """Fills the page's set-up form, lists the straps in range, and saves athlete files."""
+
     def __init__(
         self, options: DaemonOptions, roster: Roster, guests: Guests, journal: Journal
     ) -> None:

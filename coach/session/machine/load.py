@@ -16,6 +16,8 @@ HOLDS_W = 2.0  # a smaller change is not passed on
 
 
 class LoadController:
+    """Turns the cue into the watts that a set bike is to have in this second."""
+
     def __init__(self, meter: WorkMeter) -> None:
         self.pedalling = PedallingMonitor()
         self.trim = LoadTrim()

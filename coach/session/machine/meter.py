@@ -29,6 +29,8 @@ class MachineInUse(NamedTuple):
 
 
 class WorkMeter:
+    """Turns a machine's readings into the work that was done."""
+
     def __init__(self, catalogue: Mapping[str, Exercise], kg: float) -> None:
         self.in_use: MachineInUse | None = None
         self.distance_m = 0.0  # in this session

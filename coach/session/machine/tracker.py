@@ -17,6 +17,8 @@ SET_INSTRUCTION = "Pedal at 80 to 90 rpm. The coach sets the load."
 
 
 class MachineTracker:
+    """Joins a session's work meter and load controller, and says what is wrong with either."""
+
     def __init__(self, meter: WorkMeter) -> None:
         self.meter = meter
         self.load_controller = LoadController(meter)

@@ -27,6 +27,8 @@ def _is_long_work(step: Step) -> bool:
 
 
 class LoadTrim:
+    """Moves a set bike's effort a little each second, toward the pulse that is aimed at."""
+
     def __init__(self) -> None:
         self.steering = PulseSteering()
         # As it was called, which a small change of plan does not alter.

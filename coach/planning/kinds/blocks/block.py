@@ -38,6 +38,8 @@ AIMS = ("effort", "reserve", "max_hr", "ftp", "watts")
 
 
 class Block(Settings):
+    """Rounds of work and recovery, with how hard they are to be."""
+
     rounds: Annotated[tuple[Rounds, Rounds], *_RANGE] = (1, 1)
     work: Length
     recovery: Annotated[tuple[Length, Length], *_RANGE] = (0, 0)

@@ -24,6 +24,8 @@ HARD_FROM = 0.8
 
 
 class BlockEfforts:
+    """Finds the effort at which one exercise comes nearest to a block's band or power."""
+
     def __init__(self, request: BlocksRequest, part: Part, name: str) -> None:
         self._request = request
         self._part = part

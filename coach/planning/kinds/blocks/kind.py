@@ -21,6 +21,8 @@ RECOVERY_COUNTS = 0.5  # as much as work does, toward strain and drift
 
 
 class BlocksWorkout(BlocksSettings):
+    """A workout whose author wrote the rounds, such as a 4×4."""
+
     promise_s = 15  # short bouts are corrected from one round to the next
     rules_of_rounds = frozenset(
         {"blocks", "work", "recovery", "rounds", "exercise", "warmup_minutes", "cooldown_minutes"}

@@ -35,6 +35,8 @@ def worth(left: RemainingBlock, number: int, round: Round, bonus: float) -> floa
 
 
 class BlockOption(NamedTuple):
+    """One way to do a block: an exercise, an effort and a number of rounds."""
+
     pending: RemainingBlock
     rounds: tuple[Round, ...]
     after: Piece
@@ -64,7 +66,10 @@ class BlockOption(NamedTuple):
 
 
 class BlockOptions:
-    """`by_part` has a list for each part that is left, best first. One may be empty."""
+    """Lists the ways to do each block, for the solver to choose from.
+
+    `by_part` has a list for each part that is left, best first. One may be empty.
+    """
 
     def __init__(self, start: BlocksBuilder, *, as_planned: bool = False) -> None:
         self._request = request = start.request

@@ -10,6 +10,8 @@ from coach.planning.kinds.blocks.settings import BlocksBuilder, Part
 
 
 class RemainingBlock(NamedTuple):
+    """What is left to do of one block."""
+
     part: Part
     rounds: int  # at most
     owed: int  # at least

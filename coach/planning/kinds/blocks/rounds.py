@@ -15,6 +15,8 @@ Piece = tuple[Step, int]
 
 
 class Round(NamedTuple):
+    """One bout of a block, with the recovery before it and the pulse after it."""
+
     before: tuple[Piece, ...]  # the recovery that leads to it
     work: Step
     work_s: int
@@ -25,6 +27,8 @@ class Round(NamedTuple):
 
 
 class Rounds:
+    """Simulates a block's rounds one after another, keeping each under the ceiling."""
+
     def __init__(
         self, request: BlocksRequest, pending: RemainingBlock, efforts: BlockEfforts
     ) -> None:

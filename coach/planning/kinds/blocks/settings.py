@@ -37,6 +37,8 @@ class Part(NamedTuple):
 
 
 class BlocksSettings(PersonalWorkout):
+    """The file of a workout made of blocks."""
+
     defining_keys = (*PersonalWorkout.defining_keys, "blocks", "laps")
     lengths = (SHORTEST_MINUTES, LONGEST_MINUTES)
 

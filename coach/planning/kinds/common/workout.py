@@ -21,6 +21,8 @@ LIGHT_ENOUGH_MET = 2.6  # to warm up with
 
 
 class PersonalWorkout(Workout):
+    """What sets and blocks have in common: exercises from the catalogue, and a personal ceiling."""
+
     # The other settings only steer the planner, and so may change under a session.
     defining_keys: ClassVar[tuple[str, ...]] = ("name", "model", "minutes")
 

@@ -20,6 +20,8 @@ def bpm_per_minute(workout: PaperSettings) -> dict[str, float]:
 
 @dataclass(frozen=True)
 class Equation:
+    """A `Forecaster` that follows the paper's equation exactly."""
+
     start: Pulse
     changes: dict[str, float]
     is_exact: ClassVar[bool] = True

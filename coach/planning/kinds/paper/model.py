@@ -13,6 +13,8 @@ from coach.planning.kinds.paper.problem import Problem, RestWindow
 
 
 class Variables:
+    """The solver's variables for what is left of a paper workout."""
+
     def __init__(self, model: CpModel, problem: Problem, ordered: int) -> None:
         self.count = {a: model.new_int_var(0, sum(problem.open[a]), a) for a in problem.activities}
         self.included = {a: model.new_bool_var("") for a in problem.exercises}

@@ -32,6 +32,8 @@ def _open(request: PaperRequest, step: Step, starts: range) -> list[bool]:
 
 @dataclass(frozen=True)
 class RestWindow:
+    """A run of minutes, and the most of them that may be rest."""
+
     minutes: range
     most_rest: int
 

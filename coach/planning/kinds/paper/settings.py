@@ -38,11 +38,15 @@ Tenths = Annotated[float, Field(ge=0, le=300), AfterValidator(_in_tenths)]
 
 
 class PaperActivity(Settings):
+    """One row of the paper's table of activities."""
+
     met: Annotated[Tenths, Field(gt=0)]
     kcal: tuple[Tenths, Tenths, Tenths, Tenths]
 
 
 class PaperSettings(Workout):
+    """The file of a paper workout."""
+
     model: Literal["paper"]
     minutes: int = Field(ge=5, le=120)
     hr_initial: Tenths

@@ -23,6 +23,8 @@ DUTY_IN_A_BAND = 0.95
 
 
 class SetsWorkout(SetsSettings):
+    """A workout whose sets the coach chooses, such as `intervals`."""
+
     rules_of_rounds = frozenset(
         {
             "work_minutes",

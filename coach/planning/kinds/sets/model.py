@@ -38,6 +38,8 @@ Choice = tuple[SetOption, IntVar]
 
 
 class SetsModel:
+    """The CP-SAT model of a workout of sets. Each rule in `RULES` adds its constraints to it."""
+
     def __init__(
         self, start: SetsBuilder, openings: list[Opening], options: list[SetOption], *, keeps: bool
     ) -> None:

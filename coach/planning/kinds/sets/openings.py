@@ -25,6 +25,8 @@ Way = tuple[SetsBuilder, int]  # and what its irregularity costs
 
 @dataclass(frozen=True)
 class Opening:
+    """One way to finish the warm-up or the set in hand."""
+
     builder: SetsBuilder
     value: int
     near_ceiling: int

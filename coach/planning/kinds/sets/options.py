@@ -26,6 +26,8 @@ LATER_MINUTES = 2  # than planned, that a set may turn out to end
 
 
 class SetOption(NamedTuple):
+    """A set that could be done: an exercise, an effort and a shape, with what it is worth."""
+
     step: Step
     family: str
     shape: Shape
@@ -36,6 +38,8 @@ class SetOption(NamedTuple):
 
 
 class SetOptions:
+    """Lists the sets that the solver may choose from."""
+
     def __init__(self, start: SetsBuilder, openings: list[Opening]) -> None:
         """`start` is what every opening shares."""
         self._request = request = start.request

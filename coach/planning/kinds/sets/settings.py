@@ -18,6 +18,8 @@ Lengths = Annotated[tuple[Minutes, Minutes], AfterValidator(in_order)]
 
 
 class SetsSettings(PersonalWorkout):
+    """The file of a workout made of sets."""
+
     lengths = (SHORTEST_MINUTES, LONGEST_MINUTES)
 
     model: Literal["sets"]

@@ -16,6 +16,8 @@ AFTER_A_MINUTE_S = 90
 
 
 class Shape(NamedTuple):
+    """How many rounds a set has, and how long its bouts and recoveries are."""
+
     work_s: int
     recovery_s: int
     rounds: int
