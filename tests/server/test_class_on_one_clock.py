@@ -189,3 +189,19 @@ def test_a_crash_keeps_who_had_stopped_and_the_alarms_even_with_too_many_files(
     screen.command_all("stop")
     report = screen.command_all("report")["data"]["html"]
     assert "reads far too high" in report and "Zoe" not in report
+
+
+def test_a_command_is_taken_only_from_its_own_sender_and_with_sound_fields(
+    daemon, subscribe, tmp_path
+):
+    write_athlete(tmp_path / "class", "ann", strap="mqtt")
+    screen = subscribe(hall(daemon, tmp_path).mqtt_port)
+    screen.expect_room()
+    for trainers in ("lend", "save", "remove_person", "acknowledge", "report"):
+        reply = screen.command(trainers, data={"athlete": "ann"})
+        assert not reply["accepted"] and "Unknown command" in reply["reason"]
+    assert "Unknown command" in screen.command_all("rate", felt="right")["reason"]
+    assert "`minutes`" in screen.command("choose", minutes="many")["reason"]
+    assert "`felt` is missing" in screen.command("rate")["reason"]
+    assert "`athlete` is missing" in screen.command_all("lend")["reason"]
+    assert screen.command("choose", workout="4x4", felt=None, unheard_of=1)["accepted"]
