@@ -13,7 +13,7 @@ from coach.planning.request import Request
 from coach.planning.workout import Workout
 from coach.safety.effort_limit import EffortLimit
 from coach.safety.monitor import SafetyMonitor
-from coach.session.engine import Engine, Ticket
+from coach.session.engine import Engine
 from sim.athletes import VirtualAthlete
 
 SECOND_LAG_S = 7
@@ -56,7 +56,7 @@ class _Oracle(Engine):
         self._forecaster = _PickingCheap if picks_cheap else HeartForecast
         self._monitor = _Unwatched(inputs.athlete, inputs.guard_bpm, inputs.limiter(), 0)
 
-    def take_ticket(self) -> Ticket:
+    def take_ticket(self):
         ticket = super().take_ticket()
         return replace(ticket, request=self._knowing(ticket.request))
 

@@ -115,7 +115,7 @@ class Riding:
         self.done = self.machine.on_second(told)
         self.bpm = self.heart.step(self.done.id, self.done.met)
         reading = self.sensor(self.liar.reads(self.bpm) if self.liar else self.bpm)
-        if (reading) is not None:
+        if reading is not None:
             engine.hear(Reading(reading))
         return self._settle()
 

@@ -52,7 +52,7 @@ def planning_s(name: str, size: int) -> float:
     all_inputs = [
         PlanningInputs(everyday(FIRST_SEED + n).athlete, workout, GYM) for n in range(size)
     ]
-    entrants = tuple(Entrant(b.athlete, b.allowed, b.effort().limit()) for b in all_inputs)
+    entrants = tuple(Entrant(b.athlete, b.allowed, b.limiter().limit()) for b in all_inputs)
     started = time.perf_counter()
     found = plan_rotation(RotationRequest(workout, GYM.stations, entrants))
     return time.perf_counter() - started if found else math.inf
