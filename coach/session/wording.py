@@ -71,7 +71,7 @@ WORDS: dict[Reason, str] = {
     Reason.ALREADY_RUNNING: "The workout is already running",
     Reason.IS_PAUSED: "The workout is paused: resume it",
     Reason.HAS_FINISHED: "The workout has finished",
-    Reason.CONFIRM_FIRST: ("Not until you confirm that you have checked the strap and feel well"),
+    Reason.CONFIRM_FIRST: "Not until you confirm that you have checked the strap and feel well",
     Reason.NOTHING_TO_CONFIRM: "There is nothing to confirm",
     Reason.NOT_NORMAL_YET: (
         "Not yet: your heart rate has to read normally first. Rest, and check the strap"
@@ -113,7 +113,7 @@ WORDS: dict[Reason, str] = {
     Reason.WARMING_UP: "A short warm-up, and then you join the class",
     Reason.NOTHING_AFTER: "Nothing more is planned. Rest, or end the workout now",
     Reason.NO_WARM_UP: "No light exercise is left for you: warm up in your own way",
-    Reason.NO_STATION: ("Your stations are taken. Rest until one is free, or end the workout"),
+    Reason.NO_STATION: "Your stations are taken. Rest until one is free, or end the workout",
     Reason.NO_SAFE_WORK: (
         "No exercise would keep you under {} yet. Let your pulse fall, or end the workout"
     ),
