@@ -1,10 +1,8 @@
 """One clock for all of a daemon's athletes."""
 
 import asyncio
-import contextlib
-import logging
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 from coach.classes.choice import ClassChoice
 from coach.classes.controller import ClassController
@@ -17,9 +15,8 @@ from coach.server.people.participant import Participant
 from coach.server.people.roster import Roster
 from coach.server.shared import Shared
 from coach.session.answer import Answer, done, refused
+from coach.system.faults import FaultShield
 from devices.quality import STALEST_S
-
-log = logging.getLogger(__name__)
 
 CUE_SHARE = 0.003  # of a second, for each athlete
 MOST_CUE_SHARE = 0.3
@@ -34,7 +31,8 @@ class Room:
         self._shared = shared
         self._roster = roster
         self._report_due = time.monotonic()
-        self._faulted = False
+        # Each person's cues and guard go on, whatever happens to the class's.
+        self._shielded = FaultShield("the class")
         self._stirred = asyncio.Event()
         options = shared.options
         stations = options.gym.stations if options.gym else None
@@ -207,16 +205,6 @@ class Room:
             self._published = payload
             topic = topics.daemon(self._shared.options.daemon_id, "class")
             self._shared.mqtt.publish(topic, payload, retain=True)
-
-    @contextlib.contextmanager
-    def _shielded(self) -> Iterator[None]:
-        """Each person's cues and guard go on, whatever happens to the class's."""
-        try:
-            yield
-        except Exception:
-            if not self._faulted:
-                log.exception("A fault in the class. Please report it.")
-            self._faulted = True
 
     def _is_report_due(self) -> bool:
         now = time.monotonic()

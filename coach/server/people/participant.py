@@ -1,11 +1,9 @@
 """One athlete in the daemon: their strap, their session after session, and their topics."""
 
-import contextlib
 import itertools
-import logging
 import math
 import time
-from collections.abc import Iterator
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from datetime import date
 
@@ -34,13 +32,12 @@ from coach.session.log import Event
 from coach.session.state import State
 from coach.session.wording import WORDS
 from coach.system.day import local_date, today
+from coach.system.faults import FaultShield
 from devices.gatt import Reading
 from devices.machines.gauges import MachineReading
 from devices.machines.machine import Machine
 from devices.quality import STALEST_S
 from devices.source import Source
-
-log = logging.getLogger(__name__)
 
 STOP_FIRST = "Stop this workout first"
 HEARTBEAT_S = 30  # a paused session stays fresh enough to resume
@@ -84,7 +81,7 @@ class Participant:
         self.goes_by_itself = shared.options.starts_itself
         self._shared = shared
         self._info_builder = InfoBuilder(shared, library)
-        self._faulted = False
+        self._shield = FaultShield(f"the session of {self.athlete.id}")
         self._reports = 0
         self._trace_second = next(_TRACE_SECONDS)
         self._used_at = time.time()
@@ -142,15 +139,9 @@ class Participant:
             and date.fromtimestamp(self._used_at) != local_date()
         )
 
-    @contextlib.contextmanager
-    def shielded(self) -> Iterator[None]:
+    def shielded(self) -> AbstractContextManager[None]:
         """A fault in one person's session must not reach anyone else's."""
-        try:
-            yield
-        except Exception:
-            if not self._faulted:
-                log.exception("A fault in the session of %s. Please report it.", self.athlete.id)
-            self._faulted = True
+        return self._shield()
 
     def second(self) -> None:
         engine = self.engine
