@@ -1,14 +1,19 @@
 """Virtual athletes who do what they are told, each with a heart of their own."""
 
+import copy
 import functools
 import math
 import random
-from collections import deque
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Protocol
+from typing import Protocol, Self
+
+from sim.noise import Noise
+from sim.stamina import Stamina
 
 PEAK_MET = {"low": 7.0, "average": 10.5, "high": 13.5, "athlete": 17.0}
+UNEVEN_BPM = (3.0, 6.0)
+UNEVEN_SHARE = 0.1  # of ordinary people: more than in life, so that every population has some
 
 
 class Heart(Protocol):
@@ -42,6 +47,9 @@ class Body:
     raised_share: float = 0.0  # of a high pulse, that stays for many minutes after the work
     nerves_bpm: float = 0.0  # on arriving, warm or nervous
     nerves_fade_s: float = 300.0
+    threshold_share: float = 0.78  # of the peak work, which can be kept up for long
+    peak_s: float = math.inf  # how long the peak work can be kept up
+    scatter_bpm: float = 0.0  # of each second's beats about the pulse, if they are uneven
 
     @classmethod
     def draw(cls, seed: int, fitness: str, hr_rest: float, hr_max: float) -> "Body":
@@ -60,6 +68,8 @@ class Body:
             drift_bpm_per_min=rng.uniform(0.05, 0.55),
             noise_bpm=rng.uniform(0.8, 2.2),
             reaction_s=rng.randint(0, 8),
+            threshold_share=rng.uniform(0.75, 0.83),
+            peak_s=rng.uniform(180, 360),
         )
 
     def ordinary(self) -> "Body":
@@ -73,17 +83,30 @@ class Body:
             raised_share=rng.uniform(0.05, 0.25),
             nerves_bpm=rng.choice((0, 0, rng.uniform(5, 15), rng.uniform(15, 35))),
             nerves_fade_s=rng.uniform(90, 600),
+            threshold_share=rng.uniform(0.65, 0.8),
+            scatter_bpm=rng.uniform(*UNEVEN_BPM) if rng.random() < UNEVEN_SHARE else 0.0,
         )
+
+    def with_uneven_beats(self) -> "Body":
+        scatter_bpm = random.Random(f"uneven {self.seed}").uniform(*UNEVEN_BPM)
+        return replace(self, scatter_bpm=self.scatter_bpm or scatter_bpm)
 
     def clumsiness(self, activity: str) -> float:
         """How much more an exercise costs this person than its published MET says."""
         return _clumsiness(self.seed, activity)
 
+    def load_of(self, activity: str, met: float) -> float:
+        """What this work costs, as a share of the peak."""
+        cost = max(met - 1, 0) * (1 if activity == "rest" else self.clumsiness(activity))
+        return cost / (self.peak_met - 1)
+
+    def met_at(self, activity: str, load: float) -> float:
+        return 1 + load * (self.peak_met - 1) / self.clumsiness(activity)
+
     def steady_bpm(self, activity: str, met: float, strain_bpm: float) -> float:
         """Where the pulse would settle. It flattens toward the maximum and never passes it."""
         reserve = self.hr_max - self.hr_rest
-        cost = max(met - 1, 0) * (1 if activity == "rest" else self.clumsiness(activity))
-        share: float = 0.05 + 0.95 * (cost / (self.peak_met - 1)) ** self.curve
+        share: float = 0.05 + 0.95 * self.load_of(activity, met) ** self.curve
         share += strain_bpm / reserve
         if share > 0.85:
             share = 0.85 + 0.15 * math.tanh((share - 0.85) / 0.15)
@@ -91,21 +114,39 @@ class Body:
 
 
 class VirtualAthlete:
-    """Two lags in a row, a slow rise in hard work, heat drift, and wandering noise."""
+    """Two lags in a row, a slow rise in hard work, heat drift, wandering noise, and stamina."""
 
     def __init__(self, body: Body) -> None:
         self.body = body
+        self.stamina = Stamina(body.threshold_share, body.peak_s)
         self.strain_bpm = 0.0
-        self._rng = random.Random(f"heart {body.seed}")
+        self._noise = Noise(random.Random(f"heart {body.seed}"))
+        self._t_s = 0
         self._nerves = body.nerves_bpm
         self._drive = self._pulse = body.steady_bpm("rest", 1.3, self._nerves)
         self._fatigue = self._heat = self._raised = self._wander = 0.0
-        self._cues = deque([("rest", 1.3)] * body.reaction_s)
+        self._cues: tuple[tuple[str, float], ...] = (("rest", 1.3),) * body.reaction_s
+
+    def __deepcopy__(self, _memo: object) -> Self:
+        """Quickly, since an oracle tries out every effort on a copy."""
+        twin = copy.copy(self)
+        twin.stamina = copy.copy(self.stamina)
+        return twin
+
+    def most_met(self, activity: str) -> float:
+        """All that the legs will give just now."""
+        return self.body.met_at(activity, self.stamina.most_load)
 
     def step(self, activity: str, met: float) -> float:
+        if self.stamina.is_spent:
+            met = min(met, self.most_met(activity))
+        self.stamina.second(self.body.load_of(activity, met))
+        cues = (*self._cues, (activity, met))
+        self._cues = cues[1:]
+        return self._beat(*cues[0])
+
+    def _beat(self, activity: str, met: float) -> float:
         body = self.body
-        self._cues.append((activity, met))
-        activity, met = self._cues.popleft()
         load = max(met - 1, 0) / (body.peak_met - 1)
         self._fatigue += (35 * max(min(load, 1.2) - 0.55, 0) - self._fatigue) / 240
         self._heat += body.drift_bpm_per_min / 60 * min(load / 0.55, 1.5) - self._heat / 7200
@@ -119,7 +160,9 @@ class VirtualAthlete:
         fall_s = body.fall_s * (1 + body.high_fall_slowing * height**2)
         self._drive += (target - self._drive) / (body.rise_s if target > self._drive else fall_s)
         self._pulse += (self._drive - self._pulse) / body.lag_s
-        self._wander += -self._wander / 15 + self._rng.gauss(0, body.noise_bpm * math.sqrt(2 / 15))
+        kick = self._noise[self._t_s] * (body.noise_bpm * math.sqrt(2 / 15))
+        self._wander += -self._wander / 15 + kick
+        self._t_s += 1
         return min(self._pulse + self._wander, body.hr_max)
 
 

@@ -3,6 +3,9 @@
 import math
 import random
 from dataclasses import dataclass
+from statistics import NormalDist
+
+from sim.noise import Noise
 
 CHANGING_MET = 1.8
 FAST_START_S = 25
@@ -35,7 +38,9 @@ class Follower:
 
     def __init__(self, habits: Habits, seed: int) -> None:
         self._habits = habits
-        self._rng = random.Random(f"follower {seed}")
+        self._by_second = Noise(random.Random(f"follower {seed}"))
+        self._by_bout = Noise(random.Random(f"bouts {seed}"))
+        self._t_s = self._bouts = 0
         self._exercise = ""
         self._was_resting = True
         self._into_s = 0  # negative while changing over
@@ -44,22 +49,28 @@ class Follower:
     def does(self, activity: str, met: float, *, under_band: bool) -> float:
         """The work really done in this second of a cue, in MET."""
         habits = self._habits
-        rng = self._rng
+        self._t_s += 1
         if activity == "rest":
             self._was_resting = True
             return met
         if self._was_resting or activity != self._exercise:
-            late_s = habits.changeover_s * rng.uniform(0.3, 1) * (activity != self._exercise)
-            self._into_s = -round(late_s)
-            self._misjudged = rng.gauss(0, habits.unevenness)
-            self._exercise = activity
-            self._was_resting = False
-            self._chased = 0.0
+            self._begin(activity)
         self._into_s += 1
         if self._into_s <= 0:
             return CHANGING_MET
-        self._wander += -self._wander / 30 + rng.gauss(0, habits.unevenness * math.sqrt(1 / 30))
+        kick = self._by_second[self._t_s] * habits.unevenness * math.sqrt(1 / 30)
+        self._wander += -self._wander / 30 + kick
         chases = under_band and self._into_s > CHASE_AFTER_S
         self._chased += (habits.chasing * chases - self._chased) / CHASE_TAKES_S
         eager = habits.fast_start * math.exp(-self._into_s / FAST_START_S)
         return 1 + (met - 1) * (1 + self._misjudged + self._wander + self._chased + eager)
+
+    def _begin(self, activity: str) -> None:
+        habits = self._habits
+        dawdling = 0.3 + 0.7 * NormalDist().cdf(self._by_bout[2 * self._bouts])
+        self._into_s = -round(habits.changeover_s * dawdling * (activity != self._exercise))
+        self._misjudged = self._by_bout[2 * self._bouts + 1] * habits.unevenness
+        self._bouts += 1
+        self._exercise = activity
+        self._was_resting = False
+        self._chased = 0.0

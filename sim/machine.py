@@ -9,11 +9,10 @@ from devices.machines.machine import ControlState, Load, Machine
 from devices.machines.messages import Range
 from devices.source import Activity
 from sim.packets import ConsoleReadout, packets
-from sim.riders import STANDING_MET, Rider, met_of_speed, watts_of_met
+from sim.riders import FALTERS_S, STANDING_MET, Rider, met_of_speed, watts_of_met
 
 FAULTS = ("stalls", "ignores", "console", "drops")
 WATTS = Range(10, 800, 1)
-FALTERS_S = 8
 AWAY_S = 20
 STROKES_PER_TURN = {"rower": 0.3, "elliptical": 0.7}
 HILL_KMH = 5.0

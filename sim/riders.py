@@ -1,16 +1,20 @@
 """A person on a machine, and a bike that takes a while to find its load."""
 
+import copy
 import math
 import random
 from dataclasses import dataclass
+from typing import Self
 
 from sim.habits import Follower, Habits
+from sim.noise import Noise
 
 STANDING_MET = 1.3
 ML_PER_MET = 3.5
 SPINS_UP_S = 2.0
 GRINDS_UNDER_RPM = 60  # at fixed watts a slower rider slows further
 HALTS_UNDER_RPM = 15
+FALTERS_S = 8
 
 
 def met_of_watts(watts: float, kg: float) -> float:
@@ -56,31 +60,48 @@ class Bike:
 class Rider:
     """A virtual person's power and cadence on a machine."""
 
-    def __init__(self, kg: float, seed: int = 0, bike: Bike | None = None) -> None:
+    def __init__(
+        self, kg: float, seed: int = 0, bike: Bike | None = None, habits: Habits | None = None
+    ) -> None:
         self.kg = kg
         self.bike = bike or Bike.draw(seed)
         self.rpm = self.watts = 0.0
         self.minds_the_lever = True
         self._lever_w = 40.0
         self.falters_s = 0  # for how much longer the legs are giving out
-        self._rng = random.Random(f"rider {seed}")
-        self._liked_rpm = self._rng.uniform(68, 95)
-        self._follower = Follower(Habits.draw(seed), seed)
+        self.most_w = math.inf  # all that tired legs will give
+        rng = random.Random(f"rider {seed}")
+        self._liked_rpm = rng.uniform(68, 95)
+        self._noise = Noise(rng)
+        self._t_s = 0
+        self._follower = Follower(habits or Habits.draw(seed), seed)
+
+    def __deepcopy__(self, _memo: object) -> Self:
+        """Quickly, since an oracle tries out every effort on a copy."""
+        twin = copy.copy(self)
+        twin.bike = copy.copy(self.bike)
+        twin._follower = copy.copy(self._follower)  # noqa: SLF001
+        return twin
 
     def second(self, activity: str, told_w: float | None, *, under_band: bool = False) -> float:
         """Ride at what the screen says, or with None sit still. Gives the work, in MET."""
-        rng = self._rng
         bike = self.bike
+        rpm_noise = 1.2 * self._noise[2 * self._t_s]
+        power_noise = 0.03 * self._noise[2 * self._t_s + 1]
+        self._t_s += 1
         told_met = met_of_watts(told_w or 0, self.kg)
         cue = "rest" if told_w is None else activity
         own_met = self._follower.does(cue, told_met, under_band=under_band)
         self._lever_w = watts_of_met(own_met, self.kg) if self.minds_the_lever else self._lever_w
+        if bike.is_set and bike.load_w > self.most_w:  # it cannot be turned down, so they stall
+            self.falters_s = FALTERS_S
         wanted_rpm = 0.0 if told_w is None else 45.0 if self.falters_s else self._liked_rpm
         self.falters_s = max(self.falters_s - 1, 0)
         is_heavy = bike.is_set and bike.load_w > 3 * bike.drag_w
         if is_heavy and HALTS_UNDER_RPM < self.rpm < GRINDS_UNDER_RPM and self.falters_s:
             wanted_rpm = 0.0
-        self.rpm += (wanted_rpm - self.rpm) / SPINS_UP_S + rng.gauss(0, 1.2) * bool(wanted_rpm)
+        self.rpm += (wanted_rpm - self.rpm) / SPINS_UP_S + rpm_noise * bool(wanted_rpm)
         self.rpm = self.rpm if self.rpm >= 5 else 0.0
-        self.watts = max(bike.turn(self.rpm, self._lever_w) * rng.gauss(1, 0.03), 0)
+        watts = min(bike.turn(self.rpm, self._lever_w), self.most_w)
+        self.watts = max(watts * (1 + power_noise), 0)
         return met_of_watts(self.watts / bike.reads_share, self.kg) if self.watts else STANDING_MET
