@@ -8,17 +8,29 @@ if TYPE_CHECKING:
     from coach.domain.equipment import load_gym
     from coach.planning.workout_files import load_workout
     from coach.session.api import Session
+    from coach.simulation.api import simulate
+    from coach.simulation.prescription import Prescription
     from coach.system.errors import InputError
 
-__all__ = ["InputError", "Session", "load_athlete", "load_gym", "load_workout"]
+__all__ = [
+    "InputError",
+    "Prescription",
+    "Session",
+    "load_athlete",
+    "load_gym",
+    "load_workout",
+    "simulate",
+]
 
 # Loaded on first use, so that `coach --help` and the gateway never pay for the solver.
 _HOMES = {
     "InputError": "coach.system.errors",
+    "Prescription": "coach.simulation.prescription",
     "Session": "coach.session.api",
     "load_athlete": "coach.domain.athlete",
     "load_gym": "coach.domain.equipment",
     "load_workout": "coach.planning.workout_files",
+    "simulate": "coach.simulation.api",
 }
 
 

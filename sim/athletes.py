@@ -12,6 +12,8 @@ from sim.noise import Noise
 from sim.stamina import Stamina
 
 PEAK_MET = {"low": 7.0, "average": 10.5, "high": 13.5, "athlete": 17.0}
+DAILY_REST_BPM = 3.0
+DAILY_PEAK_SHARE = 0.03
 UNEVEN_BPM = (3.0, 6.0)
 UNEVEN_SHARE = 0.1  # of ordinary people: more than in life, so that every population has some
 
@@ -91,6 +93,18 @@ class Body:
         scatter_bpm = random.Random(f"uneven {self.seed}").uniform(*UNEVEN_BPM)
         return replace(self, scatter_bpm=self.scatter_bpm or scatter_bpm)
 
+    def on_day(self, day: int) -> "Body":
+        """Nobody is quite the same from one day to the next. Day 0 is the body as it is."""
+        if not day:
+            return self
+        rng = random.Random(f"day {self.seed} {day}")
+        return replace(
+            self,
+            hr_rest=self.hr_rest + rng.gauss(0, DAILY_REST_BPM),
+            peak_met=self.peak_met * rng.gauss(1, DAILY_PEAK_SHARE),
+            nerves_bpm=self.nerves_bpm * rng.random(),
+        )
+
     def clumsiness(self, activity: str) -> float:
         """How much more an exercise costs this person than its published MET says."""
         return _clumsiness(self.seed, activity)
@@ -116,11 +130,13 @@ class Body:
 class VirtualAthlete:
     """Two lags in a row, a slow rise in hard work, heat drift, wandering noise, and stamina."""
 
-    def __init__(self, body: Body) -> None:
+    def __init__(self, body: Body, day: int = 0) -> None:
+        """Each day has noise of its own."""
         self.body = body
         self.stamina = Stamina(body.threshold_share, body.peak_s)
         self.strain_bpm = 0.0
-        self._noise = Noise(random.Random(f"heart {body.seed}"))
+        name = f"heart {body.seed} on day {day}" if day else f"heart {body.seed}"
+        self._noise = Noise(random.Random(name))
         self._t_s = 0
         self._nerves = body.nerves_bpm
         self._drive = self._pulse = body.steady_bpm("rest", 1.3, self._nerves)

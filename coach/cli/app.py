@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from coach.cli import coaching, doctor, history, plans, setup
+from coach.cli import coaching, doctor, history, plans, setup, simulating
 from coach.system.errors import CannotError, InputError
 from coach.system.text import printable
 
@@ -24,7 +24,7 @@ for command in (coaching.demo, setup.init, setup.scan):
 for many_files in (coaching.run, coaching.gateway):
     app.command(context_settings={"allow_extra_args": True})(many_files)
 for other in (
-    *(coaching.display, plans.plan, plans.check, plans.forecast),
+    *(coaching.display, plans.plan, plans.check, plans.forecast, simulating.simulate),
     *(history.history, history.export, history.delete, history.forget),
     *(doctor.doctor, coaching.schema),
 ):

@@ -26,10 +26,21 @@ def measured_met(kind: Kind, shown: MachineValues, exercise: Exercise, kg: float
     if kind == "treadmill":
         met = _on_a_belt(shown, exercise, kg)
     elif shown.power_w is not None:
-        met = _along(with_watts(exercise), shown.power_w, kg)
+        met = met_at_watts(exercise, shown.power_w, kg)
     else:
         met = REST_MET if shown.cadence_rpm == 0 else None
     return met and round(min(met, HARDEST_MET), 2)
+
+
+def met_at_watts(exercise: Exercise, watts: float, kg: float) -> float:
+    return _along(with_watts(exercise), watts, kg)
+
+
+def watts_at_met(exercise: Exercise, met: float, kg: float) -> float:
+    """The other way round, and so also beyond the ends of the ladder."""
+    exercise = with_watts(exercise)
+    on_ladder = min(max(met, exercise.mets[0]), exercise.mets[-1])
+    return exercise.setting_at(on_ladder, kg) * max(met - REST_MET, 0) / (on_ladder - REST_MET)
 
 
 def with_watts(exercise: Exercise) -> Exercise:

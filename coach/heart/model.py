@@ -1,5 +1,6 @@
 """What the rest of the coach may ask of a heart model. `factory.py` chooses the one in use."""
 
+import math
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol, Self
 
@@ -8,6 +9,11 @@ from coach.heart.forecast import ExpectedWork, HeartForecast, Margin
 from coach.heart.physiology import Prior
 
 FADE_DAYS = 120.0  # what was learned of a person fades over about this long
+
+
+def faded(earned: float, age_days: float) -> float:
+    """What is left of a factor that was earned so long ago."""
+    return 1 + (earned - 1) * math.exp(-age_days / FADE_DAYS)
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,6 @@
 """Keeps one athlete's sessions: in memory for the summary, and in the journal."""
 
 import json
-import math
 import secrets
 import time
 from dataclasses import dataclass, replace
@@ -9,7 +8,7 @@ from functools import partial
 
 from coach.domain.athlete import Athlete
 from coach.heart.factory import heart_model_for
-from coach.heart.model import FADE_DAYS, HeartModel
+from coach.heart.model import HeartModel, faded
 from coach.history.measures import measure
 from coach.history.past import PastSession, recent_sessions
 from coach.history.record import Ending, Record, RecordHeader
@@ -113,7 +112,7 @@ class Recorder:
         learned = self._learned
         if learned is None or self._origin.simulated or learned.earned_as != self._standing:
             return 1.0
-        return 1 + (learned.earned - 1) * math.exp(-_age_days(learned) / FADE_DAYS)
+        return faded(learned.earned, _age_days(learned))
 
     def keep_halt(self, halt: Halt | None) -> None:
         if halt != self.halt:
@@ -211,8 +210,7 @@ class Recorder:
         self._save_measures(self.past[-1])
         heard_s = summary.duration_s - summary.no_signal_s
         sound = heard_s >= LEAST_LESSON_S and not summary.simulated
-        # A workout whose METs are not real ones leaves the estimator untouched.
-        if sound and last and last.memory.exercises and not last.safety.was_misled:
+        if sound and last and last.is_a_lesson:
             learned = self._learned = Learned(last.memory, at, last.safety.earned, self._standing)
             self._journal.write(lambda store: store.save_heart(record.header.athlete, learned))
         self._journal.release(record)

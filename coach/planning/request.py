@@ -27,6 +27,9 @@ class Budget:
     shortlist: bool = True
 
 
+UNHURRIED = Budget(wall_s=120.0)  # where nobody waits for a cue, a busy machine must not matter
+
+
 @dataclass(frozen=True)
 class StationSharing:
     """What other people leave free of the scarce stations."""

@@ -139,6 +139,14 @@ class Workout(Settings):
         """Whether this step's watts were written, and so are never to be trimmed upward."""
         return False
 
+    def written_watts(self, athlete: Athlete, step: Step) -> float | None:
+        """For the work of this step's block, if it was written as a power."""
+        return None
+
+    def real_met(self, step: Step) -> float:
+        """What a step costs a body, should the workout's own METs not be real ones."""
+        return step.met
+
     @property
     def station_minutes(self) -> int:
         """For how much of it a station may be wanted."""

@@ -1,15 +1,18 @@
 """A session that a Python program drives itself."""
 
 import math
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
 from coach.domain.athlete import Athlete
 from coach.domain.catalogue import Gym
+from coach.domain.plan import Plan
 from coach.planning.clashes import refuse_clashes
 from coach.planning.inputs import PlanningInputs
 from coach.planning.message import plan_message
 from coach.planning.planner import make_plan
+from coach.planning.request import UNHURRIED
 from coach.planning.workout import Workout
 from coach.session.answer import Answer
 from coach.session.engine import Engine
@@ -19,6 +22,7 @@ from devices.machines.ftms import Kind
 from devices.machines.gauges import MachineReading
 
 LONGEST_JUMP_S = 86_400
+MOST_SOLVES_AT_ONCE = 3
 _MACHINES: dict[str | None, Kind] = {"rower": "rower", "elliptical": "elliptical"}
 
 
@@ -75,10 +79,11 @@ class Session:
         )
 
 
-def solve_in_place(engine: Engine) -> None:
-    # A plan can itself set off an ease-off, and so ask for one more.
-    for _ in range(3):
-        if engine.plan_needed_s is None:
-            return
+def solve_in_place(engine: Engine) -> list[Plan]:
+    """Gives the plans that it made. One can set off an ease-off, and so ask for another."""
+    plans: list[Plan] = []
+    while engine.plan_needed_s is not None and len(plans) < MOST_SOLVES_AT_ONCE:
         ticket = engine.take_ticket()
-        engine.deliver(ticket, make_plan(ticket.request))
+        plans.append(make_plan(replace(ticket.request, budget=UNHURRIED)))
+        engine.deliver(ticket, plans[-1])
+    return plans

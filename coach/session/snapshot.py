@@ -25,6 +25,11 @@ class Snapshot:
     safety: SafetySnapshot
     unseen_rounds: tuple[SetShape, ...] = ()
 
+    @property
+    def is_a_lesson(self) -> bool:
+        """Worth remembering. A workout whose METs are not real ones teaches nothing."""
+        return bool(self.memory.exercises) and not self.safety.was_misled
+
     def as_cued(self, samples: Sequence[Sample], workout: Workout) -> Timeline:
         """The past by its samples, which may be newer than this and know nothing of sets."""
         bouts = []

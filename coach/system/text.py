@@ -9,6 +9,7 @@ from typing import IO
 from coach.system.errors import InputError
 
 MEGABYTE = 1_000_000
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -69,6 +70,11 @@ def decoded(data: bytes, path: Path, *, legacy: bool = False) -> str:
 def printable(text: str) -> str:
     """Text that is safe on one line of a terminal or a sign."""
     return "".join(" " if unicodedata.category(c) in ("Cc", "Cs", "Zl", "Zp") else c for c in text)
+
+
+def as_cell(text: str) -> str:
+    """Text that a spreadsheet will not take for a formula."""
+    return f"'{text}" if text.lstrip(" ").startswith(FORMULA_STARTS) else text
 
 
 def _encoding_of(data: bytes) -> str:

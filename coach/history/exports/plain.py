@@ -8,8 +8,8 @@ from typing import Any
 from coach.history.record import Record
 from coach.history.summary import summarise
 from coach.session.log import PausedSample, Sample
+from coach.system.text import as_cell
 
-FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 CSV_COLUMNS = ("t_s", "hr_bpm", "met", "planned_bpm", "kcal", "activity", "label", "athlete")
 # The JSON export's own names, version 1. The summary has the others.
 HEADER_KEYS = (
@@ -33,7 +33,7 @@ def to_csv(record: Record) -> bytes:
     extra = MEASURED_KEYS if any(sample.measured for sample in record.samples) else ()
     writer.writerow([*CSV_COLUMNS, *extra])
     for s in record.samples:
-        words = map(_as_text, (s.activity, s.label, record.header.name))
+        words = map(as_cell, (s.activity, s.label, record.header.name))
         figures = (s.measured and getattr(s.measured, key) for key in extra)
         writer.writerow([s.t_s, s.hr, s.done_met, s.planned_hr, round(s.kcal, 2), *words, *figures])
     text = out.getvalue()
@@ -63,7 +63,3 @@ def _measured(sample: Sample) -> dict[str, Any]:
         return {}
     own = {"machine": work.machine, "measured_met": work.met}
     return own | {key: getattr(work, key) for key in MEASURED_KEYS}
-
-
-def _as_text(text: str) -> str:
-    return f"'{text}" if text.lstrip(" ").startswith(FORMULA_STARTS) else text

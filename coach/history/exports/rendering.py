@@ -13,17 +13,18 @@ if TYPE_CHECKING:
 TEMPLATES = Path(__file__).with_name("templates")
 
 
-def render(template: str, **values: object) -> str:
-    return _environment().get_template(template).render(values)
+def render(template: str, folder: Path = TEMPLATES, /, **values: object) -> str:
+    """A template in another folder may build on those here."""
+    return _environment(folder).get_template(template).render(values)
 
 
 @functools.cache
-def _environment() -> "Environment":
+def _environment(folder: Path) -> "Environment":
     # Imported here, so that a daemon does not load it before there is a report to make.
     from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
     environment = Environment(
-        loader=FileSystemLoader(TEMPLATES),
+        loader=FileSystemLoader([folder, TEMPLATES]),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,

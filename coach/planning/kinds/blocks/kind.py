@@ -10,7 +10,7 @@ from coach.heart.forecast import UNDER_CEILING_BPM, ExpectedWork, HeartForecast
 from coach.heart.model import HeartState
 from coach.planning.breach import Breach
 from coach.planning.kinds.blocks import rules
-from coach.planning.kinds.blocks.aims import band_of, rough_reserve
+from coach.planning.kinds.blocks.aims import band_of, rough_reserve, watts_of
 from coach.planning.kinds.blocks.layout import repair_plan
 from coach.planning.kinds.blocks.notes import notes
 from coach.planning.kinds.blocks.settings import BlocksRequest, BlocksSettings
@@ -37,6 +37,10 @@ class BlocksWorkout(BlocksSettings):
     def gives_power(self, step: Step) -> bool:
         part = self.part_of(step)
         return bool(part and part.block.is_by_power)
+
+    def written_watts(self, athlete: Athlete, step: Step) -> float | None:
+        part = self.part_of(step)
+        return watts_of(part.block.ftp, part.block.watts, athlete) if part else None
 
     def forecaster(self, seen: HeartState, ceiling: float, band: Band | None) -> HeartForecast:
         prior = seen.heart.prior

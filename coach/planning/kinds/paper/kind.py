@@ -108,5 +108,8 @@ class PaperWorkout(PaperSettings):
     def recalled(self, request: PaperRequest, activities: list[str]) -> Timeline:
         return from_minutes(map(self.step, activities))
 
+    def real_met(self, step: Step) -> float:
+        return step.met if step.is_rest else self.catalogue[step.activity].mets[-1]
+
     def own_heart(self) -> tuple[dict[str, float], float]:
         return bpm_per_minute(self), self.hr_initial
