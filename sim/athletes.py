@@ -12,6 +12,7 @@ from sim.noise import Noise
 from sim.stamina import Stamina
 
 PEAK_MET = {"low": 7.0, "average": 10.5, "high": 13.5, "athlete": 17.0}
+WANDER_S = 15
 DAILY_REST_BPM = 3.0
 DAILY_PEAK_SHARE = 0.03
 UNEVEN_BPM = (3.0, 6.0)
@@ -27,6 +28,8 @@ class Heart(Protocol):
 
 @functools.lru_cache(maxsize=2048)
 def _clumsiness(seed: int, activity: str) -> float:
+    if activity == "rest":
+        return 1.0
     return math.exp(random.Random(f"skill {seed} {activity}").gauss(0, 0.09))
 
 
@@ -111,8 +114,8 @@ class Body:
 
     def load_of(self, activity: str, met: float) -> float:
         """What this work costs, as a share of the peak."""
-        cost = max(met - 1, 0) * (1 if activity == "rest" else self.clumsiness(activity))
-        return cost / (self.peak_met - 1)
+        cost = (met - 1) * _clumsiness(self.seed, activity)
+        return cost / (self.peak_met - 1) if cost > 0 else 0.0
 
     def met_at(self, activity: str, load: float) -> float:
         return 1 + load * (self.peak_met - 1) / self.clumsiness(activity)
@@ -134,9 +137,9 @@ class VirtualAthlete:
         """Each day has noise of its own."""
         self.body = body
         self.stamina = Stamina(body.threshold_share, body.peak_s)
-        self.strain_bpm = 0.0
         name = f"heart {body.seed} on day {day}" if day else f"heart {body.seed}"
         self._noise = Noise(random.Random(name))
+        self._kick_bpm = body.noise_bpm * math.sqrt(2 / WANDER_S)
         self._t_s = 0
         self._nerves = body.nerves_bpm
         self._drive = self._pulse = body.steady_bpm("rest", 1.3, self._nerves)
@@ -148,6 +151,15 @@ class VirtualAthlete:
         twin = copy.copy(self)
         twin.stamina = copy.copy(self.stamina)
         return twin
+
+    @property
+    def strain_bpm(self) -> float:
+        """What the work so far has added to the pulse at any effort."""
+        return self._fatigue + self._heat + self._raised
+
+    @property
+    def is_spent(self) -> bool:
+        return self.stamina.is_spent
 
     def most_met(self, activity: str) -> float:
         """All that the legs will give just now."""
@@ -162,24 +174,27 @@ class VirtualAthlete:
         return self._beat(*cues[0])
 
     def _beat(self, activity: str, met: float) -> float:
+        """An oracle runs this several times for each second, so it does without `min` and `max`."""
         body = self.body
-        load = max(met - 1, 0) / (body.peak_met - 1)
-        self._fatigue += (35 * max(min(load, 1.2) - 0.55, 0) - self._fatigue) / 240
-        self._heat += body.drift_bpm_per_min / 60 * min(load / 0.55, 1.5) - self._heat / 7200
+        load = (met - 1) / (body.peak_met - 1) if met > 1 else 0.0
+        heavy = 0.65 if load > 1.2 else load - 0.55 if load > 0.55 else 0.0
+        self._fatigue += (35 * heavy - self._fatigue) / 240
+        warming = 1.5 if load > 0.825 else load / 0.55
+        self._heat += body.drift_bpm_per_min / 60 * warming - self._heat / 7200
         reserve = body.hr_max - body.hr_rest
-        height = max((self._pulse - body.hr_rest) / reserve, 0)
-        raised = body.raised_share * reserve * max(height - 0.25, 0)
+        height = (self._pulse - body.hr_rest) / reserve
+        raised = body.raised_share * reserve * (height - 0.25) if height > 0.25 else 0.0
         self._raised += (raised - self._raised) / (200 if raised > self._raised else 700)
         self._nerves -= self._nerves / body.nerves_fade_s
-        self.strain_bpm = self._fatigue + self._heat + self._raised
-        target = body.steady_bpm(activity, met, self.strain_bpm + self._nerves * max(1 - load, 0))
-        fall_s = body.fall_s * (1 + body.high_fall_slowing * height**2)
+        nerves = self._nerves * (1 - load) if load < 1 else 0.0
+        target = body.steady_bpm(activity, met, self.strain_bpm + nerves)
+        fall_s = body.fall_s * (1 + body.high_fall_slowing * height * height)
         self._drive += (target - self._drive) / (body.rise_s if target > self._drive else fall_s)
         self._pulse += (self._drive - self._pulse) / body.lag_s
-        kick = self._noise[self._t_s] * (body.noise_bpm * math.sqrt(2 / 15))
-        self._wander += -self._wander / 15 + kick
+        self._wander += -self._wander / WANDER_S + self._noise[self._t_s] * self._kick_bpm
         self._t_s += 1
-        return min(self._pulse + self._wander, body.hr_max)
+        bpm = self._pulse + self._wander
+        return bpm if bpm < body.hr_max else body.hr_max
 
 
 class PaperAthlete:

@@ -6,7 +6,8 @@ hardest that neither takes the pulse past the top of its zone nor wears the pers
 
 import math
 
-from coach.domain.catalogue import REST_MET
+from coach.domain.plan import Step
+from coach.planning.workout import Band
 from coach.simulation.efforts import Efforts
 from coach.simulation.prescription import Target
 from coach.simulation.trainee import Cue, Trainee
@@ -15,12 +16,15 @@ STEERS_EVERY_S = 10
 LOOKS_AHEAD_S = 30
 PEAKS_WITHIN_S = 25  # of the end of a bout
 LIGHTEST_MET = 1.5  # still on the exercise, so that nobody has to change over again
-HARDEST_SHARE = 1.15  # of the peak. More would use up stamina, and hardly hurry the pulse
+HARDEST_SHARE = 1.2  # of the peak work, or about 150% of FTP: a hard bout, and not a sprint
 HALVINGS = 6
 
 
 class Oracle:
-    """Leads by trial on a twin. It needs no sensor, and shows no band to be chased."""
+    """Leads by trial on a twin. It needs no sensor, and shows no band to be chased.
+
+    Only work that aims at a written zone is steered. Any other bout has one effort throughout.
+    """
 
     def __init__(self, efforts: Efforts, trainee: Trainee, peak_met: float) -> None:
         self._efforts = efforts
@@ -29,49 +33,57 @@ class Oracle:
         self._most_met = min(
             HARDEST_SHARE * peak_met, self._prescription.athlete.max_met or math.inf
         )
+        self._cue = Cue(Step.rest())
         self._until_s = 0
 
     def cue(self, t_s: int, bpm: float | None) -> Cue:
         if t_s >= self._until_s:
-            self._cue = self._choose(t_s)._replace(band_from_bpm=0)
+            target = self._prescription.at(t_s)
+            is_steered = target.role == "work" and target.zone and self._prescription.has_aims
+            self._until_s = min(t_s + STEERS_EVERY_S, target.end_s) if is_steered else target.end_s
+            held_to_s = min(t_s + LOOKS_AHEAD_S, target.end_s) if is_steered else target.end_s
+            seconds = range(t_s, held_to_s)
+            if not self._may_stay(target, seconds):
+                self._cue = self._hardest(target, seconds)._replace(band_from_bpm=0)
         return self._cue
 
-    def _choose(self, t_s: int) -> Cue:
-        """Only work that aims at a zone is steered. Any other bout has one effort throughout."""
-        target = self._prescription.at(t_s)
-        self._until_s = held_to_s = target.end_s
-        top_bpm: float = self._prescription.ceiling_bpm
+    def _may_stay(self, target: Target, seconds: range) -> bool:
+        """Within a bout, anywhere in the zone will do. Its end is best at the top."""
+        is_within = target.start_s < seconds.start and seconds.stop < target.end_s
+        return bool(is_within and target.zone and self._fits(self._cue, seconds, target.zone))
+
+    def _hardest(self, target: Target, seconds: range) -> Cue:
+        """Written watts, a warm-up and a recovery are only ever cut, and only for the ceiling."""
         high = target.met
+        band: Band = (0, self._prescription.ceiling_bpm)
         if target.role == "work" and target.zone:
-            top_bpm = target.zone[1]
             high = self._most_met
-            if self._prescription.has_aims:
-                self._until_s = min(t_s + STEERS_EVERY_S, target.end_s)
-                held_to_s = min(t_s + LOOKS_AHEAD_S, target.end_s)
+            band = (0, target.zone[1])
         cue = self._efforts.cue(target, high)
-        if high <= LIGHTEST_MET or self._fits(cue, range(t_s, held_to_s), target, top_bpm):
+        if high <= LIGHTEST_MET or self._fits(cue, seconds, band):
             return cue
         low = LIGHTEST_MET
         for _ in range(HALVINGS):
             met = (low + high) / 2
-            if self._fits(self._efforts.cue(target, met), range(t_s, held_to_s), target, top_bpm):
+            if self._fits(self._efforts.cue(target, met), seconds, band):
                 low = met
             else:
                 high = met
         return self._efforts.cue(target, low)
 
-    def _fits(self, cue: Cue, seconds: range, target: Target, top_bpm: float) -> bool:
+    def _fits(self, cue: Cue, seconds: range, band: Band) -> bool:
+        """Whether the pulse would keep within the band, also while it peaks after the bout."""
         twin = self._trainee.twin()
+        low_bpm, high_bpm = band
         stretches = [(cue, len(seconds))]
-        if seconds.stop == target.end_s:
-            following = self._prescription.at(target.end_s)
-            met = following.met if following.role in ("recovery", "cooldown") else REST_MET
+        if seconds.stop == self._prescription.at(seconds.start).end_s:
+            following = self._prescription.at(seconds.stop)
+            is_light = following.role in ("recovery", "cooldown")
+            met = max(following.met, LIGHTEST_MET) if is_light else LIGHTEST_MET
             stretches.append((self._efforts.cue(following, met), PEAKS_WITHIN_S))
         for told, length_s in stretches:
             for _ in range(length_s):
                 twin.second(told)
-                if twin.bpm > top_bpm:
+                if not low_bpm <= twin.bpm <= high_bpm or twin.is_spent:
                     return False
-            if twin.is_spent:
-                return False
         return True

@@ -76,7 +76,7 @@ def _run_of(
     def about(activity: str, role: Role, shape: SetShape | None) -> tuple[float | None, ...]:
         step = Step(activity, "", 0, None, role, shape)
         zone = prescription.zone_of(step) or (None, None)
-        cost = body.clumsiness(activity) if body and not step.is_rest else 1
+        cost = body.clumsiness(activity) if body else 1
         return *zone, prescription.watts_of(step), cost
 
     steps = [cue.step for cue in cues]

@@ -22,9 +22,9 @@ from coach.simulation.prescription import Prescription
 from coach.simulation.run import Run, play
 from coach.simulation.scores import Scores, score
 from coach.simulation.sensors import Sensor, Strap
-from coach.simulation.trainee import Leader, Trainee
+from coach.simulation.trainee import Leader, Physique, Trainee
 from coach.simulation.user_code import Controlled, Maker, OwnBody, OwnSensor
-from sim.athletes import Heart, VirtualAthlete
+from sim.athletes import VirtualAthlete
 from sim.habits import Follower, Habits
 from sim.riders import Rider
 
@@ -116,7 +116,7 @@ class Trial:
         athlete = self.who.athlete
         seed = self.who.body.seed
         habits = Habits.draw(seed) if study.habits else Habits()
-        heart: Heart = VirtualAthlete(self.who.body.on_day(day), day)
+        heart: Physique = VirtualAthlete(self.who.body.on_day(day), day)
         if study.body:
             heart = OwnBody(study.body, athlete, seed)
         rider = Rider(athlete.kg, seed, habits=habits) if study.bike else None

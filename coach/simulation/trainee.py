@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol, Self
 
 from coach.domain.catalogue import REST_ID, REST_MET
 from coach.domain.plan import Step
-from sim.athletes import Heart, VirtualAthlete
+from sim.athletes import Heart
 from sim.habits import Follower
 from sim.riders import Rider, watts_of_met
 
@@ -30,14 +30,24 @@ class Leader(Protocol):
         """For the second that begins at `t_s`, given the sensor's reading."""
 
 
+class Physique(Heart, Protocol):
+    """A heart, and legs that can give out."""
+
+    @property
+    def is_spent(self) -> bool: ...
+
+    def most_met(self, activity: str) -> float: ...
+
+
 class Trainee:
     """A heart, the habits between a cue and the work, and perhaps a bike."""
 
-    def __init__(self, heart: Heart, follower: Follower, rider: Rider | None) -> None:
+    def __init__(self, heart: Physique, follower: Follower, rider: Rider | None) -> None:
         self.heart = heart
         self.rider = rider
         self.bpm = heart.step(REST_ID, REST_MET)
         self.done_met = REST_MET
+        self.is_spent = False
         self._follower = follower
 
     def twin(self) -> Self:
@@ -48,17 +58,12 @@ class Trainee:
         twin._follower = copy.copy(self._follower)  # noqa: SLF001
         return twin
 
-    @property
-    def is_spent(self) -> bool:
-        return isinstance(self.heart, VirtualAthlete) and self.heart.stamina.is_spent
-
     def second(self, cue: Cue, shown_bpm: float | None = None) -> None:
         step = cue.step
         rider = self.rider
         is_under = shown_bpm is not None and shown_bpm < cue.band_from_bpm
-        most_met = math.inf
-        if isinstance(self.heart, VirtualAthlete) and self.heart.stamina.is_spent:
-            most_met = self.heart.most_met(step.activity)
+        heart = self.heart
+        most_met = heart.most_met(step.activity) if self.is_spent else math.inf
         met = self._follower.does(step.activity, step.met, under_band=is_under)
         if rider:
             rider.bike.target_w = cue.load_w
@@ -66,5 +71,6 @@ class Trainee:
             rider.most_w = watts_of_met(most_met, rider.kg) * rider.bike.reads_share
             ridden_met = rider.second(step.activity, cue.watts, under_band=is_under)
             met = met if cue.watts is None else ridden_met
-        self.done_met = min(met, most_met)
-        self.bpm = self.heart.step(step.activity, self.done_met)
+        self.done_met = met if met < most_met else most_met
+        self.bpm = heart.step(step.activity, self.done_met)
+        self.is_spent = heart.is_spent

@@ -82,7 +82,9 @@ class Controlled:
 
 
 class OwnBody:
-    """A user's body as a `Heart`."""
+    """A user's body as a `Physique`. Whether it tires is its own affair."""
+
+    is_spent = False
 
     def __init__(self, make: Maker, athlete: Athlete, seed: int) -> None:
         self._culprit = Culprit("The body", athlete.id)
@@ -97,6 +99,9 @@ class OwnBody:
             what = f"cannot be copied for the oracle ({error}). Make `copy.deepcopy` work on it."
             raise self._culprit.error(self._t_s, what) from error
         return twin
+
+    def most_met(self, activity: str) -> float:
+        return MOST_MET
 
     def step(self, activity: str, met: float) -> float:
         answer = self._culprit.call(self._t_s, self._body.step, activity, met)
