@@ -26,7 +26,8 @@ class Rhythm:
         if interval_s < 0.5:  # a burst of packets is one report
             return
         self._last_s = t_s
-        if interval_s <= LONGEST_INTERVAL_S:
+        is_as_ever = self._intervals.count(interval_s) == INTERVALS_KEPT
+        if interval_s <= LONGEST_INTERVAL_S and not is_as_ever:
             self._intervals.append(interval_s)
             usual_s = min(round(statistics.median_low(self._intervals)) or 1, SLOWEST_S)
             only_stutters = sum(round(each) <= 1 for each in self._intervals) >= 2

@@ -33,7 +33,7 @@ def _clumsiness(seed: int, activity: str) -> float:
     return math.exp(random.Random(f"skill {seed} {activity}").gauss(0, 0.09))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Body:
     """What is true of a virtual athlete, which the coach does not know."""
 
@@ -132,6 +132,12 @@ class Body:
 
 class VirtualAthlete:
     """Two lags in a row, a slow rise in hard work, heat drift, wandering noise, and stamina."""
+
+    # Without slots, an object that has been copied is much slower, and an oracle makes many copies.
+    __slots__ = (
+        *("body", "stamina", "_noise", "_kick_bpm", "_t_s", "_cues"),
+        *("_nerves", "_drive", "_pulse", "_fatigue", "_heat", "_raised", "_wander"),
+    )
 
     def __init__(self, body: Body, day: int = 0) -> None:
         """Each day has noise of its own."""

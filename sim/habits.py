@@ -11,6 +11,8 @@ CHANGING_MET = 1.8
 FAST_START_S = 25
 CHASE_AFTER_S = 40
 CHASE_TAKES_S = 30
+WANDER_S = 30
+KICK_SHARE = math.sqrt(1 / WANDER_S)
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,11 @@ class Habits:
 class Follower:
     """Turns cues into the work that someone with these habits really does."""
 
+    __slots__ = (  # so that copies are as quick
+        *("_habits", "_by_second", "_by_bout", "_t_s", "_bouts"),
+        *("_exercise", "_was_resting", "_into_s", "_misjudged", "_wander", "_chased"),
+    )
+
     def __init__(self, habits: Habits, seed: int) -> None:
         self._habits = habits
         self._by_second = Noise(random.Random(f"follower {seed}"))
@@ -58,8 +65,8 @@ class Follower:
         self._into_s += 1
         if self._into_s <= 0:
             return CHANGING_MET
-        kick = self._by_second[self._t_s] * habits.unevenness * math.sqrt(1 / 30)
-        self._wander += -self._wander / 30 + kick
+        kick = self._by_second[self._t_s] * habits.unevenness * KICK_SHARE
+        self._wander += -self._wander / WANDER_S + kick
         chases = under_band and self._into_s > CHASE_AFTER_S
         self._chased += (habits.chasing * chases - self._chased) / CHASE_TAKES_S
         eager = habits.fast_start * math.exp(-self._into_s / FAST_START_S)

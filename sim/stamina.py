@@ -11,7 +11,7 @@ SPENT_SHARE = 0.8  # of the threshold: all that someone can do who has run out
 SECOND_WIND_SHARE = 0.25  # of the reserve, which has to be back before they can go on
 
 
-@dataclass
+@dataclass(slots=True)
 class Stamina:
     """One person's reserve for hard work, as it drains and fills."""
 

@@ -63,7 +63,7 @@ class Step(NamedTuple):
         return self.same_cue(other) and (self.role == other.role or self.is_rest)
 
     def in_set(self, shape: SetShape | None) -> "Step":
-        return self._replace(set=shape)
+        return Step(*self[:-1], shape)  # several times as quick as `_replace`
 
 
 class Bout(NamedTuple):

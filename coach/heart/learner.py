@@ -8,6 +8,7 @@ from coach.domain.plan import Step
 from coach.heart.model import HeartModel
 from coach.heart.physiology import load_of
 
+REST_LOAD = load_of(REST_MET)
 LONG_GAP_S = 12
 UNLEARNED_MINUTES = 4  # a sensor has often been wrong for a while before it is doubted
 REACTION_S = 12  # after a new cue, nobody knows yet which of the two is being done
@@ -67,10 +68,10 @@ class HeartLearner:
         """A second of `step` has passed and ended at `bpm`. No step means that nobody knows."""
         self._count(was_measured=False)
         goes_on = step is not None and self._step is not None and step.same_cue(self._step)
-        in_rhythm = _is_rhythm(self._step, step)
+        goes_on = goes_on or _is_rhythm(self._step, step)
         self._step = step
-        self._cued_s = self._cued_s + 1 if goes_on or in_rhythm else 0
-        if self._trial and not (goes_on or in_rhythm):
+        self._cued_s = self._cued_s + 1 if goes_on else 0
+        if self._trial and not goes_on:
             self._close(self._trial)
         if step and not step.is_break and self._trial is None:
             self._trial = self._open(step)
@@ -121,7 +122,7 @@ class HeartLearner:
     def _judge(self, trial: _Trial, step: Step, *, heard: bool) -> None:
         fall_s = self._trusted.fall_s(trial.idle_bpm)
         rise_s = self._trusted.rise_s(trial.working_bpm)
-        added = self._trusted.gain * (load_of(step.met) - load_of(REST_MET))
+        added = self._trusted.gain * (load_of(step.met) - REST_LOAD)
         trial.seconds += 1
         trial.idle_bpm += (trial.idle_level - trial.idle_bpm) / fall_s
         trial.working_bpm += (trial.idle_level + added - trial.working_bpm) / rise_s

@@ -53,7 +53,7 @@ class Easing:
             self._warned_until_s = t_s + WARNING_S + self._blind_s
 
     def is_warning(self, t_s: int) -> bool:
-        return t_s < max(self._warned_until_s, self._settled_at_s)
+        return t_s < self._warned_until_s or t_s < self._settled_at_s
 
     def is_fresh(self, t_s: int) -> bool:
         warned_s = max(self._warned_until_s, self._settled_at_s)

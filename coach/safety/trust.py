@@ -186,8 +186,11 @@ class SensorTrust:
         if bpm > rest_bpm + FADED_RISE * (self._ceiling_bpm - rest_bpm):
             return False
         slope = max(LEAST_BPM_PER_MET, LEAST_SLOPE_SHARE * self._bpm_per_met)
-        lighter = ((met - work / 2, was) for work, was in self._record.items())
-        return any(more >= MORE_WORK_MET and bpm < was + slope * more for more, was in lighter)
+        for half_mets, was_bpm in self._record.items():
+            more = met - half_mets / 2
+            if more >= MORE_WORK_MET and bpm < was_bpm + slope * more:
+                return True
+        return False
 
     def _is_unanswered(self, bpm: float) -> bool:
         still = self._evidence.still

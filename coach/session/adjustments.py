@@ -29,7 +29,7 @@ class Adjustments:
 
     @property
     def harder(self) -> int:
-        return max(self.notches, 0)
+        return self.notches if self.notches > 0 else 0
 
     def band(self, inputs: PlanningInputs, step: Step | None = None) -> Band | None:
         return inputs.workout.band_for(inputs.athlete, self.ceiling(inputs), self.notches, step)

@@ -160,7 +160,8 @@ class Engine:
     @property
     def plan_needed_s(self) -> float | None:
         """By when, on the clock, if a plan is wanted."""
-        return self._plan_tracker.needed_s if self._is_planning else None
+        needed_s = self._plan_tracker.needed_s
+        return needed_s if needed_s is not None and self._is_planning else None
 
     def state(self, seq: int) -> State:
         context = self._context()

@@ -42,6 +42,8 @@ class Physique(Heart, Protocol):
 class Trainee:
     """A heart, the habits between a cue and the work, and perhaps a bike."""
 
+    __slots__ = ("_follower", "bpm", "done_met", "heart", "is_spent", "rider")  # for quick twins
+
     def __init__(self, heart: Physique, follower: Follower, rider: Rider | None) -> None:
         self.heart = heart
         self.rider = rider

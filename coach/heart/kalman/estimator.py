@@ -41,6 +41,8 @@ def is_believable(memory: HeartMemory, prior: Prior) -> bool:
 class KalmanHeart:
     """A `HeartModel`, whose methods are described there. Its memory is the states from BASE on."""
 
+    __slots__ = ("_has_arrived", "belief", "constants", "exercises", "prior")  # copies stay quick
+
     def __init__(self, prior: Prior, constants: Constants = FITTED) -> None:
         self.prior = prior
         self.constants = constants

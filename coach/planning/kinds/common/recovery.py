@@ -1,5 +1,7 @@
 """The light work between bouts, which follows from the work alone so that it never flickers."""
 
+import bisect
+
 from coach.domain.plan import Role, Step
 from coach.planning.kinds.common.workout import PersonalRequest
 
@@ -22,13 +24,12 @@ def gentle_exercise(request: PersonalRequest) -> str | None:
 
 def light_ways(request: PersonalRequest, work: Step | None) -> list[str]:
     """The exercises that can go on lightly where this work is done, the most fitting first."""
-    names = []
+    names: list[str | None] = [gentle_exercise(request)]
     exercise = work and request.workout.catalogue.get(work.activity)
     if work and exercise:
-        names = [work.activity] * (exercise.max_bout_minutes >= SUSTAINED_MINUTES)
-        names += filter(None, [exercise.eases_to])
-    gentle = filter(None, [gentle_exercise(request)])
-    return [name for name in (*names, *gentle) if name in request.allowed]
+        is_sustained = exercise.max_bout_minutes >= SUSTAINED_MINUTES
+        names = [work.activity if is_sustained else None, exercise.eases_to, *names]
+    return [name for name in names if name and name in request.allowed]
 
 
 def light_step(request: PersonalRequest, ways: list[str], most_met: float, role: Role) -> Step:
@@ -36,8 +37,8 @@ def light_step(request: PersonalRequest, ways: list[str], most_met: float, role:
     for name in ways:
         exercise = request.workout.catalogue[name]
         if exercise.mets[0] <= max(most_met, ALWAYS_LIGHT_MET):
-            met = max((met for met in exercise.mets if met <= most_met), default=exercise.mets[0])
-            return Step.of(name, exercise, met, role)
+            rung = bisect.bisect_right(exercise.mets, most_met) or 1
+            return Step.of(name, exercise, exercise.mets[rung - 1], role)
     return Step.rest(role=role)
 
 

@@ -14,8 +14,9 @@ SPARE_MINUTES = 2
 EARLY_COOLDOWN_S = 60 * (SPARE_MINUTES + 1)
 
 
-def is_near_ceiling(request: SetsRequest, step: Step, bpm: float) -> bool:
-    return step.role == "work" and bpm > request.ceiling - request.workout.near_ceiling_bpm
+def _near_bpm(request: SetsRequest) -> float:
+    """Work with the pulse above this is near the ceiling."""
+    return request.ceiling - request.workout.near_ceiling_bpm
 
 
 def near_ceiling_so_far(request: SetsRequest) -> int:
@@ -24,8 +25,11 @@ def near_ceiling_so_far(request: SetsRequest) -> int:
 
 def minutes_near_ceiling(builder: SetsBuilder) -> int:
     """From now on."""
-    ends = ((pulse, step) for t_s, pulse, step in builder.trail if not t_s % 60)
-    return sum(is_near_ceiling(builder.request, step, pulse.bpm) for pulse, step in ends)
+    near_bpm = _near_bpm(builder.request)
+    near = [
+        t_s for t_s, pulse, step in builder.trail if step.role == "work" and pulse.bpm > near_bpm
+    ]
+    return sum(t_s % 60 == 0 for t_s in near)
 
 
 def sets_in(bouts: Timeline) -> dict[SetShape, Step]:
@@ -46,8 +50,9 @@ def breaches(request: SetsRequest, bouts: Timeline, pulses: Pulses) -> Iterator[
 
 
 def _near_ceiling(request: SetsRequest, bouts: Timeline, pulses: Pulses) -> list[int]:
-    ends = ((t_s, step) for t_s, step in minute_ends(bouts) if t_s in pulses)
-    return [t_s - 1 for t_s, step in ends if is_near_ceiling(request, step, pulses[t_s].bpm)]
+    near_bpm = _near_bpm(request)
+    ends = minute_ends(tuple(bout for bout in bouts if bout.step.role == "work"))
+    return [t_s - 1 for t_s, _ in ends if t_s in pulses and pulses[t_s].bpm > near_bpm]
 
 
 def _ramps(workout: SetsSettings, bouts: Timeline, done_s: int) -> Iterator[Breach]:

@@ -1,5 +1,6 @@
 """The shapes that a set can have. With its time to move on, each lasts whole minutes."""
 
+import functools
 from typing import NamedTuple
 
 from coach.domain.athlete import Athlete
@@ -33,7 +34,7 @@ class Shape(NamedTuple):
 
     @property
     def minutes(self) -> int:
-        return (self.at_station_s + self.move_s) // 60
+        return _minutes_of(self)
 
     def pieces(self, request: SetsRequest, step: Step, number: int) -> list[tuple[Step, int]]:
         work = step.in_set(SetShape(number, self.work_s, self.recovery_s))
@@ -43,6 +44,11 @@ class Shape(NamedTuple):
         if self.work_s < 60:  # it would be over before the pulse showed that it was too hard
             rounds[0] = request.menu.notched(work, -1), self.work_s
         return [*rounds[:-1], (moving, self.move_s)]
+
+
+@functools.cache  # there are few shapes, and every option of every solve asks
+def _minutes_of(shape: Shape) -> int:
+    return (shape.at_station_s + shape.move_s) // 60
 
 
 class PlannedSet(NamedTuple):

@@ -26,12 +26,14 @@ class Trials:
         offset = max(
             forecaster.offsets[request.done_s // 60 : by] or forecaster.offsets[by - 1 : by]
         )
-        lengths_s = SHORT_BOUT_S, SHORT_BOUT_S + 1  # recoveries differ only by this
+        # Recoveries differ only by whether the bout is a short one.
+        bouts_s = [SHORT_BOUT_S + (shape.work_s > SHORT_BOUT_S) for shape in shapes]
+        lengths_s = sorted(set(bouts_s))
         recoveries = [[recovery_in(request, step, s, 60) for step in steps] for s in lengths_s]
-        is_long = [int(shape.work_s > SHORT_BOUT_S) for shape in shapes]
+        by_shape = [lengths_s.index(seconds) for seconds in bouts_s]
         likely, level = np.array([forecaster.level(step) for step in steps]).T
         easy = np.array([[forecaster.level(step).high for step in row] for row in recoveries])[
-            is_long
+            by_shape
         ]
         work_s, recovery_s, rounds = np.array(shapes, float).T[:, :, None]
         rise_s = forecaster.rise_s[1]
@@ -65,7 +67,7 @@ class Trials:
             self.value = worths * np.maximum(work_s / 60 - 1, 0.1) * rounds
         else:
             between = np.array([[worth(request, step, 0) for step in row] for row in recoveries])[
-                is_long
+                by_shape
             ]
             self.value = between * minutes + (worths - between) * work_s / 60 * rounds
 
