@@ -17,6 +17,7 @@ LOOKS_AHEAD_S = 30
 PEAKS_WITHIN_S = 25  # of the end of a bout
 LIGHTEST_MET = 1.5  # still on the exercise, so that nobody has to change over again
 HARDEST_SHARE = 1.2  # of the peak work, or about 150% of FTP: a hard bout, and not a sprint
+UNKNOWN_BODY_SHARE = 1.5  # of what its file says, which it may be good for
 HALVINGS = 6
 
 
@@ -26,13 +27,15 @@ class Oracle:
     Only work that aims at a written zone is steered. Any other bout has one effort throughout.
     """
 
-    def __init__(self, efforts: Efforts, trainee: Trainee, peak_met: float) -> None:
+    def __init__(self, efforts: Efforts, trainee: Trainee, peak_met: float | None) -> None:
+        """`peak_met` is the body's true one, or None for a user's body, which does not say."""
+        athlete = efforts.prescription.athlete
         self._efforts = efforts
         self._prescription = efforts.prescription
         self._trainee = trainee
-        self._most_met = min(
-            HARDEST_SHARE * peak_met, self._prescription.athlete.max_met or math.inf
-        )
+        self._fitness = ((peak_met or athlete.peak_met) - 1) / (athlete.peak_met - 1)
+        most_met = HARDEST_SHARE * (peak_met or UNKNOWN_BODY_SHARE * athlete.peak_met)
+        self._most_met = min(most_met, athlete.max_met or math.inf)
         self._cue = Cue(Step.rest())
         self._until_s = 0
 
@@ -54,7 +57,7 @@ class Oracle:
 
     def _hardest(self, target: Target, seconds: range) -> Cue:
         """Written watts, a warm-up and a recovery are only ever cut, and only for the ceiling."""
-        high = target.met
+        high = self._as_meant(target)
         band: Band = (0, self._prescription.ceiling_bpm)
         if target.role == "work" and target.zone:
             high = self._most_met
@@ -71,6 +74,12 @@ class Oracle:
                 high = met
         return self._efforts.cue(target, low)
 
+    def _as_meant(self, target: Target) -> float:
+        """A guess from the athlete file is put right, so that a recovery is one for this body."""
+        if target.step.is_rest or self._prescription.workout.gives_power(target.step):
+            return target.met
+        return min(1 + (target.met - 1) * self._fitness, self._most_met)
+
     def _fits(self, cue: Cue, seconds: range, band: Band) -> bool:
         """Whether the pulse would keep within the band, also while it peaks after the bout."""
         twin = self._trainee.twin()
@@ -79,7 +88,7 @@ class Oracle:
         if seconds.stop == self._prescription.at(seconds.start).end_s:
             following = self._prescription.at(seconds.stop)
             is_light = following.role in ("recovery", "cooldown")
-            met = max(following.met, LIGHTEST_MET) if is_light else LIGHTEST_MET
+            met = max(self._as_meant(following), LIGHTEST_MET) if is_light else LIGHTEST_MET
             stretches.append((self._efforts.cue(following, met), PEAKS_WITHIN_S))
         for told, length_s in stretches:
             for _ in range(length_s):

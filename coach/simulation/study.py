@@ -29,7 +29,6 @@ from sim.habits import Follower, Habits
 from sim.riders import Rider
 
 BikeUse = Literal["read", "set"]
-UNKNOWN_BODY_SHARE = 1.5  # a user's body may be good for this much of what its file says
 
 
 class Outcome(NamedTuple):
@@ -99,9 +98,7 @@ class Trial:
         return run, coach
 
     def best(self) -> Run:
-        peak_met = self.who.body.peak_met
-        if self._study.body:
-            peak_met = UNKNOWN_BODY_SHARE * self.who.athlete.peak_met
+        peak_met = None if self._study.body else self.who.body.peak_met
         with _seeded(self.who.body.seed):
             trainee = self._trainee()
             return self._play(ORACLE, Oracle(self._efforts, trainee, peak_met), trainee)
