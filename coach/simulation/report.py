@@ -99,7 +99,7 @@ def _dots(key: str, scores: dict[str, list[Scores]]) -> Dots:
         for name, own in values.items()
     }
     score = SCORES[key]
-    return Dots(score.label, score.shown(least), score.shown(most), rows)
+    return Dots(score.label, score.one(least), score.one(most), rows)
 
 
 def _plot(title: str, who: Person, outcome: Outcome, oracle: Run) -> Plot:
@@ -109,7 +109,7 @@ def _plot(title: str, who: Person, outcome: Outcome, oracle: Run) -> Plot:
     lowest_bpm = min(rates.min(), np.percentile(np.nan_to_num(run.hr_bpm, nan=999), 20))
     low_bpm = GRID_BPM * math.floor(lowest_bpm / GRID_BPM - 0.2)
     axes = Axes(len(run.met), low_bpm, rates.max() + 8)
-    shown = [f"{SCORES[k].label}: {SCORES[k].shown(scores[k])}" for k in IN_CAPTIONS if k in scores]
+    shown = [f"{SCORES[k].label}: {SCORES[k].one(scores[k])}" for k in IN_CAPTIONS if k in scores]
     alerts = itertools.pairwise([None, *run.alert])
     return Plot(
         title=title,

@@ -25,10 +25,14 @@ class Score(NamedTuple):
     def shown(self, value: float) -> str:
         return format(value, self.form)
 
+    def one(self, value: float) -> str:
+        """For one person, whose counts are whole."""
+        return self.shown(value).removesuffix(".0")
+
 
 SCORES = {
     "above_ceiling_s": Score("Over the ceiling, s", ".1f"),
-    "peak_over_bpm": Score("Peak against it, bpm", "+.1f"),
+    "peak_over_bpm": Score("Peak over it, bpm", "+.1f"),
     "zone_s": Score("In the zone, s"),
     "zone_share": Score("Zone, of the oracle's", ".0%"),
     "watts_share": Score("Watts, of those written", ".0%"),

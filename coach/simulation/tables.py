@@ -37,7 +37,7 @@ def _cell(key: str, spread: Spread | None) -> tuple[str, str]:
     if spread is None:
         return "", ""
     score = SCORES[key]
-    least, most = (score.shown(value).removesuffix(".0") for value in (spread.min, spread.max))
+    least, most = map(score.one, (spread.min, spread.max))
     return score.shown(spread.mean), "" if least == most else f"{least} to {most}"
 
 
