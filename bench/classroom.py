@@ -23,11 +23,11 @@ from pathlib import Path
 import aiohttp
 import psutil
 
-from bench.people import Person, person
 from bench.report import percentile
 from bench.rig.processes import Running, write_athlete
 from bench.rig.subscriber import Subscriber
 from coach.server.demo import EXAMPLE_GYM
+from coach.simulation.people import Person, person
 from coach.system.stopping import in_background
 from sim.athletes import VirtualAthlete
 

@@ -1,10 +1,8 @@
 """Whole classes of everyday people with no daemon, on one clock and each on their own."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
-from bench.people import Person
-from coach.classes.results import is_in_target
 from coach.classes.rotation.solve import plan_rotation
 from coach.classes.session import ClassSession
 from coach.classes.workout.kind import for_a_class
@@ -17,9 +15,12 @@ from coach.session.api import solve_in_place
 from coach.session.bookings import SharedStations
 from coach.session.engine import Engine
 from coach.session.state import State
+from coach.simulation.people import Person
+from coach.simulation.trainee import Cue, Trainee
+from devices.gatt import Reading
 from sim.athletes import VirtualAthlete
 from sim.habits import Follower, Habits
-from sim.strap import SimulatedStrap
+from sim.sensors import Beats
 
 CHECK_IN_S = 10
 
@@ -37,39 +38,35 @@ class Pupil:
 
     who: Person
     engine: Engine
+    obeys: bool = False  # or else has habits
     work: float = 0.0  # MET-minutes above rest, as really done
     above_s: int = 0
     peak_over_bpm: float = -99.0
     machine_s: int = 0
     in_step_s: int = 0
-    in_target_s: int = 0
-    out_of_step: Counter[str] = field(default_factory=Counter)
 
     def __post_init__(self) -> None:
-        seed = self.who.body.seed
-        self.heart = VirtualAthlete(self.who.body)
-        self.strap = SimulatedStrap(seed)
-        self.follower = Follower(Habits.draw(seed), seed)
+        body = self.who.body
+        follower = Follower(Habits() if self.obeys else Habits.draw(body.seed), body.seed)
+        self.trainee = Trainee(VirtualAthlete(body), follower, None)
+        self.beats = Beats(body)
         self.state = self.engine.state(0)
 
     def second(self) -> None:
         engine = self.engine
-        step = self.engine.cued
+        step = engine.cued
         now = self.state.now
-        hr = self.state.hr
-        is_under = bool(now and hr and step.role == "work" and hr < now.hr_low)
-        met = self.follower.does(step.activity, step.met, under_band=is_under)
-        bpm = self.heart.step(step.activity, met)
+        band_from_bpm = now.hr_low if now and step.role == "work" else 0
+        self.trainee.second(Cue(step, band_from_bpm=band_from_bpm), self.state.hr)
+        bpm = self.trainee.bpm
         if engine.phase == "running":
-            self.work += (met - REST_MET) / 60 * self.who.body.clumsiness(step.activity)
+            extra_met = self.trainee.done_met - REST_MET
+            self.work += extra_met / 60 * self.who.body.clumsiness(step.activity)
             self.above_s += bpm > engine.inputs.ceiling
             self.peak_over_bpm = max(self.peak_over_bpm, bpm - engine.inputs.ceiling)
             self.machine_s += step.role == "work" and is_machine(step.station)
-            self.in_target_s += is_in_target(self.state)
         engine.advance()
-        reading = self.strap.reading(bpm)
-        if reading:
-            engine.hear(reading)
+        engine.hear(Reading(round(self.beats.rate(engine.clock_s, bpm))))
         engine.take_log()
 
     def look(self) -> None:
@@ -102,18 +99,16 @@ def together(people: list[Person], workout: Workout, gym: Gym) -> tuple[list[Pup
         for pupil in pupils * (class_session.phase == "running"):
             if is_in_step(pupil.state, class_session.clock.slot, class_session.clock.elapsed_s):
                 pupil.in_step_s += 1
-            else:
-                pupil.out_of_step[pupil.state.alert or pupil.state.now.role] += 1
         working = {p.state.now.id for p in pupils if p.state.now and p.state.now.role == "work"}
         most_at_once = max(most_at_once, len(working))
     return pupils, most_at_once
 
 
-def freely(people: list[Person], workout: Workout, gym: Gym) -> list[Pupil]:
+def freely(people: list[Person], workout: Workout, gym: Gym, *, obey: bool = False) -> list[Pupil]:
     """`in_step_s` counts the seconds in the phase that most of the room was in."""
     stations = SharedStations(gym.stations)
     pupils = [
-        Pupil(who, Engine(PlanningInputs(who.athlete, workout, gym), stations=stations))
+        Pupil(who, Engine(PlanningInputs(who.athlete, workout, gym), stations=stations), obey)
         for who in people
     ]
     while any(pupil.engine.phase != "finished" for pupil in pupils):

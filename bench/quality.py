@@ -8,7 +8,6 @@ from dataclasses import replace
 
 from ortools.sat.python import cp_model
 
-from bench.people import person
 from bench.report import in_parallel, table
 from coach.domain.timeline import by_minute, since, until
 from coach.heart.forecast import MAX_OVERSHOOT_BPM
@@ -17,6 +16,7 @@ from coach.planning.kinds.sets.in_hand import SLACK_BPM
 from coach.planning.planner import make_plan
 from coach.planning.request import Budget
 from coach.planning.workout_files import load_workout
+from coach.simulation.people import person
 
 LIMIT_S = 60
 PEOPLE = 24

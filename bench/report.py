@@ -1,17 +1,24 @@
-"""What the benchmarks share: running in parallel, and printing tables."""
+"""What the benchmarks share: their people, running in parallel, and printing tables."""
 
 import math
+import sys
 from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import ProcessPoolExecutor
 from typing import TypeVar
+
+from coach.simulation.workers import each_done
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
 
 
+def people_and_seed() -> tuple[int, int]:
+    """From the command line. The coach was tuned with the people of seed 0 in view."""
+    people, seed = map(int, [*sys.argv[1:], *["100", "1"][len(sys.argv) - 1 :]])
+    return people, seed
+
+
 def in_parallel(work: Callable[[Job], Result], jobs: Iterable[Job]) -> list[Result]:
-    with ProcessPoolExecutor() as pool:
-        return list(pool.map(work, jobs))
+    return list(each_done(work, list(jobs)))
 
 
 def percentile(values: Iterable[float], share: float) -> float:

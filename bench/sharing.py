@@ -2,12 +2,13 @@
 
 import statistics
 
-from bench.people import coached_class, person
+from bench.lessons import freely
 from bench.report import in_parallel, table
 from coach.domain.catalogue import REST_MET, Gym
 from coach.domain.equipment import load_gym
 from coach.planning.workout_files import load_workout
 from coach.server.demo import EXAMPLE_GYM
+from coach.simulation.people import everyday
 
 SIZES = (12, 40)
 
@@ -17,8 +18,8 @@ def work_and_turns(job: tuple[int, int]) -> list[tuple[float, int]]:
     gym = Gym(
         stations={name: count * times for name, count in load_gym(EXAMPLE_GYM).stations.items()}
     )
-    engines = coached_class(list(map(person, range(size))), load_workout(), gym)
-    done = [engine.timeline for engine in engines]
+    pupils = freely(list(map(everyday, range(size))), load_workout(), gym)
+    done = [pupil.engine.timeline for pupil in pupils]
     return [
         (
             sum((bout.step.met - REST_MET) * bout.duration_s for bout in bouts),

@@ -7,7 +7,6 @@ import subprocess
 import sys
 from collections import Counter
 
-from bench.people import person
 from bench.report import percentile, table
 from coach.domain.catalogue import Exercise
 from coach.domain.timeline import by_minute
@@ -15,6 +14,7 @@ from coach.planning.from_past import after
 from coach.planning.inputs import request_for
 from coach.planning.planner import make_plan
 from coach.planning.workout_files import load_workout
+from coach.simulation.people import person
 
 LISTING_S = 60
 CASES = 200

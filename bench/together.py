@@ -8,7 +8,6 @@ import statistics
 import sys
 import time
 
-from bench.everyday import everyday
 from bench.lessons import freely, together
 from bench.report import in_parallel, table
 from coach import load_gym, load_workout
@@ -19,6 +18,7 @@ from coach.domain.equipment import is_machine
 from coach.planning.inputs import PlanningInputs
 from coach.planning.workout_files import shipped_workouts
 from coach.server.demo import EXAMPLE_GYM
+from coach.simulation.people import everyday
 
 GYM = load_gym(EXAMPLE_GYM)
 MACHINES = sum(count for station, count in GYM.stations.items() if is_machine(station))

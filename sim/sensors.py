@@ -1,10 +1,24 @@
-"""Sensors that send smooth, well-formed readings which are not the pulse."""
+"""Why a well-formed reading may not be the pulse: uneven beats, and sensors that lie."""
 
 import random
 from dataclasses import dataclass, field
 
+from sim.athletes import Body
+from sim.noise import Noise
+
 LIES = ("halves", "slips", "fades", "flattens", "tops_out", "races")
 TOPS_OUT_UNDER_BPM = 35  # the ceiling
+
+
+class Beats:
+    """The rate of the beats in each second, which scatters about the pulse if they are uneven."""
+
+    def __init__(self, body: Body) -> None:
+        self._scatter_bpm = body.scatter_bpm
+        self._noise = Noise(random.Random(f"beats {body.seed}"))
+
+    def rate(self, t_s: int, bpm: float) -> float:
+        return bpm + self._scatter_bpm * self._noise[t_s] if self._scatter_bpm else bpm
 
 
 @dataclass

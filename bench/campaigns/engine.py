@@ -6,13 +6,13 @@ from collections import Counter
 import tomlkit
 
 from bench.campaigns.onlooker import Onlooker
-from bench.people import person
 from coach.domain.catalogue import Gym
 from coach.planning.inputs import PlanningInputs
 from coach.planning.planner import make_plan
 from coach.planning.workout_files import load_workout, read_workout, shipped_workouts
 from coach.session.bookings import SharedStations
 from coach.session.engine import Engine
+from coach.simulation.people import person
 from devices.quality import PLAUSIBLE_BPM
 from sim.athletes import VirtualAthlete
 from sim.sensors import LIES, Liar

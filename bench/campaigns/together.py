@@ -4,7 +4,6 @@ import copy
 import random
 from collections import Counter
 
-from bench.everyday import everyday
 from bench.lessons import is_in_step
 from coach.classes.rotation.solve import plan_rotation
 from coach.classes.session import ClassSession
@@ -17,6 +16,7 @@ from coach.planning.workout import Workout
 from coach.planning.workout_files import load_workout, shipped_workouts
 from coach.session.engine import Engine
 from coach.session.log import Sample
+from coach.simulation.people import everyday
 from devices.gatt import Reading
 from sim.athletes import VirtualAthlete
 

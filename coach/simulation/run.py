@@ -1,7 +1,6 @@
 """One person's session under one leader, second by second."""
 
 import functools
-import random
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +12,7 @@ from coach.simulation.prescription import Prescription
 from coach.simulation.sensors import Sensor
 from coach.simulation.trainee import Cue, Leader, Trainee
 from sim.athletes import Body
-from sim.noise import Noise
+from sim.sensors import Beats
 
 Figures = NDArray[np.float64]
 
@@ -50,15 +49,13 @@ def play(
     body: Body | None,
 ) -> Run:
     """`body` is None for a user's own, of which nothing is known but the pulse."""
-    beats = Noise(random.Random(f"beats {body and body.seed}"))
-    scatter_bpm = body.scatter_bpm if body else 0
+    beats = body and Beats(body)
     rider = trainee.rider
     cues = []
     rows = []
     for t_s in range(prescription.workout.total_s):
         true_bpm = trainee.bpm
-        beat_bpm = true_bpm + scatter_bpm * beats[t_s] if scatter_bpm else true_bpm
-        reading = sensor.read(t_s, beat_bpm)
+        reading = sensor.read(t_s, beats.rate(t_s, true_bpm) if beats else true_bpm)
         cue = leader.cue(t_s, reading)
         trainee.second(cue, reading)
         cues.append(cue)

@@ -2,9 +2,10 @@
 
 import pytest
 
-from bench.everyday import lied_to
 from bench.rig.processes import write_athlete
 from coach import Session, load_athlete, load_workout
+from coach.simulation.people import everyday
+from coach.simulation.study import Study, Trial
 from sim.athletes import Body
 from sim.sensors import Liar
 from tests.session.driver import Driver, finished, wavering
@@ -110,7 +111,9 @@ def test_a_sensor_that_hides_the_top_of_the_pulse_leads_past_the_ceiling_only_br
 @pytest.mark.parametrize(("lie", "seed"), [("tops_out", 9), ("tops_out", 36), ("fades", 14)])
 def test_nor_does_one_that_no_full_rest_would_show_up(lie, seed):
     """Left unnoticed, each of these leads to over ten minutes above the ceiling."""
-    assert lied_to((seed, lie))[0].above_s <= 120
+    workout = load_workout().model_copy(update={"minutes": 30})
+    run, _ = Trial(Study(workout, faults=[lie]), everyday(seed)).coached()
+    assert sum(run.true_bpm > run.ceiling_bpm) <= 120
 
 
 @pytest.mark.parametrize("bpm", [200, 225, 255, 400])

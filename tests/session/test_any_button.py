@@ -5,11 +5,11 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, precondition, rule
 
 from bench.campaigns.onlooker import Onlooker
-from bench.people import person
 from coach import load_workout
 from coach.planning.inputs import PlanningInputs
 from coach.planning.planner import make_plan
 from coach.session.engine import Engine
+from coach.simulation.people import person
 from devices.gatt import Reading
 from sim.athletes import VirtualAthlete
 

@@ -5,7 +5,6 @@ import pytest
 
 from bench.campaigns.engine import run_session, run_short_bouts
 from bench.campaigns.machines import run_ride
-from bench.people import coached, person
 from coach import Session, load_workout
 from coach.domain.athlete import example_athlete
 from coach.planning.inputs import PlanningInputs
@@ -13,8 +12,11 @@ from coach.planning.kinds.paper.heart import bpm_per_minute
 from coach.planning.planner import make_plan
 from coach.session.api import solve_in_place
 from coach.session.engine import Engine
+from coach.session.log import Event
+from coach.simulation.people import person
+from coach.simulation.study import Study, Trial
 from devices.gatt import Reading
-from sim.athletes import PaperAthlete, VirtualAthlete
+from sim.athletes import PaperAthlete
 from tests.session.driver import Driver, finished
 
 CHANGES = bpm_per_minute(load_workout("paper"))
@@ -61,21 +63,21 @@ def test_time_may_not_go_back():
 
 @pytest.mark.parametrize("seed", [0, 3, 9])
 def test_people_with_a_wrong_profile_are_worked_near_their_ceiling_but_not_past_it(seed):
-    who = person(seed)
-    outcome = coached(Engine(PlanningInputs(who.athlete, load_workout())), VirtualAthlete(who.body))
-    assert -15 < outcome.peak_over_bpm <= 5 and outcome.above_s <= 10
-    assert {plan.status for plan in outcome.plans} == {"optimal"}
+    run, coach = Trial(Study(load_workout(), habits=False), person(seed)).coached()
+    over_bpm = run.true_bpm - run.ceiling_bpm
+    assert -15 < over_bpm.max() <= 5 and sum(over_bpm > 0) <= 10
+    assert {plan.status for plan in coach.plans} == {"optimal"}
 
 
 def test_someone_far_fitter_than_they_say_is_held_by_the_limit_and_told_of_harder():
     """Nothing tells them from someone whose sensor shows only part of the pulse."""
     who = person(6)
-    engine = Engine(PlanningInputs(who.athlete, load_workout()))
-    outcome = coached(engine, VirtualAthlete(who.body))
-    assert who.body.peak_met > 1.4 * who.athlete.peak_met and outcome.above_s == 0
-    assert sum("Press Harder" in event.text for event in outcome.events) == 1
-    assert engine.snapshot().safety.earned > 1
-    assert {plan.status for plan in outcome.plans} == {"optimal"}
+    run, coach = Trial(Study(load_workout(), habits=False), who).coached()
+    assert who.body.peak_met > 1.4 * who.athlete.peak_met and run.true_bpm.max() <= run.ceiling_bpm
+    events = [entry for entry in coach.engine.take_log() if isinstance(entry, Event)]
+    assert sum("Press Harder" in event.text for event in events) == 1
+    assert coach.engine.snapshot().safety.earned > 1
+    assert {plan.status for plan in coach.plans} == {"optimal"}
 
 
 def hardest(plan, from_s):

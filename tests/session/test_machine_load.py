@@ -8,17 +8,19 @@ import random
 
 import pytest
 
-from bench.people import Person
-from bench.riding import Riding, ride
+from bench.riding import tracking
 from coach import load_workout
 from coach.domain.athlete import example_athlete
 from coach.planning.inputs import request_for
 from coach.planning.planner import make_plan
 from coach.safety.pedalling import PedallingMonitor
+from coach.simulation.people import Person, everyday
+from coach.simulation.study import Study, Trial
 from devices.machines.gauges import MachineValues
 from sim.athletes import Body
 from sim.machine import WATTS
 from sim.sensors import Liar
+from tests.session.riding import Riding
 
 RIDER = Person(example_athlete(), Body(62, 183, 9.5, seed=3))
 
@@ -120,8 +122,9 @@ def test_a_bout_is_one_cue_whose_watts_move_smoothly_between_the_notches(riding)
 
 
 def test_a_4x4_is_held_at_the_middle_of_its_band():
-    result = ride((1017, "4x4", "forecast", None))
-    assert max(result.reached_s) < 120 and result.rms < 3 and not result.above_s
+    run, _ = Trial(Study(load_workout("4x4"), bike="set"), everyday(1017)).coached()
+    reached_s, rms = tracking(run)
+    assert max(reached_s) < 120 and rms < 3 and run.true_bpm.max() <= run.ceiling_bpm
 
 
 def test_written_watts_are_not_trimmed_upward(tmp_path):

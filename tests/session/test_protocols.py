@@ -5,13 +5,14 @@ from dataclasses import replace
 
 import pytest
 
-from bench.everyday import everyday, live
-from bench.protocols import coached
+from bench.protocols import whole_share
 from coach import load_workout
 from coach.domain.athlete import example_athlete
 from coach.domain.catalogue import Gym
 from coach.planning.inputs import PlanningInputs
 from coach.planning.planner import make_plan
+from coach.simulation.people import everyday
+from coach.simulation.study import Study, Trial
 from sim.athletes import Body
 from tests.session.driver import Driver, finished, wavering
 
@@ -34,9 +35,9 @@ def reasons(states):
 
 @pytest.mark.parametrize(("name", "seed"), [("tabata", 1), ("4x4", 2), ("30-30", 5), ("10x1", 10)])
 def test_a_hard_protocol_keeps_its_shape_and_comes_near_the_ceiling(name, seed):
-    who = everyday(seed)
-    score = coached(PlanningInputs(who.athlete, load_workout(name)), who).score()
-    assert score["whole"] == score["rounds"] and -12 < score["peak"] < 2
+    workout = load_workout(name)
+    run, _ = Trial(Study(workout), everyday(seed)).coached()
+    assert whole_share(run, workout) == 1 and -12 < run.true_bpm.max() - run.ceiling_bpm < 2
 
 
 def test_a_heart_that_disagrees_gets_a_lighter_effort_and_the_same_shape():
@@ -115,6 +116,11 @@ def test_an_exercise_that_turns_out_far_too_light_is_replaced():
 
 
 def test_the_preview_is_the_workout_with_few_notices():
-    results = [live(everyday(seed), 60) for seed in (1, 2, 4)]
-    assert all(result.previewed == result.worked_at for result in results)
-    assert sum(len(result.notices) for result in results) <= 3 * 9
+    notices = 0
+    for seed in (1, 2, 4):
+        run, coach = Trial(Study(load_workout()), everyday(seed)).coached()
+        previewed = {b.step.activity for b in coach.plans[0].bouts if b.step.role == "work"}
+        cues = zip(run.activity, run.role, strict=True)
+        assert previewed == {activity for activity, role in cues if role == "work"}
+        notices += sum(bool(notice) for notice, _ in itertools.groupby(run.notice))
+    assert notices <= 3 * 9

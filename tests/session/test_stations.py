@@ -4,12 +4,13 @@ from collections import Counter
 import pytest
 
 from bench.campaigns.engine import run_class
-from bench.people import coached_class, person
+from bench.lessons import freely
 from coach import load_workout
 from coach.domain.catalogue import Gym
 from coach.domain.plan import Step
 from coach.domain.timeline import by_minute, cues, from_minutes, laid, stations_held
 from coach.session.bookings import Position, SharedStations
+from coach.simulation.people import person
 
 BIKE, REST = Step("stationary_bike", "Bike", 6.8, "bike", "work"), Step.rest()
 
@@ -30,8 +31,8 @@ def test_a_booking_covers_the_rests_between_bouts_on_any_clock():
 def test_two_bikes_are_shared_fairly_and_nobody_waits(size, minutes, least):
     workout = load_workout("bike").model_copy(update={"minutes": minutes})
     people = [person(n) for n in (1, 2, 4, 5, 7, 8)[:size]]
-    engines = coached_class(people, workout, Gym(stations={"bike": 2}))
-    done = [engine.timeline for engine in engines]
+    pupils = freely(people, workout, Gym(stations={"bike": 2}), obey=True)
+    done = [pupil.engine.timeline for pupil in pupils]
     held = (range(a, b) for bouts in done for _, a, b in stations_held(bouts))
     assert max(Counter(itertools.chain(*held)).values()) <= 2
     turns = [sum(step.station == "bike" for step in by_minute(bouts)) for bouts in done]

@@ -5,7 +5,6 @@ import json
 
 import pytest
 
-from bench.people import person
 from bench.rig.stored import store_session
 from coach import load_workout
 from coach.domain.plan import Step
@@ -15,6 +14,7 @@ from coach.planning.inputs import PlanningInputs
 from coach.session.api import solve_in_place
 from coach.session.engine import Engine
 from coach.session.plain_text import sign_text
+from coach.simulation.people import person
 from devices.gatt import Reading
 from tests.session.driver import Driver, finished, wavering
 
