@@ -52,6 +52,7 @@ class Body:
     raised_share: float = 0.0  # of a high pulse, that stays for many minutes after the work
     nerves_bpm: float = 0.0  # on arriving, warm or nervous
     nerves_fade_s: float = 300.0
+    restlessness: float = 0.0  # how much more a pulse wanders at rest than when it is high
     threshold_share: float = 0.78  # of the peak work, which can be kept up for long
     peak_s: float = math.inf  # how long the peak work can be kept up
     scatter_bpm: float = 0.0  # of each second's beats about the pulse, if they are uneven
@@ -74,7 +75,7 @@ class Body:
             noise_bpm=rng.uniform(0.8, 2.2),
             reaction_s=rng.randint(0, 8),
             threshold_share=rng.uniform(0.75, 0.83),
-            peak_s=rng.uniform(180, 360),
+            peak_s=rng.uniform(140, 280),
         )
 
     def ordinary(self) -> "Body":
@@ -90,6 +91,19 @@ class Body:
             nerves_fade_s=rng.uniform(90, 600),
             threshold_share=rng.uniform(0.65, 0.8),
             scatter_bpm=rng.uniform(*UNEVEN_BPM) if rng.random() < UNEVEN_SHARE else 0.0,
+            restlessness=rng.uniform(0.5, 2.5),
+        )
+
+    def trained(self) -> "Body":
+        """The same person, with what recordings of trained ones show."""
+        rng = random.Random(f"trained body {self.seed}")
+        return replace(
+            self,
+            rise_s=0.7 * self.rise_s,
+            fall_s=0.8 * self.fall_s,
+            high_fall_slowing=rng.uniform(0.8, 2.2),
+            raised_share=rng.uniform(0.03, 0.15),
+            restlessness=rng.uniform(0.5, 2.0),
         )
 
     def with_uneven_beats(self) -> "Body":
@@ -197,7 +211,8 @@ class VirtualAthlete:
         fall_s = body.fall_s * (1 + body.high_fall_slowing * height * height)
         self._drive += (target - self._drive) / (body.rise_s if target > self._drive else fall_s)
         self._pulse += (self._drive - self._pulse) / body.lag_s
-        self._wander += -self._wander / WANDER_S + self._noise[self._t_s] * self._kick_bpm
+        unrest = 1 + body.restlessness * (1 - height / 0.6) if height < 0.6 else 1.0
+        self._wander += -self._wander / WANDER_S + self._noise[self._t_s] * self._kick_bpm * unrest
         self._t_s += 1
         bpm = self._pulse + self._wander
         return bpm if bpm < body.hr_max else body.hr_max

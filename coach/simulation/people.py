@@ -81,7 +81,7 @@ def rider(seed: int) -> Person:
     fitness = LEVELS[2 + seed % 2]
     hr_rest = round(RESTING_BPM[fitness] + rng.uniform(-7, 7))
     hr_max = round(_max_bpm(age, rng))
-    body = Body.draw(seed, fitness, hr_rest, hr_max)
+    body = Body.draw(seed, fitness, hr_rest, hr_max).trained()
     true_w = watts_of_met(body.met_at(CYCLING, body.threshold_share), kg)
     athlete = Athlete(
         id=f"person-{seed}",
@@ -121,6 +121,7 @@ def on_a_beta_blocker(seed: int) -> Person:
         body,
         peak_met=athlete.peak_met * rng.uniform(0.75, 1.05),
         rise_s=body.rise_s * rng.uniform(1.1, 1.4),
+        fall_s=body.fall_s / 2,
         drift_bpm_per_min=body.drift_bpm_per_min / 2,
         nerves_bpm=body.nerves_bpm / 3,
     )
@@ -140,8 +141,7 @@ def like(athlete: Athlete, seed: int, *, has_bike: bool) -> Person:
     rng = random.Random(f"like {seed}")
     hr_max = athlete.hr_max or max(_max_bpm(athlete.age, rng), athlete.hr_rest + MIN_RESERVE_BPM)
     body = Body.draw(seed, athlete.fitness, athlete.hr_rest, hr_max)
-    if athlete.fitness in ("low", "average"):
-        body = body.ordinary()
+    body = body.ordinary() if athlete.fitness in ("low", "average") else body.trained()
     peak_met = body.peak_met * athlete.peak_met / PEAK_MET[athlete.fitness]
     if athlete.ftp_w:
         # With no bike to turn watts into work, a body feels the MET that stands for them.
