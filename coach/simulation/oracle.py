@@ -14,7 +14,7 @@ from coach.simulation.trainee import Cue, Trainee
 
 STEERS_EVERY_S = 10
 LOOKS_AHEAD_S = 30
-PEAKS_WITHIN_S = 25  # of the end of a bout
+PEAKS_WITHIN_S = 40  # of the end of a bout, since the slowest take 35 s to change over
 LIGHTEST_MET = 1.5  # still on the exercise, so that nobody has to change over again
 HARDEST_SHARE = 1.2  # of the peak work, or about 150% of FTP: a hard bout, and not a sprint
 UNKNOWN_BODY_SHARE = 1.5  # of what its file says, which it may be good for
