@@ -55,11 +55,11 @@ class Stepper:
 class Tuning(NamedTuple):
     """The PI's settings. Its output multiplies the prescription's MET."""
 
-    proportional: float = 0.015  # for each bpm
-    integral: float = 0.0003  # for each bpm-second
-    ahead_s: float = 25
-    under_top_bpm: float = 6  # where it aims, unless the middle of the band is higher
-    most: float = 1.5
+    proportional: float = 0.055  # for each bpm
+    integral: float = 0.00048  # for each bpm-second
+    ahead_s: float = 13
+    under_top_bpm: float = 9.6  # where it aims, unless the middle of the band is higher
+    most: float = 2.2
 
 
 TUNED = Tuning()  # by `bench.tune_pi`
@@ -83,12 +83,14 @@ class PI:
         target = self._prescription.at(t_s)
         if bpm:
             self._hear(bpm)
-        if target.role != "work" or self._bpm is None:
+        if self._bpm is None:
             return target.met
         low, high = _band(self._prescription, target)
         aim_bpm = max(high - tuning.under_top_bpm, (low + high) / 2)
         short_bpm = aim_bpm - self._bpm - tuning.ahead_s * self._bpm_per_s
         wanted = self._integral + tuning.proportional * short_bpm
+        if target.role != "work":  # light work is cut for whoever finds the hard work too much
+            return min(target.met, max(min(wanted, self._integral) * target.met, LIGHTEST_MET))
         scale = _bounded(wanted, self._prescription, target, tuning.most)
         if scale == wanted:  # or the integral would wind up while the output cannot follow
             self._integral += tuning.integral * short_bpm
