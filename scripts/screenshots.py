@@ -12,9 +12,12 @@ from pathlib import Path
 
 from playwright.sync_api import Browser, Page, expect, sync_playwright
 
+from coach import simulate
+
 PICTURES = Path(__file__).parents[1] / "docs" / "pictures"
 PHONE = (390, 760)
 TV = (1280, 720)
+PAPER = (1000, 1400)
 PATIENCE_MS = 180_000
 
 
@@ -93,12 +96,20 @@ def a_class(browser: Browser) -> None:
         take(wall, "wall")
 
 
+def a_simulation(browser: Browser) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        report = Path(folder) / "runs.html"
+        simulate("10x1", people=20, controllers="all").save_report(report)
+        take(opened(browser, report.as_uri(), PAPER), "simulation")
+
+
 def main() -> None:
     expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         one_person(browser)
         a_class(browser)
+        a_simulation(browser)
 
 
 if __name__ == "__main__":

@@ -32,7 +32,7 @@ class Score(NamedTuple):
 
 SCORES = {
     "above_ceiling_s": Score("Over the ceiling, s", ".1f"),
-    "peak_over_bpm": Score("Peak over it, bpm", "+.1f"),
+    "peak_over_bpm": Score("Peak over it, bpm", "+z.1f"),
     "zone_s": Score("In the zone, s"),
     "zone_share": Score("Zone, of the oracle's", ".0%"),
     "watts_share": Score("Watts, of those written", ".0%"),

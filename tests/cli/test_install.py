@@ -1,5 +1,6 @@
 """Installed as a user would, outside the checkout. Only the dependencies are borrowed."""
 
+import re
 import shutil
 import subprocess
 import sys
@@ -13,8 +14,9 @@ from tests.needs import ROOT, program
 PARTS = ("coach", "devices", "sim", "config")
 
 
-@pytest.mark.parametrize("how", ["wheel", "git"])
-def test_the_demo_runs_to_its_summary(tmp_path, start, how):
+def installed(tmp_path, how):
+    """The `coach` command, and the environment that it needs."""
+
     def run(*command):
         ran = subprocess.run(command, cwd=source, capture_output=True, text=True)
         assert ran.returncode == 0, ran.stderr
@@ -41,7 +43,12 @@ def test_the_demo_runs_to_its_summary(tmp_path, start, how):
 
     # -S leaves out the editable install of the checkout.
     env = {"PYTHONPATH": f"{target}:{sysconfig.get_path('purelib')}"}
-    command = (sys.executable, "-S", target / "bin" / "coach")
+    return (sys.executable, "-S", target / "bin" / "coach"), env
+
+
+@pytest.mark.parametrize("how", ["wheel", "git"])
+def test_the_demo_runs_to_its_summary(tmp_path, start, how):
+    command, env = installed(tmp_path, how)
     demo = start(
         "demo",
         "--speed",
@@ -57,3 +64,20 @@ def test_the_demo_runs_to_its_summary(tmp_path, start, how):
     with urllib.request.urlopen(f"{demo.url}static/main.js") as page:
         assert b"render" in page.read()
     assert demo.wait() == 0 and "Summary for Demo" in demo.output and "Warning" not in demo.output
+
+
+def test_the_manuals_simulations_run_as_printed(tmp_path):
+    def run(*words):
+        ran = subprocess.run(words, cwd=tmp_path, env=env, capture_output=True, text=True)
+        assert ran.returncode == 0, ran.stderr
+        assert "The worst person" in (tmp_path / "runs.html").read_text()
+        (tmp_path / "runs.html").unlink()
+        return ran.stdout
+
+    command, env = installed(tmp_path, "wheel")
+    manual = (ROOT / "docs" / "simulation.md").read_text()
+    controller, typed, script = re.findall(r"```\w+\n(.*?)```", manual, re.S)
+    (tmp_path / "mine.py").write_text(controller)
+    (tmp_path / "study.py").write_text(script)
+    assert re.search("coach +Steady", run(*command, *typed.split()[1:], "--people", "2"))
+    assert "your own body; your own sensor" in run(sys.executable, "-S", "study.py")
