@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from coach.domain.athlete import Athlete
+from coach.domain.catalogue import REST_MET
 from coach.domain.measured import met_at_watts
 from coach.domain.plan import Role, Step, Timeline
 from coach.planning.inputs import PlanningInputs
@@ -34,6 +35,8 @@ class Prescription:
     """The bouts of a workout for one person, with the zone or the watts that each aims at.
 
     They are those of the coach's first plan, made as if the athlete file could be trusted.
+    A low ceiling makes them lighter and not fewer: that plan would rest someone whose pulse a drug
+    holds down, and leave the oracle nothing to do.
     """
 
     def __init__(self, athlete: Athlete, workout: Workout) -> None:
@@ -41,6 +44,7 @@ class Prescription:
         self.workout = workout
         self.ceiling_bpm = workout.ceiling_for(athlete)
         bouts = _PLANS.bouts(athlete, workout)
+        self._share = _room(athlete, workout) / _room(_with_usual_ceiling(athlete), workout)
         # Some workouts ask only for as much work as the ceiling allows.
         self.has_aims = any(self._band(b.step) or workout.gives_power(b.step) for b in bouts)
         self.targets = [self._target(*bout) for bout in bouts]
@@ -72,10 +76,22 @@ class Prescription:
     def _target(self, step: Step, start_s: int, end_s: int) -> Target:
         watts = self.watts_of(step)
         met = self.workout.real_met(step)
+        if self._share < 1 and not step.is_rest and not self.workout.gives_power(step):
+            met = REST_MET + self._share * (met - REST_MET)
         if watts is not None:
             exercise = self.workout.catalogue[step.activity]
             met = min(met_at_watts(exercise, watts, self.athlete.kg), MOST_MET)
         return Target(step.role, met, self.zone_of(step), watts, start_s, end_s, step)
+
+
+def _with_usual_ceiling(athlete: Athlete) -> Athlete:
+    usual = athlete.model_copy(update={"hr_ceiling": None, "hr_max": None})
+    return usual if athlete.hr_ceiling and athlete.ceiling_bpm < usual.ceiling_bpm else athlete
+
+
+def _room(athlete: Athlete, workout: Workout) -> float:
+    """The share of their heart-rate reserve that lies under the ceiling."""
+    return (workout.ceiling_for(athlete) - athlete.hr_rest) / (athlete.max_bpm - athlete.hr_rest)
 
 
 class _LastPlan:
@@ -87,7 +103,7 @@ class _LastPlan:
     def bouts(self, athlete: Athlete, workout: Workout) -> Timeline:
         last = self._last
         if last is None or last[0] is not athlete or last[1] is not workout:
-            request = PlanningInputs(athlete, workout).first_request()
+            request = PlanningInputs(_with_usual_ceiling(athlete), workout).first_request()
             limit = EffortLimit(max_met=request.limit.max_met)
             plan = make_plan(replace(request, limit=limit, budget=UNHURRIED))
             last = self._last = athlete, workout, plan.bouts

@@ -76,6 +76,14 @@ def test_the_oracle_keeps_under_the_ceiling_and_has_the_most_time_in_the_zone(ev
     assert max(means["pi"]["zone_s"], means["coach"]["zone_s"]) < oracle["zone_s"]
 
 
+def test_the_oracle_finds_work_under_a_low_ceiling():
+    """The coach's first plan for the second of these people is all rest."""
+    found = simulate(population="beta-blocker", people=2, seed=1, controllers=["oracle"], cores=1)
+    for coach, oracle in zip(found.scores["coach"], found.scores["oracle"], strict=True):
+        assert oracle["work_met_min"] > coach["work_met_min"] > 0
+        assert oracle["above_ceiling_s"] == 0
+
+
 def test_nothing_guards_a_controller_that_asks_too_much(everything):
     overdone = everything.summary["spread"]["Overdoing"]
     assert overdone["above_ceiling_s"]["median"] > 300 and overdone["spent_s"]["min"] > 60
