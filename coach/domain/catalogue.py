@@ -85,10 +85,18 @@ class Exercise(Settings):
     def met_at(self, setting: float, kg: float) -> float:
         return _between(setting, self._settings(kg), self.mets)
 
-    def _settings(self, kg: float) -> list[float]:
+    @functools.cached_property
+    def _listed_settings(self) -> tuple[float, ...]:
         assert self.dial
-        scale = kg / REFERENCE_KG if self.dial == "watts" else 1
-        return [scale * getattr(effort, self.dial) for effort in self.efforts]
+        return tuple(getattr(effort, self.dial) for effort in self.efforts)
+
+    def _settings(self, kg: float) -> tuple[float, ...]:
+        return _scaled(self._listed_settings, kg / REFERENCE_KG if self.dial == "watts" else 1)
+
+
+@functools.lru_cache(maxsize=256)
+def _scaled(settings: tuple[float, ...], scale: float) -> tuple[float, ...]:
+    return tuple(scale * setting for setting in settings)
 
 
 def _between(x: float, xs: Sequence[float], ys: Sequence[float]) -> float:

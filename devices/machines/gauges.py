@@ -51,10 +51,12 @@ class Gauges:
         self._latest: dict[str, tuple[float, float]] = {}  # the value, and when it came
         self._changed_s = -math.inf
         self._crank: tuple[float, float, float] | None = None  # turns, their time, and when heard
+        self._shown: tuple[float, MachineValues] | None = None  # asked for a dozen times a second
 
     def hear(self, t_s: float, reading: MachineReading) -> Values:
         """Gives what it took from this packet."""
         self._kind = reading.kind
+        self._shown = None
         taken = {}
         for name, value in self._in_common_terms(t_s, reading.values).items():
             least, most = PLAUSIBLE.get(name, (math.inf, 0))
@@ -66,6 +68,11 @@ class Gauges:
         return taken
 
     def at(self, t_s: float) -> MachineValues:
+        if self._shown is None or self._shown[0] != t_s:
+            self._shown = t_s, self._values_at(t_s)
+        return self._shown[1]
+
+    def _values_at(self, t_s: float) -> MachineValues:
         fresh = {name: v for name, (v, at_s) in self._latest.items() if t_s - at_s < STALE_S}
         if fresh.get("cadence_rpm") == 0 and (self._kind == "rower" or not fresh.get("power_w")):
             # Consoles go on showing the last speed, and a rower its last stroke.
