@@ -91,7 +91,8 @@ def _with_usual_ceiling(athlete: Athlete) -> Athlete:
 
 def _room(athlete: Athlete, workout: Workout) -> float:
     """The share of their heart-rate reserve that lies under the ceiling."""
-    return (workout.ceiling_for(athlete) - athlete.hr_rest) / (athlete.max_bpm - athlete.hr_rest)
+    room_bpm = max(workout.ceiling_for(athlete) - athlete.hr_rest, 1)  # a workout's may leave none
+    return room_bpm / (athlete.max_bpm - athlete.hr_rest)
 
 
 class _LastPlan:

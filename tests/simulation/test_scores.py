@@ -8,6 +8,8 @@ import numpy as np
 import pytest
 
 from coach import Prescription, load_workout, simulate
+from coach.domain.athlete import example_athlete
+from coach.domain.catalogue import REST_MET
 from coach.simulation import workers
 from coach.simulation.report import picked
 
@@ -82,6 +84,14 @@ def test_the_oracle_finds_work_under_a_low_ceiling():
     for coach, oracle in zip(found.scores["coach"], found.scores["oracle"], strict=True):
         assert oracle["work_met_min"] > coach["work_met_min"] > 0
         assert oracle["above_ceiling_s"] == 0
+
+
+@pytest.mark.parametrize("hr_rest", [115, 119])
+def test_a_workouts_ceiling_may_leave_no_room_above_rest(hr_rest):
+    athlete = example_athlete().model_copy(update={"hr_rest": hr_rest})
+    workout = load_workout().lasting(20).model_copy(update={"hr_max": 115})
+    found = simulate(workout, athlete=athlete, controllers=["timer"], cores=1)
+    assert found.runs["coach"][0].met.max() == found.runs["timer"][0].met.max() == REST_MET
 
 
 def test_nothing_guards_a_controller_that_asks_too_much(everything):
