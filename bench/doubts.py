@@ -8,8 +8,11 @@ from pathlib import Path
 
 from bench.report import in_parallel, table
 from coach.domain.athlete import Profile
+from coach.domain.plan import Step
 from coach.domain.recordings import read_recording
 from coach.heart.backtest import work_of
+from coach.heart.factory import heart_model_for
+from coach.heart.learner import HeartLearner
 from coach.safety.effort_limit import EffortLimiter
 from coach.safety.monitor import SafetyMonitor
 from devices.gatt import Reading
@@ -22,13 +25,19 @@ def doubts(path: Path) -> tuple[list[tuple[int, str]], int | None, int]:
     recording = read_recording(path)
     ceiling = ANYONE.ceiling_bpm
     monitor = SafetyMonitor(ANYONE, ceiling, EffortLimiter(ANYONE, ceiling, 0), 0)
+    learner = HeartLearner(heart_model_for(ANYONE))
     found = []
     for t_s, (bpm, met) in enumerate(zip(recording.hr_bpm, work_of(recording), strict=True)):
         if bpm:
             monitor.hear(Reading(bpm))
         before = monitor.concern
-        monitor.second(met)
+        step = Step("work", "Work", met, None, "work")
+        monitor.second(met, learner.pinning)
+        learner.weigh(step, monitor.evidence.bpm)
+        believed = None if monitor.is_misleading else monitor.bpm
+        learner.second(step, believed, teaches=monitor.teaches, is_measured=True)
         if monitor.concern and not before:
+            learner.unlearn()
             found.append((t_s, monitor.concern))
     low_s = next((t_s for t_s, bpm in enumerate(recording.hr_bpm) if bpm and bpm < 60), None)
     return found, low_s, len(recording.hr_bpm)

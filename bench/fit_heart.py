@@ -26,8 +26,8 @@ from coach.heart.physiology import Constants
 
 FOLDS = 4
 WEIGHTS = {"ordinary": 1.3, "trained": 1.8, "lab": 0.15, "fast start": 0.6}
-HORIZON_WEIGHTS = {60: 20, 300: 8}
-COVERED = 0.89  # of ordinary people's readings a minute ahead, which sets the widening
+HORIZON_WEIGHTS = {20: 10, 60: 20, 300: 8}
+COVERED = 0.88  # of ordinary people's readings a minute ahead, which sets the widening
 STRIDE_S = 4  # forecasts take longer steps while fitting, for speed
 TAIL = 15  # degrees of freedom of the misses
 # The weight of plain error, and of keeping to the first guess
@@ -35,27 +35,27 @@ ACCURACY = 4.0
 RESTRAINT = 4.0
 # The first guess at each fitted constant, and how far its logarithm may reasonably move.
 GUESSES = {
-    "load_exponent": (1.0, 0.1),
-    "load_lag_s": (6, 0.5),
+    "lag_s": (8, 0.5),
     "rise_s": (40, 0.4),
     "fall_s": (60, 0.4),
-    "fall_slowing": (2.5, 0.6),
+    "slowing": (2.5, 0.6),
     "log_time_sd": (0.35, 0.5),
+    "log_gain_sd": (0.3, 0.4),
     "strain_share": (0.2, 0.5),
     "strain_builds_s": (300, 0.6),
     "strain_fades_s": (600, 0.6),
     "drift_bpm_per_min": (0.15, 0.6),
-    "knee_below_max_bpm": (25, 0.4),
-    "knee_width_bpm": (40, 0.6),
-    "reading_sd": (2.5, 0.5),
-    "pulse_noise": (1.0, 0.7),
-    "change_noise": (1.0, 1.0),
-    "calming": (0.6, 0.7),
-    "first_unrest": (1.0, 0.7),
-    "drift_noise": (0.05, 0.8),
-    "drift_noise_when_wrong": (0.5, 1.0),
-    "gain_noise_when_wrong": (0.003, 1.0),
-    "log_gain_sd": (0.3, 0.4),
+    "knee_bpm": (28, 0.4),
+    "reading_sd": (2.0, 0.5),
+    "pulse_noise": (0.8, 0.7),
+    "sway_noise": (0.7, 0.7),
+    "sway_s": (200, 0.7),
+    "change_noise": (0.1, 1.0),
+    "first_unrest": (2.0, 0.7),
+    "calming": (2.5, 0.6),
+    "load_exponent": (1, 0.1),
+    "bias_s": (15, 0.7),
+    "unrest_s": (200, 0.7),
     "stranger_base_bpm": (80, 0.15),
     "stranger_base_sd": (20, 0.4),
     "stranger_gain": (9, 0.4),
@@ -66,8 +66,8 @@ SCALES = np.array([scale for _, scale in GUESSES.values()])
 # Compiled code needs neither of these helpers for speed, and can use neither as it is.
 overload(equations.floats)(lambda values: lambda values: values)
 equations.identity = np.identity
-for function in (physiology.load_of, physiology.stranger, *vars(equations).values()):
-    if inspect.isfunction(function) and function not in (equations.floats, np.identity, NamedTuple):
+for function in {physiology.stranger, *filter(inspect.isfunction, vars(equations).values())}:
+    if function not in (equations.floats, np.identity, NamedTuple):
         register_jitable(function)
 
 
@@ -83,7 +83,7 @@ def misses_of(heard, measured, mets, c):
             equations.predict(belief, mets[t_s - 1], equations.NO_EXERCISE, 1.0, prior, c)
         if not math.isnan(heard[t_s]):
             if arrived:
-                equations.correct(belief, heard[t_s], c)
+                equations.correct(belief, heard[t_s], prior, c)
             else:
                 equations.arrive(belief, heard[t_s], c)
             arrived = True
@@ -94,7 +94,7 @@ def misses_of(heard, measured, mets, c):
         for at_s in range(t_s + STRIDE_S, last_s + 1, STRIDE_S):
             met = mets[at_s - STRIDE_S : at_s].mean()
             equations.predict(ahead, met, equations.NO_EXERCISE, float(STRIDE_S), prior, c)
-            if at_s - t_s in (60, 300) and not math.isnan(measured[at_s]):
+            if at_s - t_s in (20, 60, 300) and not math.isnan(measured[at_s]):
                 miss = ahead.mean[equations.PULSE] - measured[at_s]
                 rows.append((miss, math.log(equations.forecast_sd(ahead, c)), float(at_s - t_s)))
     return rows

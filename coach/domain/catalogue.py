@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any, Literal, get_args
@@ -17,6 +18,8 @@ from devices.source import is_bluetooth, strap_key
 NO_RADIO = "none"  # in place of the name of a machine that has no Bluetooth
 REST_ID = "rest"
 REST_MET = 1.3
+LEAST_MET = 1.5
+MOST_MET = 60.0  # a sprinter's best few seconds
 REFERENCE_KG = 75
 WIDE_GAP = 1.11
 NO_LIMIT_MINUTES = 120
@@ -79,11 +82,32 @@ class Exercise(Settings):
         halfway = (round((a + b) / 2, 1) for a, b in pairs if b >= WIDE_GAP * a)
         return tuple(sorted({*self.mets, *halfway}))
 
+    @functools.cached_property
+    def finest_mets(self) -> tuple[float, ...]:
+        """Every effort that can be told from the next: in watts or speed, each tenth of a MET."""
+        if self.dial not in ("watts", "km_h"):
+            return self.fine_mets
+        tenths = range(math.ceil(10 * self.mets[0]), math.floor(10 * self.mets[-1]))
+        return tuple(sorted({*self.mets, *(tenth / 10 for tenth in tenths)}))
+
+    @property
+    def takes_any_watts(self) -> bool:
+        return self.dial == "watts" and len(self.efforts) > 1
+
     def setting_at(self, met: float, kg: float) -> float:
-        return _between(met, self.mets, self._settings(kg))
+        """Watts go on past the listed efforts: down to none at rest, and up in proportion."""
+        setting = _between(met, self.mets, self._settings(kg))
+        if not self.takes_any_watts:
+            return setting
+        listed_met = min(max(met, self.mets[0]), self.mets[-1])
+        return setting * max(met - REST_MET, 0) / (listed_met - REST_MET)
 
     def met_at(self, setting: float, kg: float) -> float:
-        return _between(setting, self._settings(kg), self.mets)
+        """Under its lightest effort it runs down to rest, and past its hardest it goes on rising."""
+        settings = self._settings(kg)
+        met = _between(setting, settings, self.mets)
+        listed = min(max(setting, settings[0]), settings[-1])
+        return REST_MET + (met - REST_MET) * setting / listed if listed else met
 
     @functools.cached_property
     def _listed_settings(self) -> tuple[float, ...]:

@@ -1,6 +1,7 @@
 """What a machine shows, as MET on the catalogue's own scale, so that it compares with a cue."""
 
-from coach.domain.catalogue import REST_MET, Exercise, shipped_catalogue
+from coach.domain.athlete import Profile
+from coach.domain.catalogue import MOST_MET, REST_MET, Exercise, shipped_catalogue
 from devices.machines.ftms import Kind
 from devices.machines.gauges import MachineValues
 
@@ -18,7 +19,7 @@ WALKED = 0.1
 WALKED_UP = 1.8
 RUN_UP = 0.9
 ML_PER_MET = 3.5
-HARDEST_MET = 30.0
+THRESHOLD_SHARE = 0.78  # of the peak work, which is what an FTP stands for
 
 
 def measured_met(kind: Kind, shown: MachineValues, exercise: Exercise, kg: float) -> float | None:
@@ -29,24 +30,31 @@ def measured_met(kind: Kind, shown: MachineValues, exercise: Exercise, kg: float
         met = met_at_watts(exercise, shown.power_w, kg)
     else:
         met = REST_MET if shown.cadence_rpm == 0 else None
-    return met and round(min(met, HARDEST_MET), 2)
+    return met and round(min(met, MOST_MET), 2)
 
 
 def met_at_watts(exercise: Exercise, watts: float, kg: float) -> float:
-    return _along(with_watts(exercise), watts, kg)
+    return with_watts(exercise).met_at(watts, kg)
+
+
+def ftp_met(profile: Profile) -> float | None:
+    bike = shipped_catalogue()[USUAL_EXERCISE["bike"]]
+    return profile.ftp_w and met_at_watts(bike, profile.ftp_w, profile.kg)
+
+
+def peak_met(profile: Profile) -> float:
+    """The hardest work that could be kept up for a few minutes: by an FTP, or else a guess."""
+    threshold_met = ftp_met(profile)
+    return 1 + (threshold_met - 1) / THRESHOLD_SHARE if threshold_met else profile.peak_met
 
 
 def watts_at_met(exercise: Exercise, met: float, kg: float) -> float:
-    """The other way round, and so also beyond the ends of the ladder."""
-    exercise = with_watts(exercise)
-    on_ladder = min(max(met, exercise.mets[0]), exercise.mets[-1])
-    return exercise.setting_at(on_ladder, kg) * max(met - REST_MET, 0) / (on_ladder - REST_MET)
+    return with_watts(exercise).setting_at(met, kg)
 
 
 def with_watts(exercise: Exercise) -> Exercise:
     """One that has no ladder of watts is measured as a bike is."""
-    has_ladder = exercise.dial == "watts" and len(exercise.efforts) > 1
-    return exercise if has_ladder else shipped_catalogue()[USUAL_EXERCISE["bike"]]
+    return exercise if exercise.takes_any_watts else shipped_catalogue()[USUAL_EXERCISE["bike"]]
 
 
 def _on_a_belt(shown: MachineValues, exercise: Exercise, kg: float) -> float | None:
@@ -59,16 +67,4 @@ def _on_a_belt(shown: MachineValues, exercise: Exercise, kg: float) -> float | N
     if exercise.dial == "incline_pct" and not is_run:
         return None if shown.incline_pct is None else 1 + WALKED * per_minute + climb
     level = shipped_catalogue()[USUAL_EXERCISE["treadmill"] if is_run else WALKING]
-    return _along(level, kmh, kg) + climb
-
-
-def _along(exercise: Exercise, setting: float, kg: float) -> float:
-    """Under its lightest effort it runs down to rest, and past its hardest it goes on rising."""
-    lightest = exercise.mets[0]
-    hardest = exercise.mets[-1]
-    least, most = (exercise.setting_at(met, kg) for met in (lightest, hardest))
-    if setting < least:
-        return REST_MET + (lightest - REST_MET) * setting / least
-    if setting > most > 0:
-        return REST_MET + (hardest - REST_MET) * setting / most
-    return exercise.met_at(setting, kg)
+    return level.met_at(kmh, kg) + climb

@@ -1,13 +1,15 @@
 """What can take a step's place at once, with no solver."""
 
+import bisect
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from coach.domain.catalogue import Exercise
 from coach.domain.plan import Role, SetShape, Step
 
+LEAST_CHANGE = 1.02  # nor would the pulse show a smaller one
 LEAST_NOTCH = 1.08  # a smaller change of MET would not be felt
 
 
@@ -44,6 +46,23 @@ class ExerciseMenu:
         exercise = self.exercises.get(step.activity)
         return _at(step, sorted({step.met, *(exercise.fine_mets if exercise else ())}))
 
+    def just_under(self, step: Step, most_met: float) -> Step | None:
+        """The same exercise, as near to this effort as it can be set without passing it."""
+        exercise = self.exercises.get(step.activity)
+        if step.met <= most_met or exercise is None:
+            return step if step.met <= most_met else None
+        mets = exercise.finest_mets
+        if exercise.takes_any_watts and most_met > mets[-1]:
+            return step._replace(met=math.floor(10 * most_met) / 10)
+        count = bisect.bisect_right(mets, most_met)
+        return step._replace(met=mets[count - 1]) if count else None
+
+    def lighter(self, step: Step) -> Iterator[Step]:
+        """Each effort of its exercise that is a little lighter than the last, down to the least."""
+        while less := self.just_under(step, step.met / LEAST_CHANGE):
+            step = less
+            yield step
+
     def notched(self, step: Step, notches: int) -> Step:
         """The same exercise a few clear steps up or down, as far as it goes."""
         mets = self.exercises[step.activity].mets if step.activity in self.exercises else ()
@@ -55,8 +74,7 @@ class ExerciseMenu:
 
     def cut_to(self, step: Step, most_met: float) -> Step:
         """A lighter effort of the same exercise; or else floor work, or else rest."""
-        lighter = [e for e in self.efforts_of(step) if e.met <= min(step.met, most_met)]
-        return lighter[-1] if lighter else self.on_the_floor(step, most_met)
+        return self.just_under(step, most_met) or self.on_the_floor(step, most_met)
 
     def on_the_floor(self, step: Step, most_met: float = math.inf) -> Step:
         """Work that needs no station and is no harder than `step`; or rest, if there is none."""

@@ -15,6 +15,8 @@ class Reason(Enum):
     LIGHTENED = auto()
     SHORTENED = auto()
     AT_CEILING = auto()
+    WAS_CLOSE = auto()
+    WAS_HEADING_THERE = auto()
 
     # The strap
     NO_SIGNAL = auto()
@@ -71,10 +73,6 @@ class Reason(Enum):
     LONGER_NOW = auto()
     SHORTER_NOW = auto()
     SHORTER_NEXT = auto()
-    LIGHTER_NOW = auto()
-    LIGHTER_NEXT = auto()
-    HARDER_NOW = auto()
-    HARDER_NEXT = auto()
     LONGER_REST = auto()
     STATION_TAKEN = auto()
     SOLVER_FAILED = auto()
@@ -82,8 +80,6 @@ class Reason(Enum):
     # Why it has, for `Notice.because`
     RUNNING_HIGH = auto()
     NEEDS_MORE_REST = auto()
-    ROOM_FOR_MORE = auto()
-    TO_STAY_ON_TARGET = auto()
     TO_FIT_THE_TIME = auto()
     TO_FIT_WHAT_FOLLOWS = auto()
 

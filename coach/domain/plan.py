@@ -59,7 +59,9 @@ class Step(NamedTuple):
         return self.activity == other.activity and self.met == other.met
 
     def same_bout(self, other: "Step") -> bool:
-        """Work that is eased to the effort of its recovery is still a bout of its own."""
+        """A bout goes on through a change of effort, and is never one with its recovery."""
+        if self.set and self[3:] == other[3:]:
+            return self.activity == other.activity
         return self.same_cue(other) and (self.role == other.role or self.is_rest)
 
     def in_set(self, shape: SetShape | None) -> "Step":
@@ -86,6 +88,7 @@ class Pulse(NamedTuple):
 
     bpm: float
     high: float
+    heading: float = 0.0  # where the work as it is felt so far would take it, if that is known
 
 
 Pulses = Mapping[int, Pulse]  # by second: at the end of each bout and each minute, in order

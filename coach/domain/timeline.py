@@ -24,8 +24,8 @@ def joined(bouts: Iterable[Bout], alike: Callable[[Step, Step], bool] = operator
 
 
 def cues(bouts: Iterable[Bout]) -> Timeline:
-    """As a person sees them: one bout for as long as the exercise and effort stay the same."""
-    return joined(bouts, Step.same_bout)
+    """One bout for as long as the exercise and effort stay the same."""
+    return joined(bouts, lambda one, other: one.same_cue(other) and one.same_bout(other))
 
 
 def laid(pieces: Iterable[tuple[Step, int]], start_s: int = 0) -> Timeline:

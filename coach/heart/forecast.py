@@ -1,4 +1,4 @@
-"""What the planner is told of a heart: a simple model with a margin for doubt."""
+"""The forecast of a pulse through any bouts, with its doubt. Every effort is decided on this."""
 
 import math
 from collections.abc import Mapping
@@ -7,13 +7,14 @@ from typing import ClassVar, Protocol, Self
 
 from coach.domain.plan import Pulse, Step
 from coach.domain.timeline import marks
+from coach.heart.physiology import Constants, Prior, flatten, load_of, share_of_reserve, unflattened
 
-# However short the bout, its level may not lie further above the ceiling than this: the pulse
-# would still be climbing steeply when it got there.
-MAX_OVERSHOOT_BPM = 18.0
 ANY_EXERCISE = ""
 PROBE_MET = 5.0
 UNDER_CEILING_BPM = 8  # where hard bouts typically end
+# A pulse is watched, so a forecast has to hold only until a lighter cue can take effect.
+RUNS_ON_S = 14
+WATCHED_S = 60  # by when a new effort has shown what it costs
 
 
 @dataclass(frozen=True)
@@ -23,15 +24,6 @@ class ExpectedWork:
     minutes: range  # when the sets take place
     level_bpm: float
     duty: float
-
-
-@dataclass(frozen=True)
-class Margin:
-    """What this session adds to, or takes from, the margin that the estimator's doubt sets."""
-
-    proven_load: float = 0.0  # the hardest work that has been seen done
-    caution: float = 1.0
-    extra_bpm: float = 0.0
 
 
 class Forecaster(Protocol):
@@ -51,55 +43,85 @@ class Forecaster(Protocol):
     ) -> list[tuple[int, Pulse]]:
         """The pulse at each of a bout's marks."""
 
-    def overshoots(self, step: Step, end_s: int, ceiling: float) -> bool:
-        """Whether this work is too hard for a bout of any length."""
-
 
 @dataclass(frozen=True)
 class HeartForecast:
     """A `Forecaster` for one person, from their heart model.
 
-    In minute m the pulse moves toward `offsets[m]` plus the level of the step.
+    In minute m the pulse heads for `offsets[m]` plus the rise of the step, bent down near the
+    maximum. A pulse's `high` is where its readings could get to before a lighter cue took effect.
     """
 
-    start: Pulse  # its high allows for a rise that goes on after the work has ended
+    start: Pulse
+    now_s: int
     offsets: list[float]
-    rise_s: tuple[float, float]  # likely, and at worst
-    fall_s: tuple[float, float]
-    levels: Mapping[tuple[str, float], Pulse] = field(repr=False)  # by exercise and MET
-    lag_s: float = 0.0  # for which the pulse may go on rising after work
+    rises: Mapping[tuple[str, float], Pulse] = field(repr=False)  # by exercise and MET
+    lag_s: float
+    rise_s: float  # both at half the reserve
+    fall_s: float
+    margin_bpm: float  # for readings that wander about the pulse
+    prior: Prior
+    constants: Constants
     is_exact: ClassVar[bool] = False
 
-    def level(self, step: Step) -> Pulse:
-        return self.levels[step.activity, step.met]
+    def rise(self, step: Step) -> Pulse:
+        return self.rises[step.activity, step.met]
+
+    def level(self, step: Step, t_s: int) -> float:
+        """Where the pulse would settle."""
+        return flatten(self._offset(t_s) + self.rise(step).bpm, self.prior, self.constants)[0]
+
+    def rise_to(self, bpm: float, t_s: int) -> float:
+        """The rise at which the pulse would settle here."""
+        return unflattened(bpm, self.prior, self.constants) - self._offset(t_s)
+
+    def met_for(self, exercise: str, rise_bpm: float) -> float:
+        """The effort at which an exercise adds this much."""
+        load = load_of(PROBE_MET) * max(rise_bpm, 0) / self.rises[exercise, PROBE_MET].bpm
+        return 1 + load_of(1 + load, 1 / self.constants.load_exponent)
 
     def cost_share(self, exercise: str) -> float:
         """What an exercise takes out of this person, against what its MET says."""
-        return self.levels[exercise, PROBE_MET].bpm / self.levels[ANY_EXERCISE, PROBE_MET].bpm
+        return self.rises[exercise, PROBE_MET].bpm / self.rises[ANY_EXERCISE, PROBE_MET].bpm
+
+    def time_s(self, bpm: float, *, is_rising: bool) -> float:
+        """The time constant of a pulse that passes this rate."""
+        slowed = math.pow(self.constants.slowing, share_of_reserve(bpm, self.prior) - 0.5)
+        return slowed * (self.rise_s if is_rising else self.fall_s)
 
     def starting_at(self, bpm: float, t_s: int) -> Self:
-        return replace(self, start=Pulse(bpm, bpm))
+        return replace(self, start=Pulse(bpm, bpm), now_s=t_s)
 
     def through(
         self, pulse: Pulse, step: Step, start_s: int, end_s: int
     ) -> list[tuple[int, Pulse]]:
-        (bpm, high) = pulse
-        (level, top) = self.level(step)
+        """The closed form of two lags in a row: the body's to the work, and the heart's to that."""
+        c = self.constants
+        lag_s = self.lag_s
+        bpm = pulse.bpm
+        heading = pulse.heading or bpm
+        rise, most_rise, _ = self.rises[step.activity, step.met]
+        runs_on_s = lag_s + RUNS_ON_S / 2
+        unwatched_s = min(step.set.work_s, WATCHED_S) if step.set else WATCHED_S
         found = []
         for t_s in marks(start_s, end_s):
-            offset = self.offsets[start_s // 60]
-            bpm = self.approach(bpm, level + offset, t_s - start_s)
-            goes_on_s = self.lag_s * (t_s == end_s and high < top + offset and step.role == "work")
-            high = self.approach(high, top + offset, t_s - start_s + goes_on_s, True)
-            high = high if high > bpm else bpm
-            found.append((t_s, Pulse(bpm, high)))
+            level, slope = flatten(self.offsets[start_s // 60] + rise, self.prior, c)
+            time_s = self.time_s(0.75 * bpm + 0.25 * level, is_rising=level > bpm)
+            time_s = max(time_s, 1.1 * lag_s)  # the form has a pole where the two are equal
+            unfelt = math.exp((start_s - t_s) / lag_s)
+            unanswered = math.exp((start_s - t_s) / time_s)
+            carried = (unanswered - unfelt) * lag_s / (time_s - lag_s)
+            bpm = level + (bpm - level) * unanswered + (heading - level) * carried
+            heading = level + (heading - level) * unfelt
+            climb_bpm = (min(heading, self.prior.max_bpm) - bpm) * (
+                1 - math.exp(-runs_on_s / time_s)
+            )
+            unsure_bpm = slope * (most_rise - rise) * (1 - math.exp(-unwatched_s / time_s))
+            unsure_bpm *= t_s <= self.now_s + 3 * WATCHED_S  # later, it will be known better
+            high = bpm + max(climb_bpm, 0) + math.hypot(self.margin_bpm, unsure_bpm)
+            found.append((t_s, Pulse(bpm, high, heading)))
             start_s = t_s
         return found
 
-    def overshoots(self, step: Step, end_s: int, ceiling: float) -> bool:
-        level = self.level(step).high + self.offsets[(end_s - 1) // 60]
-        return level - MAX_OVERSHOOT_BPM > ceiling
-
-    def approach(self, bpm: float, level: float, seconds: float, at_worst: bool = False) -> float:
-        time_s = (self.rise_s if level > bpm else self.fall_s)[at_worst]
-        return level + (bpm - level) * math.exp(-seconds / time_s)
+    def _offset(self, t_s: int) -> float:
+        return self.offsets[min(t_s // 60, len(self.offsets) - 1)]

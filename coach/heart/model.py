@@ -1,13 +1,14 @@
 """What the rest of the coach may ask of a heart model. `factory.py` chooses the one in use."""
 
 import math
-from dataclasses import dataclass, field
-from typing import NamedTuple, Protocol, Self
+from dataclasses import dataclass
+from typing import Protocol, Self
 
 from coach.domain.catalogue import REST_ID
-from coach.heart.forecast import ExpectedWork, HeartForecast, Margin
+from coach.heart.forecast import ExpectedWork, HeartForecast
 from coach.heart.physiology import Prior
 
+FIRST_MARGIN_BPM = 5.0
 FADE_DAYS = 120.0  # what was learned of a person fades over about this long
 
 
@@ -25,14 +26,6 @@ class HeartMemory:
     covariance: list[list[float]]
 
 
-class Trend(NamedTuple):
-    """Where the pulse is heading under the work of the last few seconds."""
-
-    level_bpm: float
-    rate: float  # the share of the gap to that level that closes in a second
-    load: float  # the work as the body feels it so far, on the scale of `load_of`
-
-
 class HeartModel(Protocol):
     """Learns one person's heart from work and readings, and says what it will do next."""
 
@@ -40,8 +33,8 @@ class HeartModel(Protocol):
 
     # Learning
 
-    def advance(self, met: float, exercise: str = REST_ID) -> None:
-        """One second passes at this work."""
+    def advance(self, met: float, exercise: str = REST_ID, seconds: int = 1) -> None:
+        """A second or a few pass at this work."""
 
     def arrive(self, bpm: float) -> None:
         """Take a reading from before the work begins."""
@@ -51,6 +44,9 @@ class HeartModel(Protocol):
 
     def follow(self, bpm: float) -> None:
         """Take the pulse from a reading and learn nothing, for when the work is not known."""
+
+    def take(self, bpm: float) -> None:
+        """As `follow`, for a pulse that has been smoothed already."""
 
     # What it believes
 
@@ -67,20 +63,18 @@ class HeartModel(Protocol):
         """The beats that one unit of load adds."""
 
     @property
-    def gain_doubt(self) -> float:
-        """The standard deviation of the gain, as a share of it."""
+    def heading_bpm(self) -> float:
+        """Where the work of the last few seconds is taking the pulse."""
 
     @property
-    def trend(self) -> Trend: ...
-
-    def rise_s(self, bpm: float) -> float:
-        """The time constant of a pulse that rises through this rate."""
-
-    def fall_s(self, bpm: float) -> float:
-        """The time constant of a pulse that falls through this rate."""
+    def doubt_bpm(self) -> float:
+        """The standard deviation of a high reading about its forecast of some seconds before."""
 
     def level(self, met: float, exercise: str = REST_ID) -> float:
         """Where the pulse would head at this work, nerves apart."""
+
+    def met_at(self, bpm: float) -> float:
+        """The work at which the pulse would settle here."""
 
     def share_of_reserve(self, met: float, exercise: str) -> float:
         """How much of it this work takes once the pulse has settled, whatever came before."""
@@ -88,7 +82,7 @@ class HeartModel(Protocol):
     def ahead(self, seconds: float) -> float:
         """The pulse a few seconds on, if the work stays as it is."""
 
-    def forecast(self, minutes: range, expected: ExpectedWork, margin: Margin) -> HeartForecast:
+    def forecast(self, minutes: range, expected: ExpectedWork, margin_bpm: float) -> HeartForecast:
         """What a planner needs for the minutes that are left."""
 
     # Keeping it
@@ -107,7 +101,7 @@ class HeartState:
 
     heart: HeartModel
     done_s: int = 0
-    margin: Margin = field(default_factory=Margin)
+    margin_bpm: float = FIRST_MARGIN_BPM  # for readings that wander about the pulse
     bpm: float | None = None  # believed and fresh
     latest_bpm: float | None = None  # heard in this second, believed or not
     expected_bpm: float | None = None  # by the last plan

@@ -9,6 +9,7 @@ import math
 from typing import NamedTuple
 
 from coach.domain.athlete import Profile
+from coach.domain.measured import peak_met
 
 
 class Constants(NamedTuple):
@@ -17,32 +18,31 @@ class Constants(NamedTuple):
     Fitted to real recordings by `bench.fit_heart`. Noises are for one second.
     """
 
-    load_exponent: float = 1.04
-    load_lag_s: float = 8.5
-    rise_s: float = 41.9  # both at half the reserve
-    fall_s: float = 65.5
-    rise_slowing: float = 3.0  # how many times slower it is at the maximum than at rest
-    fall_slowing: float = 2.76
-    log_time_sd: float = 0.372
-    strain_share: float = 0.19  # a raised pulse slowly adds this share of its own excess
-    strain_builds_s: float = 346.0
-    strain_fades_s: float = 1390.0
-    drift_bpm_per_min: float = 0.147  # at half the reserve
-    knee_below_max_bpm: float = 29.9
-    knee_width_bpm: float = 26.8
-    reading_sd: float = 3.47
-    pulse_noise: float = 1.68
-    change_noise: float = 1.21  # nobody changes their work at just the second that is asked
-    calming: float = 0.479  # a high pulse wanders less than a low one
-    first_unrest: float = 0.677  # a stranger is taken to be restless until seen to be steady
-    drift_noise: float = 0.044
-    drift_noise_when_wrong: float = 1.4
-    gain_noise_when_wrong: float = 0.00263
-    log_gain_sd: float = 0.306
-    stranger_base_bpm: float = 89.8  # for a recording with no athlete file
-    stranger_base_sd: float = 25.7
-    stranger_gain: float = 9.32
-    widening: float = 1.24  # of the filter's own doubt, for intervals that hold
+    lag_s: float = 6.67  # of the body behind the work
+    rise_s: float = 39.4  # both at half the reserve
+    fall_s: float = 63.3
+    slowing: float = 3.17  # how many times slower both are at the maximum than at rest
+    log_time_sd: float = 0.444
+    log_gain_sd: float = 0.36
+    strain_share: float = 0.226  # a raised pulse slowly adds this share of its own excess
+    strain_builds_s: float = 416.0
+    strain_fades_s: float = 1510.0
+    drift_bpm_per_min: float = 0.0717  # at half the reserve
+    knee_bpm: float = 31.3  # this far under the maximum, the level begins to bend
+    reading_sd: float = 2.64
+    pulse_noise: float = 0.917
+    sway_noise: float = 0.38  # of the level, for reasons that the model lacks
+    sway_s: float = 241.0
+    change_noise: float = 0.308  # nobody changes their work at just the second that is asked
+    first_unrest: float = 2.13  # a stranger is taken to be restless until seen to be steady
+    calming: float = 3.28
+    load_exponent: float = 1.07
+    bias_s: float = 9.95
+    unrest_s: float = 205.0
+    stranger_base_bpm: float = 85.6  # for a recording with no athlete file
+    stranger_base_sd: float = 19.5
+    stranger_gain: float = 10.0
+    widening: float = 1.19  # of the filter's own doubt, for intervals that hold
 
 
 FITTED = Constants()
@@ -50,19 +50,15 @@ FITTED = Constants()
 # Too few recordings show these to fit them.
 STANDING_BPM = 15.0
 BASE_SD = 11.0
-CORRECTION_SD = 0.08
+CORRECTION_SD = 0.12
 NERVES_SHARE = 0.7
 NERVES_FADE_S = 400.0
 NERVES_DROWNED_LOAD = 6.0
 
 
 def load_of(met: float, exponent: float = FITTED.load_exponent) -> float:
-    """Work above rest, on a slightly curved scale that equals MET - 1 at 10 MET."""
+    """Work above lying still, on a slightly curved scale that equals MET - 1 at 10 MET."""
     return 9 * math.pow((met - 1) / 9, exponent) if met > 1 else 0.0
-
-
-def met_of(load: float) -> float:
-    return 1 + 9 * math.pow(max(load, 0) / 9, 1 / FITTED.load_exponent)
 
 
 class Prior(NamedTuple):
@@ -77,7 +73,7 @@ class Prior(NamedTuple):
     @classmethod
     def of(cls, profile: Profile) -> "Prior":
         base_bpm = profile.hr_rest + STANDING_BPM
-        gain = (profile.max_bpm - base_bpm) / load_of(profile.peak_met) / (1 + FITTED.strain_share)
+        gain = (profile.max_bpm - base_bpm) / load_of(peak_met(profile)) / (1 + FITTED.strain_share)
         return cls(profile.hr_rest, profile.max_bpm, base_bpm, BASE_SD, gain)
 
 
@@ -86,3 +82,23 @@ def stranger(c: Constants) -> Prior:
 
 
 UNKNOWN_PERSON = stranger(FITTED)
+
+
+def share_of_reserve(bpm: float, prior: Prior) -> float:
+    share = (bpm - prior.rest_bpm) / (prior.max_bpm - prior.rest_bpm)
+    return share if 0.0 <= share <= 1.1 else min(max(share, 0.0), 1.1)
+
+
+def flatten(level: float, prior: Prior, c: Constants) -> tuple[float, float]:
+    """The level, bent down near the maximum, and its slope. It never goes quite flat, since a
+    filter can learn nothing from there, and so would never find its way back."""
+    knee = prior.max_bpm - c.knee_bpm
+    if level <= knee:
+        return level, 1.0
+    beyond = (level - knee) / c.knee_bpm
+    return knee + c.knee_bpm * math.log1p(beyond), 1 / (1 + beyond)
+
+
+def unflattened(bpm: float, prior: Prior, c: Constants) -> float:
+    knee = prior.max_bpm - c.knee_bpm
+    return bpm if bpm <= knee else knee + c.knee_bpm * math.expm1((bpm - knee) / c.knee_bpm)

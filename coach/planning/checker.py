@@ -8,6 +8,7 @@ from coach.planning.breach import Breach
 from coach.planning.request import Draft, Request
 from coach.planning.workout import Workout
 
+ROUNDING_BPM = 0.25  # a forecast differs by this much with where its bouts are cut
 NEVER_GIVE_WAY = frozenset({"minutes", "past", "ceiling", "effort", "available"})
 
 
@@ -81,10 +82,11 @@ def described(request: Request[Workout], bouts: Timeline, status: PlanStatus) ->
 def _above_the_ceiling(
     request: Request[Workout], bouts: Timeline, pulses: Pulses
 ) -> Iterator[Breach]:
+    slack_bpm = 0 if request.forecaster.is_exact else -ROUNDING_BPM
     for step, start_s, end_s in since(bouts, request.done_s):
         if not step.is_rest:
             known = [(t_s, pulses[t_s]) for t_s in marks(start_s, end_s) if t_s in pulses]
-            t_s = request.passes_ceiling_at(step, known)
+            t_s = request.passes_ceiling_at(step, known, slack_bpm)
             if t_s is not None:
                 detail = f"works above the ceiling of {request.ceiling:g} bpm"
                 yield Breach("ceiling", t_s - 1, detail)

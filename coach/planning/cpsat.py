@@ -32,6 +32,7 @@ class Solver:
         presolve: bool = False,
         tiny: bool = False,
         as_hinted: bool = False,
+        within: int = 0,
     ) -> cp_model.CpSolver | None:
         """A solver holding a solution, or None if it is proven that there is none."""
         solver = cp_model.CpSolver()
@@ -47,6 +48,8 @@ class Solver:
         parameters.linearization_level = 2
         parameters.add_lp_constraints_lazily = False
         parameters.fix_variables_to_their_hinted_value = as_hinted
+        if within:  # of the best objective
+            parameters.absolute_gap_limit = within
         if tiny:  # searching it takes less time than tightening it
             parameters.cut_level = 0
             parameters.use_sat_inprocessing = False

@@ -63,8 +63,6 @@ class TimelineBuilder(Generic[W]):
             return self.then(step, seconds)
         if not request.is_open(step, self.end_s, end_s):
             return None
-        if request.forecaster.overshoots(step, end_s, request.ceiling - slack_bpm):
-            return None
         pulses = request.forecaster.through(self.pulse, step, self.end_s, end_s)
         if request.passes_ceiling_at(step, pulses, slack_bpm) is not None:
             return None

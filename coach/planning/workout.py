@@ -143,6 +143,10 @@ class Workout(Settings):
         """For the work of this step's block, if it was written as a power."""
         return None
 
+    def written_met(self, athlete: Athlete, step: Step, notches: int) -> float | None:
+        """For a step of work or recovery that was written as a power."""
+        return None
+
     def real_met(self, step: Step) -> float:
         """What a step costs a body, should the workout's own METs not be real ones."""
         return step.met

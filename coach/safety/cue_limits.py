@@ -4,9 +4,7 @@ from typing import NamedTuple
 
 from coach.domain.menu import ExerciseMenu
 from coach.domain.plan import Step
-from coach.safety.effort_limit import EffortLimit
-
-LIGHT_MET = 3.0  # the most that is cued while the pulse is unknown or doubted
+from coach.safety.effort_limit import LIGHT_MET, EffortLimit
 
 
 class CueLimits(NamedTuple):
@@ -15,19 +13,14 @@ class CueLimits(NamedTuple):
     rest: bool  # at the ceiling, halted, or after a sudden fall
     light: bool  # the pulse is unknown or doubted
     limit: EffortLimit
-    in_hand_met: float  # the bout in hand has been made lighter than planned
 
-    def allow(self, step: Step, menu: ExerciseMenu, *, in_hand: bool) -> Step:
+    def allow(self, step: Step, menu: ExerciseMenu) -> Step:
         """A planned step as it may be cued."""
         if self.rest:
             return step.rested()
-        most_met = self.most_met(step) if in_hand else self.limit.for_cue(step)
+        most_met = self.limit.for_step(step)
         if self.light and not step.is_rest:
             most_met = min(most_met, LIGHT_MET)
             if step.met > most_met or not menu.knows(step):
                 return menu.on_the_floor(step, most_met)  # nobody is left on a machine
         return step if step.met <= most_met else menu.cut_to(step, most_met)
-
-    def most_met(self, step: Step) -> float:
-        """For the bout in hand."""
-        return min(self.limit.for_cue(step), self.in_hand_met)

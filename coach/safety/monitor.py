@@ -8,6 +8,7 @@ from coach.domain.athlete import Profile
 from coach.domain.menu import ExerciseMenu
 from coach.domain.notices import Alert, Concern, Notice, Reason
 from coach.domain.plan import Step
+from coach.heart.pinned import Pinning
 from coach.heart.model import HeartModel
 from coach.safety.cue_limits import CueLimits
 from coach.safety.easing import WARN_BPM, Easing
@@ -19,10 +20,8 @@ from devices.gatt import Reading
 from devices.quality import SignalJudge, Verdict
 
 NO_SIGNAL_S = 20
-MARGIN_BPM_PER_BLIND_S = 0.8
 FALL_S_PER_BPM = 3
 LIKELY_WAITS_S = (20, 90)
-WAVERS = 0.1
 
 
 _DOUBTS = {"dropped": Reason.DROPPED, "too_low": Reason.TOO_LOW, None: Reason.BELIEVED_AGAIN}
@@ -44,6 +43,7 @@ class SafetyStatus(NamedTuple):
     halt: Halt | None = None
     doubt: Doubt | None = None
     is_unheard: bool = False
+    is_stalled: bool = False
 
     def news_since(self, before: "SafetyStatus") -> Iterator[SafetyEvent]:
         if self.halt and self.halt != before.halt:
@@ -51,6 +51,8 @@ class SafetyStatus(NamedTuple):
         if self.doubt != before.doubt:
             notice = Notice(_DOUBTS[self.doubt])
             yield SafetyEvent("doubt", notice, shown=not self.doubt, misled=not before.doubt)
+        if self.is_stalled and not (before.is_stalled or self.doubt):
+            yield SafetyEvent("doubt", Notice(Reason.STALLED), shown=True, misled=True)
         if self.is_unheard != before.is_unheard:
             reason = Reason.NO_SIGNAL if self.is_unheard else Reason.SIGNAL_BACK
             yield SafetyEvent("signal", Notice(reason))
@@ -63,14 +65,14 @@ class SafetySnapshot(NamedTuple):
     halt: Halt | None
     doubt: Doubt | None
     was_misled: bool
-    seen_met: float
+    shown_met: float
     earned: float
 
 
 class SafetyMonitor:
     """Joins a person's guard, easing, trust in the sensor and limit on effort."""
 
-    trust_type: ClassVar[type[SensorTrust]] = SensorTrust
+    compares_work: ClassVar[bool] = True  # whether its METs are real ones
 
     def __init__(
         self,
@@ -84,51 +86,36 @@ class SafetyMonitor:
         self.guard = Guard(ceiling_bpm, profile.hr_rest, profile.max_bpm)
         self.guard.halt = halt
         self.easing = Easing(ceiling_bpm)
-        self.evidence = Evidence(profile.hr_rest)
-        bpm_per_met = (profile.max_bpm - profile.hr_rest) / (profile.peak_met - 1)
-        self.trust = self.trust_type(self.evidence, ceiling_bpm, bpm_per_met)
+        self.evidence = Evidence(profile.hr_rest, ceiling_bpm)
+        self.trust = SensorTrust(self.evidence, compares_work=self.compares_work)
         self.limiter = limiter
         self.listening_since_s: float = clock_s
         self.clock_s = clock_s
         self.is_unheard = False
         self.was_misled = False  # at some time in this session, so that it is no lesson to keep
-        self._kept_met = math.inf  # for the bout in hand, which has been made lighter than planned
         self._status = SafetyStatus()  # as last told
         self._has_hinted = False
+        self._is_cautious = profile.medical_caution
 
     def cue_limits(self, harder: int) -> CueLimits:
         rest = self.demands_rest
         light = self.demands_light_work
         limit = self.limit(harder)
-        return CueLimits(rest, light, limit, self._kept_met)
+        return CueLimits(rest, light, limit)
 
     def limit(self, harder: int) -> EffortLimit:
         return self.limiter.limit(harder)
 
-    def notches_due(self, heart: HeartModel, work_left_s: int) -> int:
-        """How many efforts to drop, if the pulse is heading past the ceiling."""
-        if self.demands_light_work:
-            return 0
-        return self.easing.notches_due(self.clock_s, heart, work_left_s)
+    def margin_bpm(self, heart: HeartModel) -> float:
+        return self.easing.margin_bpm(heart)
 
-    def ease(self, cued: Step, notches: int, menu: ExerciseMenu, heart: HeartModel) -> Step:
+    def must_ease(self, heart: HeartModel) -> bool:
+        return not self.demands_light_work and self.easing.is_due(self.clock_s, heart)
+
+    def ease(self, cued: Step, menu: ExerciseMenu, heart: HeartModel) -> Step:
         """The bout in hand is this from now on."""
         self.easing.eased(self.clock_s)
-        eased = self.easing.lighter(cued, notches, menu, heart)
-        self._kept_met = eased.met
-        return eased
-
-    def keep_to(self, planned: Step, cued: Step) -> bool:
-        """A bout that the limit has cut stays so when the limit rises. Says whether it is one."""
-        if cued == planned or self.demands_rest or self.demands_light_work:
-            return False
-        is_new = cued.met != self._kept_met
-        self._kept_met = cued.met
-        return is_new
-
-    def lift(self) -> None:
-        """The bout in hand has ended, or a plan has taken in its lighter effort."""
-        self._kept_met = math.inf
+        return self.easing.lighter(cued, menu, heart)
 
     def stopped_work(self) -> None:
         self.easing.eased(self.clock_s)
@@ -141,13 +128,13 @@ class SafetyMonitor:
             self.easing.hear(self.clock_s, reading.bpm, self.judge.rhythm.every_s)
         return believed
 
-    def second(self, met: float | None) -> None:
+    def second(self, met: float | None, pinning: Pinning) -> None:
         """A second has passed at this work; or with None, before the session."""
         if met is not None:
             self.evidence.second(met, self.bpm)
-            self.trust.second(self.standing_bpm)
+            self.trust.second(self.standing_bpm, pinning)
             if not self.is_misleading:
-                self.limiter.second(self.evidence)
+                self.limiter.second(self.evidence, is_suspect=self.trust.is_suspect)
         self.clock_s += 1
         self.guard.second(self.clock_s)
         if self.concern or self.guard.halt:
@@ -159,29 +146,22 @@ class SafetyMonitor:
         if is_listening and not self.guard.halt:
             silent_s = min(self.judge.silent_s(self.clock_s), self.clock_s - self.listening_since_s)
             self.is_unheard = silent_s >= NO_SIGNAL_S + self.judge.rhythm.every_s - 1
-        now = (self.guard.halt, self.trust.doubt, self.is_unheard)
+        now = (self.guard.halt, self.trust.doubt, self.is_unheard, self.trust.is_stalled)
         if now == self._status:
             return []
         before = self._status
         self._status = SafetyStatus(*now)
         return list(self._status.news_since(before))
 
-    def minute(
-        self, met: float, measured_met: float | None, *, may_hint: bool
-    ) -> list[SafetyEvent]:
-        """The limit moves with what a minute of this work did to the pulse."""
-        if measured_met is not None:  # it wavers, which is not the same as coming down
-            felt_met = self.evidence.likely.met
-            met = felt_met if 0 < felt_met - measured_met < WAVERS * felt_met else measured_met
+    def review(self, *, may_hint: bool) -> list[SafetyEvent]:
+        """The limit moves with what the latest work did to the pulse."""
         if self.is_misleading or self.guard.halt:
             return []
         limiter = self.limiter
-        was_stalled = self.limiter.is_stalled
-        limiter.minute(met, self.evidence, suspect=self.trust.is_suspect)
-        if limiter.is_stalled and not was_stalled:
-            return [SafetyEvent("doubt", Notice(Reason.STALLED), shown=True)]
-        is_news = may_hint and not (self._has_hinted or self.was_misled)
-        if is_news and limiter.holds_back(met, self.evidence):
+        trust = self.trust
+        limiter.review(self.evidence, is_suspect=trust.is_suspect, stalled_met=trust.stalled_met)
+        is_news = may_hint and not (self._has_hinted or self.was_misled or self._is_cautious)
+        if is_news and limiter.holds_back(self.evidence):
             self._has_hinted = True
             return [SafetyEvent("replan", Notice(Reason.AT_LIMIT), shown=True)]
         return []
@@ -189,9 +169,9 @@ class SafetyMonitor:
     def carried(self) -> SafetySnapshot:
         guard = self.guard
         limiter = self.limiter
-        misled = self.was_misled or limiter.is_stalled
+        misled = self.was_misled or self.trust.is_stalled
         return SafetySnapshot(
-            guard.holding, guard.halt, self.trust.doubt, misled, limiter.seen_met, limiter.earned
+            guard.holding, guard.halt, self.trust.doubt, misled, limiter.shown_met, limiter.earned
         )
 
     def go_on_from(self, carried: SafetySnapshot) -> None:
@@ -199,7 +179,7 @@ class SafetyMonitor:
         self.guard.halt = carried.halt or self.guard.halt
         self.guard.holding = carried.holding
         self.was_misled = carried.was_misled
-        self.limiter.start_from(carried.seen_met)
+        self.limiter.start_from(carried.shown_met)
         if carried.doubt:
             self.trust.begin(carried.doubt)
 
@@ -283,16 +263,7 @@ class SafetyMonitor:
     @property
     def teaches(self) -> bool:
         """Whether the readings are fit to learn from."""
-        seems_low = self.trust.is_suspect or self.limiter.may_hide_more(
-            self.evidence.bpm or math.inf
-        )
-        is_high = self.easing.is_warning(self.clock_s)
-        return self.judge.verdict is Verdict.GOOD and (is_high or not seems_low)
-
-    @property
-    def extra_margin_bpm(self) -> float:
-        blind_s = self.judge.rhythm.every_s - 1
-        return self.easing.extra_margin_bpm + MARGIN_BPM_PER_BLIND_S * blind_s
+        return self.judge.verdict is Verdict.GOOD and self.trust.teaches
 
     def alert(self, *, under_way: bool, working: bool) -> tuple[Alert | None, Notice | None]:
         """The most pressing one, with its reason."""

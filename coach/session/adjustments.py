@@ -3,12 +3,10 @@
 from dataclasses import dataclass
 
 from coach.domain.plan import Step
-from coach.heart.forecast import Margin
 from coach.planning.inputs import PlanningInputs
 from coach.planning.workout import BPM_PER_NOTCH, Band
 
-CAUTION_PER_NOTCH = 0.25
-SPENT_BPM_PER_NOTCH = 1.5
+SPENT_BPM_PER_NOTCH = 1.0
 LEAST_ROOM_BPM = 35  # above the resting rate; with less there would be nothing but rest
 
 
@@ -34,9 +32,8 @@ class Adjustments:
     def band(self, inputs: PlanningInputs, step: Step | None = None) -> Band | None:
         return inputs.workout.band_for(inputs.athlete, self.ceiling(inputs), self.notches, step)
 
-    def margin(self, proven_load: float, widened_bpm: float) -> Margin:
-        extra_bpm = widened_bpm - SPENT_BPM_PER_NOTCH * self.harder
-        return Margin(proven_load, 1 - CAUTION_PER_NOTCH * self.harder, extra_bpm)
+    def margin_bpm(self, usual_bpm: float) -> float:
+        return usual_bpm - SPENT_BPM_PER_NOTCH * self.harder
 
     def allowed(self, inputs: PlanningInputs) -> frozenset[str]:
         return frozenset(n for n in inputs.allowed if inputs.workout.family(n) not in self.dropped)

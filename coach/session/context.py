@@ -71,9 +71,9 @@ class SessionContext(NamedTuple):
         coming = self.schedule.coming
         cue_limits = self.cue_limits
         menu = self.menu
-        cue = coming[0]._replace(step=cue_limits.allow(coming[0].step, menu, in_hand=True))
+        cue = coming[0]._replace(step=cue_limits.allow(coming[0].step, menu))
         for before, (planned, start_s, end_s) in itertools.pairwise(coming):
-            step = cue_limits.allow(planned, menu, in_hand=False)
+            step = cue_limits.allow(planned, menu)
             # Bouts that only the limit or a hold makes alike stay apart, since those soon move.
             is_one = planned.same_bout(before.step) or (cue_limits.light and not cue_limits.rest)
             if is_one and step.same_bout(cue.step):
@@ -88,7 +88,7 @@ class SessionContext(NamedTuple):
         ahead = self.schedule.ahead
         if not ahead or self.cue_limits.rest or self.cue_limits.light:
             return ahead
-        cued = self.cue_limits.allow(ahead[0].step, self.menu, in_hand=True)
+        cued = self.cue_limits.allow(ahead[0].step, self.menu)
         return (ahead[0]._replace(step=cued), *ahead[1:])
 
     def request(self, last: Plan | None) -> Request[Workout]:
@@ -101,7 +101,7 @@ class SessionContext(NamedTuple):
         done_s = schedule.elapsed_s
         ceiling = adjustments.ceiling(inputs)
         band = adjustments.band(inputs)
-        margin = adjustments.margin(self.learner.proven_load, monitor.extra_margin_bpm)
+        margin = adjustments.margin_bpm(monitor.margin_bpm(self.learner.heart))
         expected = last.bpm_at(done_s) if last else None
         seen = HeartState(
             self.learner.heart, done_s, margin, monitor.bpm, self.latest_bpm, expected

@@ -40,6 +40,7 @@ from devices.machines.machine import Load
 NOTICE_SHOWN_S = 30
 MAX_READINGS_A_SECOND = 8
 COOLED_DOWN_S = 900  # a longer pause changes nothing more in the heart model
+REVIEWED_EVERY_S = 30
 WEIGHED_EVERY_S = 30  # at most, where bouts end soon after one another
 HINT_FROM_S = 900  # by when a pulse has usually vouched for harder work
 TOO_LATE_S = 5  # to take in a lighter effort, before a recovery that is coming anyway
@@ -124,7 +125,7 @@ class Engine:
         if self._phase != "running":
             return _REST
         cue_limits = self._monitor.cue_limits(self._adjustments.harder)
-        return cue_limits.allow(self._schedule.in_hand.step, self._menu, in_hand=True)
+        return cue_limits.allow(self._schedule.in_hand.step, self._menu)
 
     @property
     def doing(self) -> Step:
@@ -178,12 +179,11 @@ class Engine:
         return self._formatter.describe(step, self._learner.heart)
 
     def snapshot(self) -> Snapshot:
-        learner = self._learner
         past_hr = dict(self._schedule.past_hr)
-        heart = learner.heart.memory(), learner.proven_load
+        memory = self._learner.heart.memory()
         safety = self._monitor.carried()
         rounds = self._schedule.unseen_rounds
-        return Snapshot(self.timeline, past_hr, self._adjustments, *heart, safety, rounds)
+        return Snapshot(self.timeline, past_hr, self._adjustments, memory, safety, rounds)
 
     # Effects
 
@@ -227,9 +227,7 @@ class Engine:
             load = self.load if self._machine.meter.in_use else None
             self._close_second()
             if load:
-                self._machine.load_controller.second(
-                    self._context(), self.cued, self._plan_tracker.plan, load
-                )
+                self._machine.load_controller.second(self._context(), self.cued, load)
                 self._tell_of_the_machine()
         self._react(is_heard=False)
 
@@ -252,12 +250,8 @@ class Engine:
         before = () if self._plan_tracker.is_placeholder else self._schedule.ahead
         if not (self._is_planning and self._plan_tracker.deliver(ticket, plan)):
             return
-        self._monitor.lift()  # the plan has taken in any lighter effort
-        is_steered = self._machine.steers(self._context())
-        notice = plan_changes.notice_of_change(
-            before, self._plan_tracker.plan, self.elapsed_s, is_steered=is_steered
-        )
-        if notice and self.under_way and not self._would_jar(notice):
+        notice = plan_changes.notice_of_change(before, self._plan_tracker.plan, self.elapsed_s)
+        if notice and self.under_way and not self._monitor.concern:
             # The answer to a command or a guard stop says more than its consequences do.
             is_quiet = self._notice is None or self.clock_s >= self._notice_until_s
             self._note("replan", notice, shown=self._phase == "running" and is_quiet)
@@ -273,7 +267,6 @@ class Engine:
         self._learner = workout.learner_type(heart.remembering(snapshot.memory, 0))
         for step, start_s, _ in done:
             self._formatter.remember(step, samples[start_s].label, self._learner.heart)
-        self._learner.proven_load = snapshot.proven_load
         self._phase = "paused"
         self._kcal = samples[-1].kcal if samples else 0.0
         self._machine.meter.distance_m = distance_m(samples)
@@ -291,7 +284,7 @@ class Engine:
         slot = workout.slot_at(schedule.elapsed_s)
         assert slot, "only a workout on a class's clock can be followed"
         end_s = max(slot.end_s, schedule.shown_s)
-        self._go_on(moves.ending_by(self._context().ahead(), end_s, schedule.shown_s))
+        self._plan_tracker.go_on(moves.ending_by(self._context().ahead(), end_s, schedule.shown_s))
         self._react(is_heard=False)
 
     def take_strap_off(self) -> None:
@@ -348,14 +341,6 @@ class Engine:
             return self._notice
         return None
 
-    def _would_jar(self, notice: Notice) -> bool:
-        """Whether news of the plan would contradict what safety has just said."""
-        if self._monitor.concern:
-            return True
-        return notice.because is Reason.ROOM_FOR_MORE and self._monitor.easing.is_fresh(
-            self.clock_s
-        )
-
     def _adjust(self, adjustments: Adjustments) -> None:
         self._adjustments = adjustments
         self._menu = self._inputs.workout.menu(adjustments.allowed(self._inputs))
@@ -368,7 +353,7 @@ class Engine:
             self._monitor.confirm()
             self._plan_tracker.ask_afresh()
         if decision.move:
-            self._go_on(decision.move)
+            self._plan_tracker.go_on(decision.move)
         if decision.phase == "finished":
             self.close()
         elif decision.phase:
@@ -376,12 +361,6 @@ class Engine:
             self._phase = decision.phase
             if self._plan_tracker.rebook(begins=begins):
                 self._note("replan", Notice(Reason.STATION_TAKEN), shown=True)
-
-    def _go_on(self, move: Move) -> None:
-        if move.bouts[0].step.activity != self._schedule.in_hand.step.activity:
-            self._monitor.lift()
-        self._machine.load_controller.trim.note_a_move()
-        self._plan_tracker.go_on(move)
 
     def _measured(self, cued: Step) -> Step | None:
         if not self._inputs.workout.works_with_machines:
@@ -406,7 +385,11 @@ class Engine:
         standing_bpm = monitor.standing_bpm
         bpm = monitor.bpm
         was_doubted = monitor.trust.doubt is not None
-        monitor.second(None if self._phase == "waiting" else (done or step).met)
+        monitor.second(
+            None if self._phase == "waiting" else (done or step).met, self._learner.pinning
+        )
+        if self.under_way:
+            self._learner.weigh(done or step, monitor.evidence.bpm)
         hr = None if standing_bpm is None or monitor.doubts(standing_bpm) else round(standing_bpm)
         if monitor.trust.doubt and not was_doubted and self._phase == "running":
             self._log.append(Retraction(max(schedule.elapsed_s - monitor.trust.unsound_s, 0)))
@@ -420,23 +403,17 @@ class Engine:
         workout = self._inputs.workout
         self._active_s = monitor.clock_s
         measured = meter.second(step, done, clock_s, bpm)
-        if done:
-            self._learner.measured_second(
-                done, fresh_bpm, teaches=monitor.teaches and meter.has_moved
-            )
-        else:
-            self._learner.second(step, fresh_bpm, teaches=monitor.teaches)
+        teaches = monitor.teaches and (meter.has_moved or not done)
+        self._learner.second(done or step, fresh_bpm, teaches=teaches, is_measured=bool(done))
         self._kcal += workout.kcal_per_minute(done or step, self._inputs.athlete.kg) / 60
         planned = self._plan_tracker.plan.bpm_at(schedule.elapsed_s)
         label = self._formatter.show(step, self._learner.heart).label
         cue = planned and round(planned, 1), step.activity, label, step.met, step.role
         self._log.append(Sample(schedule.elapsed_s, hr, heard, *cue, self._kcal, measured))
         ended = schedule.tick(step, bpm)
-        if ended:
-            monitor.lift()
         if schedule.is_over:
             self.close()
-        elif ended or not schedule.left_s % 60:
+        elif ended or not schedule.bout_left_s % (REVIEWED_EVERY_S if step.role == "work" else 60):
             self._review()
 
     def _review(self) -> None:
@@ -448,11 +425,8 @@ class Engine:
         if is_short_break or schedule.elapsed_s - self._weighed_s < WEIGHED_EVERY_S:
             return
         self._weighed_s = schedule.elapsed_s
-        if monitor.keep_to(schedule.in_hand.step, self.cued):  # as it was announced
-            self._plan_tracker.ask_afresh()
         may_hint = not self._adjustments.notches and schedule.elapsed_s >= HINT_FROM_S
-        met = schedule.last_minute_met()
-        self._take_in(monitor.minute(met, self._machine.meter.as_done(met), may_hint=may_hint))
+        self._take_in(monitor.review(may_hint=may_hint))
 
     def _react(self, *, is_heard: bool = True) -> None:
         """The cue obeys safety by itself. This brings the plan and the log into line with it."""
@@ -467,7 +441,7 @@ class Engine:
             if is_running or monitor.halt:
                 self._hold_back()
         elif self._forced_rest:
-            self._go_on(self._forced_rest.ending())
+            self._plan_tracker.go_on(self._forced_rest.ending())
             self._forced_rest = None
         elif not self._schedule.in_hand.step.is_break:
             # After a tick, a quick sensor's next reading is about to come.
@@ -492,19 +466,21 @@ class Engine:
                 monitor.stopped_work()
         move = self._forced_rest.postponing(monitor)
         if move:
-            self._go_on(move)
+            self._plan_tracker.go_on(move)
 
     def _ease_if_due(self) -> None:
         schedule = self._schedule
         monitor = self._monitor
         heart = self._learner.heart
-        notches = monitor.notches_due(heart, schedule.left_s)
-        if not notches or (step := self.cued).is_rest:
+        if not monitor.must_ease(heart) or (step := self.cued).is_rest:
             return
         if schedule.left_s <= TOO_LATE_S and all(b.step.is_break for b in schedule.coming[1:2]):
             return
-        eased = monitor.ease(step, notches, self._menu, heart)
+        eased = monitor.ease(step, self._menu, heart)
         reason = Reason.SHORTENED if eased.is_rest else Reason.LIGHTENED
-        self._note("ease", Notice(reason), shown=True)
+        why = Reason.WAS_CLOSE if monitor.is_near_ceiling else Reason.WAS_HEADING_THERE
+        # A lighter effort shows in its cue, so it needs words only beside a warning.
+        is_news = eased.is_rest or monitor.easing.is_warning(self.clock_s)
+        self._note("ease", Notice(reason, because=why), shown=is_news)
         rest = moves.resting(schedule.ahead, moves.recovery_s(step))
-        self._go_on(rest if eased.is_rest else Move(self._context().ahead()))
+        self._plan_tracker.go_on(rest if eased.is_rest else moves.lightened(schedule.ahead, eased))

@@ -55,6 +55,12 @@ def resting(ahead: Timeline, seconds: int) -> Move:
     return Move(laid(pieces, now_s), now_s + seconds)
 
 
+def lightened(ahead: Timeline, step: Step) -> Move:
+    """What is left of the bout in hand is this."""
+    own = list(itertools.takewhile(lambda bout: bout.step.same_bout(ahead[0].step), ahead))
+    return Move((Bout(step, own[0].start_s, own[-1].end_s), *ahead[len(own) :]))
+
+
 def without(ahead: Timeline, is_dropped: Callable[[Step], bool]) -> Move:
     """Work that is dropped takes its recovery with it."""
     if is_dropped(ahead[0].step):

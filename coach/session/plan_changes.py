@@ -6,11 +6,10 @@ from typing import NamedTuple
 
 from coach.domain.notices import Notice, Reason
 from coach.domain.plan import Plan, Step, Timeline
-from coach.domain.timeline import cues, first_difference, since, until
+from coach.domain.timeline import first_difference, joined, since, until
 from coach.session.schedule import is_long_rest
 
 SOON_S = 120
-FELT_SHARE = 0.06  # a smaller change of effort shows in the cue, and needs no notice
 
 
 class _Round(NamedTuple):
@@ -19,22 +18,20 @@ class _Round(NamedTuple):
     seconds: int
 
 
-def notice_of_change(
-    before: Timeline, plan: Plan, now_s: int, *, is_steered: bool
-) -> Notice | None:
-    """`is_steered` says that the load goes by the pulse, so that the plan's efforts are no news."""
+def notice_of_change(before: Timeline, plan: Plan, now_s: int) -> Notice | None:
+    """An effort shows in its cue, and moves all the time, so a change of effort is no news."""
     if first_difference(before, plan.bouts, now_s) is None:
         return None
     if plan.status == "fallback":
         return Notice(Reason.SOLVER_FAILED)
     found = itertools.chain(
-        _in_the_work(before, plan, now_s, is_steered),
-        _in_hand(before, since(plan.bouts, now_s), is_steered),
+        _in_the_work(before, plan, now_s),
+        _in_hand(before, since(plan.bouts, now_s)),
     )
     return next(found, None)
 
 
-def _in_the_work(before: Timeline, plan: Plan, now_s: int, is_steered: bool) -> Iterator[Notice]:
+def _in_the_work(before: Timeline, plan: Plan, now_s: int) -> Iterator[Notice]:
     olds = _rounds(before)
     news = _rounds(since(plan.bouts, now_s))
     last = [bout.step for bout in until(plan.bouts, now_s) if bout.step.role == "work"][-1:]
@@ -47,17 +44,11 @@ def _in_the_work(before: Timeline, plan: Plan, now_s: int, is_steered: bool) -> 
         start_s = min(each.start_s for each in (old, new) if each)
         if number and start_s >= now_s + SOON_S:
             return
-        yield from _in_a_round(old, new, last, plan, is_now=start_s <= now_s, is_steered=is_steered)
+        yield from _in_a_round(old, new, plan, is_now=start_s <= now_s)
 
 
 def _in_a_round(
-    old: _Round | None,
-    new: _Round | None,
-    last: list[Step],
-    plan: Plan,
-    *,
-    is_now: bool,
-    is_steered: bool,
+    old: _Round | None, new: _Round | None, plan: Plan, *, is_now: bool
 ) -> Iterator[Notice]:
     why = Reason.RUNNING_HIGH if plan.for_safety else Reason.TO_FIT_THE_TIME
     if new is None:
@@ -70,25 +61,14 @@ def _in_a_round(
         yield Notice(Reason.LONGER_REST)
     if new.seconds < old.seconds:
         yield Notice(Reason.SHORTER_NOW if is_now else Reason.SHORTER_NEXT, because=why)
-    if is_steered:
-        return
-    # A build-up that comes later than planned is no change to the person.
-    mets = [old.step.met, *(step.met for step in last if step.set == new.step.set)]
-    if new.step.met < min(mets) * (1 - FELT_SHARE):
-        why = Reason.RUNNING_HIGH if plan.for_safety else Reason.TO_STAY_ON_TARGET
-        yield Notice(Reason.LIGHTER_NOW if is_now else Reason.LIGHTER_NEXT, because=why)
-    if new.step.met > max(mets) * (1 + FELT_SHARE):
-        why = Reason.ROOM_FOR_MORE
-        yield Notice(Reason.HARDER_NOW if is_now else Reason.HARDER_NEXT, because=why)
 
 
-def _in_hand(before: Timeline, coming: Timeline, is_steered: bool) -> Iterator[Notice]:
-    """For a warm-up, a recovery or a cool-down."""
-    was = cues(before)[0]
-    becomes = cues(coming)[0]
-    if becomes.step.met < was.step.met and not is_steered:
-        yield Notice(Reason.LIGHTER_NOW, because=Reason.TO_STAY_ON_TARGET)
-    if becomes.end_s != was.end_s and not is_long_rest(was.step, was.duration_s):
+def _in_hand(before: Timeline, coming: Timeline) -> Iterator[Notice]:
+    """For a recovery. The stages of a warm-up or a cool-down are only changes of effort."""
+    was = joined(before, Step.same_bout)[0]
+    becomes = joined(coming, Step.same_bout)[0]
+    is_timed = was.step.role == "recovery" and not is_long_rest(was.step, was.duration_s)
+    if is_timed and becomes.end_s != was.end_s:
         reason = Reason.LONGER_NOW if becomes.end_s > was.end_s else Reason.SHORTER_NOW
         yield Notice(reason, because=Reason.TO_FIT_WHAT_FOLLOWS)
 

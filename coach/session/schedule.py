@@ -6,10 +6,8 @@ from collections.abc import Mapping, Sequence
 
 from coach.domain.plan import Bout, SetShape, Step, Timeline
 from coach.domain.timeline import (
-    by_minute,
     first_difference,
     joined,
-    moved,
     set_worked_in,
     since,
 )
@@ -62,6 +60,13 @@ class Schedule:
     @property
     def left_s(self) -> int:
         return self.coming[0].end_s - self.elapsed_s
+
+    @property
+    def bout_left_s(self) -> int:
+        """Through any change of effort."""
+        step = self.in_hand.step
+        others = (bout.start_s for bout in self.coming if not bout.step.same_bout(step))
+        return next(others, self.total_s) - self.elapsed_s
 
     @property
     def ahead(self) -> Timeline:
@@ -125,18 +130,6 @@ class Schedule:
         last = self.last_set
         return sum(n for shape, n in self._rounds_begun.items() if shape and shape.number == last)
 
-    def last_minute_met(self) -> float:
-        """The work that the pulse now answers: the lighter of the latest, and most of a minute.
-
-        Among short bouts it is the latest, since a pulse answers those as a set.
-        """
-        latest = self.done[-1]
-        shape = latest.step.set
-        if shape and latest.duration_s == shape.work_s < 60:
-            return latest.step.met
-        most = by_minute(moved(since(tuple(self.done), self.elapsed_s - 60), 0))[0]
-        return min(most.met, latest.step.met)
-
     @property
     def rest_end_s(self) -> int:
         return next((b.start_s for b in self.coming if not b.step.is_rest), self.total_s)
@@ -159,9 +152,9 @@ class Schedule:
         target_s = max(self.elapsed_s + least_s, self.shown_s)
         if self.keeps_time:
             return target_s
-        for step, start_s, end_s in self.coming[1:]:
+        for before, (step, start_s, end_s) in itertools.pairwise(self.coming):
             only_stands_in = step.role == "easy" and start_s > self.elapsed_s + FROZEN_S
-            if start_s >= target_s or only_stands_in:
+            if (start_s >= target_s and not step.same_bout(before.step)) or only_stands_in:
                 return start_s
             if is_long_rest(step, end_s - start_s):
                 return start_s + LEAD_S

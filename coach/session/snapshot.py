@@ -21,7 +21,6 @@ class Snapshot:
     past_hr: Mapping[int, float]
     adjustments: Adjustments
     memory: HeartMemory
-    proven_load: float
     safety: SafetySnapshot
     unseen_rounds: tuple[SetShape, ...] = ()
 

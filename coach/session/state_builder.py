@@ -15,8 +15,7 @@ BAND_ABOVE_BPM = 6
 ENDS_ANYWAY_S = 10  # too little of a bout for a warning to be of use
 GUESS_S = 60  # for older screens, which need a length for an open-ended rest
 REST_INSTRUCTION = "Keep moving gently, and breathe."
-_LIGHTENED = Notice(Reason.LIGHTENED)
-_SHORTENED = Notice(Reason.SHORTENED)
+_EASINGS = (Reason.LIGHTENED, Reason.SHORTENED)
 
 
 class StateBuilder:
@@ -64,11 +63,12 @@ def _state(
     phase = context.phase
     bpm = context.monitor.bpm
     working = now is not None and now.id != "rest" and now.role != "recovery"
-    if now and following and following.role == "recovery" and passing != _LIGHTENED:
+    was_eased = passing is not None and passing.reason in _EASINGS
+    if now and following and following.role == "recovery" and not was_eased:
         working &= now.remaining_s > ENDS_ANYWAY_S
     alert, notice = monitor.alert(under_way=phase in UNDER_WAY, working=working)
     is_idle = phase == "running" and now is not None and now.id == "rest" and _is_idle(context, now)
-    if alert == "ease_off" and passing in (_LIGHTENED, _SHORTENED):
+    if alert == "ease_off" and was_eased:
         notice = passing  # one notice, and the one that says more
     if is_idle and not notice:
         notice = _why_idle(context)

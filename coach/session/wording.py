@@ -15,8 +15,10 @@ _GET_THEM_HELP = f"Call emergency services if they have {_SYMPTOMS}"
 WORDS: dict[Reason, str] = {
     # Near the ceiling
     Reason.EASE_OFF: "Ease off: you are close to your ceiling",
-    Reason.LIGHTENED: "Lighter: you were close to your ceiling",
-    Reason.SHORTENED: "Shortened: you were close to your ceiling",
+    Reason.LIGHTENED: "Lighter",
+    Reason.SHORTENED: "Shortened",
+    Reason.WAS_CLOSE: "you were close to your ceiling",
+    Reason.WAS_HEADING_THERE: "your heart rate was heading for your ceiling",
     Reason.AT_CEILING: "At your ceiling: rest until {} bpm",
     # The strap
     Reason.NO_SIGNAL: "No heart rate: taking it easy until the strap is back",
@@ -91,18 +93,12 @@ WORDS: dict[Reason, str] = {
     Reason.LONGER_NOW: "Longer now",
     Reason.SHORTER_NOW: "Shorter now",
     Reason.SHORTER_NEXT: "Shorter next round",
-    Reason.LIGHTER_NOW: "Lighter now",
-    Reason.LIGHTER_NEXT: "Lighter next round",
-    Reason.HARDER_NOW: "Harder now",
-    Reason.HARDER_NEXT: "Harder next round",
     Reason.LONGER_REST: "A longer rest, to let your heart rate settle",
     Reason.STATION_TAKEN: "Changed: your station is taken",
     Reason.SOLVER_FAILED: "A simple, safe plan stands in until the next one is ready",
     # Why it has, for `Notice.because`
     Reason.RUNNING_HIGH: "your heart rate is running higher than planned",
     Reason.NEEDS_MORE_REST: "your heart needs more rest",
-    Reason.ROOM_FOR_MORE: "your heart has room for more",
-    Reason.TO_STAY_ON_TARGET: "to keep your pulse on target",
     Reason.TO_FIT_THE_TIME: "to fit the time left",
     Reason.TO_FIT_WHAT_FOLLOWS: "to fit what comes next",
     # Why there is no work just now

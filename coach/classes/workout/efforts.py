@@ -10,10 +10,9 @@ from coach.domain.plan import SetShape, Span, Step, Timeline
 from coach.domain.timetable import Slot, Timetable, entry_s
 from coach.planning.kinds.blocks.choices import ranked_for
 from coach.planning.kinds.blocks.efforts import BlockEfforts
-from coach.planning.kinds.blocks.opening import effort_in_hand
 from coach.planning.kinds.blocks.rounds import SLACK_BPM
 from coach.planning.kinds.blocks.settings import BlocksBuilder, BlocksRequest, Part
-from coach.planning.kinds.common.ramps import built_up, cool_down, rising
+from coach.planning.kinds.common.ramps import cool_down, rising
 from coach.planning.kinds.common.recovery import gentle_exercise, light_ways, recovery_after
 from coach.planning.request import StationSharing
 from coach.planning.timeline_builder import TimelineBuilder
@@ -73,7 +72,7 @@ class ClassEfforts:
                 builder = self._bout(builder, slot)
             else:
                 builder = self._ramp(builder, slot, self._slots[index + 1 :])
-        return built_up(builder)
+        return builder.bouts
 
     def _sitting_out(self, builder: BlocksBuilder) -> BlocksBuilder:
         """A rest that has been announced lasts until the class can be joined."""
@@ -165,10 +164,7 @@ class ClassEfforts:
         planned = in_hand or self._planned.get((slot.shape, name, slot.start_s), latest)
         planned = planned and planned._replace(role=slot.role)
         stands = not self._afresh or slot.start_s < request.promised_s
-        if in_hand and self._afresh:
-            wanted = effort_in_hand(request)._replace(role=slot.role)
-        else:
-            wanted = planned if planned and stands else self._best(efforts, slot, planned)
+        wanted = planned if planned and stands else self._best(efforts, slot, planned)
         for step in [wanted, *(s for s in reversed(efforts.steps) if s.met < wanted.met)]:
             is_lightest = step.met <= efforts.steps[0].met
             if is_lightest or (planned and stands) or not efforts.is_too_much(step, slot.end_s):

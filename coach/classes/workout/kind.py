@@ -41,10 +41,11 @@ class ClassWorkout(BlocksWorkout):
         return self.model_copy(update={"slots": slots})
 
     def solve(self, request: BlocksRequest) -> Draft:
-        """With the bouts and stations settled, each effort follows from the pulse before it."""
-        return Draft(
-            ClassEfforts(request, self.slots, afresh=True).bouts(), False, None, request.done_s
-        )
+        """The bouts and stations are settled, so that only the dose is left to choose."""
+        from coach.planning.dose import dosed
+
+        bouts = ClassEfforts(request, self.slots, afresh=True).bouts()
+        return dosed(request, Draft(bouts, False, None, request.done_s))
 
     def repair_plan(self, request: BlocksRequest) -> Timeline:
         return ClassEfforts(request, self.slots, afresh=False).bouts()

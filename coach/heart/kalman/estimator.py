@@ -8,18 +8,11 @@ import numpy as np
 from coach.domain.catalogue import REST_ID
 from coach.domain.plan import Pulse
 from coach.heart import physiology
-from coach.heart.forecast import ExpectedWork, HeartForecast, Margin
+from coach.heart.forecast import RUNS_ON_S, ExpectedWork, HeartForecast
 from coach.heart.kalman import equations
 from coach.heart.kalman.equations import BASE, LOG_FALL, LOG_GAIN, LOG_RISE, PULSE, TODAY, Belief
-from coach.heart.kalman.forecast import (
-    MARGIN_SDS,
-    PEAKS_AFTER_S,
-    TYPICALLY_UNDER_BPM,
-    Levels,
-    offsets_by_minute,
-    time_range_s,
-)
-from coach.heart.model import FADE_DAYS, HeartMemory, Trend
+from coach.heart.kalman.forecast import Rises, offsets_by_minute
+from coach.heart.model import FADE_DAYS, HeartMemory
 from coach.heart.physiology import FITTED, Constants, Prior, load_of
 
 KEPT_OVERNIGHT = 0.985  # how much of what was learned holds on another day
@@ -88,59 +81,71 @@ class KalmanHeart:
         return equations.forecast_sd(self.belief, self.constants)
 
     @property
-    def gain_doubt(self) -> float:
-        return math.sqrt(self.belief.covariance[LOG_GAIN, LOG_GAIN])
-
-    @property
-    def trend(self) -> Trend:
+    def doubt_bpm(self) -> float:
+        c = self.constants
         track = self.belief.track
-        return Trend(
-            track.item(equations.LEVEL), track.item(equations.RATE), track.item(equations.LOAD)
-        )
-
-    def rise_s(self, bpm: float) -> float:
-        return self._time_constant_s(LOG_RISE, bpm)
-
-    def fall_s(self, bpm: float) -> float:
-        return self._time_constant_s(LOG_FALL, bpm)
+        unrest = track.item(equations.UNREST) / math.sqrt(c.calming)  # as it is when high
+        wander = unrest * c.pulse_noise**2 * RUNS_ON_S
+        return math.sqrt(wander + track.item(equations.JITTER))
 
     def _time_constant_s(self, which: int, bpm: float) -> float:
-        reserve = equations.share_of_reserve(bpm, self.prior)
-        return equations.time_constant_s(self.belief, which, reserve, self.constants)
+        log_time = self.belief.mean.item(which)
+        return equations.time_constant_s(log_time, bpm, self.prior, self.constants)
 
     def level(self, met: float, exercise: str = REST_ID) -> float:
-        x = self.belief.mean
-        load = load_of(met) * (1 + x[self.exercises[exercise]] if exercise in self.exercises else 1)
-        return float(x[BASE] + x[equations.STRAIN] + x[equations.DRIFT] + self.gain * load)
+        return self._level_at(self._load(met, exercise))
+
+    @property
+    def heading_bpm(self) -> float:
+        return self._level_at(self.belief.mean.item(equations.LOAD))
+
+    def _level_at(self, load: float) -> float:
+        x = equations.floats(self.belief.mean)
+        idle = x[BASE] + x[equations.NERVES] * math.exp(-load / physiology.NERVES_DROWNED_LOAD)
+        slow = x[equations.STRAIN] + x[equations.SWAY] + self.belief.track.item(equations.DRIFT)
+        level = idle + slow + math.exp(x[LOG_GAIN]) * load
+        return physiology.flatten(level, self.prior, self.constants)[0]
+
+    def met_at(self, bpm: float) -> float:
+        load = max(bpm - self._level_at(0.0), 0.0) / self.gain
+        return 1 + load_of(1 + load, 1 / self.constants.load_exponent)
 
     def share_of_reserve(self, met: float, exercise: str) -> float:
         x = self.belief.mean
         prior = self.prior
-        rise = self.level(met, exercise) - self.level(1)
-        bpm = x.item(BASE) + rise * (1 + self.constants.strain_share)
+        rise = self.gain * self._load(met, exercise) * (1 + self.constants.strain_share)
+        bpm = x.item(BASE) + rise
         return (bpm - prior.rest_bpm) / (prior.max_bpm - prior.rest_bpm)
 
     def ahead(self, seconds: float) -> float:
-        level, rate, _ = self.trend
-        return level + (self.bpm - level) * math.exp(-seconds * rate)
-
-    def forecast(self, minutes: range, expected: ExpectedWork, margin: Margin) -> HeartForecast:
-        belief = self.belief
-        c = self.constants
-        sds = MARGIN_SDS * c.widening * margin.caution
-        reserve = equations.share_of_reserve(expected.level_bpm - TYPICALLY_UNDER_BPM, self.prior)
-        return HeartForecast(
-            start=Pulse(self.bpm, max(self.bpm, self.ahead(c.load_lag_s))),
-            offsets=offsets_by_minute(belief, minutes, expected, self.prior, c),
-            rise_s=time_range_s(belief, LOG_RISE, reserve, -sds, c),
-            fall_s=time_range_s(belief, LOG_FALL, reserve, +sds, c),
-            levels=Levels(belief, self.exercises, self.prior, margin, sds),
-            lag_s=PEAKS_AFTER_S,
+        level = self.heading_bpm
+        time_s = self._time_constant_s(LOG_RISE if level > self.bpm else LOG_FALL, self.bpm)
+        bias = self.belief.track.item(equations.BIAS)  # a pulse that outruns the model will go on
+        return (
+            level
+            + (self.bpm - level) * math.exp(-seconds / time_s)
+            + bias * seconds / self.constants.bias_s
         )
 
-    def advance(self, met: float, exercise: str = REST_ID) -> None:
+    def forecast(self, minutes: range, expected: ExpectedWork, margin_bpm: float) -> HeartForecast:
+        belief = self.belief
+        c = self.constants
+        return HeartForecast(
+            start=Pulse(self.bpm, self.bpm, self.heading_bpm),
+            now_s=60 * minutes.start,
+            offsets=offsets_by_minute(belief, minutes, expected, self.prior, c),
+            rises=Rises(belief, self.exercises),
+            lag_s=math.exp(belief.mean[equations.LOG_LAG]),
+            rise_s=math.exp(belief.mean[LOG_RISE]),
+            fall_s=math.exp(belief.mean[LOG_FALL]),
+            margin_bpm=margin_bpm,
+            prior=self.prior,
+            constants=c,
+        )
+
+    def advance(self, met: float, exercise: str = REST_ID, seconds: int = 1) -> None:
         index = equations.NO_EXERCISE if exercise == REST_ID else self._index(exercise)
-        equations.predict(self.belief, met, index, 1.0, self.prior, self.constants)
+        equations.predict(self.belief, met, index, seconds, self.prior, self.constants)
 
     def arrive(self, bpm: float) -> None:
         equations.arrive(self.belief, bpm, self.constants)
@@ -148,15 +153,22 @@ class KalmanHeart:
 
     def observe(self, bpm: float) -> None:
         if self._has_arrived:
-            equations.correct(self.belief, bpm, self.constants)
+            equations.correct(self.belief, bpm, self.prior, self.constants)
         else:
             self.arrive(bpm)
 
     def follow(self, bpm: float) -> None:
         if self._has_arrived:
-            equations.reset(self.belief, PULSE, bpm, self.constants.reading_sd)
+            equations.follow(self.belief, bpm, self.constants)
         else:
             self.arrive(bpm)
+
+    def take(self, bpm: float) -> None:
+        equations.reset(self.belief, PULSE, bpm, self.constants.reading_sd)
+
+    def _load(self, met: float, exercise: str) -> float:
+        index = self.exercises.get(exercise)
+        return load_of(met) * (1 + self.belief.mean.item(index) if index else 1)
 
     def _index(self, exercise: str) -> int:
         if exercise not in self.exercises:

@@ -8,53 +8,35 @@ import numpy as np
 from coach.domain.catalogue import REST_ID
 from coach.domain.plan import Pulse
 from coach.heart import physiology
-from coach.heart.forecast import ExpectedWork, Margin
-from coach.heart.kalman import equations
+from coach.heart.forecast import ExpectedWork
 from coach.heart.kalman.equations import (
     BASE,
     DRIFT,
     LOG_GAIN,
     NERVES,
+    SEEN,
     STRAIN,
-    UNREST,
+    SWAY,
     Belief,
 )
 from coach.heart.physiology import Constants, Prior, load_of
 
-MARGIN_SDS = 0.12  # of the doubt as widened to hold on real recordings
-# More for a pulse that wanders, by the size of the filter's recent misses.
-CALM_WANDER = 0.24
-BPM_PER_WANDER = 18.0
-MOST_WANDER_BPM = 2.5
-MIN_PROVEN_LOAD = 2.0
-UNPROVEN_SHARE = 0.1
+UNSEEN_SHARE = 0.4  # of doubt, in what work adds beyond the hardest that has been seen
 NERVES_IN_WARMUP = 0.7  # harder work drowns them
-PEAKS_AFTER_S = 4.0
 DRIFT_FORESEEN_MINUTES = 60  # a guess beyond that would only rule out work that may well be safe
-TYPICALLY_UNDER_BPM = 15  # where the pulse spends its time, against where bouts end
 
 
-def time_range_s(
-    belief: Belief, which: int, reserve: float, sds: float, c: Constants
-) -> tuple[float, float]:
-    """The time constant of a rise or a fall: the likely one, and one so many deviations off."""
-    likely_s = equations.time_constant_s(belief, which, reserve, c)
-    return likely_s, likely_s * math.exp(sds * math.sqrt(belief.covariance[which, which]))
+class Rises(dict[tuple[str, float], Pulse]):
+    """What work adds to the pulse: likely, and a standard deviation more.
 
+    Each is worked out when first asked for.
+    """
 
-class Levels(dict[tuple[str, float], Pulse]):
-    """What work adds to the pulse, likely and at worst. Each is worked out when first asked for."""
-
-    def __init__(
-        self, belief: Belief, exercises: Mapping[str, int], prior: Prior, margin: Margin, sds: float
-    ) -> None:
-        x, covariance, _ = belief
-        standing = [BASE, STRAIN, DRIFT]
+    def __init__(self, belief: Belief, exercises: Mapping[str, int]) -> None:
+        x, covariance, track = belief
+        self._seen_load = track.item(SEEN)
+        standing = [BASE, STRAIN, SWAY]
         self._gain = math.exp(x[LOG_GAIN])
-        self._margin = margin
-        self._sds = sds
-        wander = math.sqrt(belief.track.item(UNREST)) - CALM_WANDER
-        self._extra_bpm = margin.extra_bpm + min(max(BPM_PER_WANDER * wander, 0), MOST_WANDER_BPM)
         self._standing_variance = float(covariance[np.ix_(standing, standing)].sum())
         with_standing = covariance[standing].sum(axis=0).tolist()
         gain = LOG_GAIN
@@ -67,21 +49,13 @@ class Levels(dict[tuple[str, float], Pulse]):
             squared = share**2 * of_gain[gain] + 2 * share * of_gain[index]
             linear = share * with_standing[gain] + with_standing[index]
             self._known[name] = share, linear, squared + covariance.item(index, index)
-        # A high base with a low gain fits easy work just as well, and would make hard work look
-        # cheap. Past what has been seen, allow for a pulse that rises more steeply.
-        excess_base = max(0, x.item(BASE) - prior.base_bpm)
-        is_proven = margin.proven_load >= MIN_PROVEN_LOAD
-        self._steeper = UNPROVEN_SHARE * excess_base / margin.proven_load if is_proven else 0.0
 
     def __missing__(self, key: tuple[str, float]) -> Pulse:
         (share, linear, squared) = self._known.get(key[0], self._unseen)
-        load = load_of(key[1])
-        rise = self._gain * load
-        margin = self._margin
+        rise = self._gain * load_of(key[1])
         variance = self._standing_variance + 2 * linear * rise + squared * rise**2
-        above = self._sds * math.sqrt(max(variance, 0)) + self._extra_bpm
-        above += max(load - margin.proven_load, 0) * self._steeper
-        self[key] = Pulse(share * rise, share * rise + max(above, 0))
+        variance += (UNSEEN_SHARE * max(rise - self._gain * self._seen_load, 0)) ** 2
+        self[key] = Pulse(share * rise, share * rise + math.sqrt(max(variance, 0)))
         return self[key]
 
 
@@ -90,9 +64,10 @@ def offsets_by_minute(
 ) -> list[float]:
     """Base, strain and drift by minute. They never fall while the sets go on."""
     x = belief.mean.tolist()
-    base = x[BASE] + x[DRIFT]
+    base = x[BASE] + belief.track.item(DRIFT)
     strain = x[STRAIN]
     nerves = NERVES_IN_WARMUP * max(x[NERVES], 0)
+    sway = x[SWAY]
     offsets = [base + strain] * minutes.start
     for minute in minutes:
         share = expected.duty if minute in expected.minutes else 0.3
@@ -101,7 +76,8 @@ def offsets_by_minute(
         if change > 0 or minute >= expected.minutes.stop:
             strain += change * 60 / (c.strain_builds_s if change > 0 else c.strain_fades_s)
         if minute < minutes.start + DRIFT_FORESEEN_MINUTES:
-            base += c.drift_bpm_per_min * 2 * equations.share_of_reserve(bpm, prior)
+            base += c.drift_bpm_per_min * 2 * physiology.share_of_reserve(bpm, prior)
         nerves *= 1 - 60 / physiology.NERVES_FADE_S
-        offsets.append(base + strain + (nerves if minute < expected.minutes.start else 0))
+        offsets.append(base + strain + sway + (nerves if minute < expected.minutes.start else 0))
+        sway *= math.exp(-60 / c.sway_s)
     return offsets

@@ -78,7 +78,7 @@ class StoredSnapshot(StoredModel):
     held_set: int | None
     skipped: list[str]
     heart: StoredHeart
-    proven_load: float
+    proven_load: float = 0.0  # no longer used
     holding: bool
     halt: Halt | None
     doubt: Doubt | None
@@ -100,12 +100,11 @@ class StoredSnapshot(StoredModel):
             held_set=adjustments.held_set,
             skipped=sorted(adjustments.skipped),
             heart=StoredHeart.of(snapshot.memory),
-            proven_load=snapshot.proven_load,
             holding=safety.holding,
             halt=safety.halt,
             doubt=safety.doubt,
             was_misled=safety.was_misled,
-            seen_met=safety.seen_met,
+            seen_met=safety.shown_met,
             earned=safety.earned,
             device=device,
             unseen_rounds=tuple((s.number, s.work_s, s.recovery_s) for s in snapshot.unseen_rounds),
@@ -119,7 +118,6 @@ class StoredSnapshot(StoredModel):
                 self.notches, tuple(self.dropped), self.held_set, frozenset(self.skipped)
             ),
             memory=self.heart.live(),
-            proven_load=self.proven_load,
             safety=SafetySnapshot(
                 self.holding, self.halt, self.doubt, self.was_misled, self.seen_met, self.earned
             ),

@@ -1,8 +1,6 @@
 """The work that a person really does, where a machine tells it."""
 
 import math
-import statistics
-from collections import deque
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -16,7 +14,6 @@ from devices.machines.machine import ControlState
 
 MUTE_RISE_BPM = 18  # with no work shown yet, a pulse that rises this much says that there is some
 LONGEST_STRIDE_M = 200  # of a counter, in one second
-RECENT_S = 30
 
 
 class MachineInUse(NamedTuple):
@@ -36,7 +33,6 @@ class WorkMeter:
         self.distance_m = 0.0  # in this session
         self._catalogue = catalogue
         self._kg = kg
-        self._recent: deque[tuple[float, float] | None] = deque(maxlen=60)  # cued and done METs
         self._begin()
 
     def _begin(self) -> None:
@@ -89,7 +85,6 @@ class WorkMeter:
 
     def second(self, cued: Step, done: Step | None, t_s: int, bpm: float | None) -> Measured | None:
         """A second of a running session has passed."""
-        self._recent.append(done and (cued.met, done.met))
         if self.in_use is None or self.in_use.kind is None:
             return None
         shown = self.shown(t_s)
@@ -110,11 +105,6 @@ class WorkMeter:
         return Measured(
             self.in_use.kind, done and done.met, power_w, cadence_rpm, speed_kmh, distance_m
         )
-
-    def as_done(self, cued_met: float) -> float | None:
-        """What was lately done where this was cued."""
-        mets = [pair[1] for pair in self._recent if pair and pair[0] == cued_met][-RECENT_S:]
-        return statistics.median(mets) if mets else None
 
     def _moved_m(self, shown: MachineValues, t_s: int) -> float:
         """Its counter began before this session, may start again, and runs on through a pause."""

@@ -7,7 +7,6 @@ from coach.safety.pedalling import PedallingMonitor
 from coach.session.context import SessionContext
 from coach.session.machine.load import LoadController
 from coach.session.machine.meter import MachineInUse, WorkMeter
-from coach.session.machine.trim import aim_bpm
 from coach.session.state import MachineState, Now, State
 from coach.session.wording import WORDS
 from devices.machines.gauges import MachineReading
@@ -35,12 +34,6 @@ class MachineTracker:
     def hear(self, t_s: float, reading: MachineReading) -> None:
         self.meter.hear(t_s, reading)
         self.load_controller.pedalling.hear(self.meter.shown(t_s))
-
-    def steers(self, context: SessionContext) -> bool:
-        """Whether the work in hand, or else the next, has its load from the pulse."""
-        work = next((b.step for b in context.schedule.coming if b.step.role == "work"), None)
-        is_set = work and self.meter.in_use and self.load_controller.has_load(context, work)
-        return bool(is_set and aim_bpm(context, work))
 
     def news(self, context: SessionContext) -> Reason | None:
         """A trouble that has just begun."""
@@ -81,19 +74,11 @@ class MachineTracker:
         return state.model_copy(update={"machine": machine, "now": now, "reason": reason})
 
     def _as_set(self, now: Now, context: SessionContext, cued: Step) -> Now:
-        """The plan's notches come and go beneath a steered bout, which is shown as one."""
         assert self.meter.in_use
-        trim = self.load_controller.trim
-        text = context.show(cued)
-        if trim.step and aim_bpm(context, trim.step) and not trim.is_overtaken_by(cued):
-            text = context.show(trim.step)
-            seconds = context.schedule.elapsed_s + now.remaining_s - trim.called_s
-            called = {"label": text.label, "rating": text.rating, "met": trim.step.met}
-            now = now.model_copy(update=called | {"duration_s": seconds})
         watts = self.meter.in_use.control_state.watts.nearest_below(
             self.load_controller.target_w(context, cued)
         )
-        hint = text._replace(pace=watts_in_words(watts)).hint
+        hint = context.show(cued)._replace(pace=watts_in_words(watts)).hint
         return now.model_copy(
             update={"target_w": watts, "hint": hint, "instruction": SET_INSTRUCTION}
         )

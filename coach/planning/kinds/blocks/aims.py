@@ -1,7 +1,8 @@
 """What a block asks of one person: a band for the pulse, or a power."""
 
 from coach.domain.athlete import Athlete
-from coach.domain.catalogue import Exercise, shipped_catalogue
+from coach.domain.catalogue import LEAST_MET, MOST_MET, Exercise, shipped_catalogue
+from coach.domain.measured import met_at_watts
 from coach.planning.kinds.blocks.block import Block, Word
 from coach.planning.workout import BPM_PER_NOTCH, Band
 from coach.safety.easing import WARN_BPM
@@ -62,8 +63,8 @@ def watts_of(ftp: float | None, watts: float | None, athlete: Athlete) -> float 
 
 def met_of(watts: float, exercise: Exercise, athlete: Athlete, notches: int = 0) -> float:
     """An exercise that has no watts is done as hard as a bike would be."""
-    machine = exercise if exercise.dial == "watts" else _bike()
-    return round(machine.met_at(watts * (1 + POWER_PER_NOTCH * notches), athlete.kg), 2)
+    met = met_at_watts(exercise, watts * (1 + POWER_PER_NOTCH * notches), athlete.kg)
+    return round(min(max(met, LEAST_MET), MOST_MET), 2)
 
 
 def rough_reserve(block: Block) -> float:

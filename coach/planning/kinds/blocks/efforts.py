@@ -2,25 +2,18 @@
 
 import math
 
+from coach.domain.catalogue import LEAST_MET
 from coach.domain.plan import Step
 from coach.planning.kinds.blocks.aims import band_of, met_of, watts_of
 from coach.planning.kinds.blocks.settings import BlocksRequest, Part
+from coach.planning.kinds.common.aim import SETTLES_S, aim_in, most_rise
 from coach.planning.kinds.common.recovery import recovery_after
 from coach.planning.kinds.common.workout import forecaster_in
-from coach.safety.easing import WARN_BPM
 
-AIM_SHARE = 0.85  # of the way up the band, since a pulse comes to it from below
-SWING_SHARE = 0.4  # or this much of its swing past the middle, where that is wider than the band
 TOO_FAR_OVER_BPM = 3
 LIVELY_SHARE = 0.6  # of the work at most, where a recovery would leave the band
 OVER_COSTS = 2  # times as much as being under
 BPM_PER_SHARE_OF_POWER = 80
-SETTLES_S = 120  # in a bout this long the band is for the bout, and not for its set
-# A short bout is set by load: the pulse that it would lead to in the end may lie this share of the
-# way beyond the band. Without it, "moderate" for ten seconds would be a sprint.
-BEYOND_A_HARD_BAND = 0.3
-BEYOND_AN_EASY_BAND = 0.15
-HARD_FROM = 0.8
 
 
 class BlockEfforts:
@@ -34,14 +27,15 @@ class BlockEfforts:
         athlete = request.athlete
         exercise = request.workout.catalogue[name]
         self._band = band_of(block, athlete, request.ceiling, request.notches)
+        self._aim_bpm = aim_in(request, self._band, part.shape) if self._band else request.ceiling
         steps = request.menu.steps(name, part.role, part.shape)
         self._wanted_met = math.inf
         watts = watts_of(block.ftp, block.watts, athlete)
         if watts is not None:
             met = self._wanted_met = met_of(watts, exercise, athlete, request.notches)
-            if exercise.dial and exercise.mets[0] < met < exercise.mets[-1]:
+            if exercise.takes_any_watts or (exercise.dial and steps[0].met < met < steps[-1].met):
                 steps = [*(step for step in steps if step.met < met), steps[0]._replace(met=met)]
-        most_met = request.limit.for_bout(block.work)
+        most_met = request.limit.for_step(steps[0]) if watts else request.limit.for_bout(block.work)
         self.steps = [step for step in steps if step.met <= most_met]  # lightest first
         self._recoveries: dict[tuple[float, int], Step] = {}
 
@@ -65,12 +59,8 @@ class BlockEfforts:
     def is_too_much(self, step: Step, t_s: int) -> bool:
         if self._band is None:
             return False
-        top = self._band[1]
-        rest = self._request.athlete.hr_rest
-        is_hard = top - rest >= HARD_FROM * (self._request.ceiling - rest)
-        beyond = (top - rest) * (BEYOND_A_HARD_BAND if is_hard else BEYOND_AN_EASY_BAND)
-        level = self._forecaster.level(step).bpm + self._offset(t_s)
-        return level > top + beyond or self._over_bpm(step, t_s) > TOO_FAR_OVER_BPM
+        is_a_sprint = self._forecaster.rise(step).bpm > most_rise(self._request, self._aim_bpm, t_s)
+        return is_a_sprint or self._over_bpm(step, t_s) > TOO_FAR_OVER_BPM
 
     def recovery(self, work: Step, seconds: int) -> Step:
         key = (work.met, seconds)
@@ -91,32 +81,22 @@ class BlockEfforts:
         if watts and exercise.dial == "watts":  # it is cut by as much as the work is
             met = met_of(watts, exercise, request.athlete, request.notches)
             met = round(met * min(work.met / self._wanted_met, 1) if block.is_by_power else met, 2)
-            met = max(met, exercise.mets[0])
+            met = max(met, LEAST_MET if exercise.takes_any_watts else exercise.mets[0])
             if met < work.met:
                 step = work._replace(met=met, role="recovery")
         return step
 
     def _over_bpm(self, step: Step, t_s: int) -> float:
-        assert self._band
-        block = self._part.block
-        (low, high) = self._band
-        peak, swing = self._rhythm(step, self.recovery(step, block.recovery[0]))
-        aim = low + AIM_SHARE * (high - low)
-        if block.work < SETTLES_S:
-            aim = max(aim, (low + high) / 2 + SWING_SHARE * swing)
-        return peak + self._offset(t_s) - min(aim, self._request.ceiling - WARN_BPM)
+        peak, _ = self._rhythm(step, self.recovery(step, self._part.block.recovery[0]))
+        return peak - self._forecaster.rise_to(self._aim_bpm, t_s)
 
     def _rhythm(self, work: Step, recovery: Step) -> tuple[float, float]:
-        """Where such rounds come to end, less the offset; and how far the pulse falls between."""
+        """The rise at which such rounds come to end, and how far the pulse falls between."""
         forecaster = self._forecaster
         block = self._part.block
-        hard = forecaster.level(work).bpm
-        easy = forecaster.level(recovery).bpm
-        left = math.exp(-block.work / forecaster.rise_s[0])
-        kept = math.exp(-block.recovery[0] / forecaster.fall_s[0])
+        hard = forecaster.rise(work).bpm
+        easy = forecaster.rise(recovery).bpm
+        left = math.exp(-block.work / forecaster.time_s(self._aim_bpm, is_rising=True))
+        kept = math.exp(-block.recovery[0] / forecaster.time_s(self._aim_bpm, is_rising=False))
         peak = (hard * (1 - left) + left * easy * (1 - kept)) / (1 - left * kept)
         return peak, (peak - easy) * (1 - kept)
-
-    def _offset(self, t_s: int) -> float:
-        offsets = self._forecaster.offsets
-        return offsets[min(t_s // 60, len(offsets) - 1)]

@@ -10,7 +10,7 @@ from coach.heart.forecast import UNDER_CEILING_BPM, ExpectedWork, HeartForecast
 from coach.heart.model import HeartState
 from coach.planning.breach import Breach
 from coach.planning.kinds.blocks import rules
-from coach.planning.kinds.blocks.aims import band_of, rough_reserve, watts_of
+from coach.planning.kinds.blocks.aims import band_of, met_of, rough_reserve, watts_of
 from coach.planning.kinds.blocks.layout import repair_plan
 from coach.planning.kinds.blocks.notes import notes
 from coach.planning.kinds.blocks.settings import BlocksRequest, BlocksSettings
@@ -42,6 +42,18 @@ class BlocksWorkout(BlocksSettings):
         part = self.part_of(step)
         return watts_of(part.block.ftp, part.block.watts, athlete) if part else None
 
+    def written_met(self, athlete: Athlete, step: Step, notches: int) -> float | None:
+        part = self.part_of(step)
+        if part is None or step.is_rest:
+            return None
+        block = part.block
+        exercise = self.catalogue[step.activity]
+        watts = watts_of(block.ftp, block.watts, athlete)
+        if step.role == "recovery":
+            is_set = exercise.dial == "watts"
+            watts = watts_of(block.recovery_ftp, block.recovery_watts, athlete) if is_set else None
+        return None if watts is None else met_of(watts, exercise, athlete, notches)
+
     def forecaster(self, seen: HeartState, ceiling: float, band: Band | None) -> HeartForecast:
         prior = seen.heart.prior
         level = 0.0
@@ -58,13 +70,14 @@ class BlocksWorkout(BlocksSettings):
         end_s = min(start_s + all_s, self.cooldown_start_s)
         expected = ExpectedWork(range(start_s // 60, end_s // 60 + 1), level / work_s, duty)
         return seen.heart.forecast(
-            range(seen.done_s // 60, self.minutes + 1), expected, seen.margin
+            range(seen.done_s // 60, self.minutes + 1), expected, seen.margin_bpm
         )
 
     def solve(self, request: BlocksRequest) -> Draft:
+        from coach.planning.dose import dosed
         from coach.planning.kinds.blocks.solve import solve_blocks
 
-        return solve_blocks(request)
+        return dosed(request, solve_blocks(request))
 
     def repair_plan(self, request: BlocksRequest) -> Timeline:
         return repair_plan(request)

@@ -7,7 +7,7 @@ from coach.planning.kinds.blocks.opening import opened, promised
 from coach.planning.kinds.blocks.options import BlockOption, BlockOptions
 from coach.planning.kinds.blocks.progress import rounds_in
 from coach.planning.kinds.blocks.settings import BlocksBuilder, BlocksRequest
-from coach.planning.kinds.common.ramps import built_up, cool_down, is_warming_up
+from coach.planning.kinds.common.ramps import cool_down, is_warming_up
 from coach.planning.kinds.common.recovery import recovery_after
 from coach.planning.request import Draft
 
@@ -20,7 +20,7 @@ def first_work(request: BlocksRequest) -> Step | None:
 
 def repair_plan(request: BlocksRequest) -> Timeline:
     """Each block as it was planned, or else at its best, until the time runs out."""
-    start = promised(request, may_adjust=False)
+    start = promised(request)
     builder = opened(start, first_work(request))
     options = BlockOptions(builder, as_planned=True)
     return laid(start, builder, options, [found[0] for found in options.by_part if found]).bouts
@@ -42,7 +42,7 @@ def laid(
     for option, following in zip(chosen, [*chosen[1:], None], strict=False):
         builder, is_as_chosen = _through(builder, option, following)
         gave_way |= set() if is_as_chosen else workout.rules_of_rounds
-    bouts = built_up(cool_down(builder, workout.cooldown_s, in_place=True))
+    bouts = cool_down(builder, workout.cooldown_s, in_place=True).bouts
     return Draft(bouts, False, None, settled_s, frozenset(gave_way))
 
 

@@ -3,30 +3,18 @@
 from dataclasses import replace
 
 from coach.domain.plan import Step
-from coach.domain.timeline import joined, until
+from coach.domain.timeline import until
 from coach.planning.kinds.blocks.efforts import BlockEfforts
 from coach.planning.kinds.blocks.progress import pending
 from coach.planning.kinds.blocks.settings import BlocksBuilder, BlocksRequest, Part
 from coach.planning.kinds.common.ramps import warm_up
 from coach.planning.timeline_builder import TimelineBuilder
 
-SHOWN_S = 55
-WORTH_CHANGING_S = 55
-WORTH_CHANGING_BPM = 5
 
-
-def promised(request: BlocksRequest, *, may_adjust: bool) -> BlocksBuilder:
-    """The effort in hand changes at once or not at all, so that the countdown goes on."""
-    bouts = request.bouts
+def promised(request: BlocksRequest) -> BlocksBuilder:
     total_s = request.workout.total_s
-    if (
-        may_adjust
-        and request.coming
-        and (step := effort_in_hand(request)) != request.coming[0].step
-    ):
-        bouts = joined([*request.past, request.coming[0]._replace(step=step), *request.coming[1:]])
     kept = replace(
-        request, bouts=until(bouts, total_s), promised_s=min(request.promised_s, total_s)
+        request, bouts=until(request.bouts, total_s), promised_s=min(request.promised_s, total_s)
     )
     return replace(TimelineBuilder.promised(kept), request=request)
 
@@ -48,21 +36,3 @@ def opened(start: BlocksBuilder, first: Step | None) -> BlocksBuilder:
 
 def _part_of(request: BlocksRequest, step: Step) -> Part | None:
     return None if step.is_break else request.workout.part_of(step)
-
-
-def effort_in_hand(request: BlocksRequest) -> Step:
-    (step, start_s, end_s) = request.coming[0]
-    so_far = request.past[-1:]
-    has_shown = any(bout.step == step and bout.duration_s >= SHOWN_S for bout in so_far)
-    part = _part_of(request, step)
-    if not (part and has_shown) or step.role == "easy" or end_s - start_s < WORTH_CHANGING_S:
-        return step
-    efforts = BlockEfforts(request, part, step.activity)
-    now = TimelineBuilder.from_now(request)
-    most_met = step.met if request.held_set == part.shape.number else request.limit.reach()
-    misses = {step: efforts.miss(step, end_s) - WORTH_CHANGING_BPM}
-    for other in efforts.steps:
-        is_fit = other.met <= most_met and not efforts.is_too_much(other, end_s)
-        if other != step and is_fit and now.safely(other, end_s - start_s, other.met > step.met):
-            misses[other] = efforts.miss(other, end_s)
-    return min(misses, key=misses.__getitem__)

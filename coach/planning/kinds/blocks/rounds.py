@@ -77,8 +77,6 @@ class Rounds:
                     yield Round(
                         before, step, work_s, longer_s, efforts.miss(step, end_s), end_s, after
                     )
-            if request.forecaster.overshoots(steps[-1], end_s, request.ceiling):
-                return  # no rest would make it safe
 
     def _recoveries(self, last: Step | None) -> Iterator[tuple[tuple[Piece, ...], int]]:
         part = self._pending.part
@@ -98,7 +96,5 @@ class Rounds:
         request = self._request
         planned = self._pending.planned
         slack = SLACK_BPM * (planned is None or step.met > planned.met)
-        if request.forecaster.overshoots(step, end_s, request.ceiling - slack):
-            return None
         pulses = request.forecaster.through(entry, step, start_s, end_s)
         return None if request.passes_ceiling_at(step, pulses, slack) else pulses[-1][1]

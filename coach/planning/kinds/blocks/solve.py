@@ -113,7 +113,7 @@ RULES: tuple[Callable[[_Model], None], ...] = (
 
 
 def solve_blocks(request: BlocksRequest) -> Draft:
-    start = promised(request, may_adjust=True)
+    start = promised(request)
     builder = opened(start, first_work(request))
     options = BlockOptions(builder)
     m = _Model(builder, options)

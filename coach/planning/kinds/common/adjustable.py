@@ -3,7 +3,7 @@
 import statistics
 
 from coach.domain.catalogue import Exercise
-from coach.heart.forecast import ANY_EXERCISE, PROBE_MET
+from coach.heart.forecast import ANY_EXERCISE
 from coach.planning.kinds.common.workout import PersonalRequest, forecaster_in
 
 SHORT_BOUT_S = 60
@@ -14,8 +14,7 @@ TURNS_OUT = (0.75, 1.1, 1.4, 1.7)  # times the work that is expected of them
 def met_for(request: PersonalRequest, bpm: float, minute: int) -> float:
     """Roughly the work at which the pulse would settle here."""
     forecaster = forecaster_in(request)
-    room_bpm = max(bpm - forecaster.offsets[minute], 1)
-    return 1 + (PROBE_MET - 1) * room_bpm / forecaster.levels[ANY_EXERCISE, PROBE_MET].high
+    return forecaster.met_for(ANY_EXERCISE, max(forecaster.rise_to(bpm, 60 * minute), 1))
 
 
 def adjustability(exercise: Exercise, expected_met: float) -> float:

@@ -1,10 +1,9 @@
-"""What is laid down by rule around the work: the warm-up, the build-up and the cool-down."""
+"""What is laid down by rule around the work: the warm-up and the cool-down."""
 
 import math
 from typing import TypeVar
 
-from coach.domain.plan import Bout, Step, Timeline
-from coach.domain.timeline import joined, since
+from coach.domain.plan import Step
 from coach.planning.kinds.common.recovery import ALWAYS_LIGHT_MET, light_step, light_ways
 from coach.planning.kinds.common.workout import PersonalWorkout
 from coach.planning.timeline_builder import TimelineBuilder
@@ -35,8 +34,8 @@ def rising(
 ) -> TimelineBuilder[P]:
     """Finish a warm-up, each stage a little harder, and on the machine of the `first` bout."""
     request = builder.request
-    steady_met = min(first.met if first else math.inf, request.limit.for_bout(math.inf))
-    top_met = 1 + WARMUP_TOP * (steady_met - 1)
+    limit_met = request.limit.for_bout(math.inf)
+    top_met = 1 + WARMUP_TOP * (min(first.met if first else math.inf, limit_met) - 1)
     stages = WARMUP_STAGES + (length_s >= LONG_WARMUP_S)
     is_free = first is not None and request.sharing.is_free(first.station, builder.end_s, end_s)
     ways = light_ways(request, first if is_free else None)
@@ -72,25 +71,6 @@ def _stage(builder: TimelineBuilder[P], ways: list[str], wanted_met: float) -> S
             ] or harder[:1]
             return min(harder, key=lambda step: abs(step.met - wanted_met))
     return Step.rest(role="warmup")
-
-
-def built_up(builder: TimelineBuilder[P]) -> Timeline:
-    """The bouts, with none more than a small step beyond the hardest that comes before it."""
-    request = builder.request
-    seen_met = 0.0
-    weighed = 0
-    coming = list(since(builder.bouts, request.done_s))
-    for index, (step, start_s, end_s) in enumerate(coming):
-        # What a minute shows is known only when the one after it has been announced.
-        while step.role != "cooldown" and coming[weighed].start_s < start_s - 60:
-            seen_met = max(seen_met, coming[weighed].step.met)
-            weighed = weighed + 1
-        most_met = request.limit.reach(seen_met)
-        if step.met > most_met:
-            efforts = request.menu.efforts_of(step)
-            lighter = [effort for effort in efforts if effort.met <= most_met] or efforts[:1]
-            coming[index] = Bout(lighter[-1], start_s, end_s)
-    return joined([*request.past, *coming])
 
 
 def cool_down(

@@ -7,7 +7,7 @@ from typing import Annotated, Any, ClassVar, Self
 from pydantic import Field, model_validator
 
 from coach.domain.athlete import Athlete
-from coach.domain.catalogue import REST_ID
+from coach.domain.catalogue import LEAST_MET, MOST_MET, REST_ID
 from coach.domain.menu import ExerciseMenu
 from coach.domain.parsing import Names
 from coach.domain.plan import Plan, Role, SetShape, Step
@@ -16,7 +16,6 @@ from coach.heart.forecast import HeartForecast
 from coach.planning.request import Request
 from coach.planning.workout import Workout
 
-METS = (1.5, 25)
 LIGHT_ENOUGH_MET = 2.6  # to warm up with
 
 
@@ -93,9 +92,9 @@ class PersonalWorkout(Workout):
     ) -> Step:
         if activity == REST_ID:
             return Step.rest(shape, role or "recovery")
-        if met is None or role is None or not METS[0] <= met <= METS[1]:
+        if met is None or role is None or not LEAST_MET <= met <= MOST_MET:
             raise ValueError(
-                f"needs a `role`, and a `met` from {METS[0]} to {METS[1]}. "
+                f"needs a `role`, and a `met` from {LEAST_MET} to {MOST_MET:g}. "
                 "Use the output of `coach plan --json`, or give --workout paper."
             )
         return Step.of(activity, self.catalogue[activity], met, role, shape)

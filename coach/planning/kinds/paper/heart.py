@@ -49,6 +49,3 @@ class Equation:
             bpm = round(pulse.bpm + change * max(t_s - from_s, 0), 8)
             found.append((t_s, Pulse(bpm, bpm)))
         return found
-
-    def overshoots(self, step: Step, end_s: int, ceiling: float) -> bool:
-        return False

@@ -35,7 +35,7 @@ def handover_bpm(request: SetsRequest, t_s: int) -> float:
     minute_s = 60 * math.ceil(t_s / 60)
     top = Pulse(request.ceiling, request.ceiling)
     walking = light_step(request, light_ways(request, None), EASY_MET, "recovery")
-    return request.forecaster.through(top, walking, minute_s, minute_s + 60)[-1][1].high
+    return request.forecaster.through(top, walking, minute_s, minute_s + 60)[-1][1].bpm
 
 
 def ready_to_move(
@@ -59,7 +59,7 @@ def ready_to_move(
             builder = builder.at_most(moving, min(owed_s, end_s - builder.end_s))
     is_in_hand = builder.step.is_rest and builder.bouts[-1].start_s <= request.done_s
     while builder.end_s < end_s:
-        if builder.pulse.high + spare_bpm <= handover_bpm(request, builder.end_s) + 1e-6:
+        if builder.pulse.bpm + spare_bpm <= handover_bpm(request, builder.end_s) + 1e-6:
             break
         if not builder.step.is_rest and builder.pulse.high <= request.ceiling - WELL_UNDER_BPM:
             break  # an active recovery ends a little higher, which the next set's effort allows for

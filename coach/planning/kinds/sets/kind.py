@@ -76,12 +76,13 @@ class SetsWorkout(SetsSettings):
         if band:
             expected = ExpectedWork(sets, sum(band) / 2, DUTY_IN_A_BAND)
         left = range(seen.done_s // 60, self.minutes + 1)
-        return seen.heart.forecast(left, expected, seen.margin)
+        return seen.heart.forecast(left, expected, seen.margin_bpm)
 
     def solve(self, request: SetsRequest) -> Draft:
+        from coach.planning.dose import dosed
         from coach.planning.kinds.sets.solve import solve_sets
 
-        return solve_sets(request)
+        return dosed(request, solve_sets(request), request.ceiling - self.near_ceiling_bpm)
 
     def repair_plan(self, request: SetsRequest) -> Timeline:
         return repair_plan(request)

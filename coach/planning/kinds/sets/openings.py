@@ -9,7 +9,6 @@ from coach.domain.plan import Bout, SetShape, Step
 from coach.domain.timeline import round_starts, since
 from coach.planning.kinds.common.ramps import is_warming_up, warm_up
 from coach.planning.kinds.sets.between import MOVE_S, ready_to_move, recovery_in
-from coach.planning.kinds.sets.in_hand import SLACK_BPM, may_rise
 from coach.planning.kinds.sets.rules import minutes_near_ceiling, near_ceiling_so_far, sets_in
 from coach.planning.kinds.sets.settings import SetsBuilder
 from coach.planning.kinds.sets.shapes import Shape
@@ -18,7 +17,6 @@ from coach.planning.kinds.sets.worth import worth, worth_of
 MAX_EXTRA_REST = 2
 IRREGULAR_COST = 400  # of a bout cut short, a longer rest or a set of too few rounds
 RECOUNT_COST = 150  # of more or fewer rounds than the person has been told
-EFFORTS_TRIED = 2  # that last through the set
 
 Way = tuple[SetsBuilder, int]  # and what its irregularity costs
 
@@ -109,27 +107,24 @@ def _finish_bout(start: SetsBuilder, step: Step, shape: SetShape) -> Iterator[Wa
 def _more_rounds(start: SetsBuilder, planned: Step, shape: SetShape, most: int) -> Iterator[Way]:
     request = start.request
     workout = start.request.workout
-    served = 0
+    is_served = False
     for effort in reversed(request.menu.efforts_of(planned) if most > 0 else []):
-        rises = effort.met > planned.met
-        if rises and not (may_rise(request, planned, effort) and request.is_within_limit(effort)):
+        if effort.met > planned.met:
             continue
-        if served >= EFFORTS_TRIED and effort != planned:
-            if rises:
-                continue
+        if is_served:
             return
         for extra in range(MAX_EXTRA_REST + 1):
             rested = start if extra == 0 else _recovered(start, effort, shape)
             if rested.end_s + 60 * extra >= workout.cooldown_start_s:
                 break
             rested = rested.then(Step.rest(shape), 60 * extra)
-            builders = list(_rounds(rested, effort, shape, most, SLACK_BPM * rises))
+            builders = list(_rounds(rested, effort, shape, most))
             tapered = (
                 _tapered(builders[-1], effort, shape, most - len(builders)) if builders else []
             )
             yield from ((builder, IRREGULAR_COST * extra) for builder in (*builders, *tapered))
-            if builders or rises:
-                served += len(builders) == most
+            if builders:
+                is_served = len(builders) == most
                 break
 
 
@@ -160,9 +155,7 @@ def _recovered(builder: SetsBuilder, work: Step, shape: SetShape) -> SetsBuilder
     return builder.at_most(recovery_in(builder.request, work, shape.work_s, owed_s), owed_s)
 
 
-def _rounds(
-    builder: SetsBuilder, step: Step, shape: SetShape, most: int, slack: float
-) -> Iterator[SetsBuilder]:
+def _rounds(builder: SetsBuilder, step: Step, shape: SetShape, most: int) -> Iterator[SetsBuilder]:
     """Each ends with its work."""
     request = builder.request
     for _ in range(most):
@@ -172,7 +165,7 @@ def _rounds(
         kept_from_s = max(builder.end_s - builder.trailing_s("recovery"), request.done_s)
         if not request.sharing.is_free(step.station, kept_from_s, builder.end_s):
             return
-        worked = builder.safely(step, shape.work_s, slack)
+        worked = builder.safely(step, shape.work_s)
         if worked is None:
             return
         builder = worked
@@ -182,4 +175,4 @@ def _rounds(
 def _tapered(builder: SetsBuilder, step: Step, shape: SetShape, most: int) -> list[SetsBuilder]:
     """Drift may rule an effort out only for a set's last rounds, which then go one lighter."""
     lighter = builder.request.menu.notched(step, -1) if most else step
-    return list(_rounds(builder, lighter, shape, most, 0)) if lighter != step else []
+    return list(_rounds(builder, lighter, shape, most)) if lighter != step else []

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from coach.domain.plan import Step
 from coach.planning.kinds.common.adjustable import SHORT_BOUT_S
-from coach.planning.kinds.common.workout import forecaster_in
 from coach.planning.kinds.sets.appeal import appeal, needs_stand_ins
 from coach.planning.kinds.sets.between import handover_bpm
 from coach.planning.kinds.sets.openings import Opening
@@ -108,7 +107,9 @@ class SetOptions:
         any_floor_work = needs_stand_ins(self._request)
         for name, exercise in self._workout.catalogue.items():
             stands_in = any_floor_work and name in request.menu.floor
-            is_in_reach = exercise.mets[0] <= request.limit.reach() or name in planned
+            is_in_reach = (
+                exercise.mets[0] <= request.limit.for_bout(SHORT_BOUT_S) or name in planned
+            )
             is_own = name in request.allowed and self._workout.is_made_of(name)
             if is_in_reach and (is_own or stands_in):
                 yield name
@@ -127,8 +128,7 @@ class SetOptions:
     def _trials(self, steps: list[Step], shapes: list[Shape], by: int) -> Trials:
         request = self._request
         earliest = self._earliest
-        entry = handover_bpm(request, 60 * earliest) - forecaster_in(request).offsets[earliest]
-        entry -= USUALLY_LOWER_BPM
+        entry = handover_bpm(request, 60 * earliest) - USUALLY_LOWER_BPM
         return Trials(request, steps, shapes, entry, min(max(by, earliest + 1), self._end))
 
     def _option(self, step: Step, shape: Shape, value: float, near_ceiling: int) -> SetOption:

@@ -41,8 +41,6 @@ class Shape(NamedTuple):
         recovery = recovery_in(request, work, self.work_s, self.recovery_s)
         moving = recovery_after(request, work, self.move_s, moving_on=True)
         rounds = [(work, self.work_s), (recovery, self.recovery_s)] * self.rounds
-        if self.work_s < 60:  # it would be over before the pulse showed that it was too hard
-            rounds[0] = request.menu.notched(work, -1), self.work_s
         return [*rounds[:-1], (moving, self.move_s)]
 
 

@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 from coach.domain.plan import Step
 from coach.planning import cpsat
-from coach.planning.kinds.common.ramps import built_up, is_warming_up, warm_up
+from coach.planning.kinds.common.ramps import is_warming_up, warm_up
 from coach.planning.kinds.sets.appeal import is_outgrown, needs_stand_ins
 from coach.planning.kinds.sets.between import has_time_to_fill, to_the_end
-from coach.planning.kinds.sets.in_hand import promised
 from coach.planning.kinds.sets.model import SetsModel, add_order
 from coach.planning.kinds.sets.openings import Opening, openings
 from coach.planning.kinds.sets.options import SetOption, SetOptions
@@ -19,6 +18,7 @@ from coach.planning.kinds.sets.settings import SetsBuilder, SetsRequest
 from coach.planning.kinds.sets.shapes import PlannedSet, planned_sets
 from coach.planning.kinds.sets.worth import in_objective_units
 from coach.planning.request import Draft
+from coach.planning.timeline_builder import TimelineBuilder
 
 TINY_OPTIONS = 100
 
@@ -40,7 +40,7 @@ class _Answer(NamedTuple):
 
 def solve_sets(request: SetsRequest) -> Draft:
     """The planned sets are kept if they can be. If not, sets are chosen, and then kept."""
-    start = promised(request)
+    start = TimelineBuilder.promised(request)
     solving = _Solving(start)
     last = planned_sets(start)
     planned = [each for each in last if not is_outgrown(request, each.step.activity)]
@@ -127,7 +127,7 @@ def _draft(start: SetsBuilder, answer: _Answer) -> Draft:
             if builder.step.role != step.role:
                 excused |= request.workout.rules_of_rounds
     return Draft(
-        bouts=built_up(to_the_end(builder)),
+        bouts=to_the_end(builder).bouts,
         proven=answer.gap == 0,
         gap=None if answer.gap is None else in_objective_units(request, answer.gap),
         settled_s=answer.opening.builder.end_s,
