@@ -5,6 +5,7 @@ import random
 
 from bench.campaigns.engine import Victim, run_all
 from coach.planning.inputs import PlanningInputs
+from coach.planning.staying import staying_on
 from coach.server.equipment.assignment import MachineAssignment, as_shown
 from coach.system.errors import InputError
 from devices.machines.ftms import station_of
@@ -29,7 +30,8 @@ class Riding(Victim):
         station = station_of(self._kind)
         with contextlib.suppress(InputError):  # the workout may be for other equipment
             if workout.works_with_machines:
-                return PlanningInputs(self.who.athlete.having((station,)), workout.on(station), gym)
+                athlete = self.who.athlete.having((station,))
+                return PlanningInputs(athlete, staying_on(None, workout, athlete), gym)
         return super().briefed(workout, gym)
 
     def does(self):

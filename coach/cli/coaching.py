@@ -29,6 +29,8 @@ def run(
     workout: flags.WorkoutOrTheLast = None,
     minutes: flags.Minutes = None,
     equipment: flags.Equipment = None,
+    activity: flags.Activity = None,
+    as_written: flags.AsWritten = False,
     strap: flags.Strap = None,
     gym: flags.Gym = None,
     catalogue: flags.Catalogue = None,
@@ -60,6 +62,8 @@ def run(
     given = list(map(flags.athlete_path, [*athletes, *map(Path, context.args)]))
     options = replace(
         _options(workout, minutes, equipment, catalogue, gym, speed, broker, screens),
+        activity=flags.activity_in(activity),
+        as_written=as_written,
         athlete_paths=given or [people_folder(screens.data_folder)],
         strap=strap,
         machine=machine,
@@ -80,6 +84,7 @@ def demo(
     workout: flags.Workout = "intervals",
     minutes: flags.Minutes = None,
     equipment: flags.Equipment = None,
+    activity: flags.Activity = None,
     strap: Annotated[
         str, Option(metavar="STRAP", help="sim, with options such as sim:gaps,spikes.")
     ] = "sim",
@@ -115,6 +120,7 @@ def demo(
     gym = gym or (EXAMPLE_GYM if size > 1 else None)
     options = replace(
         _options(workout, minutes, equipment, None, gym, speed, broker, screens),
+        activity=flags.activity_in(activity),
         built_in_athletes=demo_athletes(size),
         strap=strap,
         machine=machine,

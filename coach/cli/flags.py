@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 if TYPE_CHECKING:
+    from coach.domain import activity as activities
     from coach.domain import athlete as athletes
     from coach.planning import workout as workouts
 
 _WORKOUT = Option(
     metavar="NAME|FILE",
     help="intervals, beginner, bodyweight, bike, zone2, 4x4, 10x1, 30-30, tabata, circuit, "
-    "walk-run, paper, paper-strict, or a .toml, .zwo, .erg, .mrc or .txt file.",
+    "walk, walk-run, paper, paper-strict, or a .toml, .zwo, .erg, .mrc or .txt file.",
 )
 Workout = Annotated[str, _WORKOUT]
 WorkoutOrTheLast = Annotated[str | None, _WORKOUT]
@@ -21,6 +22,12 @@ Minutes = Annotated[
 ]
 Equipment = Annotated[
     str | None, Option(metavar="LIST", help="Only these stations, as in bike,rower; or none.")
+]
+Activity = Annotated[
+    str | None, Option(metavar="WHAT", help="Stay on: ride, row, walk, run, floor or stations.")
+]
+AsWritten = Annotated[
+    bool, Option("--as-written", help="Cut written work only for the ceiling or max_met.")
 ]
 Athlete = Annotated[Path | None, Option(metavar="FILE|ID", help="An athlete file, or an id.")]
 Athletes = Annotated[
@@ -77,6 +84,12 @@ def athlete_in(given: Path | None) -> "athletes.Athlete | None":
     from coach.domain.athlete import load_athlete
 
     return load_athlete(athlete_path(given)) if given else None
+
+
+def activity_in(text: str | None) -> "activities.Activity | None":
+    from coach.domain.activity import parse_activity
+
+    return None if text is None else parse_activity(text, "--activity")
 
 
 def equipment_in(text: str | None, workout: "workouts.Workout") -> tuple[str, ...] | None:

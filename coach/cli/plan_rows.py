@@ -80,7 +80,14 @@ def _set(bouts: Timeline, describe: Describe) -> Iterator[str]:
         others = [f"{when} {_pace(step, describe)}" for when, step in ends if step != main]
         yield hint + f" ({', '.join(others)})" * bool(others)
     if main.set and breaks:
-        step = breaks[0].step
-        seconds = breaks[0].duration_s
-        doing = "rest" if step.is_rest else f"{step.label}, {_pace(step, describe)}"
+        first = next(run for run in runs_of(bouts, breaks[0].step.role) if breaks[0] in run)
+        seconds = first[-1].end_s - first[0].start_s
+        doing = _doing(breaks[0].step, describe)
         yield f"{'Between' if len(lengths_s) > 1 else 'Then'}: {length(seconds)} {doing}"
+        after_s = bouts[-1].end_s - max(b.end_s for b in bouts if b not in breaks)
+        if after_s and len(lengths_s) > 1:
+            yield f"Then: {length(after_s)} {_doing(bouts[-1].step, describe)}"
+
+
+def _doing(step: Step, describe: Describe) -> str:
+    return "rest" if step.is_rest else f"{step.label}, {_pace(step, describe)}"

@@ -18,6 +18,8 @@ def plan(
     athlete: flags.Athlete = None,
     minutes: flags.Minutes = None,
     equipment: flags.Equipment = None,
+    activity: flags.Activity = None,
+    as_written: flags.AsWritten = False,
     past: Annotated[
         Path | None, Option("--from", metavar="FILE", help='JSON: {"done": ["rest"], "hr": 163}.')
     ] = None,
@@ -28,6 +30,7 @@ def plan(
 ) -> None:
     """Make one plan."""
     from coach.cli.plan_view import plan_svg, print_plan
+    from coach.domain.athlete import example_athlete
     from coach.domain.equipment import read_gym
     from coach.planning.clashes import refuse_clashes
     from coach.planning.cue_text import from_the_file
@@ -35,6 +38,7 @@ def plan(
     from coach.planning.inputs import request_for
     from coach.planning.message import plan_message
     from coach.planning.planner import make_plan
+    from coach.planning.staying import staying_on
     from coach.planning.workout_files import load_workout, shipped_workouts
     from coach.system.day import today
 
@@ -43,9 +47,10 @@ def plan(
     rules = load_workout(workout, catalogue).lasting(minutes)
     person = flags.athlete_in(athlete)
     stations = flags.equipment_in(equipment, rules)
-    request = request_for(
-        rules, person, read_gym(gym, rules.catalogue) if gym else None, today(), stations
-    )
+    place = read_gym(gym, rules.catalogue) if gym else None
+    equipped = (person or example_athlete()).having(stations)
+    rules = staying_on(flags.activity_in(activity), rules, equipped, place)
+    request = request_for(rules, person, place, today(), stations, as_written=as_written)
     if past:
         request = continuing(request, past)
     if not request.done_s and (minutes or workout not in shipped_workouts()):

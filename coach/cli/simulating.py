@@ -57,6 +57,7 @@ def simulate(
     faults: Faults = None,
     bike: Bike = None,
     session: Annotated[int, Option(metavar="N", help="Score everyone's Nth session.")] = 1,
+    as_written: flags.AsWritten = False,
     cores: Annotated[int | None, Option(metavar="N", help="Fewer than all of them.")] = None,
     out: Annotated[Path | None, Option(metavar="FILE.csv", help="Save every second.")] = None,
     report: Annotated[Path | None, Option(metavar="FILE.html", help="Save a report.")] = None,
@@ -83,6 +84,7 @@ def simulate(
             faults=faults or (),
             bike=bike,
             session=session,
+            as_written=as_written,
             cores=cores,
         )
     if as_json:

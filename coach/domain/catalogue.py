@@ -103,7 +103,7 @@ class Exercise(Settings):
         return setting * max(met - REST_MET, 0) / (listed_met - REST_MET)
 
     def met_at(self, setting: float, kg: float) -> float:
-        """Under its lightest effort it runs down to rest, and past its hardest it goes on rising."""
+        """Under its lightest effort it runs down to rest. Past its hardest it goes on rising."""
         settings = self._settings(kg)
         met = _between(setting, settings, self.mets)
         listed = min(max(setting, settings[0]), settings[-1])

@@ -76,6 +76,16 @@ class ExerciseMenu:
         """A lighter effort of the same exercise; or else floor work, or else rest."""
         return self.just_under(step, most_met) or self.on_the_floor(step, most_met)
 
+    def eased_to(self, step: Step, most_met: float) -> Step:
+        """Light work in place of this, in the same place if there is any."""
+        exercise = self.exercises.get(step.activity)
+        easy = step._replace(role="easy") if step.role == "work" else step
+        ways = [easy] if exercise else []
+        if exercise and exercise.eases_to in self.allowed:
+            ways += self.steps(exercise.eases_to or "", easy.role, step.set)[-1:]
+        lighter = (self.just_under(way, most_met) for way in ways)
+        return next(filter(None, lighter), None) or self.on_the_floor(step, most_met)
+
     def on_the_floor(self, step: Step, most_met: float = math.inf) -> Step:
         """Work that needs no station and is no harder than `step`; or rest, if there is none."""
         role: Role = "easy" if step.role == "work" else step.role

@@ -30,6 +30,14 @@ class Reason(Enum):
     STALLED = auto()
     AT_LIMIT = auto()
 
+    # Written watts were cut, and why
+    CUT = auto()
+    FOR_THE_CEILING = auto()
+    FOR_THE_LIMIT = auto()
+    FOR_MAX_MET = auto()
+    FOR_THE_STRAP = auto()
+    AS_ASKED = auto()
+
     # Halts
     RACING = auto()
     NOT_RECOVERING = auto()
@@ -62,6 +70,7 @@ class Reason(Enum):
     AT_EASIEST = auto()
     AT_HARDEST = auto()
     NO_HARDER_NOW = auto()
+    NO_WORK_LEFT = auto()
     NOTHING_TO_SWAP = auto()
     NO_OTHER_EXERCISE = auto()
 

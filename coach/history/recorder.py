@@ -229,12 +229,14 @@ class Recorder:
             return False
         *setting, allowed, settings = json.loads(terms)
         is_alike = setting == [self._origin.source, self._origin.asked_workout, inputs.ceiling]
+        is_alike &= settings.pop("as_written", False) == inputs.as_written
         return is_alike and inputs.allowed >= set(allowed) and inputs.workout.is_still(settings)
 
     def _terms(self, inputs: PlanningInputs) -> str:
         origin = self._origin
         terms = [origin.source, origin.asked_workout, inputs.ceiling, sorted(inputs.allowed)]
-        return json.dumps([*terms, inputs.workout.settings()], sort_keys=True)
+        settings = inputs.workout.settings() | {"as_written": inputs.as_written}
+        return json.dumps([*terms, settings], sort_keys=True)
 
 
 def _age_days(learned: Learned) -> float:

@@ -103,11 +103,12 @@ def headlines(summary: Summary) -> list[tuple[str, str]]:
 
 
 def laps(samples: Sequence[Sample]) -> list[list[Sample]]:
-    """One for each bout."""
-    return [
-        list(run)
-        for _, run in itertools.groupby(samples, lambda s: (s.activity, s.met, s.role == "work"))
-    ]
+    """One for each bout. The effort of work is steered all the time, so there its words count."""
+    return [list(run) for _, run in itertools.groupby(samples, _lap_of)]
+
+
+def _lap_of(sample: Sample) -> tuple[str, str | float]:
+    return sample.activity, sample.label if sample.role == "work" else sample.met
 
 
 def lap_kcal(samples: Sequence[Sample], lap: Sequence[Sample]) -> int:

@@ -7,6 +7,7 @@ from typing import Any
 
 from pydantic import Field, create_model
 
+from coach.domain.activity import Activity
 from coach.history.storage.choices import Hidden
 from coach.safety.feeling import Felt
 from coach.session.state import Message
@@ -28,6 +29,8 @@ class Choose(Command):
     workout: str | None = Field(None, description="For `choose`")
     minutes: int | None = Field(None, description="For `choose`; null for the workout's own")
     equipment: list[str] | None = Field(None, description="For `choose`; null for the athlete's")
+    activity: Activity | None = Field(None, description="For `choose`: what to stay on")
+    as_written: bool | None = Field(None, description="For `choose`; off with another workout")
 
 
 class Control(Command):

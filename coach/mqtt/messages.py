@@ -5,6 +5,7 @@ from typing import Any
 from pydantic import BaseModel, Field
 
 from coach.classes.message import Choice, ClassMessage
+from coach.domain.activity import Activity
 from coach.history.progress.suggestion import Suggestion
 from coach.history.summary import Summary
 from coach.mqtt.commands import Upload, any_command
@@ -47,6 +48,10 @@ class Info(Message):
     minutes: int | None = Field(None, description="As chosen, in place of the workout's own")
     equipment: list[str] | None = Field(None, description="Null for every station")
     stations: dict[str, str] = Field({}, description="What can be chosen, with labels")
+    activity: Activity | None = Field(None, description="As chosen; null follows the equipment")
+    activities: dict[Activity, str] = Field({}, description="What can be chosen, with labels")
+    as_written: bool = False
+    has_written_watts: bool = Field(False, description="Whether `as_written` would bear on it")
     suggestion: Suggestion | None = None
     feeling: str | None = Field(None, description="What the last `rate` did to the effort")
     editable: bool = Field(False, description="Whether the page can change the athlete file")

@@ -1,5 +1,6 @@
 """An effort in one person's terms: how hard it is for them, and what to set."""
 
+import bisect
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -13,6 +14,7 @@ from coach.heart.model import HeartModel
 from coach.planning.workout import Workout
 
 KM_PER_MILE = 1.609
+HARD_FROM = 7
 HIGHEST_RATING = 9  # the ceiling leaves the last point unused
 # Up to each rating, which is tenths of the heart-rate reserve: the word, and the talk test.
 FEELINGS = (
@@ -78,6 +80,8 @@ class CueFormatter:
         watts = round(setting) if exercise.dial == "watts" else None
         kmh = round(setting, 1) if exercise.dial == "km_h" else None
         pace = pace_of(exercise, step.met, self._kg)
+        if ("slow" if rating >= HARD_FROM else "fast") in pace and not exercise.dial:
+            pace = _numbered(exercise, step.met) or pace
         return CueText(
             f"{exercise.label}, {word}", pace, f"{rating}/10, {talk}", rating, watts, kmh
         )
@@ -87,6 +91,17 @@ def from_the_file(workout: Workout, athlete: Athlete) -> Describe:
     """For a plan with no session, and so no heart to learn from."""
     formatter = CueFormatter(workout.menu(frozenset()).exercises, athlete.kg)
     return partial(formatter.describe, heart=heart_model_for(athlete))
+
+
+def _numbered(exercise: Exercise, met: float) -> str | None:
+    """What is fast may be easy for this person, or what is slow hard. A number cannot disagree."""
+    if len(exercise.efforts) == 1:
+        return None if exercise.efforts[0].hint else "your own pace"
+    if any(effort.hint for effort in exercise.efforts):
+        return None
+    below = max(bisect.bisect_right(exercise.mets, met), 1)
+    between = "" if met in exercise.mets or below == len(exercise.mets) else "½"
+    return f"pace {below}{between} of {len(exercise.mets)}"
 
 
 def watts_in_words(watts: float) -> str:

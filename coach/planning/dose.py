@@ -197,7 +197,7 @@ def _whole(met: float) -> int:
 def _linearised(request: PersonalRequest, bouts: Timeline, efforts: list[Effort]) -> list[Mark]:
     """By raising each effort a little in turn. It looks one bout past the last, for its peak."""
     bouts = bouts[: max(each.bouts[-1] for each in efforts) + 2]
-    marks = []
+    marks: list[Mark] = []
     entries = []
     pulse = request.forecaster.start
     for index, (step, start_s, end_s) in enumerate(bouts):

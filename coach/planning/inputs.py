@@ -28,6 +28,7 @@ class PlanningInputs:
     gym: Gym | None = None
     day: int = 0
     feeling: Feeling = NO_FEELING
+    as_written: bool = False  # only the ceiling, `max_met` and a doubted sensor cut written work
 
     def __post_init__(self) -> None:
         catalogue = self.workout.catalogue
@@ -82,7 +83,14 @@ class PlanningInputs:
     def limiter(self, earned: float = 1.0) -> EffortLimiter:
         efforts = (self.workout.catalogue[name].efforts for name in self.choices(self.allowed))
         lightest_met = min(ladder[0].met for ladder in efforts)
-        return EffortLimiter(self.athlete, self.ceiling, lightest_met, earned, self.feeling)
+        return EffortLimiter(
+            self.athlete,
+            self.ceiling,
+            lightest_met,
+            earned,
+            self.feeling,
+            as_written=self.as_written,
+        )
 
     def monitor(
         self, earned: float = 1.0, clock_s: int = 0, halt: Halt | None = None
@@ -109,21 +117,23 @@ class PlanningInputs:
         )
 
     def can_do(self, name: str) -> bool:
-        """Whether the person and the place allow it, whatever the workout says."""
-        athlete = self.athlete
-        exercise = self.workout.catalogue[name]
-        if self.workout.is_ruled_out(name, athlete.exclude):
-            return False
-        if exercise.efforts[0].met > (athlete.max_met or math.inf):
-            return False
-        if exercise.impact == "high" and not athlete.high_impact:
-            return False
-        return exercise.station is None or self._has(exercise.station)
+        return can_do(name, self.workout, self.athlete, self.gym)
 
-    def _has(self, station: str) -> bool:
-        own = self.athlete.equipment
-        gym = self.gym
-        return (own is None or station in own) and (gym is None or bool(gym.stations.get(station)))
+
+def can_do(name: str, workout: Workout, athlete: Athlete, gym: Gym | None) -> bool:
+    """Whether the person and the place allow an exercise, whatever the workout says."""
+    exercise = workout.catalogue[name]
+    station = exercise.station
+    if workout.is_ruled_out(name, athlete.exclude):
+        return False
+    if exercise.efforts[0].met > (athlete.max_met or math.inf):
+        return False
+    if exercise.impact == "high" and not athlete.high_impact:
+        return False
+    if station is None:
+        return True
+    is_theirs = athlete.equipment is None or station in athlete.equipment
+    return is_theirs and (gym is None or bool(gym.stations.get(station)))
 
 
 def request_for(
@@ -132,10 +142,12 @@ def request_for(
     gym: Gym | None = None,
     day: int = 0,
     equipment: tuple[str, ...] | None = None,
+    *,
+    as_written: bool = False,
 ) -> Request[Workout]:
     """With no athlete it is for the example, under the workout's own ceiling if it has one."""
     person = (athlete or example_athlete()).having(equipment)
-    request = PlanningInputs(person, workout, gym, day).first_request()
+    request = PlanningInputs(person, workout, gym, day, as_written=as_written).first_request()
     if athlete is None and workout.own_ceiling:
         return replace(request, ceiling=workout.own_ceiling)
     return request

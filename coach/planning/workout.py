@@ -72,9 +72,9 @@ class Workout(Settings):
         table = self.settings() | {"catalogue": self.catalogue, "minutes": minutes}
         return validate(type(self), table | self.changes_for(minutes), self.name)
 
-    def on(self, station: str) -> Self:
-        """For someone who means to stay on one machine, as far as the workout can."""
-        return self
+    def keeping_to(self, exercises: tuple[str, ...], *, with_variety: bool = False) -> Self | None:
+        """This workout with no other exercises, or None if it cannot be done with them."""
+        return None
 
     def changes_for(self, minutes: int) -> dict[str, Any]:
         """The other settings that have to move with the length."""
@@ -134,6 +134,10 @@ class Workout(Settings):
     ) -> Band | None:
         """The pulse to be at, if that is the aim: in this step's set, or else in all the work."""
         return None
+
+    @property
+    def has_written_watts(self) -> bool:
+        return False
 
     def gives_power(self, step: Step) -> bool:
         """Whether this step's watts were written, and so are never to be trimmed upward."""

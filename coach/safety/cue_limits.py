@@ -22,5 +22,5 @@ class CueLimits(NamedTuple):
         if self.light and not step.is_rest:
             most_met = min(most_met, LIGHT_MET)
             if step.met > most_met or not menu.knows(step):
-                return menu.on_the_floor(step, most_met)  # nobody is left on a machine
+                return menu.eased_to(step, most_met)
         return step if step.met <= most_met else menu.cut_to(step, most_met)

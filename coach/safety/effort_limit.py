@@ -30,7 +30,6 @@ SPRINT_S = 75  # work above threshold that can be done in one go, in seconds of 
 FADED_RISE = 0.55  # what a poor sensor may show of it
 VOUCHING_RISE = 0.78  # which such a sensor would hardly show, even at the maximum
 VOUCHED_REVIEWS = 7  # only the first count, since nobody gets fitter in a session
-HELD_S = 300  # after a suspicion, unless the pulse reads high again
 TRIAL_S = 120  # for how long work past the athlete file's may keep the pulse between those two
 
 
@@ -97,7 +96,6 @@ class EffortLimiter:
         self._has_been_held_back = False
         self._vouched_mets: list[float] = []
         self._on_trust_s = 0
-        self._sound_s = 0
         self._held_at_met = math.inf
         self._limits: dict[int, EffortLimit] = {}  # it is asked for several times a second
 
@@ -138,7 +136,6 @@ class EffortLimiter:
         self._limits.clear()
 
     def second(self, evidence: Evidence, *, is_suspect: bool) -> None:
-        self._sound_s = 0 if is_suspect else self._sound_s + 1
         if evidence.bpm is None or is_suspect:
             return
         rise = evidence.rise(evidence.bpm - evidence.nerves_bpm)
@@ -155,8 +152,7 @@ class EffortLimiter:
         if is_suspect or stalled_met:
             self._held_at_met = min(self._held_at_met, stalled_met or met / (1 + STEP_SHARE))
             return
-        if evidence.is_working and (self._sound_s >= HELD_S or rise >= VOUCHING_RISE):
-            self._held_at_met = math.inf
+        self._held_at_met = math.inf
         if rise >= VOUCHING_RISE and len(self._vouched_mets) < VOUCHED_REVIEWS:
             self._vouched_mets.append(1 + (met - 1) / rise)
         self._has_been_held_back |= self.holds_back(evidence)

@@ -27,11 +27,6 @@ class Evidence:
         self._latest: deque[float] = deque(maxlen=SMOOTH_S)
 
     @property
-    def is_working(self) -> bool:
-        """And not coming down from something harder."""
-        return self.cued_met >= self.felt_met
-
-    @property
     def least_met(self) -> float:
         """The work that is felt by whoever is slow to begin and quick to recover."""
         return min(self._felt[0], self._felt[-1], self._lagging_met)

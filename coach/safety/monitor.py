@@ -8,8 +8,8 @@ from coach.domain.athlete import Profile
 from coach.domain.menu import ExerciseMenu
 from coach.domain.notices import Alert, Concern, Notice, Reason
 from coach.domain.plan import Step
-from coach.heart.pinned import Pinning
 from coach.heart.model import HeartModel
+from coach.heart.pinned import Pinning
 from coach.safety.cue_limits import CueLimits
 from coach.safety.easing import WARN_BPM, Easing
 from coach.safety.effort_limit import EffortLimit, EffortLimiter
@@ -159,7 +159,7 @@ class SafetyMonitor:
             return []
         limiter = self.limiter
         trust = self.trust
-        limiter.review(self.evidence, is_suspect=trust.is_suspect, stalled_met=trust.stalled_met)
+        limiter.review(self.evidence, is_suspect=trust.holds_the_work, stalled_met=trust.stalled_met)
         is_news = may_hint and not (self._has_hinted or self.was_misled or self._is_cautious)
         if is_news and limiter.holds_back(self.evidence):
             self._has_hinted = True

@@ -12,9 +12,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 from coach.domain.catalogue import LEAST_MET
-from coach.heart.pinned import Pinning
 from coach.heart.physiology import STANDING_BPM
-from coach.safety.effort_limit import FADED_RISE
+from coach.heart.pinned import Pinning
+from coach.safety.effort_limit import FADED_RISE, VOUCHING_RISE
 from coach.safety.evidence import SMOOTH_S, Evidence
 
 Doubt = Literal["too_low", "dropped"]
@@ -33,6 +33,7 @@ SHORT_SHARE = 0.18
 RECORD_RISES_S = 30
 RECORD_FALLS_S = 900
 TOO_LOW_S = 15
+HELD_S = 300
 PINNED_BPM_SECONDS = 200
 STUCK_BPM_SECONDS = 1200  # a low pulse has more reasons to lie still
 # Shares of the way from rest to the ceiling. Pinned lower, it is stuck; higher, it hides little.
@@ -67,11 +68,17 @@ class SensorTrust:
         self._record: dict[int, float] = {}  # the pulse, by half METs of work
         self._short = 0.0
         self._suspect_s = 0
+        self._held_s = 0
 
     @property
     def is_suspect(self) -> bool:
         """Low, but perhaps not enough to raise an alarm."""
         return self._short > SUSPECT_SHARE or (self._pinning.is_at_odds and self._may_be_pinned)
+
+    @property
+    def holds_the_work(self) -> bool:
+        """Lighter work hides a low reading, so a shortfall counts for some minutes after it."""
+        return self.is_suspect or self._held_s > 0
 
     @property
     def is_stalled(self) -> bool:
@@ -103,6 +110,7 @@ class SensorTrust:
         self.doubt = None
         self._episode = None
         self._low_s = 0
+        self._held_s = 0
         self._dropped_bpm_s = 0.0
         self._could_be_bpm = self._last_bpm
 
@@ -117,6 +125,9 @@ class SensorTrust:
         if smooth is None:
             return
         self._short = self._shortfall(smooth)
+        self._held_s = HELD_S if self._short > SUSPECT_SHARE else self._held_s - 1
+        if self._evidence.rise(smooth) >= VOUCHING_RISE and not self.is_suspect:
+            self._held_s = 0
         self._suspect_s = self._suspect_s + 1 if self.is_suspect else 0
         self._low_s = self._low_s + 1 if self._is_too_low(smooth) else 0
         if self._episode:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
+from coach.domain.activity import Activity
 from coach.domain.athlete import Athlete
 from coach.domain.catalogue import Gym
 from coach.domain.enrolment import people_folder
@@ -27,6 +28,8 @@ class DaemonOptions:
     together: bool = False
     minutes: int | None = None
     equipment: tuple[str, ...] | None = None
+    activity: Activity | None = None
+    as_written: bool = False
     is_workout_given: bool = True  # if not, each person has what they chose last
     athlete_paths: list[Path] = field(default_factory=list)
     built_in_athletes: list[Athlete] = field(default_factory=list)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import date
 from typing import Any
 
+from coach.domain.activity import parse_activity
 from coach.domain.athlete import Athlete
 from coach.domain.catalogue import Gym
 from coach.domain.plan import Plan
@@ -13,6 +14,7 @@ from coach.planning.inputs import PlanningInputs
 from coach.planning.message import plan_message
 from coach.planning.planner import make_plan
 from coach.planning.request import UNHURRIED
+from coach.planning.staying import staying_on
 from coach.planning.workout import Workout
 from coach.session.answer import Answer
 from coach.session.engine import Engine
@@ -30,11 +32,21 @@ class Session:
     """One person doing one workout. It solves in place, stores nothing, and repeats exactly."""
 
     def __init__(
-        self, athlete: Athlete, workout: Workout, gym: Gym | None = None, day: date | None = None
+        self,
+        athlete: Athlete,
+        workout: Workout,
+        gym: Gym | None = None,
+        day: date | None = None,
+        *,
+        activity: str | None = None,
+        as_written: bool = False,
     ) -> None:
         """Each `day` has its own choice of sets."""
         refuse_clashes(workout)
-        self._engine = Engine(PlanningInputs(athlete, workout, gym, day.toordinal() if day else 0))
+        chosen = None if activity is None else parse_activity(activity, "activity")
+        workout = staying_on(chosen, workout, athlete, gym)
+        number = day.toordinal() if day else 0
+        self._engine = Engine(PlanningInputs(athlete, workout, gym, number, as_written=as_written))
         self._t_s: int | None = None
         self._seq = 0
 

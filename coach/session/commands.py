@@ -117,7 +117,9 @@ def _harder(context: SessionContext) -> Decision:
         raise RefusedError(Reason.NO_HARDER_NOW)
     if adjustments.notches >= context.inputs.workout.hardest_notch:
         raise RefusedError(Reason.AT_HARDEST)
-    rises = work is not None and work.step.role == "work" and not monitor.is_near_ceiling
+    if work is None or (work.step.role == "cooldown" and adjustments.notches >= 0):
+        raise RefusedError(Reason.NO_WORK_LEFT)
+    rises = not monitor.is_near_ceiling
     adjustments = replace(adjustments, notches=adjustments.notches + 1, held_set=None)
     move = _notching(context, int(rises))
     return Decision(Notice(Reason.MADE_HARDER), adjustments=adjustments, move=move)

@@ -22,6 +22,7 @@ from coach.session.answer import Answer, done, refused
 from coach.session.bookings import SharedStations
 from coach.session.commands import COMMANDS, Decision, RefusedError, decide
 from coach.session.context import SessionContext
+from coach.session.departures import Departures
 from coach.session.forced_rest import ForcedRest
 from coach.session.log import Entry, Event, EventKind, PausedSample, Retraction, Sample, distance_m
 from coach.session.machine.meter import MachineInUse, WorkMeter
@@ -83,6 +84,8 @@ class Engine:
         self._try_again_bpm = 0.0
         self._notice: Notice | None = None  # the latest, which is shown for a while
         self._notice_until_s = clock_s
+        self._departures = Departures()
+        self._causes_shown: set[Reason | None] = {Reason.AS_ASKED, Reason.FOR_THE_STRAP}
         self._forced_rest: ForcedRest | None = None
         self._state_builder = StateBuilder()
         self._formatter = CueFormatter(self._menu.exercises, inputs.athlete.kg)
@@ -410,11 +413,21 @@ class Engine:
         label = self._formatter.show(step, self._learner.heart).label
         cue = planned and round(planned, 1), step.activity, label, step.met, step.role
         self._log.append(Sample(schedule.elapsed_s, hr, heard, *cue, self._kcal, measured))
+        if workout.has_written_watts:
+            self._tell_of_a_cut(step)
         ended = schedule.tick(step, bpm)
         if schedule.is_over:
             self.close()
         elif ended or not schedule.bout_left_s % (REVIEWED_EVERY_S if step.role == "work" else 60):
             self._review()
+
+    def _tell_of_a_cut(self, cued: Step) -> None:
+        """The report has each one. A screen with nothing else up has the first for each cause."""
+        notice = self._departures.notice(self._context(), cued)
+        if notice:
+            is_news = notice.because not in self._causes_shown and not self._shown_notice()
+            self._causes_shown |= {notice.because} if is_news else set()
+            self._note("cut", notice, shown=is_news)
 
     def _review(self) -> None:
         """At the end of each bout, and of each minute within one."""

@@ -9,7 +9,17 @@ from devices.gatt import Reading
 from devices.machines.ftms import Kind
 
 EventKind = Literal[
-    "command", "plan", "replan", "guard", "halt", "ease", "signal", "doubt", "break", "machine"
+    "command",
+    "plan",
+    "replan",
+    "guard",
+    "halt",
+    "ease",
+    "signal",
+    "doubt",
+    "break",
+    "machine",
+    "cut",
 ]
 
 

@@ -38,6 +38,13 @@ WORDS: dict[Reason, str] = {
     Reason.AT_LIMIT: (
         "This is as hard as your fitness setting allows. Press Harder if it feels easy"
     ),
+    # Written watts were cut, and why
+    Reason.CUT: "Cut from {}",
+    Reason.FOR_THE_CEILING: "to keep under your ceiling. It rises if your heart shows room",
+    Reason.FOR_THE_LIMIT: "that is your limit on effort. Harder lifts it, as does As written",
+    Reason.FOR_MAX_MET: "that is the hardest effort in your settings",
+    Reason.FOR_THE_STRAP: "until your heart rate reads right again",
+    Reason.AS_ASKED: "you pressed Easier. Harder undoes that",
     # Halts
     Reason.RACING: (
         "Stop exercising: your heart rate reads far too high. It may be the strap or your "
@@ -83,6 +90,7 @@ WORDS: dict[Reason, str] = {
     Reason.AT_EASIEST: "This is the easiest setting. Pause or stop whenever you need to",
     Reason.AT_HARDEST: "This is as hard as it goes today",
     Reason.NO_HARDER_NOW: "Not while you are at your ceiling, or your heart rate is in doubt",
+    Reason.NO_WORK_LEFT: "The work is done: this is the cool-down",
     Reason.NOTHING_TO_SWAP: "There is no exercise left to swap",
     Reason.NO_OTHER_EXERCISE: "This workout has no other exercise for you",
     # The plan has changed

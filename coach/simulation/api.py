@@ -13,6 +13,7 @@ from coach.domain.athlete import Athlete, load_athlete
 from coach.domain.parsing import suggest
 from coach.planning.clashes import refuse_clashes
 from coach.planning.inputs import PlanningInputs
+from coach.planning.staying import staying_on
 from coach.planning.workout import Workout
 from coach.planning.workout_files import DEFAULT_WORKOUT, load_workout
 from coach.simulation.choosing import Choices, chosen
@@ -47,6 +48,7 @@ def simulate(
     faults: str | Iterable[str] = (),
     bike: str | None = None,
     session: int = 1,
+    as_written: bool = False,
     body: Maker | None = None,
     sensor: Maker | None = None,
     cores: int | None = None,
@@ -78,6 +80,7 @@ def simulate(
         faults=_faults(faults, has_body=bool(body), has_sensor=bool(sensor)),
         bike=_bike_use(bike, population),
         session=session,
+        as_written=as_written,
         body=body,
         sensor=sensor,
     )
@@ -139,7 +142,8 @@ def _bodies_of(athlete: Athlete, seeds: Sequence[int], *, has_bike: bool) -> lis
 
 
 def _must_use_a_bike(workout: Workout, athlete: Athlete) -> None:
-    inputs = PlanningInputs(athlete.having(("bike",)), workout.on("bike"))
+    athlete = athlete.having(("bike",))
+    inputs = PlanningInputs(athlete, staying_on(None, workout, athlete))
     if not (workout.works_with_machines and "bike" in inputs.stations):
         raise InputError(f"bike: {workout.name} has no work on one. Leave it out, or try 4x4.")
 

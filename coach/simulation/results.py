@@ -26,6 +26,7 @@ class Setup(NamedTuple):
     faults: list[str]
     bike: str | None
     session: int
+    as_written: bool
     own_body: bool
     own_sensor: bool
 
@@ -44,6 +45,7 @@ class Setup(NamedTuple):
             faults=list(study.faults),
             bike=study.bike,
             session=int(study.session),
+            as_written=bool(study.as_written),
             own_body=bool(study.body),
             own_sensor=bool(study.sensor),
         )
@@ -59,6 +61,7 @@ class Setup(NamedTuple):
             self.faults and f"faults: {', '.join(self.faults)}",
             self.bike and f"a bike that is {self.bike}",
             self.session > 1 and f"session {self.session}",
+            self.as_written and "as written",
             self.own_body and "your own body",
             self.own_sensor and "your own sensor",
         ]

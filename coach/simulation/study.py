@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from coach.planning.inputs import PlanningInputs
+from coach.planning.staying import staying_on
 from coach.planning.workout import Workout
 from coach.safety.feeling import NO_FEELING, Feeling
 from coach.session.snapshot import Snapshot
@@ -50,6 +51,7 @@ class Study:
     session: int = 1  # the one that is scored. The coach has led those before it
     body: Maker | None = None
     sensor: Maker | None = None
+    as_written: bool = False
 
     def outcomes(self, who: Person) -> dict[str, Outcome]:
         """By leader. The coach and the oracle are always among them."""
@@ -67,10 +69,9 @@ class Trial:
     """One person in a study. Each of their runs starts from the same state."""
 
     def __init__(self, study: Study, who: Person) -> None:
-        workout = study.workout
         if study.bike:
-            workout = workout.on("bike")
             who = replace(who, athlete=who.athlete.having(("bike",)))
+        workout = staying_on(None, study.workout, who.athlete)
         if "uneven" in study.faults:
             who = replace(who, body=who.body.with_uneven_beats())
         self.who = who
@@ -88,7 +89,9 @@ class Trial:
     def coached_on(
         self, day: int, last_time: Snapshot | None = None, feeling: Feeling = NO_FEELING
     ) -> tuple[Run, Coach]:
-        inputs = PlanningInputs(self.who.athlete, self.prescription.workout, None, day, feeling)
+        inputs = PlanningInputs(
+            self.who.athlete, self.prescription.workout, None, day, feeling, self._study.as_written
+        )
         with _seeded(self.who.body.seed):
             trainee = self._trainee(day)
             sets_the_bike = self._study.bike == "set"

@@ -8,7 +8,7 @@ from coach.domain.athlete import example_athlete
 from coach.domain.plan import Step
 from coach.domain.recordings import read_recording
 from coach.heart.backtest import backtest, score
-from coach.heart.forecast import ExpectedWork, Margin
+from coach.heart.forecast import ExpectedWork
 from coach.heart.kalman.estimator import KalmanHeart
 from coach.heart.learner import HeartLearner
 from coach.heart.physiology import UNKNOWN_PERSON, Prior
@@ -30,8 +30,8 @@ def trained():
 
 
 def level(heart, exercise="rowing"):
-    forecaster = heart.forecast(range(2), ExpectedWork(range(0), 0, 0), Margin())
-    rise = forecaster.levels[exercise, 5.0]
+    forecaster = heart.forecast(range(2), ExpectedWork(range(0), 0, 0), 0.0)
+    rise = forecaster.rises[exercise, 5.0]
     return forecaster.offsets[0] + rise.bpm, rise.high - rise.bpm
 
 

@@ -20,6 +20,7 @@ EVENT_NAMES = {
     "break": "Break",
     "command": "Command",
     "machine": "Machine",
+    "cut": "Not as written",
 }
 
 

@@ -3,6 +3,7 @@
 import json
 from typing import NamedTuple
 
+from coach.domain.activity import ACTIVITIES
 from coach.domain.athlete import Athlete
 from coach.domain.selection import Selection
 from coach.history.storage.store import Store, decoding
@@ -37,7 +38,8 @@ def hidden_by(store: Store, athlete: str) -> Hidden:
 def save_selection(store: Store, athlete: Athlete, selection: Selection) -> None:
     lists = map(json.dumps, (selection.equipment, athlete.equipment))
     row = (athlete.id, selection.workout, selection.minutes, *lists)
-    store.db.execute("INSERT OR REPLACE INTO selections VALUES (?, ?, ?, ?, ?)", row)
+    query = "INSERT OR REPLACE INTO selections VALUES (?, ?, ?, ?, ?, ?, ?)"
+    store.db.execute(query, (*row, selection.activity, selection.as_written))
 
 
 @decoding()
@@ -49,7 +51,11 @@ def last_selection(store: Store, athlete: Athlete) -> Selection | None:
     is_current = row["file_equipment"] == json.dumps(athlete.equipment)
     equipment = json.loads(row["equipment"]) if is_current else None
     return Selection(
-        row["workout"], row["minutes"], None if equipment is None else tuple(equipment)
+        row["workout"],
+        row["minutes"],
+        None if equipment is None else tuple(equipment),
+        activity=row["activity"] if row["activity"] in ACTIVITIES else None,
+        as_written=bool(row["as_written"]),
     )
 
 

@@ -92,6 +92,10 @@ MIGRATIONS: list[list[str | Callable[[sqlite3.Connection], None]]] = [
         "CREATE TABLE used_ids (digest TEXT PRIMARY KEY) WITHOUT ROWID",
         upgrades.to_version_8,
     ],
+    [
+        "ALTER TABLE selections ADD COLUMN activity TEXT",
+        "ALTER TABLE selections ADD COLUMN as_written INTEGER NOT NULL DEFAULT 0",
+    ],
 ]
 
 

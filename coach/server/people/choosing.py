@@ -26,9 +26,16 @@ def choose(participant: Participant, command: Choose) -> Answer:
     given = command.model_fields_set
     if participant.under_way:
         return refused(STOP_FIRST)
-    asked = given & {"minutes", "equipment"} | ({"workout"} if command.workout else set())
-    if command.workout:
-        wish = wish._replace(workout=command.workout)
+    asked = given & {"minutes", "equipment", "activity", "as_written"} | (
+        {"workout"} if command.workout else set()
+    )
+    if command.workout:  # another workout is held to its watts only if that is asked anew
+        as_written = wish.as_written and command.workout == wish.workout
+        wish = wish._replace(workout=command.workout, as_written=as_written)
+    if "activity" in asked:
+        wish = wish._replace(activity=command.activity)
+    if "as_written" in asked:
+        wish = wish._replace(as_written=bool(command.as_written))
     if "minutes" in asked:
         wish = wish._replace(minutes=command.minutes)
     if "equipment" in asked:
@@ -62,7 +69,7 @@ async def _add_workout(participant: Participant, upload: Upload) -> Answer:
     before = set(participant.library.own)
     sent = OwnWorkout(workout.name, name, data)
     added = participant.library.add(workout, sent, participant.selection, upload.replaces)
-    wish = participant.selection._replace(workout=added, minutes=None)
+    wish = participant.selection._replace(workout=added, minutes=None, as_written=False)
     _settle(participant, wish, keep={"workout", "minutes"})
     if added in before:
         return done(f"Saved {added}" if added == upload.replaces else f"You have {added} already")

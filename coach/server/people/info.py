@@ -90,6 +90,10 @@ class InfoBuilder:
             "minutes": selection.minutes,
             "equipment": athlete.equipment,
             "stations": self._library.stations,
+            "activity": selection.activity,
+            "activities": {} if selection.together else self._library.activities(selection),
+            "as_written": selection.as_written,
+            "has_written_watts": self._library.has_written_watts(selection.workout),
             "suggestion": suggest_for(athlete, past, local_date(), [c.name for c in offered]),
             "feeling": feeling_in_words(past),
         }

@@ -10,8 +10,9 @@ from typing import Any
 
 from coach.classes.message import Choice
 from coach.classes.workout.kind import for_a_class
+from coach.domain.activity import ACTIVITIES, LABELS, Activity
 from coach.domain.athlete import Athlete
-from coach.domain.equipment import is_machine, stations_in
+from coach.domain.equipment import stations_in
 from coach.domain.selection import Selection
 from coach.history.past import PastSession
 from coach.history.progress.suggestion import suggest_for
@@ -19,6 +20,7 @@ from coach.history.storage import choices
 from coach.history.storage.choices import Hidden, OwnWorkout
 from coach.history.storage.journal import Journal
 from coach.planning.inputs import PlanningInputs
+from coach.planning.staying import staying_on
 from coach.planning.workout import Workout
 from coach.planning.workout_files import read_workout
 from coach.server.options import DaemonOptions
@@ -52,7 +54,13 @@ class WorkoutLibrary:
         self.hidden = journal.read(lambda store: choices.hidden_by(store, athlete.id)) or Hidden()
         self.picked: Selection | None = None  # since the daemon started, so it outranks the flags
         self._has_machine = bool(options.machine or athlete.machine)
-        self._asked = Selection(options.workouts[0].name, options.minutes, options.equipment)
+        self._asked = Selection(
+            options.workouts[0].name,
+            options.minutes,
+            options.equipment,
+            activity=options.activity,
+            as_written=options.as_written,
+        )
 
     @property
     def stations(self) -> dict[str, str]:
@@ -68,11 +76,22 @@ class WorkoutLibrary:
             raise InputError(f"Choose from: {', '.join(names)}")
         athlete = self.athlete.having(selection.equipment)
         workout = workout.lasting(selection.minutes)
-        match athlete.equipment:
-            case (station,) if self._has_machine and is_machine(station) and not selection.together:
-                workout = workout.on(station)
-        workout = for_a_class(workout) if selection.together else workout
-        return PlanningInputs(athlete, workout, self._options.gym)
+        gym = self._options.gym
+        if selection.together:
+            return PlanningInputs(athlete, for_a_class(workout), gym)
+        is_on_their_own = self._has_machine and not selection.activity
+        workout = staying_on(selection.activity, workout, athlete, None if is_on_their_own else gym)
+        return PlanningInputs(athlete, workout, gym, as_written=selection.as_written)
+
+    def activities(self, selection: Selection) -> dict[Activity, str]:
+        """Those that the chosen workout can be kept to, with their labels."""
+        ways = [selection._replace(activity=activity) for activity in ACTIVITIES]
+        possible = (way.activity for way, _ in self._possible(ways))
+        return {activity: LABELS[activity] for activity in possible if activity}
+
+    def has_written_watts(self, name: str) -> bool:
+        workout = (self.own | self._shared).get(name)
+        return workout is not None and workout.has_written_watts
 
     def can_do(self, selection: Selection) -> bool:
         return any(self._possible([selection]))
@@ -99,6 +118,7 @@ class WorkoutLibrary:
         """What an interrupted session may have been; the narrowest first, as any wider one fits."""
         written = [Selection(name) for name in self.own | self._shared]
         ways = [*filter(None, [chosen, self._last]), self._asked, *written]
+        ways += [way._replace(as_written=not way.as_written) for way in ways[: -len(written)]]
         stations = ADVERTISED_BITS if self._has_machine else ()  # which it is, is not known yet
         found = self._possible(
             [*ways, *(w._replace(equipment=(s,)) for w in ways for s in stations)]
@@ -119,7 +139,12 @@ class WorkoutLibrary:
         asked = self._asked
         wishes: list[Selection] = []
         if not (options.is_workout_given or options.starts_itself):
-            given: dict[str, Any] = {"minutes": asked.minutes, "equipment": asked.equipment}
+            given: dict[str, Any] = {
+                "minutes": asked.minutes,
+                "equipment": asked.equipment,
+                "activity": asked.activity,
+                "as_written": asked.as_written or None,
+            }
             flags = {key: value for key, value in given.items() if value is not None}
             usual = [self._last] if self._last else []
             if options.keeps(self.athlete):
@@ -130,10 +155,14 @@ class WorkoutLibrary:
     def nearest(self, wish: Selection, past: Sequence[PastSession], *, keep: set[str]) -> Selection:
         """What was not asked for just now gives way. Raises InputError."""
         tries = [wish, *[wish._replace(minutes=None)] * ("minutes" not in keep)]
+        if "activity" not in keep:
+            tries += [each._replace(activity=None) for each in tries]
         if "workout" not in keep and "minutes" not in keep:
             others = [selection.workout for selection in self._suggested(past, wish.equipment)]
             others += [choice.name for choice in self.on_offer(wish.equipment)]
-            tries += [each._replace(workout=name) for name in others for each in tries]
+            tries += [
+                each._replace(workout=name, as_written=False) for name in others for each in tries
+            ]
         return self._first_possible(tries, or_else=wish)
 
     def remember(self, selection: Selection) -> None:

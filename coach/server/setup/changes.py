@@ -60,6 +60,8 @@ def refuse_an_earlier_ceiling(old: Profile | None, new: Profile) -> None:
 
 def rises(old: Profile | None, new: Profile) -> Iterator[str]:
     """In words. Someone new is compared with what the coach would have worked out for them."""
+    if new.intensity == "maximal" and (old is None or old.intensity != "maximal"):
+        yield f"Maximal work takes your heart up to {new.ceiling_bpm} bpm, and is very hard."
     if old is None:
         usual = new.model_copy(update={"hr_ceiling": None}).ceiling_bpm
         if new.ceiling_bpm > usual:

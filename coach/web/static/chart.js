@@ -81,7 +81,7 @@ function parts(svg, { plan, trace, state, info }, width, height) {
     const box = { x: x(start), y: floor - tall, width: Math.max(x(end) - x(start) - 0.12 * em, 1), height: tall };
     drawn.push(shape("rect", { ...box, rx: 0.15 * em, class: look, "data-role": bout.role }));
   }
-  for (const block of roomy ? blocks(bouts).sort((a, b) => (b.role === "work") - (a.role === "work")) : []) {
+  for (const block of roomy ? blocks(bouts).filter(({ role }) => role !== "recovery").sort((a, b) => (b.role === "work") - (a.role === "work")) : []) {
     if (block.name.length * 0.58 * em < x(block.endS) - x(block.startS)) {
       drawn.push(shape("text", { class: "set", x: x(block.startS), y: floor - barsHeight - 0.3 * em }, block.name));
     }

@@ -1,4 +1,4 @@
-// Before a workout: today's suggestion, and the choice of workout, minutes and equipment.
+// Before a workout: today's suggestion, and the choice of workout, minutes, activity and equipment.
 
 import { question, toast } from "./dialog.js";
 import { $, address, capital, chip, made, rebuild, setText, tick, ticked } from "./dom.js";
@@ -36,6 +36,10 @@ export class Choices {
       this.#tickedAt = performance.now();
       this.#choose({ equipment: ticked($("stations")) });
     };
+    $("as-written").onchange = ({ target }) => {
+      this.#tickedAt = performance.now();
+      this.#choose({ as_written: target.checked });
+    };
     $("import").onclick = () => $("import-file").click();
     $("import-file").onchange = ({ target }) => this.#import(target);
     $("remove").onclick = async () => {
@@ -62,6 +66,7 @@ export class Choices {
     const lengths = [...new Set([...MINUTES, info.minutes])].filter((n) => n >= least && n <= most).sort((a, b) => a - b);
     this.#buttons($("minutes"), [...lengths.map((n) => [`${n} min`, n]), [`Usual (${chosen.minutes})`, null]], "minutes", info.minutes);
     Object.assign($("other-minutes"), { min: least, max: most });
+    this.#showActivities(info);
     this.#showEquipment(info);
   }
 
@@ -78,6 +83,14 @@ export class Choices {
     setText($("suggested"), suggestion.workout ? `Today: ${capital(suggestion.workout)}, ${suggestion.minutes}\u00a0min` : "Today: rest");
     setText($("suggested-why"), suggestion.reason);
     $("take-suggestion").hidden = !suggestion.workout || (suggestion.workout === workout && suggestion.minutes === lasts);
+  }
+
+  #showActivities({ activities = {}, activity = null, as_written: asWritten = false, has_written_watts: hasWatts }) {
+    const options = Object.entries(activities).map(([id, label]) => [label, id]);
+    $("activities").hidden = options.length < 2;
+    this.#buttons($("activities"), [["Coach's choice", null], ...options], "activity", activity);
+    $("as-written-choice").hidden = !hasWatts;
+    if (performance.now() - this.#tickedAt >= SETTLES_MS) $("as-written").checked = asWritten;
   }
 
   #showEquipment({ stations, equipment }) {

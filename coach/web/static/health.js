@@ -10,9 +10,14 @@ export class Health {
   #before = null; // the athlete file's answers
   #limiting = []; // the answers ticked just now that bear on the ceiling
   #ceiling;
+  #maximum;
+  #maximal;
 
-  constructor(ceilingInput) {
+  constructor(ceilingInput, maximumInput, maximalBox) {
     this.#ceiling = ceilingInput;
+    this.#maximum = maximumInput;
+    this.#maximal = maximalBox;
+    maximumInput.oninput = ceilingInput.oninput = () => this.#offerMaximal();
     $("health").onchange = ({ target }) => {
       for (const box of inputsIn($("health"))) if ((box.value === "none") !== (target.value === "none")) box.checked = false;
       this.#show();
@@ -28,6 +33,7 @@ export class Health {
     const labels = [...Object.entries(screening.questions), ...told.map((key) => [key, TOLD[key]]), ["none", "None of these"]];
     fill($("health"), labels.map(([key, label]) => chip("checkbox", "health", key, label)));
     fill($("active"), [chip("checkbox", "active", "active", screening.active_question)]);
+    this.#maximal.checked = before?.intensity === "maximal";
     if (before) tick($("health"), told.length ? told : ["none"]);
     this.#show();
   }
@@ -43,8 +49,8 @@ export class Health {
 
   /** What is kept of the file, before the coach adds what the new answers lead to. */
   get answers() {
-    const wasMaximal = this.#before?.intensity === "maximal" && !this.ceilingIsNew;
-    return { medical_caution: this.yes.includes("told"), intensity: this.yes.includes("moderate") ? "moderate" : wasMaximal ? "maximal" : null };
+    const isMaximal = this.#maximal.checked && !$("maximal-choice").hidden;
+    return { medical_caution: this.yes.includes("told"), intensity: this.yes.includes("moderate") ? "moderate" : isMaximal ? "maximal" : null };
   }
 
   #show() {
@@ -59,6 +65,13 @@ export class Health {
     this.#ceiling.required = needsClinician;
     $(needsClinician ? "clinician" : "heart-fields").append($("ceiling-field"));
     this.#askAnew(among([...grave, ...diseases]));
+    this.#offerMaximal();
+  }
+
+  /** Only with a measured maximum, no ceiling of their own and no answer that calls for care. */
+  #offerMaximal() {
+    const needsCare = this.ceilingIsNew || this.yes.some((key) => key in TOLD || key === "blood_pressure");
+    $("maximal-choice").hidden = needsCare || !this.#maximum.value || Boolean(this.#ceiling.value);
   }
 
   /** A ceiling from before an answer cannot be the clinician's word on it. */

@@ -41,15 +41,18 @@ const isBreak = ({ role, activity }) => role === "recovery" || activity === "res
 export function blocks(bouts) {
   return runs(bouts, (bout) => (isRamp(bout) ? bout.role : bout.set?.number ?? bout.role)).flatMap((run) => {
     const active = run.filter((bout) => !isBreak(bout));
-    if (!active.length) return [];
+    if (!active.length) return [{ role: "recovery", startS: run[0].start_s, endS: endOf(last(run)), name: "Rest", amount: lengthOf(run), what: "Rest" }];
     const { set, role, label, hint } = active.reduce((a, b) => (b.met > a.met ? b : a)); // a set may build up to it
-    const rounds = runs(run, (bout) => bout.role).filter(([bout]) => bout.role === "work").length;
+    const rounds = runs(run, (bout) => bout.role).filter(([bout]) => bout.role === "work");
     const [exercise] = splitLabel(label);
     const span = { role, startS: run[0].start_s, endS: endOf(last(run)) };
     if (!set || isRamp(run[0])) return [{ ...span, name: ROLE_NAMES[role], amount: lengthOf(run), what: `${ROLE_NAMES[role]}: ${exercise}` }];
-    if (rounds < 2) return [{ ...span, name: exercise, amount: lengthOf(active), what: label, detail: hint }];
+    const inAll = active.length < run.length && `${lengthOf(run)} in all`;
+    if (rounds.length < 2) return [{ ...span, name: exercise, amount: lengthOf(active), what: label, detail: [hint, inAll].filter(Boolean).join(" · ") }];
+    const lengths = rounds.map(lengthOf);
+    const amount = new Set(lengths).size > 1 ? lengths.join(" + ") : `${rounds.length} × ${lengths[0]}`;
     const between = `${length(set.recovery_s)} ${run.find(isBreak)?.activity === "rest" ? "rest" : "easy"} between`;
-    return [{ ...span, name: exercise, amount: `${rounds} × ${length(set.work_s)}`, what: label, detail: [hint, between].filter(Boolean).join(" · ") }];
+    return [{ ...span, name: exercise, amount, what: label, detail: [hint, between, inAll].filter(Boolean).join(" · ") }];
   });
 }
 

@@ -20,7 +20,7 @@ const input = (name) => $("setup-form").elements.namedItem(name);
 export class SetUp {
   view = "setup";
   #straps = new StrapList();
-  #health = new Health(input("hr_ceiling"));
+  #health = new Health(input("hr_ceiling"), input("hr_max"), input("maximal"));
   #form = null; // what the coach said that it has to hold
   #ask = null;
   #isGuest = false;

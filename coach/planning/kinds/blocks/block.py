@@ -70,6 +70,10 @@ class Block(Settings):
         return self.ftp is not None or self.watts is not None
 
     @property
+    def is_one_bout(self) -> bool:
+        return self.rounds[1] == 1
+
+    @property
     def after_s(self) -> int:
         return self.recovery[0] if self.after is None else self.after
 

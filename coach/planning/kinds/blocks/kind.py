@@ -34,6 +34,10 @@ class BlocksWorkout(BlocksSettings):
         part = self.part_of(step) if step else None
         return band_of(part.block, athlete, ceiling, notches) if part else None
 
+    @property
+    def has_written_watts(self) -> bool:
+        return any(block.is_by_power for block in self.blocks)
+
     def gives_power(self, step: Step) -> bool:
         part = self.part_of(step)
         return bool(part and part.block.is_by_power)
@@ -52,6 +56,8 @@ class BlocksWorkout(BlocksSettings):
         if step.role == "recovery":
             is_set = exercise.dial == "watts"
             watts = watts_of(block.recovery_ftp, block.recovery_watts, athlete) if is_set else None
+        if watts == 0 and step.role == "recovery":  # the pedals are only kept turning
+            return None
         return None if watts is None else met_of(watts, exercise, athlete, notches)
 
     def forecaster(self, seen: HeartState, ceiling: float, band: Band | None) -> HeartForecast:

@@ -1,5 +1,6 @@
 """From the chosen options to bouts; and the same with no solver to choose them."""
 
+import math
 from collections.abc import Iterator
 
 from coach.domain.plan import Step, Timeline
@@ -67,10 +68,12 @@ def _through(
     workout = builder.request.workout
     is_cooldown = option.pending.part.role == "cooldown"
     latest_s = workout.total_s if is_cooldown else workout.last_work_s
+    is_alone = option.pending.part.block.is_one_bout
+    least_s = SHORTEST_CUT_BOUT_S if is_alone else math.inf
     is_as_chosen = True
     for round in option.rounds:
         room_s = latest_s - builder.end_s - sum(seconds for _, seconds in round.before)
-        if room_s < min(round.work_s, 1 if is_cooldown else SHORTEST_CUT_BOUT_S):
+        if room_s < min(round.work_s, 1 if is_cooldown else least_s):
             return builder, is_cooldown
         for step, seconds in (*round.before, (round.work, min(round.work_s, room_s))):
             end_s = builder.end_s + seconds

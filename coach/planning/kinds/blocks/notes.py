@@ -1,7 +1,9 @@
 """Where a plan is not what its author wrote, and what had to be assumed."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
+from coach.domain.menu import LEAST_NOTCH
 from coach.domain.plan import Step, Timeline
 from coach.planning.cue_text import pace_of
 from coach.planning.kinds.blocks.aims import band_of, ftp_of, met_of, watts_of, written_band
@@ -20,6 +22,7 @@ def notes(request: BlocksRequest, bouts: Timeline) -> Iterator[str]:
         for part in workout.parts
         if (runs := by_set.get(part.shape))
     ]
+    yield from workout.unused_equipment(request, bouts)
     yield from _ftp(request)
     yield from _bands_cut(request)
     yield from _power_cut(request, hardest)
@@ -47,23 +50,43 @@ def _ftp(request: BlocksRequest) -> Iterator[str]:
 
 
 def _bands_cut(request: BlocksRequest) -> Iterator[str]:
+    """A target in words is only a rough one, so it counts as cut once its lower end has moved."""
     athlete = request.athlete
     said = {}
-    for block in (block for block in request.workout.blocks if block.reserve or block.max_hr):
+    for block in request.workout.blocks:
         written = written_band(block, athlete)
         band = band_of(block, athlete, request.ceiling, 0)
         if written and band and band != written:
-            said[written] = band
+            is_exact = block.reserve or block.max_hr
+            if is_exact or (band[0] < written[0] and written[1] >= request.ceiling):
+                said[written] = band
     for (low, high), (cut_low, cut_high) in sorted(said.items(), reverse=True)[:3]:
         yield (
             f"Your ceiling of {request.ceiling:g} cuts the target of {low:.0f}–{high:.0f} bpm "
-            f"to {cut_low:.0f}–{cut_high:.0f}."
+            f"to {cut_low:.0f}–{cut_high:.0f}. {_what_lifts_the_ceiling(request)}"
         )
+
+
+def _what_lifts_the_ceiling(request: BlocksRequest) -> str:
+    athlete = request.athlete
+    if request.notches < 0:
+        return "Harder undoes the presses of Easier."
+    if request.ceiling < athlete.ceiling_bpm:
+        return "It is this workout's own ceiling."
+    if athlete.medical_caution or athlete.intensity == "moderate":
+        return "Only a clinician can raise it."
+    if athlete.hr_ceiling:
+        return "It is the ceiling in your settings."
+    if athlete.intensity == "maximal":
+        return "No setting goes higher."
+    if athlete.hr_max:
+        return "Allowing maximal work in your settings would raise it."
+    return "A measured maximum in your settings would raise it."
 
 
 def _power_cut(request: BlocksRequest, hardest: list[tuple[Part, Step]]) -> Iterator[str]:
     athlete = request.athlete
-    cut = []
+    cuts = defaultdict(list)
     targets = 0
     for part, step in hardest:
         watts = watts_of(part.block.ftp, part.block.watts, athlete)
@@ -71,12 +94,25 @@ def _power_cut(request: BlocksRequest, hardest: list[tuple[Part, Step]]) -> Iter
             exercise = request.workout.catalogue[step.activity]
             targets = targets + 1
             wanted_met = met_of(watts, exercise, athlete, request.notches)
-            nearest_met = max((m for m in exercise.fine_mets if m <= wanted_met), default=0)
-            if step.met < CUT_SHARE * (wanted_met if exercise.dial == "watts" else nearest_met):
-                cut.append((watts, pace_of(exercise, step.met, athlete.kg)))
-    if cut:
+            if not exercise.takes_any_watts:
+                wanted_met = max((m for m in exercise.fine_mets if m <= wanted_met), default=0)
+            if step.met < CUT_SHARE * wanted_met:
+                pace = pace_of(exercise, step.met, athlete.kg)
+                cuts[_cause(request, step, wanted_met)].append((watts, pace))
+    for (cause, lift), cut in cuts.items():
         watts, pace = max(cut)
         yield (
-            f"Your ceiling and limit on effort cut {len(cut)} of the {targets} power targets: the "
-            f"hardest from {watts:.0f} W to {pace}. They rise if your heart shows room."
+            f"{cause} cuts {len(cut)} of the {targets} power targets: the hardest from "
+            f"{watts:.0f} W to {pace}. {lift}"
         )
+
+
+def _cause(request: BlocksRequest, step: Step, wanted_met: float) -> tuple[str, str]:
+    """What has cut a step, and what would lift that."""
+    limit_met = request.limit.for_step(step)
+    if limit_met >= wanted_met or step.met * LEAST_NOTCH < limit_met:
+        return "Your ceiling", "They rise if your heart shows room."
+    if limit_met == request.limit.max_met:
+        return "The hardest effort in your settings", "Only changing that lifts it."
+    others = "Harder" if request.athlete.ftp_w else "Harder, giving your FTP"
+    return "Your limit on effort", f"A pulse that answers lifts it, as do {others} and As written."

@@ -50,10 +50,11 @@ class BlockOption(NamedTuple):
         return self.rounds[0].work.activity
 
     def shortened(self) -> Iterator["BlockOption"]:
-        """With its last bout cut, if that is long; and with fewer and fewer rounds."""
+        """With fewer and fewer rounds, each whole. Only a long bout that stands alone is cut."""
         (*rounds, last) = self.rounds
         value = self.value
-        for cut_s in range(60, last.work_s - 59, 60) if last.work_s >= CUT_TO_FIT_S else ():
+        may_be_cut = self.pending.part.block.is_one_bout and last.work_s >= CUT_TO_FIT_S
+        for cut_s in range(60, last.work_s - 59, 60) if may_be_cut else ():
             yield self._replace(
                 rounds=(*rounds, last._replace(work_s=last.work_s - cut_s)),
                 seconds=self.seconds - cut_s,

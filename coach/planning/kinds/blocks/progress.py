@@ -8,6 +8,8 @@ from coach.domain.plan import SetShape, Step, Timeline
 from coach.domain.timeline import set_worked_in, since
 from coach.planning.kinds.blocks.settings import BlocksBuilder, Part
 
+WAITING_S = 120  # a rest this much longer than was written has no known end
+
 
 class RemainingBlock(NamedTuple):
     """What is left to do of one block."""
@@ -47,6 +49,8 @@ def pending(start: BlocksBuilder) -> list[RemainingBlock]:
         if runs and done:
             first_s = min(runs[0][-1].end_s - runs[0][0].start_s, first_s)
         rounds = max(most - done, len(runs) if first_s < part.block.work or done else 0)
+        if done and _is_told(start, part):
+            rounds = min(rounds, len(runs))
         if rounds > 0:
             planned = max(
                 (b.step for run in runs[:3] for b in run), key=lambda s: s.met, default=None
@@ -55,6 +59,14 @@ def pending(start: BlocksBuilder) -> list[RemainingBlock]:
             owed = max(rounds - (most - least), 0)
             found.append(RemainingBlock(part, rounds, owed, first_s, planned, just_done))
     return found
+
+
+def _is_told(start: BlocksBuilder, part: Part) -> bool:
+    """Whether the last plan said how many rounds are left, and was not waiting to go on."""
+    coming = start.request.coming
+    longest_s = max(part.block.recovery[1], part.block.after_s) + WAITING_S
+    is_waiting = any(bout.step.is_rest and bout.duration_s > longest_s for bout in coming)
+    return not is_waiting and any(not bout.step.is_break for bout in coming)
 
 
 def _reached(start: BlocksBuilder) -> tuple[int, int]:

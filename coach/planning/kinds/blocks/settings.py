@@ -179,11 +179,14 @@ class BlocksSettings(PersonalWorkout):
         return exercise in (self.prefer or ()) or super().is_made_of(exercise)
 
     def changes_to_keep_to(self, exercises: tuple[str, ...]) -> dict[str, Any]:
-        return {} if self.prefer else {"prefer": exercises}
+        return {"prefer": exercises}
+
+    @property
+    def has_a_choice(self) -> bool:
+        return any(block.exercise is None for block in self.blocks)
 
     def is_made_of(self, exercise: str) -> bool:
-        has_open = any(block.exercise is None for block in self.blocks)
-        return exercise in self.named or (has_open and self.is_open_to(exercise))
+        return exercise in self.named or (self.has_a_choice and self.is_open_to(exercise))
 
 
 BlocksRequest = Request[BlocksSettings]

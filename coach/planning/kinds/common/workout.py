@@ -1,17 +1,18 @@
 """A workout of real exercises, fitted to one person's heart."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import Field, model_validator
 
 from coach.domain.athlete import Athlete
 from coach.domain.catalogue import LEAST_MET, MOST_MET, REST_ID
+from coach.domain.equipment import is_machine
 from coach.domain.menu import ExerciseMenu
 from coach.domain.parsing import Names
-from coach.domain.plan import Plan, Role, SetShape, Step
-from coach.domain.station_names import StationNames
+from coach.domain.plan import Plan, Role, SetShape, Step, Timeline
+from coach.domain.station_names import LABELS, StationNames
 from coach.heart.forecast import HeartForecast
 from coach.planning.request import Request
 from coach.planning.workout import Workout
@@ -47,14 +48,27 @@ class PersonalWorkout(Workout):
         own = self.settings()
         return all(settings.get(key) == own[key] for key in self.defining_keys)
 
-    def on(self, station: str) -> Self:
-        names = tuple(n for n, e in self.catalogue.items() if e.station == station)
-        names = tuple(name for name in names if self.is_made_of(name))
-        if not names or (self.stations is not None and station not in self.stations):
-            return self
-        light = [name for name in names if self.catalogue[name].mets[0] <= LIGHT_ENOUGH_MET]
+    def keeping_to(self, exercises: tuple[str, ...], *, with_variety: bool = False) -> Self | None:
+        permitted = tuple(filter(self._is_permitted, exercises))
+        if exercises[0] not in permitted and not with_variety:
+            return None
+        is_open = self.exercises is None and not with_variety
+        names = tuple(name for name in permitted if is_open or self.is_made_of(name))
+        if not names or not self.has_a_choice:
+            return None
+        if with_variety:
+            light = [name for name in self.warmup_with if name in permitted]
+            changes: dict[str, Any] = {}
+        else:
+            light = [name for name in permitted if self.catalogue[name].mets[0] <= LIGHT_ENOUGH_MET]
+            changes = self.changes_to_keep_to(names)
         warmup_with = tuple(dict.fromkeys([*light, *self.warmup_with]))
-        return self.model_copy(update={"warmup_with": warmup_with} | self.changes_to_keep_to(names))
+        return self.model_copy(update={"exercises": names, "warmup_with": warmup_with} | changes)
+
+    @property
+    def has_a_choice(self) -> bool:
+        """Whether any of its exercises are the coach's to choose."""
+        return True
 
     def changes_to_keep_to(self, exercises: tuple[str, ...]) -> dict[str, Any]:
         return {}
@@ -65,6 +79,9 @@ class PersonalWorkout(Workout):
         return exercise in self.exercises
 
     def permits(self, exercise: str, athlete: Athlete) -> bool:
+        return self._is_permitted(exercise)
+
+    def _is_permitted(self, exercise: str) -> bool:
         entry = self.catalogue[exercise]
         if self.is_ruled_out(exercise, self.exclude):
             return False
@@ -78,6 +95,22 @@ class PersonalWorkout(Workout):
     def ceiling_for(self, athlete: Athlete) -> int:
         own = athlete.at_reserve(self.reserve_share) if self.reserve_share else 999
         return min(super().ceiling_for(athlete), own)
+
+    def unused_equipment(self, request: "PersonalRequest", bouts: Timeline) -> Iterator[str]:
+        """For someone who has ticked machines, and is to work on none of them."""
+        ticked = [station for station in request.athlete.equipment or () if is_machine(station)]
+        if request.done_s or any(bout.step.station in ticked for bout in bouts):
+            return
+        for station in ticked:
+            label = LABELS.get(station, station).lower()
+            own = [name for name, its in self.catalogue.items() if its.station == station]
+            usable = [name for name in own if name in request.allowed and self.is_made_of(name)]
+            if not any(self.is_made_of(name) and self._is_permitted(name) for name in own):
+                yield f"This workout does not use your {label}."
+            elif not usable:
+                yield f"Your {label} is not used: it is not here, or you avoid its exercises."
+            elif all(self.catalogue[name].mets[0] > request.limit.for_bout(0) for name in usable):
+                yield f"Your {label} is not used: its lightest effort is past your limit."
 
     def footnotes(self, request: Request[Self], plan: Plan) -> list[str]:
         steady = request.limit.for_bout(math.inf)

@@ -111,5 +111,8 @@ class SetsWorkout(SetsSettings):
         low, high = request.band
         return sum(low <= p.bpm <= high for t_s, p in pulses.items() if t_s and not t_s % 60)
 
+    def notes(self, request: SetsRequest, bouts: Timeline) -> Iterator[str]:
+        return self.unused_equipment(request, bouts)
+
     def recalled(self, request: SetsRequest, activities: list[str]) -> Timeline:
         return recalled(request, activities)

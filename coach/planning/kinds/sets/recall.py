@@ -35,7 +35,7 @@ def recalled(request: SetsRequest, names: list[str]) -> Timeline:
             shape = SetShape(number, work_s, recovery_s)
             in_hand = name
         efforts = request.menu.steps(name, role)
-        room = request.ceiling - ASSUMED_UNDER_CEILING_BPM - forecaster.offsets[minute]
-        fitting = [step for step in efforts if forecaster.level(step).bpm <= room] or efforts[:1]
-        steps.append(fitting[-1].in_set(shape) if role == "work" else efforts[0])
+        most_bpm = request.ceiling - ASSUMED_UNDER_CEILING_BPM
+        fitting = [step for step in efforts if forecaster.level(step, 60 * minute) <= most_bpm]
+        steps.append((fitting or efforts[:1])[-1].in_set(shape) if role == "work" else efforts[0])
     return from_minutes(steps)

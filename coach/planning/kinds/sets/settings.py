@@ -75,7 +75,6 @@ class SetsSettings(PersonalWorkout):
     def changes_to_keep_to(self, exercises: tuple[str, ...]) -> dict[str, Any]:
         most_sets = max(self.sets_per_exercise, math.ceil(self.minutes / 5))
         return {
-            "exercises": exercises,
             "min_exercises": 1,
             "sets_per_exercise": most_sets,
             "max_exercise_minutes": self.minutes,
