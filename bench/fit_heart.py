@@ -25,13 +25,13 @@ from coach.heart.kalman import equations
 from coach.heart.physiology import Constants
 
 FOLDS = 4
-WEIGHTS = {"ordinary": 1.3, "trained": 1.8, "lab": 0.15, "fast start": 0.6}
-HORIZON_WEIGHTS = {20: 10, 60: 20, 300: 8}
+WEIGHTS = {"ordinary": 1.3, "trained": 2.2, "lab": 0.4, "fast start": 0.6}
+HORIZON_WEIGHTS = {20: 5, 60: 20, 300: 10}
 COVERED = 0.88  # of ordinary people's readings a minute ahead, which sets the widening
 STRIDE_S = 4  # forecasts take longer steps while fitting, for speed
 TAIL = 15  # degrees of freedom of the misses
 # The weight of plain error, and of keeping to the first guess
-ACCURACY = 4.0
+ACCURACY = 8.0
 RESTRAINT = 4.0
 # The first guess at each fitted constant, and how far its logarithm may reasonably move.
 GUESSES = {
@@ -51,10 +51,11 @@ GUESSES = {
     "sway_noise": (0.7, 0.7),
     "sway_s": (200, 0.7),
     "change_noise": (0.1, 1.0),
+    "time_noise": (0.006, 0.7),
+    "gain_noise": (0.002, 0.7),
     "first_unrest": (2.0, 0.7),
-    "calming": (2.5, 0.6),
-    "load_exponent": (1, 0.1),
-    "bias_s": (15, 0.7),
+    "calming": (9, 0.05),  # set so that the intervals hold at a low pulse too
+    "bias_s": (8, 0.2),
     "unrest_s": (200, 0.7),
     "stranger_base_bpm": (80, 0.15),
     "stranger_base_sd": (20, 0.4),

@@ -10,14 +10,12 @@ from bench.everyday import LIES
 from bench.figures import figure, how_many
 from bench.report import people_and_seed, table
 from coach import simulate
-from coach.safety.easing import WARN_BPM
 
 LEAST_SCORED_S = 30
 
 
 def tracking(run):
-    """Each bout's seconds to its band, and from then on the RMS about the middle of that band."""
-    middle_bpm = (run.zone_low_bpm + np.minimum(run.zone_high_bpm, run.ceiling_bpm - WARN_BPM)) / 2
+    """Each bout's seconds to its band, and from then on how far the pulse strays about its mean."""
     is_ridden = (np.array(run.role) == "work") & ~np.isnan(run.watts)
     reached_s = []
     misses = []
@@ -26,9 +24,8 @@ def tracking(run):
             bout = list(seconds)
             inside = np.flatnonzero(run.true_bpm[bout] >= run.zone_low_bpm[bout])
             reached_s.append(inside[0] if len(inside) else math.inf)
-            misses += [
-                run.true_bpm[t] - middle_bpm[t] for t in bout[min(reached_s[-1], len(bout)) :]
-            ]
+            held = run.true_bpm[bout[min(reached_s[-1], len(bout)) :]]
+            misses += list(held - held.mean()) if len(held) else []
     is_scored = len(misses) >= LEAST_SCORED_S
     return reached_s, math.sqrt(np.mean(np.square(misses))) if is_scored else None
 
@@ -52,7 +49,7 @@ def main(people, seed):
             found = simulate(workout, people=people, seed=seed, bike=bike, controllers=rivals)
             rows += [(f"`{workout}`", bike, name, *row(found, name)) for name in found.runs]
     header = ("", "The bike", "Led by", "Median s to the band", "Bouts that never reach it")
-    table((*header, "Median RMS bpm", "Zone", "Mean s over", "False alarms"), rows)
+    table((*header, "Median SD there, bpm", "Zone", "Mean s over", "False alarms"), rows)
     rows = []
     for bike in ("set", "read"):
         found = (simulate("4x4", people=people // 2, seed=seed, bike=bike, faults=f) for f in LIES)

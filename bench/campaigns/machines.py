@@ -7,6 +7,7 @@ from bench.campaigns.engine import Victim, run_all
 from coach.planning.inputs import PlanningInputs
 from coach.planning.staying import staying_on
 from coach.server.equipment.assignment import MachineAssignment, as_shown
+from coach.session.machine.load import LEAD_S
 from coach.system.errors import InputError
 from devices.machines.ftms import station_of
 from sim.machine import FAULTS, WATTS, SimulatedMachine
@@ -57,10 +58,12 @@ class Riding(Victim):
         if state.phase != "running" or state.alert in ("guard", "halt", "no_signal"):
             assert not watts, "the load is on when it must be off"
         assert not watts or state.machine.controlled, "a load is set with no control"
-        assert watts <= (state.now.target_w + 1 if watts else 0), "the load is more than is shown"
         if watts:
+            is_about_to_change = state.next and state.now.remaining_s <= LEAD_S
+            shown_w = max(state.now.target_w, (is_about_to_change and state.next.target_w) or 0)
+            assert watts <= shown_w + 1, "the load is more than is shown"
             bike = self.inputs.workout.catalogue[state.now.id]
-            most_w = bike.setting_at(self.engine.limit.reach(), self.who.athlete.kg)
+            most_w = bike.setting_at(self.engine.limit.for_bout(0), self.who.athlete.kg)
             assert watts <= most_w + 1, "the load is past the limit"
 
 

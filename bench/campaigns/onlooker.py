@@ -93,10 +93,7 @@ class Onlooker:
             assert state.now.open_ended, "a held rest is given a length"
         if state.concern:
             assert all(cue.met <= 3 for cue in cues), "hard work is cued on a doubted pulse"
-        limit = engine.limit
-        shape = engine.cued.set
-        most_met = limit.for_bout(min(shape.work_s, 60) if shape else 60)
-        assert state.now.met <= min(most_met, limit.reach()), "a cue is past the limit"
+        assert state.now.met <= engine.limit.for_step(engine.cued), "a cue is past the limit"
         assert state.now.id == "rest" or state.now.id in engine.allowed
 
     def _goes_forward(self, engine, state):

@@ -10,7 +10,6 @@ from coach.domain.timeline import marks
 from coach.heart.physiology import Constants, Prior, flatten, load_of, share_of_reserve, unflattened
 
 ANY_EXERCISE = ""
-PROBE_MET = 5.0
 UNDER_CEILING_BPM = 8  # where hard bouts typically end
 # A pulse is watched, so a forecast has to hold only until a lighter cue can take effect.
 RUNS_ON_S = 14
@@ -59,6 +58,7 @@ class HeartForecast:
     lag_s: float
     rise_s: float  # both at half the reserve
     fall_s: float
+    rise_doubt: float  # as a share of `rise_s`
     margin_bpm: float  # for readings that wander about the pulse
     prior: Prior
     constants: Constants
@@ -77,12 +77,14 @@ class HeartForecast:
 
     def met_for(self, exercise: str, rise_bpm: float) -> float:
         """The effort at which an exercise adds this much."""
-        load = load_of(PROBE_MET) * max(rise_bpm, 0) / self.rises[exercise, PROBE_MET].bpm
-        return 1 + load_of(1 + load, 1 / self.constants.load_exponent)
+        return 1 + max(rise_bpm, 0) / self.bpm_per_met(exercise)
+
+    def bpm_per_met(self, exercise: str = ANY_EXERCISE) -> float:
+        return self.rises[exercise, 2.0].bpm
 
     def cost_share(self, exercise: str) -> float:
         """What an exercise takes out of this person, against what its MET says."""
-        return self.rises[exercise, PROBE_MET].bpm / self.rises[ANY_EXERCISE, PROBE_MET].bpm
+        return self.bpm_per_met(exercise) / self.bpm_per_met()
 
     def time_s(self, bpm: float, *, is_rising: bool) -> float:
         """The time constant of a pulse that passes this rate."""
@@ -101,7 +103,6 @@ class HeartForecast:
         bpm = pulse.bpm
         heading = pulse.heading or bpm
         rise, most_rise, _ = self.rises[step.activity, step.met]
-        runs_on_s = lag_s + RUNS_ON_S / 2
         unwatched_s = min(step.set.work_s, WATCHED_S) if step.set else WATCHED_S
         found = []
         for t_s in marks(start_s, end_s):
@@ -113,12 +114,13 @@ class HeartForecast:
             carried = (unanswered - unfelt) * lag_s / (time_s - lag_s)
             bpm = level + (bpm - level) * unanswered + (heading - level) * carried
             heading = level + (heading - level) * unfelt
+            is_soon = t_s <= self.now_s + 3 * WATCHED_S  # later, more will be known
+            runs_on_s = lag_s + is_soon * self.rise_doubt * unwatched_s / 2
             climb_bpm = (min(heading, self.prior.max_bpm) - bpm) * (
                 1 - math.exp(-runs_on_s / time_s)
             )
             unsure_bpm = slope * (most_rise - rise) * (1 - math.exp(-unwatched_s / time_s))
-            unsure_bpm *= t_s <= self.now_s + 3 * WATCHED_S  # later, it will be known better
-            high = bpm + max(climb_bpm, 0) + math.hypot(self.margin_bpm, unsure_bpm)
+            high = bpm + max(climb_bpm, 0) + math.hypot(self.margin_bpm, is_soon * unsure_bpm)
             found.append((t_s, Pulse(bpm, high, heading)))
             start_s = t_s
         return found

@@ -4,11 +4,13 @@ from collections import deque
 
 from coach.domain.plan import Step
 from coach.heart.model import HeartModel
+from coach.heart.physiology import load_of
 from coach.heart.pinned import PinnedSensor, Pinning
 
 LONG_GAP_S = 12
 UNLEARNED_MINUTES = 4  # a sensor has often been wrong for a while before it is doubted
 CHANGEOVER_S = 30  # after a new exercise is cued, nobody knows yet whether it has begun
+KEENNESS = (0.9, 1.5)  # little is made up for someone who does less, since they may stop
 _REST = Step.rest()
 
 
@@ -58,6 +60,16 @@ class HeartLearner:
             else:
                 self.heart.follow(bpm)
         self._unheard_s = self._unheard_s + 1 if bpm is None else 0
+
+    def compare(self, cued: Step, done: Step | None) -> None:
+        """The model learns from what is measured, so a plan has to know how far that is off a cue."""
+        heart = self.heart
+        if done is None:
+            heart.keenness += (1 - heart.keenness) / CHANGEOVER_S * (cued.role == "work")
+        elif cued.role == "work" == done.role:
+            least, most = KEENNESS
+            share = min(max(load_of(done.met) / load_of(cued.met), least), most)
+            heart.keenness += (share - heart.keenness) / CHANGEOVER_S
 
     def weigh(self, step: Step, smoothed_bpm: float | None) -> None:
         """Holds this second's reading, believed or not, against a sensor that is pinned."""

@@ -30,6 +30,7 @@ class HeartModel(Protocol):
     """Learns one person's heart from work and readings, and says what it will do next."""
 
     prior: Prior
+    keenness: float  # the load that they really put on a machine, as a share of what is cued
 
     # Learning
 

@@ -18,31 +18,32 @@ class Constants(NamedTuple):
     Fitted to real recordings by `bench.fit_heart`. Noises are for one second.
     """
 
-    lag_s: float = 6.67  # of the body behind the work
-    rise_s: float = 39.4  # both at half the reserve
-    fall_s: float = 63.3
-    slowing: float = 3.17  # how many times slower both are at the maximum than at rest
-    log_time_sd: float = 0.444
-    log_gain_sd: float = 0.36
-    strain_share: float = 0.226  # a raised pulse slowly adds this share of its own excess
-    strain_builds_s: float = 416.0
-    strain_fades_s: float = 1510.0
-    drift_bpm_per_min: float = 0.0717  # at half the reserve
-    knee_bpm: float = 31.3  # this far under the maximum, the level begins to bend
-    reading_sd: float = 2.64
-    pulse_noise: float = 0.917
-    sway_noise: float = 0.38  # of the level, for reasons that the model lacks
-    sway_s: float = 241.0
-    change_noise: float = 0.308  # nobody changes their work at just the second that is asked
-    first_unrest: float = 2.13  # a stranger is taken to be restless until seen to be steady
-    calming: float = 3.28
-    load_exponent: float = 1.07
-    bias_s: float = 9.95
-    unrest_s: float = 205.0
-    stranger_base_bpm: float = 85.6  # for a recording with no athlete file
-    stranger_base_sd: float = 19.5
-    stranger_gain: float = 10.0
-    widening: float = 1.19  # of the filter's own doubt, for intervals that hold
+    lag_s: float = 5.05  # of the body behind the work
+    rise_s: float = 46.6  # both at half the reserve
+    fall_s: float = 66.3
+    slowing: float = 3.47  # how many times slower both are at the maximum than at rest
+    log_time_sd: float = 0.358
+    log_gain_sd: float = 0.277
+    strain_share: float = 0.199  # a raised pulse slowly adds this share of its own excess
+    strain_builds_s: float = 397.0
+    strain_fades_s: float = 2640.0
+    drift_bpm_per_min: float = 0.0971  # at half the reserve
+    knee_bpm: float = 26.7  # this far under the maximum, the level begins to bend
+    reading_sd: float = 2.32
+    pulse_noise: float = 0.85
+    sway_noise: float = 0.415  # of the level, for reasons that the model lacks
+    sway_s: float = 122.0
+    change_noise: float = 0.405  # nobody changes their work at just the second that is asked
+    time_noise: float = 0.00872
+    gain_noise: float = 0.00204
+    first_unrest: float = 1.95  # a stranger is taken to be restless until seen to be steady
+    calming: float = 8.53
+    bias_s: float = 7.55
+    unrest_s: float = 231.0
+    stranger_base_bpm: float = 95.8  # for a recording with no athlete file
+    stranger_base_sd: float = 23.1
+    stranger_gain: float = 8.96
+    widening: float = 1.18  # of the filter's own doubt, for intervals that hold
 
 
 FITTED = Constants()
@@ -56,9 +57,9 @@ NERVES_FADE_S = 400.0
 NERVES_DROWNED_LOAD = 6.0
 
 
-def load_of(met: float, exponent: float = FITTED.load_exponent) -> float:
-    """Work above lying still, on a slightly curved scale that equals MET - 1 at 10 MET."""
-    return 9 * math.pow((met - 1) / 9, exponent) if met > 1 else 0.0
+def load_of(met: float) -> float:
+    """Work above lying still."""
+    return met - 1 if met > 1 else 0.0
 
 
 class Prior(NamedTuple):

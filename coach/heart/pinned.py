@@ -7,6 +7,7 @@ refute this, and so do readings that fall from it while the copy says that the p
 
 from typing import NamedTuple
 
+from coach.domain.catalogue import REST_MET
 from coach.heart.model import HeartModel
 
 STRIDE_S = 5  # the copy takes longer steps, for speed
@@ -19,7 +20,7 @@ class Pinning(NamedTuple):
 
     top_bpm: float = 0.0
     top_met: float = 0.0  # the work that took them there
-    is_at_odds: bool = False  # they lie at the top, and the pulse should be well above it
+    is_at_odds: bool = False  # they lie at the top, and the pulse should have been well above it
     bpm_seconds: float = 0.0  # by how much and for how long that has been so, in all
 
 
@@ -38,9 +39,9 @@ class PinnedSensor:
             self.heart.advance(sum(self._mets) / STRIDE_S, exercise, STRIDE_S)
             self._mets.clear()
             if bpm is not None:
-                self._weigh(heart, bpm)
+                self._weigh(heart, bpm, is_working=met > REST_MET)
 
-    def _weigh(self, heart: HeartModel, bpm: float) -> None:
+    def _weigh(self, heart: HeartModel, bpm: float, *, is_working: bool) -> None:
         top_bpm, top_met, _, bpm_seconds = self.pinning
         gap_bpm = self.heart.bpm - max(bpm, top_bpm) - CLEAR_GAP_BPM
         is_under = bpm < top_bpm - AT_THE_TOP_BPM
@@ -52,5 +53,6 @@ class PinnedSensor:
             self.heart.take(bpm)
             self.pinning = Pinning(top_bpm, top_met, False, bpm_seconds)
         else:
-            bpm_seconds += STRIDE_S * max(gap_bpm, 0)
-            self.pinning = Pinning(top_bpm, top_met, gap_bpm > 0, bpm_seconds)
+            bpm_seconds += STRIDE_S * max(gap_bpm, 0) * is_working
+            is_at_odds = gap_bpm > 0 or bpm_seconds > STRIDE_S * CLEAR_GAP_BPM
+            self.pinning = Pinning(top_bpm, top_met, is_at_odds, bpm_seconds)

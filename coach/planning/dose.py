@@ -15,7 +15,6 @@ from ortools.sat.python.cp_model import IntVar, LinearExpr
 
 from coach.domain.plan import Bout, Pulse, Step, Timeline
 from coach.domain.timeline import joined
-from coach.heart.forecast import ANY_EXERCISE, PROBE_MET
 from coach.planning import cpsat
 from coach.planning.efforts import Effort, efforts_in
 from coach.planning.kinds.common.workout import PersonalRequest, forecaster_in
@@ -62,9 +61,7 @@ class DoseModel:
             for each in efforts
         ]
         self.marks = _linearised(request, bouts, efforts)
-        self.bpm_per_met = forecaster_in(request).rises[ANY_EXERCISE, PROBE_MET].bpm / (
-            PROBE_MET - 1
-        )
+        self.bpm_per_met = forecaster_in(request).bpm_per_met()
         self._costs: list[tuple[IntVar, int]] = []
         for rule in RULES:
             rule(self)

@@ -7,7 +7,7 @@ from coach.domain.plan import Step
 from coach.heart.forecast import RUNS_ON_S
 from coach.heart.model import HeartModel
 
-WARN_BPM = 4  # no band reaches nearer to the ceiling, and a pulse well past that is warned
+WARN_BPM = 4  # no band reaches nearer to the ceiling, and a pulse halfway from there is warned
 WARNS_AFTER_S = 3  # one high reading is only a wobble
 MARGIN_SDS = 2.0
 
@@ -25,10 +25,9 @@ class Easing:
     def hear(self, t_s: int, bpm: float, every_s: int) -> None:
         self._blind_s = every_s - 1
         self._recent.append((t_s, bpm))
-        well_past_bpm = self._ceiling_bpm - WARN_BPM + 1
-        if bpm > well_past_bpm:
+        if bpm >= self._ceiling_bpm - WARN_BPM / 2:
             lowest = min(heard for at_s, heard in self._recent if at_s > t_s - WARNS_AFTER_S)
-            if lowest > well_past_bpm:
+            if lowest >= self._ceiling_bpm - WARN_BPM:
                 self._warned_until_s = t_s + RUNS_ON_S + self._blind_s
 
     def is_warning(self, t_s: int) -> bool:

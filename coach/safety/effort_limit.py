@@ -160,7 +160,7 @@ class EffortLimiter:
     def _work_out(self, asked: float) -> EffortLimit:
         own_met = self._own_met
         if self._vouched_mets:
-            steady_met = (1 + 1.5 * self._step) * self.shown_met
+            steady_met = (1 + 2 * self._step) * self.shown_met
         elif (self._has_answered or self._threshold_met) and self._on_trust_s < TRIAL_S:
             steady_met = (1 + self._step) * own_met
         else:

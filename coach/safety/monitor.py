@@ -159,7 +159,9 @@ class SafetyMonitor:
             return []
         limiter = self.limiter
         trust = self.trust
-        limiter.review(self.evidence, is_suspect=trust.holds_the_work, stalled_met=trust.stalled_met)
+        limiter.review(
+            self.evidence, is_suspect=trust.holds_the_work, stalled_met=trust.stalled_met
+        )
         is_news = may_hint and not (self._has_hinted or self.was_misled or self._is_cautious)
         if is_news and limiter.holds_back(self.evidence):
             self._has_hinted = True

@@ -408,6 +408,7 @@ class Engine:
         measured = meter.second(step, done, clock_s, bpm)
         teaches = monitor.teaches and (meter.has_moved or not done)
         self._learner.second(done or step, fresh_bpm, teaches=teaches, is_measured=bool(done))
+        self._learner.compare(step, done)
         self._kcal += workout.kcal_per_minute(done or step, self._inputs.athlete.kg) / 60
         planned = self._plan_tracker.plan.bpm_at(schedule.elapsed_s)
         label = self._formatter.show(step, self._learner.heart).label

@@ -44,7 +44,7 @@ def resting(ahead: Timeline, seconds: int) -> Move:
     now_s = ahead[0].start_s
     later = since(ahead, now_s + seconds)
     is_long = step.role == "work" and step.set is not None and step.set.work_s >= LONG_BOUT_S
-    if not (is_long and ahead[0].duration_s >= seconds + WORTH_RESUMING_S):
+    if not (is_long and joined(ahead, Step.same_bout)[0].duration_s >= seconds + WORTH_RESUMING_S):
         later = ahead[1:]
         if step.role == "work":
             later = tuple(

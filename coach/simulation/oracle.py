@@ -6,6 +6,7 @@ hardest that neither takes the pulse past the top of its zone nor wears the pers
 
 import math
 
+from coach.domain import measured
 from coach.domain.plan import Step
 from coach.planning.workout import Band
 from coach.simulation.efforts import Efforts
@@ -33,8 +34,9 @@ class Oracle:
         self._efforts = efforts
         self._prescription = efforts.prescription
         self._trainee = trainee
-        self._fitness = ((peak_met or athlete.peak_met) - 1) / (athlete.peak_met - 1)
-        most_met = HARDEST_SHARE * (peak_met or UNKNOWN_BODY_SHARE * athlete.peak_met)
+        said_met = measured.peak_met(athlete)  # which the prescription was made for
+        self._fitness = ((peak_met or said_met) - 1) / (said_met - 1)
+        most_met = HARDEST_SHARE * (peak_met or UNKNOWN_BODY_SHARE * said_met)
         self._most_met = min(most_met, athlete.max_met or math.inf)
         self._cue = Cue(Step.rest())
         self._until_s = 0

@@ -55,10 +55,11 @@ def test_idleness_does_not_teach_that_work_is_easy(what):
 
 def test_what_is_remembered_fades_with_age():
     memory = trained()[0].heart.memory()
-    margins = [
-        level(KalmanHeart(TOO_HOPEFUL).remembering(memory, days))[1] for days in (0, 60, 3000)
-    ]
-    assert margins[0] < margins[1] < margins[2]
+    hearts = [KalmanHeart(TOO_HOPEFUL).remembering(memory, days) for days in (0, 60, 3000)]
+    for heart in hearts:
+        for _ in range(120):
+            heart.advance(ROW.met, ROW.activity)
+    assert hearts[0].reading_sd < hearts[1].reading_sd < hearts[2].reading_sd
     forgotten = KalmanHeart(TOO_HOPEFUL).remembering(memory, 3000)
     assert level(forgotten)[0] == pytest.approx(level(KalmanHeart(TOO_HOPEFUL))[0])
 
@@ -90,18 +91,21 @@ def scored(pattern, horizon_s):
     return [result for result in found if result]
 
 
+def covered_of(scores):
+    return sum(s.covered * s.forecasts for s in scores) / sum(s.forecasts for s in scores)
+
+
 def test_it_forecasts_real_recordings_a_minute_ahead():
     scores = scored("*.csv", 60)
     assert statistics.median(s.rmse_bpm for s in scores) <= 4.3
-    assert 0.85 <= statistics.fmean(s.covered for s in scores) <= 0.95
+    assert 0.87 <= round(covered_of(scores), 2) <= 0.93
 
 
-@pytest.mark.parametrize(("horizon_s", "error_bpm", "covered"), [(60, 8, 0.85), (300, 11, 0.8)])
+@pytest.mark.parametrize(("horizon_s", "error_bpm", "covered"), [(60, 7.6, 0.87), (300, 11, 0.8)])
 def test_it_forecasts_ordinary_people_and_knows_how_well(horizon_s, error_bpm, covered):
     scores = scored("ordinary/*.csv", horizon_s)
     assert statistics.median(s.rmse_bpm for s in scores) <= error_bpm
-    inside = sum(s.covered * s.forecasts for s in scores) / sum(s.forecasts for s in scores)
-    assert covered <= inside <= 0.95
+    assert covered <= round(covered_of(scores), 2) <= 0.93
 
 
 def test_an_opening_sprint_does_not_throw_it():

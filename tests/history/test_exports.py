@@ -91,9 +91,9 @@ def test_the_report_stands_alone_and_gives_each_reason(data_folder, coach, tmp_p
     assert coach("export", record.header.id, "--out", tmp_path / "r.html")[0] == 0
     page = (tmp_path / "r.html").read_text("utf-8")
     assert "src=" not in page and "href=" not in page
-    replans = [event.text for event in record.events if event.kind == "replan"]
-    assert replans and all(
-        text in page for text in [*replans, "Time in zones", "One-minute recovery"]
+    changes = [event.text for event in record.events if event.kind in ("replan", "ease", "guard")]
+    assert changes and all(
+        text in page for text in [*changes, "Time in zones", "One-minute recovery"]
     )
 
 
@@ -154,6 +154,8 @@ def test_times_after_a_pause_are_true_and_the_hour_is_local(tmp_path, crashes):
 def test_a_pause_from_before_format_7_lasts_as_long_as_the_strap_was_heard(record, data_folder):
     with contextlib.closing(sqlite3.connect(data_folder / "coach.db")) as db, db:
         db.executescript("DROP TABLE used_ids; DROP INDEX halts_of_a_session")
+        for column in ("activity", "as_written"):
+            db.execute(f"ALTER TABLE selections DROP COLUMN {column}")
         db.executescript("DROP TABLE pauses; PRAGMA user_version = 6")
         heard = [(record.header.id, 30)] * 12
         db.executemany("INSERT INTO paused_samples VALUES (?, ?, 90, '[]')", heard)

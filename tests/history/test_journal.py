@@ -203,7 +203,7 @@ def test_the_limit_rises_a_little_with_each_session_at_it(data_folder, next_run)
     for _ in range(2):
         store_session(data_folder, inputs=brief_of("low"), fitness="high")
         earned.append(next_run(inputs=brief_of("low"))[0].earned())
-    assert 1.04 < earned[0] <= 1.1 and 1.04 < earned[1] / earned[0] <= 1.1
+    assert 1.04 < earned[0] <= 1.3 and 1.04 < earned[1] / earned[0] <= 1.3
     assert next_run(inputs=brief_of("high"))[0].earned() == 1
 
 

@@ -73,7 +73,8 @@ def test_walk_run_runs_for_those_who_can():
 
 def test_a_band_above_the_ceiling_is_cut_and_the_preview_says_so():
     assert plan_for("4x4").notes == (
-        "Your ceiling of 152 cuts the target of 153–171 bpm to 134–148.",
+        "Your ceiling of 152 cuts the target of 153–171 bpm to 134–148. "
+        "A measured maximum in your settings would raise it.",
     )
 
 
@@ -124,7 +125,7 @@ def test_a_warm_up_and_a_cool_down_are_added_only_if_the_file_has_none(write):
 def test_floor_work_stands_in_for_a_block_whose_station_is_missing(write):
     plan = plan_for(write(ROWING + ROWING.replace("rowing", "squats")), gym=Gym(stations={}))
     assert lengths(plan) == [40] * 16 and plan.relaxed == ("exercise",)
-    assert plan.notes[0].startswith("Standing in")
+    assert plan.notes[-1].startswith("Standing in")
 
 
 @pytest.mark.parametrize("text", ["90s", "1m30s", "1:30", "1m30", "1.5 min", "0:01:30", "1M 30S"])

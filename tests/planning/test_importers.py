@@ -111,7 +111,9 @@ def test_power_follows_ftp_or_an_estimate_and_the_preview_says_which(coach, tmp_
     watts, notes = planned(coach, tmp_path, ftp_w=120, fitness="athlete")
     assert watts == {60, 144, 96, 54} and "your FTP of 120 W" in notes and "cut" not in notes
     watts, notes = planned(coach, tmp_path, ftp_w=300, fitness="low")
-    assert max(watts) < 150 and "ceiling" in notes and "from 360 W" in notes
+    assert max(watts) == 360  # a known FTP counts for more than a word for fitness
+    watts, notes = planned(coach, tmp_path, ftp_w=300, max_met=8)
+    assert max(watts) < 150 and "hardest effort in your settings" in notes and "from 360 W" in notes
     assert "estimate of your FTP" in planned(coach, tmp_path)[1]
 
 

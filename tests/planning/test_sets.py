@@ -79,15 +79,23 @@ def test_each_shipped_workout_is_what_it_says():
 
 
 @pytest.mark.parametrize("who", PEOPLE)
-@pytest.mark.parametrize("workout", ["intervals", "bike", "bodyweight", "beginner"])
+@pytest.mark.parametrize("workout", ["intervals", "bike", "bodyweight"])
 def test_sets_contrast_and_recoveries_are_active(workout, who):
     bouts = plan_for(workout, who, day=3).bouts
     sets = sets_in(bouts)
     shapes = [(*shape[1:], len(round_starts(bouts, shape))) for shape in sets]
     short, long = (pick(sets, key=lambda shape: shape.work_s) for pick in (min, max))
     assert len(set(shapes)) == len(shapes) and long.work_s >= 2 * short.work_s
-    assert (short.work_s < 60) == (who != "unfit" and workout != "beginner")
+    assert (short.work_s < 60) == (who != "unfit")
     assert not any(bout.step.is_rest for bout in bouts)
+
+
+@pytest.mark.parametrize("who", PEOPLE)
+def test_a_beginner_has_short_bouts_that_stay_moderate(who):
+    plan = plan_for("beginner", who, day=3)
+    assert {shape.work_s for shape in sets_in(plan.bouts)} <= {60, 90, 120}
+    assert max(pulse.bpm for pulse in plan.pulses.values()) < PEOPLE[who].at_reserve(0.6)
+    assert not any(bout.step.is_rest for bout in plan.bouts)
 
 
 def test_short_bouts_are_harder_than_long_ones():

@@ -1,8 +1,5 @@
 import pytest
 
-from coach.domain.notices import Notice, Reason
-from coach.session import plan_changes
-from coach.session.wording import in_words
 from tests.session.driver import Driver, finished, wavering
 
 
@@ -54,11 +51,14 @@ def test_a_strap_lost_at_the_ceiling_keeps_the_rest_but_raises_no_alarm():
     assert {s.now.id for s in states} == {"rest"} and states[-1].alert == "no_signal"
 
 
-def test_there_is_no_talk_of_room_for_more_just_after_easing_off(monkeypatch):
-    driver = Driver().into_work()
-    near = driver.state.hr_ceiling - 2
-    assert driver.feed(*range(driver.state.hr, near + 1, 2))[-1].alert == "ease_off"
-    harder = Notice(Reason.HARDER_NEXT, because=Reason.ROOM_FOR_MORE)
-    monkeypatch.setattr(plan_changes, "notice_of_change", lambda *_, **__: harder)
-    states = driver.feed(*range(near, near - 25, -1), *wavering(near - 25, 220))
-    assert [state.reason for state in states].index(in_words(harder)) >= 120
+@pytest.mark.parametrize("bpm_per_s", [2, 3])
+def test_a_quick_rise_from_rest_is_not_called_close_to_the_ceiling_nor_stopped(bpm_per_s):
+    driver = Driver()
+    states = driver.feed(*range(72, 115, bpm_per_s), *wavering(115, 20))
+    assert not any(state.alert or state.reason or state.now.id == "rest" for state in states)
+
+
+def test_a_pulse_under_its_band_brings_no_word_of_lighter_work():
+    driver = Driver("10x1")
+    driver.sensor = lambda bpm, _: min(bpm, 0.55 * bpm + 45)
+    assert not any("Lighter" in (state.reason or "") for state in driver.obey(finished))

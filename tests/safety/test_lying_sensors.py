@@ -197,7 +197,8 @@ def test_a_slow_sensor_gets_a_wider_margin_and_a_guard_that_does_not_wait():
     margins = []
     for driver in (quick, slow):
         driver.obey(at(429))
-        margins.append(driver.session._engine._monitor.extra_margin_bpm)
+        engine = driver.session._engine
+        margins.append(engine._monitor.margin_bpm(engine._learner.heart))
     assert margins[1] > margins[0] + 3 and slow.feed(175)[0].alert == "guard"
 
 

@@ -1,6 +1,7 @@
 """A person on a simulated machine, with its real packets and its faults."""
 
 from coach.planning.inputs import PlanningInputs
+from coach.planning.staying import staying_on
 from coach.server.equipment.assignment import as_shown
 from coach.session.api import solve_in_place
 from coach.session.engine import Engine
@@ -19,7 +20,8 @@ class Riding:
         self.who = who
         self.liar = liar
         self.heart = VirtualAthlete(who.body)
-        self.engine = Engine(PlanningInputs(who.athlete.having((kind,)), workout.on(kind)))
+        athlete = who.athlete.having((kind,))
+        self.engine = Engine(PlanningInputs(athlete, staying_on(None, workout, athlete)))
         rider = Rider(who.athlete.kg, who.body.seed)
         self.machine = SimulatedMachine("sim", kind, rider, faults, at_s)
         self.machine.on_reading = self.engine.measure

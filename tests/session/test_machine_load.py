@@ -6,6 +6,7 @@ import itertools
 import math
 import random
 
+import numpy as np
 import pytest
 
 from bench.riding import tracking
@@ -13,6 +14,7 @@ from coach import load_workout
 from coach.domain.athlete import example_athlete
 from coach.planning.inputs import request_for
 from coach.planning.planner import make_plan
+from coach.planning.staying import staying_on
 from coach.safety.pedalling import PedallingMonitor
 from coach.simulation.people import Person, everyday
 from coach.simulation.study import Study, Trial
@@ -121,10 +123,12 @@ def test_a_bout_is_one_cue_whose_watts_move_smoothly_between_the_notches(riding)
     assert len(set(loads)) > 4 and max(abs(a - b) for a, b in itertools.pairwise(loads)) <= 5
 
 
-def test_a_4x4_is_held_at_the_middle_of_its_band():
+def test_a_4x4_is_soon_in_its_zone_and_is_held_there():
     run, _ = Trial(Study(load_workout("4x4"), bike="set"), everyday(1017)).coached()
-    reached_s, rms = tracking(run)
-    assert max(reached_s) < 120 and rms < 3 and run.true_bpm.max() <= run.ceiling_bpm
+    reached_s, _ = tracking(run)
+    is_work = np.array(run.role) == "work"
+    assert max(reached_s) < 60 and run.true_bpm.max() <= run.ceiling_bpm
+    assert np.mean(run.true_bpm[is_work] >= run.zone_low_bpm[is_work]) > 0.85
 
 
 def test_written_watts_are_not_trimmed_upward(tmp_path):
@@ -166,6 +170,7 @@ def test_a_cadence_that_is_always_0_is_no_stall_but_a_standstill_is():
 @pytest.mark.parametrize("station", ["bike", "rower"])
 @pytest.mark.parametrize("name", ["intervals", "zone2", "beginner", "10x1"])
 def test_a_workout_that_is_free_to_choose_stays_on_the_machine(name, station):
-    plan = make_plan(request_for(load_workout(name).on(station), equipment=(station,)))
+    athlete = example_athlete().having((station,))
+    plan = make_plan(request_for(staying_on(None, load_workout(name), athlete), athlete))
     assert {bout.step.station for bout in plan.bouts if not bout.step.is_rest} == {station}
     assert plan.status != "fallback" and not plan.relaxed

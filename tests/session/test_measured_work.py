@@ -82,7 +82,7 @@ def done(kind, values, cue, *, booked=False):
         ("bike", {"power_w": 110}, Step.rest(), ("stationary_bike", 6.8)),
         ("bike", {"cadence_rpm": 80}, step("stationary_bike", 5), None),
         ("bike", {"cadence_rpm": 0}, step("stationary_bike", 5), ("rest", 1.3)),
-        ("bike", {"power_w": 790}, step("stationary_bike", 5), ("stationary_bike", 30)),
+        ("bike", {"power_w": 790}, step("stationary_bike", 5), ("stationary_bike", 36.7)),
         ("rower", {"pace_s_500m": 147}, step("rowing", 5), ("rowing", 7.31)),  # 110 W
         ("treadmill", {"speed_kmh": 9.7}, step("running", 7), ("running", 9.3)),
         ("treadmill", {"speed_kmh": 4.8}, step("running", 7), ("running", 3.8)),

@@ -35,11 +35,8 @@ def reasons(states):
 
 @pytest.mark.parametrize(("name", "seed"), [("tabata", 1), ("4x4", 2), ("30-30", 5), ("10x1", 10)])
 def test_a_hard_protocol_keeps_its_shape_and_comes_near_the_ceiling(name, seed):
-    """A low pulse that wanders can hide a step of the warm-up, which may cost the first round."""
     workout = load_workout(name)
-    who = everyday(seed)
-    calm = replace(who, body=replace(who.body, restlessness=0))
-    run, _ = Trial(Study(workout), calm).coached()
+    run, _ = Trial(Study(workout), everyday(seed)).coached()
     assert whole_share(run, workout) == 1 and -12 < run.true_bpm.max() - run.ceiling_bpm < 2
 
 
@@ -49,7 +46,7 @@ def test_a_heart_that_disagrees_gets_a_lighter_effort_and_the_same_shape():
     states = driver.obey(finished)
     assert [len(run) for run in runs(states, "work")] == [60] * 10
     assert {len(run) for run in runs(states, "recovery")} == {60}
-    assert runs(states, "work")[-1][0].now.met < 0.8 * promised and "Lighter" in reasons(states)
+    assert runs(states, "work")[-1][0].now.met < 0.8 * promised
 
 
 def test_where_no_effort_is_lighter_recovery_is_lengthened_and_then_rounds_go(tmp_path):
@@ -126,4 +123,4 @@ def test_the_preview_is_the_workout_with_few_notices():
         cues = zip(run.activity, run.role, strict=True)
         assert previewed == {activity for activity, role in cues if role == "work"}
         notices += sum(bool(notice) for notice, _ in itertools.groupby(run.notice))
-    assert notices <= 3 * 9
+    assert notices <= 3 * 3

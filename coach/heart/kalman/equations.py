@@ -87,7 +87,7 @@ def predict(
     step = identity(len(x)).copy()
 
     # The body feels the work late.
-    work = load_of(met, c.load_exponent)
+    work = load_of(met)
     change = work * (1.0 if exercise == NO_EXERCISE else 1 + x[exercise]) - x[LOAD]
     lags = seconds / math.exp(x[LOG_LAG])
     felt = 1 - math.exp(-lags)
@@ -136,6 +136,8 @@ def predict(
     spread[PULSE, PULSE] += restless * c.pulse_noise**2
     spread[SWAY, SWAY] += restless * c.sway_noise**2
     spread[LOAD, LOAD] += restless * (c.change_noise * change) ** 2
+    spread[LOG_GAIN, LOG_GAIN] += restless * c.gain_noise**2
+    spread[time, time] += seconds * c.time_noise**2
 
 
 def reading_variance(belief: Belief, c: Constants) -> float:

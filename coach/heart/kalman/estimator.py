@@ -34,13 +34,15 @@ def is_believable(memory: HeartMemory, prior: Prior) -> bool:
 class KalmanHeart:
     """A `HeartModel`, whose methods are described there. Its memory is the states from BASE on."""
 
-    __slots__ = ("_has_arrived", "belief", "constants", "exercises", "prior")  # copies stay quick
+    # So that copies stay quick
+    __slots__ = ("_has_arrived", "belief", "constants", "exercises", "keenness", "prior")
 
     def __init__(self, prior: Prior, constants: Constants = FITTED) -> None:
         self.prior = prior
         self.constants = constants
         self.exercises: dict[str, int] = {}
         self.belief = equations.first_belief(prior, constants)
+        self.keenness = 1.0
         self._has_arrived = False
 
     def remembering(self, memory: HeartMemory, age_days: float) -> "KalmanHeart":
@@ -93,7 +95,7 @@ class KalmanHeart:
         return equations.time_constant_s(log_time, bpm, self.prior, self.constants)
 
     def level(self, met: float, exercise: str = REST_ID) -> float:
-        return self._level_at(self._load(met, exercise))
+        return self._level_at(self.keenness * self._load(met, exercise))
 
     @property
     def heading_bpm(self) -> float:
@@ -107,8 +109,7 @@ class KalmanHeart:
         return physiology.flatten(level, self.prior, self.constants)[0]
 
     def met_at(self, bpm: float) -> float:
-        load = max(bpm - self._level_at(0.0), 0.0) / self.gain
-        return 1 + load_of(1 + load, 1 / self.constants.load_exponent)
+        return 1 + max(bpm - self._level_at(0.0), 0.0) / self.gain
 
     def share_of_reserve(self, met: float, exercise: str) -> float:
         x = self.belief.mean
@@ -134,10 +135,11 @@ class KalmanHeart:
             start=Pulse(self.bpm, self.bpm, self.heading_bpm),
             now_s=60 * minutes.start,
             offsets=offsets_by_minute(belief, minutes, expected, self.prior, c),
-            rises=Rises(belief, self.exercises),
+            rises=Rises(belief, self.exercises, self.keenness),
             lag_s=math.exp(belief.mean[equations.LOG_LAG]),
             rise_s=math.exp(belief.mean[LOG_RISE]),
             fall_s=math.exp(belief.mean[LOG_FALL]),
+            rise_doubt=math.sqrt(belief.covariance[LOG_RISE, LOG_RISE]),
             margin_bpm=margin_bpm,
             prior=self.prior,
             constants=c,

@@ -32,10 +32,11 @@ class Rises(dict[tuple[str, float], Pulse]):
     Each is worked out when first asked for.
     """
 
-    def __init__(self, belief: Belief, exercises: Mapping[str, int]) -> None:
+    def __init__(self, belief: Belief, exercises: Mapping[str, int], keenness: float) -> None:
         x, covariance, track = belief
         self._seen_load = track.item(SEEN)
         standing = [BASE, STRAIN, SWAY]
+        self._keenness = keenness
         self._gain = math.exp(x[LOG_GAIN])
         self._standing_variance = float(covariance[np.ix_(standing, standing)].sum())
         with_standing = covariance[standing].sum(axis=0).tolist()
@@ -52,7 +53,7 @@ class Rises(dict[tuple[str, float], Pulse]):
 
     def __missing__(self, key: tuple[str, float]) -> Pulse:
         (share, linear, squared) = self._known.get(key[0], self._unseen)
-        rise = self._gain * load_of(key[1])
+        rise = self._gain * self._keenness * load_of(key[1])
         variance = self._standing_variance + 2 * linear * rise + squared * rise**2
         variance += (UNSEEN_SHARE * max(rise - self._gain * self._seen_load, 0)) ** 2
         self[key] = Pulse(share * rise, share * rise + math.sqrt(max(variance, 0)))

@@ -62,11 +62,13 @@ def pending(start: BlocksBuilder) -> list[RemainingBlock]:
 
 
 def _is_told(start: BlocksBuilder, part: Part) -> bool:
-    """Whether the last plan said how many rounds are left, and was not waiting to go on."""
+    """Whether the last plan said how many rounds are left, and nothing has voided that."""
     coming = start.request.coming
     longest_s = max(part.block.recovery[1], part.block.after_s) + WAITING_S
     is_waiting = any(bout.step.is_rest and bout.duration_s > longest_s for bout in coming)
-    return not is_waiting and any(not bout.step.is_break for bout in coming)
+    work = [bout.step for bout in start.bouts if bout.step.role == "work"]
+    is_swapped = bool(work) and work[-1].activity not in start.request.allowed
+    return not (is_waiting or is_swapped) and any(not bout.step.is_break for bout in coming)
 
 
 def _reached(start: BlocksBuilder) -> tuple[int, int]:

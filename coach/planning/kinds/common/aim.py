@@ -6,6 +6,7 @@ from coach.planning.workout import Band
 from coach.safety.easing import WARN_BPM
 
 AIM_MARGINS = 1.5
+SURPRISE_BPM = 2
 SETTLES_S = 120  # a shorter bout ends at the top of a swing, so it aims above the middle
 SHORT_BOUT_AIM = 0.7
 # Times the steady work that would hold the aim. Without it, ten "moderate" seconds are a sprint.
@@ -22,7 +23,7 @@ def highest_aim(request: PersonalRequest) -> float:
 
 def most_for_work(request: PersonalRequest) -> float:
     """Where there is no band to be in. It is lower, since each new exercise may be a surprise."""
-    return highest_aim(request) - forecaster_in(request).margin_bpm / 2
+    return highest_aim(request) - SURPRISE_BPM
 
 
 def aim_in(request: PersonalRequest, band: Band, shape: SetShape | None) -> float:

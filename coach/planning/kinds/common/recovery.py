@@ -9,7 +9,7 @@ RECOVERY_SHARE = 0.42  # of the work above lying still
 ALWAYS_LIGHT_MET = 2.6
 NO_RELIEF_SHARE = 0.8
 STANDING_S = 20  # a break this short leaves no time to do anything
-CHANGING_OVER_S = 45  # nor does this one, to go to another exercise and back
+CHANGING_OVER_S = 45  # nor does this one, to get off a machine and back on
 SUSTAINED_MINUTES = 10
 
 
@@ -43,12 +43,6 @@ def light_step(request: PersonalRequest, ways: list[str], most_met: float, role:
     return Step.rest(role=role)
 
 
-def pedalling(request: PersonalRequest, work: Step) -> Step:
-    """Between short bouts on a bike. From a standstill, a rider would lose much of the next."""
-    met = request.workout.catalogue[work.activity].mets[0]
-    return work._replace(met=met, role="recovery") if met < work.met else Step.rest(work.set)
-
-
 def recovery_after(
     request: PersonalRequest,
     work: Step,
@@ -60,8 +54,12 @@ def recovery_after(
     """In the same place; or if `moving_on`, on the way to the next."""
     ways = light_ways(request, None if moving_on else work)
     step = light_step(request, ways, 1 + share * (work.met - 1), "recovery")
-    if seconds <= STANDING_S and work.station == "bike" and not moving_on:
-        return pedalling(request, work)
-    least_s = STANDING_S if step.activity == work.activity or moving_on else CHANGING_OVER_S
-    is_relief = seconds > least_s and step.met <= NO_RELIEF_SHARE * work.met
+    # From a standstill, a rider would lose much of the next bout.
+    keeps_pedalling = seconds <= STANDING_S and work.station == "bike"
+    cannot_leave = STANDING_S < seconds <= CHANGING_OVER_S and step.activity != work.activity
+    if work.station and (keeps_pedalling or cannot_leave) and not moving_on:
+        lightest = request.menu.steps(work.activity, "recovery", work.set)[0]
+        if lightest.met <= NO_RELIEF_SHARE * work.met:
+            return lightest
+    is_relief = seconds > STANDING_S and step.met <= NO_RELIEF_SHARE * work.met
     return step.in_set(work.set) if is_relief else Step.rest(work.set)
