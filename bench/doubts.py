@@ -32,7 +32,7 @@ def doubts(path: Path) -> tuple[list[tuple[int, str]], int | None, int]:
             monitor.hear(Reading(bpm))
         before = monitor.concern
         step = Step("work", "Work", met, None, "work")
-        monitor.second(met, learner.pinning)
+        monitor.second(met, learner)
         learner.weigh(step, monitor.evidence.bpm)
         believed = None if monitor.is_misleading else monitor.bpm
         learner.second(step, believed, teaches=monitor.teaches, is_measured=True)

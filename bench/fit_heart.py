@@ -54,7 +54,7 @@ GUESSES = {
     "time_noise": (0.006, 0.7),
     "gain_noise": (0.002, 0.7),
     "first_unrest": (2.0, 0.7),
-    "calming": (9, 0.05),  # set so that the intervals hold at a low pulse too
+    "calming": (6, 0.05),  # set so that the intervals hold at a low pulse too
     "bias_s": (8, 0.2),
     "unrest_s": (200, 0.7),
     "stranger_base_bpm": (80, 0.15),

@@ -7,7 +7,7 @@ from typing import ClassVar, Protocol, Self
 
 from coach.domain.plan import Pulse, Step
 from coach.domain.timeline import marks
-from coach.heart.physiology import Constants, Prior, flatten, load_of, share_of_reserve, unflattened
+from coach.heart.physiology import Constants, Prior, flatten, share_of_reserve, unflattened
 
 ANY_EXERCISE = ""
 UNDER_CEILING_BPM = 8  # where hard bouts typically end
@@ -107,7 +107,8 @@ class HeartForecast:
         found = []
         for t_s in marks(start_s, end_s):
             level, slope = flatten(self.offsets[start_s // 60] + rise, self.prior, c)
-            time_s = self.time_s(0.75 * bpm + 0.25 * level, is_rising=level > bpm)
+            halfway = 1 - math.exp((start_s - t_s) / 2 / (self.rise_s + lag_s))
+            time_s = self.time_s(bpm + halfway * (level - bpm), is_rising=level > bpm)
             time_s = max(time_s, 1.1 * lag_s)  # the form has a pole where the two are equal
             unfelt = math.exp((start_s - t_s) / lag_s)
             unanswered = math.exp((start_s - t_s) / time_s)

@@ -62,7 +62,7 @@ class HeartLearner:
         self._unheard_s = self._unheard_s + 1 if bpm is None else 0
 
     def compare(self, cued: Step, done: Step | None) -> None:
-        """The model learns from what is measured, so a plan has to know how far that is off a cue."""
+        """The model learns from what is measured, so a plan must know how far off a cue that is."""
         heart = self.heart
         if done is None:
             heart.keenness += (1 - heart.keenness) / CHANGEOVER_S * (cued.role == "work")

@@ -18,32 +18,32 @@ class Constants(NamedTuple):
     Fitted to real recordings by `bench.fit_heart`. Noises are for one second.
     """
 
-    lag_s: float = 5.05  # of the body behind the work
-    rise_s: float = 46.6  # both at half the reserve
-    fall_s: float = 66.3
-    slowing: float = 3.47  # how many times slower both are at the maximum than at rest
-    log_time_sd: float = 0.358
-    log_gain_sd: float = 0.277
-    strain_share: float = 0.199  # a raised pulse slowly adds this share of its own excess
-    strain_builds_s: float = 397.0
-    strain_fades_s: float = 2640.0
-    drift_bpm_per_min: float = 0.0971  # at half the reserve
-    knee_bpm: float = 26.7  # this far under the maximum, the level begins to bend
-    reading_sd: float = 2.32
-    pulse_noise: float = 0.85
-    sway_noise: float = 0.415  # of the level, for reasons that the model lacks
-    sway_s: float = 122.0
-    change_noise: float = 0.405  # nobody changes their work at just the second that is asked
-    time_noise: float = 0.00872
-    gain_noise: float = 0.00204
-    first_unrest: float = 1.95  # a stranger is taken to be restless until seen to be steady
-    calming: float = 8.53
-    bias_s: float = 7.55
-    unrest_s: float = 231.0
-    stranger_base_bpm: float = 95.8  # for a recording with no athlete file
-    stranger_base_sd: float = 23.1
-    stranger_gain: float = 8.96
-    widening: float = 1.18  # of the filter's own doubt, for intervals that hold
+    lag_s: float = 5.6  # of the body behind the work
+    rise_s: float = 44.4  # both at half the reserve
+    fall_s: float = 65.9
+    slowing: float = 3.39  # how many times slower both are at the maximum than at rest
+    log_time_sd: float = 0.36
+    log_gain_sd: float = 0.273
+    strain_share: float = 0.194  # a raised pulse slowly adds this share of its own excess
+    strain_builds_s: float = 361.0
+    strain_fades_s: float = 2500.0
+    drift_bpm_per_min: float = 0.104  # at half the reserve
+    knee_bpm: float = 27.0  # this far under the maximum, the level begins to bend
+    reading_sd: float = 2.12
+    pulse_noise: float = 0.832
+    sway_noise: float = 0.551  # of the level, for reasons that the model lacks
+    sway_s: float = 69.0
+    change_noise: float = 0.324  # nobody changes their work at just the second that is asked
+    time_noise: float = 0.00885
+    gain_noise: float = 0.00205
+    first_unrest: float = 2.17  # a stranger is taken to be restless until seen to be steady
+    calming: float = 5.91
+    bias_s: float = 7.57
+    unrest_s: float = 272.0
+    stranger_base_bpm: float = 95.6  # for a recording with no athlete file
+    stranger_base_sd: float = 22.2
+    stranger_gain: float = 9.06
+    widening: float = 1.2  # of the filter's own doubt, for intervals that hold
 
 
 FITTED = Constants()

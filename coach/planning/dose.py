@@ -123,12 +123,16 @@ def the_pulse_comes_to_its_aim(m: DoseModel) -> None:
 
 
 def other_work_is_as_hard_as_it_may_be(m: DoseModel) -> None:
-    """Written watts are the most that may be chosen. A recovery's give way first."""
+    """Written watts are the most that may be chosen.
+
+    A recovery's give way to the work that follows. Other light steps are cut only for themselves.
+    """
     for effort, met in zip(m.efforts, m.mets, strict=True):
         if effort.aim != "band":
             bouts = [m.bouts[index] for index in effort.bouts]
             seconds = sum(bout.duration_s * m.weight(bout.end_s) for bout in bouts)
-            share = 1 if bouts[0].step.role == "work" else 0.25
+            gives_way = bouts[0].step.role == "recovery" and not m.request.limit.as_written
+            share = 1 if bouts[0].step.role == "work" else 1 / 4 if gives_way else 4
             m.cost(met, -share * seconds * m.bpm_per_met / PER_MET)
 
 

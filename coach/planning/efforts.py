@@ -14,7 +14,7 @@ from coach.planning.kinds.common.workout import PersonalRequest, forecaster_in
 OPENING_S = 60  # of a bout in hand or about to begin, which has an effort of its own
 OPENS_WITHIN_S = 60
 LEAST_PIECE_S = 25
-STANDS_S = 10  # a cue is left alone for this long before and after it begins or ends
+STANDS_S = 12  # a cue is left alone for this long before and after it begins or ends
 OWN_EFFORTS = 3  # the later rounds of a set share one
 MOST_BOUTS = 8
 FORESEEN_S = 480

@@ -6,7 +6,7 @@ from typing import Generic, Self
 from coach.domain.plan import Bout, Pulse, Role, Step, Timeline
 from coach.planning.request import Request, W
 
-WARMUP_SLACK_BPM = 14  # under the ceiling, while so little is known of the heart
+WARMUP_SLACK = 0.22  # of the way from rest to the ceiling, which a warm-up leaves for the work
 UNSAFE_REST_S = 60  # in place of work that is safe at no effort
 
 
@@ -75,7 +75,8 @@ class TimelineBuilder(Generic[W]):
             return self
         if not request.is_available(step, self.end_s, self.end_s + seconds):
             step = request.menu.on_the_floor(step)
-        slack_bpm = WARMUP_SLACK_BPM * (step.role == "warmup" and not step.set)
+        is_ramp = step.role == "warmup" and not step.set
+        slack_bpm = is_ramp * WARMUP_SLACK * max(request.ceiling - request.athlete.hr_rest, 0)
         builder = self.safely(step, seconds, slack_bpm)
         if builder:
             return builder

@@ -37,12 +37,13 @@ class Easing:
         """What a forecast keeps under the ceiling, for readings that wander or are far apart."""
         return MARGIN_SDS * heart.doubt_bpm * (1 + self._blind_s / RUNS_ON_S)
 
-    def is_due(self, t_s: int, heart: HeartModel) -> bool:
+    def is_due(self, t_s: int, heart: HeartModel, work_left_s: int) -> bool:
         """Not on a stale reading, nor before the last easing has had time to show."""
         if t_s < self._settled_at_s or not self._recent or self._recent[-1][0] < t_s - 1:
             return False
         room_bpm = max(MARGIN_SDS * heart.doubt_bpm, WARN_BPM * self.is_warning(t_s))
-        return heart.ahead(RUNS_ON_S + self._blind_s) + room_bpm >= self._ceiling_bpm
+        ahead_s = min(RUNS_ON_S, work_left_s + RUNS_ON_S / 2) + self._blind_s
+        return heart.ahead(ahead_s) + room_bpm >= self._ceiling_bpm
 
     def lighter(self, step: Step, menu: ExerciseMenu, heart: HeartModel) -> Step:
         """The hardest that is clearly lighter and would settle under the ceiling; or else rest."""

@@ -95,6 +95,7 @@ class EffortLimiter:
         self._has_answered = False
         self._has_been_held_back = False
         self._vouched_mets: list[float] = []
+        self._harmless_met = 0.0
         self._on_trust_s = 0
         self._held_at_met = math.inf
         self._limits: dict[int, EffortLimit] = {}  # it is asked for several times a second
@@ -132,6 +133,7 @@ class EffortLimiter:
         self._vouched_mets = [shown_met] if shown_met else []
         self._has_answered = False
         self._has_been_held_back = False
+        self._harmless_met = 0.0
         self._recent.clear()
         self._limits.clear()
 
@@ -141,7 +143,7 @@ class EffortLimiter:
         rise = evidence.rise(evidence.bpm - evidence.nerves_bpm)
         is_past_the_file = evidence.felt_met * (1 + STEP_SHARE) > self._own_met
         self._on_trust_s += rise > FADED_RISE and is_past_the_file
-        self._has_answered |= rise >= FADED_RISE
+        self._has_answered |= rise * (1 + STEP_SHARE / 2) >= FADED_RISE
         self._recent.append((rise, evidence.felt_met))
 
     def review(self, evidence: Evidence, *, is_suspect: bool, stalled_met: float | None) -> None:
@@ -155,16 +157,21 @@ class EffortLimiter:
         self._held_at_met = math.inf
         if rise >= VOUCHING_RISE and len(self._vouched_mets) < VOUCHED_REVIEWS:
             self._vouched_mets.append(1 + (met - 1) / rise)
+        # Even a faded sensor would leave room for this much, if it is no more than a step away.
+        harmless_met = 1 + (met - 1) * FADED_RISE / max(rise, FADED_RISE / (1 + 2 * self._step))
+        is_telling = rise >= FADED_RISE / 2
+        self._harmless_met = max(self._harmless_met, is_telling * harmless_met)
         self._has_been_held_back |= self.holds_back(evidence)
 
     def _work_out(self, asked: float) -> EffortLimit:
         own_met = self._own_met
+        trial_met = (1 + 2 * self._step) * own_met
         if self._vouched_mets:
             steady_met = (1 + 2 * self._step) * self.shown_met
         elif (self._has_answered or self._threshold_met) and self._on_trust_s < TRIAL_S:
-            steady_met = (1 + self._step) * own_met
+            steady_met = trial_met
         else:
-            steady_met = OPENING_SHARE * own_met
+            steady_met = min(max(OPENING_SHARE * own_met, self._harmless_met), trial_met)
         if self._profile.medical_caution:
             steady_met = CAUTIOUS_SHARE * min(steady_met, own_met)
         # A workout of hard exercises only has to begin somewhere.

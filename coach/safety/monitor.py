@@ -8,8 +8,8 @@ from coach.domain.athlete import Profile
 from coach.domain.menu import ExerciseMenu
 from coach.domain.notices import Alert, Concern, Notice, Reason
 from coach.domain.plan import Step
+from coach.heart.learner import HeartLearner
 from coach.heart.model import HeartModel
-from coach.heart.pinned import Pinning
 from coach.safety.cue_limits import CueLimits
 from coach.safety.easing import WARN_BPM, Easing
 from coach.safety.effort_limit import EffortLimit, EffortLimiter
@@ -109,8 +109,8 @@ class SafetyMonitor:
     def margin_bpm(self, heart: HeartModel) -> float:
         return self.easing.margin_bpm(heart)
 
-    def must_ease(self, heart: HeartModel) -> bool:
-        return not self.demands_light_work and self.easing.is_due(self.clock_s, heart)
+    def must_ease(self, heart: HeartModel, work_left_s: int) -> bool:
+        return not self.demands_light_work and self.easing.is_due(self.clock_s, heart, work_left_s)
 
     def ease(self, cued: Step, menu: ExerciseMenu, heart: HeartModel) -> Step:
         """The bout in hand is this from now on."""
@@ -128,11 +128,11 @@ class SafetyMonitor:
             self.easing.hear(self.clock_s, reading.bpm, self.judge.rhythm.every_s)
         return believed
 
-    def second(self, met: float | None, pinning: Pinning) -> None:
+    def second(self, met: float | None, learner: HeartLearner) -> None:
         """A second has passed at this work; or with None, before the session."""
         if met is not None:
             self.evidence.second(met, self.bpm)
-            self.trust.second(self.standing_bpm, pinning)
+            self.trust.second(self.standing_bpm, learner.pinning, learner.heart.bpm)
             if not self.is_misleading:
                 self.limiter.second(self.evidence, is_suspect=self.trust.is_suspect)
         self.clock_s += 1

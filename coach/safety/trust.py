@@ -114,8 +114,8 @@ class SensorTrust:
         self._dropped_bpm_s = 0.0
         self._could_be_bpm = self._last_bpm
 
-    def second(self, bpm: float | None, pinning: Pinning) -> None:
-        """After the evidence has had this second."""
+    def second(self, bpm: float | None, pinning: Pinning, expected_bpm: float) -> None:
+        """After the evidence has had this second. The model hears nothing while in doubt."""
         self._pinning = pinning
         self._could_be_bpm -= (self._could_be_bpm - self._evidence.rest_bpm) / FASTEST_FALL_S
         if bpm is not None and self._has_dropped(bpm) and self.doubt != "dropped":
@@ -124,14 +124,16 @@ class SensorTrust:
         smooth = self._evidence.bpm
         if smooth is None:
             return
-        self._short = self._shortfall(smooth)
+        # A sensor that fades while the work rises never reads lower, only hardly higher.
+        is_low = self._evidence.rise(smooth) < FADED_RISE
+        self._short = self._shortfall(smooth, LEAST_BPM_PER_MET * is_low)
         self._held_s = HELD_S if self._short > SUSPECT_SHARE else self._held_s - 1
         if self._evidence.rise(smooth) >= VOUCHING_RISE and not self.is_suspect:
             self._held_s = 0
         self._suspect_s = self._suspect_s + 1 if self.is_suspect else 0
         self._low_s = self._low_s + 1 if self._is_too_low(smooth) else 0
         if self._episode:
-            self._await_return(self._episode, smooth)
+            self._await_return(self._episode, smooth, expected_bpm * self._compares_work)
         elif self._low_s >= TOO_LOW_S:
             self.begin("too_low")
         elif self._compares_work and not (self.unsound_s or self.is_suspect or self.has_leapt):
@@ -164,10 +166,9 @@ class SensorTrust:
         self._dropped_bpm_s = self._dropped_bpm_s + lowest_bpm - bpm if is_under else 0.0
         return self._dropped_bpm_s >= DROP_BPM_SECONDS
 
-    def _shortfall(self, bpm: float) -> float:
-        """Against what less work gave earlier, and the least that the rest should add to that."""
+    def _shortfall(self, bpm: float, bpm_per_met: float) -> float:
+        """Against what less work gave earlier, with so much more for the rest of the work."""
         met = self._evidence.least_met
-        bpm_per_met = LEAST_BPM_PER_MET * (self._evidence.rise(bpm) < FADED_RISE)
         expected = [
             was_bpm + bpm_per_met * (met - half_mets / 2)
             for half_mets, was_bpm in self._record.items()
@@ -187,17 +188,19 @@ class SensorTrust:
     def _is_too_low(self, bpm: float) -> bool:
         pinning = self._pinning
         is_low = self._evidence.rise(pinning.top_bpm) < PINNED_RISES[0]
+        is_short = self._short > SHORT_SHARE and self._shortfall(bpm, 0) > SHORT_SHARE
         is_stuck = is_low and pinning.bpm_seconds >= STUCK_BPM_SECONDS
-        return bpm < self._floor_bpm or self._short > SHORT_SHARE or is_stuck
+        return bpm < self._floor_bpm or is_short or is_stuck
 
-    def _await_return(self, episode: _Episode, bpm: float) -> None:
+    def _await_return(self, episode: _Episode, bpm: float, expected_bpm: float) -> None:
         episode.seconds += 1
         episode.lowest_bpm = min(episode.lowest_bpm, bpm)
         if episode.seconds > SMOOTH_S:  # a fall shows life too, once it is not the fault itself
             episode.highest_bpm = max(episode.highest_bpm, bpm)
         has_moved = episode.highest_bpm - episode.lowest_bpm >= BACK_MOVED_BPM
         is_plausible = bpm > self._evidence.rest_bpm and not self._low_s
-        is_back = has_moved and is_plausible and not self.is_suspect and not self._dropped_bpm_s
+        is_low = self.is_suspect or self._dropped_bpm_s or bpm < (1 - SHORT_SHARE) * expected_bpm
+        is_back = has_moved and is_plausible and not is_low
         episode.back_s = episode.back_s + 1 if is_back else 0
         if episode.back_s >= SMOOTH_S:
             self.clear()

@@ -257,7 +257,9 @@ class Engine:
         if notice and self.under_way and not self._monitor.concern:
             # The answer to a command or a guard stop says more than its consequences do.
             is_quiet = self._notice is None or self.clock_s >= self._notice_until_s
-            self._note("replan", notice, shown=self._phase == "running" and is_quiet)
+            is_a_stage = notice.because is Reason.TO_FIT_WHAT_FOLLOWS and not self.cued.is_break
+            is_news = self._phase == "running" and is_quiet and not is_a_stage
+            self._note("replan", notice, shown=is_news)
         self._react()
 
     def restore(self, snapshot: Snapshot, samples: Sequence[Sample]) -> None:
@@ -388,9 +390,7 @@ class Engine:
         standing_bpm = monitor.standing_bpm
         bpm = monitor.bpm
         was_doubted = monitor.trust.doubt is not None
-        monitor.second(
-            None if self._phase == "waiting" else (done or step).met, self._learner.pinning
-        )
+        monitor.second(None if self._phase == "waiting" else (done or step).met, self._learner)
         if self.under_way:
             self._learner.weigh(done or step, monitor.evidence.bpm)
         hr = None if standing_bpm is None or monitor.doubts(standing_bpm) else round(standing_bpm)
@@ -486,7 +486,7 @@ class Engine:
         schedule = self._schedule
         monitor = self._monitor
         heart = self._learner.heart
-        if not monitor.must_ease(heart) or (step := self.cued).is_rest:
+        if not monitor.must_ease(heart, schedule.work_left_s) or (step := self.cued).is_rest:
             return
         if schedule.left_s <= TOO_LATE_S and all(b.step.is_break for b in schedule.coming[1:2]):
             return

@@ -64,11 +64,10 @@ def _in_a_round(
 
 
 def _in_hand(before: Timeline, coming: Timeline) -> Iterator[Notice]:
-    """For a recovery. The stages of a warm-up or a cool-down are only changes of effort."""
+    """For a warm-up, a recovery or a cool-down."""
     was = joined(before, Step.same_bout)[0]
     becomes = joined(coming, Step.same_bout)[0]
-    is_timed = was.step.role == "recovery" and not is_long_rest(was.step, was.duration_s)
-    if is_timed and becomes.end_s != was.end_s:
+    if becomes.end_s != was.end_s and not is_long_rest(was.step, was.duration_s):
         reason = Reason.LONGER_NOW if becomes.end_s > was.end_s else Reason.SHORTER_NOW
         yield Notice(reason, because=Reason.TO_FIT_WHAT_FOLLOWS)
 

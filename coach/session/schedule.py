@@ -69,6 +69,12 @@ class Schedule:
         return next(others, self.total_s) - self.elapsed_s
 
     @property
+    def work_left_s(self) -> int:
+        """Until the next break."""
+        breaks = (bout.start_s for bout in self.coming if bout.step.is_break)
+        return next(breaks, self.total_s) - self.elapsed_s
+
+    @property
     def ahead(self) -> Timeline:
         return since(self.coming, self.elapsed_s)
 
@@ -160,11 +166,22 @@ class Schedule:
                 return start_s + LEAD_S
         return self.total_s
 
+    def _raises_what_is_next(self, bouts: Timeline) -> bool:
+        pairs = itertools.pairwise(self.coming)
+        soon = itertools.takewhile(lambda p: p[1].start_s <= self.elapsed_s + FROZEN_S, pairs)
+        return any(
+            not told.step.same_bout(before.step)
+            and any(b.step.met > told.step.met for b in since(bouts, told.start_s)[:1])
+            for before, told in soon
+        )
+
     def agrees_with(self, bouts: Timeline, asked_s: int, promised_s: int) -> bool:
         """Whether a plan that was asked for earlier has what was cued or announced since.
 
         A planner changes what was promised only for safety, so there a prompt one may differ.
         """
+        if self._raises_what_is_next(bouts):
+            return False
         from_s = promised_s if self.elapsed_s - asked_s < LATE_S else asked_s
         differing = first_difference(self.timeline, bouts, from_s)
         return differing is None or differing[0].start_s > self.elapsed_s + FROZEN_S

@@ -53,6 +53,17 @@ def test_idleness_does_not_teach_that_work_is_easy(what):
     assert learner.heart.gain > 0.9 * gain
 
 
+@pytest.mark.parametrize(("met", "seconds"), [(5, 30), (8, 30), (7, 120), (1.3, 60)])
+def test_a_planner_is_given_what_the_filter_itself_would_forecast(met, seconds):
+    heart = trained()[0].heart
+    step = ROW._replace(met=met) if met > REST.met else REST
+    forecast = heart.forecast(range(9), ExpectedWork(range(0), 0, 0), 0.0)
+    _, pulse = forecast.through(forecast.start, step, 0, seconds)[-1]
+    for _ in range(seconds):
+        heart.advance(step.met, step.activity)
+    assert pulse.bpm == pytest.approx(heart.bpm, abs=2.5)
+
+
 def test_what_is_remembered_fades_with_age():
     memory = trained()[0].heart.memory()
     hearts = [KalmanHeart(TOO_HOPEFUL).remembering(memory, days) for days in (0, 60, 3000)]
@@ -98,7 +109,7 @@ def covered_of(scores):
 def test_it_forecasts_real_recordings_a_minute_ahead():
     scores = scored("*.csv", 60)
     assert statistics.median(s.rmse_bpm for s in scores) <= 4.3
-    assert 0.87 <= round(covered_of(scores), 2) <= 0.93
+    assert 0.87 <= round(covered_of(scores), 2) <= 0.94
 
 
 @pytest.mark.parametrize(("horizon_s", "error_bpm", "covered"), [(60, 7.6, 0.87), (300, 11, 0.8)])

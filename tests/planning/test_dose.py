@@ -55,14 +55,16 @@ def test_a_long_bout_opens_hard_and_eases_as_the_pulse_arrives():
 def test_a_higher_pulse_now_makes_the_next_bout_lighter():
     first = request_for("10x1")
     bouts = make_plan(first).bouts
-    start_s = next(runs_of(bouts, "work"))[0].start_s + 100
+    start_s = list(runs_of(bouts, "work"))[1][0].start_s
 
     def next_met(bpm):
         forecaster = first.forecaster.starting_at(bpm, start_s)
         plan = make_plan(replace(first, bouts=bouts, done_s=start_s, forecaster=forecaster))
-        return next(b.step.met for b in plan.bouts if b.start_s > start_s and b.step.role == "work")
+        return next(
+            b.step.met for b in plan.bouts if b.start_s >= start_s and b.step.role == "work"
+        )
 
-    assert next_met(175) < next_met(150) < next_met(120)
+    assert next_met(170) < next_met(155) < next_met(120)
 
 
 def test_a_sprint_gets_its_watts(tmp_path):
@@ -76,11 +78,11 @@ def test_a_sprint_gets_its_watts(tmp_path):
 def test_an_easy_step_is_never_harder_than_the_interval_beside_it(tmp_path, steady_met):
     text = "- 5m 50%\n" + "- 2m 130%\n- 30s 75%\n- 1m 110%\n- 1m 60%\n" * 2 + "- 3m 40%\n"
     request = replace(request_for(written(tmp_path, text)), limit=EffortLimit(steady_met))
-    steps = [bout.step for bout in make_plan(request).bouts if bout.step.role == "work"]
-    assert len(steps) >= 6
+    steps = [bout.step for bout in make_plan(request).bouts[1:-1]]
+    assert len(steps) >= 8
     for pair in itertools.pairwise(steps):
         easy, hard = sorted(pair, key=lambda step: request.workout.written_met(RIDER, step, 0))
-        assert easy.met <= hard.met or easy.set == hard.set
+        assert easy.met <= hard.met
 
 
 def test_trained_riders_get_ten_minutes_near_their_maximum_in_a_first_4x4():
@@ -90,17 +92,17 @@ def test_trained_riders_get_ten_minutes_near_their_maximum_in_a_first_4x4():
 
 def test_short_bouts_get_their_watts_on_a_set_bike(tmp_path):
     workout = load_workout(written(tmp_path, SHORT_BOUTS))
-    run, _ = Trial(Study(workout, bike="set"), rider(1)).coached()
-    is_short = run.written_watts > 1.3 * rider(1).athlete.ftp_w
-    assert is_short.sum() == 180
+    run, _ = Trial(Study(workout, bike="set"), rider(6)).coached()
+    is_short = run.written_watts > 1.3 * rider(6).athlete.ftp_w
+    assert is_short.sum() == 180 and run.true_bpm.max() < run.ceiling_bpm
     assert run.watts[is_short].sum() >= 0.97 * run.written_watts[is_short].sum()
 
 
 def test_the_pedals_keep_turning_between_the_bouts_of_a_tabata():
-    run, _ = Trial(Study(load_workout("tabata"), bike="set"), rider(1)).coached()
+    run, _ = Trial(Study(load_workout("tabata"), bike="set"), rider(6)).coached()
     work = np.flatnonzero(np.array(run.role) == "work")
     bike = load_workout().catalogue["stationary_bike"]
-    told_w = statistics.fmean(bike.setting_at(met, rider(1).athlete.kg) for met in run.met[work])
+    told_w = statistics.fmean(bike.setting_at(met, rider(6).athlete.kg) for met in run.met[work])
     assert set(run.activity[work[0] : work[-1]]) == {"stationary_bike"}
     assert run.watts[work].mean() >= 0.95 * told_w
 

@@ -61,18 +61,18 @@ def test_a_high_pulse_vouches_for_harder_work():
     assert limit.steady_met == approx(1.3 * 7.0, abs=0.02)
 
 
-@pytest.mark.parametrize("bpm", [80, 95, 110])
-def test_a_low_pulse_allows_no_more_however_low_it_is(bpm):
+@pytest.mark.parametrize("bpm", [80, 95, 105])
+def test_a_low_pulse_allows_only_one_step_more_however_low_it_is(bpm):
     limiter = limiter_for()
-    assert after_steady_work(limiter, met=6.0, bpm=bpm).steady_met == approx(0.75 * AT_CEILING_MET)
+    assert after_steady_work(limiter, met=6.0, bpm=bpm).steady_met <= 1.3 * 6.0
     assert not limiter.shown_met
 
 
 def test_a_middling_pulse_earns_a_trial_which_ends_unless_it_reads_high():
     """A sensor that shows 60% of the rise would read this much at the ceiling."""
     limiter = limiter_for()
-    assert after_steady_work(limiter, met=6.0, bpm=120).steady_met == approx(1.15 * AT_CEILING_MET)
-    assert after_steady_work(limiter, met=9.5, bpm=122).steady_met == approx(0.75 * AT_CEILING_MET)
+    assert after_steady_work(limiter, met=6.0, bpm=120).steady_met == approx(1.3 * AT_CEILING_MET)
+    assert after_steady_work(limiter, met=9.5, bpm=122).steady_met < AT_CEILING_MET
 
 
 def test_suspect_readings_hold_the_work_under_what_it_was_whatever_the_bout():

@@ -54,8 +54,8 @@ async def test_a_recording_goes_through_bleak_over_a_dropped_link(
     await play(rates[30 : rates.index(max(rates))])
     await eventually(lambda: states()[-1]["alert"] == "guard")
     assert await asyncio.to_thread(running.stop) == 0 and not strap.connected
-    cues = [s["now"]["id"] for s in states() if s["phase"] == "running"]
-    assert (cues[0], cues[-1]) == ("walking_3.0mph", "rest")
+    cues = [s["now"] for s in states() if s["phase"] == "running"]
+    assert cues[0]["role"] == "warmup" and cues[0]["id"] != "rest" == cues[-1]["id"]
 
 
 @pytest.mark.parametrize(

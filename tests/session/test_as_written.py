@@ -65,7 +65,7 @@ def test_max_met_the_ceiling_and_a_doubted_sensor_still_cut_it(file, changes, ca
 
 
 def test_the_plan_command_takes_it_and_no_file_can_ask_for_it(coach, file, tmp_path):
-    athlete = write_athlete(tmp_path, age=66, fitness="low", hr_ceiling=150, medical_caution=True)
+    athlete = write_athlete(tmp_path, age=66, fitness="low", hr_ceiling=160, medical_caution=True)
     flags = ("plan", "--json", "--workout", file, "--athlete", athlete, "--equipment", "bike")
     usual, held = (json.loads(coach(*flags, *more)[1]) for more in ((), ("--as-written",)))
     assert max(bout["target_w"] for bout in usual["bouts"]) < 70

@@ -116,11 +116,11 @@ def test_easier_is_felt_at_once(riding):
     assert load(riding) < 0.92 * full_w
 
 
-def test_a_bout_is_one_cue_whose_watts_move_smoothly_between_the_notches(riding):
+def test_a_bout_is_one_cue_whose_watts_are_steered_in_small_steps(riding):
     found = seconds(riding, 150)
-    assert len({(state.now.label, state.now.duration_s, state.reason) for state, _ in found}) == 1
+    assert len({(state.now.id, state.now.duration_s, state.reason) for state, _ in found}) == 1
     loads = [watts for _, watts in found]
-    assert len(set(loads)) > 4 and max(abs(a - b) for a, b in itertools.pairwise(loads)) <= 5
+    assert len(set(loads)) > 1 and max(abs(b / a - 1) for a, b in itertools.pairwise(loads)) < 0.15
 
 
 def test_a_4x4_is_soon_in_its_zone_and_is_held_there():

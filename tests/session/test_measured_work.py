@@ -49,7 +49,9 @@ def test_a_rider_who_does_half_of_what_is_asked_is_not_taken_for_a_fitter_one():
             now = session.step(t_s, bpm, watts if is_measured else None).now
             watts = share * (now.target_w or 0)
             bpm = heart.step(now.id, met_of_watts(watts, 75))
-        return session._engine._learner.heart.level(8, "stationary_bike")
+        heart = session._engine._learner.heart
+        heart.keenness = 1  # what 8 MET would do, and not a cue of 8 MET
+        return heart.level(8, "stationary_bike")
 
     true = hard_level(is_measured=True, share=1)
     assert abs(hard_level(is_measured=True, share=0.6) - true) < 8

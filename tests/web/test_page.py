@@ -109,7 +109,7 @@ def test_the_wall_runs_a_class_and_names_stay_text(daemon, open_page, tmp_path):
     name = "<img src=x onerror=alert(1)>"
     write_athlete(tmp_path / "class", "ann", name=name, strap="sim")
     write_athlete(tmp_path / "class", "bo", strap="mqtt")
-    page = open_page(daemon("--athlete", tmp_path / "class").url)
+    page = open_page(daemon("--athlete", tmp_path / "class", "--activity", "walk").url)
     expect(page.locator(".tile .name")).to_have_text([name, "bo"])
     expect(page.locator(".tile .doing")).to_have_text(["Ready", "✕ NO SIGNAL"])
     press(page, "Start everyone")

@@ -13,7 +13,7 @@ from coach.session.state import Message
 GENTLE = "beginner"
 STEADY = "zone2"
 HARD = "intervals"
-NOT_HARD = (GENTLE, STEADY, "walk-run")
+NOT_HARD = (GENTLE, STEADY, "walk-run", "walk")
 LEAST_SESSION_S = 480
 HARD_DAY_S = 240
 VIGOROUS_INTERVALS_S = 120

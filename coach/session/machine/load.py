@@ -13,7 +13,7 @@ from devices.machines.machine import ControlState, Load
 COMES_IN_S = 3  # after a rest
 COMES_BACK_S = 15  # after it was taken off in a bout
 GETS_GOING_S = 6
-LEAD_S = 4  # a bike takes about this long to find its load, so a bout's is set early
+LEAD_S = 5  # a bike takes about this long to find its load, so a bout's is set early
 
 
 class LoadController:
@@ -55,11 +55,10 @@ class LoadController:
         if not self.has_load(context, cued) or self.pedalling.is_stalled:
             return Load(is_urgent=context.monitor.demands_rest)
         watts = self.target_w(context, cued)
-        if watts and context.schedule.left_s <= LEAD_S:
+        if watts and context.schedule.bout_left_s <= LEAD_S:
             following = (bout.step for bout in itertools.islice(context.cues(), 1, 2))
             ridden = (step for step in following if self.has_load(context, step))
-            if context.schedule.bout_left_s <= LEAD_S:
-                watts = max([watts, *(self._watts_at(context, step) for step in ridden)])
+            watts = max([watts, *(self._watts_at(context, step) for step in ridden)])
         return Load(self._share * watts)
 
     def second(self, context: SessionContext, cued: Step, was: Load) -> None:
