@@ -78,7 +78,8 @@ class SensorTrust:
     @property
     def holds_the_work(self) -> bool:
         """Lighter work hides a low reading, so a shortfall counts for some minutes after it."""
-        return self.is_suspect or self._held_s > 0
+        is_pinned = self._pinning.bpm_seconds >= PINNED_BPM_SECONDS / 4
+        return self._held_s > 0 or (self.is_suspect and is_pinned)
 
     @property
     def is_stalled(self) -> bool:

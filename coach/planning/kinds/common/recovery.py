@@ -8,6 +8,7 @@ from coach.planning.kinds.common.workout import PersonalRequest
 RECOVERY_SHARE = 0.42  # of the work above lying still
 ALWAYS_LIGHT_MET = 2.6
 NO_RELIEF_SHARE = 0.8
+STAYING_SHARE = 0.62  # on the same machine, where the work may yet be lightened
 STANDING_S = 20  # a break this short leaves no time to do anything
 CHANGING_OVER_S = 45  # nor does this one, to get off a machine and back on
 SUSTAINED_MINUTES = 10
@@ -59,7 +60,7 @@ def recovery_after(
     cannot_leave = STANDING_S < seconds <= CHANGING_OVER_S and step.activity != work.activity
     if work.station and (keeps_pedalling or cannot_leave) and not moving_on:
         lightest = request.menu.steps(work.activity, "recovery", work.set)[0]
-        if lightest.met <= NO_RELIEF_SHARE * work.met:
-            return lightest
+        is_relief = lightest.met <= STAYING_SHARE * work.met
+        return lightest if is_relief else Step.rest(work.set)
     is_relief = seconds > STANDING_S and step.met <= NO_RELIEF_SHARE * work.met
     return step.in_set(work.set) if is_relief else Step.rest(work.set)
