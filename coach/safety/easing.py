@@ -9,7 +9,8 @@ from coach.heart.model import HeartModel
 
 WARN_BPM = 4  # no band reaches nearer to the ceiling, and a pulse halfway from there is warned
 WARNS_AFTER_S = 3  # one high reading is only a wobble
-MARGIN_SDS = 2.0
+MARGIN_SDS = 1.9
+LOOKS_AHEAD_S = 25  # a small change in good time costs less than a large one at the ceiling
 
 
 class Easing:
@@ -37,13 +38,16 @@ class Easing:
         """What a forecast keeps under the ceiling, for readings that wander or are far apart."""
         return MARGIN_SDS * heart.doubt_bpm * (1 + self._blind_s / RUNS_ON_S)
 
-    def is_due(self, t_s: int, heart: HeartModel, work_left_s: int) -> bool:
-        """Not on a stale reading, nor before the last easing has had time to show."""
+    def is_due(self, t_s: int, heart: HeartModel, written_s: int | None) -> bool:
+        """Not on a stale reading, nor before the last easing has had time to show.
+
+        `written_s` is what is left of work in written watts, which is cut as late as it can be.
+        """
         if t_s < self._settled_at_s or not self._recent or self._recent[-1][0] < t_s - 1:
             return False
         room_bpm = max(MARGIN_SDS * heart.doubt_bpm, WARN_BPM * self.is_warning(t_s))
-        ahead_s = min(RUNS_ON_S, work_left_s + RUNS_ON_S / 2) + self._blind_s
-        return heart.ahead(ahead_s) + room_bpm >= self._ceiling_bpm
+        ahead_s = LOOKS_AHEAD_S if written_s is None else min(RUNS_ON_S, written_s + RUNS_ON_S / 2)
+        return heart.ahead(ahead_s + self._blind_s) + room_bpm >= self._ceiling_bpm
 
     def lighter(self, step: Step, menu: ExerciseMenu, heart: HeartModel) -> Step:
         """The hardest that is clearly lighter and would settle under the ceiling; or else rest."""

@@ -109,8 +109,8 @@ class SafetyMonitor:
     def margin_bpm(self, heart: HeartModel) -> float:
         return self.easing.margin_bpm(heart)
 
-    def must_ease(self, heart: HeartModel, work_left_s: int) -> bool:
-        return not self.demands_light_work and self.easing.is_due(self.clock_s, heart, work_left_s)
+    def must_ease(self, heart: HeartModel, written_s: int | None) -> bool:
+        return not self.demands_light_work and self.easing.is_due(self.clock_s, heart, written_s)
 
     def ease(self, cued: Step, menu: ExerciseMenu, heart: HeartModel) -> Step:
         """The bout in hand is this from now on."""

@@ -486,7 +486,11 @@ class Engine:
         schedule = self._schedule
         monitor = self._monitor
         heart = self._learner.heart
-        if not monitor.must_ease(heart, schedule.work_left_s) or (step := self.cued).is_rest:
+        step = self.cued
+        inputs = self.inputs
+        is_written = inputs.workout.written_met(inputs.athlete, step, 0) is not None
+        written_s = schedule.work_left_s if is_written else None
+        if step.is_rest or not monitor.must_ease(heart, written_s):
             return
         if schedule.left_s <= TOO_LATE_S and all(b.step.is_break for b in schedule.coming[1:2]):
             return

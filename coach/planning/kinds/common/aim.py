@@ -5,7 +5,7 @@ from coach.planning.kinds.common.workout import PersonalRequest, forecaster_in
 from coach.planning.workout import Band
 from coach.safety.easing import WARN_BPM
 
-AIM_MARGINS = 1.5
+AIM_MARGINS = 1.3
 SURPRISE_BPM = 2
 SETTLES_S = 120  # a shorter bout ends at the top of a swing, so it aims above the middle
 SHORT_BOUT_AIM = 0.7

@@ -22,7 +22,7 @@ class PulseOnlyMonitor(SafetyMonitor):
     def limit(self, harder: int) -> EffortLimit:
         return _NO_LIMIT
 
-    def must_ease(self, heart: HeartModel, work_left_s: int) -> bool:
+    def must_ease(self, heart: HeartModel, written_s: int | None) -> bool:
         return False
 
     def review(self, *, may_hint: bool) -> list[SafetyEvent]:
