@@ -30,7 +30,7 @@ SPRINT_S = 75  # work above threshold that can be done in one go, in seconds of 
 FADED_RISE = 0.55  # what a poor sensor may show of it
 VOUCHING_RISE = 0.78  # which such a sensor would hardly show, even at the maximum
 VOUCHED_REVIEWS = 7  # only the first count, since nobody gets fitter in a session
-TRIAL_S = 120  # for how long work past the athlete file's may keep the pulse between those two
+TRIAL_S = 45  # for how long work past the athlete file's may keep the pulse between those two
 
 
 def short_bout_factor(seconds: float) -> float:
@@ -95,7 +95,7 @@ class EffortLimiter:
         self._has_answered = False
         self._has_been_held_back = False
         self._vouched_mets: list[float] = []
-        self._harmless_met = 0.0
+        self._harmless_met = OPENING_SHARE * self._own_met
         self._on_trust_s = 0
         self._held_at_met = math.inf
         self._limits: dict[int, EffortLimit] = {}  # it is asked for several times a second
@@ -133,7 +133,7 @@ class EffortLimiter:
         self._vouched_mets = [shown_met] if shown_met else []
         self._has_answered = False
         self._has_been_held_back = False
-        self._harmless_met = 0.0
+        self._harmless_met = OPENING_SHARE * self._own_met
         self._recent.clear()
         self._limits.clear()
 
@@ -143,6 +143,8 @@ class EffortLimiter:
         rise = evidence.rise(evidence.bpm - evidence.nerves_bpm)
         is_past_the_file = evidence.felt_met * (1 + STEP_SHARE) > self._own_met
         self._on_trust_s += rise > FADED_RISE and is_past_the_file
+        if self._on_trust_s == TRIAL_S:
+            self._limits.clear()
         self._has_answered |= rise * (1 + STEP_SHARE / 2) >= FADED_RISE
         self._recent.append((rise, evidence.felt_met))
 
@@ -157,11 +159,18 @@ class EffortLimiter:
         self._held_at_met = math.inf
         if rise >= VOUCHING_RISE and len(self._vouched_mets) < VOUCHED_REVIEWS:
             self._vouched_mets.append(1 + (met - 1) / rise)
-        # Even a faded sensor would leave room for this much, if it is no more than a step away.
-        harmless_met = 1 + (met - 1) * FADED_RISE / max(rise, FADED_RISE / (1 + 2 * self._step))
-        is_telling = rise >= FADED_RISE / 2
-        self._harmless_met = max(self._harmless_met, is_telling * harmless_met)
+        self._weigh_as_faded(met, rise)
         self._has_been_held_back |= self.holds_back(evidence)
+
+    def _weigh_as_faded(self, met: float, rise: float) -> None:
+        """Find the work that would be harmless even if the sensor had faded."""
+        if rise > FADED_RISE:
+            # At its maximum a pulse shows less than the excess, so cut for as long as it is high.
+            met = min(met, self._work_out(1).steady_met)
+            self._harmless_met = min(self._harmless_met, 1 + (met - 1) * FADED_RISE / rise)
+        elif rise >= FADED_RISE / 2:
+            room = min(FADED_RISE / rise, 1 + 2 * self._step)
+            self._harmless_met = max(self._harmless_met, 1 + (met - 1) * room)
 
     def _work_out(self, asked: float) -> EffortLimit:
         own_met = self._own_met
@@ -171,7 +180,7 @@ class EffortLimiter:
         elif (self._has_answered or self._threshold_met) and self._on_trust_s < TRIAL_S:
             steady_met = trial_met
         else:
-            steady_met = min(max(OPENING_SHARE * own_met, self._harmless_met), trial_met)
+            steady_met = min(self._harmless_met, trial_met)
         if self._profile.medical_caution:
             steady_met = CAUTIOUS_SHARE * min(steady_met, own_met)
         # A workout of hard exercises only has to begin somewhere.
