@@ -149,12 +149,15 @@ class EffortLimiter:
         self._recent.append((rise, evidence.felt_met))
 
     def review(self, evidence: Evidence, *, is_suspect: bool, stalled_met: float | None) -> None:
-        """Half a minute or more of work has ended. Suspect readings hold the work where it was."""
+        """Half a minute or more of work has ended. Suspect readings take the work a step down."""
         self._limits.clear()
         rise = max((rise for rise, _ in self._recent), default=0.0)
         met = max((met for _, met in self._recent), default=0.0)
-        if is_suspect or stalled_met:
-            self._held_at_met = min(self._held_at_met, stalled_met or met / (1 + STEP_SHARE))
+        if stalled_met:
+            self._held_at_met = min(self._held_at_met, stalled_met)
+            return
+        if is_suspect:
+            self._held_at_met = min(self._held_at_met, met) / (1 + STEP_SHARE)
             return
         self._held_at_met = math.inf
         if rise >= VOUCHING_RISE and len(self._vouched_mets) < VOUCHED_REVIEWS:
