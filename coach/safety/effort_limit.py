@@ -97,6 +97,7 @@ class EffortLimiter:
         self._vouched_mets: list[float] = []
         self._harmless_met = OPENING_SHARE * self._own_met
         self._on_trust_s = 0
+        self._doubted_rise = FADED_RISE
         self._held_at_met = math.inf
         self._limits: dict[int, EffortLimit] = {}  # it is asked for several times a second
 
@@ -137,12 +138,20 @@ class EffortLimiter:
         self._recent.clear()
         self._limits.clear()
 
+    def asked(self, harder: int) -> None:
+        """Someone who asks for more is hardly at their ceiling, so each press is a new trial."""
+        doubted_rise = FADED_RISE * (1 + self._step * harder)
+        if doubted_rise > self._doubted_rise:
+            self._on_trust_s = 0
+        self._doubted_rise = doubted_rise
+        self._limits.clear()
+
     def second(self, evidence: Evidence, *, is_suspect: bool) -> None:
         if evidence.bpm is None or is_suspect:
             return
         rise = evidence.rise(evidence.bpm - evidence.nerves_bpm)
         is_past_the_file = evidence.felt_met * (1 + STEP_SHARE) > self._own_met
-        self._on_trust_s += rise > FADED_RISE and is_past_the_file
+        self._on_trust_s += rise > self._doubted_rise and is_past_the_file
         if self._on_trust_s == TRIAL_S:
             self._limits.clear()
         self._has_answered |= rise * (1 + STEP_SHARE / 2) >= FADED_RISE
@@ -167,9 +176,9 @@ class EffortLimiter:
 
     def _weigh_as_faded(self, met: float, rise: float) -> None:
         """Find the work that would be harmless even if the sensor had faded."""
-        if rise > FADED_RISE:
+        if rise > self._doubted_rise:
             # At its maximum a pulse shows less than the excess, so cut for as long as it is high.
-            met = min(met, self._work_out(1).steady_met)
+            met = min(met, self._work_out(self._doubted_rise / FADED_RISE).steady_met)
             self._harmless_met = min(self._harmless_met, 1 + (met - 1) * FADED_RISE / rise)
         elif rise >= FADED_RISE / 2:
             room = min(FADED_RISE / rise, 1 + 2 * self._step)

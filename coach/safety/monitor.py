@@ -153,12 +153,13 @@ class SafetyMonitor:
         self._status = SafetyStatus(*now)
         return list(self._status.news_since(before))
 
-    def review(self, *, may_hint: bool) -> list[SafetyEvent]:
+    def review(self, harder: int, *, may_hint: bool) -> list[SafetyEvent]:
         """The limit moves with what the latest work did to the pulse."""
         if self.is_misleading or self.guard.halt:
             return []
         limiter = self.limiter
         trust = self.trust
+        limiter.asked(harder)
         limiter.review(
             self.evidence, is_suspect=trust.holds_the_work, stalled_met=trust.stalled_met
         )

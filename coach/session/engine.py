@@ -440,7 +440,7 @@ class Engine:
             return
         self._weighed_s = schedule.elapsed_s
         may_hint = not self._adjustments.notches and schedule.elapsed_s >= HINT_FROM_S
-        self._take_in(monitor.review(may_hint=may_hint))
+        self._take_in(monitor.review(self._adjustments.harder, may_hint=may_hint))
 
     def _react(self, *, is_heard: bool = True) -> None:
         """The cue obeys safety by itself. This brings the plan and the log into line with it."""

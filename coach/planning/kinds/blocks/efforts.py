@@ -6,7 +6,7 @@ from coach.domain.catalogue import LEAST_MET
 from coach.domain.plan import Step
 from coach.planning.kinds.blocks.aims import band_of, met_of, watts_of
 from coach.planning.kinds.blocks.settings import BlocksRequest, Part
-from coach.planning.kinds.common.aim import SETTLES_S, aim_in, most_rise
+from coach.planning.kinds.common.aim import aim_in, most_rise
 from coach.planning.kinds.common.recovery import STANDING_S, recovery_after
 from coach.planning.kinds.common.workout import forecaster_in
 
@@ -75,7 +75,7 @@ class BlockEfforts:
         watts = watts_of(block.recovery_ftp, block.recovery_watts, request.athlete)
         is_a_stop = watts == 0 and seconds > STANDING_S
         step = Step.rest(work.set) if is_a_stop else recovery_after(request, work, seconds)
-        if self._band and watts is None and block.work < SETTLES_S and not step.is_rest:
+        if self._band and watts is None and not step.is_rest:
             width = self._band[1] - self._band[0]
             if self._rhythm(work, step)[1] > width:
                 step = recovery_after(request, work, seconds, share=LIVELY_SHARE)

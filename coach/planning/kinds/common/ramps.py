@@ -13,6 +13,7 @@ P = TypeVar("P", bound=PersonalWorkout)
 WARMUP_STAGES = 3
 LONG_WARMUP_S = 480  # a long one has a stage more
 WARMUP_STEP_UP = 1.4  # in MET; easy work says little of what hard work will cost
+WARMUP_STAGE_APART = 1.32  # less than that, since a machine has few light settings
 # Shares of the work above lying still: of the first bout, and of the last.
 WARMUP_TOP = 0.78
 COOLDOWN_STAGES = (0.36, 0.18)
@@ -42,7 +43,7 @@ def rising(
     for later in reversed(range(stages)):
         until_s = end_s - 60 * round(later * length_s / stages / 60)
         if until_s - builder.end_s >= (SHORTEST_STAGE_S if later else 1):
-            step = _stage(builder, ways, top_met / (0.97 * WARMUP_STEP_UP) ** later)
+            step = _stage(builder, ways, top_met / WARMUP_STAGE_APART**later)
             while builder.end_s < until_s:
                 builder = builder.at_most(step, until_s - builder.end_s)
     return builder

@@ -60,7 +60,7 @@ def recovery_after(
     cannot_leave = STANDING_S < seconds <= CHANGING_OVER_S and step.activity != work.activity
     if work.station and (keeps_pedalling or cannot_leave) and not moving_on:
         lightest = request.menu.steps(work.activity, "recovery", work.set)[0]
-        is_relief = lightest.met <= STAYING_SHARE * work.met
-        return lightest if is_relief else Step.rest(work.set)
+        if lightest.met <= STAYING_SHARE * work.met:
+            return lightest
     is_relief = seconds > STANDING_S and step.met <= NO_RELIEF_SHARE * work.met
     return step.in_set(work.set) if is_relief else Step.rest(work.set)

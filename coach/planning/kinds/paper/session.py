@@ -25,7 +25,7 @@ class PulseOnlyMonitor(SafetyMonitor):
     def must_ease(self, heart: HeartModel, written_s: int | None) -> bool:
         return False
 
-    def review(self, *, may_hint: bool) -> list[SafetyEvent]:
+    def review(self, harder: int, *, may_hint: bool) -> list[SafetyEvent]:
         return []
 
 

@@ -124,7 +124,7 @@ def _more_rounds(start: SetsBuilder, planned: Step, shape: SetShape, most: int) 
             )
             yield from ((builder, IRREGULAR_COST * extra) for builder in (*builders, *tapered))
             if builders:
-                is_served = len(builders) == most
+                is_served = len(builders) == most and not extra
                 break
 
 
