@@ -166,7 +166,9 @@ class EffortLimiter:
             self._held_at_met = min(self._held_at_met, stalled_met)
             return
         if is_suspect:
-            self._held_at_met = min(self._held_at_met, met) / (1 + STEP_SHARE)
+            # With no high reading, even the earlier work may be too much, so it goes on down.
+            if not self._vouched_mets or self._held_at_met == math.inf:
+                self._held_at_met = min(self._held_at_met, met) / (1 + STEP_SHARE)
             return
         self._held_at_met = math.inf
         if rise >= VOUCHING_RISE and len(self._vouched_mets) < VOUCHED_REVIEWS:

@@ -125,3 +125,26 @@ def test_with_no_pulse_work_is_light_and_stays_in_its_place_if_it_can(exercise, 
     cue = unheard.allow(step, MENU)
     assert (cue.activity, cue.role) == (light, "easy") and cue.met <= 3.0
     assert unheard._replace(rest=True).allow(step, MENU).is_rest
+
+
+def test_after_a_trial_the_limit_falls_for_as_long_as_the_pulse_stays_middling():
+    limiter = limiter_for()
+    limits = [after_steady_work(limiter, met=9.5, bpm=125).steady_met for _ in range(3)]
+    assert limits == sorted(set(limits), reverse=True) and limits[-1] < 0.75 * AT_CEILING_MET
+
+
+def test_a_press_of_harder_begins_a_new_trial_once():
+    limiter = limiter_for()
+    for steady_met in (approx(1.3 * AT_CEILING_MET), approx(6.5, abs=2)):
+        assert after_steady_work(limiter, met=9.5, bpm=125).steady_met < AT_CEILING_MET
+        limiter.asked(1)
+        assert limiter.limit().steady_met == steady_met
+
+
+@pytest.mark.parametrize(("earlier_bpm", "steps"), [(100, 3), (140, 1)])
+def test_suspect_readings_take_the_work_on_down_unless_it_has_read_high(earlier_bpm, steps):
+    limiter = limiter_for()
+    after_steady_work(limiter, met=6.0, bpm=earlier_bpm)
+    for _ in range(3):
+        limit = after_steady_work(limiter, met=6.0, bpm=90, is_suspect=True)
+    assert limit.held_met == approx(6.0 / 1.15**steps, abs=0.01)

@@ -6,7 +6,7 @@ from coach.planning.workout import Band
 from coach.safety.easing import WARN_BPM
 
 AIM_MARGINS = 1.3
-SURPRISE_BPM = 2
+SURPRISE_BPM = 3
 SETTLES_S = 120  # a shorter bout ends at the top of a swing, so it aims above the middle
 SHORT_BOUT_AIM = 0.7
 # Times the steady work that would hold the aim. Without it, ten "moderate" seconds are a sprint.
