@@ -61,17 +61,19 @@ def test_time_may_not_go_back():
         driver.session.step(1, 80)
 
 
-@pytest.mark.parametrize("seed", [0, 3, 9])
-def test_people_with_a_wrong_profile_are_worked_near_their_ceiling_but_not_past_it(seed):
-    run, coach = Trial(Study(load_workout(), habits=False), person(seed)).coached()
+@pytest.mark.parametrize(("seed", "session"), [(0, 1), (3, 3), (9, 1)])
+def test_people_with_a_wrong_profile_are_worked_near_their_ceiling_but_not_past_it(seed, session):
+    """One is 70% fitter than their file, so is held back at first like the next test's."""
+    run, coach = Trial(Study(load_workout(), habits=False, session=session), person(seed)).coached()
     over_bpm = run.true_bpm - run.ceiling_bpm
     assert -15 < over_bpm.max() <= 5 and sum(over_bpm > 0) <= 10
     assert {plan.status for plan in coach.plans} == {"optimal"}
 
 
-def test_someone_far_fitter_than_they_say_is_held_by_the_limit_and_told_of_harder():
+@pytest.mark.parametrize("seed", [3, 6])
+def test_someone_far_fitter_than_they_say_is_held_by_the_limit_and_told_of_harder(seed):
     """Nothing tells them from someone whose sensor shows only part of the pulse."""
-    who = person(6)
+    who = person(seed)
     run, coach = Trial(Study(load_workout(), habits=False), who).coached()
     assert who.body.peak_met > 1.4 * who.athlete.peak_met and run.true_bpm.max() <= run.ceiling_bpm
     events = [entry for entry in coach.engine.take_log() if isinstance(entry, Event)]

@@ -51,10 +51,12 @@ def test_a_heart_that_disagrees_gets_a_lighter_effort_and_the_same_shape():
 
 def test_where_no_effort_is_lighter_recovery_is_lengthened_and_then_rounds_go(tmp_path):
     block = '[[blocks]]\nrounds = 14\nwork = "1m"\nrecovery = "15s"\nexercise = "jumping_rope_slow"'
+    able = Driver(write(tmp_path, block), body=replace(UNFIT, peak_met=12.5, seed=8))
+    assert [len(run) for run in runs(able.obey(finished), "recovery")] == [15] * 14
     driver = Driver(write(tmp_path, block), body=replace(UNFIT, peak_met=10.5, seed=8))
     states = driver.obey(finished)
     rests = [len(run) for run in runs(states, "recovery")]
-    assert rests[0] == 15 and max(rests[:-1]) > 25 and 6 <= len(runs(states, "work")) < 14
+    assert min(rests) >= 15 and max(rests[:-1]) > 25 and 6 <= len(runs(states, "work")) < 14
     # Floor work stands in only later, once no rest would make a round safe.
     assert {run[0].now.id for run in runs(states, "work")[:8]} == {"jumping_rope_slow"}
     assert "longer re" in reasons(states) and " less: " in reasons(states)

@@ -149,7 +149,8 @@ def test_only_work_that_was_cut_short_is_a_guard_stop_and_it_ends_its_lap(data_f
         def sensor(bpm, t_s):
             return max(bpm, 165 - (t_s - start_s) / 2) if t_s >= start_s else bpm
 
-        return store_session(data_folder, start_s + 100, sensor=sensor)
+        # In a folder of its own, since a second session is planned from what the first has shown.
+        return store_session(data_folder / str(start_s), start_s + 100, sensor=sensor)
 
     roles = [sample.role for sample in store_session(data_folder, 500).samples]
     recovering_s = roles.index("recovery") + 5
