@@ -105,7 +105,7 @@ def test_the_pedals_keep_turning_between_the_bouts_of_a_tabata():
     told_w = statistics.fmean(bike.setting_at(met, rider(6).athlete.kg) for met in run.met[work])
     between = range(work[0], work[-1])
     stops = [t for t in between if run.activity[t] != run.activity[t - 1] == "stationary_bike"]
-    assert all(run.alert[t_s] == "guard" for t_s in stops)
+    assert all(run.true_bpm[t_s] > run.ceiling_bpm - 4 for t_s in stops)
     assert run.watts[work].mean() >= 0.95 * told_w
 
 

@@ -15,7 +15,7 @@ LONG_WARMUP_S = 480  # a long one has a stage more
 WARMUP_STEP_UP = 1.4  # in MET; easy work says little of what hard work will cost
 WARMUP_STAGE_APART = 1.32  # less than that, since a machine has few light settings
 # Shares of the work above lying still: of the first bout, and of the last.
-WARMUP_TOP = 0.78
+WARMUP_TOP = 0.85
 COOLDOWN_STAGES = (0.36, 0.18)
 SHORTEST_STAGE_S = 30
 
