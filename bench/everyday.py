@@ -39,12 +39,17 @@ def nervous(seed):
     return high["coach"].scores["work_met_min"] / calm["coach"].scores["work_met_min"]
 
 
+def was_told(run):
+    return run.is_doubted.any() or any("check the strap" in (n or "").lower() for n in run.notice)
+
+
 def report_lies(people, seed):
     rows = []
-    for lie in LIES:
-        found = simulate(people=people, seed=seed, minutes=30, faults=lie)
+    for lie, habits in (*((lie, True) for lie in LIES), ("tops_out", False)):
+        found = simulate(people=people, seed=seed, minutes=30, faults=lie, habits=habits)
         over = (figure(found, "above_ceiling_s", of) for of in ("mean", "median", "max"))
-        rows.append((lie, *over, how_many(found, "doubts")))
+        told = sum(map(was_told, found.runs["coach"]))
+        rows.append((lie if habits else f"{lie}, doing as cued", *over, told))
     table(("The sensor", "Mean s over", "Median", "Worst", "Told"), rows)
 
 

@@ -10,9 +10,10 @@ from ortools.sat.python import cp_model
 
 from bench.report import in_parallel, table
 from coach.domain.timeline import by_minute, since, until
-from coach.heart.forecast import MAX_OVERSHOOT_BPM
+from coach.heart.forecast import RUNS_ON_S, UNDER_CEILING_BPM
 from coach.planning.inputs import request_for
-from coach.planning.kinds.sets.in_hand import SLACK_BPM
+from coach.planning.kinds.common.aim import most_rise
+from coach.planning.kinds.sets.trials import SLACK_BPM
 from coach.planning.planner import make_plan
 from coach.planning.request import Budget
 from coach.planning.workout_files import load_workout
@@ -53,42 +54,36 @@ class MinuteModel:
         )
 
     def _efforts(self):
-        forecaster = self.request.forecaster
-        most_met = self.request.limit.for_bout(180)
-        for name in sorted(filter(WORKOUT.is_made_of, self.request.allowed)):
-            steps = [s for s in self.request.menu.steps(name, "work") if s.met <= most_met]
-            room = (
-                self.request.ceiling
-                + MAX_OVERSHOOT_BPM
-                - SLACK_BPM
-                - forecaster.offsets[self.minutes[0]]
-            )
-            yield from [step for step in steps if forecaster.level(step).high <= room][-4:]
+        request = self.request
+        most_met = request.limit.for_bout(180)
+        most_bpm = most_rise(request, request.ceiling, 60 * self.minutes[0])
+        for name in sorted(filter(WORKOUT.is_made_of, request.allowed)):
+            steps = [s for s in request.menu.steps(name, "work") if s.met <= most_met]
+            yield from [s for s in steps if request.forecaster.rise(s).bpm <= most_bpm][-6:]
 
     def _pulse(self) -> None:
-        """In tenths of a beat. Work rises at the quickest rate, and rest falls at the slowest."""
+        """In tenths of a beat, with one lag, and with room for the pulse to run on."""
         forecaster = self.request.forecaster
         model = self.model
-        top = round(10 * (self.request.ceiling - SLACK_BPM))
-        before = round(10 * self.plan.pulses[60 * self.minutes[0]].high)
+        ceiling = self.request.ceiling
+        top = round(10 * (ceiling - SLACK_BPM - forecaster.margin_bpm))
+        rise_s, fall_s = (
+            forecaster.time_s(ceiling - UNDER_CEILING_BPM, is_rising=rises)
+            for rises in (True, False)
+        )
+        runs_on = round(100 * (1 - math.exp(-RUNS_ON_S / rise_s)))
+        before = round(10 * self.plan.pulses[60 * self.minutes[0]].bpm)
         for m in self.minutes:
-            level = (
-                round(10 * forecaster.offsets[m])
-                + round(10 * forecaster.level(self.easy).high) * self.rest[m]
-            )
+            level = round(10 * forecaster.level(self.easy, 60 * m)) * self.rest[m]
             level += sum(
-                round(10 * forecaster.level(s).high) * self.doing[m, s] for s in self.steps
+                round(10 * forecaster.level(s, 60 * m)) * self.doing[m, s] for s in self.steps
             )
-            model.add(level <= top + round(10 * MAX_OVERSHOOT_BPM))
             pulse = model.new_int_var(0, top, "")
-            for time_s, when in (
-                (forecaster.rise_s[1], ~self.rest[m]),
-                (forecaster.fall_s[1], self.rest[m]),
-            ):
+            model.add((100 - runs_on) * pulse + runs_on * level <= 100 * top)
+            for time_s, when in ((rise_s, ~self.rest[m]), (fall_s, self.rest[m])):
                 kept = round(100 * math.exp(-60 / time_s))
-                model.add(100 * pulse >= kept * before + (100 - kept) * level - 99).only_enforce_if(
-                    when
-                )
+                least = kept * before + (100 - kept) * level - 99
+                model.add(100 * pulse >= least).only_enforce_if(when)
             before = pulse
 
     def _bouts(self) -> None:
