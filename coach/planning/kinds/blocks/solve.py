@@ -11,12 +11,13 @@ from coach.planning import cpsat
 from coach.planning.kinds.blocks.choices import Group, group_of
 from coach.planning.kinds.blocks.layout import first_work, laid
 from coach.planning.kinds.blocks.opening import opened, promised
-from coach.planning.kinds.blocks.options import BlockOption, BlockOptions
+from coach.planning.kinds.blocks.options import OWED, BlockOption, BlockOptions
 from coach.planning.kinds.blocks.settings import BlocksBuilder, BlocksRequest
 from coach.planning.request import Draft
 
 LATE_COST = 20  # for each second taken from the cool-down
 REPEATED_EXERCISE_COST = 1000
+BLOCKS_PER_LOST_S = 5  # proving which of a long file's steps to drop takes far longer than choosing
 
 Choice = tuple[BlockOption, IntVar]
 
@@ -29,7 +30,9 @@ class _Model:
         self.costs: list[LinearExpr] = []
         by_part = options.by_part
         longest_s = sum(max(map(_seconds, found), default=0) for found in by_part)
+        self.close_enough = 0
         if builder.end_s + longest_s > self.workout.cooldown_start_s:
+            self.close_enough = OWED * (len(by_part) // BLOCKS_PER_LOST_S)
             by_part = [[way for o in found for way in _with_shorter(o)] for found in by_part]
         self.by_part = [[(o, self.model.new_bool_var("")) for o in found] for found in by_part]
         self.choices = [choice for choices in self.by_part for choice in choices]
@@ -117,8 +120,9 @@ def solve_blocks(request: BlocksRequest) -> Draft:
     builder = opened(start, first_work(request))
     options = BlockOptions(builder)
     m = _Model(builder, options)
-    solved = cpsat.Solver(request.budget).solve(m.model, tiny=True)
+    solved = cpsat.Solver(request.budget).solve(m.model, tiny=True, within=m.close_enough)
     if solved is None:
         raise cpsat.OutOfTimeError
     chosen = [option for option, is_chosen in m.choices if solved.value(is_chosen)]
-    return replace(laid(start, builder, options, chosen), proven=cpsat.gap(solved) == 0)
+    proven = cpsat.gap(solved) <= m.close_enough
+    return replace(laid(start, builder, options, chosen), proven=proven)
