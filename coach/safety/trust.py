@@ -27,6 +27,8 @@ LEAP_BPM = 20  # a step this large to the ceiling is a sensor's, so coming back 
 # Too low for anyone: a share of the resting rate, which is often a guess, and a little for work.
 FLOOR_SHARE = 0.72
 LEAST_BPM_PER_MET = 4.0
+SOME_WORK_MET = 2.5  # over lying still. From here the whole resting rate counts, up to an athlete's
+ATHLETE_REST_BPM = 53
 # Too low for this person: short of what the same work or less gave earlier, by these shares.
 SUSPECT_SHARE = 0.055
 SHORT_SHARE = 0.18
@@ -150,7 +152,10 @@ class SensorTrust:
         """The lowest that a pulse can be at this work, allowing for an athlete file that is off."""
         evidence = self._evidence
         work = min(evidence.least_met, 8) - 1
-        return FLOOR_SHARE * evidence.rest_bpm + LEAST_BPM_PER_MET * work
+        base_bpm = FLOOR_SHARE * evidence.rest_bpm
+        if work >= SOME_WORK_MET:
+            base_bpm = max(base_bpm, min(evidence.rest_bpm, ATHLETE_REST_BPM))
+        return base_bpm + LEAST_BPM_PER_MET * work
 
     def _has_dropped(self, bpm: float) -> bool:
         evidence = self._evidence

@@ -116,6 +116,13 @@ def test_nor_does_one_that_no_full_rest_would_show_up(lie, seed):
     assert sum(run.true_bpm > run.ceiling_bpm) <= 120
 
 
+@pytest.mark.parametrize("seed", [1025, 1031, 1039])
+def test_half_of_the_pulse_is_doubted_in_people_whose_resting_rate_is_low(seed):
+    workout = load_workout().model_copy(update={"minutes": 20})
+    run, _ = Trial(Study(workout, faults=["halves"]), everyday(seed)).coached()
+    assert run.is_doubted[:420].any() and run.true_bpm.max() <= run.ceiling_bpm
+
+
 @pytest.mark.parametrize("bpm", [200, 225, 255, 400])
 def test_a_racing_pulse_halts_the_work_until_it_is_confirmed(bpm):
     driver = forty().into_work()
