@@ -1,6 +1,7 @@
 """Workouts whose author fixes the shape."""
 
 import json
+from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings
@@ -12,6 +13,7 @@ from coach.domain.timeline import runs_of
 from coach.planning.inputs import PlanningInputs
 from coach.planning.kinds.blocks.lengths import seconds_in
 from coach.planning.planner import make_plan
+from coach.safety.effort_limit import EffortLimit
 from tests.planning.test_sets import PEOPLE
 
 WRITTEN = {  # rounds, and the seconds of each
@@ -64,6 +66,14 @@ def test_a_circuit_changes_exercise_each_round_and_suits_the_person():
     )
     assert len(set(unfit)) == len(set(fit)) == 10 and unfit[:10] == unfit[10:]
     assert (unfit[1], fit[1]) == ("wall_push_ups", "push_ups")
+
+
+def test_a_circuit_goes_back_to_its_harder_exercises_when_a_passing_limit_lifts():
+    free = PlanningInputs(PEOPLE["fit"], load_workout("circuit"), None).first_request()
+    held = make_plan(replace(free, limit=EffortLimit(held_met=4.5)))
+    lifted = make_plan(replace(free, bouts=held.bouts))
+    assert work(held)[1].activity == "wall_push_ups"
+    assert work(lifted)[1].activity == "push_ups"
 
 
 def test_walk_run_runs_for_those_who_can():

@@ -13,6 +13,7 @@ from coach.planning.kinds.blocks.settings import BlocksBuilder
 
 EXERCISES_TRIED = 3
 EFFORTS_TRIED = 2
+FAR_FROM_AIM_BPM = 8
 CUT_TO_FIT_S = 180  # a bout this long may be cut short, and not only dropped
 
 
@@ -101,6 +102,9 @@ class BlockOptions:
         t_s = max(min(t_s, request.workout.total_s - needs_s), request.done_s)
         kept = self._kept(left)
         found = list(self._with(left, kept, 0, t_s, pulse)) if kept else []
+        if self._is_open_again(left, found):
+            kept = None
+            found = []
         if any(self._will_do(option) and option.is_asked_for for option in found):
             return found
         wanted = 1 if kept or self._as_planned or request.workout.prefer else EXERCISES_TRIED
@@ -119,6 +123,13 @@ class BlockOptions:
         planned = left.planned and left.planned.role != "easy" and left.planned.activity
         name = planned or self._in_use.get(group_of(left.part))
         return name if name in self._request.allowed else None
+
+    def _is_open_again(self, left: RemainingBlock, kept: list[BlockOption]) -> bool:
+        """Of several exercises that a block lists, one is kept only while it can meet the aim."""
+        has_choice = len(left.part.block.exercise or ()) > 1
+        is_settled = self._as_planned or left.just_done is not None
+        is_far = all(option.rounds[0].miss > FAR_FROM_AIM_BPM for option in kept)
+        return has_choice and not is_settled and bool(kept) and is_far
 
     def _will_do(self, option: BlockOption) -> bool:
         """Whether it has all its rounds, or all that there is time for."""
