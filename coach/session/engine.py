@@ -390,6 +390,7 @@ class Engine:
         standing_bpm = monitor.standing_bpm
         bpm = monitor.bpm
         was_doubted = monitor.trust.doubt is not None
+        was_held = monitor.trust.holds_the_work
         monitor.second(None if self._phase == "waiting" else (done or step).met, self._learner)
         if self.under_way:
             self._learner.weigh(done or step, monitor.evidence.bpm)
@@ -419,6 +420,8 @@ class Engine:
         ended = schedule.tick(step, bpm)
         if schedule.is_over:
             self.close()
+        elif monitor.trust.holds_the_work and not was_held:
+            self._weigh()
         elif ended or not schedule.bout_left_s % (REVIEWED_EVERY_S if step.role == "work" else 60):
             self._review()
 
@@ -433,14 +436,17 @@ class Engine:
     def _review(self) -> None:
         """At the end of each bout, and of each minute within one."""
         schedule = self._schedule
-        monitor = self._monitor
         self._plan_tracker.want()
         is_short_break = schedule.done[-1].step.is_break and schedule.done[-1].duration_s < 60
-        if is_short_break or schedule.elapsed_s - self._weighed_s < WEIGHED_EVERY_S:
-            return
-        self._weighed_s = schedule.elapsed_s
-        may_hint = not self._adjustments.notches and schedule.elapsed_s >= HINT_FROM_S
-        self._take_in(monitor.review(self._adjustments.harder, may_hint=may_hint))
+        if not is_short_break and schedule.elapsed_s - self._weighed_s >= WEIGHED_EVERY_S:
+            self._weigh()
+
+    def _weigh(self) -> None:
+        """Let the limit on effort follow what the latest work did to the pulse."""
+        elapsed_s = self._weighed_s = self._schedule.elapsed_s
+        self._plan_tracker.want()
+        may_hint = not self._adjustments.notches and elapsed_s >= HINT_FROM_S
+        self._take_in(self._monitor.review(self._adjustments.harder, may_hint=may_hint))
 
     def _react(self, *, is_heard: bool = True) -> None:
         """The cue obeys safety by itself. This brings the plan and the log into line with it."""
