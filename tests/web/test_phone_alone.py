@@ -200,11 +200,12 @@ def test_labels_tell_the_truth_and_an_older_browser_gets_the_plain_page(
 ):
     running = daemon("--athlete", ann, "--strap", "mqtt", "--workout", "circuit", "--speed", 4)
     screen = subscribe(running.mqtt_port).be_straps(0.1)
-    page, screen.bpm["ann"] = open_page(running.url, PHONE, as_an_old_browser()), 122
+    page, screen.bpm["ann"] = open_page(running.url, PHONE, as_an_old_browser()), 80
     old = open_page(running.url, TV, "delete String.prototype.replaceAll")
     expect(old.locator(".cue")).to_have_text("Ready")
     press(page, "Start")
     expect(page.locator("#role")).to_contain_text("Warm-up")
+    screen.bpm["ann"] = 122  # a pulse that was high from the start would be planned for
     expect(page.locator("#verdict")).to_have_text("▲ Above target")
     expect(old.locator(".pulse")).to_have_text("122 bpm")
     expect(old.locator(".countdown")).to_have_text(re.compile(r"\d:\d\d"))
