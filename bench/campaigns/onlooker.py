@@ -117,7 +117,9 @@ class Onlooker:
         if was.open_ended or now.open_ended or state.alert or before.alert:
             return
         if before.next and was.remaining_s <= 10 and engine.clock_s > self._excused_until_s:
-            told = now if state.elapsed_s >= before.elapsed_s + was.remaining_s else state.next
+            is_due = state.elapsed_s >= before.elapsed_s + was.remaining_s
+            is_cut_short = now.label == before.next.label and now.met < was.met
+            told = now if is_due or (is_cut_short and state.reason) else state.next
             lighter = told is not None and told.met < before.next.met
             assert lighter or told.label == before.next.label, "what was announced has changed"
         end_s = before.elapsed_s + was.remaining_s
