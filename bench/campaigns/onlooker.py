@@ -116,16 +116,15 @@ class Onlooker:
         now = state.now
         if was.open_ended or now.open_ended or state.alert or before.alert:
             return
+        end_s = before.elapsed_s + was.remaining_s
+        said = any(event.kind != "plan" for event in events)
         if before.next and was.remaining_s <= 10 and engine.clock_s > self._excused_until_s:
-            is_due = state.elapsed_s >= before.elapsed_s + was.remaining_s
             is_cut_short = now.label == before.next.label and now.met < was.met
-            told = now if is_due or (is_cut_short and state.reason) else state.next
+            told = now if state.elapsed_s >= end_s or (is_cut_short and said) else state.next
             lighter = told is not None and told.met < before.next.met
             assert lighter or told.label == before.next.label, "what was announced has changed"
-        end_s = before.elapsed_s + was.remaining_s
         moved = state.elapsed_s < end_s != state.elapsed_s + now.remaining_s
         if moved and now.label == was.label:
             self.tally["length changed"] += 1
-            said = any(event.kind != "plan" for event in events)
             is_the_first_plan = engine.solves == 1 and not self.tally["crash"]
             assert said or is_the_first_plan, "a bout's length changed with no word"
