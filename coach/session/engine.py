@@ -421,6 +421,7 @@ class Engine:
         if schedule.is_over:
             self.close()
         elif monitor.trust.holds_the_work and not was_held:
+            self._plan_tracker.want()
             self._weigh()
         elif ended or not schedule.bout_left_s % (REVIEWED_EVERY_S if step.role == "work" else 60):
             self._review()
@@ -444,7 +445,6 @@ class Engine:
     def _weigh(self) -> None:
         """Let the limit on effort follow what the latest work did to the pulse."""
         elapsed_s = self._weighed_s = self._schedule.elapsed_s
-        self._plan_tracker.want()
         may_hint = not self._adjustments.notches and elapsed_s >= HINT_FROM_S
         self._take_in(self._monitor.review(self._adjustments.harder, may_hint=may_hint))
 
