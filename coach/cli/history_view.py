@@ -15,6 +15,7 @@ from coach.history.past import PastSession
 from coach.history.progress.trend import trends
 from coach.history.progress.week import week_to
 from coach.safety.feeling import FELT_WORDS
+from coach.session.log import whole_kcal
 from coach.system.day import local_date
 
 Row = dict[str, Any]
@@ -88,7 +89,7 @@ def _fitted(text: str, width: int) -> str:
 
 
 def _cells(row: Row) -> tuple[str, ...]:
-    figures = round(row["duration_s"] / 60), round(row["kcal"]), row["hr_avg"], row["hr_peak"]
+    figures = round(row["duration_s"] / 60), whole_kcal(row["kcal"]), row["hr_avg"], row["hr_peak"]
     return (
         row["id"],
         row["athlete"],

@@ -10,7 +10,7 @@ from pydantic import Field
 
 from coach.history.record import Ending, Record, RecordHeader
 from coach.safety.feeling import Felt
-from coach.session.log import Sample, distance_m
+from coach.session.log import Sample, distance_m, whole_kcal
 from coach.session.plain_text import clock
 from coach.session.state import Message
 
@@ -89,7 +89,7 @@ def headlines(summary: Summary) -> list[tuple[str, str]]:
 
     return [
         ("Time", clock(summary.duration_s)),
-        ("Calories", f"{summary.kcal:.0f} kcal"),
+        ("Calories", f"{whole_kcal(summary.kcal)} kcal"),
         *[("Average power", f"{summary.power_avg_w} W")] * bool(summary.power_avg_w),
         *[("Distance", f"{(summary.distance_m or 0) / 1000:.2f} km")] * bool(summary.distance_m),
         ("Average", bpm(summary.hr_avg)),
@@ -113,7 +113,8 @@ def _lap_of(sample: Sample) -> tuple[str, str | float]:
 
 def lap_kcal(samples: Sequence[Sample], lap: Sequence[Sample]) -> int:
     """Rounded so that the laps add up to the whole."""
-    return round(lap[-1].kcal) - (round(samples[lap[0].t_s - 1].kcal) if lap[0].t_s else 0)
+    before = samples[lap[0].t_s - 1].kcal if lap[0].t_s else 0
+    return whole_kcal(lap[-1].kcal) - whole_kcal(before)
 
 
 def lap_distance_m(samples: Sequence[Sample], lap: Sequence[Sample]) -> float:

@@ -1,5 +1,6 @@
 """What a session gives out for the record."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
@@ -87,3 +88,8 @@ def distance_m(samples: Sequence[Sample]) -> float:
     """How far the session had gone by the last of these."""
     so_far = (sample.measured.distance_m for sample in reversed(samples) if sample.measured)
     return next(filter(None, so_far), 0.0)
+
+
+def whole_kcal(kcal: float) -> int:
+    """As the page rounds a summary's tenths, so that every screen and file gives one figure."""
+    return math.floor(round(kcal, 1) + 0.5)

@@ -43,7 +43,8 @@ class Axes:
 
     @property
     def minutes(self) -> range:
-        return range(0, self.total_s // 60 + 1, 10 if self.total_s > 1500 else 2)
+        step = 10 * math.ceil(self.total_s / 7200) if self.total_s > 1500 else 2
+        return range(0, self.total_s // 60 + 1, step)
 
     def x(self, t_s: float) -> float:
         return round(self.left + (self.right - self.left) * t_s / self.total_s, 1)

@@ -5,6 +5,7 @@ import time
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from coach.session.log import whole_kcal
 from coach.session.plain_text import clock
 
 if TYPE_CHECKING:
@@ -31,6 +32,7 @@ def _environment(folder: Path) -> "Environment":
         lstrip_blocks=True,
     )
     environment.filters |= {"clock": clock, "date": _date, "percent": "{:.0%}".format}
+    environment.filters["whole_kcal"] = whole_kcal
     return environment
 
 
