@@ -18,6 +18,7 @@ from devices.gatt import HEART_RATE_SERVICE
 from devices.machines.ftms import CYCLING_POWER_SERVICE, FITNESS_MACHINE_SERVICE, advertised_kind
 from devices.source import strap_key
 
+NO_BLUETOOTH = "Bluetooth is not"  # how `explain` begins when there is none to use
 BLUEZ_REPLY_S = 5.0
 ASKS_PERMISSION = sys.platform == "darwin"  # the first scan waits for someone to answer a dialog
 PERMISSION_S = 120.0

@@ -5,9 +5,12 @@ from dataclasses import dataclass
 
 from devices.gatt import Reading
 
+PHONE = "phone"  # in place of a strap's or a machine's name: the person's page reads it
+
 
 def is_bluetooth(strap: str) -> bool:
-    return strap != "mqtt" and strap.partition(":")[0] not in ("sim", "replay")
+    """Whether this machine's own radio is to find it."""
+    return strap not in ("mqtt", PHONE) and strap.partition(":")[0] not in ("sim", "replay")
 
 
 def strap_key(name: str | None) -> str:

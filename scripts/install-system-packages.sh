@@ -4,7 +4,7 @@
 PATH="$PATH:/usr/sbin"
 missing=""
 for pair in mosquitto:mosquitto mosquitto_sub:mosquitto-clients dbus-daemon:dbus \
-    chromium:chromium openssl:openssl npx:npm; do
+    chromium:chromium caddy:caddy openssl:openssl npx:npm; do
     command -v "${pair%%:*}" >/dev/null || missing="$missing ${pair##*:}"
 done
 [ -z "$missing" ] && exit 0

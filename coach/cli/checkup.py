@@ -29,14 +29,13 @@ from coach.system.stopping import in_background
 from coach.system.worker import Worker, WorkerError
 from devices.machines.ftms import Values
 from devices.machines.gauges import Gauges
-from devices.scanner import Scanner, explain
-from devices.source import Activity, is_bluetooth
+from devices.scanner import NO_BLUETOOTH, Scanner, explain
+from devices.source import PHONE, Activity, is_bluetooth
 
 SCAN_S = 3
 STRAP_S = 30
 LEAST_FREE_MB = 50
 PACKETS_OF_A_RECORD = 3
-NO_BLUETOOTH = "Bluetooth is not"
 MEASURES = {
     "power_w": "power",
     "cadence_rpm": "cadence",
@@ -113,6 +112,8 @@ async def _bluetooth(athlete: Athlete, strap: str | None, machine: str | None) -
 
 
 async def _strap(athlete: Athlete, strap: str | None) -> str:
+    if strap == PHONE:
+        raise NotTriedError("Not tried. A phone reads it: tap Connect strap on its page.")
     if strap in (None, "mqtt"):
         raise NotTriedError("Not tried. Give --athlete, or --strap with a Bluetooth name.")
     source = Straps(None if strap == athlete.strap else strap).source(
@@ -136,7 +137,7 @@ async def _strap(athlete: Athlete, strap: str | None) -> str:
 
 async def _machine(athlete: Athlete, name: str) -> str:
     """It is only read."""
-    if name in ("mqtt", NO_RADIO):
+    if name in ("mqtt", PHONE, NO_RADIO):
         raise NotTriedError("Not tried. Give --machine with a Bluetooth name, where it stands.")
     machine = make_machine(name, athlete.id, Straps(None), adapter=athlete.adapter)
     gauges = Gauges()

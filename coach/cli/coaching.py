@@ -16,7 +16,7 @@ from coach.system.ports import EVERYWHERE
 
 if TYPE_CHECKING:
     from coach.server.options import DaemonOptions
-    from coach.web.server import DisplayOptions
+    from coach.web.options import DisplayOptions
 
 SLOWEST = 0.1
 FASTEST = 10_000
@@ -50,6 +50,10 @@ def run(
     ] = None,
     machine: flags.Machine = None,
     control: flags.Control = False,
+    https_port: flags.HttpsPort = None,
+    cert: flags.Cert = None,
+    key: flags.Key = None,
+    public_url: flags.PublicUrl = None,
 ) -> None:
     """Coach the people kept in the data folder, or those whose files are given."""
     from dataclasses import replace
@@ -58,7 +62,8 @@ def run(
 
     if room is not None and not re.fullmatch(r"[\w-]{1,40}", room):
         raise InputError("--room: use up to 40 letters, digits and hyphens.")
-    screens = _display(http_port, listen if lan else None, renew_links)
+    host = listen if lan else None
+    screens = _display(http_port, host, renew_links, https_port, cert, key, public_url)
     given = list(map(flags.athlete_path, [*athletes, *map(Path, context.args)]))
     options = replace(
         _options(workout, minutes, equipment, catalogue, gym, speed, broker, screens),
@@ -103,6 +108,7 @@ def demo(
     browser: Annotated[bool, Option(help="Open the display.")] = True,
     machine: flags.Machine = None,
     control: flags.Control = False,
+    https_port: flags.HttpsPort = None,
 ) -> None:
     """A whole workout with a simulated athlete, sped up."""
     from dataclasses import replace
@@ -116,7 +122,7 @@ def demo(
     desktop = sys.platform != "linux" or bool(
         {"DISPLAY", "WAYLAND_DISPLAY", "BROWSER"} & set(os.environ)
     )
-    screens = _display(http_port, listen if lan else None, renew=False)
+    screens = _display(http_port, listen if lan else None, renew=False, https_port=https_port)
     gym = gym or (EXAMPLE_GYM if size > 1 else None)
     options = replace(
         _options(workout, minutes, equipment, None, gym, speed, broker, screens),
@@ -141,6 +147,10 @@ def display(
     lan: flags.Lan = False,
     listen: flags.Listen = EVERYWHERE,
     renew_links: flags.RenewLinks = False,
+    https_port: flags.HttpsPort = None,
+    cert: flags.Cert = None,
+    key: flags.Key = None,
+    public_url: flags.PublicUrl = None,
 ) -> None:
     """Serve the display alone, for every daemon on a broker."""
     import asyncio
@@ -149,7 +159,9 @@ def display(
     from coach.web.server import serve_display
 
     address = parse_broker(broker)
-    asyncio.run(serve_display(_display(http_port, listen if lan else None, renew_links), address))
+    host = listen if lan else None
+    screens = _display(http_port, host, renew_links, https_port, cert, key, public_url)
+    asyncio.run(serve_display(screens, address))
 
 
 def gateway(
@@ -191,13 +203,20 @@ def schema(
     print(json.dumps(every[topic] if topic else every, indent=2))
 
 
-def _display(port: int | None, host: str | None, renew: bool) -> "DisplayOptions":
+def _display(
+    port: int | None,
+    host: str | None,
+    renew: bool,
+    https_port: int | None,
+    cert: Path | None = None,
+    key: Path | None = None,
+    public_url: str | None = None,
+) -> "DisplayOptions":
     from coach.history.storage.database import data_folder
-    from coach.web.server import DisplayOptions
+    from coach.web.options import DisplayOptions, public_url_in
 
-    if renew and not host:
-        raise InputError("--renew-links: only --lan has links to renew. Give both.")
-    return DisplayOptions(data_folder(), port, host, renew)
+    public_url = None if public_url is None else public_url_in(public_url)
+    return DisplayOptions(data_folder(), port, host, renew, https_port, cert, key, public_url)
 
 
 def _options(

@@ -38,10 +38,11 @@ Catalogue = Annotated[Path | None, Option(metavar="FILE", help="Exercises of you
 Json = Annotated[bool, Option("--json", help="Print JSON alone.")]
 Strap = Annotated[
     str | None,
-    Option(metavar="STRAP", help="A Bluetooth name or address, sim, replay:FILE or mqtt."),
+    Option(metavar="STRAP", help="A Bluetooth name or address, phone, sim, replay:FILE or mqtt."),
 ]
 Machine = Annotated[
-    str | None, Option(metavar="NAME", help="A machine's Bluetooth name or address, sim or mqtt.")
+    str | None,
+    Option(metavar="NAME", help="A machine's Bluetooth name or address, phone, sim or mqtt."),
 ]
 Control = Annotated[bool, Option("--control", help="Set a bike's load, and not only read it.")]
 Adapter = Annotated[str | None, Option(metavar="NAME", help="A Bluetooth adapter, such as hci1.")]
@@ -55,6 +56,17 @@ MqttPort = Annotated[
 ]
 HttpPort = Annotated[
     int | None, Option(min=0, max=65535, metavar="PORT", help="Of the display; 8765 if free.")
+]
+HttpsPort = Annotated[
+    int | None,
+    Option(min=0, max=65535, metavar="PORT", help="Serve HTTPS too; with --lan, 8766 if free."),
+]
+Cert = Annotated[
+    Path | None, Option(metavar="FILE", help="A PEM certificate, in place of the coach's own.")
+]
+Key = Annotated[Path | None, Option(metavar="FILE", help="The private key of --cert.")]
+PublicUrl = Annotated[
+    str | None, Option(metavar="URL", help="Where a proxy in front serves the display.")
 ]
 Speed = Annotated[float, Option(metavar="N", help="Run the clock N times as fast.")]
 Once = Annotated[bool, Option("--once", help="Start at the first reading; exit after the summary.")]

@@ -95,6 +95,7 @@ class Reason(Enum):
     # Why there is no work just now
     RESTORED = auto()
     SLEPT = auto()
+    FILLED_IN = auto()
     LIGHT_FOR_NOW = auto()
     SITTING_OUT = auto()
     WARMING_UP = auto()

@@ -7,8 +7,10 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from coach.domain.athlete import Athlete
+from coach.domain.notices import Reason
 from coach.heart.factory import heart_model_for
 from coach.heart.model import HeartModel, faded
+from coach.history.late_readings import LateReading, fill_in
 from coach.history.measures import measure
 from coach.history.past import PastSession, recent_sessions
 from coach.history.record import Ending, Record, RecordHeader
@@ -22,6 +24,7 @@ from coach.safety.guard import Halt
 from coach.session.engine import Engine
 from coach.session.log import Entry, Event, PausedSample, Retraction, Sample
 from coach.session.snapshot import Snapshot
+from coach.session.wording import WORDS
 from coach.system.day import DAY_S
 
 RESUME_WITHIN_S = 15 * 60
@@ -179,6 +182,37 @@ class Recorder:
                 store.save_snapshot(session, *snapshot, now)
 
         self._journal.write(write)
+
+    def fill_in(
+        self, record: Record, late: list[LateReading], speed: float, *, is_paused: bool
+    ) -> None:
+        """If the session has ended meanwhile, what it came to is worked out again."""
+        entries = fill_in(record, late, time.time(), is_paused=is_paused, speed=speed)
+        if not entries:
+            return
+        event = Event(entries[0].t_s, "signal", WORDS[Reason.FILLED_IN])
+        is_news = record.events[-1].text != event.text if record.events else True
+        record.events += [event] * is_news
+        summary = None if record.ending == "open" else summarise(record)
+        measures = measure(record) if summary else None
+
+        def write(store: Store) -> None:
+            session = record.header.id
+            for entry in entries:
+                if isinstance(entry, Sample):
+                    store.save_pulse(session, entry)
+                else:
+                    store.add_paused_sample(session, entry)
+            if is_news:
+                store.add_event(session, event, None)
+            if summary and measures:
+                store.end(session, summary)
+                store.save_measures(session, measures, replaces=True)
+
+        self._journal.write(write)
+        if measures:
+            id = record.header.id
+            self.past = tuple(d._replace(measures=measures) if d.id == id else d for d in self.past)
 
     def end(self, engine: Engine) -> Summary:
         assert self.record is not None

@@ -60,6 +60,7 @@ class Upload(Message):
     name: str = Field(max_length=200, description="Its ending says what kind of file it is")
     base64: str
     replaces: str | None = Field(None, description="The name of one's own that it is an edit of")
+    by_title: bool = Field(False, description="Name it by its title, and unlike any other")
 
 
 # For a whole room
@@ -92,6 +93,13 @@ class RemoveWorkout(Command):
     """Deletes a workout that this person added."""
 
     workout: str
+
+
+class RenameWorkout(Command):
+    """Gives another name to a workout that this person added."""
+
+    workout: str
+    name: str = Field(max_length=60)
 
 
 class History(Command):

@@ -11,6 +11,7 @@ from coach.history.summary import Summary
 from coach.mqtt.commands import Upload, any_command
 from coach.mqtt.readings import HeartRate, MachineData
 from coach.planning.message import PlanMessage
+from coach.planning.sketch import Level
 from coach.session.answer import Answer
 from coach.session.state import Message, State
 
@@ -30,13 +31,28 @@ class Reply(Answer):
         return self.model_dump_json(exclude=set() if self.data else {"data"})
 
 
+class Offer(Choice):
+    """A workout that is on offer to one person."""
+
+    level: Level | None = Field(None, description="How hard it is, as written")
+    suits: bool = Field(False, description="Whether that fits their fitness and their health")
+    shape: list[tuple[int, float]] = Field([], description="Seconds at rough shares of the reserve")
+
+
+class Phone(Message):
+    """For the page of someone whose phone reads their strap or their machine."""
+
+    holder: str | None = Field(description="Which page is being listened to")
+    reads_machine: bool = Field(description="Whether a machine may be connected to it")
+
+
 class Info(Message):
     """Who is being coached, by which daemon, and with what. Retained."""
 
     name: str
     daemon: str
     workout: str
-    workouts: list[Choice]
+    workouts: list[Offer]
     hr_rest: int
     source: str
     simulated: bool
@@ -65,6 +81,7 @@ class Info(Message):
     machine_problem: str | None = None
     can_control: bool = Field(False, description="Whether they have a bike that may be settable")
     control: bool = Field(False, description="Whether they have chosen to have it set")
+    phone: Phone | None = None
 
 
 class Trace(Message):
@@ -90,6 +107,7 @@ class Status(Message):
 
     online: bool
     sets_up: bool = Field(False, description="Whether the page can add people")
+    is_a_home: bool = Field(False, description="It keeps its people, and has no gym")
 
 
 MODELS: dict[str, type[BaseModel]] = {

@@ -16,6 +16,7 @@ from coach.heart.forecast import Forecaster
 from coach.heart.learner import HeartLearner
 from coach.heart.model import HeartState
 from coach.planning.breach import Breach
+from coach.planning.sketch import Stretch
 from coach.safety.monitor import SafetyMonitor
 from coach.system.errors import InputError
 
@@ -159,6 +160,10 @@ class Workout(Settings):
     def station_minutes(self) -> int:
         """For how much of it a station may be wanted."""
         return self.minutes
+
+    def sketch(self, athlete: Athlete) -> list[Stretch]:
+        """Its rough shape, if that is known without a plan."""
+        return []
 
     # Forecasting and planning
 

@@ -60,10 +60,10 @@ async def serve(options: DaemonOptions) -> None:
             broker = EmbeddedBroker(options.mqtt_port, options.mqtt_host)
             address = (await stack.enter_async_context(broker)).address
         status_topic = topics.daemon(options.daemon_id, "status")
-        online, offline = (
-            status.model_dump_json(exclude_defaults=True)
-            for status in (Status(online=True, sets_up=options.sets_up), Status(online=False))
-        )
+        is_a_home = options.sets_up and options.gym is None
+        status = Status(online=True, sets_up=options.sets_up, is_a_home=is_a_home)
+        online = status.model_dump_json(exclude_defaults=True)
+        offline = Status(online=False).model_dump_json(exclude_defaults=True)
         mqtt = MqttClient(
             address,
             lambda *message: inbox.on_message(*message),
@@ -98,7 +98,9 @@ async def serve(options: DaemonOptions) -> None:
 
         output.show(f"{display.directions([p.athlete for p in room.everyone])}\nBroker:  {address}")
         if not room.everyone:
-            phone = "" if options.display.host else " For a phone, start again with --lan."
+            phone = (
+                "" if options.display.has_secret_links else " For a phone, start again with --lan."
+            )
             output.show(f"Nobody is set up yet: open the display.{phone}")
         if options.control and not (options.sets_up or roster.machines.has_any):
             log.warning("--control: there is no bike to set. Name one with --machine.")

@@ -18,6 +18,7 @@ from coach.mqtt.messages import Info, Reply
 from coach.mqtt.readings import MqttSource
 from coach.server import home_assistant
 from coach.server.jobs import Job, JobQueue, SendReply
+from coach.server.people import from_phone
 from coach.server.people.participant import Participant
 from coach.server.people.roster import Roster
 from coach.server.room import Room
@@ -80,6 +81,8 @@ class Inbox:
             return
         elif leaf in ("command", "upload"):
             self._on_command(topic, payload, participant)
+        elif leaf == "phone":
+            from_phone.hear(participant, self._roster.machines, payload)
         elif leaf == "info":
             self._notice_rival(participant, payload)
 

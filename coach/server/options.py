@@ -12,7 +12,7 @@ from coach.domain.catalogue import Gym
 from coach.domain.enrolment import people_folder
 from coach.mqtt.address import Address
 from coach.planning.workout import Workout
-from coach.web.server import DisplayOptions
+from coach.web.options import DisplayOptions
 
 MAX_ATHLETES = 60
 

@@ -11,8 +11,9 @@ from typing import Any, Generic, ParamSpec, TypeVar
 
 from coach.mqtt import commands
 from coach.mqtt.commands import Command
+from coach.mqtt.phone import FillIn
 from coach.server.jobs import Job
-from coach.server.people import choosing
+from coach.server.people import choosing, from_phone
 from coach.server.people.participant import Participant
 from coach.server.people.past_sessions import PastSessions
 from coach.server.people.roster import Roster
@@ -57,8 +58,10 @@ def routes(
         FromAthlete("choose", commands.Choose, choosing.choose, in_a_class=False),
         FromAthlete("upload", commands.Upload, choosing.upload, in_a_class=False),
         FromAthlete("remove", commands.RemoveWorkout, choosing.remove, in_a_class=False),
+        FromAthlete("rename", commands.RenameWorkout, choosing.rename, in_a_class=False),
         FromAthlete("editor", Command, choosing.for_the_editor),
         FromAthlete("control", commands.Control, choosing.choose_control),
+        FromAthlete("fill_in", FillIn, from_phone.fill_in),
         FromAthlete("wear", Command, _queued(roster.hand_over)),
         FromAthlete("hide", commands.Hide, room.hide),
         FromAthlete("rate", commands.Rate, past.rate),

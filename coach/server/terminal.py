@@ -15,6 +15,7 @@ from coach.history.summary import headlines
 from coach.mqtt.commands import PressForAll
 from coach.server.people.participant import Participant
 from coach.server.room import Room
+from coach.session.log import whole_kcal
 from coach.session.plain_text import clock, how_long, machine_text, sign_text, trimmed_minute
 from coach.session.state import State
 from coach.system.keys import read_keys
@@ -190,7 +191,7 @@ def _one(participant: Participant) -> Panel:
         lasts = "" if state.next.open_ended else f", {clock(state.next.duration_s)}"
         lines.append(Text(f"Next   {state.next.label}{lasts}"))
     lines.append(_notice(participant))
-    footer = f"{clock(state.elapsed_s)} of {clock(state.total_s)} · {state.kcal:.0f} kcal"
+    footer = f"{clock(state.elapsed_s)} of {clock(state.total_s)} · {whole_kcal(state.kcal)} kcal"
     title = Text(f"{participant.athlete.display_name}: {participant.engine.inputs.workout.name}")
     return Panel(Group(*lines), title=title, subtitle=footer, padding=(1, 2))
 

@@ -111,6 +111,7 @@ WORDS: dict[Reason, str] = {
     Reason.TO_FIT_WHAT_FOLLOWS: "to fit what comes next",
     # Why there is no work just now
     Reason.RESTORED: "Your workout was interrupted. Resume when you are ready",
+    Reason.FILLED_IN: "The phone had lost the network. The pulse from here was added afterwards",
     Reason.SLEPT: "Paused while the computer slept. Resume when you are ready",
     Reason.LIGHT_FOR_NOW: "Light work until something harder is safe and free",
     Reason.SITTING_OUT: "Sit this out. You rejoin the class at a bout that is safe for you",

@@ -9,6 +9,7 @@ LOOPBACK = "127.0.0.1"
 EVERYWHERE = "0.0.0.0"
 MQTT_PORT = 1883
 HTTP_PORT = 8765
+HTTPS_PORT = 8766
 ANSWERS_WITHIN_S = 0.1  # Windows takes 2 s to say that nobody is there
 
 

@@ -4,13 +4,15 @@ import base64
 import hmac
 import ipaddress
 import logging
-import os
 import re
 import secrets
 import socket
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import urlsplit
+
+from coach.system.saving import save_privately
 
 log = logging.getLogger(__name__)
 
@@ -52,12 +54,15 @@ class Tokens:
         )
 
 
-def is_our_host(host_header: str, *, lan: bool) -> bool:
-    """Another site can point its own name at this machine, but cannot be served from an address."""
+def host_name(host_header: str) -> str:
     try:
-        name = urlsplit(f"//{host_header}").hostname or ""
+        return urlsplit(f"//{host_header}").hostname or ""
     except ValueError:
-        return False
+        return ""
+
+
+def is_our_host(name: str, *, lan: bool) -> bool:
+    """Another site can point its own name at this machine, but cannot be served from an address."""
     try:
         return ipaddress.ip_address(name).is_loopback or lan
     except ValueError:
@@ -68,10 +73,12 @@ def is_our_host(host_header: str, *, lan: bool) -> bool:
         )
 
 
-def content_policy(host_header: str) -> str:
+def content_policy(hosts: Iterable[str]) -> str:
     """Old televisions and iOS 15 do not take 'self' to cover the page's own WebSocket."""
-    host = f"//{host_header}" if re.fullmatch(r"[A-Za-z0-9.:-]+", host_header) else ""  # not IPv6
-    sockets = f"connect-src 'self' ws:{host} wss:{host}"
+    sockets = "connect-src 'self'"
+    for host in hosts:
+        where = f"//{host}" if re.fullmatch(r"[A-Za-z0-9.:-]+", host) else ""  # not IPv6
+        sockets += f" ws:{where} wss:{where}"
     return f"default-src 'self'; {sockets}; frame-ancestors 'none'; base-uri 'none'"
 
 
@@ -79,10 +86,8 @@ def _saved_key(path: Path, *, renew: bool) -> bytes:
     try:
         if not renew and path.is_file() and len(key := path.read_bytes()) == KEY_BYTES:
             return key
-        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         key = secrets.token_bytes(KEY_BYTES)
-        with open(path, "wb", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
-            file.write(key)
+        save_privately(path, key)
     except OSError as error:
         log.warning(
             "%s: %s. The display's links will last only for this run.", path, error.strerror

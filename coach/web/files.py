@@ -60,6 +60,7 @@ class FileTransfers:
             name=name,
             base64=base64.b64encode(data).decode(),
             replaces=request.query.get("replaces"),
+            by_title="by_title" in request.query,
         )
         answer = await self._ask(topics.athlete(athlete, "upload"), upload)
         if not isinstance(answer, Reply):

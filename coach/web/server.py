@@ -2,27 +2,33 @@
 
 import contextlib
 import io
+import logging
 import re
-from collections.abc import AsyncIterator, Sequence
-from dataclasses import dataclass
+import socket
+from collections.abc import AsyncIterator
+from datetime import UTC, datetime
 from pathlib import Path
-from urllib.parse import urlencode
 
 import segno
 from aiohttp import web
+from aiohttp.http import HttpProcessingError
 from aiohttp.typedefs import Handler
 
-from coach.domain.athlete import Athlete
 from coach.mqtt.address import Address
 from coach.mqtt.client import MqttClient
 from coach.mqtt.messages import MAX_COMMAND_BYTES, MAX_MESSAGE_BYTES
 from coach.system import ports
 from coach.system.output import Output
 from coach.system.stopping import stop_signal
-from coach.web.access import CONTROL, WATCH, Grant, Tokens, content_policy, is_our_host
+from coach.web.access import CONTROL, Grant, content_policy
+from coach.web.certificate import Certificate, given_certificate, own_certificate
 from coach.web.files import FileTransfers
 from coach.web.hub import Hub, Screen
-from coach.web.screens import TOPIC_LEVEL, converse
+from coach.web.options import DisplayOptions
+from coach.web.screens import TOPIC_LEVEL, Hello, converse
+from coach.web.site import Site, own_host
+
+log = logging.getLogger(__name__)
 
 STATIC = Path(__file__).parent / "static"
 TYPES = {
@@ -41,44 +47,16 @@ MAX_SCREENS = 500
 PAGES = {"/": "index.html", "/plain": "plain.html"}
 
 
-@dataclass(frozen=True)
-class DisplayOptions:
-    """Where the page is served, and where the key to its links is kept."""
-
-    data_folder: Path
-    port: int | None = None
-    host: str | None = None  # any host opens it beyond this machine, so links carry tokens
-    renew_links: bool = False
-
-
 class DisplayServer:
     """The routes of the page, and who may use each."""
 
-    def __init__(self, options: DisplayOptions, port: int, hub: Hub, mqtt: MqttClient) -> None:
+    def __init__(self, site: Site, hub: Hub, mqtt: MqttClient) -> None:
+        self._site = site
         self._hub = hub
         self._mqtt = mqtt
         self._transfers = FileTransfers(hub, mqtt)
-        self._tokens = (
-            Tokens(options.data_folder, renew=options.renew_links) if options.host else None
-        )
-        host = ports.lan_address() if options.host == ports.EVERYWHERE else options.host
-        self._base = f"http://{host or ports.LOOPBACK}:{port}/"
+        self._tokens = site.tokens
         self._files = {path.name: path for path in STATIC.iterdir() if path.suffix in TYPES}
-        self.url = self.link_for(CONTROL)
-
-    def link_for(self, grant: Grant) -> str:
-        query = {"athlete": grant.only, "token": self._tokens and self._tokens.token(grant)}
-        given = {name: value for name, value in query.items() if value}
-        return self._base + (f"?{urlencode(given)}" if given else "")
-
-    def directions(self, athletes: Sequence[Athlete] = ()) -> str:
-        if self._tokens is None:
-            return f"Display: {self.url}"
-        code = io.StringIO()
-        segno.make(self.url, micro=False).terminal(code, compact=True, border=2)
-        lines = [code.getvalue(), f"Control: {self.url}", f"Watch:   {self.link_for(WATCH)}"]
-        own = [f"Only {a.id}: {self.link_for(Grant(True, a.id))}" for a in athletes]
-        return "\n".join(lines + own * (len(own) > 1))
 
     def application(self) -> web.Application:
         @web.middleware
@@ -87,7 +65,8 @@ class DisplayServer:
             return await handler(request)
 
         async def add_headers(request: web.Request, response: web.StreamResponse) -> None:
-            policy = {"Content-Security-Policy": content_policy(request.headers.get("Host", ""))}
+            hosts = self._site.socket_hosts(request.headers.get("Host", ""))
+            policy = {"Content-Security-Policy": content_policy(hosts)}
             for name, value in (HEADERS | policy).items():
                 response.headers.setdefault(name, value)
 
@@ -103,14 +82,10 @@ class DisplayServer:
         return app
 
     def _refuse_other_sites(self, request: web.Request) -> None:
-        host = request.headers.get("Host", "")
-        origin = request.headers.get("Origin")
-        foreign = request.headers.get("Sec-Fetch-Site") in ("cross-site", "same-site")
-        if (
-            not is_our_host(host, lan=self._tokens is not None)
-            or origin not in (None, f"http://{host}", f"https://{host}")
-            or (foreign and request.path not in PAGES)  # a link to the page is harmless
-        ):
+        headers = request.headers
+        is_ours = self._site.answers_to(headers.get("Host", ""), headers.get("Origin"))
+        foreign = headers.get("Sec-Fetch-Site") in ("cross-site", "same-site")
+        if not is_ours or (foreign and request.path not in PAGES):  # a link to the page is harmless
             raise web.HTTPForbidden(text="Open the address that the coach printed.")
 
     def _grant(self, request: web.Request) -> Grant:
@@ -151,11 +126,19 @@ class DisplayServer:
         socket = web.WebSocketResponse(
             max_msg_size=2 * MAX_COMMAND_BYTES, compress=False, timeout=1
         )
-        await socket.prepare(request)
+        try:
+            await socket.prepare(request)
+        except ConnectionError:  # it gave up while the network held its request
+            raise web.HTTPRequestTimeout from None
         try:
             with contextlib.suppress(ConnectionError):
-                hello = {"controls": grant.controls, "only": grant.only, "lan": bool(self._tokens)}
-                await socket.send_json({"hello": hello})
+                hello = Hello(
+                    controls=grant.controls,
+                    only=grant.only,
+                    lan=bool(self._tokens),
+                    secure=self._site.secure_page(request.host),
+                )
+                await socket.send_json({"hello": hello.model_dump()})
                 await converse(socket, Screen(grant), self._hub, self._mqtt)
         finally:
             if request.transport:  # a polite close would wait for a screen that reads nothing
@@ -173,30 +156,54 @@ class DisplayServer:
     async def _qr_code(self, request: web.Request) -> web.Response:
         self._must_control(request)
         picture = io.BytesIO()
-        code = segno.make(self.link_for(Grant(True, self._athlete(request))), micro=False)
+        code = segno.make(self._site.link_for(Grant(True, self._athlete(request))), micro=False)
         code.save(picture, kind="svg", light="#fff", omitsize=True)
         return web.Response(body=picture.getvalue(), content_type=TYPES[".svg"])
 
 
 @contextlib.asynccontextmanager
-async def serving(options: DisplayOptions, broker: Address) -> AsyncIterator[DisplayServer]:
+async def serving(options: DisplayOptions, broker: Address) -> AsyncIterator[Site]:
     host = options.host or ports.LOOPBACK
-    with ports.listen(host, options.port, ports.HTTP_PORT, "--http-port") as listener:
+    certificate = _certificate(options) if options.serves_https else None
+    async with contextlib.AsyncExitStack() as stack:
+        plain = stack.enter_context(
+            ports.listen(host, options.port, ports.HTTP_PORT, "--http-port")
+        )
+        listeners: dict[socket.socket, Certificate | None] = {plain: None}
+        https = None
+        if certificate:
+            secure = ports.listen(host, options.https_port, ports.HTTPS_PORT, "--https-port")
+            listeners[stack.enter_context(secure)] = certificate
+            https = (secure.getsockname()[1], certificate)
+        site = Site(options, plain.getsockname()[1], https)
         hub = Hub()
-        async with MqttClient(broker, hub.on_message, max_bytes=MAX_MESSAGE_BYTES) as mqtt:
-            mqtt.subscribe(*hub.subscriptions())
-            display = DisplayServer(options, listener.getsockname()[1], hub, mqtt)
-            runner = web.AppRunner(display.application(), access_log=None, shutdown_timeout=0.1)
-            await runner.setup()
-            try:
-                await web.SockSite(runner, listener).start()
-                yield display
-            finally:
-                await runner.cleanup()
+        mqtt = MqttClient(broker, hub.on_message, max_bytes=MAX_MESSAGE_BYTES)
+        await stack.enter_async_context(mqtt)
+        mqtt.subscribe(*hub.subscriptions())
+        application = DisplayServer(site, hub, mqtt).application()
+        log.addFilter(_is_our_fault)
+        runner = web.AppRunner(application, access_log=None, logger=log, shutdown_timeout=0.1)
+        await runner.setup()
+        stack.push_async_callback(runner.cleanup)
+        for listener, its in listeners.items():
+            await web.SockSite(runner, listener, ssl_context=its.context if its else None).start()
+        yield site
+
+
+def _certificate(options: DisplayOptions) -> Certificate:
+    if options.cert:
+        return given_certificate(options.cert, options.key)
+    hosts = ["localhost", ports.LOOPBACK, own_host(options)]
+    return own_certificate(options.data_folder, hosts, datetime.now(UTC))
+
+
+def _is_our_fault(record: logging.LogRecord) -> bool:
+    """The error for a malformed request quotes it, with its token. The sender is told already."""
+    return not (record.exc_info and isinstance(record.exc_info[1], HttpProcessingError))
 
 
 async def serve_display(options: DisplayOptions, broker: Address) -> None:
     with stop_signal() as stop, Output().running() as output:
-        async with serving(options, broker) as display:
-            output.show(display.directions())
+        async with serving(options, broker) as site:
+            output.show(site.directions())
             await stop.wait()

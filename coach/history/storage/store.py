@@ -111,6 +111,10 @@ class Store:
             (s.t_s + 1, round(s.kcal, 1), now, session),
         )
 
+    def save_pulse(self, session: str, s: Sample) -> None:
+        query = "UPDATE samples SET hr = ?, readings = ? WHERE session = ? AND t_s = ?"
+        self.db.execute(query, (s.hr, _packed(s.readings), session, s.t_s))
+
     def add_paused_sample(self, session: str, s: PausedSample) -> None:
         row = (session, s.t_s, s.hr, _packed(s.readings))
         self.db.execute("INSERT INTO paused_samples VALUES (?, ?, ?, ?)", row)
@@ -145,9 +149,10 @@ class Store:
     def save_felt(self, session: str, felt: Felt) -> None:
         self.db.execute("UPDATE sessions SET felt = ? WHERE id = ?", (felt, session))
 
-    def save_measures(self, session: str, measures: Measures) -> None:
-        """Unless they are there already, or the session has been deleted meanwhile."""
-        query = "INSERT OR IGNORE INTO measures SELECT id, ? FROM sessions WHERE id = ?"
+    def save_measures(self, session: str, measures: Measures, *, replaces: bool = False) -> None:
+        """Unless the session has been deleted meanwhile."""
+        if_there = "REPLACE" if replaces else "IGNORE"
+        query = f"INSERT OR {if_there} INTO measures SELECT id, ? FROM sessions WHERE id = ?"
         self.db.execute(query, (measures.model_dump_json(), session))
 
     def save_heart(self, athlete: str, learned: Learned) -> None:

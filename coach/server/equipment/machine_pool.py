@@ -17,7 +17,7 @@ from coach.system.stopping import in_background
 from devices.machines.ftms import ADVERTISED_BITS, station_of
 from devices.machines.gauges import MachineReading
 from devices.machines.machine import Machine
-from devices.source import is_bluetooth, strap_key
+from devices.source import PHONE, is_bluetooth, strap_key
 
 
 class MachinePool:
@@ -44,7 +44,7 @@ class MachinePool:
 
     async def open(self) -> None:
         """`sim` and `mqtt` on the command line stand for all of a gym's machines."""
-        given = self._options.machine
+        given = None if self._options.machine == PHONE else self._options.machine
         gym = self._options.gym
         for station, machines in gym.machines.items() if gym else ():
             for label, name in machines.items():
@@ -61,7 +61,8 @@ class MachinePool:
 
     def named_for(self, athlete: Athlete) -> str | None:
         given = self._options.machine
-        name = given if given and (is_bluetooth(given) or not self._gym) else athlete.machine
+        is_their_own = given and (is_bluetooth(given) or given == PHONE or not self._gym)
+        name = given if is_their_own else athlete.machine
         return None if name == NO_RADIO else name
 
     def relays_for(self, athlete: Athlete) -> bool:
@@ -81,6 +82,14 @@ class MachinePool:
         return MachineAssignment(
             self._owners.get(athlete.id), control=self._options.control, may_book=may_book
         )
+
+    def adopt(self, participant: Participant, machine: Machine) -> None:
+        """Someone with no machine has one from when their phone first connects to it."""
+        if participant.assignment.own is None and machine.kind:
+            machine.on_reading = partial(self._pass_on, machine)
+            running = self._running[machine] = contextlib.AsyncExitStack()
+            running.callback(self._riders.pop, machine, None)
+            participant.assignment.own = self._owners[participant.athlete.id] = machine
 
     def is_simulated_for(self, assignment: MachineAssignment) -> bool:
         return any(

@@ -1,4 +1,4 @@
-"""Bluetooth, simulated and MQTT machines, by name."""
+"""Bluetooth, simulated, MQTT and phone-read machines, by name."""
 
 import zlib
 
@@ -11,7 +11,7 @@ from coach.system.errors import InputError
 from devices.gatt import Reading
 from devices.machines.ftms import ADVERTISED_BITS, Kind
 from devices.machines.machine import Machine
-from devices.source import Source, is_bluetooth
+from devices.source import PHONE, Source, is_bluetooth
 from sim.machine import FAULTS, SimulatedMachine
 from sim.riders import Rider
 
@@ -42,10 +42,12 @@ def make_machine(
         return Machine(label)
     if name == "mqtt":
         return MqttMachine(label, topics.machine(id))
+    if name == PHONE:
+        return straps.phones[id].machine
     if kind == "sim":
         return _simulated(label, id, set(filter(None, detail.split(","))))
     if not is_bluetooth(name):
-        raise InputError(f"{name}: a machine is a Bluetooth name or address, sim or mqtt.")
+        raise InputError(f"{name}: a machine is a Bluetooth name or address, phone, sim or mqtt.")
     if straps.speed != 1:
         raise InputError(f"--speed: a real machine, {name}, cannot be sped up. Give --speed 1.")
     from devices.machines.bluetooth import BluetoothMachine  # bleak is slow to load

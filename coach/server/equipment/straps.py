@@ -1,7 +1,8 @@
-"""Bluetooth, simulated, recorded and MQTT straps, by name."""
+"""Bluetooth, simulated, recorded, MQTT and phone-read straps, by name."""
 
 import contextlib
 import zlib
+from collections import defaultdict
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -12,10 +13,11 @@ from coach.domain.recordings import read_recording
 from coach.mqtt import topics
 from coach.mqtt.readings import MqttSource
 from coach.planning.workout import Workout
+from coach.server.equipment.phones import PhoneLink
 from coach.system.errors import InputError
 from coach.system.text import is_there
 from devices.replay import ReplaySource
-from devices.source import Source, strap_key
+from devices.source import PHONE, Source, strap_key
 from sim.athletes import PEAK_MET, Body, Heart, PaperAthlete, VirtualAthlete
 from sim.sensors import LIES, TOPS_OUT_UNDER_BPM, Liar
 from sim.strap import FAULT_SECONDS, SimulatedSource, SimulatedStrap
@@ -42,6 +44,7 @@ class Straps:
     def __init__(self, chosen: str | None, speed: float = 1) -> None:
         self.pool: Mapping[str, str] = {}  # the gym's own, by label
         self.loans: dict[str, str] = {}  # the label that each borrower has
+        self.phones: dict[str, PhoneLink] = defaultdict(PhoneLink)  # by athlete
         self._chosen = chosen
         self.speed = speed
         self._scanners: dict[str | None, Scanner] = {}
@@ -69,7 +72,7 @@ class Straps:
         if strap is None:
             raise InputError(
                 f"{athlete.source}: no strap is named. Add `strap` to the file or give --strap: "
-                "a name from `coach scan`, or sim, mqtt or replay:FILE."
+                "a name from `coach scan`, or phone, sim, mqtt or replay:FILE."
             )
         return strap
 
@@ -79,6 +82,8 @@ class Straps:
         kind, _, detail = strap.partition(":")
         if strap == "mqtt":
             return MqttSource(topics.athlete(self.loans.get(athlete.id, athlete.id), "hr"))
+        if strap == PHONE:
+            return self.phones[athlete.id].strap
         if kind == "sim":
             return _simulated(athlete, workout, set(filter(None, detail.split(","))))
         if kind == "replay":

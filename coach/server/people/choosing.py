@@ -1,4 +1,4 @@
-"""Choosing a workout, and adding or removing one's own."""
+"""Choosing a workout, and adding, renaming or removing one's own."""
 
 import base64
 import re
@@ -7,9 +7,10 @@ from functools import partial
 from coach.domain.parsing import suggest
 from coach.domain.selection import Selection
 from coach.history.storage.choices import OwnWorkout
-from coach.mqtt.commands import Choose, Command, Control, RemoveWorkout, Upload
+from coach.mqtt.commands import Choose, Command, Control, RemoveWorkout, RenameWorkout, Upload
 from coach.mqtt.messages import MAX_UPLOAD_BYTES
 from coach.server.jobs import Job
+from coach.server.people.names import look_of, title_of
 from coach.server.people.participant import STOP_FIRST, Participant
 from coach.session.answer import Answer, done, refused
 from coach.system.errors import InputError
@@ -66,16 +67,36 @@ async def _add_workout(participant: Participant, upload: Upload) -> Answer:
     workout = await call_once(*job, timeout_s=READ_S)
     if participant.under_way or participant.has_left:
         return refused(STOP_FIRST if participant.under_way else "Try that again")
-    before = set(participant.library.own)
+    library = participant.library
+    before = set(library.own)
+    if upload.by_title:
+        workout = workout.model_copy(update={"name": title_of(workout, name)})
     sent = OwnWorkout(workout.name, name, data)
-    added = participant.library.add(workout, sent, participant.selection, upload.replaces)
+    look = look_of if upload.by_title else str
+    added = library.add(workout, sent, participant.selection, upload.replaces, look)
     wish = participant.selection._replace(workout=added, minutes=None, as_written=False)
     _settle(participant, wish, keep={"workout", "minutes"})
+    if upload.replaces in before and (upload.by_title or added == upload.replaces):
+        if added != upload.replaces:
+            library.remove(upload.replaces)
+        return done(f"Saved {added}")
     if added in before:
-        return done(f"Saved {added}" if added == upload.replaces else f"You have {added} already")
-    if workout.name in before:
+        return done(f"You have {added} already")
+    if look(workout.name) in map(look, before):
         return done(f"Added as {added}, since you have a {workout.name} already")
     return done(f"Added {added}")
+
+
+def rename(participant: Participant, command: RenameWorkout) -> Answer:
+    name = " ".join(printable(command.name).split())
+    if participant.under_way:
+        return refused(STOP_FIRST)
+    if not name:
+        return refused("Give it a name")
+    participant.library.rename(command.workout, name)
+    if participant.selection.workout == command.workout:
+        _settle(participant, participant.selection._replace(workout=name), keep={"workout"})
+    return done(f"Renamed to {name}")
 
 
 def remove(participant: Participant, command: RemoveWorkout) -> Answer:
@@ -84,7 +105,7 @@ def remove(participant: Participant, command: RemoveWorkout) -> Answer:
     participant.library.remove(command.workout)
     if participant.selection.workout == command.workout:
         _settle(participant, participant.selection, keep=set())
-    return done(f"Removed {command.workout}")
+    return done(f"Deleted {command.workout}")
 
 
 def for_the_editor(participant: Participant, _: Command) -> Answer:

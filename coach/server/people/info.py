@@ -7,8 +7,9 @@ from coach.domain.selection import Selection
 from coach.history.past import PastSession
 from coach.history.progress.ratings import feeling_in_words
 from coach.history.progress.suggestion import suggest_for
-from coach.mqtt.messages import Info
+from coach.mqtt.messages import Info, Phone
 from coach.server.equipment.assignment import MachineAssignment
+from coach.server.equipment.phones import PhoneLink
 from coach.server.people.library import WorkoutLibrary
 from coach.server.shared import Shared
 from coach.session.wording import WORDS
@@ -44,6 +45,7 @@ class InfoBuilder:
         strap_with: str | None,
         clash: str | None,
         borrowed: str | None,
+        phone: PhoneLink | None,
     ) -> Info:
         options = self._shared.options
         athlete = self._library.athlete
@@ -78,6 +80,7 @@ class InfoBuilder:
             machine_problem=assignment.problem,
             can_control=assignment.can_control,
             control=assignment.wants_control,
+            phone=_about(phone, assignment) if phone else None,
             **self._choices,
         )
 
@@ -86,7 +89,7 @@ class InfoBuilder:
         offered = self._library.on_offer(selection.equipment)
         return {
             "workout": selection.workout,
-            "workouts": offered,
+            "workouts": list(map(self._library.described, offered)),
             "minutes": selection.minutes,
             "equipment": athlete.equipment,
             "stations": self._library.stations,
@@ -97,3 +100,7 @@ class InfoBuilder:
             "suggestion": suggest_for(athlete, past, local_date(), [c.name for c in offered]),
             "feeling": feeling_in_words(past),
         }
+
+
+def _about(phone: PhoneLink, assignment: MachineAssignment) -> Phone:
+    return Phone(holder=phone.holder, reads_machine=assignment.own in (None, phone.machine))

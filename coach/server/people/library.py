@@ -4,7 +4,7 @@ import contextlib
 import itertools
 import logging
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
@@ -19,18 +19,24 @@ from coach.history.progress.suggestion import suggest_for
 from coach.history.storage import choices
 from coach.history.storage.choices import Hidden, OwnWorkout
 from coach.history.storage.journal import Journal
+from coach.mqtt.messages import Offer
 from coach.planning.inputs import PlanningInputs
+from coach.planning.sketch import level_of, simplified, suits
 from coach.planning.staying import staying_on
 from coach.planning.workout import Workout
 from coach.planning.workout_files import read_workout
 from coach.server.options import DaemonOptions
+from coach.server.people.names import look_of
 from coach.system.day import local_date
 from coach.system.errors import InputError
 from devices.machines.ftms import ADVERTISED_BITS
+from devices.source import PHONE
 
 log = logging.getLogger(__name__)
 
 MOST_OWN = 30
+
+Look = Callable[[str], str]  # two names are the same if this gives the same for both
 
 
 class WorkoutLibrary:
@@ -44,10 +50,12 @@ class WorkoutLibrary:
         self._shared = {workout.name: workout for workout in options.workouts}
         self.catalogue = options.catalogue
         self.own: dict[str, Workout] = {}
+        self._files: dict[str, OwnWorkout] = {}
         for stored in journal.read(lambda store: choices.own_workouts(store, athlete.id)) or ():
             try:
                 workout = read_workout(stored.file_name, stored.data, options.catalogue)
                 self.own[stored.name] = workout.model_copy(update={"name": stored.name})
+                self._files[stored.name] = stored
             except InputError as error:  # it may need a catalogue that was not given today
                 log.warning("Not on offer to %s: %s", athlete.display_name, error)
         self._last = journal.read(lambda store: choices.last_selection(store, athlete))
@@ -114,12 +122,24 @@ class WorkoutLibrary:
                 offered.append(Choice.of(workout, own=name in self.own))
         return offered
 
+    def described(self, choice: Choice) -> Offer:
+        sketch = (self.own | self._shared)[choice.name].sketch(self.athlete)
+        if not sketch:
+            return Offer(**dict(choice))
+        return Offer(
+            **dict(choice),
+            level=level_of(sketch),
+            suits=suits(sketch, self.athlete),
+            shape=list(simplified(sketch)),
+        )
+
     def resumable(self, chosen: Selection | None) -> list[tuple[Selection, PlanningInputs]]:
         """What an interrupted session may have been; the narrowest first, as any wider one fits."""
         written = [Selection(name) for name in self.own | self._shared]
         ways = [*filter(None, [chosen, self._last]), self._asked, *written]
         ways += [way._replace(as_written=not way.as_written) for way in ways[: -len(written)]]
-        stations = ADVERTISED_BITS if self._has_machine else ()  # which it is, is not known yet
+        may_have_one = self._has_machine or (self._options.strap or self.athlete.strap) == PHONE
+        stations = ADVERTISED_BITS if may_have_one else ()  # which it is, is not known yet
         found = self._possible(
             [*ways, *(w._replace(equipment=(s,)) for w in ways for s in stations)]
         )
@@ -169,33 +189,51 @@ class WorkoutLibrary:
         self.picked = selection
         self._journal.write(lambda store: choices.save_selection(store, self.athlete, selection))
 
-    def add(self, workout: Workout, sent: OwnWorkout, now: Selection, replaces: str | None) -> str:
+    def add(
+        self, workout: Workout, sent: OwnWorkout, now: Selection, replaces: str | None, look: Look
+    ) -> str:
         """Gives its name, which is a new one unless it `replaces` that. Raises InputError."""
-        name = self._free_name(workout, replaces)
-        if name not in self.own and len(self.own) >= MOST_OWN:
-            raise InputError(f"You have {MOST_OWN} workouts of your own. Remove one first.")
+        name = self._free_name(workout, replaces, look)
+        if len(self.own.keys() - {name, replaces}) >= MOST_OWN:
+            raise InputError(f"You have {MOST_OWN} workouts of your own. Delete one first.")
         workout = workout.model_copy(update={"name": name})
         PlanningInputs(self.athlete.having(now.equipment), workout, self._options.gym)
-        self.own[name] = workout
-        kept = sent._replace(name=name)
-        self._journal.write(partial(choices.save_workout, athlete=self.athlete.id, workout=kept))
+        self._keep(workout, sent)
         return name
+
+    def rename(self, name: str, new_name: str) -> None:
+        """Raises InputError."""
+        if name not in self.own:
+            raise InputError("Only a workout that you added can be renamed.")
+        for other in (self.own | self._shared).keys() - {name}:
+            if look_of(other) == look_of(new_name):
+                raise InputError(f"That looks too like {other}. Choose another name.")
+        if new_name != name:
+            self._keep(self.own[name].model_copy(update={"name": new_name}), self._files[name])
+            self.remove(name)
 
     def remove(self, name: str) -> None:
         if self.own.pop(name, None) is None:
             raise InputError("Only a workout that you added can be removed.")
+        del self._files[name]
         self._journal.write(partial(choices.delete_workout, athlete=self.athlete.id, name=name))
 
-    def _free_name(self, workout: Workout, replaces: str | None) -> str:
+    def _keep(self, workout: Workout, file: OwnWorkout) -> None:
+        self.own[workout.name] = workout
+        kept = self._files[workout.name] = file._replace(name=workout.name)
+        self._journal.write(partial(choices.save_workout, athlete=self.athlete.id, workout=kept))
+
+    def _free_name(self, workout: Workout, replaces: str | None, look: Look) -> str:
         stem = workout.name
-        while stem in self._shared:
+        while look(stem) in map(look, self._shared):
             stem += " (mine)"
+        others = {look(name): own for name, own in self.own.items() if name != replaces}
         for name in itertools.chain([stem], (f"{stem} {number}" for number in itertools.count(2))):
-            there = self.own.get(name)
-            if there is None or name == replaces:
+            there = others.get(look(name))
+            if there is None:
                 break
-            if there.settings() == workout.settings() | {"name": name}:  # sent again
-                break
+            if there.settings() == workout.settings() | {"name": there.name}:  # sent again
+                return there.name
         return name
 
     def _suggested(

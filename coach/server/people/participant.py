@@ -11,6 +11,7 @@ from coach.classes.clock import ClassTime
 from coach.classes.results import is_in_target
 from coach.domain.notices import Reason
 from coach.domain.selection import Selection
+from coach.history.late_readings import LateReading
 from coach.history.progress.ratings import feeling_from
 from coach.history.record import Record
 from coach.history.recorder import Recorder
@@ -22,6 +23,7 @@ from coach.safety.feeling import FELT_WORDS, Felt
 from coach.safety.guard import Halt
 from coach.server.equipment.assignment import MachineAssignment, as_shown
 from coach.server.equipment.machines import RelayedSource
+from coach.server.equipment.phones import PhoneLink
 from coach.server.people.info import InfoBuilder
 from coach.server.people.library import WorkoutLibrary
 from coach.server.people.publisher import TRACE_STEP_S, Publisher
@@ -61,6 +63,7 @@ class Participant:
         last_record: Record | None = None,
         *,
         has_finished: bool = False,
+        phone: PhoneLink | None = None,
     ) -> None:
         """With `has_finished` they stay on the summary of `last_record`, and are not readied."""
         self.athlete = library.athlete
@@ -75,6 +78,7 @@ class Participant:
         self.clash: str | None = None
         self.has_left = False
         self.borrowed: str | None = None
+        self.phone = phone  # if it reads their strap or their machine
         self.has_used_loan = False  # a session has ended with it
         self.in_target_s = 0
         self.class_time: ClassTime | None = None
@@ -164,6 +168,20 @@ class Participant:
         ):
             self.source.receive(reading.bpm)
 
+    def fill_in(self, late: list[LateReading]) -> None:
+        """Of the session under way, or else of the one that has just ended."""
+        record = self.recorder.record or self.last_record
+        if record is None:
+            return
+        if self.state.concern:  # a strap that is in doubt now was no better a moment ago
+            late = [each._replace(stands_s=0) for each in late]
+        is_paused = self.engine.phase == "paused"
+        self.recorder.fill_in(record, late, self._shared.options.speed, is_paused=is_paused)
+        if self.summary:
+            self.summary = summarise(record)
+        self._publish_summary()
+        self._trace()
+
     def suit(self, station: str) -> None:
         """Their machine has turned out to be one of these. Whoever names it means to be on it."""
         options = self._shared.options
@@ -189,6 +207,8 @@ class Participant:
     def report(self) -> None:
         """Once in each second of real time, after everyone's cue has gone out."""
         self._reports += 1
+        if self.phone:
+            self.phone.note_silences()
         if self.under_way:
             self._used_at = time.time()
         elif self._is_left_over:
@@ -367,4 +387,5 @@ class Participant:
             self.strap_with,
             self.clash,
             self.borrowed,
+            self.phone,
         )

@@ -1,6 +1,7 @@
 """One athlete's topics: what goes out, and when."""
 
 import time
+from collections import deque
 
 from pydantic import BaseModel
 
@@ -13,6 +14,7 @@ from coach.session.plain_text import sign_text, trimmed_minute
 from coach.session.state import State
 
 TRACE_STEP_S = 5
+STATES_TIMED = 256
 
 
 class Publisher:
@@ -25,6 +27,7 @@ class Publisher:
         self._cue: object = None
         # From the wall clock once, so that it goes on rising after a restart.
         self.seq = time.time_ns() // 1_000_000
+        self._state_times: deque[float] = deque(maxlen=STATES_TIMED)  # the last is that of `seq`
 
     def state(self, state: State, *, due: bool) -> bool:
         """Send it if it is due, or if the cue has changed; and say whether it has."""
@@ -46,9 +49,15 @@ class Publisher:
         self._cue = cue
         if changed or due:
             self.seq += 1
+            self._state_times.append(time.monotonic())
             self.retain("state", state)
             self.retain("text", sign_text(state))
         return changed
+
+    def sent_at(self, seq: int) -> float | None:
+        """When a recent state went out, on the monotonic clock."""
+        since = self.seq - seq
+        return self._state_times[-1 - since] if 0 <= since < len(self._state_times) else None
 
     def trace(self, record: Record | None, class_time: ClassTime | None) -> None:
         samples, events = (record.samples, record.events) if record else ([], [])

@@ -15,6 +15,7 @@ from coach.mqtt import topics
 from coach.mqtt.commands import Command
 from coach.server.equipment.machine_pool import MachinePool
 from coach.server.equipment.machines import RelayedSource
+from coach.server.equipment.phones import PhoneLink
 from coach.server.equipment.straps import NoStrap, Straps
 from coach.server.home_assistant import HomeAssistant
 from coach.server.options import MAX_ATHLETES
@@ -24,12 +25,12 @@ from coach.server.shared import Shared
 from coach.session.answer import Answer, done, refused
 from coach.system.errors import CannotError, InputError
 from coach.system.stopping import in_background
-from devices.source import Source
+from devices.source import PHONE, Source
 
 log = logging.getLogger(__name__)
 
 LOOK_EVERY_S = 2.0
-HEARD_LEAVES = ("command", "upload", "hr", "info")
+HEARD_LEAVES = ("command", "upload", "hr", "phone", "info")
 
 
 class Roster:
@@ -161,6 +162,7 @@ class Roster:
         self.home_assistant.withdraw(participant.athlete)
         participant.publisher.clear()
         self.straps.loans.pop(participant.athlete.id, None)
+        self.straps.phones.pop(participant.athlete.id, None)
 
     def _look(self) -> dict[Path, int]:
         """Each file with when it was changed; 0 if that is not known."""
@@ -238,6 +240,7 @@ class Roster:
                 found and found[0],
                 last_record,
                 has_finished=has_finished,
+                phone=self._phone_of(athlete, source),
             )
             participant.follows_trainer = follows_trainer
             participant.has_used_loan = bool(before and before.has_used_loan)
@@ -299,8 +302,14 @@ class Roster:
         listening = self._listening.setdefault(participant.athlete.id, contextlib.AsyncExitStack())
         await listening.aclose()
         participant.wear(source, other)
-        participant.borrowed = self.straps.loans.get(participant.athlete.id)
+        athlete = participant.athlete
+        participant.borrowed = self.straps.loans.get(athlete.id)
+        participant.phone = self._phone_of(athlete, source)
         await listening.enter_async_context(in_background(source.run()))
+
+    def _phone_of(self, athlete: Athlete, source: Source) -> PhoneLink | None:
+        has_phone = PHONE in (source.kind, self.machines.named_for(athlete))
+        return self.straps.phones[athlete.id] if has_phone else None
 
     async def _has_changed(self, path: Path, at: int | None, who: Participant | None) -> bool:
         if at == self._seen.get(path):
@@ -314,6 +323,7 @@ class Roster:
     async def _dismiss(self, participant: Participant) -> None:
         id = participant.athlete.id
         participant.has_left = True
+        participant.source.on_reading = lambda _: None  # a phone's outlives them
         if participant.under_way:
             participant.command("stop")
         participant.engine.close()

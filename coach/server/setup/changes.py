@@ -10,7 +10,7 @@ from tomlkit.exceptions import TOMLKitError
 from coach.domain.athlete import Profile
 from coach.safety.effort_limit import met_at_ceiling
 from coach.system.errors import InputError
-from devices.source import is_bluetooth
+from devices.source import PHONE, is_bluetooth
 
 # The other keys of a file, such as `adapter`, stay as they were written.
 ON_THE_PAGE = (
@@ -41,7 +41,7 @@ def refuse_other_sources(old: Profile | None, new: Profile) -> None:
     """`replay:` would read any file on this machine for whoever holds the link."""
     for key in ("strap", "machine"):
         name = getattr(new, key)
-        if name and name != getattr(old, key, None) and not is_bluetooth(name):
+        if name and name not in (PHONE, getattr(old, key, None)) and not is_bluetooth(name):
             raise InputError(f"`{key}`: the page chooses only Bluetooth {key}s.")
 
 

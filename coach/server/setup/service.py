@@ -87,6 +87,7 @@ class SetupService:
             importlib.import_module, "coach.server.equipment.nearby"
         )  # bleak is slow
         from coach.server.equipment.nearby import NearbyDevices, is_among
+        from devices.scanner import NO_BLUETOOTH
 
         self._nearby = self._nearby or NearbyDevices(self._roster.straps.scanner(), self._taken)
         worn = self._worn()
@@ -115,6 +116,7 @@ class SetupService:
             straps=[{"strap": strap} | about for strap, about in listed.items()],
             machines=[{"machine": machine} | about for machine, about in machines.items()],
             problem=self._nearby.problem,
+            has_no_radio=(self._nearby.problem or "").startswith(NO_BLUETOOTH),
         )
 
     async def save(self, command: Save) -> Answer:

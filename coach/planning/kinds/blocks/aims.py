@@ -74,3 +74,10 @@ def rough_reserve(block: Block) -> float:
     if block.max_hr:
         return 1.5 * block.max_hr[1] - 0.5
     return (block.reserve or WORDS[_word(block)][0])[1] - 0.04
+
+
+def reserve_for(block: Block, athlete: Athlete) -> float:
+    """As rough, but written watts are harder for some people than for others."""
+    if block.watts is None:
+        return rough_reserve(block)
+    return rough_reserve(block.model_copy(update={"ftp": block.watts / ftp_of(athlete)}))

@@ -10,11 +10,12 @@ from coach.heart.forecast import UNDER_CEILING_BPM, ExpectedWork, HeartForecast
 from coach.heart.model import HeartState
 from coach.planning.breach import Breach
 from coach.planning.kinds.blocks import rules
-from coach.planning.kinds.blocks.aims import band_of, met_of, rough_reserve, watts_of
+from coach.planning.kinds.blocks.aims import band_of, met_of, reserve_for, rough_reserve, watts_of
 from coach.planning.kinds.blocks.layout import repair_plan
 from coach.planning.kinds.blocks.notes import notes
 from coach.planning.kinds.blocks.settings import BlocksRequest, BlocksSettings
 from coach.planning.request import Draft
+from coach.planning.sketch import EASY_RESERVE, Stretch
 from coach.planning.workout import Band
 
 RECOVERY_COUNTS = 0.5  # as much as work does, toward strain and drift
@@ -59,6 +60,16 @@ class BlocksWorkout(BlocksSettings):
         if watts == 0 and step.role == "recovery":  # the pedals are only kept turning
             return None
         return None if watts is None else met_of(watts, exercise, athlete, notches)
+
+    def sketch(self, athlete: Athlete) -> list[Stretch]:
+        found = [Stretch(self.warmup_s, EASY_RESERVE)]
+        for part in self.parts:
+            block = part.block
+            work = Stretch(block.work, reserve_for(block, athlete))
+            found += [work, Stretch(block.recovery[0], EASY_RESERVE)] * (block.rounds[1] - 1)
+            found += [work, Stretch(block.after_s, EASY_RESERVE)]
+        left_s = self.total_s - sum(each.seconds for each in found)
+        return [*found, Stretch(max(left_s, 0), EASY_RESERVE)]
 
     def forecaster(self, seen: HeartState, ceiling: float, band: Band | None) -> HeartForecast:
         prior = seen.heart.prior

@@ -15,11 +15,13 @@ from coach.planning.kinds.sets.recall import recalled
 from coach.planning.kinds.sets.repair import repair_plan
 from coach.planning.kinds.sets.settings import SetsRequest, SetsSettings
 from coach.planning.request import Draft, Request
+from coach.planning.sketch import EASY_RESERVE, Stretch
 from coach.planning.workout import BPM_PER_NOTCH, Band
 
 # Toward strain and drift, where work counts 1
 RECOVERY_COUNTS = 0.15
 DUTY_IN_A_BAND = 0.95
+USUAL_HARD_RESERVE = 0.8
 
 
 class SetsWorkout(SetsSettings):
@@ -66,6 +68,19 @@ class SetsWorkout(SetsSettings):
     @property
     def station_minutes(self) -> int:
         return self.cooldown_start - self.warmup - 1
+
+    def sketch(self, athlete: Athlete) -> list[Stretch]:
+        """With bouts and recoveries of middling length."""
+        hardest = self.band_reserve[1] if self.goal == "band" else USUAL_HARD_RESERVE
+        work_s = sum(self.work_s) // 2
+        recovery_s = sum(self.recovery_s) // 2
+        rounds = max(60 * (self.cooldown_start - self.warmup) // (work_s + recovery_s), 1)
+        work = Stretch(work_s, min(hardest, self.reserve_share or 1))
+        return [
+            Stretch(60 * self.warmup, EASY_RESERVE),
+            *[work, Stretch(recovery_s, EASY_RESERVE)] * rounds,
+            Stretch(60 * self.cooldown, EASY_RESERVE),
+        ]
 
     def forecaster(self, seen: HeartState, ceiling: float, band: Band | None) -> HeartForecast:
         sets = range(self.warmup, self.cooldown_start)
