@@ -16,7 +16,7 @@ const OLDEST_PLAIN = { chrome: 38, safari_ios: 9 };
 const OLDEST_SYNTAX = { target: ["chrome85", "ios15"], supported: { "optional-chain": true } };
 const IS_PLAIN = /^(gate|plain)\./;
 // Each is tested for before it is used.
-const OPTIONAL = new Set(["wakeLock", "replaceAll"]);
+const OPTIONAL = new Set(["wakeLock", "bluetooth", "audioSession", "replaceAll"]);
 
 const isThere = (entry, version) =>
   !entry.prefix && !entry.alternative_name && !entry.flags && parseFloat(String(entry.version_added).replace("≤", "")) <= version && !(parseFloat(entry.version_removed) <= version);

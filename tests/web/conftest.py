@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from bench.rig.phone import WITH_BLUETOOTH
 from bench.rig.processes import until
 from sim.bluez import FakeBluez, private_bus
 from sim.bluez_machines import FakeMachine
@@ -124,19 +125,27 @@ def straps_playing(pulses, every_s, bike=None):
 
 
 @pytest.fixture
-def open_page():
-    """Pages in Debian's Chromium. A script error on any of them fails the test."""
-    chromium, errors = program("chromium"), []
+def browser():
+    """Debian's Chromium. To it a name in .lan is this machine, but no secure one."""
+    chromium = program("chromium")
+    flags = [*OFFLINE, WITH_BLUETOOTH, "--host-resolver-rules=MAP *.lan 127.0.0.1"]
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, args=OFFLINE)
-
-        def open_page(url, size=TV, script="", **options):
-            page = browser.new_page(viewport=size, locale="en-GB", **options)
-            page.on("pageerror", lambda error: errors.append(error))
-            page.add_init_script(script)
-            page.goto(url)
-            return page
-
-        yield open_page
+        browser = playwright.chromium.launch(executable_path=chromium, args=flags)
+        yield browser
         browser.close()
+
+
+@pytest.fixture
+def open_page(browser):
+    """A script error on any page fails the test."""
+    errors = []
+
+    def open_page(url, size=TV, script="", **options):
+        page = browser.new_page(viewport=size, locale="en-GB", **options)
+        page.on("pageerror", lambda error: errors.append(error))
+        page.add_init_script(script)
+        page.goto(url)
+        return page
+
+    yield open_page
     assert not errors

@@ -98,7 +98,7 @@ def test_a_ceiling_that_cannot_be_right_is_warned_of_in_the_terminal_and_on_the_
     running = daemon("--athlete", tmp_path / "ann.toml", "--strap", "sim")
     running.said("Warning: .*hr_ceiling = 225")
     page = open_page(running.url, PHONE)
-    expect(page.locator("#warning")).to_contain_text("hr_ceiling = 225")
+    expect(page.locator("#warning")).to_contain_text("A ceiling of 225")
     expect(page.locator("#strap-detail")).to_contain_text("Your ceiling is 152")
 
 

@@ -3,16 +3,17 @@
 import { $, capital, clock, element, rebuild, setText } from "./dom.js";
 import { blocks, boutsOf, length, totals } from "./plan.js";
 
-const SOURCES = { bluetooth: "Bluetooth strap", sim: "Simulated strap", replay: "Recording", mqtt: "Strap over MQTT", machine: "Pulse from the machine" };
+const SOURCES = { bluetooth: "Bluetooth strap", sim: "Simulated strap", replay: "Recording", phone: "Strap through a phone", mqtt: "Strap over MQTT", machine: "Pulse from the machine" };
 
-export function showBefore({ state, info, plan, summary }, { lost }) {
-  const heard = state.hr !== null && !lost;
+export function showBefore({ state, info, plan, summary }, { lost, own: ownPulse }) {
+  const bpm = lost ? ownPulse?.bpm ?? null : state.hr;
+  const heard = bpm !== null;
   const battery = info.battery === null ? "" : `, battery ${info.battery}%${info.battery <= 15 ? " (low)" : ""}`;
   const own = info.own_ceiling ?? state.hr_ceiling;
   const fine = `${SOURCES[info.source] ?? info.source}${battery}. Your ceiling is ${own} bpm${own > state.hr_ceiling ? `, and ${state.hr_ceiling} in this workout` : ""}.`;
-  const problem = info.strap_problem?.replace(/ `coach scan.*/, "") ?? "Put the strap on, and wet its electrodes.";
-  const silent = info.strap_with ? problem : `${problem} ${info.together ? "The class takes you once it is heard." : "Without it the workout stays easy."}`;
-  setText($("strap-pulse"), heard ? `♥ ${state.hr}` : "No signal");
+  const problem = (info.source === "phone" && !$("connect").hidden ? "" : info.strap_problem) ?? "Put the strap on, and wet its electrodes.";
+  const silent = info.strap_with ? problem : `${problem} ${info.together ? "The class takes you once it is heard." : "Without a strap the workout stays easy."}`;
+  setText($("strap-pulse"), heard ? `♥ ${bpm}` : "No signal");
   setText($("strap-detail"), heard ? fine : silent);
   $("start").hidden = Boolean(info.together);
   $("wear").hidden = !info.strap_with;

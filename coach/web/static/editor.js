@@ -1,61 +1,95 @@
-// Building a workout of blocks. What it makes is an ordinary workout file, sent as any other is.
+// Building a workout of blocks, or editing one. What it makes is an ordinary workout file, sent as any other is.
 
+/** @import { Athlete, Feed } from "./feed.js" */
 import { upload } from "./choices.js";
-import { toast } from "./dialog.js";
-import { $, fill, made, setText } from "./dom.js";
+import { question, toast } from "./dialog.js";
+import { $, $input, fill, made, setText } from "./dom.js";
 import { length } from "./plan.js";
+import { plainWords } from "./words.js";
+import { BUILT_HERE } from "./workouts.js";
 
+/** @typedef {{ rounds?: number[], work: string, recovery?: string[], effort?: string, exercise?: string[] }} Block */
+
+/** @type {Block} */
 const FIRST = { rounds: [6], work: "40s", recovery: ["20s"], effort: "hard" };
-const DESCRIPTION = "Built on this page"; // any other may have settings that editing would lose
 const MOST_BLOCKS = 30;
 
-const field = (block, name) => block.querySelector(`[name="${name}"]`);
+/** @param {Element} block @param {string} name */
+const field = (block, name) => /** @type {HTMLInputElement} */ (block.querySelector(`[name="${name}"]`));
 
 export class Editor {
   view = "editor";
-  #athlete = null;
+  #athlete = "";
+  /** Each with its label. @type {[string, string][]} */
   #exercises = [];
-  #edited = null; // the name of the workout that saving replaces
+  /** The name of the workout that saving replaces. @type {string | null} */
+  #edited = null;
+  /** The form as it was opened. @type {string | null} */
+  #opened = null;
   #feed;
 
+  /** @param {Feed} feed @param {() => void} leave */
   constructor(feed, leave) {
     this.#feed = feed;
-    $("add-block").onclick = () => this.#add(FIRST).querySelector("input").focus();
+    $("add-block").onclick = () => field(this.#add(FIRST), "rounds").focus();
     $("blocks").oninput = () => this.#number();
     $("editor-form").onsubmit = async (event) => {
       event.preventDefault();
       if (await this.#save()) leave();
     };
+    window.addEventListener("beforeunload", (event) => {
+      if (this.hasChanges && document.body.dataset.view === this.view) event.preventDefault();
+    });
   }
 
+  get hasChanges() {
+    return this.#opened !== null && this.#opened !== this.#asAFile();
+  }
+
+  /** Gives whether they were dropped. */
+  async askToDrop() {
+    const agrees = await question("Drop your changes?", ["They have not been saved."], "Yes, drop them");
+    if (agrees) this.#opened = null;
+    return agrees;
+  }
+
+  /** @param {Athlete} athlete */
   async open(athlete) {
-    this.#athlete = athlete;
-    fill($("blocks"), []);
+    if (this.hasChanges && athlete.id === this.#athlete) return toast("Here are the changes that you had not saved.");
+    const edits = location.hash === "#edit";
+    this.#athlete = athlete.id;
+    this.#opened = null;
+    $("editor-form").toggleAttribute("data-loading", true);
     setText($("editor-problem"), "");
     const { accepted, reason, data } = await this.#feed.ask({ athlete: athlete.id, command: "editor" });
     if (!accepted) return setText($("editor-problem"), reason);
-    this.#exercises = Object.entries(data.exercises).sort(([, a], [, b]) => a.localeCompare(b));
-    const own = data.workout?.description === DESCRIPTION ? data.workout : null;
-    const taken = [...athlete.info.workouts.map(({ name }) => name), ...(data.own_names ?? [])];
+    this.#exercises = Object.entries(data.exercises);
+    this.#exercises.sort(([, a], [, b]) => a.localeCompare(b));
+    const own = edits && data.workout?.description === BUILT_HERE ? data.workout : null;
     this.#edited = own?.name ?? null;
-    let name = "My workout";
-    for (let number = 2; taken.includes(name); number++) name = `My workout ${number}`;
-    $("workout-name").value = own?.name ?? name;
+    $input("workout-name").value = own?.name ?? freeName(data.own_names ?? []);
     fill($("blocks"), []);
     for (const block of own?.blocks ?? [FIRST]) this.#add(block);
+    $("editor-form").toggleAttribute("data-loading", false);
+    this.#opened = this.#asAFile();
   }
 
+  /** Changes are kept, since a workout that is started elsewhere closes the editor unasked. */
   close() {}
 
+  /** @param {Block} block */
   #add({ rounds = [1], work, recovery = ["0s"], effort = "hard", exercise = [""] }) {
-    const block = $("block").content.firstElementChild.cloneNode(true);
+    const template = /** @type {HTMLTemplateElement} */ ($("block"));
+    const block = /** @type {HTMLElement} */ (template.content.children[0].cloneNode(true));
     field(block, "exercise").append(...this.#exercises.map(([value, label]) => made("option", { value }, label)));
     for (const [name, text] of Object.entries({ work, recovery: recovery[0] })) {
-      const seconds = parseInt(text, 10);
-      field(block, `${name}-min`).value = Math.floor(seconds / 60);
-      field(block, `${name}-s`).value = seconds % 60;
+      const seconds = Number.parseInt(text, 10);
+      field(block, `${name}-min`).value = String(Math.floor(seconds / 60));
+      field(block, `${name}-s`).value = String(seconds % 60);
     }
-    for (const [name, value] of Object.entries({ rounds: rounds[0], effort, exercise: exercise[0] })) field(block, name).value = value;
+    field(block, "rounds").value = String(rounds[0]);
+    field(block, "effort").value = effort;
+    field(block, "exercise").value = exercise[0];
     field(block, "drop").onclick = () => {
       block.remove();
       this.#number();
@@ -67,8 +101,8 @@ export class Editor {
 
   #read() {
     return [...$("blocks").children].map((block) => {
-      const value = (name) => field(block, name).value;
-      const seconds = (name) => 60 * value(`${name}-min`) + Number(value(`${name}-s`));
+      const value = (/** @type {string} */ name) => field(block, name).value;
+      const seconds = (/** @type {string} */ name) => 60 * Number(value(`${name}-min`)) + Number(value(`${name}-s`));
       return { rounds: Number(value("rounds")), work: seconds("work"), recovery: seconds("recovery"), effort: value("effort"), exercise: value("exercise") };
     });
   }
@@ -76,7 +110,7 @@ export class Editor {
   #number() {
     const blocks = [...$("blocks").children];
     for (const [index, block] of blocks.entries()) {
-      setText(block.querySelector("legend"), `Block ${index + 1}`);
+      setText(block.children[0], `Block ${index + 1}`);
       field(block, "drop").hidden = blocks.length < 2;
     }
     $("add-block").hidden = blocks.length >= MOST_BLOCKS;
@@ -84,16 +118,31 @@ export class Editor {
     setText($("editor-length"), `${length(seconds) || "Nothing yet"}. The coach adds a warm-up and a cool-down.`);
   }
 
-  async #save() {
+  #asAFile() {
     const quoted = JSON.stringify;
-    const tables = this.#read().map(({ rounds, work, recovery, effort, exercise }) =>
-      ["[[blocks]]", `rounds = ${rounds}`, `work = "${work}s"`, `recovery = "${recovery}s"`, `effort = ${quoted(effort)}`, exercise && `exercise = ${quoted(exercise)}`].join("\n"),
-    );
-    $("save-workout").disabled = true;
-    const { accepted, reason } = await upload(this.#athlete.id, "built.toml", [`name = ${quoted($("workout-name").value.trim())}`, `description = ${quoted(DESCRIPTION)}`, ...tables].join("\n"), this.#edited);
-    $("save-workout").disabled = false;
-    setText($("editor-problem"), accepted ? "" : reason.replace(/built\.toml: /g, "").replace(/blocks no\./g, "Block").replace(/`/g, ""));
-    if (accepted) toast(reason);
-    return accepted;
+    const lines = [`name = ${quoted($input("workout-name").value.trim())}`, `description = ${quoted(BUILT_HERE)}`];
+    for (const { rounds, work, recovery, effort, exercise } of this.#read()) {
+      lines.push("[[blocks]]", `rounds = ${rounds}`, `work = "${work}s"`, `recovery = "${recovery}s"`, `effort = ${quoted(effort)}`);
+      if (exercise) lines.push(`exercise = ${quoted(exercise)}`);
+    }
+    return lines.join("\n");
   }
+
+  async #save() {
+    $("save-workout").toggleAttribute("disabled", true);
+    const { accepted, reason } = await upload(this.#athlete, "built.toml", this.#asAFile(), this.#edited);
+    $("save-workout").toggleAttribute("disabled", false);
+    setText($("editor-problem"), accepted ? "" : plainWords(reason));
+    if (!accepted) return false;
+    this.#opened = null;
+    toast(reason);
+    return true;
+  }
+}
+
+/** @param {string[]} taken */
+function freeName(taken) {
+  let name = "My workout";
+  for (let number = 2; taken.includes(name); number++) name = `My workout ${number}`;
+  return name;
 }

@@ -2,5 +2,5 @@
 
 window.addEventListener("load", function () {
   // Chromium has replaceAll from 85. An earlier one might run the scripts, and lose the layout.
-  if (!document.documentElement.getAttribute("data-started") || !"".replaceAll) location.replace("/plain" + location.search);
+  if (!document.documentElement.getAttribute("data-started") || !"".replaceAll) location.replace("plain" + location.search);
 });

@@ -6,9 +6,9 @@ import { wallName } from "./privacy.js";
 
 const BANNERS = { halt: "■ Stop", guard: "▲ Rest now", ease_off: "▼ Ease off", no_signal: "✕ No signal" };
 const CONCERNS = { too_low: "? Check the strap", dropped: "? Rest now" };
-const PANEL_TITLES = { history: "History", settings: "Settings", build: "Build a workout" };
+const PANEL_TITLES = { history: "History", settings: "Settings", build: "Build a workout", edit: "Edit a workout" };
 
-export function showHeader({ shown, athletes, trouble, panel, grant, adder, room }) {
+export function showHeader({ shown, athletes, trouble, panel, grant, adder, room, asksWho }) {
   const { state, info } = shown ?? {};
   const about = panel === "new" ? [] : shown ? [shown] : athletes;
   const simulated = about.find((athlete) => athlete.info.simulated)?.info;
@@ -17,7 +17,7 @@ export function showHeader({ shown, athletes, trouble, panel, grant, adder, room
   const elapsed = state && Math.floor(Math.min(state.elapsed_s + (trouble ? 0 : secondsSince(shown)), state.total_s));
   // Only a person's own link, or a screen that nobody else shares, has a name that they hide.
   const name = shown && (grant.only || (grant.controls && athletes.length < 2) ? info.name : wallName(shown));
-  setText($("title"), shown && panel !== "new" ? `${name} · ${PANEL_TITLES[panel] ?? info.workout}` : (!panel && room?.workout && capital(room.workout)) || "Interval Coach");
+  setText($("title"), shown && panel !== "new" ? `${name} · ${PANEL_TITLES[panel] ?? info.workout}` : (!panel && !asksWho && room?.workout && capital(room.workout)) || "Interval Coach");
   const classTime = !shown && room?.clock && room.phase !== "waiting" ? `${clock(room.clock.elapsed_s)} / ${clock(room.clock.total_s)}` : "";
   setText($("totals"), state?.now && !panel ? `${clock(elapsed)} / ${clock(state.total_s)} · ${Math.round(state.kcal)} kcal` : classTime);
   setText($("badge"), simulated && `Simulated${simulated.speed === 1 ? "" : ` ×${simulated.speed}`}`);
@@ -29,7 +29,7 @@ export function showHeader({ shown, athletes, trouble, panel, grant, adder, room
     badge: simulated,
     warning,
     back: panel && athletes.length,
-    sound: own || (room && !shown && !panel),
+    sound: own || (room && !shown && !panel && !asksWho),
     "to-wall": own && (athletes.length > 1 || room?.together),
     "to-history": idle,
     "to-settings": idle && !grant.only && info.editable,
@@ -39,14 +39,20 @@ export function showHeader({ shown, athletes, trouble, panel, grant, adder, room
   for (const [id, shows] of Object.entries(showing)) $(id).hidden = !shows;
 }
 
-export function showBanner({ shown, trouble, alert }) {
+export function showBanner({ shown, trouble, alert, own, strapProblem }) {
   $("banner").hidden = !alert;
   if (!alert) return;
   const { state, info } = shown ?? {};
-  const [title, text] = trouble ? [`✕ ${trouble[0]}`, trouble[1]] : [CONCERNS[state.concern] ?? BANNERS[alert], state.reason];
-  const strap = alert === "no_signal" && !state.concern && (info.strap_problem?.split(". ")[0] ?? "Check the strap");
+  const [title, text] = withoutTheCoach(state, trouble, own) ?? [CONCERNS[state.concern] ?? BANNERS[alert], state.reason];
+  const strap = alert === "no_signal" && !state.concern && (strapProblem ?? info.strap_problem?.split(". ")[0] ?? "Check the strap");
   const rest = text?.replace(/^(?:Ease off|Check the strap): y/, "Y"); // the title has said that
   setText($("banner-title"), title);
   setText($("banner-text"), [rest, strap].filter(Boolean).join(". "));
   $("well").hidden = Boolean(trouble) || !state.can_confirm;
+}
+
+function withoutTheCoach(state, trouble, own) {
+  if (own?.restsUntilBpm && state.alert !== "halt") return [BANNERS.guard, "You reached your ceiling. The coach is out of reach."];
+  if (!trouble) return null;
+  return [`✕ ${trouble[0]}`, own?.bpm && state.now ? "Reconnecting. This phone sounds an alarm at your ceiling." : trouble[1]];
 }

@@ -2,22 +2,27 @@
 
 import { showAfter } from "./after.js";
 import { alarmsIn, headline, showAlarms } from "./alarms.js";
+import { keepAwake, showAwake } from "./awake.js";
 import { showBefore } from "./before.js";
 import { drawChart } from "./chart.js";
 import { Choices } from "./choices.js";
-import { question, toast } from "./dialog.js";
+import { Connect } from "./connect.js";
+import { closeDialogIfOver, question, toast } from "./dialog.js";
 import { $, address, made, setData, setText } from "./dom.js";
 import { showDuring } from "./during.js";
 import { Editor } from "./editor.js";
 import { Feed } from "./feed.js";
+import { explainInvalidFields } from "./forms.js";
 import { showBanner, showHeader } from "./header.js";
 import { History } from "./history.js";
 import { showMachine } from "./machine.js";
+import { Phone } from "./phone.js";
 import { showPrivacy, wallName } from "./privacy.js";
 import { shieldTaps, vouchForScreen } from "./safeguards.js";
 import { SetUp } from "./setup.js";
 import { Sound } from "./sound.js";
 import { Wall } from "./wall.js";
+import { showWho } from "./who.js";
 
 const STAGES = {
   waiting: ["before", showBefore],
@@ -31,9 +36,12 @@ const sound = new Sound($("sound"), $("sound-test"));
 const choices = new Choices(send);
 const setUp = new SetUp(feed, leavePanel);
 const wall = new Wall(feed, send);
-const PANELS = { new: setUp, guest: setUp, settings: setUp, history: new History(feed), build: new Editor(feed, leavePanel) };
+const phone = new Phone(feed);
+const connect = new Connect(phone);
+const editor = new Editor(feed, leavePanel);
+const PANELS = { new: setUp, guest: setUp, settings: setUp, history: new History(feed), build: editor, edit: editor };
 let shown = null;
-let opened = { key: "", panel: null };
+let opened = { key: "", name: null, panel: null };
 
 const query = (name) => new URLSearchParams(location.search).get(name);
 const isOurRoom = (daemon) => !query("room") || daemon === query("room");
@@ -57,10 +65,18 @@ function choosePanel(athletes, adder, room) {
   const asked = location.hash.slice(1);
   if (asked === "guest" && room && feed.grant.controls) return asked;
   if (adder && (asked === "new" || !athletes.length)) return "new";
-  if (!shown || !feed.grant.controls || !["history", "settings", "build"].includes(asked)) return null;
+  if (!shown || !feed.grant.controls || !["history", "settings", "build", "edit"].includes(asked)) return null;
   if (!shown.state.now) return asked;
   history.replaceState(null, "", address("/"));
   return null;
+}
+
+/** However the editor is left, it comes back to ask about changes that are not saved. */
+function keepEditing(panel) {
+  if (opened.panel !== editor || panel === opened.name || !editor.hasChanges || !shown || shown.state.now) return panel;
+  history.pushState(null, "", `#${opened.name}`);
+  editor.askToDrop().then((isDropped) => isDropped && leavePanel());
+  return opened.name;
 }
 
 function render() {
@@ -77,41 +93,53 @@ function render() {
   shown = named ? (chosen?.state && chosen.info ? chosen : null) : busy ?? alone;
   feed.focus(shown?.id ?? null);
 
-  const panel = choosePanel(athletes, adder, room);
-  const view = panel ? PANELS[panel].view : shown ? "athlete" : athletes.length && !named ? "wall" : "empty";
-  const trouble = view === "empty" ? null : shown ? feed.trouble(shown) : feed.troubleOfAll(athletes);
-  const alert = trouble ? "lost" : shown?.state.alert;
+  const panel = keepEditing(choosePanel(athletes, adder, room));
   const controls = Boolean(feed.grant?.controls);
+  const asksWho = controls && query("wall") === null && !room?.together && daemons.every((daemon) => feed.daemons.get(daemon)?.is_a_home);
+  const everyone = asksWho ? "who" : "wall";
+  const view = panel ? PANELS[panel].view : shown ? "athlete" : athletes.length && !named ? everyone : "empty";
+  const stage = view === "athlete" && STAGES[shown.state.phase][0];
+  const trouble = view === "empty" ? null : shown ? feed.trouble(shown) : feed.troubleOfAll(athletes);
+  phone.keepTo(shown);
+  const own = shown && phone.ownPulse;
+  const mustRest = Boolean(own?.restsUntilBpm) && shown.state.alert !== "halt";
+  const alert = mustRest ? "guard" : trouble ? "lost" : shown?.state.alert;
   setData(document.body, "view", view);
+  setData(document.body, "stage", stage);
   setData(document.body, "alert", alert);
   setData(document.body, "controls", controls && "yes");
-  showHeader({ shown, athletes, trouble, panel, grant: feed.grant, adder, room });
-  showBanner({ shown, trouble, alert });
+  closeDialogIfOver([view, panel, shown?.id, stage].join());
+  connect.show(view === "athlete" ? shown : null, feed.grant);
+  showHeader({ shown, athletes, trouble, panel, grant: feed.grant, adder, room, asksWho });
+  showBanner({ shown, trouble, alert, own, strapProblem: connect.strapProblem });
   openPanel(panel, ["new", "guest"].includes(panel) ? null : shown, adder, room);
-  if (shown) sound.follow(shown, alert);
-  else if (room && !trouble) sound.lead(wall.call(athletes, room));
-  raise(alarmsIn(rooms).filter(({ athlete }) => athlete !== shown?.id));
+  raise(alarmsIn(rooms).filter(({ athlete }) => athlete !== shown?.id), mustRest && own.bpm !== null);
+  if (shown) sound.follow(shown, trouble || own ? "lost" : alert);
+  else if (room && !trouble && view !== "who") sound.lead(wall.call(athletes, room));
 
-  if (view === "athlete") showAthlete(Boolean(trouble), controls, athletes.length > 1);
+  if (view === "athlete") showAthlete({ lost: Boolean(trouble), own, controls }, athletes.length > 1);
   else if (view === "wall") wall.show(athletes, room);
+  else if (view === "who") showWho(athletes);
   else if (view === "empty") showNobody();
   for (const button of document.querySelectorAll("[data-command]")) button.disabled = Boolean(trouble) || !controls;
   if (alert === "halt" || shown?.info.strap_with) $("start").disabled = true;
   vouchForScreen();
 }
 
-function raise(alarms) {
+function raise(alarms, mustRest) {
   showAlarms(alarms, ({ daemon, id }) => tell([{ daemon }], { command: "acknowledge", alarms: [id] }));
-  sound.alarm(alarms.map((alarm, index) => `${headline(alarm)}.${index ? "" : ` ${alarm.advice}.`}`));
+  const words = alarms.map((alarm, index) => `${headline(alarm)}.${index ? "" : ` ${alarm.advice}.`}`);
+  sound.alarm(mustRest ? ["You are at your ceiling. Rest now.", ...words] : words);
 }
 
-function showAthlete(lost, controls, hasCompany) {
+function showAthlete(link, hasCompany) {
   const [stage, show] = STAGES[shown.state.phase];
   if ($("athlete").dataset.stage !== stage) window.scrollTo(0, 0);
   setData($("athlete"), "stage", stage);
-  show(shown, { lost });
-  showMachine(shown, { lost, controls }, send);
-  if (stage === "before") choices.show(shown, controls && !lost);
+  show(shown, link);
+  showMachine(shown, link, send);
+  if (stage === "before") choices.show(shown, link.controls && !link.lost);
+  showAwake(feed.grant);
   $("privacy").hidden = shown.info.alias === undefined || !(hasCompany || shown.info.together || feed.grant.only);
   showPrivacy($("privacy"), shown, feed);
   drawChart($("chart"), shown);
@@ -128,7 +156,7 @@ function openPanel(name, athlete, adder, room) {
   const key = name ? `${name} ${athlete?.id}` : "";
   if (key === opened.key) return;
   opened.panel?.close();
-  opened = { key, panel: PANELS[name] };
+  opened = { key, name, panel: PANELS[name] };
   opened.panel?.open(athlete, adder, name === "guest" ? room : null);
   window.scrollTo(0, 0);
 }
@@ -149,28 +177,23 @@ async function tell(targets, command) {
   for (const reply of replies) if (!reply.accepted) toast(reply.reason);
 }
 
-async function keepAwake() {
-  if (document.hidden) return;
-  const held = await navigator.wakeLock?.request("screen").catch(() => null);
-  setText($("awake"), held ? "" : "This browser cannot keep the screen awake here. Turn off auto-lock for the workout.");
-}
-
 document.addEventListener("click", async ({ target }) => {
   const button = target.closest("[data-command]");
   if (!button || button.disabled) return;
   const { command, felt } = button.dataset;
   const title = shown ? "Stop the workout?" : "Stop everyone's workout?";
-  if (command !== "stop" || (await question(title, ["What is done so far is kept."], "Yes, stop"))) send({ command, felt });
+  const lasts = () => present().some(({ state }) => state.now);
+  if (command !== "stop" || (await question(title, ["What is done so far is kept."], "Yes, stop", { lasts }))) send({ command, felt });
 });
 $("back").onclick = () => leavePanel();
-$("to-wall").onclick = () => location.assign(address("/", { athlete: null, wall: "" }));
+$("to-wall").onclick = () => location.assign(address("/", { athlete: null, wall: feed.daemons.get(shown.info.daemon)?.is_a_home ? null : "" }));
+for (const id of ["connect-strap", "connect-machine"]) $(id).addEventListener("click", () => sound.prepare());
 $("show-qr").onclick = () => {
   const code = made("img", { id: "qr-code", src: address("/qr", { athlete: shown.id }), alt: "QR code of this athlete's own link" });
   question("Phone link", [code, "This link shows and controls only this athlete."]);
 };
 window.addEventListener("hashchange", render);
-document.addEventListener("visibilitychange", keepAwake);
-document.addEventListener("click", keepAwake, { once: true }); // Safari grants it only after a tap
+explainInvalidFields();
 keepAwake();
 shieldTaps();
 setInterval(render, 100);

@@ -4,6 +4,12 @@ import { closeDialog, question, toast } from "./dialog.js";
 import { address, element, made } from "./dom.js";
 import { wallName } from "./privacy.js";
 
+/** Until they leave, or their workout begins or ends. */
+function whileAsNow(athlete) {
+  const wasUnderWay = Boolean(athlete.state.now);
+  return () => athlete.state && Boolean(athlete.state.now) === wasUnderWay;
+}
+
 export class People {
   #feed;
 
@@ -30,21 +36,21 @@ export class People {
     const buttons = actions.filter(Boolean).map(([label, onclick]) => made("button", { onclick }, label));
     const screen = made("a", { className: "button", href: address("/", { athlete: id, wall: null }) }, "Their screen");
     const screens = info.hides_pulse ? [] : [screen]; // theirs would put the pulse on the wall
-    question(wallName(athlete), [made("div", { className: "actions" }, ...buttons, ...screens)]);
+    question(wallName(athlete), [made("div", { className: "actions" }, ...buttons, ...screens)], null, { lasts: whileAsNow(athlete) });
   }
 
   /** A guest's row, once they are not in a workout. */
   decision(athlete) {
     const settle = (command) => this.#ask({ daemon: athlete.info.daemon, command, data: { athlete: athlete.id } });
     const forget = async () => {
-      if (await question(`Forget ${wallName(athlete)}?`, ["Their answers, workouts and learned heart are deleted."], "Yes, forget")) settle("forget");
+      if (await question(`Forget ${wallName(athlete)}?`, ["Their answers, workouts and learned heart are deleted."], "Yes, forget", { lasts: whileAsNow(athlete) })) settle("forget");
     };
     const buttons = [made("button", { onclick: () => settle("keep") }, "Keep as a member"), made("button", { className: "danger", onclick: forget }, "Forget")];
     return made("p", { className: "control" }, element("b", `Guest: ${wallName(athlete)}`), ...buttons);
   }
 
   async #stop(athlete) {
-    if (await question(`End the workout of ${wallName(athlete)}?`, ["What is done so far is kept."], "Yes, stop")) this.#ask({ athlete: athlete.id, command: "stop" });
+    if (await question(`End the workout of ${wallName(athlete)}?`, ["What is done so far is kept."], "Yes, stop", { lasts: whileAsNow(athlete) })) this.#ask({ athlete: athlete.id, command: "stop" });
   }
 
   async #ask(command) {

@@ -22,7 +22,7 @@
   function connect() {
     if (socket) socket.close();
     openedAt = Date.now();
-    socket = new WebSocket(location.protocol.replace("http", "ws") + "//" + location.host + "/ws" + location.search);
+    socket = new WebSocket(location.protocol.replace("http", "ws") + "//" + location.host + location.pathname.replace(/plain$/, "ws") + location.search);
     socket.onmessage = function (event) {
       var frame = JSON.parse(event.data);
       heardAt = frame.broker ? Date.now() : heardAt;

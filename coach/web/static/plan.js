@@ -1,4 +1,5 @@
 // A plan's bouts, grouped as a trainer would say them.
+// @ts-nocheck: it has no types yet, and checked scripts import it.
 
 import { last } from "./dom.js";
 

@@ -9,11 +9,6 @@ import { StrapList } from "./straps.js";
 const NUMBERS = ["age", "hr_rest", "hr_max", "hr_ceiling", "max_met", "ftp_w"];
 const KG_PER_LB = 0.45359237;
 const WEIGHTS = { kg: [25, 300], lb: [55, 660], st: [4, 47] };
-// The coach's errors name a file's keys.
-const NAMES = {
-  hr_rest: "resting heart rate", hr_max: "maximum heart rate", hr_ceiling: "ceiling", max_met: "hardest effort", ftp_w: "FTP",
-  weight_kg: "weight", weight_lb: "weight", medical_caution: "a yes under Health", exclude: "exercises to avoid", high_impact: "running and jumping",
-};
 
 const input = (name) => $("setup-form").elements.namedItem(name);
 
@@ -149,7 +144,7 @@ export class SetUp {
       const care = "The coach will let you work harder. Do this only if a measurement or a clinician says that it is right for you.";
       if (await question("Raise your limits?", [...data.rises, care], "Yes, raise them")) this.#save(data.rises);
     } else {
-      setText($("setup-problem"), reason.replace(/set-up: /g, "").replace(/`(\w+)`/g, (_, key) => NAMES[key] ?? key));
+      setText($("setup-problem"), reason);
     }
   }
 }

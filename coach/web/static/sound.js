@@ -7,6 +7,7 @@ import { Voice } from "./voice.js";
 // Hertz, seconds, and when each beep begins.
 const TONES = { alarm: [330, 0.15, [0, 0.2, 0.4]], cue: [990, 0.45, [0]], count: [660, 0.12, [0]], test: [660, 0.12, [0, 0.25, 0.5]], siren: [1480, 0.12, [0, 0.15, 0.3, 0.45, 0.6]] };
 const [SIREN_MS, REPEAT_MS] = [2000, 20000];
+const ALARM_LASTS_MS = 8000; // with its words
 
 export class Sound {
   #on = remembered("sound") === "on";
@@ -17,6 +18,7 @@ export class Sound {
   #sirenAt = -Infinity;
   #said = { words: "", at: 0 };
   #button;
+  #loudTimer = 0;
 
   constructor(button, test) {
     this.#button = button;
@@ -29,7 +31,7 @@ export class Sound {
 
   follow(athlete, alert) {
     const call = this.#voice.follow(athlete, alert, athlete.state.now && remaining(athlete), performance.now());
-    this.#give(call);
+    this.#give(call && this.#isAlarmed && alert === "lost" ? null : call);
   }
 
   /** A wall's sound is on unless somebody turned it off. */
@@ -53,6 +55,11 @@ export class Sound {
     this.#sirenAt = now;
     this.#audio ??= new AudioContext();
     this.#play({ tone: "siren", words: speaks && said });
+  }
+
+  /** During a tap, so that an alarm can sound later even if the sound is off. */
+  prepare() {
+    this.#wake();
   }
 
   #give(call) {
@@ -84,6 +91,7 @@ export class Sound {
   }
 
   #play({ tone, words, waits }) {
+    if (tone === "alarm" || tone === "siren") this.#overrideSilentSwitch();
     const [hertz, seconds, delays] = TONES[tone] ?? [0, 0, []];
     if (this.#audio.state !== "running") this.#audio.resume(); // a phone suspends it while asleep
     // Beeps that wait in a suspended context would all sound at the next tap.
@@ -92,6 +100,15 @@ export class Sound {
     if (!waits) speechSynthesis.cancel();
     const onerror = ({ error }) => (this.#maySpeak &&= error !== "not-allowed");
     speechSynthesis.speak(Object.assign(new SpeechSynthesisUtterance(words), { lang: "en", onerror }));
+  }
+
+  /** Only while an alarm lasts, since it may stop the person's music. An iPhone has this from iOS 16.4. */
+  #overrideSilentSwitch() {
+    const session = navigator.audioSession;
+    if (!session) return;
+    session.type = "playback";
+    clearTimeout(this.#loudTimer);
+    this.#loudTimer = setTimeout(() => Object.assign(session, { type: "auto" }), ALARM_LASTS_MS);
   }
 
   #beep(hertz, seconds, delay) {

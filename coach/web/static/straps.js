@@ -1,9 +1,12 @@
 // The straps in range with their pulses, so that a person can tell which is theirs; and the machines.
 
-import { $, capital, chip, element, fill, inputsIn, setText, ticked } from "./dom.js";
+import { $, capital, chip, element, fill, inputsIn, setText, tick, ticked } from "./dom.js";
+import { plainWords } from "./words.js";
 
 const EVERY_MS = 1000;
 const IDLE_MS = 180000; // looking holds the neighbours' straps too, so it must not go on for ever
+const PHONE = "phone";
+const NO_RADIO = "The coach's computer has no Bluetooth, so your phone reads the strap. You connect it on the next page.";
 const ADVICE = "Wear yours, with wet electrodes, and close any app or watch that uses it.";
 
 export class StrapList {
@@ -27,10 +30,10 @@ export class StrapList {
   start(ask, { strap: current, machine } = {}) {
     this.#ask = ask;
     this.#touchedAt = performance.now();
-    fill($("straps"), [chip("radio", "strap", "", "No strap yet")]);
+    fill($("straps"), [chip("radio", "strap", "", "No strap yet"), throughThePhone("strap")]);
     Object.assign(inputsIn($("straps"))[0], { required: true });
     if (current) this.#row({ strap: current, name: current }).checked = true;
-    fill($("machines"), [chip("radio", "machine", "", "None")]);
+    fill($("machines"), [chip("radio", "machine", "", "None"), throughThePhone("machine")]);
     (machine ? machineRow({ machine, name: machine }) : inputsIn($("machines"))[0]).checked = true;
     setText($("straps-note"), `Looking for straps. ${ADVICE}`);
     this.#look();
@@ -51,14 +54,15 @@ export class StrapList {
     for (const machine of data?.machines ?? []) machineRow(machine);
     const found = data?.straps ?? [];
     const usual = found.length ? "Yours is the one whose pulse rises when you march on the spot." : `Looking for straps. ${ADVICE}`;
-    this.#show(found, accepted ? data.problem ?? usual : reason);
+    if (data?.has_no_radio && !ticked($("straps")).length) tick($("straps"), [PHONE]);
+    this.#show(found, !accepted ? reason : data.has_no_radio ? NO_RADIO : plainWords(data.problem ?? usual));
   }
 
   /** A row keeps its place, so that the list never moves under a finger. */
   #show(found, note) {
     setText($("straps-note"), note);
     for (const strap of found) this.#row(strap);
-    for (const input of inputsIn($("straps")).filter(({ value }) => value)) {
+    for (const input of inputsIn($("straps")).filter(({ value }) => value && value !== PHONE)) {
       const strap = found.find((each) => each.strap === input.value);
       const [, detail, pulse] = input.nextSibling.children;
       setText(pulse, strap?.bpm ? `♥ ${strap.bpm}` : "♥ ––");
@@ -74,6 +78,8 @@ export class StrapList {
     return row.firstChild;
   }
 }
+
+const throughThePhone = (name) => chip("radio", name, PHONE, element("b", "My phone reads it"), element("small", "You connect it on your own page"));
 
 function machineRow({ machine, name, kind }) {
   let input = inputsIn($("machines")).find(({ value }) => value === machine);
