@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test pytest lint system-packages
+.PHONY: demo test pytest lint page-types system-packages
 
 demo: .venv/.installed
 	$(BIN)/coach demo $(ARGS)
@@ -24,6 +24,14 @@ lint: .venv/.dev-installed node_modules/.installed
 	$(BIN)/lint-imports
 	npx biome lint --error-on-warnings coach/web/static/*.js scripts/*.mjs
 	node scripts/old-browsers.mjs coach/web/static
+	$(MAKE) page-types
+
+# The page's scripts, against types made from the messages' schemas.
+page-types: .venv/.dev-installed node_modules/.installed
+	mkdir -p build
+	$(BIN)/python -m scripts.page_schemas > build/messages.json
+	npx json2ts --no-format --maxItems 2 build/messages.json build/messages.d.ts
+	npx tsc
 
 system-packages:
 	sh scripts/install-system-packages.sh
