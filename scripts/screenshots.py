@@ -10,8 +10,9 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from playwright.sync_api import Browser, Page, expect, sync_playwright
+from playwright.sync_api import Browser, Locator, Page, expect, sync_playwright
 
+from bench.rig.phone import WITH_BLUETOOTH
 from coach import simulate
 
 PICTURES = Path(__file__).parents[1] / "docs" / "pictures"
@@ -62,13 +63,27 @@ def press(page: Page, name: str) -> None:
     page.get_by_role("button", name=name, exact=True).click()
 
 
+def begin_as_ann(phone: Page) -> Locator:
+    form = phone.locator("#setup")
+    for label, typed in (("Name", "Ann"), ("Age", "45"), ("Weight", "70")):
+        form.get_by_label(label, exact=True).fill(typed)
+    form.get_by_label("Average").check()
+    return form
+
+
+def a_phone_as_the_sensor(browser: Browser) -> None:
+    with coach("run", "--strap", "phone") as url:
+        phone = opened(browser, url, PHONE)
+        begin_as_ann(phone).get_by_label("None of these").check()
+        press(phone, "Save")
+        phone.wait_for_timeout(6000)  # until the reply has gone from the screen
+        take(phone, "connect")
+
+
 def one_person(browser: Browser) -> None:
     with coach("run", "--strap", "sim", "--speed", "20") as url:
         phone = opened(browser, url, PHONE)
-        form = phone.locator("#setup")
-        for label, typed in (("Name", "Ann"), ("Age", "45"), ("Weight", "70")):
-            form.get_by_label(label, exact=True).fill(typed)
-        form.get_by_label("Average").check()
+        form = begin_as_ann(phone)
         phone.evaluate("scrollTo(0, 0)")
         take(phone, "setup")
         form.get_by_label("None of these").check()
@@ -76,12 +91,13 @@ def one_person(browser: Browser) -> None:
         press(phone, "Save")
         phone.get_by_role("button", name=re.compile("^10x1")).click()
         phone.wait_for_timeout(5000)  # until the reply has gone from the screen
-        phone.evaluate("scrollTo(0, 0)")
+        phone.locator("#suggestion").evaluate("(card) => card.scrollIntoView()")
         take(phone, "choose")
         press(phone, "Start")
         television = opened(browser, url, TV)
         expect(television.locator("body")).to_contain_text(re.compile("round 6", re.I))
         television.screenshot(path=PICTURES / "display.png")
+        phone.screenshot(path=PICTURES / "handlebar.png")
         phone.get_by_role("button", name="About right").wait_for()
         take(phone, "summary")
         phone.get_by_role("link", name="History").click()
@@ -106,8 +122,10 @@ def a_simulation(browser: Browser) -> None:
 def main() -> None:
     expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        chromium = shutil.which("chromium")
+        browser = playwright.chromium.launch(executable_path=chromium, args=[WITH_BLUETOOTH])
         one_person(browser)
+        a_phone_as_the_sensor(browser)
         a_class(browser)
         a_simulation(browser)
 
