@@ -4,6 +4,7 @@ from dataclasses import replace
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from ortools.sat.python.cp_model import CpSolver
 
 from bench.rig.processes import write_workout
 from coach.domain.timeline import by_minute, from_minutes
@@ -11,8 +12,11 @@ from coach.planning import planner
 from coach.planning.checker import UnsoundPlanError, approve, hard_breaches
 from coach.planning.from_past import after
 from coach.planning.inputs import request_for
+from coach.planning.kinds.paper.model import build
+from coach.planning.kinds.paper.problem import Problem
 from coach.planning.planner import fallback_plan
 from coach.planning.request import Budget, Draft
+from coach.planning.timeline_builder import TimelineBuilder
 from coach.planning.workout_files import load_workout
 from tests.needs import shared
 
@@ -115,6 +119,17 @@ def test_any_past_and_any_heart_rate_get_a_plan_under_the_ceiling(done, hr, ceil
         for step in steps[len(done) :]:
             bpm += -15 if step.is_rest else 2 * step.met
             assert step.is_rest or bpm <= ceiling + 1e-6
+
+
+@pytest.mark.parametrize(("ceiling", "status"), [(152, "INFEASIBLE"), (153, "OPTIMAL")])
+def test_a_block_too_steep_for_the_band_is_ruled_out_before_the_hour_is_ordered(ceiling, status):
+    """Three minutes of racing add 52.8 bpm, so from the floor of 100 they end at 152.8."""
+    request = request_after([NAMES["A"]] * 3, 120, ceiling)
+    problem = Problem(TimelineBuilder.from_now(request), request.workout)
+    model, variables = build(problem, ordered=4)
+    model.add(variables.included[NAMES["B"]] == 1)
+    model.clear_objective()
+    assert CpSolver().solve(model).name == status
 
 
 def test_a_rule_that_the_past_broke_is_named():

@@ -77,6 +77,8 @@ def each_exercise_has_an_unbroken_block(model: CpModel, p: Problem, v: Variables
         model.add(v.count[exercise] >= (size - p.run_of(exercise)) * included)
         blocks = []
         for start in range(-p.run_of(exercise), min(len(v.minutes), p.length - size) + 1):
+            if start > 0 and min(p.floors[start - 1 :]) + size * p.change[exercise] > p.ceiling:
+                continue  # too steep for the band, which the counts alone would not show
             blocks.append(model.new_bool_var(""))
             span = v.minutes[max(start, 0) : start + size]
             model.add_bool_and(m[exercise] for m in span).only_enforce_if(blocks[-1])
