@@ -110,6 +110,7 @@ def test_imports_go_by_their_titles_and_look_alikes_are_told_apart(home):
 def test_nothing_fails_silently(home):
     page = home(equipment=["bike", "rower"])
     press(page, "Bike")
+    expect(page.locator("#title")).to_contain_text("bike")
     page.get_by_label("Other minutes").fill("500")
     page.keyboard.press("Enter")
     expect(page.locator("#toast")).to_have_text("Bike can last from 10 to 120 whole minutes.")
