@@ -1,5 +1,6 @@
 """A state as a few words, for a terminal or a simple sign."""
 
+from coach.session.log import whole_kcal
 from coach.session.state import MachineState, Now, State
 
 
@@ -9,7 +10,7 @@ def sign_text(state: State) -> str:
         return f"STOP exercising | {pulse}"
     if state.now is None or state.phase == "paused":
         word = {"waiting": "Ready", "paused": "Paused"}.get(state.phase)
-        return f"{word} | {pulse}" if word else f"Finished | {state.kcal:.0f} kcal"
+        return f"{word} | {pulse}" if word else f"Finished | {whole_kcal(state.kcal)} kcal"
     warning = {"guard": "At ceiling! ", "ease_off": "Ease off! "}.get(state.alert or "", "")
     warning = "Check strap! " if state.concern else warning
     return f"{warning}{state.now.label} {how_long(state.now)} | {pulse}"

@@ -29,6 +29,11 @@ def seconds_until_the_cue_changes(driver):
     return len(driver.obey(lambda state: state.now.role != now.role))
 
 
+def test_a_sign_rounds_half_a_calorie_up_as_the_page_does():
+    ended = Driver().state.model_copy(update={"phase": "finished", "now": None, "kcal": 10.5})
+    assert sign_text(ended) == "Finished | 11 kcal"
+
+
 def test_a_minute_is_whatever_fills_most_of_it():
     row, rest = Step("rowing", "Row", 7, "rower", "work"), Step.rest()
     bouts = laid([(row, 20), (rest, 25), (row, 45), (rest, 59), (row, 31)])
