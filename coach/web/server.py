@@ -8,6 +8,7 @@ import socket
 from collections.abc import AsyncIterator
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import segno
 from aiohttp import web
@@ -21,12 +22,14 @@ from coach.system import ports
 from coach.system.output import Output
 from coach.system.stopping import stop_signal
 from coach.web.access import CONTROL, Grant, content_policy
-from coach.web.certificate import Certificate, given_certificate, own_certificate
 from coach.web.files import FileTransfers
 from coach.web.hub import Hub, Screen
 from coach.web.options import DisplayOptions
 from coach.web.screens import TOPIC_LEVEL, Hello, converse
 from coach.web.site import Site, own_host
+
+if TYPE_CHECKING:
+    from coach.web.certificate import Certificate
 
 log = logging.getLogger(__name__)
 
@@ -190,7 +193,9 @@ async def serving(options: DisplayOptions, broker: Address) -> AsyncIterator[Sit
         yield site
 
 
-def _certificate(options: DisplayOptions) -> Certificate:
+def _certificate(options: DisplayOptions) -> "Certificate":
+    from coach.web.certificate import given_certificate, own_certificate  # 8 MB, for HTTPS alone
+
     if options.cert:
         return given_certificate(options.cert, options.key)
     hosts = ["localhost", ports.LOOPBACK, own_host(options)]

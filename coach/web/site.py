@@ -3,6 +3,7 @@
 import io
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
+from typing import TYPE_CHECKING
 from urllib.parse import urlencode, urlsplit
 
 import segno
@@ -11,8 +12,10 @@ from coach.domain.athlete import Athlete
 from coach.session.state import Message
 from coach.system import ports
 from coach.web.access import CONTROL, WATCH, Grant, Tokens, host_name, is_our_host
-from coach.web.certificate import Certificate
 from coach.web.options import DisplayOptions
+
+if TYPE_CHECKING:
+    from coach.web.certificate import Certificate
 
 
 class SecurePage(Message):
@@ -31,7 +34,7 @@ class Site:
     """Makes the page's links, and knows which requests are addressed to it."""
 
     def __init__(
-        self, options: DisplayOptions, port: int, https: tuple[int, Certificate] | None
+        self, options: DisplayOptions, port: int, https: tuple[int, "Certificate"] | None
     ) -> None:
         self.tokens: Tokens | None = None
         if options.has_secret_links:
