@@ -109,6 +109,10 @@ class Profile(Settings):
         return PEAK_MET_AT_40[self.fitness] * (1 - PEAK_LOSS_PER_YEAR * (max(self.age, 25) - 40))
 
     @property
+    def needs_care(self) -> bool:
+        return self.medical_caution or self.intensity == "moderate"
+
+    @property
     def ceiling_bpm(self) -> int:
         """The one given, unless the pulse would never reach it, which would leave no guard."""
         if self.hr_ceiling and (self.hr_max or self.hr_ceiling < self.max_bpm):

@@ -30,8 +30,7 @@ def level_of(sketch: Sequence[Stretch]) -> Level:
 
 
 def suits(sketch: Sequence[Stretch], profile: Profile) -> bool:
-    needs_care = profile.medical_caution or profile.intensity == "moderate"
-    least, most = SUITED["low" if needs_care else profile.fitness]
+    least, most = SUITED["low" if profile.needs_care else profile.fitness]
     return least <= _hardest(sketch) <= most
 
 

@@ -94,7 +94,7 @@ def _advise(profile: Profile, every: Sequence[PastSession], today: date) -> _Adv
     if missing <= 0:
         return _Advice((STEADY,), usual, "You have met the week's guideline, so keep it steady.")
     is_settling = profile.fitness == "low" and len(run) < SETTLING_SESSIONS
-    if profile.medical_caution or profile.intensity == "moderate" or is_settling:
+    if profile.needs_care or is_settling:
         return _Advice(NOT_HARD, max(usual, USUAL), f"{missing} minutes to go this week: gently.")
     liked = [done.workout for done in reversed(run) if done.workout not in NOT_HARD]
     reason = f"You are rested, with {missing} minutes to go this week."

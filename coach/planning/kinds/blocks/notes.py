@@ -73,7 +73,7 @@ def _what_lifts_the_ceiling(request: BlocksRequest) -> str:
         return "Harder undoes the presses of Easier."
     if request.ceiling < athlete.ceiling_bpm:
         return "It is this workout's own ceiling."
-    if athlete.medical_caution or athlete.intensity == "moderate":
+    if athlete.needs_care:
         return "Only a clinician can raise it."
     if athlete.hr_ceiling:
         return "It is the ceiling in your settings."
