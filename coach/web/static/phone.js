@@ -3,6 +3,7 @@
 /** @import { FromPhone, Packet } from "messages" */
 /** @import { Athlete, Feed } from "./feed.js" */
 import { Device, HEART_RATE, MACHINE, STRAP } from "./bluetooth.js";
+import { last } from "./dom.js";
 import { OwnGuard, releaseBpm } from "./own-guard.js";
 
 const EVERY_MS = 1000;
@@ -139,7 +140,7 @@ export class Phone {
       const batch = firstBatchOf(this.#kept);
       const reply = await this.#feed.ask({ athlete: athlete.id, command: "fill_in", data: this.#message(athlete, batch) });
       isTaken = reply.accepted;
-      if (isTaken) this.#kept = this.#kept.filter(({ number }) => number > batch[batch.length - 1].number);
+      if (isTaken) this.#kept = this.#kept.filter(({ number }) => number > last(batch).number);
     }
     this.#hasMissed = !isTaken;
     this.#isFillingIn = false;
