@@ -148,6 +148,12 @@ def test_a_workout_under_a_name_in_use_leaves_the_earlier_one(hall, people):
         assert editor["workout"]["blocks"][0]["rounds"][0] == rounds
         assert "rowing" in editor["exercises"] and editor["own_names"] == ["Mine", "Mine 2"]
 
+    renamed = ROWING.format(5).replace("Mine", "Fives")
+    assert upload(screen, renamed, replaces="Mine", by_title=True) == "Saved Fives"
+    screen.expect(lambda info: info["workout"] == "Fives", leaf="info")
+    for info in screen.all("info"):  # no screen ever lists it under both names
+        assert not {"Mine", "Fives"} <= {workout["name"] for workout in info["workouts"]}
+
 
 def test_each_has_their_own_choice_back_after_the_trainers(hall, people):
     for id in ("ann", "bo"):

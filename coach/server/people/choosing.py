@@ -74,11 +74,12 @@ async def _add_workout(participant: Participant, upload: Upload) -> Answer:
     sent = OwnWorkout(workout.name, name, data)
     look = look_of if upload.by_title else str
     added = library.add(workout, sent, participant.selection, upload.replaces, look)
+    edited = upload.replaces if upload.replaces in before else None
+    if edited and upload.by_title and added != edited:
+        library.remove(edited)  # before screens are told, or they would list both
     wish = participant.selection._replace(workout=added, minutes=None, as_written=False)
     _settle(participant, wish, keep={"workout", "minutes"})
-    if upload.replaces in before and (upload.by_title or added == upload.replaces):
-        if added != upload.replaces:
-            library.remove(upload.replaces)
+    if edited and (upload.by_title or added == edited):
         return done(f"Saved {added}")
     if added in before:
         return done(f"You have {added} already")
