@@ -1,5 +1,8 @@
 """What a real browser shows and says when safety steps in."""
 
+import json
+import time
+
 import pytest
 from playwright.sync_api import expect
 
@@ -11,18 +14,31 @@ from tests.web.conftest import HURRIED_COACH, PHONE, SPY_ON_SOUND, fits, press, 
 SPEED = 40
 
 
+def as_last_published(screen):
+    return screen.latest()["elapsed_s"]
+
+
+def counted_on(screen):
+    """States come 40 s apart at this speed: too coarse for a test of when things happen."""
+    heard_at, payload = screen.heard["coach/athletes/ann/state"][-1]
+    state = json.loads(payload)
+    since_s = (time.monotonic() - heard_at) * SPEED if state["now"] else 0
+    return state["elapsed_s"] + int(since_s)
+
+
 @pytest.fixture
 def played(daemon, subscribe, open_page, cleanup, tmp_path):
     """A recording, second for second with the session, through bleak to a subscriber and a page."""
 
-    def played(name, from_s):
+    def played(name, from_s, session_s=as_last_published):
         rates, screens = read_recording(shared(f"recordings/{name}")).hr_bpm[from_s:], []
 
         rates = [bpm and round(bpm) for bpm in rates]
 
         def next_bpm():
-            state = screens[0].latest() if screens else None
-            return rates[min(state["elapsed_s"], len(rates) - 1)] if state else None
+            if not screens or not screens[0].latest():
+                return None
+            return rates[min(session_s(screens[0]), len(rates) - 1)]
 
         env, _ = cleanup.enter_context(straps_playing({"Strap A1": next_bpm}, 1 / SPEED))
         athlete = write_athlete(tmp_path, hr_max=200, hr_ceiling=185, strap="Strap A1")
@@ -52,7 +68,7 @@ def test_a_real_recording_reaches_the_page_and_is_believed(played):
 
 
 def test_the_real_strap_that_reads_low_is_doubted_on_the_page(played):
-    rates, screen, page = played("faulty/strap_reads_low.csv", 1200)
+    rates, screen, page = played("faulty/strap_reads_low.csv", 1200, counted_on)
     expect(page.locator("#banner")).to_contain_text("heck the strap", timeout=30_000)
     expect(page.locator("#verdict")).to_contain_text("In doubt")
     first = next(state for state in screen.all("state") if state["concern"])
