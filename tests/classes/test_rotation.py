@@ -46,7 +46,8 @@ def test_a_room_with_every_station_still_does_few_things_at_once():
     request = request_for("4x4", dict.fromkeys(stations, 1), 15)
     rotation = plan_rotation(request)
     assert not list(breaches(request, rotation))
-    assert {len({own[turn] for own in rotation.values()}) for turn in range(4)} == {MOST_AT_ONCE}
+    at_once = [{own[turn] for own in rotation.values()} for turn in range(4)]
+    assert {len(names - {"walking_3.0mph"}) for names in at_once} == {MOST_AT_ONCE}
 
 
 def test_with_no_gym_file_people_still_move_on():

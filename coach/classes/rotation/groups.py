@@ -74,7 +74,8 @@ def _costs(request: RotationRequest, weakest: Entrant, gentlest: Costs) -> Costs
             fits = found[name] <= best + WORSE_BY_AT_MOST or not (station or listed[None])
             is_listed = fits and listed[station] < (2 if station else FLOOR_WAYS)
             if is_listed or (not station and name in for_anyone):
-                costs[turn][name] = round(found[name] - best)
+                # Squared, so that one person's large loss outweighs many small ones.
+                costs[turn][name] = round((found[name] - best) ** 2)
                 listed[station] += is_listed
     return costs
 

@@ -8,7 +8,7 @@ from coach.classes.workout.kind import ClassWorkout
 from coach.domain.athlete import Athlete
 from coach.safety.effort_limit import EffortLimit
 
-MOST_AT_ONCE = 5  # exercises, for one trainer to watch
+MOST_AT_ONCE = 5  # exercises for one trainer to watch, besides the one that all warm up with
 
 Turns = Mapping[int, str]  # one person's exercise in each turn
 Rotation = Mapping[str, Turns]  # by athlete

@@ -92,9 +92,10 @@ def counts_hold(m: _Model) -> None:
 
 def few_exercises_run_at_once(m: _Model) -> None:
     """One more only if somebody would otherwise have nothing to do."""
+    gentle = m.request.workout.warmup_with[:1]  # anyone may fall back to it, planned or not
     running: dict[int, dict[str, IntVar]] = defaultdict(dict)
     for (group, turn, name), count in m.places.items():
-        if name not in m.kept[turn]:
+        if name not in (*m.kept[turn], *gentle):
             if name not in running[turn]:
                 running[turn][name] = m.count(1, EXERCISE_COST)
             station = m.station(name)
@@ -104,7 +105,7 @@ def few_exercises_run_at_once(m: _Model) -> None:
             m.model.add(count <= most * running[turn][name])
     for turn, flags in running.items():
         extra = m.count(len(flags), ONE_TOO_MANY_COST)
-        room = max(MOST_AT_ONCE - len(set(m.kept[turn])), 0)
+        room = max(MOST_AT_ONCE - len(set(m.kept[turn]).difference(gentle)), 0)
         m.model.add(LinearExpr.sum(list(flags.values())) <= room + extra)
 
 
