@@ -36,7 +36,8 @@ class StationSharing:
 
     closed: Mapping[str, tuple[Span, ...]] = field(default_factory=dict)
     allowance: Mapping[str, int] = field(default_factory=dict)  # fair minutes of each station
-    total_allowance: int = 0  # and of them all
+    machine_allowance: int = 0  # and of all the machines together
+    is_crowded: bool = False  # more people want a machine than there are machines
 
     def is_scarce(self, station: str | None) -> bool:
         return station in self.allowance or station in self.closed

@@ -161,6 +161,11 @@ class Workout(Settings):
         """For how much of it a station may be wanted."""
         return self.minutes
 
+    @property
+    def least_turn_minutes(self) -> int:
+        """A share of a station that is any shorter would leave it idle."""
+        return 9
+
     def sketch(self, athlete: Athlete) -> list[Stretch]:
         """Its rough shape, if that is known without a plan."""
         return []

@@ -9,12 +9,12 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 
+from coach.domain.equipment import is_machine
 from coach.domain.plan import Span, Timeline
 from coach.domain.timeline import since, stations_held
 from coach.planning.request import StationSharing
 from coach.planning.workout import Workout
 
-LEAST_TURN_MINUTES = 9  # a share too short for a set would leave the station idle
 PACKING = 0.85  # turns never fit together exactly, and the last to book must still find one
 
 
@@ -62,15 +62,22 @@ class StationBookings:
 
     def sharing(self, at: Position, workout: Workout) -> StationSharing:
         peers = self._peers(at)
-        shares = {}
-        for station in sorted(self.wants):
-            count = self._stations.counts.get(station, 0)
-            rivals = 1 + sum(station in peer.wants for peer in peers)
-            if rivals > count:
-                shares[station] = PACKING * count * workout.station_minutes / rivals
-        allowance = {name: max(int(share), LEAST_TURN_MINUTES) for name, share in shares.items()}
-        total = max(int(sum(shares.values())), LEAST_TURN_MINUTES)
-        return StationSharing(self._closed(at), allowance, total)
+        counts = self._stations.counts
+        shares = {
+            station: counts.get(station, 0) / (1 + sum(station in peer.wants for peer in peers))
+            for station in sorted(self.wants)
+        }
+        machines = [share for station, share in shares.items() if is_machine(station)]
+
+        def minutes(share: float) -> int:
+            return max(int(PACKING * share * workout.station_minutes), workout.least_turn_minutes)
+
+        return StationSharing(
+            self._closed(at),
+            {station: minutes(share) for station, share in shares.items() if share < 1},
+            minutes(sum(machines)),
+            is_crowded=0 < round(sum(machines), 6) < 1,
+        )
 
     def taken(self, at: Position, bouts: Timeline) -> Timeline:
         """The coming bouts that would need a station which others have."""

@@ -61,6 +61,14 @@ class BlocksWorkout(BlocksSettings):
             return None
         return None if watts is None else met_of(watts, exercise, athlete, notches)
 
+    @property
+    def station_minutes(self) -> int:
+        return (self.cooldown_start_s - self.warmup_s) // 60
+
+    @property
+    def least_turn_minutes(self) -> int:
+        return 4
+
     def sketch(self, athlete: Athlete) -> list[Stretch]:
         found = [Stretch(self.warmup_s, EASY_RESERVE)]
         for part in self.parts:

@@ -33,7 +33,9 @@ def laid(
     """`builder` is `start` opened. Each bout is tried again, from the pulse that precedes it."""
     workout = start.request.workout
     if is_warming_up(start) and chosen:
-        builder = opened(start, max((r.work for r in chosen[0].rounds[:2]), key=lambda s: s.met))
+        first = [round.work for round in chosen[0].rounds[:2]]
+        alike = (step for step in first if step.activity == first[0].activity)
+        builder = opened(start, max(alike, key=lambda step: step.met))
     settled_s = builder.end_s
     gave_way = set(_irregular(builder, options, chosen))
     if _is_held_up(options):
@@ -85,7 +87,7 @@ def _through(
         seconds = min(
             seconds, (workout.total_s if is_cooldown else workout.cooldown_start_s) - builder.end_s
         )
-    elif following.exercise != option.exercise:
+    elif following.rounds[0].work.activity != option.rounds[-1].work.activity:
         step = recovery_after(request, option.rounds[-1].work, seconds, moving_on=True)
     return builder.at_most(step, seconds), is_as_chosen
 

@@ -4,12 +4,14 @@ import functools
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from coach.domain.equipment import is_machine
 from coach.domain.plan import Pulse, Step
 from coach.planning.kinds.blocks.choices import group_of, is_asked_for, ranked
 from coach.planning.kinds.blocks.efforts import BlockEfforts
 from coach.planning.kinds.blocks.progress import RemainingBlock, pending
-from coach.planning.kinds.blocks.rounds import Piece, Round, Rounds
+from coach.planning.kinds.blocks.rounds import Pace, Piece, Round, Rounds
 from coach.planning.kinds.blocks.settings import BlocksBuilder
+from coach.planning.kinds.blocks.turn import machine_turn, takes_turns
 
 EXERCISES_TRIED = 3
 EFFORTS_TRIED = 2
@@ -45,10 +47,7 @@ class BlockOption(NamedTuple):
     value: float
     worths: tuple[float, ...]  # of each round
     is_asked_for: bool
-
-    @property
-    def exercise(self) -> str:
-        return self.rounds[0].work.activity
+    exercise: str  # of every round but those of a turn on a machine
 
     def shortened(self) -> Iterator["BlockOption"]:
         """With fewer and fewer rounds, each whole. Only a long bout that stands alone is cut."""
@@ -76,14 +75,17 @@ class BlockOptions:
     def __init__(self, start: BlocksBuilder, *, as_planned: bool = False) -> None:
         self._request = request = start.request
         self._as_planned = as_planned
+        self._takes_turns = takes_turns(request)
         self._ranked = functools.cache(functools.partial(ranked, request))
         # The latest exercise of each group, so that it is kept; one that is planned comes first.
         self._in_use = {
             group_of(part): step.activity
             for step, _, _ in (*start.bouts, *reversed(request.coming))
             if step.role == "work" and (part := request.workout.part_of(step))
+            if self._is_for_keeps(step.activity)
         }
         self.pending = pending(start)
+        self._turn = machine_turn(start, self.pending) if self._takes_turns else None
         self.by_part = list[list[BlockOption]]()
         t_s = start.end_s
         pulse = start.pulse
@@ -112,6 +114,8 @@ class BlockOptions:
             # Longer recoveries and fewer rounds come before an exercise that was not asked for.
             if found and not is_asked_for(request, part, name):
                 break
+            if not self._is_for_keeps(name):
+                continue
             others = list(self._with(left, name, cost, t_s, pulse)) if name != kept else []
             found += filter(self._will_do, others) if kept and found else others
             wanted = wanted - any(map(self._will_do, others))
@@ -121,8 +125,14 @@ class BlockOptions:
 
     def _kept(self, left: RemainingBlock) -> str | None:
         planned = left.planned and left.planned.role != "easy" and left.planned.activity
-        name = planned or self._in_use.get(group_of(left.part))
-        return name if name in self._request.allowed else None
+        if not (planned and self._is_for_keeps(planned)):
+            planned = self._in_use.get(group_of(left.part))
+        return planned if planned in self._request.allowed else None
+
+    def _is_for_keeps(self, name: str) -> bool:
+        """Whether a whole block may be done with it."""
+        exercise = self._request.workout.catalogue.get(name)
+        return not (self._takes_turns and exercise and is_machine(exercise.station))
 
     def _is_open_again(self, left: RemainingBlock, kept: list[BlockOption]) -> bool:
         """Of several exercises that a block lists, one is kept only while it can meet the aim."""
@@ -149,18 +159,45 @@ class BlockOptions:
         is_own = is_asked_for(request, left.part, name)
         cost = min(cost, MOST_TAKEN_OFF) if is_own else MOST_TAKEN_OFF
         cost += LATER_COST * t_s / request.workout.total_s
-        for effort, bonus in self._efforts(left, efforts, t_s + left.first_s).items():
-            rounds = tuple(Rounds(request, left, efforts).at(effort, t_s, pulse))
+        planned = self._planned(left, name)
+        turn = self._on_a_machine(left, t_s)
+        ladders = {pace.effort.activity: pace.efforts for pace in turn.values()} | {name: efforts}
+        for effort, bonus in self._efforts(left, efforts, planned, t_s + left.first_s).items():
+            pace = Pace(efforts, effort, planned)
+            rounds = tuple(Rounds(request, left).at(pace, turn, t_s, pulse))
             if rounds:
                 worths = tuple(worth(left, n, r, bonus - cost) for n, r in enumerate(rounds))
-                after = efforts.recovery(rounds[-1].work, block.after_s), block.after_s
+                last = rounds[-1].work
+                after = ladders[last.activity].recovery(last, block.after_s), block.after_s
                 seconds = rounds[-1].end_s + block.after_s - t_s
-                yield BlockOption(left, rounds, after, seconds, sum(worths), worths, is_own)
+                yield BlockOption(left, rounds, after, seconds, sum(worths), worths, is_own, name)
 
-    def _efforts(self, left: RemainingBlock, efforts: BlockEfforts, t_s: int) -> dict[Step, float]:
+    def _on_a_machine(self, left: RemainingBlock, t_s: int) -> dict[int, Pace]:
+        """By round."""
+        turn = self._turn
+        numbers = [n for shape, n in turn.rounds if shape == left.part.shape] if turn else []
+        if not (turn and numbers):
+            return {}
+        efforts = BlockEfforts(self._request, left.part, turn.exercise)
+        planned = self._planned(left, turn.exercise)
+        bonuses = self._efforts(left, efforts, planned, t_s + left.first_s)
+        effort = max(
+            bonuses, key=lambda step: bonuses[step] - PER_BPM_MISSED * efforts.miss(step, t_s)
+        )
+        return dict.fromkeys(numbers, Pace(efforts, effort, planned))
+
+    def _planned(self, left: RemainingBlock, name: str) -> Step | None:
+        """With a turn, the next rounds may be of another exercise."""
+        if not self._takes_turns or (left.planned and left.planned.activity == name):
+            return left.planned
+        steps = (bout.step for bout in self._request.coming if not bout.step.is_break)
+        return next((s for s in steps if (s.activity, s.set) == (name, left.part.shape)), None)
+
+    def _efforts(
+        self, left: RemainingBlock, efforts: BlockEfforts, planned: Step | None, t_s: int
+    ) -> dict[Step, float]:
         """Each with its bonus."""
         best = efforts.best(t_s)
-        planned = left.planned
         if planned and planned.activity == best.activity and self._request.is_within_limit(planned):
             planned = best._replace(met=planned.met)
             if self._as_planned or self._request.held_set == left.part.shape.number:

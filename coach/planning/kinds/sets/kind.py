@@ -69,6 +69,10 @@ class SetsWorkout(SetsSettings):
     def station_minutes(self) -> int:
         return self.cooldown_start - self.warmup - 1
 
+    @property
+    def least_turn_minutes(self) -> int:
+        return self.set_minutes[0] + 2
+
     def sketch(self, athlete: Athlete) -> list[Stretch]:
         """With bouts and recoveries of middling length."""
         hardest = self.band_reserve[1] if self.goal == "band" else USUAL_HARD_RESERVE

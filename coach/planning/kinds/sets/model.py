@@ -8,6 +8,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator
 
 from ortools.sat.python.cp_model import Domain, IntVar, LinearExpr
 
+from coach.domain.equipment import is_machine
 from coach.domain.plan import Bout, Timeline
 from coach.domain.timeline import round_starts, since, stations_held
 from coach.planning.cpsat import Model
@@ -203,7 +204,7 @@ def scarce_stations_are_shared_fairly(m: SetsModel) -> None:
 
     for station, minutes in sharing.allowance.items():
         limit([station], minutes)
-    limit(list(sharing.allowance), sharing.total_allowance)
+    limit(list(filter(is_machine, sharing.allowance)), sharing.machine_allowance)
 
 
 RULES: tuple[Callable[[SetsModel], None], ...] = (
