@@ -1,21 +1,43 @@
 """What every heart-rate source looks like to the daemon."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from devices.gatt import Reading
 
 PHONE = "phone"  # in place of a strap's or a machine's name: the person's page reads it
+ANT = "ant"
+ANT_NUMBERS = range(1, 2**20)
 
 
-def is_bluetooth(strap: str) -> bool:
-    """Whether this machine's own radio is to find it."""
+def is_on_the_air(strap: str) -> bool:
+    """Whether this machine's own radios are to find it."""
     return strap not in ("mqtt", PHONE) and strap.partition(":")[0] not in ("sim", "replay")
 
 
+def is_ant(strap: str) -> bool:
+    return re.match(r"\s*ant\+?\s*:", strap, re.IGNORECASE) is not None
+
+
+def is_bluetooth(strap: str) -> bool:
+    return is_on_the_air(strap) and not is_ant(strap)
+
+
+def ant_name(number: int) -> str:
+    return f"{ANT}:{number}"
+
+
+def ant_number(strap: str) -> int | None:
+    digits = strap.partition(":")[2].strip()
+    is_a_number = is_ant(strap) and digits.isdecimal() and len(digits) < 10
+    return int(digits) if is_a_number and int(digits) in ANT_NUMBERS else None
+
+
 def strap_key(name: str | None) -> str:
-    """A name or an address, as it is compared."""
-    return (name or "").strip().casefold()
+    """A name, an address or an ANT+ number, as it is compared."""
+    number = ant_number(name or "")
+    return ant_name(number) if number else (name or "").strip().casefold()
 
 
 @dataclass(frozen=True, slots=True)

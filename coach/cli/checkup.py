@@ -20,6 +20,7 @@ from coach.mqtt.address import Address
 from coach.mqtt.broker import EmbeddedBroker
 from coach.planning.inputs import request_for
 from coach.planning.workout_files import load_workout
+from coach.server.equipment.ant import AntStick, has_openant
 from coach.server.equipment.machines import make_machine
 from coach.server.equipment.straps import Straps
 from coach.server.solver_pool import MAKE_PLAN, WATCHDOG_S
@@ -30,7 +31,7 @@ from coach.system.worker import Worker, WorkerError
 from devices.machines.ftms import Values
 from devices.machines.gauges import Gauges
 from devices.scanner import NO_BLUETOOTH, Scanner, explain
-from devices.source import PHONE, Activity, is_bluetooth
+from devices.source import PHONE, Activity, is_ant, is_bluetooth
 
 SCAN_S = 3
 STRAP_S = 30
@@ -45,7 +46,7 @@ MEASURES = {
 }
 NOT_FOR: dict[Role | None, tuple[str, ...]] = {
     "gateway": ("Ports", "Data folder", "Solver"),
-    "display": ("Bluetooth", "Strap", "Machine", "Data folder", "Solver"),
+    "display": ("Bluetooth", "ANT+", "Strap", "Machine", "Data folder", "Solver"),
 }
 
 
@@ -84,6 +85,7 @@ async def checkup(
     checks: dict[str, Callable[[], Awaitable[str]]] = {
         "Broker": check_broker,  # first, since the user's rights show which role this is
         "Bluetooth": lambda: _bluetooth(person, strap, machine),
+        **({"ANT+": partial(_ant, strap)} if has_openant() or is_ant(strap or "") else {}),
         "Strap": lambda: _strap(person, strap),
         **({"Machine": partial(_machine, person, machine)} if machine else {}),
         "Ports": lambda: _ports(mqtt_port, http_port, embedded=broker is None),
@@ -111,14 +113,24 @@ async def _bluetooth(athlete: Athlete, strap: str | None, machine: str | None) -
     return f"Working; straps in range: {sum(s.is_strap for s in found)}; machines: {machines or 0}."
 
 
+async def _ant(strap: str | None) -> str:
+    is_needed = is_ant(strap or "")
+    if strap and not is_needed:
+        raise NotTriedError(f"Not needed for {strap}.")
+    stick = AntStick()
+    found = await stick.survey(SCAN_S)
+    if stick.problem:
+        raise CannotError(stick.problem) if is_needed else NotTriedError(stick.problem)
+    return f"Working; straps in range: {len(found)}."
+
+
 async def _strap(athlete: Athlete, strap: str | None) -> str:
     if strap == PHONE:
         raise NotTriedError("Not tried. A phone reads it: tap Connect strap on its page.")
     if strap in (None, "mqtt"):
-        raise NotTriedError("Not tried. Give --athlete, or --strap with a Bluetooth name.")
-    source = Straps(None if strap == athlete.strap else strap).source(
-        athlete, load_workout("paper")
-    )
+        raise NotTriedError("Not tried. Give --athlete, or --strap with a name from a scan.")
+    straps = Straps(None if strap == athlete.strap else strap)
+    source = straps.source(athlete, load_workout("paper"))
     heard: list[float] = []
     source.on_reading = lambda reading: heard.append(reading.bpm)
     async with in_background(source.run()):
@@ -130,9 +142,10 @@ async def _strap(athlete: Athlete, strap: str | None) -> str:
                     "" if source.battery_percent is None else f", battery {source.battery_percent}%"
                 )
                 return f"{strap} reads {max(heard):.0f} bpm{battery}."
-            if (source.problem or "").startswith(NO_BLUETOOTH):
+            if (source.problem or "").startswith(NO_BLUETOOTH) or straps.ant_stick.has_failed:
                 break
-        raise CannotError(source.problem or f"{strap} sends no heart rate. Wet its electrodes.")
+        problem = straps.ant_stick.problem if straps.ant_stick.has_failed else source.problem
+        raise CannotError(problem or f"{strap} sends no heart rate. Wet its electrodes.")
 
 
 async def _machine(athlete: Athlete, name: str) -> str:

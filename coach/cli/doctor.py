@@ -22,7 +22,7 @@ def doctor(
         typer.Option(help="Check only its needs; else the user's rights decide."),
     ] = None,
 ) -> None:
-    """Check Bluetooth, the strap and machine, the broker, ports, the data folder and solver."""
+    """Check the radios, the strap and machine, the broker, ports, the data folder and solver."""
     import asyncio
     import logging
 

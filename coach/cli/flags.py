@@ -40,7 +40,7 @@ Catalogue = Annotated[Path | None, Option(metavar="FILE", help="Exercises of you
 Json = Annotated[bool, Option("--json", help="Print JSON alone.")]
 Strap = Annotated[
     str | None,
-    Option(metavar="STRAP", help="A Bluetooth name or address, phone, sim, replay:FILE or mqtt."),
+    Option(metavar="STRAP", help="A name from `coach scan`, phone, sim, replay:FILE or mqtt."),
 ]
 Machine = Annotated[
     str | None,

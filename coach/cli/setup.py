@@ -13,6 +13,7 @@ from coach.cli import flags
 from coach.system.errors import CannotError, InputError
 from coach.system.saving import save
 from coach.system.text import printable
+from devices.source import is_ant
 
 if TYPE_CHECKING:
     from devices.scanner import Sighting
@@ -117,16 +118,39 @@ def init(
 
 
 def survey(seconds: float, adapter: str | None, *, everything: bool = False) -> list["Sighting"]:
+    """With both radios. It fails only if neither works."""
     import asyncio
 
-    from devices.scanner import ALLOW_IT, ASKS_PERMISSION, Scanner, explain
+    from coach.server.equipment.ant import AntStick, has_openant
+    from devices.scanner import ALLOW_IT, ASKS_PERMISSION, Scanner, Sighting, explain
+    from devices.source import ant_name
+
+    stick = AntStick()
+    problems = []
+
+    async def by_bluetooth() -> list[Sighting]:
+        try:
+            return await Scanner(adapter).survey(seconds, everything=everything)
+        except Exception as error:  # bleak's back ends raise many kinds
+            problems.append(explain(error))
+            return []
+
+    async def by_both() -> list[Sighting]:
+        found, heard = await asyncio.gather(by_bluetooth(), stick.survey(seconds))
+        names = (ant_name(each.number) for each in heard)
+        return [*found, *(Sighting(name, name, None, is_strap=True) for name in names)]
 
     if ASKS_PERMISSION:
         print(ALLOW_IT, file=sys.stderr)
-    try:
-        return asyncio.run(Scanner(adapter).survey(seconds, everything=everything))
-    except Exception as error:  # bleak's back ends raise many kinds
-        raise CannotError(explain(error)) from None
+    found = asyncio.run(by_both())
+    has_neither = bool(problems and stick.problem)
+    if stick.problem and has_openant():
+        problems.append(stick.problem)
+    if has_neither:
+        raise CannotError("\n".join(problems))
+    for problem in problems:
+        print(printable(problem), file=sys.stderr)
+    return found
 
 
 def _was_someone_elses(id: str) -> bool:
@@ -145,6 +169,8 @@ def _was_someone_elses(id: str) -> bool:
 
 def _line(sighting: "Sighting") -> str:
     signal = "connected here" if sighting.rssi_dbm is None else f"{sighting.rssi_dbm} dBm"
+    if is_ant(sighting.address):
+        return f"{sighting.address:<28} {'ANT+':<33} strap"
     name = sighting.name or "(no name)"
     return printable(f"{name:<28} {sighting.address}  {signal:<14} {sighting.kind or ''}").rstrip()
 

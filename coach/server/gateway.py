@@ -15,6 +15,7 @@ from coach.mqtt import topics
 from coach.mqtt.address import Address
 from coach.mqtt.client import MqttClient
 from coach.mqtt.readings import HeartRate, MachineData, Stamped
+from coach.server.equipment.ant import AntSource, AntStick
 from coach.system import ticker
 from coach.system.errors import InputError
 from coach.system.output import Output
@@ -26,7 +27,7 @@ from devices.machines.bluetooth import BluetoothMachine
 from devices.machines.gauges import Gauges, MachineReading
 from devices.machines.machine import Machine
 from devices.scanner import Scanner
-from devices.source import Source, is_bluetooth, strap_key
+from devices.source import Source, is_ant, is_bluetooth, is_on_the_air, strap_key
 
 log = logging.getLogger(__name__)
 
@@ -43,6 +44,7 @@ class Devices(NamedTuple):
     straps: dict[str, Source]  # by athlete
     machines: dict[str, Machine]  # by athlete or label
     relaying: set[str]  # the athletes whose pulse comes from their machine
+    stick: AntStick
 
 
 class _Wanted(NamedTuple):
@@ -63,8 +65,10 @@ def devices_for(
             athlete = load_athlete(path)
             strap = athlete.strap or athlete.machine
             its_adapter = athlete.adapter or adapter
-            if strap is None or not is_bluetooth(strap):
-                raise InputError(f"{path}: `strap` is not a Bluetooth name or address. Give one.")
+            if strap is None or not is_on_the_air(strap):
+                raise InputError(
+                    f"{path}: `strap` is not a Bluetooth name or address, nor ant:NUMBER. Give one."
+                )
             straps[athlete.id] = _Wanted(strap, its_adapter, athlete.pair)
             if athlete.machine and is_bluetooth(athlete.machine):
                 machines[athlete.id] = _Wanted(athlete.machine, its_adapter)
@@ -94,19 +98,23 @@ def devices_for(
 
 def _made(straps: dict[str, _Wanted], machines: dict[str, _Wanted]) -> Devices:
     scanner = cache(Scanner)
+    stick = AntStick()
+
+    def source(name: str, adapter: str | None, pair: bool) -> Source:
+        if is_ant(name):
+            return AntSource(name, stick)
+        return BluetoothSource(name, scanner(adapter), pair=pair, timeouts=TIMEOUTS)
+
     both = straps.keys() & machines.keys()
     relaying = {id for id in both if strap_key(straps[id].name) == strap_key(machines[id].name)}
     return Devices(
-        {
-            id: BluetoothSource(name, scanner(adapter), pair=pair, timeouts=TIMEOUTS)
-            for id, (name, adapter, pair) in straps.items()
-            if id not in relaying
-        },
+        {id: source(*wanted) for id, wanted in straps.items() if id not in relaying},
         {
             label: BluetoothMachine(label, name, scanner(adapter), TIMEOUTS)
             for label, (name, adapter, _) in machines.items()
         },
         relaying,
+        stick,
     )
 
 
@@ -131,7 +139,7 @@ async def relay(devices: Devices, broker: Address) -> None:
         named += [(f"{label} (machine)", each) for label, each in devices.machines.items()]
         for _, device in named:
             await stack.enter_async_context(in_background(device.run()))
-        await stack.enter_async_context(in_background(_report(named)))
+        await stack.enter_async_context(in_background(_report(named, devices.stick)))
         await stop.wait()
 
 
@@ -160,11 +168,16 @@ def _on_work(send: Send, send_pulse: Send | None, gauges: Gauges, reading: Machi
         send_pulse(HeartRate(bpm=reading.bpm))
 
 
-async def _report(named: list[tuple[str, Source | Machine]]) -> None:
+async def _report(named: list[tuple[str, Source | Machine]], stick: AntStick) -> None:
+    """An ANT+ strap is not mentioned until it has been heard, since a gym may have thousands."""
     said: dict[str, str] = {}
+    on_ant = {name for name, device in named if isinstance(device, AntSource)}
     while True:
-        for name, device in named:
-            status = device.problem or "Connected."
+        problems = {name: d.problem for name, d in named if d.device or name not in on_ant}
+        if on_ant:
+            problems["The stick"] = stick.problem
+        for name, problem in problems.items():
+            status = problem or "Connected."
             if said.get(name) != status:
                 said[name] = status
                 log.info("%s: %s", name, status)

@@ -1,4 +1,4 @@
-"""Bluetooth, simulated, recorded, MQTT and phone-read straps, by name."""
+"""Bluetooth, ANT+, simulated, recorded, MQTT and phone-read straps, by name."""
 
 import contextlib
 import zlib
@@ -13,11 +13,12 @@ from coach.domain.recordings import read_recording
 from coach.mqtt import topics
 from coach.mqtt.readings import MqttSource
 from coach.planning.workout import Workout
+from coach.server.equipment.ant import AntSource, AntStick
 from coach.server.equipment.phones import PhoneLink
 from coach.system.errors import InputError
 from coach.system.text import is_there
 from devices.replay import ReplaySource
-from devices.source import PHONE, Source, strap_key
+from devices.source import PHONE, Source, is_ant, strap_key
 from sim.athletes import PEAK_MET, Body, Heart, PaperAthlete, VirtualAthlete
 from sim.sensors import LIES, TOPS_OUT_UNDER_BPM, Liar
 from sim.strap import FAULT_SECONDS, SimulatedSource, SimulatedStrap
@@ -39,12 +40,13 @@ class NoStrap(Source):
 
 
 class Straps:
-    """Makes sources. Bluetooth ones share a scanner for each adapter, and never a strap."""
+    """Makes sources. They share the ANT+ stick and each adapter's scanner, but never a strap."""
 
     def __init__(self, chosen: str | None, speed: float = 1) -> None:
         self.pool: Mapping[str, str] = {}  # the gym's own, by label
         self.loans: dict[str, str] = {}  # the label that each borrower has
         self.phones: dict[str, PhoneLink] = defaultdict(PhoneLink)  # by athlete
+        self.ant_stick = AntStick()
         self._chosen = chosen
         self.speed = speed
         self._scanners: dict[str | None, Scanner] = {}
@@ -63,7 +65,7 @@ class Straps:
         return next((id for id, its in self.loans.items() if its == label), None)
 
     def other_wearer(self, athlete: Athlete) -> str | None:
-        """The id of whoever else has this person's Bluetooth strap now."""
+        """The id of whoever else has this person's strap now."""
         wearer = self._wearers.get(strap_key(self.named_for(athlete)))
         return None if wearer == athlete.id else wearer
 
@@ -93,14 +95,12 @@ class Straps:
                 path = path.expanduser()
             beside = is_there(folder / path)
             return ReplaySource(read_recording(folder / path if beside else path).hr_bpm)
-        return self._bluetooth(athlete, strap)
+        return self._on_the_air(athlete, strap)
 
     def release(self, athlete: Athlete) -> None:
         self._wearers = {strap: id for strap, id in self._wearers.items() if id != athlete.id}
 
-    def _bluetooth(self, athlete: Athlete, strap: str) -> Source:
-        from devices.bluetooth import BluetoothSource
-
+    def _on_the_air(self, athlete: Athlete, strap: str) -> Source:
         if self.speed != 1:
             raise InputError(f"--speed: a real heart on {strap} cannot be sped up. Leave it out.")
         wearer = self._wearers.setdefault(strap_key(strap), athlete.id)
@@ -108,6 +108,10 @@ class Straps:
             raise InputError(
                 f"{athlete.source}: {wearer} already wears {strap}. Name another strap."
             )
+        if is_ant(strap):
+            return AntSource(strap, self.ant_stick)
+        from devices.bluetooth import BluetoothSource
+
         return BluetoothSource(strap, self.scanner(athlete.adapter), pair=athlete.pair)
 
 
