@@ -37,13 +37,6 @@ SURGE_BPM_PER_S = 6
 SETTLE_BPM_PER_S = 0.7  # as a heart does: a plunge would be taken for a slipped strap
 WARMUP_S = 30
 NUDGE_EVERY_S = 40.13
-# `coach` with no limit on the size of a class, to see where that should lie.
-UNLIMITED_COACH = (
-    sys.executable,
-    "-c",
-    "from coach.cli.app import main; from coach.server import options; "
-    "options.MAX_ATHLETES = 1000; main()",
-)
 
 
 async def exercise(who: Person, screen: Subscriber, crossings: list[tuple[str, float]]) -> None:
@@ -176,7 +169,6 @@ async def main(size: int, minutes: float, together: bool, folder: Path) -> None:
         folder,
         *flags,
         env={"COACH_DATA_DIR": str(folder / "data")},
-        command=UNLIMITED_COACH,
     )
     crossings = []
     on_screens = defaultdict(list)

@@ -114,7 +114,7 @@ class Running:
     def wait(self, timeout_s=4 * PATIENCE_S):
         status = self.process.wait(timeout_s)
         self._reader.join(5)
-        assert "Traceback" not in self.output, self.output
+        assert "Traceback" not in self.output, self.output.partition("Traceback")[2][:4000]
         return status
 
     def stop(self):

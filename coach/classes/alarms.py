@@ -2,6 +2,7 @@
 
 import itertools
 import time
+from collections.abc import Callable
 
 from coach.classes.attendee import Attendee
 from coach.classes.message import Alarm
@@ -12,11 +13,11 @@ _GRAVITY = (None, "too_low", "dropped", "not_recovering", "racing")  # the least
 
 
 class Alarms:
-    """The alarms of one room: those that the trainer has yet to see, and all that were raised."""
+    """The alarms of one room that the trainer has yet to see."""
 
-    def __init__(self) -> None:
+    def __init__(self, on_raised: Callable[[RaisedAlarm], None]) -> None:
         self.open: dict[str, Alarm] = {}  # by athlete
-        self.raised: list[RaisedAlarm] = []  # in this class
+        self._on_raised = on_raised
         self._causes: dict[str, str | None] = {}
         self._ids = itertools.count(time.time_ns() // 1_000_000)  # new across restarts too
 
@@ -37,27 +38,19 @@ class Alarms:
     def acknowledge(self, ids: list[int] | None) -> None:
         self.open = {who: a for who, a in self.open.items() if ids is not None and a.id not in ids}
 
-    def keep_to(self, attendee: Attendee) -> None:
-        """A name that they hide now is hidden in the report too."""
-        for raised in self.raised:
-            if raised.athlete == attendee.athlete.id:
-                raised.name = attendee.wall_name
-
     def forget(self, athlete: str) -> None:
         self.open.pop(athlete, None)
         self._causes.pop(athlete, None)
-        self.raised = [raised for raised in self.raised if raised.athlete != athlete]
 
-    def stored(self) -> StoredAlarms:
+    def stored(self, raised: list[RaisedAlarm]) -> StoredAlarms:
         return StoredAlarms(
             open=[OpenAlarm(**alarm.model_dump()) for alarm in self.open.values()],
-            raised=[raised.model_copy() for raised in self.raised],
+            raised=[each.model_copy() for each in raised],
             causes={id: cause for id, cause in self._causes.items() if cause},
         )
 
     def restore(self, stored: StoredAlarms) -> None:
         self.open = {alarm.athlete: Alarm(**alarm.model_dump()) for alarm in stored.open}
-        self.raised = list(stored.raised)
         self._causes = dict(stored.causes)
 
     def _raise(self, attendee: Attendee, advice: TrainerAdvice) -> None:
@@ -65,7 +58,7 @@ class Alarms:
         is_halt = attendee.engine.halt is not None
         earlier = self.open.get(id)
         if is_halt or not (earlier and earlier.is_halt and not earlier.has_passed):
-            name = attendee.athlete.display_name
+            name = attendee.numbered_name
             self.open[id] = Alarm(
                 id=next(self._ids),
                 athlete=id,
@@ -73,7 +66,7 @@ class Alarms:
                 is_halt=is_halt,
                 advice=f"{advice.seen}. {advice.to_do}",
             )
-        self.raised.append(
+        self._on_raised(
             RaisedAlarm(
                 athlete=id,
                 name=attendee.wall_name,

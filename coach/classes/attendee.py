@@ -30,6 +30,9 @@ class Attendee(Protocol):
     def is_ready(self) -> bool: ...
 
     @property
+    def numbered_name(self) -> str: ...
+
+    @property
     def wall_name(self) -> str: ...
 
     @property
@@ -42,6 +45,9 @@ class Attendee(Protocol):
         """Ready the trainer's choice, or else the nearest that this person can do."""
 
     def command(self, name: str) -> Answer: ...
+
+    def announce(self, *, due: bool = False) -> None:
+        """Publish their cue. The rest follows within a second."""
 
     def flush(self, *, due: bool = False) -> None:
         """Publish whatever their engine has done."""

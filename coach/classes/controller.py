@@ -1,5 +1,6 @@
 """The trainer's side of a room: one choice for everybody, and their commands for all."""
 
+from collections import deque
 from collections.abc import Mapping
 from typing import Any
 
@@ -13,6 +14,9 @@ from coach.system.errors import InputError
 
 LATECOMERS_S = 15  # how long a class that starts itself waits for more straps
 MOST_NAMED = 12
+# Each needs a new plan at once, so for a whole room together they would hold up its guard stops.
+REPLANS = ("easier", "harder", "skip", "swap")
+TOLD_AT_ONCE = 4
 UNHEARD = "no heart rate is heard"
 HALTED = "has to confirm that they feel well"
 UNSUITED = "none of its exercises is left for them"
@@ -37,10 +41,15 @@ class ClassController:
         self._starts_itself = starts_itself
         self._goes_by_itself = starts_itself  # until somebody gives a command
         self._waited_s = 0
+        self._owed: deque[tuple[Attendee, str]] = deque()  # commands that are not yet passed on
 
     @property
     def is_busy(self) -> bool:
         return any(attendee.under_way for attendee in self.attendees.values())
+
+    @property
+    def is_on_the_clock(self) -> bool:
+        return self.class_session is not None and self.class_session.under_way
 
     def prepare(self, chosen: ClassChoice) -> None:
         """For the next class. Raises InputError."""
@@ -66,11 +75,17 @@ class ClassController:
 
     def tell_one(self) -> bool:
         """Says whether anyone was still to be told of a change."""
+        if self._owed:
+            attendee, name = self._owed.popleft()
+            with attendee.shielded():
+                if attendee.under_way:
+                    attendee.command(name)
+            return True
         id = self.class_session.tell_one() if self.class_session else None
         if id is None:
             return False
         if id in self.attendees:
-            self.attendees[id].flush()
+            self.attendees[id].announce()
         return True
 
     def wake(self) -> None:
@@ -154,7 +169,7 @@ class ClassController:
         answer = together.command(name)
         for attendee in self.attendees.values():
             with attendee.shielded():
-                attendee.flush(due=answer.accepted)
+                attendee.announce(due=answer.accepted)
         return answer
 
     def _for_each(self, name: str, *, heard_only: bool) -> Answer:
@@ -166,8 +181,11 @@ class ClassController:
             everyone = [each for each in everyone if each.engine.bpm is not None]
         if name == "start" and any(each.under_way or each.is_ready for each in everyone):
             everyone = [each for each in everyone if each.engine.phase != "finished"]
-        answers = []
+        answers: list[Answer] = []
         for attendee in everyone:
+            if name in REPLANS and sum(answer.accepted for answer in answers) >= TOLD_AT_ONCE:
+                self._owed.append((attendee, name))
+                continue
             with attendee.shielded():
                 answers.append(attendee.command(name))
         nobody = refused(NOBODY_HEARD if self.attendees else "Nobody is here")

@@ -62,6 +62,9 @@ class LeftOut(Message):
 
     athlete: str
     reason: str
+    name: str | None = Field(
+        None, description="For someone who is not checked in, so has no `info`"
+    )
 
 
 class Alarm(Message):
@@ -84,6 +87,19 @@ class Placed(Message):
     in_target_s: int | None = Field(description="Null for someone who hides their pulse")
 
 
+class OwnResult(Message):
+    """How one person did in a class."""
+
+    id: str = Field(description="The class's")
+    started_at: float
+    people: int
+    place: int | None = Field(
+        description="By time in target; null for someone who hides their pulse"
+    )
+    duration_s: int
+    in_target_s: int
+
+
 class ClassMessage(Message):
     """The whole room. Retained; sent on any change, and so each second while it is on one clock."""
 
@@ -98,3 +114,5 @@ class ClassMessage(Message):
     results: list[Placed] = Field(description="Of the class that has just finished, best first")
     has_report: bool
     straps: dict[str, str | None] = Field(description="The gym's, each with who has it")
+    absent: int = Field(0, description="Members on the books who are not checked in")
+    problem: str | None = Field(None, description="Why some of those cannot be heard")

@@ -1,52 +1,83 @@
 """How a class went, from its first start until nobody is under way."""
 
 import time
+from dataclasses import dataclass, field
+from typing import Self
 
 from coach.classes.attendee import Attendee
-from coach.classes.message import Placed
+from coach.classes.message import OwnResult, Placed
 from coach.classes.stored import PersonResult, RaisedAlarm
-from coach.history.exports.rendering import render
+from coach.history.record import new_id
 from coach.session.state import State
 
 
+@dataclass
 class Results:
-    """Collects each person's result as they finish, for the wall and the class's report."""
+    """Collects each person's result as they finish. A class that was kept is read back into one."""
 
-    def __init__(self) -> None:
-        self.by_athlete: dict[str, PersonResult] = {}
-        self._workouts: dict[str, None] = {}
-        self._ended_at = 0.0
-        self._is_simulated = False
+    id: str
+    started_at: float
+    together: bool
+    ended_at: float = 0.0
+    is_simulated: bool = False
+    workouts: dict[str, None] = field(default_factory=dict)
+    starters: set[str] = field(default_factory=set)
+    by_athlete: dict[str, PersonResult] = field(default_factory=dict)
+    alarms: list[RaisedAlarm] = field(default_factory=list)
+
+    @classmethod
+    def from_now(cls, *, together: bool) -> Self:
+        now = time.time()
+        return cls(f"class-{new_id(now)}", now, together)
+
+    @property
+    def is_a_class(self) -> bool:
+        """And not one person's workout."""
+        return self.together or len(self.starters) > 1
+
+    @property
+    def workout(self) -> str:
+        return ", ".join(self.workouts)
 
     def add(self, attendee: Attendee) -> None:
-        """Someone who left and came back has one result."""
-        id = attendee.athlete.id
         summary = attendee.summary
         if summary is None or not summary.duration_s:
             return
-        sums = summary.model_dump(include={"duration_s", "kcal", "above_ceiling_s", "guard_stops"})
-        sums["in_target_s"] = attendee.in_target_s
-        peaks = [summary.hr_peak]
-        earlier = self.by_athlete.get(id)
-        if earlier:
-            sums = {key: value + getattr(earlier, key) for key, value in sums.items()}
-            peaks.append(earlier.hr_peak)
-        self.by_athlete[id] = PersonResult(
+        figures = {"duration_s", "kcal", "hr_peak", "above_ceiling_s", "guard_stops"}
+        result = PersonResult(
             name=attendee.wall_name,
             hides_pulse=attendee.hides_pulse,
-            hr_peak=max(filter(None, peaks), default=None),
-            **sums,
+            in_target_s=attendee.in_target_s,
+            **summary.model_dump(include=figures),
         )
-        self._workouts[summary.workout] = None
-        self._ended_at = time.time()
-        self._is_simulated |= summary.simulated
+        self.count(attendee.athlete.id, result)
+        self.workouts[summary.workout] = None
+        self.ended_at = time.time()
+        self.is_simulated |= summary.simulated
+
+    def count(self, athlete: str, result: PersonResult) -> None:
+        """Someone who left and came back has one result."""
+        earlier = self.by_athlete.get(athlete)
+        if earlier:
+            summed = ("duration_s", "in_target_s", "kcal", "above_ceiling_s", "guard_stops")
+            sums = {key: getattr(result, key) + getattr(earlier, key) for key in summed}
+            peak = max(filter(None, (result.hr_peak, earlier.hr_peak)), default=None)
+            result = result.model_copy(update=sums | {"hr_peak": peak})
+        self.by_athlete[athlete] = result
 
     def keep_to(self, attendee: Attendee) -> None:
         """What they hide now is hidden here too."""
-        result = self.by_athlete.get(attendee.athlete.id)
-        if result:
+        id = attendee.athlete.id
+        if id in self.by_athlete:
             shown = {"name": attendee.wall_name, "hides_pulse": attendee.hides_pulse}
-            self.by_athlete[attendee.athlete.id] = result.model_copy(update=shown)
+            self.by_athlete[id] = self.by_athlete[id].model_copy(update=shown)
+        for alarm in self.alarms:
+            if alarm.athlete == id:
+                alarm.name = attendee.wall_name
+
+    def forget(self, athlete: str) -> None:
+        self.by_athlete.pop(athlete, None)
+        self.alarms = [alarm for alarm in self.alarms if alarm.athlete != athlete]
 
     def placed(self) -> list[Placed]:
         return [
@@ -56,23 +87,25 @@ class Results:
                 duration_s=result.duration_s,
                 in_target_s=None if result.hides_pulse else result.in_target_s,
             )
-            for id, result in self._ranked()
+            for id, result in self.ranked()
         ]
 
-    def report(self, alarms: list[RaisedAlarm]) -> str:
-        private = {id for id, result in self.by_athlete.items() if result.hides_pulse}
-        shown = [alarm for alarm in alarms if alarm.athlete not in private]
-        return render(
-            "class.html",
-            title=f"Class: {', '.join(self._workouts)}",
-            ended_at=self._ended_at,
-            simulated=self._is_simulated,
-            results=[result for _, result in self._ranked()],
-            alarms=shown,
-            hidden_alarms=len(alarms) - len(shown),
+    def own(self, athlete: str) -> OwnResult | None:
+        result = self.by_athlete.get(athlete)
+        if result is None:
+            return None
+        shown = (each for each in self.by_athlete.values() if not each.hides_pulse)
+        place = 1 + sum(other.in_target_s > result.in_target_s for other in shown)
+        return OwnResult(
+            id=self.id,
+            started_at=self.started_at,
+            people=len(self.by_athlete),
+            place=None if result.hides_pulse else place,
+            duration_s=result.duration_s,
+            in_target_s=result.in_target_s,
         )
 
-    def _ranked(self) -> list[tuple[str, PersonResult]]:
+    def ranked(self) -> list[tuple[str, PersonResult]]:
         """A place would give away a hidden pulse, so those come last."""
         return sorted(
             self.by_athlete.items(),

@@ -99,6 +99,8 @@ class StoredClass(StoredModel):
     results: dict[str, PersonResult]  # of those who have left
     finished: tuple[str, ...] = ()  # who must not be put back to work
     alarms: StoredAlarms | None = None
+    id: str | None = None  # under which the class is kept
+    started_at: float | None = None
 
 
 def save_class(store: Store, daemon: str, stored: StoredClass | None, now: float) -> None:

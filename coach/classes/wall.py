@@ -1,23 +1,33 @@
 """What the screen on the wall shows of a whole room."""
 
 from collections import defaultdict
+from typing import NamedTuple
 
 from coach.classes.alarms import Alarms
 from coach.classes.attendee import Attendee
 from coach.classes.controller import ClassController
-from coach.classes.message import Choice, ClassMessage, Clock, Interval, Place
+from coach.classes.message import Choice, ClassMessage, Clock, Interval, LeftOut, Place
 from coach.classes.results import Results
 from coach.classes.session import ClassSession
 from coach.domain.timetable import Slot, index_at
 from coach.session.state import Phase
 
 
+class Door(NamedTuple):
+    """What there is to say of those who are not in the room."""
+
+    turned_away: list[LeftOut]
+    absent: int
+    problem: str | None
+
+
 class Wall:
     """Follows a class from its first start to its results, and makes the `class` message."""
 
     def __init__(self, controller: ClassController) -> None:
-        self.alarms = Alarms()
-        self.results = Results()
+        self.alarms = Alarms(lambda alarm: self.results.alarms.append(alarm))
+        self.results = Results.from_now(together=False)  # since the room was last at rest
+        self.last_class: Results | None = None
         self.is_class_on = False  # somebody has started, and not everybody has finished
         self.shows_results = False
         self._controller = controller
@@ -25,43 +35,53 @@ class Wall:
 
     @property
     def has_report(self) -> bool:
-        least = 1 if self._controller.class_session else 2
-        return len(self.results.by_athlete) >= least and not self._controller.is_busy
+        """One person's workout takes nothing from the class before it."""
+        return self.last_class is not None and not (self.is_class_on and self.results.is_a_class)
+
+    @property
+    def is_ending(self) -> bool:
+        """Whether the last results are still to be collected."""
+        return self.is_class_on and not self._controller.is_busy
 
     def notice(self, attendee: Attendee) -> bool:
         """Their cue has changed. Says whether an alarm has changed with it."""
         if attendee.under_way and not self.is_class_on:
             self.is_class_on = True
-            self.results = Results()
-            self.alarms.raised = []
+            self.results = Results.from_now(together=attendee.selection.together)
+        if attendee.under_way:
+            self.results.starters.add(attendee.athlete.id)
         return self.alarms.notice(attendee)
 
     def add_result(self, attendee: Attendee) -> None:
         self.results.add(attendee)
 
-    def notice_the_end(self) -> bool:
-        """Says whether the last person has just finished."""
-        if not self.is_class_on or self._controller.is_busy:
-            return False
+    def end(self) -> Results | None:
+        """Gives the results, if it was a class."""
         self.is_class_on = False
-        self.shows_results = self.has_report
-        return True
+        if not self.results.is_a_class:
+            return None
+        self.shows_results = bool(self.results.by_athlete)
+        if self.shows_results:
+            self.last_class = self.results
+        return self.results if self.shows_results else None
 
     def keep_to(self, attendee: Attendee) -> None:
         """To what they hide now."""
-        self.results.keep_to(attendee)
-        self.alarms.keep_to(attendee)
+        for results in filter(None, (self.results, self.last_class)):
+            results.keep_to(attendee)
 
     def forget(self, athlete: str) -> None:
-        self.results.by_athlete.pop(athlete, None)
         self.alarms.forget(athlete)
+        for results in filter(None, (self.results, self.last_class)):
+            results.forget(athlete)
 
-    def message(self, straps: dict[str, str | None]) -> ClassMessage:
+    def message(self, straps: dict[str, str | None], door: Door) -> ClassMessage:
         """`straps` are the gym's, each with who has it."""
         controller = self._controller
         class_session = controller.class_session
         common = controller.choice.for_everybody
         phase = self._phase
+        shows_results = phase == "finished" and self.shows_results
         return ClassMessage(
             phase=phase,
             together=class_session is not None,
@@ -69,11 +89,13 @@ class Wall:
             minutes=controller.choice.or_usual.minutes,
             workouts=self._workouts,
             clock=_clock(class_session) if class_session else None,
-            left_out=controller.left_out(),
+            left_out=[*controller.left_out(), *door.turned_away],
             alarms=list(self.alarms.open.values()),
-            results=self.results.placed() if phase == "finished" else [],
+            results=self.last_class.placed() if shows_results and self.last_class else [],
             has_report=self.has_report,
             straps=straps,
+            absent=door.absent,
+            problem=door.problem,
         )
 
     @property

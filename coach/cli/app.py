@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from coach.cli import coaching, doctor, history, plans, programme, setup, simulating, transfers
+from coach.cli import coaching, doctor, gym, history, plans, programme, setup, simulating, transfers
 from coach.system.errors import CannotError, InputError
 from coach.system.text import printable
 
@@ -26,6 +26,7 @@ for many_files in (coaching.run, coaching.gateway):
 for other in (
     *(coaching.display, plans.plan, plans.check, plans.forecast, simulating.simulate),
     *(history.history, history.export, history.delete, history.forget),
+    *(gym.members, gym.classes),
     *(programme.programme, programme.fitness),
     *(transfers.import_, transfers.sync, transfers.backup, transfers.restore),
     *(doctor.doctor, coaching.schema),

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 SLOWEST = 0.1
 FASTEST = 10_000
 DEMO_SPEED = 60
+THREADS_TAKE_TURNS_S = 0.001  # MQTT's threads wait this long for each message, while a room is busy
 
 
 def run(
@@ -85,7 +86,7 @@ def run(
 
 
 def demo(
-    size: Annotated[int, Option("--class", min=1, max=60, metavar="N", help="A class of N.")] = 1,
+    size: Annotated[int, Option("--class", min=1, max=100, metavar="N", help="A class of N.")] = 1,
     workout: flags.Workout = "intervals",
     minutes: flags.Minutes = None,
     equipment: flags.Equipment = None,
@@ -272,4 +273,5 @@ def _serve(options: "DaemonOptions") -> None:
 
     if options.together:
         for_a_class(options.workouts[0].lasting(options.minutes))  # refused now, if at all
+    sys.setswitchinterval(THREADS_TAKE_TURNS_S)
     asyncio.run(serve(options))

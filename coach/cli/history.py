@@ -38,15 +38,20 @@ def history(
 
 
 def export(
-    session: SessionId,
+    session: Annotated[
+        str, Argument(metavar="ID", help="From `coach history` or `coach classes`, or `last`.")
+    ],
     out: Annotated[
         Path, Option(metavar="FILE", help="Ending in .fit, .tcx, .csv, .json or .html.")
     ],
 ) -> None:
-    """Write a session to a file."""
+    """Write a session or a class to a file."""
     from coach.history.exports import FORMATS
 
     format = out.suffix.lower().removeprefix(".")
+    if session.startswith("class-"):
+        _export_class(session, out, format)
+        return
     if format not in FORMATS:
         raise InputError(f"{out}: end the name with one of .{', .'.join(FORMATS)}.")
     with database_store(write=False) as store:
@@ -54,6 +59,20 @@ def export(
     if not record.samples and format in ("fit", "tcx"):
         raise CannotError(f"{session}: ended before its first second, so it has no activity.")
     save(out, FORMATS[format](record))
+    print(f"Wrote {printable(str(out))}")
+
+
+def _export_class(id: str, out: Path, format: str) -> None:
+    from coach.classes.exports import FORMATS
+    from coach.classes.past import read_class
+
+    if format not in FORMATS:
+        raise InputError(f"{out}: for a class, end the name with one of .{', .'.join(FORMATS)}.")
+    with database_store(write=False) as store:
+        results = read_class(store, id)
+    if results is None:
+        raise InputError(f"{id}: no such class. `coach classes` lists them.")
+    save(out, FORMATS[format](results))
     print(f"Wrote {printable(str(out))}")
 
 

@@ -27,6 +27,7 @@ MIN_RESERVE_BPM = 30
 MIN_HEADROOM_BPM = 20
 PEAK_MET_AT_40 = {"low": 7.5, "average": 10.5, "high": 13.5, "athlete": 16.5}
 PEAK_LOSS_PER_YEAR = 0.006
+UNANSWERED = "needs_health_answers"  # in the file of someone who was imported from a list
 ADDED_BY_EDITORS = (".txt", ".text", ".rtf", ".doc", ".docx", ".odt", ".md")
 
 Fitness = Literal["low", "average", "high", "athlete"]
@@ -191,7 +192,13 @@ def _say_misnamed(path: Path) -> None:
 def load_athlete(path: str | PathLike[str]) -> Athlete:
     """Read an athlete file. Raises InputError, a ValueError, if it cannot be used."""
     file = Path(path)
-    profile = validate(Profile, read_toml(file), file)
+    table = read_toml(file)
+    if table.get(UNANSWERED) is True:
+        raise InputError(
+            f"{file}: the health questions have not been answered. Answer them on the page, or "
+            "write the file again with `coach init --force`."
+        )
+    profile = validate(Profile, table, file)
     if profile.warning:
         log.warning("%s: %s", printable(str(file)), profile.warning)
     return Athlete(id=athlete_id(file), source=str(file), **profile.model_dump())

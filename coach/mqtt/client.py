@@ -1,12 +1,14 @@
 """A connection to the broker that mends itself and never holds up its caller."""
 
 import asyncio
+import itertools
 import logging
 import secrets
 import socket
 import ssl
 import sys
 import threading
+import time
 from collections import defaultdict, deque
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -16,6 +18,7 @@ from paho.mqtt.enums import CallbackAPIVersion
 from paho.mqtt.reasoncodes import ReasonCode
 
 from coach.mqtt.address import PASSWORD, Address, cure_for
+from coach.system.ticker import SLICE_S
 
 log = logging.getLogger(__name__)
 
@@ -53,6 +56,8 @@ class MqttClient:
         self._subscribed: set[str] = set()
         self._inbox: dict[str, deque[MQTTMessage]] = self._new_inbox()
         self._inbox_lock = threading.Lock()
+        self._taken: deque[MQTTMessage] = deque()  # from the inbox, and not yet handled
+        self._is_handing_over = False
         self._closing = False
         self._loop = asyncio.get_running_loop()
 
@@ -128,22 +133,31 @@ class MqttClient:
         if size > self._large.get(leaf, self._max_bytes):
             return
         with self._inbox_lock:
-            if not self._inbox:
+            if not self._is_handing_over:
+                self._is_handing_over = True
                 self._soon(self._hand_over)
             is_flood = size > self._max_bytes and len(self._inbox.get(message.topic, ())) > 1
             if len(self._inbox) < MAX_TOPICS and not is_flood:
                 self._inbox[message.topic].append(message)
 
     def _hand_over(self) -> None:
+        """A few milliseconds' worth at a time, so that a burst for screens holds up no reading."""
+        if not self._taken:
+            with self._inbox_lock:
+                inbox = self._inbox
+                self._inbox = self._new_inbox()
+            self._taken.extend(itertools.chain(*inbox.values()))
+        until = time.monotonic() + SLICE_S
+        while self._taken and time.monotonic() < until:
+            message = self._taken.popleft()
+            try:
+                self._on_message(message.topic, bytes(message.payload), bool(message.retain))
+            except Exception:
+                log.exception("A message on %r could not be handled", message.topic)
         with self._inbox_lock:
-            inbox = self._inbox
-            self._inbox = self._new_inbox()
-        for topic, messages in inbox.items():
-            for message in messages:
-                try:
-                    self._on_message(topic, bytes(message.payload), bool(message.retain))
-                except Exception:
-                    log.exception("A message on %r could not be handled", topic)
+            self._is_handing_over = bool(self._taken or self._inbox)
+            if self._is_handing_over:
+                self._soon(self._hand_over)
 
     def _soon(self, callback: Callable[..., None], *arguments: object) -> None:
         if not self._closing:

@@ -174,6 +174,29 @@ class UpdateFile(SetUp):
     confirmed: list[str] = Field([])  # the rises, in the words that were shown
 
 
+class ExportClass(Command):
+    """Asks for a past class as a file."""
+
+    class_id: str = Field(max_length=80)
+    format: str
+
+
+class FindMembers(Command):
+    """Asks for those on the books who have these words in their name or strap."""
+
+    words: str = Field("", max_length=200)
+
+
+class ImportMembers(Command):
+    """A piece of a list of members. With the last, the list is imported."""
+
+    name: str = Field(max_length=200)
+    batch: str = Field(max_length=40)
+    offset: int = Field(ge=0)
+    base64: str
+    is_last: bool
+
+
 class AboutPerson(Command):
     """Something that the trainer does about one person, such as keeping a guest."""
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from pydantic import BaseModel, Field
 
-from coach.classes.message import Choice, ClassMessage
+from coach.classes.message import Choice, ClassMessage, OwnResult
 from coach.domain.activity import Activity
 from coach.history.programme.suggestion import Suggestion
 from coach.history.progress.fitness import Fitness
@@ -80,6 +80,7 @@ class Info(Message):
     strap_with: str | None = Field(None, description="Who has the strap that this person shares")
     hr_max: int | None = Field(None, description="Measured, or expected at their age")
     together: bool = Field(False, description="Whether they are on the class's one clock")
+    numbered_name: str | None = Field(None, description="For a wall, if they have a namesake")
     alias: str | None = Field(None, description="For a wall, in place of a name that is hidden")
     hides_pulse: bool = Field(False, description="From a wall")
     guest: bool = False
@@ -88,6 +89,7 @@ class Info(Message):
     can_control: bool = Field(False, description="Whether they have a bike that may be settable")
     control: bool = Field(False, description="Whether they have chosen to have it set")
     phone: Phone | None = None
+    class_result: OwnResult | None = Field(None, description="If their last workout was in a class")
 
 
 class Trace(Message):

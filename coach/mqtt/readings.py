@@ -13,6 +13,7 @@ from devices.gatt import Reading
 from devices.machines.ftms import Kind
 from devices.machines.gauges import MachineReading
 from devices.machines.machine import Machine
+from devices.quality import PLAUSIBLE_BPM
 from devices.source import Source
 
 LATE_S = 2.0
@@ -57,6 +58,20 @@ class MachineData(Stamped):
 
 
 _PAYLOAD: TypeAdapter[HeartRate | float] = TypeAdapter(HeartRate | Bpm)
+
+
+def _heart_rate_in(payload: bytes) -> HeartRate | None:
+    try:
+        parsed = _PAYLOAD.validate_json(payload)
+    except ValidationError:
+        return None
+    return parsed if isinstance(parsed, HeartRate) else HeartRate(bpm=parsed)
+
+
+def has_a_pulse(payload: bytes) -> bool:
+    """A strap in a bag may go on sending, with none."""
+    message = _heart_rate_in(payload)
+    return message is not None and message.bpm >= PLAUSIBLE_BPM[0]
 
 
 class Freshness:
@@ -111,12 +126,8 @@ class MqttSource(Source):
         self._clock = clock
 
     def receive(self, payload: bytes) -> None:
-        try:
-            parsed = _PAYLOAD.validate_json(payload)
-        except ValidationError:
-            return
-        message = parsed if isinstance(parsed, HeartRate) else HeartRate(bpm=parsed)
-        if self._freshness.accepts(message, self._clock()):
+        message = _heart_rate_in(payload)
+        if message and self._freshness.accepts(message, self._clock()):
             self.problem = None
             self.battery_percent = (
                 self.battery_percent if message.battery is None else message.battery

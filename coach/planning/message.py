@@ -98,23 +98,24 @@ class PlanMessage(_Form):
 def plan_message(plan: Plan, workout: Workout, ceiling: float, describe: Describe) -> PlanMessage:
     text = functools.cache(describe)
     total_s = end_of(plan.bouts)
-    bouts = [
-        BoutMessage(
-            start_s=start_s,
-            duration_s=end_s - start_s,
-            set=_set_of_bout(step.set),
-            hint=text(step).hint,
-            target_w=text(step).watts,
+    # Plain tables, since validating them all at once is far quicker than one by one.
+    bouts: list[Any] = [
+        {
+            "start_s": start_s,
+            "duration_s": end_s - start_s,
+            "set": step.set and step.set._asdict(),
+            "hint": text(step).hint,
+            "target_w": text(step).watts,
             **_stretch(step, text(step), plan.pulses.get(end_s)),
-        )
+        }
         for step, start_s, end_s in plan.bouts
     ]
-    minutes = [
-        Minute(
-            minute=n,
-            set=_set_of_minute(step.set),
+    minutes: list[Any] = [
+        {
+            "minute": n,
+            "set": _set_of_minute(step.set),
             **_stretch(step, text(step), plan.pulses.get(min(60 * n, total_s))),
-        )
+        }
         for n, step in enumerate(by_minute(plan.bouts), 1)
     ]
     now = plan.pulses.get(plan.done_s)
@@ -147,15 +148,9 @@ def _stretch(step: Step, text: CueText, pulse: Pulse | None) -> dict[str, Any]:
     }
 
 
-def _set_of_bout(shape: SetShape | None) -> SetOfBout | None:
-    return shape and SetOfBout(
-        number=shape.number, work_s=shape.work_s, recovery_s=shape.recovery_s
-    )
-
-
-def _set_of_minute(shape: SetShape | None) -> SetOfMinute | None:
+def _set_of_minute(shape: SetShape | None) -> dict[str, int] | None:
     if shape is None:
         return None
     work = round(shape.work_s / 60)
     recovery = round(shape.recovery_s / 60)
-    return SetOfMinute(work_minutes=work, recovery_minutes=recovery, **shape._asdict())
+    return {"work_minutes": work, "recovery_minutes": recovery, **shape._asdict()}

@@ -15,7 +15,9 @@ from coach.mqtt.client import MqttClient
 from coach.mqtt.messages import MAX_COMMAND_BYTES, MAX_UPLOAD_BYTES, Status
 from coach.server import home_assistant
 from coach.server.inbox import Inbox
-from coach.server.options import DaemonOptions
+from coach.server.options import MAX_ATHLETES, DaemonOptions
+from coach.server.past_classes import PastClasses
+from coach.server.people.books import Books
 from coach.server.people.imports import Imports
 from coach.server.people.info import UNGUARDED
 from coach.server.people.past_sessions import PastSessions
@@ -25,6 +27,7 @@ from coach.server.people.upkeep import Upkeep
 from coach.server.room import Room
 from coach.server.routes import routes
 from coach.server.setup.guests import Guests
+from coach.server.setup.members import Members
 from coach.server.setup.service import SetupService
 from coach.server.shared import Shared
 from coach.server.solver_pool import SolverPool
@@ -32,7 +35,7 @@ from coach.server.terminal import Terminal
 from coach.session.bookings import SharedStations
 from coach.system import ticker
 from coach.system.errors import CannotError
-from coach.system.garbage import collect_between_cues
+from coach.system.garbage import collect_between_workouts
 from coach.system.output import Output
 from coach.system.stopping import in_background, stop_signal
 from coach.web.server import serving
@@ -77,7 +80,8 @@ async def serve(options: DaemonOptions) -> None:
         journal = stack.enter_context(_journal(options))
         stations = SharedStations(options.gym.stations) if options.gym else None
         choice = RoomChoice(options.workouts, options.minutes, options.equipment)
-        shared = Shared(options, mqtt, journal, stations, choice, on_plan_wanted=pool.wake)
+        books = Books(options)
+        shared = Shared(options, mqtt, journal, stations, choice, books, on_plan_wanted=pool.wake)
         roster = Roster(shared)
         room = Room(shared, roster)
         guests = Guests(shared, roster, room)
@@ -85,11 +89,12 @@ async def serve(options: DaemonOptions) -> None:
         past = PastSessions(journal, options.data_folder)
         programmes = Programmes(journal)
         imports = Imports(options.data_folder)
-        table = routes(room, roster, past, programmes, imports, setup, guests)
+        gym = (Members(shared, roster), PastClasses(journal))
+        table = routes(room, roster, past, programmes, imports, setup, guests, *gym)
         inbox = Inbox(shared, roster, room, table)
         terminal = Terminal(output, room, stop)
         shared.on_cue = [room.on_cue, terminal.on_cue]
-        shared.on_summary = [room.wall.add_result, terminal.on_summary]
+        shared.on_summary = [room.on_summary, terminal.on_summary]
         room.on_results = terminal.on_results
 
         display = await stack.enter_async_context(serving(options.display, address))
@@ -104,8 +109,12 @@ async def serve(options: DaemonOptions) -> None:
         stack.callback(room.sign_off)
         mqtt.publish(status_topic, online, retain=True)
 
-        output.show(f"{display.directions([p.athlete for p in room.everyone])}\nBroker:  {address}")
-        if not room.everyone:
+        ids = list(roster.participants | books.members)
+        linked = ids if len(ids) <= MAX_ATHLETES else []  # the page has the links of a whole gym
+        output.show(f"{display.directions(linked)}\nBroker:  {address}")
+        if books.is_large:
+            output.show(f"{len(ids):,} members are on the books. Each is checked in when heard.")
+        if not ids:
             phone = (
                 "" if options.display.has_secret_links else " For a phone, start again with --lan."
             )
@@ -122,8 +131,10 @@ async def serve(options: DaemonOptions) -> None:
             await start(broker.supervise(mqtt.connected.is_set))
         await start(room.keep_told())
         for work in (
+            room.keep_written(),
             pool.run(),
             roster.watch(),
+            room.front_desk.run(),
             inbox.run(),
             guests.take_straps_back(),
             terminal.run(),
@@ -132,7 +143,7 @@ async def serve(options: DaemonOptions) -> None:
             await start(work)
         with contextlib.suppress(TimeoutError):
             await asyncio.wait_for(mqtt.connected.wait(), FIRST_CONNECTION_S)
-        await start(collect_between_cues(options.speed, lambda: shared.into_s))
+        await start(collect_between_workouts(options.speed, lambda: room.controller.is_busy))
 
         ticking = ticker.tick(options.speed, room.second, room.wake)
         tasks.append(await stack.enter_async_context(in_background(ticking)))

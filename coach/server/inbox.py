@@ -15,14 +15,14 @@ from coach.domain.parsing import validate
 from coach.mqtt import topics
 from coach.mqtt.commands import Command
 from coach.mqtt.messages import Info, Reply
-from coach.mqtt.readings import MqttSource
+from coach.mqtt.readings import MqttSource, has_a_pulse
 from coach.server import home_assistant
 from coach.server.jobs import Job, JobQueue, SendReply
 from coach.server.people import from_phone
 from coach.server.people.participant import Participant
 from coach.server.people.roster import Roster
 from coach.server.room import Room
-from coach.server.routes import FromAthlete, FromTrainer, Route
+from coach.server.routes import FromAthlete, FromMember, FromTrainer, Route
 from coach.server.shared import Shared
 from coach.session.answer import Answer, refused
 from coach.session.engine import BUTTONS
@@ -36,13 +36,14 @@ UNREADABLE = {
     "command": 'Not a command. Send JSON such as {"command": "pause", "id": "1"}',
     "upload": 'Not an upload. Send JSON such as {"name": "a.zwo", "base64": "...", "id": "1"}',
 }
+GONE = "Your athlete file cannot be used. The coach's terminal says why"
 TRAINER_CHOOSES = "The trainer chooses for the whole class"
 
 
 class _Received(NamedTuple):
     name: str
     fields: dict[str, Any]
-    sender: Participant | None  # the trainer, if None
+    sender: str | None  # an athlete's id; the trainer, if None
     send_reply: SendReply
 
 
@@ -54,6 +55,7 @@ class Inbox:
         self._roster = roster
         self._room = room
         self._from_athletes = {r.name: r for r in routes if isinstance(r, FromAthlete)}
+        self._from_members = {r.name: r for r in routes if isinstance(r, FromMember)}
         self._from_trainer = {r.name: r for r in routes if isinstance(r, FromTrainer)}
         self._seen_ids: OrderedDict[tuple[str, int], None] = OrderedDict()
         self._quick = JobQueue()
@@ -66,9 +68,11 @@ class Inbox:
         if topic.startswith(home_assistant.PREFIX):
             self._roster.home_assistant.hear(topic, payload)
             return
-        if retained:  # left over from some earlier time
-            return
         id, leaf = topics.parts(topic)
+        if retained:  # left over from some earlier time
+            if leaf == "info" and _daemon_in(payload) == self._shared.options.daemon_id:
+                self._room.front_desk.left_behind.add(id)
+            return
         if topic.startswith(topics.DAEMONS):
             self._on_command(topic, payload, None)
         elif topic.startswith(topics.MACHINES):
@@ -77,16 +81,29 @@ class Inbox:
             wearer = self._roster.participants.get(self._roster.straps.borrower(id) or id)
             if wearer and isinstance(wearer.source, MqttSource) and wearer.source.topic == topic:
                 wearer.source.receive(payload)
-        elif (participant := self._roster.participants.get(id)) is None:
-            return
+            elif wearer is None and self._is_a_members_pulse(id, payload):
+                self._room.front_desk.hear(id)
         elif leaf in ("command", "upload"):
-            self._on_command(topic, payload, participant)
+            if id in self._roster.participants or self._is_awaited(id):
+                self._on_command(topic, payload, id)
+        elif (participant := self._roster.participants.get(id)) is None:
+            if leaf == "phone":
+                self._room.front_desk.hear(id)
         elif leaf == "phone":
             from_phone.hear(participant, self._roster.machines, payload)
         elif leaf == "info":
             self._notice_rival(participant, payload)
 
-    def _on_command(self, topic: str, payload: bytes, sender: Participant | None) -> None:
+    def _is_awaited(self, id: str) -> bool:
+        member = self._roster.books.members.get(id)
+        return member is not None and self._roster.books.is_awaited(member)
+
+    def _is_a_members_pulse(self, id: str, payload: bytes) -> bool:
+        member = self._roster.books.members.get(id)
+        strap = member and (self._shared.options.strap or member.strap)
+        return strap == "mqtt" and has_a_pulse(payload)
+
+    def _on_command(self, topic: str, payload: bytes, sender: str | None) -> None:
         _, leaf = topics.parts(topic)
         try:
             fields = _fields_in(payload, is_upload=leaf == "upload")
@@ -98,24 +115,31 @@ class Inbox:
             return
         send_reply = partial(self._reply, topic, command.id, command.command)
         received = _Received(command.command, fields, sender, send_reply)
-        if received.name == "start" and self._roster.is_out_of_date():
+        is_absent = sender is not None and sender not in self._roster.participants
+        if is_absent and received.name not in self._from_members:
+            self._quick.add(Job(partial(self._after_checking_in, received, command)), send_reply)
+        elif received.name == "start" and self._roster.is_out_of_date():
             self._quick.add(Job(partial(self._start_after_refresh, received)), send_reply)
         else:
             self._carry_out(received)
+
+    async def _after_checking_in(self, received: _Received, command: Command) -> Answer | None:
+        member = self._roster.books.members.get(received.sender or "")
+        answer = await self._room.front_desk.check_in(member, command) if member else refused(GONE)
+        if not answer.accepted:
+            return answer
+        self._carry_out(received)
+        return None
 
     async def _start_after_refresh(self, received: _Received) -> None:
         """A ceiling that was lowered a moment ago must hold in this workout."""
         problems = await self._roster.refresh()
         for problem in problems.values():
             log.warning("Left out: %s", problem)
-        if received.sender:
-            sender = self._roster.participants.get(received.sender.athlete.id)
-            if sender is None:
-                raise InputError("Your athlete file cannot be used. The coach's terminal says why")
-            received = received._replace(sender=sender)
         self._carry_out(received)
 
     def _carry_out(self, received: _Received) -> None:
+        self._room.catch_up()
         try:
             result = self._handle(received)
         except InputError as error:
@@ -131,11 +155,19 @@ class Inbox:
         if sender is None and name in self._from_trainer:
             for_all = self._from_trainer[name]
             return for_all.handle(validate(for_all.model, fields, name))
+        member = self._roster.books.members.get(sender or "")
+        if member and name in self._from_members:
+            at_the_door = self._from_members[name]
+            return at_the_door.handle(member, validate(at_the_door.model, fields, name))
         if sender is not None and name in self._from_athletes:
             own = self._from_athletes[name]
+            participant = self._roster.participants.get(sender)
+            if participant is None:
+                return refused(GONE)
+            participant.asked_s = self._shared.clock_s
             if self._room.controller.class_session and not own.in_a_class:
                 return refused(TRAINER_CHOOSES)
-            return own.handle(sender, validate(own.model, fields, name))
+            return own.handle(participant, validate(own.model, fields, name))
         return refused(in_words(Notice(Reason.UNKNOWN_COMMAND, ", ".join(BUTTONS))))
 
     def _reply(self, topic: str, id: str | int | None, command: str | None, answer: Answer) -> None:
@@ -154,16 +186,20 @@ class Inbox:
         return repeat
 
     def _notice_rival(self, participant: Participant, payload: bytes) -> None:
-        try:
-            daemon = Info.model_validate_json(payload).daemon
-        except ValidationError:
-            return
-        if daemon != self._shared.options.daemon_id and participant.clash is None:
+        is_another = _daemon_in(payload) not in (None, self._shared.options.daemon_id)
+        if is_another and participant.clash is None:
             participant.clash = (
                 f"Another daemon also coaches someone called {participant.athlete.id}, so screens "
                 "mix the two. Rename one athlete file."
             )
             log.warning("%s", participant.clash)
+
+
+def _daemon_in(info: bytes) -> str | None:
+    try:
+        return Info.model_validate_json(info).daemon
+    except ValidationError:
+        return None
 
 
 def _fields_in(payload: bytes, *, is_upload: bool) -> dict[str, Any]:

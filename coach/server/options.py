@@ -14,7 +14,7 @@ from coach.mqtt.address import Address
 from coach.planning.workout import Workout
 from coach.web.options import DisplayOptions
 
-MAX_ATHLETES = 60
+MAX_ATHLETES = 100  # in the room at once
 
 
 @dataclass(frozen=True)
@@ -62,6 +62,17 @@ class DaemonOptions:
     def keeps(self, athlete: Athlete) -> bool:
         """Whether their file is in the data folder, and so is the page's to change."""
         return Path(athlete.source).parent.resolve() == self.people_folder.resolve()
+
+    @cached_property
+    def member_folders(self) -> list[Path]:
+        """Those whose files the trainer may change. Someone new goes into the first."""
+        kept = [self.people_folder] * self.sets_up
+        return [*kept, *(path for path in self.athlete_paths if path.is_dir())]
+
+    def manages(self, path: Path) -> bool:
+        """Whether the trainer may change this athlete file, and remove it."""
+        folders = (*self.member_folders, self.people_folder, self.guest_folder)
+        return path.parent in folders or path.parent.resolve() == self.people_folder.resolve()
 
     @cached_property
     def guest_folder(self) -> Path:

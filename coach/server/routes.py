@@ -9,10 +9,12 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, Generic, ParamSpec, TypeVar
 
+from coach.domain.members import Member
 from coach.mqtt import commands
 from coach.mqtt.commands import Command
 from coach.mqtt.phone import FillIn
 from coach.server.jobs import Job
+from coach.server.past_classes import PastClasses
 from coach.server.people import choosing, from_phone
 from coach.server.people.imports import Imports
 from coach.server.people.participant import Participant
@@ -21,6 +23,7 @@ from coach.server.people.programmes import Programmes
 from coach.server.people.roster import Roster
 from coach.server.room import Room
 from coach.server.setup.guests import Guests
+from coach.server.setup.members import Members
 from coach.server.setup.service import SetupService
 from coach.session.answer import Answer
 from coach.session.engine import BUTTONS
@@ -41,6 +44,15 @@ class FromAthlete(Generic[C]):
 
 
 @dataclass(frozen=True)
+class FromMember(Generic[C]):
+    """A command on one athlete's topic, which they can give before they are checked in."""
+
+    name: str
+    model: type[C]
+    handle: Callable[[Member, C], Answer | Job]
+
+
+@dataclass(frozen=True)
 class FromTrainer(Generic[C]):
     """A command on the daemon's topic, which is about the room."""
 
@@ -49,7 +61,7 @@ class FromTrainer(Generic[C]):
     handle: Callable[[C], Answer | Job]
 
 
-Route = FromAthlete[Any] | FromTrainer[Any]
+Route = FromAthlete[Any] | FromMember[Any] | FromTrainer[Any]
 
 
 def routes(
@@ -60,6 +72,8 @@ def routes(
     imports: Imports,
     setup: SetupService,
     guests: Guests,
+    members: Members,
+    classes: PastClasses,
 ) -> list[Route]:
     return [
         *(FromAthlete(button, Command, room.press) for button in BUTTONS),
@@ -83,14 +97,21 @@ def routes(
         FromAthlete("import_part", commands.ImportPart, _queued(imports.receive)),
         FromAthlete("import", commands.RunImport, imports.run),
         FromAthlete("import_progress", Command, imports.progress),
+        FromMember("check_in", Command, _queued(room.front_desk.check_in)),
+        FromMember("own_form", Command, _queued(setup.own_form)),
+        FromMember("own_save", commands.Save, _queued(setup.own_save)),
         *(FromTrainer(button, commands.PressForAll, room.press_for_all) for button in BUTTONS),
         FromTrainer("choose", commands.ChooseForAll, room.choose_for_all),
         FromTrainer("acknowledge", commands.Acknowledge, room.acknowledge),
         FromTrainer("report", Command, room.report),
+        FromTrainer("classes", Command, _queued(classes.listed)),
+        FromTrainer("export_class", commands.ExportClass, _slow(classes.export)),
         FromTrainer("form", commands.SetUp, _queued(setup.form)),
         FromTrainer("straps", commands.SetUp, _queued(setup.straps)),
         FromTrainer("save", commands.Save, _queued(setup.save)),
         FromTrainer("update_file", commands.UpdateFile, _queued(setup.update_file)),
+        FromTrainer("members", commands.FindMembers, members.find),
+        FromTrainer("import_members", commands.ImportMembers, members.receive),
         FromTrainer("lend", commands.Lend, _queued(guests.lend)),
         FromTrainer("keep", commands.AboutPerson, _queued(guests.keep)),
         FromTrainer("forget", commands.AboutPerson, _queued(guests.forget)),

@@ -1,5 +1,6 @@
 """What the participants of one daemon have in common."""
 
+import asyncio
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -9,6 +10,7 @@ from coach.classes.choice import RoomChoice
 from coach.history.storage.journal import Journal
 from coach.mqtt.client import MqttClient
 from coach.server.options import DaemonOptions
+from coach.server.people.books import Books
 from coach.session.bookings import SharedStations
 
 if TYPE_CHECKING:
@@ -24,6 +26,7 @@ class Shared:
     journal: Journal
     stations: SharedStations | None
     choice: RoomChoice
+    books: Books
     on_plan_wanted: Callable[[], None] = lambda: None
     on_cue: Sequence[Callable[["Participant"], None]] = ()
     on_summary: Sequence[Callable[["Participant"], None]] = ()
@@ -31,6 +34,12 @@ class Shared:
     finished_ids: frozenset[str] = frozenset()  # of those who had left the interrupted class
     clock_s: int = 0
     ticked_at: float = 0.0  # on the monotonic clock
+    cues_end_at: float = 0.0  # until then, this second's cues have the processor to themselves
+
+    async def between_cues(self) -> None:
+        await asyncio.sleep(0)
+        while (left_s := self.cues_end_at - time.monotonic()) > 0:
+            await asyncio.sleep(left_s)
 
     @property
     def into_s(self) -> float:

@@ -3,6 +3,7 @@
 import asyncio
 import sys
 from collections import defaultdict
+from weakref import WeakKeyDictionary
 
 from rich.cells import cell_len
 from rich.console import Group, RenderableType
@@ -11,6 +12,7 @@ from rich.panel import Panel
 from rich.table import Table
 from rich.text import Text
 
+from coach.classes.results import Results
 from coach.history.progress.fitness import TEST, result_of_a_test
 from coach.history.summary import headlines
 from coach.mqtt.commands import PressForAll
@@ -56,7 +58,7 @@ class Terminal:
         self._is_live = output.console.is_terminal and not output.console.is_dumb_terminal
         self._answer = ""
         self._last_key = ""
-        self._lines: dict[str, str] = {}
+        self._lines: WeakKeyDictionary[Participant, dict[str, str]] = WeakKeyDictionary()
 
     async def run(self) -> None:
         if not self._is_live:
@@ -88,7 +90,7 @@ class Terminal:
                 state.now and trimmed_minute(state),
             )
         )
-        if not self._is_live and self._is_new(f"cue {participant.athlete.id}", gist):
+        if not self._is_live and self._is_new(participant, "cue", gist):
             machine = state.now and state.machine and machine_text(state.machine)
             details = filter(None, (state.now and state.now.hint, machine, state.reason))
             reason = "".join(f" | {words}" for words in details)
@@ -109,17 +111,18 @@ class Terminal:
             "\n".join([*lines, f"  Report: coach export {summary.id} --out report.html"])
         )
 
-    def on_results(self) -> None:
+    def on_results(self, results: Results) -> None:
         lines = ["Class results: time in each person's own target"]
-        for each in self._room.wall.results.placed():
+        for each in results.placed():
             figure = "hidden" if each.in_target_s is None else clock(each.in_target_s)
             lines.append(f"  {figure:>6} of {clock(each.duration_s)}  {each.name}")
+        lines.append(f"  Report: coach export {results.id} --out class.html")
         self._output.show("\n".join(lines))
 
     def _log_notes(self, participant: Participant) -> None:
         id = participant.athlete.id
         notes = participant.engine.plan.notes
-        if notes and self._is_new(f"notes {id}", repr(notes)):
+        if notes and self._is_new(participant, "notes", repr(notes)):
             self._output.show("\n".join(f"{id}: {note}" for note in notes))
 
     def _log_problems(self) -> None:
@@ -130,12 +133,13 @@ class Terminal:
                 "machine": participant.assignment.problem,
             }
             for about, problem in problems.items():
-                if self._is_new(f"{about} {id}", problem or "") and problem:
+                if self._is_new(participant, about, problem or "") and problem:
                     self._output.show(f"{id}: {problem}")
 
-    def _is_new(self, about: str, gist: str) -> bool:
-        is_new = self._lines.get(about) != gist
-        self._lines[about] = gist
+    def _is_new(self, participant: Participant, about: str, gist: str) -> bool:
+        lines = self._lines.setdefault(participant, {})
+        is_new = lines.get(about) != gist
+        lines[about] = gist
         return is_new
 
     def _on_key(self, key: str) -> None:
@@ -164,7 +168,7 @@ class Terminal:
         """Drawn by rich's thread, so it reads only states, which never change once made."""
         everyone = self._room.everyone
         if not everyone:
-            return Text("Waiting for someone to be set up · q quit", "dim")
+            return Text("Waiting for someone to be set up, or to check in · q quit", "dim")
         if len(everyone) == 1:
             keys = HELP + BIKE_HELP * everyone[0].assignment.can_control
             return Group(_one(everyone[0]), Text(self._answer), Text(keys, "dim"))

@@ -36,4 +36,6 @@ class Adjustments:
         return usual_bpm - SPENT_BPM_PER_NOTCH * self.harder
 
     def allowed(self, inputs: PlanningInputs) -> frozenset[str]:
+        if not self.dropped:
+            return inputs.allowed
         return frozenset(n for n in inputs.allowed if inputs.workout.family(n) not in self.dropped)

@@ -1,13 +1,13 @@
-"""Full collections of garbage, at chosen moments. In a large room each takes 40 to 90 ms."""
+"""Full collections of garbage, at chosen moments. In a full room each takes 200 ms."""
 
 import asyncio
 import contextlib
 import gc
 from collections.abc import Callable, Iterator
 
-EVERY_S = 300
+EVERY_S = 60
 LEAST_REAL_S = 5
-AT_S = 0.4  # into a second: its cues have gone out, and the next are far off
+LONGEST_WAIT_S = 2 * 3600
 NEVER = 2**30
 
 
@@ -22,15 +22,18 @@ def while_importing() -> Iterator[None]:
         gc.enable()
 
 
-async def collect_between_cues(speed: float, into_s: Callable[[], float]) -> None:
-    """`into_s` says how far the present second has run."""
+async def collect_between_workouts(speed: float, is_busy: Callable[[], bool]) -> None:
+    """Or during them, if the room is never at rest."""
     young, middling, old = gc.get_threshold()
     gc.freeze()  # or each collection walks every module
     gc.set_threshold(young, middling, NEVER)
     try:
         while True:
             await asyncio.sleep(max(EVERY_S / speed, LEAST_REAL_S))
-            await asyncio.sleep((AT_S - into_s()) % 1 / speed)
+            for _ in range(round(LONGEST_WAIT_S / speed)):
+                if not is_busy():
+                    break
+                await asyncio.sleep(1)
             gc.collect()
     finally:
         gc.set_threshold(young, middling, old)

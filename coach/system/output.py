@@ -61,4 +61,10 @@ class Output(logging.Handler):
             console, what = entry
             # rich exits when its reader has gone; the workout should not.
             with contextlib.suppress(OSError, UnicodeError, SystemExit):
-                console.print(what, soft_wrap=isinstance(what, str | Text))
+                if (
+                    isinstance(what, str) and not console.is_terminal
+                ):  # rich is slow for a room's cues
+                    console.file.write(f"{what}\n")
+                    console.file.flush()
+                else:
+                    console.print(what, soft_wrap=isinstance(what, str | Text))

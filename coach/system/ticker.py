@@ -3,9 +3,13 @@
 import asyncio
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterable
+from typing import TypeVar
 
 SLEPT_AFTER_S = 4.0
+SLICE_S = 0.004
+
+Item = TypeVar("Item")
 
 
 def uptime_s() -> float:
@@ -19,7 +23,7 @@ def uptime_s() -> float:
 
 async def tick(
     speed: float,
-    on_second: Callable[[], None],
+    on_second: Callable[[], Awaitable[None]],
     on_wake: Callable[[float], None],
     clock: Callable[[], float] = uptime_s,
 ) -> None:
@@ -34,5 +38,15 @@ async def tick(
             on_wake(now - last)
         if now - due > SLEPT_AFTER_S:
             due = now
-        on_second()
+        await on_second()
         last = now
+
+
+async def in_slices(items: Iterable[Item], rest_s: float = 0) -> AsyncIterator[Item]:
+    """Lets the event loop go round every few milliseconds, so that no guard stop has to wait."""
+    began = time.monotonic()
+    for item in items:
+        if time.monotonic() - began > SLICE_S:
+            await asyncio.sleep(rest_s)
+            began = time.monotonic()
+        yield item

@@ -75,8 +75,10 @@ class Hub:
         elif key in self._latest or len(self._latest) < MAX_TOPICS:
             # A retained message may be from last week.
             self._latest[key] = (message.model_dump_json(), None if retained else time.monotonic())
+        is_personal = key[1] != "status"
         for screen in self.screens:
-            screen.owe(key)
+            if screen.grant.only in (None, key[0]) or not is_personal:  # most are someone else's
+                screen.owe(key)
 
     def catch_up(self, screen: Screen) -> None:
         for key in self._latest:

@@ -66,7 +66,7 @@ async def _send(socket: web.WebSocketResponse, screen: Screen, hub: Hub, mqtt: M
         with contextlib.suppress(TimeoutError):
             async with asyncio.timeout(HEARTBEAT_S):
                 await screen.news.wait()
-        await asyncio.sleep(GATHER_S)
+        await asyncio.sleep(0 if screen.grant.only else GATHER_S)
 
 
 async def _receive(

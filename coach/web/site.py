@@ -8,7 +8,6 @@ from urllib.parse import urlencode, urlsplit
 
 import segno
 
-from coach.domain.athlete import Athlete
 from coach.session.state import Message
 from coach.system import ports
 from coach.web.access import CONTROL, WATCH, Grant, Tokens, host_name, is_our_host
@@ -81,7 +80,7 @@ class Site:
     def socket_hosts(self, host: str) -> list[str]:
         return [host, self._public.netloc] if self._public else [host]
 
-    def directions(self, athletes: Sequence[Athlete] = ()) -> str:
+    def directions(self, athletes: Sequence[str] = ()) -> str:
         if self.tokens is None:
             lines = [f"Display: {self.url}"]
         else:
@@ -89,7 +88,7 @@ class Site:
             segno.make(self.url, micro=False).terminal(code, compact=True, border=2)
             lines = [code.getvalue(), f"Control: {self.url}", f"Watch:   {self.link_for(WATCH)}"]
             if len(athletes) > 1:
-                lines += [f"Only {a.id}: {self.link_for(Grant(True, a.id))}" for a in athletes]
+                lines += [f"Only {id}: {self.link_for(Grant(True, id))}" for id in athletes]
         if self._public:
             lines.append(f"The proxy is to pass requests on to {self._plain}")
         secure = self.secure_page(self._host) if self._https else None

@@ -155,7 +155,7 @@ def test_a_pause_from_before_format_7_lasts_as_long_as_the_strap_was_heard(recor
     with contextlib.closing(sqlite3.connect(data_folder / "coach.db")) as db, db:
         db.executescript("DROP TABLE used_ids; DROP INDEX halts_of_a_session")
         db.execute("DROP INDEX sessions_of_an_athlete")
-        for table in ("outside", "programmes", "changes", "synced"):
+        for table in ("outside", "programmes", "changes", "synced", "attendance", "class_alarms"):
             db.execute(f"DROP TABLE {table}")
         for column in ("activity", "as_written"):
             db.execute(f"ALTER TABLE selections DROP COLUMN {column}")

@@ -77,7 +77,7 @@ def test_two_daemons_cannot_coach_one_athlete(daemon, ann, coach):
 async def test_the_ticker_catches_up_a_hiccup_but_not_a_sleep():
     jumps, now, seconds, sleeps = {3: 0.05, 100: 600.0}, [0.0], [], []
 
-    def second():
+    async def second():
         seconds.append(now[0])
         now[0] += jumps.get(len(seconds), 0.001)
         if len(seconds) == 150:

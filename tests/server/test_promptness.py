@@ -31,7 +31,7 @@ async def test_old_garbage_is_still_collected(monkeypatch):
 
     monkeypatch.setattr(garbage, "LEAST_REAL_S", 0.01)
     before = gc.get_threshold()
-    async with in_background(garbage.collect_between_cues(1e6, lambda: 0.9)):
+    async with in_background(garbage.collect_between_workouts(1e6, lambda: False)):
         await asyncio.sleep(0)
         old = Cycle()
         old.itself, seen = old, weakref.ref(old)

@@ -36,7 +36,10 @@ def to_csv(record: Record) -> bytes:
         words = map(as_cell, (s.activity, s.label, record.header.name))
         figures = (s.measured and getattr(s.measured, key) for key in extra)
         writer.writerow([s.t_s, s.hr, s.done_met, s.planned_hr, round(s.kcal, 2), *words, *figures])
-    text = out.getvalue()
+    return for_a_spreadsheet(out.getvalue())
+
+
+def for_a_spreadsheet(text: str) -> bytes:
     return text.encode("ascii" if text.isascii() else "utf-8-sig")  # Excel needs the mark
 
 

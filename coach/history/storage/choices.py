@@ -1,6 +1,7 @@
 """What a person chose, added and hides from the wall, into the database and out of it."""
 
 import json
+import zlib
 from typing import NamedTuple
 
 from coach.domain.activity import ACTIVITIES
@@ -24,6 +25,11 @@ class Hidden(NamedTuple):
 
     name: bool = False
     pulse: bool = False
+
+
+def alias_of(athlete: str) -> str:
+    """In place of a hidden name. It is the same every day, so that they know it."""
+    return f"No. {100 + zlib.crc32(athlete.encode()) % 900}"
 
 
 def save_hidden(store: Store, athlete: str, hidden: Hidden) -> None:

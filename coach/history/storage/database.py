@@ -112,6 +112,16 @@ MIGRATIONS: list[list[str | Callable[[sqlite3.Connection], None]]] = [
             athlete TEXT NOT NULL, item TEXT NOT NULL,
             PRIMARY KEY (athlete, item)) WITHOUT ROWID""",
     ],
+    [
+        """CREATE TABLE attendance (
+            session TEXT PRIMARY KEY REFERENCES sessions ON DELETE CASCADE, class TEXT NOT NULL,
+            room TEXT NOT NULL, together INTEGER NOT NULL, wall_name TEXT NOT NULL,
+            in_target_s INTEGER NOT NULL)""",
+        "CREATE INDEX attendance_of_a_class ON attendance (class)",
+        """CREATE TABLE class_alarms (
+            class TEXT NOT NULL, athlete TEXT NOT NULL, elapsed_s INTEGER NOT NULL,
+            seen TEXT NOT NULL, name TEXT NOT NULL, UNIQUE (class, athlete, elapsed_s, seen))""",
+    ],
 ]
 
 

@@ -21,6 +21,7 @@ def forget_person(store: Store, folder: Path, athlete: str) -> None:
     store.delete_sessions_of(athlete)
     delete_choices(store, athlete)
     store.db.execute("DELETE FROM changes WHERE athlete = ?", (athlete,))
+    store.db.execute("DELETE FROM class_alarms WHERE athlete = ?", (athlete,))
     key = json.dumps(athlete, ensure_ascii=False)
     store.db.execute("DELETE FROM classes WHERE instr(class, ?)", (key,))
 

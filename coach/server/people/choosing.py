@@ -10,11 +10,11 @@ from coach.history.storage.choices import OwnWorkout
 from coach.mqtt.commands import Choose, Command, Control, RemoveWorkout, RenameWorkout, Upload
 from coach.mqtt.messages import MAX_UPLOAD_BYTES
 from coach.server.jobs import Job
-from coach.server.people.names import look_of, title_of
+from coach.server.people.names import title_of
 from coach.server.people.participant import STOP_FIRST, Participant
 from coach.session.answer import Answer, done, refused
 from coach.system.errors import InputError
-from coach.system.text import printable
+from coach.system.text import look_of, printable
 from coach.system.worker import call_once
 
 READ_S = 60

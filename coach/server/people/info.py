@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from coach.classes.message import OwnResult
 from coach.domain.notices import Reason
 from coach.domain.selection import Selection
 from coach.history.past import PastSession
@@ -45,6 +46,7 @@ class InfoBuilder:
         clash: str | None,
         borrowed: str | None,
         phone: PhoneLink | None,
+        class_result: OwnResult | None,
     ) -> Info:
         options = self._shared.options
         athlete = self._library.athlete
@@ -73,6 +75,7 @@ class InfoBuilder:
             strap_with=strap_with,
             hr_max=round(athlete.max_bpm),
             together=selection.together,
+            numbered_name=self._shared.books.namesakes.get(athlete.id),
             alias=self._library.alias,
             hides_pulse=self._library.hidden.pulse,
             guest=self.is_guest,
@@ -81,6 +84,7 @@ class InfoBuilder:
             can_control=assignment.can_control,
             control=assignment.wants_control,
             phone=_about(phone, assignment) if phone else None,
+            class_result=class_result,
             **self._choices,
         )
 

@@ -4,7 +4,6 @@ import asyncio
 import contextlib
 import itertools
 import logging
-import zlib
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple
@@ -29,9 +28,9 @@ from coach.planning.staying import staying_on
 from coach.planning.workout import Workout
 from coach.planning.workout_files import read_workout
 from coach.server.options import DaemonOptions
-from coach.server.people.names import look_of
 from coach.system.day import local_date
 from coach.system.errors import InputError
+from coach.system.text import look_of
 from devices.machines.ftms import ADVERTISED_BITS
 from devices.source import PHONE
 
@@ -144,9 +143,7 @@ class WorkoutLibrary:
 
     @property
     def alias(self) -> str | None:
-        """The same every day, so that they know it."""
-        number = 100 + zlib.crc32(self.athlete.id.encode()) % 900
-        return f"No. {number}" if self.hidden.name else None
+        return choices.alias_of(self.athlete.id) if self.hidden.name else None
 
     def on_offer(self, equipment: tuple[str, ...] | None) -> list[Choice]:
         offered = []

@@ -1,19 +1,12 @@
-"""Names for a person's own workouts that can be told apart on a screen."""
+"""The name to show for a workout that a person has added."""
 
 import textwrap
-import unicodedata
 from pathlib import Path
 
 from coach.planning.importers import READERS
 from coach.planning.workout import Workout
 
 LONGEST = 60
-
-
-def look_of(name: str) -> str:
-    """The same for names that differ only in capitals, spaces, punctuation or hidden characters."""
-    letters = unicodedata.normalize("NFKC", name).casefold()
-    return "".join(c for c in letters if unicodedata.category(c)[0] not in "CPZ") or name
 
 
 def title_of(workout: Workout, file_name: str) -> str:

@@ -8,6 +8,7 @@ from dataclasses import replace
 from datetime import date
 
 from coach.classes.clock import ClassTime
+from coach.classes.message import OwnResult
 from coach.classes.results import is_in_target
 from coach.domain.notices import Reason
 from coach.domain.selection import Selection
@@ -80,10 +81,14 @@ class Participant:
         self.borrowed: str | None = None
         self.phone = phone  # if it reads their strap or their machine
         self.has_used_loan = False  # a session has ended with it
+        self.heard_s = shared.clock_s  # when they were last known to be here
+        self.asked_s = 0  # and when they last gave a command
         self.in_target_s = 0
+        self.class_result: OwnResult | None = None  # until their next workout begins
         self.class_time: ClassTime | None = None
         self.goes_by_itself = shared.options.starts_itself
         self._shared = shared
+        self._clock_s = shared.clock_s
         self._info_builder = InfoBuilder(shared, library)
         self._shield = FaultShield(f"the session of {self.athlete.id}")
         self._reports = 0
@@ -122,12 +127,22 @@ class Participant:
         return self.engine.under_way
 
     @property
+    def is_to_be_summed_up(self) -> bool:
+        is_recorded = self.recorder.record is not None
+        return self.engine.phase == "finished" and is_recorded and self.summary is None
+
+    @property
     def is_ready(self) -> bool:
         return self.engine.phase == "waiting" and not self.engine.halt
 
     @property
+    def numbered_name(self) -> str:
+        """With a number, if a namesake was on the books before them."""
+        return self._shared.books.namesakes.get(self.athlete.id, self.athlete.display_name)
+
+    @property
     def wall_name(self) -> str:
-        return self.library.alias or self.athlete.display_name
+        return self.library.alias or self.numbered_name
 
     @property
     def hides_pulse(self) -> bool:
@@ -147,10 +162,16 @@ class Participant:
         """A fault in one person's session must not reach anyone else's."""
         return self._shield()
 
-    def second(self) -> None:
+    def keep_time(self) -> None:
+        """Have the room's present second, unless they have had it."""
+        if self._clock_s == self._shared.clock_s:
+            return
+        self._clock_s = self._shared.clock_s
         engine = self.engine
         step = engine.cued
         self.in_target_s += is_in_target(self.state)
+        if engine.under_way or self.state.hr is not None:
+            self.heard_s = self._shared.clock_s
         engine.advance()
         elapsed_s = engine.elapsed_s if engine.phase == "running" else None
         shown = as_shown(self.state, self.athlete.kg)
@@ -159,6 +180,7 @@ class Participant:
 
     def measure(self, machine: Machine, reading: MachineReading) -> None:
         with self.shielded():
+            self.keep_time()
             self.engine.measure(reading, 0.0 if machine.simulated else self._shared.into_s)
             self.assignment.keep_in_step(self.engine)
         if (
@@ -208,7 +230,7 @@ class Participant:
     def choose_control(self, *, on: bool) -> Answer:
         answer = self.assignment.choose_control(self.engine, on=on)
         self.flush(due=True)
-        self.publisher.retain("info", self._info())
+        self.publisher.info(self._info())
         return answer
 
     def report(self) -> None:
@@ -220,7 +242,7 @@ class Participant:
             self._used_at = time.time()
         elif self._is_left_over:
             self._ready(self.selection)
-        self.publisher.retain("info", self._info())
+        self.publisher.info(self._info())
         if self._reports % TRACE_STEP_S == self._trace_second or self._shared.options.speed > 1:
             self._trace()
         if self.engine.phase == "paused" and self._reports % HEARTBEAT_S == 0:
@@ -268,7 +290,7 @@ class Participant:
         if session is None:
             return refused("There is no finished workout to rate")
         self.recorder.rate(session, felt)
-        self.publisher.retain("info", self._info())
+        self.publisher.info(self._info())
         return done(f"Noted: it felt {FELT_WORDS[felt]}")
 
     def command(self, name: str) -> Answer:
@@ -296,6 +318,7 @@ class Participant:
     def wake(self, lost_s: int) -> None:
         if self.engine.phase == "running":
             self.goes_by_itself = self._shared.options.starts_itself
+        self._clock_s = self._shared.clock_s
         self.engine.wake(lost_s)
 
     def sign_off(self) -> None:
@@ -307,24 +330,36 @@ class Participant:
 
     def flush(self, *, due: bool = False) -> None:
         """Pass on whatever the engine has done: the load and the cue first."""
+        self.announce(due=due)
+        self.write_down()
+
+    def announce(self, *, due: bool = False) -> None:
         engine = self.engine
         self.assignment.keep_in_step(engine)
         if engine.phase == "running" != self.state.phase:
             if self.recorder.record is None:
                 self.recorder.begin(engine.inputs)
-                self.last_record = None
+                self.last_record = self.class_result = None
                 self._publish_summary()
             self.source.on_start(engine.elapsed_s)
         state = engine.state(self.publisher.seq + 1)
         self.state = self.class_time.state(state) if self.class_time else state
-        entries = engine.take_log()
         self.source.keeps_device = self.under_way
-        self.recorder.device = self.source.device
-        self.recorder.keep_halt(engine.halt)
-        ended = engine.phase == "finished" and self.summary is None
         if self.publisher.state(self.state, due=due):
             for tell in self._shared.on_cue:
                 tell(self)
+        self.recorder.keep_halt(engine.halt)
+        if engine.plan_needed_s is not None:
+            self._shared.on_plan_wanted()
+
+    def write_down(self) -> None:
+        """The record, the plan and any summary, which in a full room wait for everybody's cue."""
+        engine = self.engine
+        if engine.phase != self.state.phase:
+            self.announce()
+        entries = engine.take_log()
+        self.recorder.device = self.source.device
+        self.publisher.sign()
         plan_json = None
         plans = [entry.plan for entry in entries if isinstance(entry, Event) and entry.plan]
         if plans:
@@ -336,7 +371,7 @@ class Participant:
             self.publisher.retain("plan", plan_json)
         if entries and self.recorder.record and self.summary is None:
             self.recorder.keep(engine, entries, plan_json)
-        if ended and self.recorder.record:
+        if self.is_to_be_summed_up:
             self.summary = self.recorder.end(engine)
             self.has_used_loan = bool(self.borrowed)
             self.last_record = self.recorder.record
@@ -344,14 +379,13 @@ class Participant:
             self.publisher.retain("summary", self.summary)
             for tell in self._shared.on_summary:
                 tell(self)
-        if engine.plan_needed_s is not None:
-            self._shared.on_plan_wanted()
 
     def _hear(self, reading: Reading) -> None:
         with self.shielded():
+            self.keep_time()
             self.engine.hear(reading, 0.0 if self.source.simulated else self._shared.into_s)
-            if not self.source.simulated:  # those are flushed together, after the second
-                self.flush()
+            if not self.source.simulated:  # those are announced together, after the second
+                self.announce()
 
     def _ready(self, selection: Selection, *, keeps_summary: bool = False) -> None:
         self.selection = selection
@@ -365,7 +399,7 @@ class Participant:
             self.last_record = None
         self._publish_summary()
         self.publisher.retain("plan", "")
-        self.publisher.retain("info", self._info())
+        self.publisher.info(self._info())
         self._trace()
 
     def _new_engine(self, halt: Halt | None = None, after: Engine | None = None) -> Engine:
@@ -395,4 +429,5 @@ class Participant:
             self.clash,
             self.borrowed,
             self.phone,
+            self.class_result,
         )

@@ -9,7 +9,7 @@ from coach.classes.clock import ClassTime
 from coach.history.record import Record
 from coach.mqtt import topics
 from coach.mqtt.client import MqttClient
-from coach.mqtt.messages import Trace
+from coach.mqtt.messages import Info, Trace
 from coach.session.plain_text import sign_text, trimmed_minute
 from coach.session.state import State
 
@@ -25,6 +25,8 @@ class Publisher:
         self._athlete = athlete
         self._sent: dict[str, str] = {}
         self._cue: object = None
+        self._info: Info | None = None
+        self._unsigned: State | None = None
         # From the wall clock once, so that it goes on rising after a restart.
         self.seq = time.time_ns() // 1_000_000
         self._state_times: deque[float] = deque(maxlen=STATES_TIMED)  # the last is that of `seq`
@@ -51,8 +53,21 @@ class Publisher:
             self.seq += 1
             self._state_times.append(time.monotonic())
             self.retain("state", state)
-            self.retain("text", sign_text(state))
+            self._unsigned = state
+        if changed and not due:
+            self.sign()
         return changed
+
+    def sign(self) -> None:
+        """The last state that was sent, as text."""
+        if self._unsigned:
+            self.retain("text", sign_text(self._unsigned))
+        self._unsigned = None
+
+    def info(self, info: Info) -> None:
+        if info != self._info:  # far quicker than making its JSON
+            self._info = info
+            self.retain("info", info)
 
     def sent_at(self, seq: int) -> float | None:
         """When a recent state went out, on the monotonic clock."""

@@ -1,15 +1,18 @@
-"""Who is in the class: the athlete files given, and those that come and go in a folder."""
+"""Who is in the room, kept in step with the athlete files as they come, change and go."""
 
 import asyncio
 import contextlib
 import logging
 import time
 from collections.abc import AsyncIterator
+from functools import partial
 from pathlib import Path
 
-from coach.domain.athlete import Athlete, athlete_files, load_athlete
+from coach.classes.past import last_result
+from coach.domain.athlete import Athlete, load_athlete
+from coach.domain.members import MAX_MEMBERS, Member
 from coach.domain.selection import Selection
-from coach.history.recorder import RESUME_WITHIN_S, Origin, Recorder
+from coach.history.recorder import Origin, Recorder
 from coach.history.storage.people import athlete_lock
 from coach.mqtt import topics
 from coach.mqtt.commands import Command
@@ -19,6 +22,7 @@ from coach.server.equipment.phones import PhoneLink
 from coach.server.equipment.straps import NoStrap, Straps
 from coach.server.home_assistant import HomeAssistant
 from coach.server.options import MAX_ATHLETES
+from coach.server.people.books import changed_at, read_all
 from coach.server.people.library import WorkoutLibrary
 from coach.server.people.participant import LEFT_OVER_S, Participant
 from coach.server.shared import Shared
@@ -30,14 +34,22 @@ from devices.source import PHONE, Source
 log = logging.getLogger(__name__)
 
 LOOK_EVERY_S = 2.0
+READ_AT_ONCE = 50
 HEARD_LEAVES = ("command", "upload", "hr", "phone", "info")
+
+Problems = dict[Path, InputError | CannotError]
+
+
+class FullError(CannotError):
+    """There is no place in the room."""
 
 
 class Roster:
-    """Makes a `Participant` for each athlete file, and follows the files as they change."""
+    """Makes a `Participant` for each person who is here, and follows the files as they change."""
 
     def __init__(self, shared: Shared) -> None:
         self.participants: dict[str, Participant] = {}
+        self.books = shared.books
         self._shared = shared
         self._options = shared.options
         self.straps = Straps(self._options.strap, self._options.speed)
@@ -46,28 +58,34 @@ class Roster:
         self.home_assistant = HomeAssistant(shared)
         self._holdings: dict[str, contextlib.AsyncExitStack] = {}
         self._listening: dict[str, contextlib.AsyncExitStack] = {}
-        self._seen: dict[Path, int] = {}
         self._changing = asyncio.Lock()
         self._is_replacing = False  # somebody, with what their file says now
+
+    @property
+    def is_full(self) -> bool:
+        return len(self.participants) >= MAX_ATHLETES
 
     async def open(self) -> None:
         """Admit everyone who can be. With nobody, and no set-up, the first reason is raised."""
         options = self._options
-        self._shared.mqtt.subscribe(*(topics.athlete(label, "hr") for label in self.straps.pool))
+        # Before the first state goes out, or a command sent in answer to it would be lost.
+        self._shared.mqtt.subscribe(*(topics.athlete("+", leaf) for leaf in HEARD_LEAVES))
         await self.machines.open()
         for athlete in options.built_in_athletes:
             await self._admit(athlete)
-        self._seen = await asyncio.to_thread(self._look)
-        paths = list(self._seen)
-        if len(paths) > MAX_ATHLETES:
-            paths = await asyncio.to_thread(self._interrupted_first, paths)
-        problems = [error for path in paths if (error := await self._try(path))]
-        if not (self.participants or options.sets_up):
+        found = await asyncio.to_thread(self.books.look)
+        interrupted = await asyncio.to_thread(self._interrupted, list(found))
+        paths = sorted(found, key=lambda path: path.stem not in interrupted)
+        problems = await self._enter({path: found[path] for path in paths})
+        were_here = {*interrupted, *self.straps.loans, *self._shared.finished_ids}
+        problems |= await self._admit_all(list(self.books.members.values()), were_here)
+        is_awaited = any(map(self.books.is_awaited, self.books.members.values()))
+        if not (self.participants or is_awaited or options.sets_up):
             empty = (
                 f"{options.athlete_paths[0]}: holds no athlete file. Make one with `coach init`."
             )
-            raise problems[0] if problems else InputError(empty)
-        for problem in problems:
+            raise next((problems[path] for path in paths if path in problems), InputError(empty))
+        for problem in problems.values():
             log.warning("Left out: %s", problem)
         self.home_assistant.listen()
 
@@ -77,29 +95,12 @@ class Roster:
             for problem in (await self.refresh()).values():
                 log.warning("Left out: %s", problem)
 
-    async def refresh(self) -> dict[Path, InputError | CannotError]:
+    async def refresh(self) -> Problems:
         """Follow the files as they are now. Gives those that had to be left out."""
         async with self._changing:
-            found = await asyncio.to_thread(self._look)
-            problems = {}
-            present = {Path(p.athlete.source): p for p in self.participants.values()}
-            for path in sorted(found.keys() | self._seen.keys()):
-                participant = present.get(path)
-                if not await self._has_changed(path, found.get(path), participant):
-                    continue
-                self._is_replacing = True
-                if participant:
-                    await self._dismiss(participant)
-                self._seen.pop(path, None)
-                if path in found:
-                    self._seen[path] = found[path]
-                    problem = await self._try(path, participant)
-                    if problem:
-                        problems[path] = problem
-                if participant and participant.athlete.id not in self.participants:
-                    self._clear_up_after(participant)
-                    log.info("%s has left.", participant.athlete.display_name)
-            self._is_replacing = False
+            found = await asyncio.to_thread(self.books.look)
+            changed = await self._changed(found)
+            problems = await self._follow(changed, found) if changed else {}
             for waiting in [p for p in self.participants.values() if p.strap_with]:
                 if not self.straps.other_wearer(waiting.athlete):
                     await self._put_on(waiting)
@@ -108,8 +109,20 @@ class Roster:
     def is_out_of_date(self) -> bool:
         """Whether a start has to wait for `refresh`, since somebody's file has been changed."""
         idle = (Path(p.athlete.source) for p in self.participants.values() if not p.under_way)
-        is_changed = (_changed_at(path) not in (self._seen.get(path), 0) for path in idle)
+        is_changed = (changed_at(path) not in (self.books.seen.get(path), 0) for path in idle)
         return self._is_replacing or any(is_changed)
+
+    async def check_in(self, member: Member) -> None:
+        """Raises InputError, or CannotError if there is no place or another daemon has them."""
+        async with self._changing:
+            if member.id not in self.participants:
+                await self._admit_from(member.path)
+
+    async def check_out(self, participant: Participant) -> None:
+        async with self._changing:
+            if not (participant.has_left or participant.under_way):
+                await self._dismiss(participant)
+                self._clear_up_after(participant)
 
     async def hand_over(self, participant: Participant, _: Command) -> Answer:
         """A strap that several people share goes to this one."""
@@ -139,13 +152,16 @@ class Roster:
             await self._listen(participant, source, other)
 
     @contextlib.asynccontextmanager
-    async def without(self, participant: Participant) -> AsyncIterator[None]:
+    async def without(self, member: Member) -> AsyncIterator[None]:
         """While their file is moved or deleted. If it is still there afterwards, so are they."""
         try:
             async with self._changing:
-                await self._dismiss(participant)
-                self._clear_up_after(participant)
-                self._seen.pop(Path(participant.athlete.source), None)
+                participant = self.participants.get(member.id)
+                if participant:
+                    await self._dismiss(participant)
+                    self._clear_up_after(participant)
+                self.books.strike(member.path)
+                self.books.index()
                 yield
         finally:
             await self.refresh()
@@ -164,43 +180,101 @@ class Roster:
         self.straps.loans.pop(participant.athlete.id, None)
         self.straps.phones.pop(participant.athlete.id, None)
 
-    def _look(self) -> dict[Path, int]:
-        """Each file with when it was changed; 0 if that is not known."""
-        options = self._options
-        files = athlete_files([*options.athlete_paths, options.guest_folder])
-        not_there_yet = (options.people_folder, options.guest_folder)
-        files = [path for path in files if path not in not_there_yet]
-        files = [path for path in files if path.resolve() not in options.other_files]
-        return {path: _changed_at(path) for path in files}
-
-    def _interrupted_first(self, paths: list[Path]) -> list[Path]:
+    def _interrupted(self, paths: list[Path]) -> set[str]:
         """Blocks. Too many files are refused, unless a workout is waiting to be resumed."""
-        since = time.time() - RESUME_WITHIN_S
-        waiting = self._shared.journal.read(lambda store: store.interrupted_athletes(since)) or ()
-        if not any(path.stem in waiting for path in paths):
+        ids = self._shared.journal.read(lambda store: store.interrupted_athletes(0)) or set()
+        count = sum(path.parent != self._options.guest_folder for path in paths)
+        if count > MAX_MEMBERS and not any(path.stem in ids for path in paths):
             raise InputError(
-                f"--athlete: {len(paths)} files, and a daemon takes {MAX_ATHLETES}. "
+                f"--athlete: {count:,} files, and a daemon takes {MAX_MEMBERS:,}. "
                 "Share them between several daemons."
             )
-        return sorted(paths, key=lambda path: (path.stem not in waiting, self._seen[path]))
+        return ids
 
-    async def _try(
-        self, path: Path, before: Participant | None = None
-    ) -> InputError | CannotError | None:
+    async def _changed(self, found: dict[Path, int]) -> list[Path]:
+        """An edit counts from the next session; a file named by itself may only be out of reach."""
+        seen = self.books.seen
+        if found == seen:
+            return []
+        gone = list(seen.keys() - found.keys())
+        if gone:
+            await asyncio.sleep(0.5)  # editors save by moving the old file away
+
+        def has_to_wait(path: Path) -> bool:
+            who = self._participant_at(path)
+            return who is not None and (who.under_way or found[path] == 0)
+
+        edited = [path for path, at in found.items() if at != seen.get(path)]
+        return [*(p for p in gone if not p.exists()), *(p for p in edited if not has_to_wait(p))]
+
+    async def _follow(self, changed: list[Path], found: dict[Path, int]) -> Problems:
+        """Someone whose file has been edited or moved goes on from where they were."""
+        was_large = self.books.is_large
+        before = {who.athlete.id: who for who in map(self._participant_at, changed) if who}
+        self._is_replacing = True
         try:
-            await self._admit(await asyncio.to_thread(load_athlete, path), before)
-        except (InputError, CannotError) as error:
-            return error
-        return None
+            for participant in before.values():
+                await self._dismiss(participant)
+            for path in changed:
+                self.books.strike(path)
+            problems = await self._enter({path: found[path] for path in changed if path in found})
+            members = list(filter(None, map(self.books.at, changed)))
+            if was_large and not self.books.is_large:
+                members = list(self.books.members.values())
+            problems |= await self._admit_all(members, {*before, *self.straps.loans}, before)
+        finally:
+            self._is_replacing = False
+        for id in before.keys() - self.participants.keys():
+            self._clear_up_after(before[id])
+            log.info("%s has left.", before[id].athlete.display_name)
+        return problems
+
+    def _participant_at(self, path: Path) -> Participant | None:
+        member = self.books.at(path)
+        return self.participants.get(member.id) if member else None
+
+    async def _enter(self, files: dict[Path, int]) -> Problems:
+        """Into the books, a few at a time, since a whole list may come during a class."""
+        problems = Problems()
+        paths = list(files)
+        for start in range(0, len(paths), READ_AT_ONCE):
+            await self._shared.between_cues()
+            read = await asyncio.to_thread(read_all, paths[start : start + READ_AT_ONCE])
+            for path, member in read.items():
+                self.books.seen[path] = files[path]
+                try:
+                    if isinstance(member, InputError):
+                        raise member
+                    self.books.enter(member)
+                except InputError as error:
+                    problems[path] = error
+        self.books.index()
+        return problems
+
+    async def _admit_all(
+        self, members: list[Member], here: set[str], before: dict[str, Participant] | None = None
+    ) -> Problems:
+        """Those who are known to be here, and those who need not check in."""
+        problems = Problems()
+        for member in members:
+            is_due = member.id in here or not self.books.is_awaited(member)
+            if member.is_unanswered or member.id in self.participants or not is_due:
+                continue
+            try:
+                await self._admit_from(member.path, (before or {}).get(member.id))
+            except (InputError, CannotError) as error:
+                problems[member.path] = error
+        return problems
+
+    async def _admit_from(self, path: Path, before: Participant | None = None) -> None:
+        if self.is_full:
+            raise FullError(f"{path}: the class is full, with {MAX_ATHLETES}.")
+        await self._admit(await asyncio.to_thread(load_athlete, path), before)
 
     async def _admit(self, athlete: Athlete, before: Participant | None = None) -> None:
         """`before` is the same person, as their file was until now."""
         shared = self._shared
         options = self._options
-        if athlete.id in self.participants:
-            raise InputError(f"{athlete.source}: another file has the same name. Rename one.")
-        if len(self.participants) >= MAX_ATHLETES:
-            raise InputError(f"{athlete.source}: the class is full. Use another daemon.")
         library = await asyncio.to_thread(WorkoutLibrary, athlete, options, shared.journal)
         if before:
             library.go_on_from(before.library)
@@ -226,10 +300,8 @@ class Roster:
             if before is None and (has_finished or not options.starts_itself):
                 since = time.time() - LEFT_OVER_S
                 last_record = await asyncio.to_thread(recorder.last_record, since)
-            # Before the first state goes out, or a command sent in answer to it would be lost.
-            heard = [topics.athlete(athlete.id, leaf) for leaf in HEARD_LEAVES]
-            shared.mqtt.subscribe(*heard)
-            holding.callback(shared.mqtt.unsubscribe, *heard)
+            read_result = partial(last_result, athlete=athlete.id)
+            result = None if found else await asyncio.to_thread(shared.journal.read, read_result)
             participant = Participant(
                 shared,
                 library,
@@ -242,6 +314,7 @@ class Roster:
                 has_finished=has_finished,
                 phone=self._phone_of(athlete, source),
             )
+            participant.class_result = result
             participant.follows_trainer = follows_trainer
             participant.has_used_loan = bool(before and before.has_used_loan)
             self.participants[athlete.id] = participant
@@ -311,30 +384,14 @@ class Roster:
         has_phone = PHONE in (source.kind, self.machines.named_for(athlete))
         return self.straps.phones[athlete.id] if has_phone else None
 
-    async def _has_changed(self, path: Path, at: int | None, who: Participant | None) -> bool:
-        if at == self._seen.get(path):
-            return False
-        if at is None:
-            await asyncio.sleep(0.5)  # editors save by moving the old file away
-            return not path.exists()
-        # An edit counts from the next session; and a file named by itself may only be out of reach.
-        return not (who and (who.under_way or at == 0))
-
     async def _dismiss(self, participant: Participant) -> None:
         id = participant.athlete.id
         participant.has_left = True
         participant.source.on_reading = lambda _: None  # a phone's outlives them
         if participant.under_way:
             participant.command("stop")
+        participant.write_down()
         participant.engine.close()
         del self.participants[id]
         for stacks in (self._listening, self._holdings):
             await stacks.pop(id).aclose()
-
-
-def _changed_at(path: Path) -> int:
-    """0 if it is not known."""
-    try:
-        return path.stat().st_mtime_ns
-    except OSError:
-        return 0

@@ -8,12 +8,12 @@ from typing import Any
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
-from coach.domain.athlete import Profile
+from coach.domain.athlete import UNANSWERED, Profile
 from coach.domain.parsing import LIMIT_MB, parse_toml, validate
 from coach.safety.effort_limit import met_at_ceiling
 from coach.system.errors import InputError
 from coach.system.text import read_text
-from devices.source import PHONE, is_bluetooth
+from devices.source import PHONE, is_on_the_air
 
 # The other keys of a file, such as `adapter`, stay as they were written.
 ON_THE_PAGE = (
@@ -30,6 +30,7 @@ def rewritten(text: str, answers: Mapping[str, Any]) -> str:
         raise InputError(f"`{key}` cannot be set from the page.")
     try:
         document = tomlkit.parse(text)
+        document.pop(UNANSWERED, None)  # the form cannot be saved without them
         for key, value in answers.items():
             if value is None:
                 document.pop(key, None)
@@ -50,8 +51,8 @@ def refuse_other_sources(old: Profile | None, new: Profile) -> None:
     """`replay:` would read any file on this machine for whoever holds the link."""
     for key in ("strap", "machine"):
         name = getattr(new, key)
-        if name and name not in (PHONE, getattr(old, key, None)) and not is_bluetooth(name):
-            raise InputError(f"`{key}`: the page chooses only Bluetooth {key}s.")
+        if name and name not in (PHONE, getattr(old, key, None)) and not is_on_the_air(name):
+            raise InputError(f"`{key}`: the page chooses only Bluetooth {key}s, and ANT+ straps.")
 
 
 def refuse_an_earlier_ceiling(old: Profile | None, new: Profile) -> None:

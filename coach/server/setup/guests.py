@@ -6,9 +6,11 @@ import shutil
 from functools import partial
 from pathlib import Path
 
+from coach.domain.members import Member
 from coach.history.storage.choices import Hidden, save_hidden
-from coach.history.storage.people import forget_person
-from coach.mqtt.commands import AboutPerson, Lend, RemovePerson
+from coach.history.storage.people import athlete_lock, forget_person
+from coach.history.storage.used_ids import mark_used
+from coach.mqtt.commands import AboutPerson, Command, Lend, RemovePerson
 from coach.server.people.participant import Participant
 from coach.server.people.roster import Roster
 from coach.server.room import Room
@@ -19,6 +21,7 @@ from coach.system.errors import CannotError, InputError
 log = logging.getLogger(__name__)
 
 LOOK_EVERY_S = 0.2
+NOT_HERE = "That person is no longer here"
 
 
 class Guests:
@@ -37,6 +40,9 @@ class Guests:
                 if person.has_used_loan and not (person.engine.halt or person.under_way):
                     await self._change(person, None)
 
+    async def check_in(self, member: Member) -> Answer:
+        return await self._room.front_desk.check_in(member, Command(command="check_in"))
+
     def expect(self, id: str, label: str | None, hidden: Hidden | None) -> None:
         """Before a guest is admitted, so that they are never shown or heard in any other way."""
         if label:
@@ -54,7 +60,9 @@ class Guests:
             raise CannotError(f"{person.wall_name} has that strap. Take it back first")
 
     async def lend(self, command: Lend) -> Answer:
-        person = self._about_whom(command)
+        person = self._roster.participants.get(command.athlete)
+        if person is None:
+            raise CannotError(NOT_HERE)
         if command.strap:
             self._must_be_free(command.strap)
         await self._change(person, command.strap)
@@ -71,62 +79,69 @@ class Guests:
         self._room.update()
 
     async def keep(self, command: AboutPerson) -> Answer:
+        """They stay as they are in the room, with any strap that they have borrowed."""
         guest = self._guest(command)
+        name = self._name_of(guest)
         options = self._shared.options
-        folder = next(filter(Path.is_dir, options.athlete_paths), options.people_folder)
-        path = Path(guest.athlete.source)
-        async with self._roster.without(guest):
-            await asyncio.to_thread(_move, path, folder / path.name)
-        if guest.athlete.id in self._roster.participants:
-            return done(f"{guest.wall_name} is a member now")
-        log.warning("To coach them again, add %s to --athlete.", guest.athlete.id)
+        folder = next(iter(options.member_folders), options.people_folder)
+        await asyncio.to_thread(_move, guest.path, folder / guest.path.name)
+        await self._roster.refresh()
+        if guest.id in self._roster.books.members:
+            loan = self._roster.straps.loans.get(guest.id)
+            return done(f"{name} is a member now" + f", and still has {loan}" * bool(loan))
+        log.warning("To coach them again, add %s to --athlete.", guest.id)
         return done("Kept. The coach's terminal says how to coach them again")
 
     async def forget(self, command: AboutPerson) -> Answer:
         return await self._erase(self._guest(command))
 
     async def remove(self, command: RemovePerson) -> Answer:
-        person = self._about_whom(command)
+        member = self._at_rest(command)
+        name = self._name_of(member)
         options = self._shared.options
-        if not options.keeps(person.athlete):
-            raise CannotError("The page removes only the people who are kept in the data folder")
-        if person.under_way:
-            raise CannotError(f"Finish the workout of {person.wall_name} first")
+        if not options.manages(member.path):
+            raise CannotError("The page removes only people whose files are in a folder")
+        self._shared.journal.write(lambda store: mark_used(store.db, member.id))  # and their link
         if command.erase:
-            return await self._erase(person)
-        path = Path(person.athlete.source)
-        async with self._roster.without(person):
-            await asyncio.to_thread(_move, path, options.data_folder / "removed" / path.name)
+            return await self._erase(member)
+        target = options.data_folder / "removed" / member.path.name
+        async with self._roster.without(member):
+            await asyncio.to_thread(_move, member.path, target)
         self._room.update()
-        return done(f"Removed {person.wall_name}. Their workouts are kept")
+        return done(f"Removed {name}. Their workouts are kept")
 
-    async def _erase(self, person: Participant) -> Answer:
-        id = person.athlete.id
+    async def _erase(self, member: Member) -> Answer:
+        name = self._name_of(member)
         journal = self._shared.journal
-        async with self._roster.without(person):
-            self._room.wall.forget(id)
-            await asyncio.to_thread(
-                journal.erase, partial(forget_person, folder=journal.folder, athlete=id)
-            )
+        async with self._roster.without(member):
+            with athlete_lock(journal.folder, member.id):
+                self._room.wall.forget(member.id)
+                erase = partial(forget_person, folder=journal.folder, athlete=member.id)
+                await asyncio.to_thread(journal.erase, erase)
             if journal.problem:
                 raise CannotError("The record could not be deleted. The coach's terminal says why")
-            Path(person.athlete.source).unlink(missing_ok=True)
+            member.path.unlink(missing_ok=True)
         self._room.update()
-        return done(f"Nothing is kept of {person.wall_name}")
+        return done(f"Nothing is kept of {name}")
 
-    def _about_whom(self, command: AboutPerson) -> Participant:
+    def _name_of(self, member: Member) -> str:
+        person = self._roster.participants.get(member.id)
+        return person.wall_name if person else member.name
+
+    def _at_rest(self, command: AboutPerson) -> Member:
+        member = self._roster.books.members.get(command.athlete)
         person = self._roster.participants.get(command.athlete)
-        if person is None:
-            raise CannotError("That person is no longer here")
-        return person
-
-    def _guest(self, command: AboutPerson) -> Participant:
-        person = self._about_whom(command)
-        if not self._shared.options.is_guest(person.athlete):
-            raise CannotError("Only a guest can be kept or forgotten")
-        if person.under_way:
+        if person and person.under_way:
             raise CannotError(f"Finish the workout of {person.wall_name} first")
-        return person
+        if member is None:
+            raise CannotError(NOT_HERE)
+        return member
+
+    def _guest(self, command: AboutPerson) -> Member:
+        member = self._at_rest(command)
+        if member.path.parent != self._shared.options.guest_folder:
+            raise CannotError("Only a guest can be kept or forgotten")
+        return member
 
 
 def _move(path: Path, target: Path) -> None:
