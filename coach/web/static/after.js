@@ -1,9 +1,11 @@
 // After a workout: how it felt, the summary and its files.
 
+import { showOwnResult } from "./classes.js";
 import { $, address, clock, element, rebuild, setText } from "./dom.js";
 import { endingOf } from "./plan.js";
 
 export function showAfter({ id, summary, info }) {
+  showOwnResult($("class-result"), info.class_result);
   $("again").hidden = Boolean(info.together);
   setText($("result-title"), `Workout ${endingOf(summary ?? {})}`);
   for (const [link, format] of [[$("report"), "html"], [$("fit"), "fit"]]) {

@@ -1,8 +1,10 @@
 // A halt or a concern in the room: it names the person, and sounds until the trainer has seen it.
 
 import { $, element, made, rebuild } from "./dom.js";
+import { IS_A_WALL } from "./tile-pages.js";
 
 const MOST_SHOWN = 2; // or a failed gateway would push the class off the wall
+const shown = new Set();
 const dismissed = new Set(); // so that one can be silenced even if the coach has died
 
 /** Those that stand come first, and of those the gravest. */
@@ -13,8 +15,13 @@ export function alarmsIn(rooms) {
 
 export const headline = ({ name, is_halt: isHalt }) => (isHalt ? `${name}: stop exercising` : `Check on ${name}`);
 
-export function showAlarms(alarms, acknowledge) {
+/** On a wall they take their room from the tiles, and leave the clock whole. */
+export function showAlarms(alarms, acknowledge, isOnTheWall) {
+  const after = isOnTheWall && IS_A_WALL.matches ? $("class-choice") : $("warning");
+  if ($("alarms").nextElementSibling !== after) after.before($("alarms"));
   $("alarms").hidden = !alarms.length;
+  if (alarms.some(({ id }) => !shown.has(id))) window.scrollTo(0, 0); // on a phone they are at the top
+  for (const { id } of alarms) shown.add(id);
   rebuild($("alarms"), [JSON.stringify(alarms)], () => {
     const standing = alarms.filter((alarm) => !alarm.has_passed);
     const inFull = (standing.length ? standing : alarms).slice(0, MOST_SHOWN);

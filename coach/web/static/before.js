@@ -1,9 +1,10 @@
 // Before a workout: the strap and the plan.
 
+import { showOwnResult } from "./classes.js";
 import { $, capital, clock, element, rebuild, setText } from "./dom.js";
 import { blocks, boutsOf, length, totals } from "./plan.js";
 
-const SOURCES = { bluetooth: "Bluetooth strap", sim: "Simulated strap", replay: "Recording", phone: "Strap through a phone", mqtt: "Strap over MQTT", machine: "Pulse from the machine" };
+const SOURCES = { bluetooth: "Bluetooth strap", ant: "ANT+ strap", sim: "Simulated strap", replay: "Recording", phone: "Strap through a phone", mqtt: "Strap over MQTT", machine: "Pulse from the machine" };
 
 export function showBefore({ state, info, plan, summary }, { lost, own: ownPulse }) {
   const bpm = lost ? ownPulse?.bpm ?? null : state.hr;
@@ -18,6 +19,7 @@ export function showBefore({ state, info, plan, summary }, { lost, own: ownPulse
   $("start").hidden = Boolean(info.together);
   $("wear").hidden = !info.strap_with;
 
+  showOwnResult($("last-class"), info.class_result);
   $("last").hidden = !summary?.duration_s || Boolean(summary.felt);
   if (summary) setText($("last-facts"), `${capital(summary.workout)}: ${clock(summary.duration_s)}, ${Math.round(summary.kcal)} kcal. Its report is under History.`);
 

@@ -1,6 +1,6 @@
 // What a trainer would call out to a whole room, and when. It makes no sound itself.
 
-import { whoGoesWhere } from "./lead.js";
+import { placeName, whoGoesWhere } from "./lead.js";
 import { COUNT_S, secondsToSay, spoken } from "./voice.js";
 
 const WARNING_S = 10;
@@ -33,6 +33,6 @@ function opening({ now, remaining_s: leftS, is_moving: moving, places }, nameOf)
   if (now.role === "work") return `Go.${now.rounds < 2 ? "" : now.round === now.rounds ? " Last round." : ` Round ${now.round}.`}${lasts}`;
   if (!moving || !places.length) return `Rest.${lasts}`;
   const named = `Rest, and change over. ${whoGoesWhere(places, nameOf).map(([label, who]) => `${label}: ${who}.`).join(" ")}`;
-  const brief = `Rest. Next: ${places.map(({ label }) => label).reverse().join(", or ")}.`;
+  const brief = `Rest. Next: ${places.map(placeName).reverse().join(", or ")}.`;
   return [named, brief].find((words) => secondsToSay(words) < leftS - WARNING_S) ?? "Rest, and change over.";
 }

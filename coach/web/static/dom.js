@@ -118,6 +118,12 @@ export function address(path, changes = {}) {
   return url;
 }
 
+/** @param {string} name @param {string} text */
+export function saveAs(name, text) {
+  const href = URL.createObjectURL(new Blob([text], { type: "application/octet-stream" }));
+  made("a", { href, download: name }).click();
+}
+
 /**
  * A browser may refuse to store anything, and then simply forgets.
  * @param {string} name

@@ -13,7 +13,8 @@ export function showHeader({ shown, athletes, trouble, panel, grant, adder, room
   const about = panel === "new" ? [] : shown ? [shown] : athletes;
   const simulated = about.find((athlete) => athlete.info.simulated)?.info;
   const warned = about.find((athlete) => athlete.info.warning)?.info;
-  const warning = warned && (shown ? warned.warning : `${warned.alias ?? warned.name}: ${warned.warning}`);
+  const ofSomeone = warned && (shown ? warned.warning : `${warned.alias ?? warned.name}: ${warned.warning}`);
+  const warning = ofSomeone || (!shown && room?.problem);
   const elapsed = state && Math.floor(Math.min(state.elapsed_s + (trouble ? 0 : secondsSince(shown)), state.total_s));
   // Only a person's own link, or a screen that nobody else shares, has a name that they hide.
   const name = shown && (grant.only || (grant.controls && athletes.length < 2) ? info.name : wallName(shown));
@@ -25,15 +26,18 @@ export function showHeader({ shown, athletes, trouble, panel, grant, adder, room
 
   const own = Boolean(shown) && !panel;
   const idle = own && !state.now && grant.controls;
+  const leads = room?.absent !== undefined && grant.controls && !shown && !panel;
   const showing = {
     badge: simulated,
     warning,
-    back: panel && athletes.length,
+    back: panel && panel !== "welcome" && (athletes.length || room?.absent),
     sound: own || (room && !shown && !panel && !asksWho),
+    "to-members": leads,
+    "to-classes": leads && !asksWho,
     "to-wall": own && (athletes.length > 1 || room?.together),
     "to-history": idle,
     "to-settings": idle && !grant.only && info.editable,
-    "to-new": adder && !panel && !shown,
+    "to-new": adder && !panel && !shown && (asksWho || !leads || !room.absent),
     "show-qr": own && grant.controls && grant.lan && !grant.only,
   };
   for (const [id, shows] of Object.entries(showing)) $(id).hidden = !shows;

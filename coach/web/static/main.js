@@ -5,10 +5,12 @@ import { alarmsIn, headline, showAlarms } from "./alarms.js";
 import { keepAwake, showAwake } from "./awake.js";
 import { showBefore } from "./before.js";
 import { drawChart } from "./chart.js";
+import { CheckIn } from "./check-in.js";
 import { Choices } from "./choices.js";
+import { PastClasses } from "./classes.js";
 import { Connect } from "./connect.js";
 import { closeDialogIfOver, question, toast } from "./dialog.js";
-import { $, address, made, setData, setText } from "./dom.js";
+import { $, address, setData, setText } from "./dom.js";
 import { showDuring } from "./during.js";
 import { Editor } from "./editor.js";
 import { Feed } from "./feed.js";
@@ -17,6 +19,8 @@ import { explainInvalidFields } from "./forms.js";
 import { showBanner, showHeader } from "./header.js";
 import { History } from "./history.js";
 import { showMachine } from "./machine.js";
+import { Members } from "./members.js";
+import { showCode } from "./people.js";
 import { Phone } from "./phone.js";
 import { showPrivacy, wallName } from "./privacy.js";
 import { ProgrammePanel } from "./programme.js";
@@ -41,7 +45,9 @@ const wall = new Wall(feed, send);
 const phone = new Phone(feed);
 const connect = new Connect(phone);
 const editor = new Editor(feed, leavePanel);
-const PANELS = { new: setUp, guest: setUp, settings: setUp, history: new History(feed), programme: new ProgrammePanel(feed, leavePanel), build: editor, edit: editor };
+const checkIn = new CheckIn(feed);
+const OF_THE_ROOM = { guest: setUp, member: setUp, members: new Members(feed), classes: new PastClasses(feed) };
+const PANELS = { ...OF_THE_ROOM, new: setUp, welcome: setUp, settings: setUp, history: new History(feed), programme: new ProgrammePanel(feed, leavePanel), build: editor, edit: editor };
 const testResult = new FitnessCard($("test-result"), feed, true);
 let tested = null;
 let shown = null;
@@ -58,6 +64,12 @@ function present(adder) {
   return (stands ? live : known).sort((a, b) => wallName(a).localeCompare(wallName(b), undefined, { numeric: true }));
 }
 
+/** Those with somebody here, and any gym that is waiting for its members. */
+function daemonsOf(athletes) {
+  const waiting = [...feed.rooms].filter(([id, room]) => room?.absent && feed.daemons.get(id)?.online && isOurRoom(id));
+  return [...new Set([...athletes.map(({ info }) => info.daemon), ...waiting.map(([id]) => id)])];
+}
+
 /** The daemon that this screen may add people to, if there is one. */
 function findAdder() {
   if (!feed.grant?.controls || feed.grant.only) return null;
@@ -66,9 +78,10 @@ function findAdder() {
 
 /** The address says which panel is open, so that Back and Reload work. A workout comes before any. */
 function choosePanel(athletes, adder, room) {
-  const asked = location.hash.slice(1);
-  if (asked === "guest" && room && feed.grant.controls) return asked;
-  if (adder && (asked === "new" || !athletes.length)) return "new";
+  const [asked] = location.hash.slice(1).split("=");
+  if (Object.keys(OF_THE_ROOM).includes(asked) && room && feed.grant.controls) return asked;
+  if (checkIn.isUnanswered && !shown) return "welcome";
+  if (adder && (asked === "new" || !(athletes.length || room?.absent))) return "new";
   if (!shown || !feed.grant.controls || !["history", "programme", "settings", "build", "edit"].includes(asked)) return null;
   if (!shown.state.now) return asked;
   history.replaceState(null, "", address("/"));
@@ -87,21 +100,25 @@ function render() {
   const adder = findAdder();
   const athletes = present(adder);
   const named = query("athlete");
-  const daemons = [...new Set(athletes.map(({ info }) => info.daemon))];
+  const daemons = daemonsOf(athletes);
   const rooms = daemons.map((daemon) => feed.rooms.get(daemon)).filter(Boolean);
   const room = daemons.length === 1 ? rooms[0] ?? null : null;
-  const alone = athletes.length === 1 && query("wall") === null && !room?.together ? athletes[0] : null;
+  const isAGym = room?.together || room?.absent;
+  const alone = athletes.length === 1 && query("wall") === null && !isAGym ? athletes[0] : null;
   const chosen = feed.athletes.get(named);
   // A screen stays with someone who is mid-workout when a second person joins.
-  const busy = athletes.includes(shown) && shown.state.now && !room?.together ? shown : null;
+  const busy = athletes.includes(shown) && shown.state.now && !isAGym ? shown : null;
   shown = named ? (chosen?.state && chosen.info ? chosen : null) : busy ?? alone;
   feed.focus(shown?.id ?? null);
+  checkIn.keepTo(named, shown);
 
   const panel = keepEditing(choosePanel(athletes, adder, room));
   const controls = Boolean(feed.grant?.controls);
-  const asksWho = controls && query("wall") === null && !room?.together && daemons.every((daemon) => feed.daemons.get(daemon)?.is_a_home);
+  const asksWho = controls && query("wall") === null && !isAGym && daemons.every((daemon) => feed.daemons.get(daemon)?.is_a_home);
   const everyone = asksWho ? "who" : "wall";
-  const view = panel ? PANELS[panel].view : shown ? "athlete" : athletes.length && !named ? everyone : "empty";
+  const view = panel ? PANELS[panel].view : shown ? "athlete" : daemons.length && !named ? everyone : "empty";
+  // A class goes on beside whatever the trainer has opened.
+  const isBeside = panel in OF_THE_ROOM && ["running", "paused"].includes(room.phase);
   const stage = view === "athlete" && STAGES[shown.state.phase][0];
   const trouble = view === "empty" ? null : shown ? feed.trouble(shown) : feed.troubleOfAll(athletes);
   phone.keepTo(shown);
@@ -109,6 +126,7 @@ function render() {
   const mustRest = Boolean(own?.restsUntilBpm) && shown.state.alert !== "halt";
   const alert = mustRest ? "guard" : trouble ? "lost" : shown?.state.alert;
   setData(document.body, "view", view);
+  setData(document.body, "wall", view === "wall" ? "whole" : isBeside && "beside");
   setData(document.body, "stage", stage);
   setData(document.body, "alert", alert);
   setData(document.body, "controls", controls && "yes");
@@ -116,13 +134,13 @@ function render() {
   connect.show(view === "athlete" ? shown : null, feed.grant);
   showHeader({ shown, athletes, trouble, panel, grant: feed.grant, adder, room, asksWho });
   showBanner({ shown, trouble, alert, own, strapProblem: connect.strapProblem });
-  openPanel(panel, ["new", "guest"].includes(panel) ? null : shown, adder, room);
+  openPanel(panel, panel === "new" || panel in OF_THE_ROOM ? null : shown, adder, room);
   raise(alarmsIn(rooms).filter(({ athlete }) => athlete !== shown?.id), mustRest && own.bpm !== null);
   if (shown) sound.follow(shown, trouble || own ? "lost" : alert);
   else if (room && !trouble && view !== "who") sound.lead(wall.call(athletes, room));
 
   if (view === "athlete") showAthlete({ lost: Boolean(trouble), own, controls }, athletes.length > 1);
-  else if (view === "wall") wall.show(athletes, room);
+  else if (view === "wall" || isBeside) wall.show(athletes, room);
   else if (view === "who") showWho(athletes);
   else if (view === "empty") showNobody();
   for (const button of document.querySelectorAll("[data-command]")) button.disabled = Boolean(trouble) || !controls;
@@ -131,7 +149,7 @@ function render() {
 }
 
 function raise(alarms, mustRest) {
-  showAlarms(alarms, ({ daemon, id }) => tell([{ daemon }], { command: "acknowledge", alarms: [id] }));
+  showAlarms(alarms, ({ daemon, id }) => tell([{ daemon }], { command: "acknowledge", alarms: [id] }), "wall" in document.body.dataset);
   const words = alarms.map((alarm, index) => `${headline(alarm)}.${index ? "" : ` ${alarm.advice}.`}`);
   sound.alarm(mustRest ? ["You are at your ceiling. Rest now.", ...words] : words);
 }
@@ -159,29 +177,32 @@ function showTestResult(session) {
 
 function showNobody() {
   const starting = performance.now() < 2000 && ["Connecting", ""];
-  const [title, text] = starting || feed.trouble(null) || ["Nobody here yet", "Athletes appear once the coach is running for them."];
+  const [title, text] = starting || feed.trouble(null) || (checkIn.refusal && ["Not checked in", `${checkIn.refusal}.`]) || ["Nobody here yet", "Athletes appear once the coach is running for them."];
   setText($("empty-title"), title);
   setText($("empty-text"), text);
 }
 
 function openPanel(name, athlete, adder, room) {
-  const key = name ? `${name} ${athlete?.id}` : "";
+  const member = { member: new URLSearchParams(location.hash.slice(1)).get("member"), welcome: query("athlete") }[name];
+  const key = name ? `${name} ${athlete?.id} ${member}` : "";
   if (key === opened.key) return;
   opened.panel?.close();
   opened = { key, name, panel: PANELS[name] };
-  opened.panel?.open(athlete, adder, name === "guest" ? room : null);
+  opened.panel?.open(athlete, { name, adder, room, member });
   window.scrollTo(0, 0);
 }
 
 function leavePanel(athlete = null) {
-  history.replaceState(null, "", address("/", athlete ? { athlete, wall: null } : {}));
+  const to = address("/", athlete ? { athlete, wall: null } : {});
+  to.hash = opened.name === "member" ? "members" : "";
+  history.replaceState(null, "", to);
+  checkIn.forget();
   render();
 }
 
 function send(command) {
   if (shown) return tell([{ athlete: shown.id }], command);
-  const daemons = new Set(present().map((athlete) => athlete.info.daemon));
-  return tell([...daemons].map((daemon) => ({ daemon })), { ...command, heard_only: true });
+  return tell(daemonsOf(present()).map((daemon) => ({ daemon })), { ...command, heard_only: true });
 }
 
 async function tell(targets, command) {
@@ -200,10 +221,7 @@ document.addEventListener("click", async ({ target }) => {
 $("back").onclick = () => leavePanel();
 $("to-wall").onclick = () => location.assign(address("/", { athlete: null, wall: feed.daemons.get(shown.info.daemon)?.is_a_home ? null : "" }));
 for (const id of ["connect-strap", "connect-machine"]) $(id).addEventListener("click", () => sound.prepare());
-$("show-qr").onclick = () => {
-  const code = made("img", { id: "qr-code", src: address("/qr", { athlete: shown.id }), alt: "QR code of this athlete's own link" });
-  question("Phone link", [code, "This link shows and controls only this athlete."]);
-};
+$("show-qr").onclick = () => showCode(shown.id, "Phone link");
 window.addEventListener("hashchange", render);
 explainInvalidFields();
 keepAwake();

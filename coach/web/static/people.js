@@ -1,7 +1,7 @@
 // What the trainer can do for one person, without leaving the wall.
 
 import { closeDialog, question, toast } from "./dialog.js";
-import { address, element, made } from "./dom.js";
+import { address, chip, element, made, rebuild, setText, ticked } from "./dom.js";
 import { wallName } from "./privacy.js";
 
 /** Until they leave, or their workout begins or ends. */
@@ -10,7 +10,34 @@ function whileAsNow(athlete) {
   return () => athlete.state && Boolean(athlete.state.now) === wasUnderWay;
 }
 
+/** A button that shows someone's own link, or where there are no links, a way to their screen. */
+export function linkTo(athlete, name, grant) {
+  const screen = made("a", { className: "button", href: address("/", { athlete, wall: null }) }, "Their screen");
+  return grant.lan ? made("button", { onclick: () => showCode(athlete, name) }, "Their QR code") : screen;
+}
+
+export function showCode(athlete, title) {
+  const code = made("img", { id: "qr-code", src: address("/qr", { athlete }), alt: "QR code of this athlete's own link" });
+  question(title, [code, "This link shows and controls only this athlete, and has their results."]);
+}
+
+/** Gives whether they were removed. */
+export async function removePerson(title, ask) {
+  const erase = chip("checkbox", "erase", "yes", "Also erase their workouts and what the coach has learned. This cannot be undone.");
+  if (!(await question(title, ["Their link stops working, and nobody else can be given it.", erase], "Yes, remove"))) return false;
+  const { accepted, reason } = await ask({ erase: ticked(erase).length > 0 });
+  toast(reason);
+  return accepted;
+}
+
+function statusOf({ state, info }) {
+  if (state.alert === "halt") return state.can_confirm ? "Halted. Their pulse reads normally again: ask how they feel." : "Halted. It can be confirmed once their pulse reads normally.";
+  if (state.hr === null) return info.strap_problem ?? "No heart rate is heard.";
+  return info.hides_pulse ? "" : [`♥ ${state.hr}`, state.phase === "running" ? state.now.label : state.phase].join(" · ");
+}
+
 export class People {
+  #open = null;
   #feed;
 
   constructor(feed) {
@@ -18,25 +45,44 @@ export class People {
   }
 
   open(athlete, room) {
+    this.#open = { athlete, status: element("p"), actions: made("div", { className: "actions" }) };
+    question(wallName(athlete), [this.#open.status, this.#open.actions], null, { lasts: whileAsNow(athlete) });
+    this.show(room);
+  }
+
+  /** At each drawing, so that the dialog keeps up with its person. */
+  show(room) {
+    const { athlete, status, actions } = this.#open ?? {};
+    if (!actions?.isConnected || !(room && athlete.state && athlete.info)) return;
+    const offered = this.#actions(athlete, room);
+    setText(status, statusOf(athlete));
+    rebuild(actions, [JSON.stringify(offered.map(([label]) => label))], () => {
+      const screen = made("a", { className: "button", href: address("/", { athlete: athlete.id, wall: null }) }, "Their screen");
+      const screens = athlete.info.hides_pulse ? [] : [screen]; // theirs would put the pulse on the wall
+      return [...offered.map(([label, onclick]) => made("button", { onclick }, label)), ...screens];
+    });
+  }
+
+  /** What comes and goes is last, so that no button moves under a finger. */
+  #actions(athlete, room) {
     const { id, state, info } = athlete;
     const own = (command, data) => () => this.#ask({ athlete: id, command, data });
     const lend = (strap) => () => this.#ask({ daemon: info.daemon, command: "lend", data: { athlete: id, strap } });
     const hide = (change) => own("hide", { name: Boolean(info.alias), pulse: info.hides_pulse, ...change });
     const free = Object.keys(room.straps).filter((label) => !room.straps[label]);
-    const actions = [
-      state.can_confirm && ["They have checked, and feel well", own("confirm")],
+    const mayStart = !state.now && (!room.together || (state.phase === "finished" && room.phase === "running"));
+    const [pause, resume] = room.together ? ["Sit out", "Rejoin"] : ["Pause", "Resume"];
+    return [
       ...(state.now ? [["Easier", own("easier")], ["Harder", own("harder")], ["Skip this bout", own("skip")], ["Swap the exercise", own("swap")]] : []),
-      state.now && (state.phase === "paused" ? ["Rejoin", own("resume")] : ["Sit out", own("pause")]),
+      state.now && (state.phase === "paused" ? [resume, own("resume")] : [pause, own("pause")]),
       state.now && ["End their workout", () => this.#stop(athlete)],
-      state.phase === "finished" && room.phase === "running" && ["Rejoin", own("start")],
-      ...(info.borrowed ? [[`Take back ${info.borrowed}`, lend(null)]] : state.hr === null || !state.now ? free.map((label) => [`Lend ${label}`, lend(label)]) : []),
+      mayStart && [room.together ? "Rejoin" : "Start their workout", own("start")],
       [info.alias ? "Show their name" : "Hide their name", hide({ name: !info.alias })],
       [info.hides_pulse ? "Show their pulse" : "Hide their pulse", hide({ pulse: !info.hides_pulse })],
-    ];
-    const buttons = actions.filter(Boolean).map(([label, onclick]) => made("button", { onclick }, label));
-    const screen = made("a", { className: "button", href: address("/", { athlete: id, wall: null }) }, "Their screen");
-    const screens = info.hides_pulse ? [] : [screen]; // theirs would put the pulse on the wall
-    question(wallName(athlete), [made("div", { className: "actions" }, ...buttons, ...screens)], null, { lasts: whileAsNow(athlete) });
+      this.#feed.grant.lan && ["Their QR code", () => showCode(id, wallName(athlete))],
+      ...(info.borrowed ? [[`Take back ${info.borrowed}`, lend(null)]] : state.hr === null || !state.now ? free.map((label) => [`Lend ${label}`, lend(label)]) : []),
+      state.can_confirm && ["They have checked, and feel well", own("confirm")],
+    ].filter(Boolean);
   }
 
   /** A guest's row, once they are not in a workout. */

@@ -20,6 +20,11 @@ export function splitLabel(label) {
   return comma < 0 ? [label, ""] : [label.slice(0, comma), label.slice(comma + 2)];
 }
 
+/** The station, unless the exercise's name gives it away, as Row does a rower. */
+export function unsaidStation(label, station) {
+  return station && !label.toLowerCase().includes(station.slice(0, 3)) ? station : null;
+}
+
 export function length(seconds) {
   const [minutes, over] = [Math.floor(seconds / 60), seconds % 60];
   return [minutes && `${minutes}\u00a0min`, over && `${over}\u00a0s`].filter(Boolean).join(" ");

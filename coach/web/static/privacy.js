@@ -5,7 +5,7 @@ import { chip, element, rebuild, setText, tick, ticked } from "./dom.js";
 const SETTLES_MS = 1500; // for a tick to reach the coach and come back
 let tickedAt = -Infinity;
 
-export const wallName = ({ info }) => info.alias ?? info.name;
+export const wallName = ({ info }) => info.alias ?? info.numbered_name ?? info.name;
 export const hidingBoxes = () => [chip("checkbox", "hides", "name", "Hide my name"), chip("checkbox", "hides", "pulse", "Hide my pulse")];
 export const hidingIn = (node) => ({ name: ticked(node).includes("name"), pulse: ticked(node).includes("pulse") });
 

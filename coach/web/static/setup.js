@@ -3,6 +3,7 @@
 import { question, toast } from "./dialog.js";
 import { $, address, chip, fill, inputsIn, setText, tick, ticked } from "./dom.js";
 import { Health } from "./health.js";
+import { removePerson } from "./people.js";
 import { hidingBoxes, hidingIn } from "./privacy.js";
 import { StrapList } from "./straps.js";
 
@@ -19,6 +20,8 @@ export class SetUp {
   #form = null; // what the coach said that it has to hold
   #ask = null;
   #isGuest = false;
+  #name = "";
+  #hasEquipment = true; // of their own; in a gym it is the gym's
   #feed;
   #leave;
 
@@ -34,17 +37,21 @@ export class SetUp {
     };
   }
 
-  /** With a `room`, it is for a guest there. */
-  async open(athlete, adder, room) {
-    const daemon = room?.daemon ?? athlete?.info.daemon ?? adder;
-    const ask = (command, data) => this.#feed.ask({ daemon, command, data: { athlete: athlete?.id, guest: Boolean(room), ...data } });
+  /** `name` is the panel's: for someone new, a guest, a member from the list, or one on their own link. */
+  async open(athlete, { name, adder, room: anyRoom, member }) {
+    const room = name === "guest" ? anyRoom : null;
+    const daemon = (["guest", "member"].includes(name) ? anyRoom.daemon : athlete?.info.daemon) ?? adder;
+    const id = member || athlete?.id;
+    const asTheTrainer = (command, data) => this.#feed.ask({ daemon, command, data: { athlete: id, guest: Boolean(room), ...data } });
+    const ask = name === "welcome" ? (command, data) => this.#feed.ask({ athlete: id, command: `own_${command}`, data }) : asTheTrainer;
+    this.#name = name;
     const pool = Object.keys(room?.straps ?? {});
     this.#isGuest = Boolean(room);
     this.#ask = ask;
     $("setup-form").hidden = true;
     $("setup-form").reset();
     $("add-another").hidden = !(athlete && adder);
-    setText($("setup-title"), room ? "A guest" : athlete ? "About you" : "Welcome. Tell the coach about you");
+    setText($("setup-title"), room ? "A guest" : name === "member" ? (id ? "About this member" : "A new member") : athlete ? "About you" : "Welcome. Tell the coach about you");
     setText($("setup-problem"), "");
     const { accepted, reason, data } = await ask("form");
     if (this.#ask !== ask) return;
@@ -53,12 +60,13 @@ export class SetUp {
     this.#lay(data);
     if (data.answers) this.#enter(data.answers);
     this.#showWeight();
-    this.#health.lay(data.screening, data.answers);
+    this.#health.lay(data.screening, data.is_unanswered ? null : data.answers);
     $("remove-person").hidden = !athlete;
+    this.#hasEquipment = !(room || ["member", "welcome"].includes(name));
     $("setup-form").hidden = false;
     const looks = data.asks_for_strap && !pool.length;
-    const looksForMachines = data.asks_for_machine && !room;
-    const showing = { "strap-choice": looks, "machine-choice": looksForMachines, "loan-choice": pool.length, "privacy-choice": room, "equipment-choice": !room };
+    const looksForMachines = data.asks_for_machine && this.#hasEquipment;
+    const showing = { "strap-choice": looks, "machine-choice": looksForMachines, "loan-choice": pool.length, "privacy-choice": room, "equipment-choice": this.#hasEquipment };
     for (const [id, shows] of Object.entries(showing)) $(id).hidden = $(id).disabled = !shows;
     const free = pool.filter((label) => !room.straps[label]);
     fill($("loans"), [...free.map((label) => chip("radio", "loan", label, label)), chip("radio", "loan", "", free.length ? "Not yet" : "None is free")]);
@@ -82,9 +90,9 @@ export class SetUp {
 
   #enter(answers) {
     for (const name of ["name", ...NUMBERS]) input(name).value = answers[name] ?? "";
-    input("weight").value = answers.weight_kg ?? answers.weight_lb;
+    input("weight").value = answers.weight_kg ?? answers.weight_lb ?? "";
     input("low_impact").checked = !answers.high_impact;
-    tick($("units"), [answers.weight_kg ? "kg" : "lb"]);
+    if (input("weight").value) tick($("units"), [answers.weight_kg ? "kg" : "lb"]);
     tick($("fitness"), [answers.fitness]);
     tick($("own-stations"), answers.equipment ?? Object.keys(this.#form.stations));
     tick($("avoid"), answers.exclude);
@@ -115,7 +123,7 @@ export class SetUp {
       fitness: ticked($("fitness"))[0],
       ...this.#health.answers,
       high_impact: !input("low_impact").checked,
-      equipment: this.#isGuest || (hasAll && before && !before.equipment) ? null : equipment,
+      equipment: !this.#hasEquipment ? (before?.equipment ?? null) : hasAll && before && !before.equipment ? null : equipment,
       exclude: ticked($("avoid")),
     };
     if (!$("strap-choice").hidden) answers.strap = this.#straps.chosen;
@@ -124,11 +132,7 @@ export class SetUp {
   }
 
   async #remove() {
-    const erase = chip("checkbox", "erase", "yes", "Also erase their workouts and what the coach has learned. This cannot be undone.");
-    if (!(await question("Remove this person?", ["Their link stops working, and nobody else can be given it.", erase], "Yes, remove"))) return;
-    const { accepted, reason } = await this.#ask("remove_person", { erase: ticked(erase).length > 0 });
-    toast(reason);
-    if (accepted) location.assign(address("/", { athlete: null }));
+    if (await removePerson("Remove this person?", (data) => this.#ask("remove_person", data))) location.assign(address("/", { athlete: null }));
   }
 
   async #save(confirmed = []) {
@@ -138,8 +142,8 @@ export class SetUp {
     const { accepted, reason, data } = await ask("save", { answers: this.#answers(), health: this.#health.yes, ceiling_is_new: this.#health.ceilingIsNew, confirmed, ...guest });
     $("save").disabled = false;
     if (accepted) {
-      toast(guest ? "Added. Put on the strap to check in" : reason);
-      if (this.#ask === ask || !this.#ask) this.#leave(this.#feed.athletes.size > 1 && !guest ? data.athlete : null);
+      toast(guest ? "Added. Put on the strap to check in" : this.#name === "member" ? reason.replace("Your", "Their") : reason);
+      if (this.#ask === ask || !this.#ask) this.#leave(this.#feed.athletes.size > 1 && !guest && this.#name !== "member" ? data.athlete : null);
     } else if (data?.rises) {
       const care = "The coach will let you work harder. Do this only if a measurement or a clinician says that it is right for you.";
       if (await question("Raise your limits?", [...data.rises, care], "Yes, raise them")) this.#save(data.rises);

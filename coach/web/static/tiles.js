@@ -2,16 +2,21 @@
 
 import { $, address, rebuild, setData, setText } from "./dom.js";
 import { countdown, isHeld } from "./feed.js";
-import { splitLabel } from "./plan.js";
+import { splitLabel, unsaidStation } from "./plan.js";
 import { wallName } from "./privacy.js";
+import { TilePages } from "./tile-pages.js";
 
 const ALERTS = { halt: "■ STOP EXERCISING", guard: "▲ Rest: at ceiling", ease_off: "▼ EASE OFF", no_signal: "✕ NO SIGNAL" };
 const PHASES = { waiting: "Ready", paused: "Paused", finished: "Finished" };
 const ZONES_FROM = [0.6, 0.7, 0.8, 0.9]; // of the maximum: where zones 2 to 5 begin
-const [TILE_WIDTH, TILE_HEIGHT, GAP, LARGEST] = [13.5, 7.4, 0.5, 2.4]; // a tile in em; the rest in rem
+const [FULL_SIZE_LETTERS, MOST_LETTERS] = [16, 26]; // of a name, which shrinks in between
+const pages = new TilePages();
 
-export function showTiles(athletes, feed, room) {
+export function showTiles(everyone, feed, room) {
   const tiles = $("tiles");
+  const alarmed = new Set(room?.alarms.map((alarm) => alarm.athlete));
+  const isUrgent = (athlete) => alarmed.has(athlete.id) || athlete.state.concern || ["halt", "guard"].includes(alertOf(athlete, null));
+  const athletes = pages.show(everyone, isUrgent, !room?.clock);
   rebuild(tiles, [JSON.stringify(athletes.map((athlete) => athlete.id))], () =>
     athletes.map(({ id }) => {
       const tile = $("tile").content.firstElementChild.cloneNode(true);
@@ -20,22 +25,7 @@ export function showTiles(athletes, feed, room) {
       return tile;
     }),
   );
-  if (athletes.length) layOut(tiles, athletes.length);
   for (const [index, athlete] of athletes.entries()) fill(tiles.children[index], athlete, feed.trouble(athlete), room?.clock);
-}
-
-/** The grid that gives the largest type. */
-function layOut(tiles, count) {
-  const rem = Number.parseFloat(getComputedStyle(document.documentElement).fontSize);
-  const [width, height] = [tiles.clientWidth / rem, tiles.clientHeight / rem];
-  const grids = Array.from({ length: count }, (_, index) => {
-    const [columns, rows] = [index + 1, Math.ceil(count / (index + 1))];
-    return { columns, rows, size: Math.min((width / columns - GAP) / TILE_WIDTH, (height / rows - GAP) / TILE_HEIGHT) };
-  });
-  const best = grids.reduce((a, b) => (b.size > a.size ? b : a));
-  tiles.style.setProperty("--columns", best.columns);
-  tiles.style.setProperty("--rows", best.rows);
-  tiles.style.setProperty("--size", `${Math.min(best.size, LARGEST).toFixed(2)}rem`);
 }
 
 const isMovingOn = ({ now, next }) => now.role === "recovery" && next && next.id !== now.id;
@@ -55,20 +45,25 @@ function fill(tile, athlete, trouble, clock) {
   const zone = bpm && info.hr_max && !state.concern ? 1 + ZONES_FROM.filter((share) => bpm >= share * info.hr_max).length : null;
   const alert = alertOf(athlete, trouble);
   const [doing, effort] = splitLabel(running ? state.now.label : PHASES[state.phase] ?? "");
-  const next = state.next && `Next: ${(state.machine?.booked && state.next.station && state.machine.name) || splitLabel(state.next.label)[0]}`;
+  const coming = state.next && splitLabel(state.next.label)[0];
+  const comingAt = state.next?.station && ((state.machine?.booked && state.machine.name) || unsaidStation(coming, state.next.station));
+  const next = state.next && `Next: ${coming}${comingAt ? ` (${comingAt})` : ""}`;
   const isApart = running && clock && state.now.role !== clock.now.role && Math.abs(state.elapsed_s - clock.elapsed_s) < 1;
   const setting = running && (state.now.hint?.split(" · ")[0].split(" (")[0] ?? "");
   const booked = state.machine?.booked && state.machine.name;
-  const where = running && (clock ? [booked || effort, setting] : [effort, booked || (state.now.station ?? "floor")]).filter(Boolean).join(" · ");
+  const station = running && (booked || unsaidStation(doing, state.now.station));
+  const where = running && (clock ? [station || effort, setting] : [effort, station]).filter(Boolean).join(" · ");
   const idle = clock ? (info.borrowed ?? "") : info.workout;
-  const place = !running ? idle : state.now.id === "rest" || isMovingOn(state) ? next : where;
+  const looksAhead = running && clock && (state.now.id === "rest" || isMovingOn(state));
+  const place = !running ? idle : looksAhead ? next : where;
   const ownClock = running && alert !== "halt" && (!clock || isApart || isHeld(state));
 
   setData(tile, "alert", alert);
   setData(tile, "concern", alert === "no_signal" && state.concern);
   setData(tile, "role", running ? state.now.role : "idle");
   setData(tile, "zone", zone && `${zone}`);
-  put(".name", wallName(athlete));
+  showName(tile.querySelector(".name"), wallName(athlete));
+  put(".next", running && !clock && alert !== "halt" ? next : "");
   put(".zone", zone && `Z${zone}`);
   put(".doing", trouble ? `✕ ${trouble[0].toUpperCase()}` : (alert === "no_signal" && state.concern ? "? CHECK THE STRAP" : ALERTS[alert]) ?? doing);
   put(".place", trouble || alert === "halt" ? "" : alert && alert !== "guard" ? [doing, effort].filter(Boolean).join(", ") : place);
@@ -79,4 +74,11 @@ function fill(tile, athlete, trouble, clock) {
   put(".rate small", info.hides_pulse ? "" : `/${state.hr_ceiling}`);
   const share = bpm ? (bpm - info.hr_rest) / (state.hr_ceiling - info.hr_rest) : 0;
   tile.querySelector(".meter span").style.width = `${100 * Math.min(Math.max(share, 0), 1)}%`;
+}
+
+/** A long one loses its middle, since its end may be all that tells it from a namesake's. */
+function showName(node, name) {
+  const letters = [...name];
+  setText(node, letters.length > MOST_LETTERS ? `${letters.slice(0, MOST_LETTERS - 7).join("")}…${letters.slice(-6).join("")}` : name);
+  node.style.setProperty("--shrink", Math.min(FULL_SIZE_LETTERS / Math.min(letters.length, MOST_LETTERS), 1).toFixed(2));
 }

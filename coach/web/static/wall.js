@@ -3,9 +3,9 @@
 import { Caller } from "./caller.js";
 import { MINUTES } from "./choices.js";
 import { toast } from "./dialog.js";
-import { $, capital, clock, element, made, rebuild, setData, setText } from "./dom.js";
+import { $, capital, clock, element, made, rebuild, saveAs, setData, setText } from "./dom.js";
 import { classRemaining, showLead } from "./lead.js";
-import { People } from "./people.js";
+import { People, showCode } from "./people.js";
 import { wallName } from "./privacy.js";
 import { showTiles } from "./tiles.js";
 
@@ -25,10 +25,9 @@ export class Wall {
     $("class-report").onclick = () => this.#download();
     $("tiles").onclick = (event) => {
       const athlete = feed.athletes.get(event.target.closest(".tile")?.dataset.athlete);
-      const isPrivate = athlete?.info.alias || athlete?.info.hides_pulse;
-      if (athlete && !isPrivate && !this.#room?.together) return;
-      if (feed.grant.controls || isPrivate) event.preventDefault();
-      if (athlete && feed.grant.controls && this.#room) this.#people.open(athlete, this.#room);
+      const hasActions = athlete && feed.grant.controls && this.#room;
+      if (hasActions || athlete?.info.alias || athlete?.info.hides_pulse) event.preventDefault();
+      if (hasActions) this.#people.open(athlete, this.#room);
     };
   }
 
@@ -37,12 +36,13 @@ export class Wall {
     this.#room = room;
     const leftOut = new Map(room?.left_out.map(({ athlete, reason }) => [athlete, reason]));
     const ended = Boolean(room?.results.length);
-    const here = athletes.filter(({ id, state }) => !room?.together || !leftOut.has(id) || (state.alert === "halt" && state.hr !== null));
+    const here = athletes.filter(({ id, state }) => !(room?.together || room?.absent) || !leftOut.has(id) || (state.alert === "halt" && state.hr !== null));
     setData($("wall"), "mode", ended ? "results" : room?.together ? "together" : "free");
     $("check-in").hidden = ended || here.length > 0;
     showTiles(ended ? [] : here, this.#feed, room);
     if (room?.together) showLead(room, this.#leftS(athletes, room), this.#nameOf);
-    if (ended) showResults(room);
+    if (ended) showResults(room, this.#feed.grant);
+    this.#people.show(room);
     this.#showHalted(ended ? athletes.filter(({ state }) => state.alert === "halt") : []);
     this.#showOthers(athletes, room, ended ? new Map() : leftOut);
     showChoice(room);
@@ -70,36 +70,42 @@ export class Wall {
   }
 
   #showOthers(athletes, room, leftOut) {
-    const matters = room && (room.together || room.phase !== "waiting" || Object.keys(room.straps).length);
+    const matters = room && (room.together || room.absent || room.phase !== "waiting" || Object.keys(room.straps).length);
     const named = matters ? athletes.filter(({ id }) => leftOut.has(id)) : [];
     const guests = athletes.filter(({ info, state }) => info.guest && !state.now && room?.phase !== "running");
     const gist = [named, guests].map((some) => some.map((athlete) => [athlete.id, wallName(athlete), leftOut.get(athlete.id)]));
-    $("others").hidden = !(named.length || guests.length);
-    rebuild($("others"), [JSON.stringify(gist), room?.phase], () => {
+    const atTheDoor = room?.left_out.filter(({ name }) => name) ?? [];
+    $("others").hidden = !(named.length || guests.length || atTheDoor.length);
+    rebuild($("others"), [JSON.stringify([gist, atTheDoor]), room?.phase], () => {
       const rows = [...new Set(named.map(({ id }) => leftOut.get(id)))].map((reason) => {
         const open = (athlete) => () => this.#feed.grant.controls && this.#people.open(athlete, this.#room);
         const names = named.filter(({ id }) => leftOut.get(id) === reason).map((athlete) => made("button", { onclick: open(athlete) }, wallName(athlete)));
         return element("p", element("b", `${room.phase === "waiting" ? "Not checked in" : "Left out"} (${reason}):`), ...names);
       });
-      return [...guests.map((guest) => this.#people.decision(guest)), ...rows];
+      const turnedAway = [...new Set(atTheDoor.map(({ reason }) => reason))].map((reason) => {
+        const names = atTheDoor.filter((each) => each.reason === reason).map(({ name }) => name);
+        return made("p", { className: "door" }, element("b", `Not let in (${reason}):`), names.join(", "));
+      });
+      return [...turnedAway, ...guests.map((guest) => this.#people.decision(guest)), ...rows];
     });
   }
 
   async #download() {
     const { accepted, reason, data } = await this.#feed.ask({ daemon: this.#room.daemon, command: "report" });
     if (!accepted) return toast(reason);
-    const href = URL.createObjectURL(new Blob([data.html], { type: "text/html" }));
-    made("a", { href, download: "class-report.html" }).click();
+    saveAs("class-report.html", data.html);
   }
 }
 
-function showResults({ results }) {
+function showResults({ results }, { controls, lan }) {
+  const hasCodes = controls && lan;
+  $("results-hint").hidden = !hasCodes;
   rebuild($("ranking"), [JSON.stringify(results)], () => {
     const longest = Math.max(...results.map((result) => result.duration_s));
-    return results.map(({ name, in_target_s: seconds }) => {
+    return results.map(({ athlete, name, in_target_s: seconds }) => {
       const bar = element("i");
       bar.style.width = `${(100 * seconds) / longest}%`;
-      return element("li", element("span", name), element("span", bar), element("b", seconds === null ? "took part" : clock(seconds)));
+      return element("li", hasCodes ? made("button", { onclick: () => showCode(athlete, name) }, name) : element("span", name), element("span", bar), element("b", seconds === null ? "took part" : clock(seconds)));
     });
   });
   const columns = Math.ceil(Math.sqrt(results.length / 8));
@@ -129,7 +135,7 @@ function showButtons(athletes, room) {
   const ended = room?.phase === "finished";
   const running = phases.has("running");
   const showing = {
-    "all-start": !ended && (phases.has("waiting") || phases.has("finished")),
+    "all-start": !ended && (phases.has("waiting") || phases.has("finished") || !phases.size),
     "all-choose": ended,
     "all-resume": phases.has("paused"),
     "all-pause": running,
