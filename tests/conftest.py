@@ -104,3 +104,14 @@ async def bluez(monkeypatch, request):
             await stand_in.start()
             yield stand_in
             await stand_in.stop()
+
+
+@pytest.fixture
+async def ant_stick(monkeypatch):
+    from bench.rig.ant import environment_for
+    from sim.ant_stick import FakeAntStick
+
+    async with FakeAntStick() as stick:
+        for name, value in environment_for(stick).items():
+            monkeypatch.setenv(name, value)
+        yield stick

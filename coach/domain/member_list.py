@@ -144,6 +144,8 @@ class _RowReader:
         if not any(map(str.isalpha, name)):
             raise InputError("has no name. Give one.")
         who = name[:LONGEST_NAME]
+        if re.fullmatch(r"(grand |sub ?)?totals?:?|average:?", name.lower()):
+            raise InputError(f"{who}: sums the others up, and is nobody.")
         if any(cells[self._width :]):
             raise InputError(f"{who}: has more cells than headings. Put quotes around any comma.")
         if len(name) > LONGEST_NAME or any(self._has_swallowed_rows(cell) for cell in cells):
@@ -178,7 +180,7 @@ class _RowReader:
         weight = self._cell(cells, "weight")
         is_bare = _number(weight) is not None
         if weight and (self._unit or not is_bare):
-            found = parse_weight(f"{_number(weight):.1f} {self._unit}" if is_bare else weight)
+            found = parse_weight(f"{_number(weight):.2f} {self._unit}" if is_bare else weight)
             if found is None:
                 raise ValueError(f"`{weight[:30]}` is not a weight. Write it as 72 kg or 160 lb.")
             answers[found[0]] = found[1]
@@ -207,7 +209,7 @@ class _RowReader:
 
 
 def _number(cell: str) -> float | None:
-    is_one = re.fullmatch(r"\d{1,4}(?:[.,]\d{1,20})?", cell)
+    is_one = re.fullmatch(r"\d{1,4}(?:[.,]\d{1,20})?(?:[eE]\+?0?\d)?", cell)
     return float(cell.replace(",", ".")) if is_one else None
 
 

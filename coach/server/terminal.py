@@ -40,6 +40,7 @@ TOGETHER_HELP = CLASS_HELP.replace("x x", "n skip · - easier · + harder · x x
 URGENCY = ("halt", "guard", "no_signal", "ease_off", None)
 WIDEST_CUES = 76
 MOST_NOTICES = 5
+OTHER_LINES = MOST_NOTICES + 3  # around the table
 ALERT_STYLES = {
     "halt": "bold red",
     "guard": "bold red",
@@ -173,10 +174,14 @@ class Terminal:
             keys = HELP + BIKE_HELP * everyone[0].assignment.can_control
             return Group(_one(everyone[0]), Text(self._answer), Text(keys, "dim"))
         rows = [(p.athlete.display_name, p.state, _notice(p)) for p in everyone]
+        most = max(self._output.console.height - OTHER_LINES, 1)
+        if len(rows) > most:  # drawing a hundred rows would also hold up their cues
+            rows = sorted(rows, key=lambda row: URGENCY.index(row[1].alert))[:most]
         table = class_view(rows, self._output.console.width)
+        unseen = f"And {len(everyone) - most} more, on the wall. " * (len(everyone) > most)
         return Group(
             table,
-            Text(self._answer),
+            Text(unseen + self._answer),
             Text(TOGETHER_HELP if self._room.controller.class_session else CLASS_HELP, "dim"),
         )
 

@@ -83,3 +83,11 @@ def test_a_full_room_leaves_no_machine_idle_for_variety_and_the_fit_do_not_just_
     assert Counter(turns_at(rotation, *on_machines)) == {1: 36, 0: 4}  # four turns of nine
     fit = {id: turns for id, turns in rotation.items() if int(id) % 3 == 2}
     assert max(turns_at(fit, "marching")) <= 1
+
+
+def test_a_full_room_has_hard_work_on_the_floor_for_the_fit():
+    stations = {"bike": 4, "rower": 2, "treadmill": 2, "elliptical": 1}
+    rotation = plan_rotation(request_for("4x4", stations, 40))
+    catalogue = load_workout("4x4").catalogue
+    of_the_fit = {n for id, turns in rotation.items() if int(id) % 3 == 2 for n in turns.values()}
+    assert min(catalogue[name].mets[-1] for name in of_the_fit) >= 8

@@ -156,8 +156,8 @@ def test_the_demo_shows_a_class_in_step(start, data_folder):
     assert max(sum(s.activity == "stationary_bike" for s in second) for second in seconds) == 4
 
 
-def test_a_crash_keeps_who_had_stopped_and_the_alarms_even_with_too_many_files(
-    daemon, subscribe, mosquitto, tmp_path
+def test_a_crash_keeps_who_had_stopped_and_the_alarms_even_as_the_books_grow(
+    daemon, subscribe, mosquitto, coach, tmp_path
 ):
     for id in ("ann", "bo", "zoe"):
         write_athlete(tmp_path / "class", id, name=id.title(), strap="mqtt")
@@ -179,7 +179,7 @@ def test_a_crash_keeps_who_had_stopped_and_the_alarms_even_with_too_many_files(
         write_athlete(tmp_path / "class", f"member-{number}", strap="mqtt")
 
     running = hall(daemon, tmp_path, *flags)
-    running.said("Left out: .*member-.*the class is full")
+    running.said("61 members are on the books")
     room = screen.expect_room(lambda room: room["phase"] == "paused")
     assert [each["id"] for each in room["alarms"]] == [alarm["id"]]
     assert screen.command_all("resume")["accepted"]
@@ -189,6 +189,9 @@ def test_a_crash_keeps_who_had_stopped_and_the_alarms_even_with_too_many_files(
     screen.command_all("stop")
     report = screen.command_all("report")["data"]["html"]
     assert "reads far too high" in report and "Zoe" not in report
+    assert running.stop() == 0
+    (kept,) = json.loads(coach("classes", "--json")[1])
+    assert (kept["athletes"], kept["alarms"]) == (["ann", "bo", "zoe"], 1) and kept["ended_at"]
 
 
 def test_a_command_is_taken_only_from_its_own_sender_and_with_sound_fields(

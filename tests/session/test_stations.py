@@ -43,3 +43,11 @@ def test_two_bikes_are_shared_fairly_and_nobody_waits(size, minutes, least):
 @pytest.mark.parametrize("seed", range(6))
 def test_no_station_is_overbooked_under_random_commands_and_faults(seed):
     assert run_class(seed, minutes=25)["command"] > 10
+
+
+def test_a_workout_of_blocks_gives_each_of_three_people_a_turn_on_one_bike():
+    people = [person(n) for n in (1, 2, 4)]
+    pupils = freely(people, load_workout("30-30"), Gym(stations={"bike": 1}), obey=True)
+    turns = sorted(span[1:] for pupil in pupils for span in stations_held(pupil.engine.timeline))
+    assert len(turns) == 3 and all(pupil.machine_s >= 90 for pupil in pupils)
+    assert all(before[1] <= after[0] for before, after in itertools.pairwise(turns))

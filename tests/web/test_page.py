@@ -119,6 +119,8 @@ def test_the_wall_runs_a_class_and_names_stay_text(daemon, open_page, tmp_path):
     expect(page.locator(".tile .doing").first).to_have_text("Paused")
     press(page, "Resume everyone")
     page.locator(".tile").first.click()
+    expect(page.locator("#dialog")).to_contain_text("Skip this bout")
+    page.get_by_role("link", name="Their screen").click()
     expect(page.locator("#title")).to_contain_text(name)
     press(page, "Everyone")
     press(page, "Stop everyone")

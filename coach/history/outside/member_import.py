@@ -1,6 +1,7 @@
 """Bringing a gym's list of members in, as athlete files that still need their health answers."""
 
 import contextlib
+import sys
 from collections import defaultdict
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -71,7 +72,9 @@ def import_members(
             elif len(members) + added >= MAX_MEMBERS:
                 problems[row] = f"{name}: the books hold {MAX_MEMBERS:,}. Remove someone first."
             else:
-                id = id_for(name, lambda id: id.casefold() in ids or is_used(db, id))
+                id = id_for(
+                    _as_a_file_name(name), lambda id: id.casefold() in ids or is_used(db, id)
+                )
                 _write(folder / f"{id}.toml", answers)
                 ids.add(id.casefold())
                 wearers[strap] = name
@@ -93,6 +96,12 @@ def _take_match(namesakes: list[Member], answers: dict[str, Any]) -> bool:
             namesakes.remove(member)
             return True
     return False
+
+
+def _as_a_file_name(name: str) -> str:
+    """Without the letters that this system's file names cannot hold."""
+    encoding = sys.getfilesystemencoding()
+    return name.encode(encoding, "ignore").decode(encoding)
 
 
 def _write(path: Path, answers: dict[str, Any]) -> None:

@@ -26,17 +26,25 @@ def forget_person(store: Store, folder: Path, athlete: str) -> None:
     store.db.execute("DELETE FROM classes WHERE instr(class, ?)", (key,))
 
 
+def athlete_lock(folder: Path, athlete: str) -> contextlib.AbstractContextManager[None]:
+    return _lock(folder, athlete, f"{athlete} is already being coached")
+
+
+def room_lock(folder: Path, room: str) -> contextlib.AbstractContextManager[None]:
+    """For a gym, which holds no athlete's lock while nobody is in."""
+    return _lock(folder, f"room/{room}", "This room is already being run")
+
+
 @contextlib.contextmanager
-def athlete_lock(folder: Path, athlete: str) -> Iterator[None]:
+def _lock(folder: Path, name: str, refusal: str) -> Iterator[None]:
     """The system frees the lock when its process dies. An unwritable folder has none to take."""
-    lock = filelock.FileLock(_lock_path(folder, athlete), timeout=0, thread_local=False)
+    lock = filelock.FileLock(_lock_path(folder, name), timeout=0, thread_local=False)
     try:
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         lock.acquire()
     except filelock.Timeout:
         raise CannotError(
-            f"{athlete} is already being coached by another daemon that uses {folder}. "
-            "Stop that one first."
+            f"{refusal} by another daemon that uses {folder}. Stop that one first."
         ) from None
     except OSError:
         pass

@@ -22,7 +22,7 @@ OPENS_WITHIN_S = 15.0
 GONE_S = 5.0
 SHORT_NUMBERS = 2**16  # many watches show only these bits of a strap's number
 
-NOT_INSTALLED = "ANT+ needs openant. Install it with: pip install 'interval-coach[ant]'"
+NOT_INSTALLED = "ANT+ needs openant. Install it with: pip install 'openant>=1.3,<2'"
 OPENING = "Opening the ANT+ stick."
 ENDED = "The ANT+ stick stopped. Trying again."
 

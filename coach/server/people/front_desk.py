@@ -193,7 +193,7 @@ class FrontDesk:
     def _has_gone(self, participant: Participant) -> bool:
         if participant.summary and self._is_class_on():  # or they would come back as a latecomer
             return False
-        is_expected = participant.engine.halt or participant.asked_s > participant.heard_s
+        is_expected = participant.engine.halt or participant.asked_s >= participant.heard_s
         return self._away_s(participant) >= (GONE_AFTER_ASKING_S if is_expected else GONE_S)
 
     def _hear_strap(self, *names: str | None) -> None:

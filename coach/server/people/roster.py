@@ -13,7 +13,7 @@ from coach.domain.athlete import Athlete, load_athlete
 from coach.domain.members import MAX_MEMBERS, Member
 from coach.domain.selection import Selection
 from coach.history.recorder import Origin, Recorder
-from coach.history.storage.people import athlete_lock
+from coach.history.storage.people import athlete_lock, room_lock
 from coach.mqtt import topics
 from coach.mqtt.commands import Command
 from coach.server.equipment.machine_pool import MachinePool
@@ -58,6 +58,7 @@ class Roster:
         self.home_assistant = HomeAssistant(shared)
         self._holdings: dict[str, contextlib.AsyncExitStack] = {}
         self._listening: dict[str, contextlib.AsyncExitStack] = {}
+        self._room_lock = contextlib.ExitStack()
         self._changing = asyncio.Lock()
         self._is_replacing = False  # somebody, with what their file says now
 
@@ -77,6 +78,8 @@ class Roster:
         interrupted = await asyncio.to_thread(self._interrupted, list(found))
         paths = sorted(found, key=lambda path: path.stem not in interrupted)
         problems = await self._enter({path: found[path] for path in paths})
+        if self.books.is_large:
+            self._room_lock.enter_context(room_lock(options.data_folder, options.daemon_id))
         were_here = {*interrupted, *self.straps.loans, *self._shared.finished_ids}
         problems |= await self._admit_all(list(self.books.members.values()), were_here)
         is_awaited = any(map(self.books.is_awaited, self.books.members.values()))
@@ -173,6 +176,7 @@ class Roster:
         await asyncio.gather(self.machines.close(), asyncio.to_thread(self._shared.journal.flush))
         for stacks in (self._listening, self._holdings):
             await asyncio.gather(*(stack.aclose() for stack in stacks.values()))
+        self._room_lock.close()
 
     def _clear_up_after(self, participant: Participant) -> None:
         self.home_assistant.withdraw(participant.athlete)

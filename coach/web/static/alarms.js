@@ -25,14 +25,15 @@ export function showAlarms(alarms, acknowledge, isOnTheWall) {
   rebuild($("alarms"), [JSON.stringify(alarms)], () => {
     const standing = alarms.filter((alarm) => !alarm.has_passed);
     const inFull = (standing.length ? standing : alarms).slice(0, MOST_SHOWN);
-    const banners = inFull.map((alarm) => {
+    const banners = inFull.map((alarm, index) => {
       const advice = `${alarm.has_passed ? "It reads normally again, but ask how they are. " : ""}${alarm.advice}.`;
+      const isSaid = index > 0 && alarm.advice === inFull[0].advice && alarm.has_passed === inFull[0].has_passed;
       const onclick = () => {
         dismissed.add(alarm.id);
         acknowledge(alarm);
       };
       const seen = made("button", { className: "control", onclick }, "Acknowledge");
-      return made("div", { className: alarm.is_halt ? "halt" : "concern" }, element("strong", `⚠ ${headline(alarm)}`), element("p", advice), seen);
+      return made("div", { className: alarm.is_halt ? "halt" : "concern" }, element("strong", `⚠ ${headline(alarm)}`), ...(isSaid ? [] : [element("p", advice)]), seen);
     });
     const others = alarms.slice(inFull.length);
     const lines = [

@@ -3,6 +3,7 @@
 import { closeDialog, question, toast } from "./dialog.js";
 import { $, element, fill, made, setText } from "./dom.js";
 import { linkTo, removePerson } from "./people.js";
+import { plainWords } from "./words.js";
 
 const PART_BYTES = 5400; // a command holds 8 kB
 const MOST_MB = 2;
@@ -79,7 +80,7 @@ export class Members {
       report(isLast ? "Reading…" : `Sending… ${Math.round((100 * offset) / bytes.length)}%`);
       const { accepted, reason, data } = await this.#ask("import_members", { name: file.name.slice(-100), batch, offset, base64, is_last: isLast });
       if (accepted && !isLast) continue;
-      report(reason, accepted ? [...data.notes, ...data.problems] : []);
+      report(reason, accepted ? [...data.problems, ...data.notes].map(plainWords) : []);
       return this.#find();
     }
   }

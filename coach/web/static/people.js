@@ -56,14 +56,14 @@ export class People {
     if (!actions?.isConnected || !(room && athlete.state && athlete.info)) return;
     const offered = this.#actions(athlete, room);
     setText(status, statusOf(athlete));
-    rebuild(actions, [JSON.stringify(offered.map(([label]) => label))], () => {
+    rebuild(actions, [JSON.stringify(offered.map(([label, onclick]) => [label, !onclick]))], () => {
       const screen = made("a", { className: "button", href: address("/", { athlete: athlete.id, wall: null }) }, "Their screen");
       const screens = athlete.info.hides_pulse ? [] : [screen]; // theirs would put the pulse on the wall
-      return [...offered.map(([label, onclick]) => made("button", { onclick }, label)), ...screens];
+      return [...offered.map(([label, onclick]) => made("button", { onclick, disabled: !onclick }, label)), ...screens];
     });
   }
 
-  /** What comes and goes is last, so that no button moves under a finger. */
+  /** A halt has its button from the start, so that it never appears under a finger. */
   #actions(athlete, room) {
     const { id, state, info } = athlete;
     const own = (command, data) => () => this.#ask({ athlete: id, command, data });
@@ -72,16 +72,17 @@ export class People {
     const free = Object.keys(room.straps).filter((label) => !room.straps[label]);
     const mayStart = !state.now && (!room.together || (state.phase === "finished" && room.phase === "running"));
     const [pause, resume] = room.together ? ["Sit out", "Rejoin"] : ["Pause", "Resume"];
+    const isHalted = state.alert === "halt";
     return [
-      ...(state.now ? [["Easier", own("easier")], ["Harder", own("harder")], ["Skip this bout", own("skip")], ["Swap the exercise", own("swap")]] : []),
-      state.now && (state.phase === "paused" ? [resume, own("resume")] : [pause, own("pause")]),
+      (isHalted || state.can_confirm) && ["They have checked, and feel well", state.can_confirm ? own("confirm") : null],
+      ...(state.now && !isHalted ? [["Easier", own("easier")], ["Harder", own("harder")], ["Skip this bout", own("skip")], ["Swap the exercise", own("swap")]] : []),
+      state.now && !isHalted && (state.phase === "paused" ? [resume, own("resume")] : [pause, own("pause")]),
       state.now && ["End their workout", () => this.#stop(athlete)],
       mayStart && [room.together ? "Rejoin" : "Start their workout", own("start")],
       [info.alias ? "Show their name" : "Hide their name", hide({ name: !info.alias })],
       [info.hides_pulse ? "Show their pulse" : "Hide their pulse", hide({ pulse: !info.hides_pulse })],
       this.#feed.grant.lan && ["Their QR code", () => showCode(id, wallName(athlete))],
       ...(info.borrowed ? [[`Take back ${info.borrowed}`, lend(null)]] : state.hr === null || !state.now ? free.map((label) => [`Lend ${label}`, lend(label)]) : []),
-      state.can_confirm && ["They have checked, and feel well", own("confirm")],
     ].filter(Boolean);
   }
 

@@ -4,8 +4,9 @@ import { $, made, rebuild } from "./dom.js";
 import { wallName } from "./privacy.js";
 
 const [TILE_WIDTH, TILE_HEIGHT, LINE] = [13.5, 7.4, 1.2]; // in em
-const [GAP, SMALLEST, LARGEST] = [0.5, 0.85, 2.4]; // in rem
+const [GAP, SMALLEST, LARGEST] = [0.5, 0.8, 2.4]; // in rem
 const SPARE = 3; // places on each page, for those who must be seen on all of them
+const LETTERS_IN_TABS = 28; // of the names that the pages begin with, all together
 const PAGE_MS = 6000;
 const CHOSEN_MS = 20000;
 
@@ -36,8 +37,8 @@ export class TilePages {
   #showTabs(pages) {
     $("pages").hidden = pages.length < 2;
     if (pages.length < 2) return;
-    const first = (athlete) => wallName(athlete).split(" ").slice(0, /\d/.test(wallName(athlete)) ? 2 : 1).join(" ");
-    const labels = pages.map((page) => `${first(page[0])} – ${first(page[page.length - 1])}`);
+    const start = (athlete) => [...wallName(athlete)].slice(0, LETTERS_IN_TABS / pages.length).join("").trim();
+    const labels = pages.map((page) => `${start(page[0])} – ${start(page[page.length - 1])}`);
     rebuild($("pages"), [JSON.stringify(labels)], () => labels.map((label, index) => made("button", { onclick: () => this.#turnTo(index, CHOSEN_MS) }, label)));
     for (const [index, tab] of [...$("pages").children].entries()) tab.setAttribute("aria-pressed", index === this.#page);
   }

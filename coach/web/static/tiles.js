@@ -9,7 +9,7 @@ import { TilePages } from "./tile-pages.js";
 const ALERTS = { halt: "■ STOP EXERCISING", guard: "▲ Rest: at ceiling", ease_off: "▼ EASE OFF", no_signal: "✕ NO SIGNAL" };
 const PHASES = { waiting: "Ready", paused: "Paused", finished: "Finished" };
 const ZONES_FROM = [0.6, 0.7, 0.8, 0.9]; // of the maximum: where zones 2 to 5 begin
-const [FULL_SIZE_LETTERS, MOST_LETTERS] = [16, 26]; // of a name, which shrinks in between
+const [FULL_SIZE_LETTERS, MOST_LETTERS] = [14, 24]; // of a name, which shrinks in between
 const pages = new TilePages();
 
 export function showTiles(everyone, feed, room) {
@@ -37,6 +37,14 @@ function alertOf({ state, info }, trouble) {
   return state.alert ?? (state.hr === null && state.phase === "waiting" ? "no_signal" : null);
 }
 
+/** Of the same exercise, the effort is the news. A class's clock says that for everybody. */
+function whatIsNext({ now, next, machine }, clock) {
+  const [exercise, effort] = splitLabel(next.label);
+  if (!clock && next.id === now?.id && effort) return effort;
+  const station = next.station && ((machine?.booked && machine.name) || unsaidStation(exercise, next.station));
+  return station ? `${exercise} (${station})` : exercise;
+}
+
 function fill(tile, athlete, trouble, clock) {
   const { state, info } = athlete;
   const put = (selector, text) => setText(tile.querySelector(selector), text);
@@ -45,9 +53,7 @@ function fill(tile, athlete, trouble, clock) {
   const zone = bpm && info.hr_max && !state.concern ? 1 + ZONES_FROM.filter((share) => bpm >= share * info.hr_max).length : null;
   const alert = alertOf(athlete, trouble);
   const [doing, effort] = splitLabel(running ? state.now.label : PHASES[state.phase] ?? "");
-  const coming = state.next && splitLabel(state.next.label)[0];
-  const comingAt = state.next?.station && ((state.machine?.booked && state.machine.name) || unsaidStation(coming, state.next.station));
-  const next = state.next && `Next: ${coming}${comingAt ? ` (${comingAt})` : ""}`;
+  const next = state.next && `Next: ${whatIsNext(state, clock)}`;
   const isApart = running && clock && state.now.role !== clock.now.role && Math.abs(state.elapsed_s - clock.elapsed_s) < 1;
   const setting = running && (state.now.hint?.split(" · ")[0].split(" (")[0] ?? "");
   const booked = state.machine?.booked && state.machine.name;

@@ -105,12 +105,12 @@ function showResults({ results }, { controls, lan }) {
     return results.map(({ athlete, name, in_target_s: seconds }) => {
       const bar = element("i");
       bar.style.width = `${(100 * seconds) / longest}%`;
-      return element("li", hasCodes ? made("button", { onclick: () => showCode(athlete, name) }, name) : element("span", name), element("span", bar), element("b", seconds === null ? "took part" : clock(seconds)));
+      return element("li", hasCodes ? made("button", { onclick: () => showCode(athlete, name) }, name) : element("span", name), element("b", seconds === null ? "took part" : clock(seconds)), bar);
     });
   });
-  const columns = Math.ceil(Math.sqrt(results.length / 8));
+  const columns = Math.ceil(Math.sqrt(results.length / 4.2));
   $("ranking").style.setProperty("--columns", columns);
-  $("ranking").style.setProperty("--size", `${Math.min(2.6, 21 / Math.ceil(results.length / columns)).toFixed(2)}rem`);
+  $("ranking").style.setProperty("--size", `${Math.min(2.6, 5.4 / columns, 24 / Math.ceil(results.length / columns)).toFixed(2)}rem`);
 }
 
 function showChoice(room) {
