@@ -23,7 +23,8 @@ from coach.simulation.people import everyday
 GYM = load_gym(EXAMPLE_GYM)
 MACHINES = sum(count for station, count in GYM.stations.items() if is_machine(station))
 WORKOUTS = ("intervals", "zone2", "4x4", "10x1", "30-30", "tabata", "circuit")
-FIRST_SEED = 100  # the margins were set on earlier people
+FIRST_SEED = 200  # the margins and the rotation's weights were set on earlier people
+FAIR_SHARE = 0.8
 PLANNED_SIZES = (12, 40, 70, 100)
 
 
@@ -42,6 +43,7 @@ def compare(job: tuple[str, int]) -> tuple[object, ...]:
         min(places, size) if any(pupil.engine.inputs.stations for pupil in ours) else 0,
         at_once,
         f"{sum(p.work for p in ours) / sum(p.work for p in free):.0%} ({min(shares):.0%})",
+        f"{sum(s < FAIR_SHARE for s in shares)} / {sum(1 / s < FAIR_SHARE for s in shares)}",
         " / ".join(f"{statistics.fmean(p.above_s for p in room):.1f}" for room in (ours, free)),
         " / ".join(f"{max(p.peak_over_bpm for p in room):+.0f}" for room in (ours, free)),
     )
@@ -67,7 +69,7 @@ def main(sizes: list[int]) -> None:
     table(("People", "The room's plan, median s", "Slowest"), rows)
     header = ("Workout", "People", "In step", "Had a machine", "Could have", "At once")
     table(
-        (*header, "Work (worst)", "Mean s above", "Worst bpm over"),
+        (*header, "Work (worst)", "Under 80% of the other", "Mean s above", "Worst bpm over"),
         in_parallel(compare, [(name, size) for size in sizes for name in WORKOUTS]),
     )
 
