@@ -129,9 +129,8 @@ async def serve(options: DaemonOptions) -> None:
             threading.Thread(target=webbrowser.open, args=[display.url], daemon=True).start()
         if broker:
             await start(broker.supervise(mqtt.connected.is_set))
-        await start(room.keep_told())
         for work in (
-            room.keep_written(),
+            room.seconds.run(),
             pool.run(),
             roster.watch(),
             room.front_desk.run(),

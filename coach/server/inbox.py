@@ -139,7 +139,7 @@ class Inbox:
         self._carry_out(received)
 
     def _carry_out(self, received: _Received) -> None:
-        self._room.catch_up()
+        self._room.seconds.catch_up()
         try:
             result = self._handle(received)
         except InputError as error:

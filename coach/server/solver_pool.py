@@ -55,7 +55,7 @@ class SolverPool:
 
     async def _serve(self, worker: Worker, rank: int) -> None:
         while True:
-            await self._room().has_a_moment()
+            await self._room().seconds.has_a_moment()
             everyone = self._room().everyone
             class_session = self._room().controller.class_session
             waiting = [p for p in everyone if p.urgency < math.inf and p not in self._solving]
@@ -102,7 +102,7 @@ class SolverPool:
             plan = await worker.call(MAKE_PLAN, ticket.request, timeout_s=WATCHDOG_S)
         except WorkerError as error:
             log.warning("The solver failed (%s). A simple plan stands in.", error)
-        await self._room().has_a_moment()
+        await self._room().seconds.has_a_moment()
         if engine.phase != "finished":
             engine.deliver(ticket, plan)
             participant.flush()

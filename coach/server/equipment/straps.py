@@ -61,6 +61,11 @@ class Straps:
     def named_for(self, athlete: Athlete) -> str | None:
         return self._chosen or self.pool.get(self.loans.get(athlete.id, "")) or athlete.strap
 
+    @property
+    def lent(self) -> set[str]:
+        """The keys of the gym's straps that somebody has."""
+        return {strap_key(self.pool[label]) for label in self.loans.values()}
+
     def borrower(self, label: str) -> str | None:
         return next((id for id, its in self.loans.items() if its == label), None)
 

@@ -1,16 +1,21 @@
 """Everyone whom a daemon could coach, here or not, as their files stand."""
 
+import asyncio
 import os
 from collections import defaultdict
+from collections.abc import Awaitable, Callable
 from pathlib import Path
 
 from coach.domain.athlete import athlete_files
 from coach.domain.members import MAX_MEMBERS, Member, numbered_namesakes, read_member
 from coach.server.options import DaemonOptions
-from coach.system.errors import InputError
+from coach.system.errors import CannotError, InputError
 from devices.source import is_on_the_air, strap_key
 
 ALWAYS_IN_THE_ROOM = 60  # with more on the books, people are in it only while they are here
+READ_AT_ONCE = 50
+
+Problems = dict[Path, InputError | CannotError]
 
 
 class Books:
@@ -60,16 +65,34 @@ class Books:
             ]
         return {path: changed_at(path) for path in self._files}
 
-    def enter(self, member: Member) -> None:
-        """Raises InputError."""
+    async def read_in(
+        self, found: dict[Path, int], paths: list[Path], pause: Callable[[], Awaitable[None]]
+    ) -> Problems:
+        """Those that were found, a few at a time, since a whole list may come during a class."""
+        problems = Problems()
+        paths = [path for path in paths if path in found]
+        for start in range(0, len(paths), READ_AT_ONCE):
+            await pause()
+            read = await asyncio.to_thread(_read_all, paths[start : start + READ_AT_ONCE])
+            for path, member in read.items():
+                self.seen[path] = found[path]
+                problem = member if isinstance(member, InputError) else self._enter(member)
+                if problem:
+                    problems[path] = problem
+        self.index()
+        return problems
+
+    def _enter(self, member: Member) -> InputError | None:
         is_guest = member.path.parent == self._options.guest_folder
         if member.id in self.members:
-            raise InputError(f"{member.path}: another file has the same name. Rename one.")
+            return InputError(f"{member.path}: another file has the same name. Rename one.")
         if self.is_full and not is_guest:
-            raise InputError(f"{member.path}: the books hold {MAX_MEMBERS:,}. Remove someone.")
+            return InputError(f"{member.path}: the books hold {MAX_MEMBERS:,}. Remove someone.")
         self.members[member.id] = member
         self._ids[member.path] = member.id
-        self._guests |= {member.id} if is_guest else set()
+        if is_guest:
+            self._guests.add(member.id)
+        return None
 
     def strike(self, path: Path) -> None:
         self.seen.pop(path, None)
@@ -93,7 +116,7 @@ class Books:
         self.wearers = dict(wearers)
 
 
-def read_all(paths: list[Path]) -> dict[Path, Member | InputError]:
+def _read_all(paths: list[Path]) -> dict[Path, Member | InputError]:
     """Blocks."""
     found: dict[Path, Member | InputError] = {}
     for path in paths:

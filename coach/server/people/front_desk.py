@@ -12,7 +12,7 @@ from coach.domain.members import Member
 from coach.history.storage.choices import alias_of, hidden_by
 from coach.mqtt import topics
 from coach.mqtt.commands import Command
-from coach.server.equipment.ant import SHORT_NUMBERS
+from coach.server.people.lookout import Lookout
 from coach.server.people.participant import Participant
 from coach.server.people.publisher import Publisher
 from coach.server.people.roster import FullError, Roster
@@ -20,8 +20,6 @@ from coach.server.shared import Shared
 from coach.session.answer import Answer, done, refused
 from coach.system.errors import CannotError, InputError
 from coach.system.faults import FaultShield
-from devices.ant import Heard
-from devices.source import ant_name, is_ant, strap_key
 
 log = logging.getLogger(__name__)
 
@@ -58,6 +56,7 @@ class FrontDesk:
 
     def __init__(self, shared: Shared, roster: Roster, is_class_on: Callable[[], bool]) -> None:
         self.left_behind: set[str] = set()  # whose topics a crash may have left standing
+        self.lookout = Lookout(roster.books, roster.straps, self._hear_strap)
         self._shared = shared
         self._roster = roster
         self._books = roster.books
@@ -66,7 +65,6 @@ class FrontDesk:
         self._is_wanted = asyncio.Event()
         self._door: dict[str, _AtTheDoor] = {}
         self._tried_at: dict[str, float] = {}
-        self._problems: dict[str, str | None] = {}
         self._shield = FaultShield("checking in")
 
     @property
@@ -77,7 +75,7 @@ class FrontDesk:
         ]
 
     async def run(self) -> None:
-        await asyncio.gather(self._let_in(), self._see_out(), self._by_ant(), self._by_bluetooth())
+        await asyncio.gather(self._let_in(), self._see_out(), self.lookout.run())
 
     def hear(self, id: str, refusal: Refusal | None = None) -> None:
         """Their strap has been heard."""
@@ -159,7 +157,7 @@ class FrontDesk:
 
     async def _see_out(self) -> None:
         while True:
-            await asyncio.sleep(min(LOOK_EVERY_S / self._shared.options.speed * 10, LOOK_EVERY_S))
+            await asyncio.sleep(LOOK_EVERY_S)
             now = time.monotonic()
             self._tried_at = {id: t for id, t in self._tried_at.items() if now - t < ASKS_AGAIN_S}
             for id, each in list(self._door.items()):
@@ -196,71 +194,8 @@ class FrontDesk:
         is_expected = participant.engine.halt or participant.asked_s >= participant.heard_s
         return self._away_s(participant) >= (GONE_AFTER_ASKING_S if is_expected else GONE_S)
 
-    def _hear_strap(self, *names: str | None) -> None:
-        """By the first of these that anybody has. Of two wearers, nobody knows which it is."""
-        known = (self._books.wearers.get(strap_key(name)) for name in names)
-        wearers = next(filter(None, known), [])
+    def _hear_strap(self, wearers: list[Member]) -> None:
+        """Of two who name it, nobody knows which has it on."""
         if not any(member.id in self._roster.participants for member in wearers):
             for member in wearers:
                 self.hear(member.id, SHARED if len(wearers) > 1 else None)
-
-    async def _by_ant(self) -> None:
-        stick = self._roster.straps.ant_stick
-
-        def on_heard(heard: Heard) -> None:
-            names = [ant_name(heard.number), ant_name(heard.number % SHORT_NUMBERS)]
-            if heard.reading and not self._is_lent(names):
-                self._hear_strap(*names)
-
-        while not any(map(is_ant, self._books.wearers)):
-            await asyncio.sleep(LOOK_EVERY_S)
-        async with stick.listening(on_heard):
-            while True:
-                await asyncio.sleep(LOOK_EVERY_S)
-                self._report("ANT+", stick.problem if stick.has_failed else None)
-
-    async def _by_bluetooth(self) -> None:
-        adapters: set[str | None] = set()
-        async with asyncio.TaskGroup() as scans:
-            wearers = None
-            while True:
-                if wearers is not self._books.wearers:
-                    wearers = self._books.wearers
-                    wanted = {own[0].adapter for key, own in wearers.items() if not is_ant(key)}
-                    for adapter in wanted - adapters:
-                        scans.create_task(self._scan(adapter))
-                    adapters |= wanted
-                await asyncio.sleep(LOOK_EVERY_S)
-
-    async def _scan(self, adapter: str | None) -> None:
-        scanner = await asyncio.to_thread(self._roster.straps.scanner, adapter)
-        from devices.scanner import explain
-
-        radio = adapter or "Bluetooth"
-        while True:
-            try:
-                found = await scanner.survey(2 * LOOK_EVERY_S, everything=True)
-            except Exception as error:  # bleak's back ends raise many kinds
-                self._report(radio, explain(error))
-                await asyncio.sleep(ASKS_AGAIN_S)
-                continue
-            self._report(radio, None)
-            for sighting in found:
-                if not self._is_lent([sighting.address, sighting.name]):
-                    self._hear_strap(sighting.address, sighting.name)
-
-    def _is_lent(self, names: list[str] | list[str | None]) -> bool:
-        """Whether it is one of the gym's, which a member's file may name too."""
-        straps = self._roster.straps
-        lent = {strap_key(straps.pool[label]) for label in straps.loans.values()}
-        return any(strap_key(name) in lent for name in names)
-
-    def _report(self, radio: str, problem: str | None) -> None:
-        if problem != self._problems.get(radio):
-            log.warning("%s", problem or f"{radio} is working again.")
-        self._problems[radio] = problem
-
-    @property
-    def problem(self) -> str | None:
-        """Why some members cannot be heard."""
-        return " ".join(filter(None, self._problems.values())) or None

@@ -22,7 +22,7 @@ from coach.server.equipment.phones import PhoneLink
 from coach.server.equipment.straps import NoStrap, Straps
 from coach.server.home_assistant import HomeAssistant
 from coach.server.options import MAX_ATHLETES
-from coach.server.people.books import changed_at, read_all
+from coach.server.people.books import Problems, changed_at
 from coach.server.people.library import WorkoutLibrary
 from coach.server.people.participant import LEFT_OVER_S, Participant
 from coach.server.shared import Shared
@@ -34,10 +34,7 @@ from devices.source import PHONE, Source
 log = logging.getLogger(__name__)
 
 LOOK_EVERY_S = 2.0
-READ_AT_ONCE = 50
 HEARD_LEAVES = ("command", "upload", "hr", "phone", "info")
-
-Problems = dict[Path, InputError | CannotError]
 
 
 class FullError(CannotError):
@@ -77,7 +74,7 @@ class Roster:
         found = await asyncio.to_thread(self.books.look)
         interrupted = await asyncio.to_thread(self._interrupted, list(found))
         paths = sorted(found, key=lambda path: path.stem not in interrupted)
-        problems = await self._enter({path: found[path] for path in paths})
+        problems = await self.books.read_in(found, paths, self._shared.between_cues)
         if self.books.is_large:
             self._room_lock.enter_context(room_lock(options.data_folder, options.daemon_id))
         were_here = {*interrupted, *self.straps.loans, *self._shared.finished_ids}
@@ -221,7 +218,7 @@ class Roster:
                 await self._dismiss(participant)
             for path in changed:
                 self.books.strike(path)
-            problems = await self._enter({path: found[path] for path in changed if path in found})
+            problems = await self.books.read_in(found, changed, self._shared.between_cues)
             members = list(filter(None, map(self.books.at, changed)))
             if was_large and not self.books.is_large:
                 members = list(self.books.members.values())
@@ -236,24 +233,6 @@ class Roster:
     def _participant_at(self, path: Path) -> Participant | None:
         member = self.books.at(path)
         return self.participants.get(member.id) if member else None
-
-    async def _enter(self, files: dict[Path, int]) -> Problems:
-        """Into the books, a few at a time, since a whole list may come during a class."""
-        problems = Problems()
-        paths = list(files)
-        for start in range(0, len(paths), READ_AT_ONCE):
-            await self._shared.between_cues()
-            read = await asyncio.to_thread(read_all, paths[start : start + READ_AT_ONCE])
-            for path, member in read.items():
-                self.books.seen[path] = files[path]
-                try:
-                    if isinstance(member, InputError):
-                        raise member
-                    self.books.enter(member)
-                except InputError as error:
-                    problems[path] = error
-        self.books.index()
-        return problems
 
     async def _admit_all(
         self, members: list[Member], here: set[str], before: dict[str, Participant] | None = None

@@ -93,9 +93,8 @@ class DeviceChoices:
                 await asyncio.sleep(left_s)
 
     def _taken(self) -> set[str]:
-        straps = self._roster.straps
-        lent = (strap_key(straps.pool[label]) for label in straps.loans.values())
-        return {*self._worn(), *lent, *self._roster.books.wearers, *self._roster.machines.in_use}
+        roster = self._roster
+        return {*self._worn(), *roster.straps.lent, *roster.books.wearers, *roster.machines.in_use}
 
     def _worn(self) -> dict[str, Participant]:
         """By the name and the address of each strap that somebody here has."""

@@ -70,7 +70,7 @@ function fill(tile, athlete, trouble, clock) {
   setData(tile, "zone", zone && `${zone}`);
   showName(tile.querySelector(".name"), wallName(athlete));
   put(".next", running && !clock && alert !== "halt" ? next : "");
-  put(".zone", zone && `Z${zone}`);
+  put(".zone", zone && !(clock && ownClock) ? `Z${zone}` : ""); // they share a place
   put(".doing", trouble ? `✕ ${trouble[0].toUpperCase()}` : (alert === "no_signal" && state.concern ? "? CHECK THE STRAP" : ALERTS[alert]) ?? doing);
   put(".place", trouble || alert === "halt" ? "" : alert && alert !== "guard" ? [doing, effort].filter(Boolean).join(", ") : place);
   put(".clock", !ownClock ? "" : info.hides_pulse && isHeld(state) ? "for now" : countdown(athlete));
