@@ -52,8 +52,14 @@ class TimelineBuilder(Generic[W]):
     def then(self, step: Step, seconds: int) -> Self:
         if seconds <= 0:
             return self
-        pulses = self.request.forecaster.through(self.pulse, step, self.end_s, self.end_s + seconds)
-        return self._with(step, pulses)
+        forecaster = self.request.forecaster
+        from_s, pulse = self.end_s, self.pulse
+        if self.bouts and self.step == step and not forecaster.is_exact:
+            # The checker sees one long bout, whose forecast differs a little from its parts'.
+            from_s = max(self.bouts[-1].start_s, self.request.done_s)
+            pulse = next((its for t_s, its, _ in self.trail if t_s == from_s), forecaster.start)
+        pulses = forecaster.through(pulse, step, from_s, self.end_s + seconds)
+        return self._with(step, [mark for mark in pulses if mark[0] > self.end_s])
 
     def safely(self, step: Step, seconds: int, slack_bpm: float = 0.0) -> Self | None:
         """As `then`, unless that would pass the ceiling or use something that is not free."""

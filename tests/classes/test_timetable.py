@@ -5,8 +5,11 @@ import pytest
 from coach import InputError, load_workout
 from coach.classes.clock import ClassClock, ClassTime
 from coach.classes.workout.kind import for_a_class
+from coach.domain.athlete import Athlete
 from coach.domain.plan import Bout, Plan, Pulse, Step
 from coach.domain.timetable import Slot, cut_short, entry_s
+from coach.planning.inputs import PlanningInputs
+from coach.planning.timeline_builder import TimelineBuilder
 from coach.planning.workout_files import read_workout, shipped_workouts
 from tests.needs import ROOT
 
@@ -88,3 +91,12 @@ def test_a_session_with_absences_is_shown_on_the_classs_clock():
     ]
     assert (shown.done_s, list(shown.pulses)) == (151, [180])
     assert class_time.rates([90] * 31) == [None] * 100 + [90] * 30 + [None] * 20 + [90]
+
+
+def test_a_rest_laid_slot_by_slot_has_the_pulse_that_the_checker_sees():
+    athlete = Athlete(id="ann", age=40, weight_kg=75)
+    request = PlanningInputs(athlete, for_a_class(load_workout("tabata"))).first_request()
+    builder = TimelineBuilder.from_now(request).then(request.menu.steps("rowing", "work")[-1], 40)
+    for seconds in (15, 10, 20, 10):
+        builder = builder.then(Step.rest(), seconds)
+    assert builder.pulse == request.forecast(builder.bouts)[95]
