@@ -72,6 +72,8 @@ class SolverPool:
                 await self._solve(worker, min(waiting, key=lambda participant: participant.urgency))
             else:
                 self._wanted.clear()
+                if not everyone:  # a gym between its classes
+                    await worker.close()
                 await self._wanted.wait()
 
     async def _place(self, worker: Worker, class_session: ClassSession) -> None:

@@ -123,6 +123,7 @@ class Roster:
             if not (participant.has_left or participant.under_way):
                 await self._dismiss(participant)
                 self._clear_up_after(participant)
+                self._shared.on_plan_wanted()  # so that solvers with nobody left can close
 
     async def hand_over(self, participant: Participant, _: Command) -> Answer:
         """A strap that several people share goes to this one."""
