@@ -37,7 +37,7 @@ MEMBERS = 500
 CLASSES = 5
 WORKOUT = """warmup_minutes = 1
 cooldown_minutes = 1
-blocks = [{ rounds = 2, work = "20s", recovery = "20s", effort = "hard" }]
+blocks = [{ rounds = 2, work = "30s", recovery = "30s", effort = "hard" }]
 """
 CRASH_AT_S = 80
 RACING = (2, 70, 110)  # in which class somebody's pulse reads 235, and from when until when
