@@ -122,6 +122,7 @@ def survey(seconds: float, adapter: str | None, *, everything: bool = False) -> 
     import asyncio
 
     from coach.server.equipment.ant import AntStick, has_openant
+    from coach.server.equipment.ant_process import NO_LIBUSB, NO_STICK
     from devices.scanner import ALLOW_IT, ASKS_PERMISSION, Scanner, Sighting, explain
     from devices.source import ant_name
 
@@ -144,7 +145,8 @@ def survey(seconds: float, adapter: str | None, *, everything: bool = False) -> 
         print(ALLOW_IT, file=sys.stderr)
     found = asyncio.run(by_both())
     has_neither = bool(problems and stick.problem)
-    if stick.problem and has_openant():
+    has_no_stick = stick.problem in (NO_STICK, NO_LIBUSB)
+    if stick.problem and has_openant() and not (found and has_no_stick):
         problems.append(stick.problem)
     if has_neither:
         raise CannotError("\n".join(problems))

@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import logging
 
 import pytest
 
@@ -78,7 +79,8 @@ async def test_one_stick_hears_a_room_keeps_straps_apart_and_is_pulled_out(ant_s
         await eventually(lambda: heard[159][-1] == 99)
 
 
-async def test_scan_and_the_doctor_use_the_stick_with_no_bluetooth(ant_stick, coach):
+async def test_scan_and_the_doctor_use_the_stick_with_no_bluetooth(ant_stick, coach, cleanup):
+    cleanup.callback(logging.disable, logging.NOTSET)  # the doctor silences the log
     ant_stick.wear(4711, 88)
     status, listed, _ = await asyncio.to_thread(coach, "scan", "--seconds", 1, "--json")
     assert status == 0 and [each["name"] for each in json.loads(listed)] == ["ant:4711"]

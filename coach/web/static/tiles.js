@@ -82,9 +82,10 @@ function fill(tile, athlete, trouble, clock) {
   tile.querySelector(".meter span").style.width = `${100 * Math.min(Math.max(share, 0), 1)}%`;
 }
 
-/** A long one loses its middle, since its end may be all that tells it from a namesake's. */
+/** However long it is, a namesake's number must not be cut off. */
 function showName(node, name) {
   const letters = [...name];
-  setText(node, letters.length > MOST_LETTERS ? `${letters.slice(0, MOST_LETTERS - 7).join("")}…${letters.slice(-6).join("")}` : name);
+  const number = letters.length > MOST_LETTERS && name.match(/ \(\d+\)$/)?.[0];
+  setText(node, number ? `${letters.slice(0, MOST_LETTERS - number.length - 1).join("")}…${number}` : name);
   node.style.setProperty("--shrink", Math.min(FULL_SIZE_LETTERS / Math.min(letters.length, MOST_LETTERS), 1).toFixed(2));
 }
