@@ -39,9 +39,6 @@ def _blocks(workout: SetsSettings) -> list[dict[str, Any]]:
         left_s = left_s - rounds * round_s
         sets_left = sets_left - 1
         blocks.append({"rounds": rounds, "work": f"{work_s}s", "recovery": f"{recovery_s}s"} | aim)
-    if not is_steady:
-        # The limit on effort waits for a high pulse, which a set of one's own would have given it.
-        blocks[0]["effort"] = "very hard"
     blocks[-1]["after"] = "0s"
     return blocks
 
