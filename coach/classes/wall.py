@@ -61,9 +61,10 @@ class Wall:
         if not self.results.is_a_class:
             return None
         self.shows_results = bool(self.results.by_athlete)
-        if self.shows_results:
-            self.last_class = self.results
-        return self.results if self.shows_results else None
+        if not self.shows_results:
+            return None
+        self.last_class = self.results
+        return self.results
 
     def keep_to(self, attendee: Attendee) -> None:
         """To what they hide now."""

@@ -170,9 +170,9 @@ def _was_someone_elses(id: str) -> bool:
 
 
 def _line(sighting: "Sighting") -> str:
-    signal = "connected here" if sighting.rssi_dbm is None else f"{sighting.rssi_dbm} dBm"
     if is_ant(sighting.address):
         return f"{sighting.address:<28} {'ANT+':<33} strap"
+    signal = "connected here" if sighting.rssi_dbm is None else f"{sighting.rssi_dbm} dBm"
     name = sighting.name or "(no name)"
     return printable(f"{name:<28} {sighting.address}  {signal:<14} {sighting.kind or ''}").rstrip()
 

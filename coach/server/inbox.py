@@ -117,15 +117,15 @@ class Inbox:
         received = _Received(command.command, fields, sender, send_reply)
         is_absent = sender is not None and sender not in self._roster.participants
         if is_absent and received.name not in self._from_members:
-            self._quick.add(Job(partial(self._after_checking_in, received, command)), send_reply)
+            self._quick.add(Job(partial(self._after_checking_in, received)), send_reply)
         elif received.name == "start" and self._roster.is_out_of_date():
             self._quick.add(Job(partial(self._start_after_refresh, received)), send_reply)
         else:
             self._carry_out(received)
 
-    async def _after_checking_in(self, received: _Received, command: Command) -> Answer | None:
+    async def _after_checking_in(self, received: _Received) -> Answer | None:
         member = self._roster.books.members.get(received.sender or "")
-        answer = await self._room.front_desk.check_in(member, command) if member else refused(GONE)
+        answer = await self._room.front_desk.check_in(member) if member else refused(GONE)
         if not answer.accepted:
             return answer
         self._carry_out(received)

@@ -97,7 +97,9 @@ def routes(
         FromAthlete("import_part", commands.ImportPart, _queued(imports.receive)),
         FromAthlete("import", commands.RunImport, imports.run),
         FromAthlete("import_progress", Command, imports.progress),
-        FromMember("check_in", Command, _queued(room.front_desk.check_in)),
+        FromMember(
+            "check_in", Command, _queued(lambda member, _: room.front_desk.check_in(member))
+        ),
         FromMember("own_form", Command, _queued(setup.own_form)),
         FromMember("own_save", commands.Save, _queued(setup.own_save)),
         *(FromTrainer(button, commands.PressForAll, room.press_for_all) for button in BUTTONS),

@@ -11,7 +11,6 @@ from coach.classes.message import LeftOut
 from coach.domain.members import Member
 from coach.history.storage.choices import alias_of, hidden_by
 from coach.mqtt import topics
-from coach.mqtt.commands import Command
 from coach.server.people.lookout import Lookout
 from coach.server.people.participant import Participant
 from coach.server.people.publisher import Publisher
@@ -85,7 +84,7 @@ class FrontDesk:
             self._queue[id] = refusal
             self._is_wanted.set()
 
-    async def check_in(self, member: Member, _: Command) -> Answer:
+    async def check_in(self, member: Member) -> Answer:
         """They have asked, or the trainer has for them."""
         refusal = await self._admit(member)
         if refusal:

@@ -10,7 +10,7 @@ from coach.domain.members import Member
 from coach.history.storage.choices import Hidden, save_hidden
 from coach.history.storage.people import athlete_lock, forget_person
 from coach.history.storage.used_ids import mark_used
-from coach.mqtt.commands import AboutPerson, Command, Lend, RemovePerson
+from coach.mqtt.commands import AboutPerson, Lend, RemovePerson
 from coach.server.people.participant import Participant
 from coach.server.people.roster import Roster
 from coach.server.room import Room
@@ -41,7 +41,7 @@ class Guests:
                     await self._change(person, None)
 
     async def check_in(self, member: Member) -> Answer:
-        return await self._room.front_desk.check_in(member, Command(command="check_in"))
+        return await self._room.front_desk.check_in(member)
 
     def expect(self, id: str, label: str | None, hidden: Hidden | None) -> None:
         """Before a guest is admitted, so that they are never shown or heard in any other way."""

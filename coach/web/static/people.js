@@ -10,10 +10,11 @@ function whileAsNow(athlete) {
   return () => athlete.state && Boolean(athlete.state.now) === wasUnderWay;
 }
 
+const screenOf = (athlete) => made("a", { className: "button", href: address("/", { athlete, wall: null }) }, "Their screen");
+
 /** A button that shows someone's own link, or where there are no links, a way to their screen. */
 export function linkTo(athlete, name, grant) {
-  const screen = made("a", { className: "button", href: address("/", { athlete, wall: null }) }, "Their screen");
-  return grant.lan ? made("button", { onclick: () => showCode(athlete, name) }, "Their QR code") : screen;
+  return grant.lan ? made("button", { onclick: () => showCode(athlete, name) }, "Their QR code") : screenOf(athlete);
 }
 
 export function showCode(athlete, title) {
@@ -57,8 +58,7 @@ export class People {
     const offered = this.#actions(athlete, room);
     setText(status, statusOf(athlete));
     rebuild(actions, [JSON.stringify(offered.map(([label, onclick]) => [label, !onclick]))], () => {
-      const screen = made("a", { className: "button", href: address("/", { athlete: athlete.id, wall: null }) }, "Their screen");
-      const screens = athlete.info.hides_pulse ? [] : [screen]; // theirs would put the pulse on the wall
+      const screens = athlete.info.hides_pulse ? [] : [screenOf(athlete.id)]; // theirs would put the pulse on the wall
       return [...offered.map(([label, onclick]) => made("button", { onclick, disabled: !onclick }, label)), ...screens];
     });
   }

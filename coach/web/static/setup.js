@@ -11,6 +11,7 @@ const NUMBERS = ["age", "hr_rest", "hr_max", "hr_ceiling", "max_met", "ftp_w"];
 const KG_PER_LB = 0.45359237;
 const WEIGHTS = { kg: [25, 300], lb: [55, 660], st: [4, 47] };
 
+const hasOwnEquipment = (panel) => !["guest", "member", "welcome"].includes(panel); // the others use the gym's
 const input = (name) => $("setup-form").elements.namedItem(name);
 
 export class SetUp {
@@ -19,9 +20,7 @@ export class SetUp {
   #health = new Health(input("hr_ceiling"), input("hr_max"), input("maximal"));
   #form = null; // what the coach said that it has to hold
   #ask = null;
-  #isGuest = false;
   #name = "";
-  #hasEquipment = true; // of their own; in a gym it is the gym's
   #feed;
   #leave;
 
@@ -46,7 +45,6 @@ export class SetUp {
     const ask = name === "welcome" ? (command, data) => this.#feed.ask({ athlete: id, command: `own_${command}`, data }) : asTheTrainer;
     this.#name = name;
     const pool = Object.keys(room?.straps ?? {});
-    this.#isGuest = Boolean(room);
     this.#ask = ask;
     $("setup-form").hidden = true;
     $("setup-form").reset();
@@ -62,11 +60,10 @@ export class SetUp {
     this.#showWeight();
     this.#health.lay(data.screening, data.is_unanswered ? null : data.answers);
     $("remove-person").hidden = !athlete;
-    this.#hasEquipment = !(room || ["member", "welcome"].includes(name));
     $("setup-form").hidden = false;
     const looks = data.asks_for_strap && !pool.length;
-    const looksForMachines = data.asks_for_machine && this.#hasEquipment;
-    const showing = { "strap-choice": looks, "machine-choice": looksForMachines, "loan-choice": pool.length, "privacy-choice": room, "equipment-choice": this.#hasEquipment };
+    const looksForMachines = data.asks_for_machine && hasOwnEquipment(this.#name);
+    const showing = { "strap-choice": looks, "machine-choice": looksForMachines, "loan-choice": pool.length, "privacy-choice": room, "equipment-choice": hasOwnEquipment(this.#name) };
     for (const [id, shows] of Object.entries(showing)) $(id).hidden = $(id).disabled = !shows;
     const free = pool.filter((label) => !room.straps[label]);
     fill($("loans"), [...free.map((label) => chip("radio", "loan", label, label)), chip("radio", "loan", "", free.length ? "Not yet" : "None is free")]);
@@ -123,7 +120,7 @@ export class SetUp {
       fitness: ticked($("fitness"))[0],
       ...this.#health.answers,
       high_impact: !input("low_impact").checked,
-      equipment: !this.#hasEquipment ? (before?.equipment ?? null) : hasAll && before && !before.equipment ? null : equipment,
+      equipment: !hasOwnEquipment(this.#name) ? (before?.equipment ?? null) : hasAll && before && !before.equipment ? null : equipment,
       exclude: ticked($("avoid")),
     };
     if (!$("strap-choice").hidden) answers.strap = this.#straps.chosen;
@@ -138,7 +135,7 @@ export class SetUp {
   async #save(confirmed = []) {
     const ask = this.#ask;
     $("save").disabled = true;
-    const guest = this.#isGuest && { borrows: ticked($("loans"))[0] || null, hides: hidingIn($("guest-hides")) };
+    const guest = this.#name === "guest" && { borrows: ticked($("loans"))[0] || null, hides: hidingIn($("guest-hides")) };
     const { accepted, reason, data } = await ask("save", { answers: this.#answers(), health: this.#health.yes, ceiling_is_new: this.#health.ceilingIsNew, confirmed, ...guest });
     $("save").disabled = false;
     if (accepted) {
