@@ -1,4 +1,4 @@
-"""The embedded broker: rumqttd in a child process, started again if it dies, panics or stalls."""
+"""The embedded broker: a child process, started again if it dies or stalls."""
 
 import asyncio
 import contextlib
@@ -8,7 +8,6 @@ from asyncio.subprocess import Process
 from collections.abc import Callable
 
 from coach.mqtt.address import PASSWORD, Address, credentials
-from coach.mqtt.packet_filter import OTHER_TOPIC, OTHER_VERSION
 from coach.system import children, ports
 from coach.system.errors import CannotError, InputError
 
@@ -17,11 +16,10 @@ log = logging.getLogger(__name__)
 START_S = 15
 STALLED_S = 6
 LOOK_EVERY_S = 0.5
-TURNED_AWAY = {
-    OTHER_VERSION: "A client was refused: the embedded broker speaks only MQTT 3.1.1. Set the "
-    "client to that, or for MQTT 5 run another broker and give --broker.",
-    OTHER_TOPIC: "The embedded broker passes on no topic whose first letter is not ASCII.",
-}
+OTHER_VERSION = (
+    "A client was refused: the embedded broker speaks only MQTT 3.1.1. Set the client to that, or "
+    "for MQTT 5 run another broker and give --broker."
+)
 
 
 class EmbeddedBroker:
@@ -38,7 +36,6 @@ class EmbeddedBroker:
         reachable = ports.LOOPBACK if self._host == ports.EVERYWHERE else self._host
         self.address = Address(reachable, port, None, username, password)
         self._process: Process | None = None
-        self._untold = dict(TURNED_AWAY)
 
     async def __aenter__(self) -> "EmbeddedBroker":
         if not await self._start():
@@ -64,24 +61,20 @@ class EmbeddedBroker:
         now = asyncio.get_running_loop().time
         answered_at = now()
         while self._process and self._process.stdout and now() - answered_at < STALLED_S:
-            with contextlib.suppress(TimeoutError, ValueError):  # no line, or a very long one
-                async with asyncio.timeout(LOOK_EVERY_S):
-                    line = (await self._process.stdout.readline()).decode(errors="replace")
-                if not line or ("panicked" in line and "router" in line):
-                    return "panicked" if line else "stopped"
-                words = self._untold.pop(line.strip(), None)
-                if words:
-                    log.warning("%s", words)
+            with contextlib.suppress(TimeoutError):
+                if not await asyncio.wait_for(self._process.stdout.readline(), LOOK_EVERY_S):
+                    return "stopped"
+                log.warning("%s", OTHER_VERSION)
             answered_at = now() if is_answering() else answered_at
         return "stopped answering"
 
     async def _start(self) -> bool:
         address = self.address
-        logins = {address.username: address.password} if address.password else {}
+        login = [address.username, address.password] if address.password else []
         with contextlib.suppress(OSError):
             process = self._process = await children.spawn("coach.mqtt.broker_process")
             assert process.stdin is not None
-            process.stdin.write(json.dumps([self._host, address.port, logins]).encode() + b"\n")
+            process.stdin.write(json.dumps([self._host, address.port, login]).encode() + b"\n")
             for _ in range(START_S * 50):
                 await asyncio.sleep(0.02)
                 if process.returncode is not None:

@@ -5,37 +5,19 @@ import random
 import socket
 import subprocess
 
+import psutil
 import pytest
 
-from bench.rig.processes import is_gone, until
+from coach.mqtt.broker import EmbeddedBroker
 from coach.system import ports
 from coach.system.errors import CannotError
+from tests.mqtt.raw_client import RawClient, greeting, packet, publication, text
 from tests.needs import program
 
 
 @pytest.fixture
 def running(daemon, ann):
     return daemon("--athlete", ann, "--strap", "sim", "--speed", 10)
-
-
-def text(words):
-    return len(words).to_bytes(2, "big") + words
-
-
-def packet(kind, body):
-    return bytes([kind, len(body)]) + body
-
-
-def greeting(id=b"other", keep_alive=60, will=b""):
-    flags = bytes([4, 0x06 if will else 0x02]) + keep_alive.to_bytes(2, "big")
-    return packet(0x10, text(b"MQTT") + flags + text(id) + (will and text(will) + text(b"gone")))
-
-
-def connected(port, first):
-    client = socket.create_connection(("127.0.0.1", port), 20)
-    client.sendall(first)
-    assert client.recv(4) == b"\x20\x02\x00\x00"
-    return client
 
 
 def publish(port, *flags):
@@ -48,31 +30,43 @@ def is_unharmed(running, screen):
     return screen.expect(lambda s: s["seq"] > seq + 5) and "Starting it again" not in running.output
 
 
-def test_a_topic_that_would_panic_it_is_answered_named_and_harmless(running, subscribe):
-    screen, port = subscribe(running.mqtt_port), running.mqtt_port
-    for flags in ([], ["-q", "1"], ["-q", "2", "-r"]):
-        assert publish(port, "-t", "état/x", *flags).returncode == 0
-    connected(port, greeting(will="état/x".encode())).close()
-    assert publish(port, "-t", "a/état").returncode == 0
-    assert until(lambda: screen.heard["a/état"]) and running.said("first letter is not ASCII")
-    assert is_unharmed(running, screen) and is_unharmed(running, subscribe(port))
-
-
-@pytest.mark.parametrize("version", ["5", "31"])
-def test_another_version_of_mqtt_is_refused_in_words(running, version):
-    refused = publish(running.mqtt_port, "-t", "a", "-V", version)
-    assert refused.returncode and "protocol version" in refused.stderr.lower()
+def test_other_versions_are_refused_in_words_and_odd_clients_get_the_state(running):
+    for version in ("5", "31"):
+        refused = publish(running.mqtt_port, "-t", "a", "-V", version)
+        assert refused.returncode and "protocol version" in refused.stderr.lower()
     assert running.said("only MQTT 3.1.1")
+    with contextlib.closing(RawClient(running.mqtt_port, greeting("sign/1", 0))) as client:
+        assert client.subscribe("$SYS/#", "coach/athletes/+/text") == [0, 0]
+        assert client.message()[0] == "coach/athletes/ann/text"
 
 
-def test_clients_that_rumqttd_would_hang_up_on_get_the_state(running):
-    with connected(running.mqtt_port, greeting(b"sign/1", keep_alive=0)) as client:
-        filters = text(b"$SYS/#") + b"\0" + text(b"coach/athletes/+/text") + b"\0"
-        client.sendall(packet(0x82, b"\0\1" + filters))
-        heard = b""
-        while b"ann/text" not in heard:
-            heard += (more := client.recv(1000))
-            assert more
+async def test_a_wrong_password_evicts_nobody(monkeypatch, cleanup):
+    monkeypatch.setenv("COACH_MQTT_PASSWORD", "sésame")
+    async with EmbeddedBroker(0, ports.LOOPBACK) as broker:
+        inside, *outside = (
+            cleanup.enter_context(
+                contextlib.closing(RawClient(broker.address.port, greeting("sign", login=login)))
+            )
+            for login in (("coach", "sésame"), ("coach", "sesame"), ("other", "sésame"), ())
+        )
+        assert [(c.welcome[1], c.read()) for c in outside] == [(b"\0\5", None)] * 3
+        assert inside.has_nothing_waiting()
+
+
+async def test_a_client_that_stops_reading_holds_nobody_up_and_costs_little(cleanup):
+    async with EmbeddedBroker(0) as broker:
+        deaf, screen, large = (
+            cleanup.enter_context(contextlib.closing(RawClient(broker.address.port, greeting())))
+            for _ in range(3)
+        )
+        assert deaf.subscribe("big") == screen.subscribe("big")
+        for _ in range(100):
+            screen.send(publication("big", bytes(10**6)))
+            assert screen.message()[0] == "big"
+        assert psutil.Process(broker._process.pid).memory_info().rss < 90e6
+        with contextlib.suppress(ConnectionError):
+            large.send(publication("big", bytes(2**21 + 1)))
+        assert large.read() is None and screen.has_nothing_waiting()
 
 
 def test_no_packet_of_another_client_stops_the_state(running, subscribe):
@@ -100,15 +94,6 @@ def test_no_packet_of_another_client_stops_the_state(running, subscribe):
                     )
                 )
     assert is_unharmed(running, screen), running.output
-
-
-def test_a_panic_that_gets_past_the_doorman_has_it_replaced(running, subscribe):
-    port, (broker,) = running.mqtt_port, running.children("broker")
-    listening = (c.laddr.port for c in broker.net_connections() if c.status == "LISTEN")
-    subscribe(port).expect()
-    publish(next(inner for inner in listening if inner != port), "-t", "état/x")
-    until(lambda: is_gone(broker))
-    assert running.said("broker has panicked") and subscribe(port).expect()
 
 
 def test_a_port_is_taken_if_it_answers_even_where_it_could_be_bound(monkeypatch):

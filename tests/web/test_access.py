@@ -19,7 +19,7 @@ async def test_by_default_all_is_on_loopback_and_other_sites_are_refused(daemon,
     url = running.url
     processes = [psutil.Process(running.process.pid), *running.children("broker")]
     listening = [c.laddr.ip for p in processes for c in p.net_connections() if c.status == "LISTEN"]
-    assert listening == ["127.0.0.1"] * 3  # the page, the broker, and rumqttd behind it
+    assert listening == ["127.0.0.1"] * 2  # the page and the broker
     assert await status(url) == await status(url, Host="localhost") == 200
     assert (
         await status(url, Host="evil.example")
