@@ -7,7 +7,7 @@ from functools import partial
 from bleak import BleakClient
 
 from devices import gatt
-from devices.link import BluetoothLink, LinkTimeouts, UnusableError, read_optional
+from devices.link import BluetoothLink, LinkTimeouts, UnusableError
 from devices.machines import ftms
 from devices.scanner import WHY_NOT_FOUND, Scanner
 from devices.source import Source
@@ -39,8 +39,9 @@ class BluetoothSource(BluetoothLink, Source):
         has = client.services.get_characteristic
         if has(gatt.HEART_RATE_MEASUREMENT):
             await self._subscribe(client, gatt.HEART_RATE_MEASUREMENT, self._on_packet)
-        elif kind := ftms.offered_kind(has):
-            await self._subscribe(client, ftms.DATA[kind], partial(self._on_relayed, kind))
+        elif kinds := [kind for kind, data in ftms.DATA.items() if has(data)]:
+            for kind in kinds:
+                await self._subscribe(client, ftms.DATA[kind], partial(self._on_relayed, kind))
         else:
             raise UnusableError(f"{self._wanted} offers no heart rate. Switch its broadcast on.")
 
@@ -48,7 +49,7 @@ class BluetoothSource(BluetoothLink, Source):
         if time.monotonic() < self._battery_due:
             return
         self._battery_due = time.monotonic() + BATTERY_EVERY_S
-        level = await read_optional(client, gatt.BATTERY_LEVEL)
+        level = await self._read_optional(client, gatt.BATTERY_LEVEL)
         if level:
             self.battery_percent = min(100, level[0])
 

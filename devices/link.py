@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from bleak import BleakClient
 from bleak.backends.device import BLEDevice
 
+from devices.capture import Capture, Happening
 from devices.rhythm import Rhythm
 from devices.scanner import ALLOW_IT, ASKS_PERMISSION, BLUEZ_REPLY_S, Scanner, explain
 
@@ -34,14 +35,6 @@ class UnusableError(Exception):
     """It connects, but has nothing to offer. The message says what to do."""
 
 
-async def read_optional(client: BleakClient, characteristic: str) -> bytes:
-    """Empty if the device lacks it, or does not answer."""
-    with contextlib.suppress(Exception):
-        async with asyncio.timeout(BLUEZ_REPLY_S):
-            return bytes(await client.read_gatt_char(characteristic))
-    return b""
-
-
 class BluetoothLink:
     """Finds a device, listens to it, and starts again whenever it falls silent."""
 
@@ -50,6 +43,7 @@ class BluetoothLink:
     problem: str | None
     device: str | None
     keeps_device = False
+    capture: Capture | None = None
 
     def __init__(
         self, wanted: str, scanner: Scanner, pair: bool, timeouts: LinkTimeouts | None
@@ -94,12 +88,30 @@ class BluetoothLink:
         self, client: BleakClient, characteristic: str, hear: Callable[[bytes], None]
     ) -> None:
         def on_packet(_characteristic: object, packet: bytearray) -> None:
+            self._record("sent", characteristic, bytes(packet))
             try:
                 hear(bytes(packet))
             except Exception:  # bleak would swallow it
                 log.exception("A reading from %s was lost", self._wanted)
 
         await client.start_notify(characteristic, on_packet)
+
+    async def _read_optional(self, client: BleakClient, characteristic: str) -> bytes:
+        """Empty if the device lacks it, or does not answer."""
+        with contextlib.suppress(Exception):
+            async with asyncio.timeout(BLUEZ_REPLY_S):
+                value = bytes(await client.read_gatt_char(characteristic))
+            self._record("read", characteristic, value)
+            return value
+        return b""
+
+    def _record(self, what: Happening, characteristic: str, data: bytes) -> None:
+        if self.capture:
+            self.capture.add(what, characteristic, data)
+
+    @property
+    def _service_data(self) -> bytes:
+        return self._scanner.service_data.get(self.device or "", b"")
 
     def _note_a_reading(self) -> None:
         self._heard_at = asyncio.get_running_loop().time()
@@ -137,6 +149,8 @@ class BluetoothLink:
         try:
             async with self._scanner.connecting:
                 await client.connect()
+            if self.capture:
+                self.capture.begin(client, self._service_data)
             async with contextlib.AsyncExitStack() as ending:
                 async with asyncio.timeout(self._timeouts.connect_s):
                     await self._begin(client, ending)

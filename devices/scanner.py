@@ -15,7 +15,7 @@ from bleak.backends.scanner import AdvertisementData
 from bleak.exc import BleakBluetoothNotAvailableError, BleakDBusError
 
 from devices.gatt import HEART_RATE_SERVICE
-from devices.machines.ftms import CYCLING_POWER_SERVICE, FITNESS_MACHINE_SERVICE, advertised_kind
+from devices.machines.ftms import CYCLING_POWER_SERVICE, FITNESS_MACHINE_SERVICE, advertised_kinds
 from devices.source import strap_key
 
 NO_BLUETOOTH = "Bluetooth is not"  # how `explain` begins when there is none to use
@@ -79,6 +79,7 @@ class Scanner:
         self.adapter = adapter
         self.connected: set[str] = set()  # the addresses that sources are using
         self.connecting = asyncio.Lock()  # adapters make one connection at a time
+        self.service_data: dict[str, bytes] = {}  # of each machine, by its address
         self._seen: dict[str, _Seen] = {}
         self._users = 0
         self._started_at = 0.0
@@ -175,7 +176,10 @@ class Scanner:
         before = known.sighting if known else Sighting(name, device.address, None)
         services = {*data.service_uuids, *data.service_data}
         listed = next((word for service, word in _MACHINES.items() if service in services), None)
-        told = advertised_kind(data.service_data.get(FITNESS_MACHINE_SERVICE, b""))
+        service_data = data.service_data.get(FITNESS_MACHINE_SERVICE, b"")
+        if service_data:
+            self.service_data[device.address] = service_data
+        told = next(iter(advertised_kinds(service_data)), None)
         is_strap = HEART_RATE_SERVICE in services or before.is_strap
         machine = told or before.machine or listed
         sighting = Sighting(name, device.address, data.rssi, is_strap, machine)

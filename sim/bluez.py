@@ -1,7 +1,7 @@
 """A stand-in for BlueZ on a private D-Bus, so that unmodified bleak runs with no radio.
 
-Devices advertise as slowly as cheap real ones. It models no radio and no pairing,
-and never touches the machine's own bus.
+Devices advertise as slowly as cheap real ones. It models no radio, and pairing only as a yes or
+a no. It never touches the machine's own bus.
 """
 
 import asyncio
@@ -152,6 +152,8 @@ class FakeBluez:
                 if scan not in self._scanning:
                     raise DBusError(FAILED, "No discovery started")
                 self._scanning.remove(scan)
+            case "Get":
+                return "v", [self.objects[call.path][1][call.body[1]]]
             case "ReadValue":
                 return "ay", [self.objects[call.path][1]["Value"].value]
             case member:
@@ -184,6 +186,8 @@ class FakeDevice:
         self._paths: dict[str, str] = {}
         bluez.devices[self.path] = self
         self.in_range = True
+        self.pairs = True
+        self.is_paired = False
         self.connected = False
         self.subscribed = asyncio.Event()
         self._bluez = bluez
@@ -251,6 +255,13 @@ class FakeDevice:
                 await self._connect()
             case "Disconnect":
                 self.disconnect()
+            case "Set":  # bleak marks it as trusted before pairing
+                pass
+            case "Pair":
+                if not self.pairs:
+                    raise DBusError("org.bluez.Error.AuthenticationFailed", "Authentication Failed")
+                self.is_paired = True
+                self._bluez.change(self.path, Paired=YES)
             case "StartNotify":
                 if not self.connected:
                     raise DBusError(FAILED, "Not connected")

@@ -4,15 +4,20 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from devices.machines import ftms
-from devices.machines.gauges import MachineReading
-from devices.machines.machine import ControlState, Load, Machine
+from devices.machines.levels import LevelFinder
+from devices.machines.machine import ControlState, Hold, Load, Machine
 from devices.machines.messages import Range
 from devices.source import Activity
 from sim.packets import ConsoleReadout, packets
-from sim.riders import FALTERS_S, STANDING_MET, Rider, met_of_speed, watts_of_met
+from sim.riders import FALTERS_S, STANDING_MET, Rider, met_of_speed, watts_of_level, watts_of_met
 
 FAULTS = ("stalls", "ignores", "console", "drops")
+QUIRKS = ("high_gear", "drops_cadence", "half_cadence", "reads_high", "levels_only")
 WATTS = Range(10, 800, 1)
+LEVELS = Range(10, 160, 10)
+HIGH_GEAR_W = 100
+READS_HIGH_SHARE = 1.3
+DROPS_ONE_IN = 20
 AWAY_S = 20
 STROKES_PER_TURN = {"rower": 0.3, "elliptical": 0.7}
 HILL_KMH = 5.0
@@ -31,7 +36,7 @@ class SimulatedMachine(Machine):
         faults: Collection[str] = (),
         at_s: int = 600,
     ) -> None:
-        """The faults strike at second `at_s` of a session."""
+        """The faults strike at second `at_s` of a session, and quirks among them are always so."""
         super().__init__(name)
         self.kind = self._kind = kind
         self.rider = rider
@@ -41,6 +46,11 @@ class SimulatedMachine(Machine):
         self._at_s = at_s
         self._is_lost = False
         self._away_s = 0
+        self._finder = LevelFinder(LEVELS) if "levels_only" in faults else None
+        if "high_gear" in faults:
+            rider.bike.drag_w = HIGH_GEAR_W
+        if "reads_high" in faults:
+            rider.bike.reads_share = READS_HIGH_SHARE
 
     @property
     def can_be_set(self) -> bool:
@@ -50,7 +60,9 @@ class SimulatedMachine(Machine):
     def control_state(self) -> ControlState:
         if not (self.is_allowed and self.can_be_set):
             return ControlState()
-        return ControlState("lost" if self._is_lost else "away" if self._away_s else "held", WATTS)
+        hold: Hold = "lost" if self._is_lost else "away" if self._away_s else "held"
+        slack_w = round(self._finder.slack_w) if self._finder else 0
+        return ControlState(hold, WATTS, slack_w=slack_w).scaled(self.correction.power_scale)
 
     def allow(self, is_allowed: bool) -> None:
         if is_allowed != self.is_allowed:
@@ -62,8 +74,18 @@ class SimulatedMachine(Machine):
         self._is_lost = False
 
     def aim(self, load: Load) -> None:
-        if self.control_state.hold == "held":
-            self.rider.bike.target_w = WATTS.nearest_below(load.watts)
+        if self.control_state.hold != "held":
+            return
+        bike = self.rider.bike
+        shown_w = load.watts / self.correction.power_scale
+        bike.target_w = WATTS.nearest_below(shown_w)
+        if self._finder:
+            self._finder.steer(shown_w)
+            level = self._finder.level
+            brake_w = watts_of_level((level - LEVELS.least) / (LEVELS.most - LEVELS.least))
+            if brake_w != bike.brake_w:
+                bike.brake_w = brake_w
+                self._finder.is_set_to(level, self.display.seconds)
 
     def strike(self, fault: str) -> None:
         match fault:
@@ -87,9 +109,20 @@ class SimulatedMachine(Machine):
             else self._ride(activity, is_on)
         )
         self._away_s = max(self._away_s - 1, 0)
-        for packet in () if self._away_s else packets(self._kind, self.display, ["split"]):
-            self.on_reading(MachineReading(self._kind, ftms.decode(self._kind, packet)))
+        if not self._away_s:
+            self._send(self.display)
         return replace(activity, met=met) if is_on else activity
+
+    def _send(self, shown: ConsoleReadout) -> None:
+        if "half_cadence" in self._faults:
+            shown = shown._replace(rpm=shown.rpm / 2)
+        if "drops_cadence" in self._faults and shown.seconds % DROPS_ONE_IN == 0:
+            shown = shown._replace(rpm=0)
+        for packet in packets(self._kind, shown, ["split"]):
+            values = ftms.decode(self._kind, packet)
+            if self._finder:
+                self._finder.hear(values, shown.seconds)
+            self.report(self._kind, values)
 
     def _ride(self, activity: Activity, is_on: bool) -> float:
         rider = self.rider

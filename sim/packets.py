@@ -20,10 +20,12 @@ class ConsoleReadout(NamedTuple):
     bpm: int = 0
     turns: float = 0.0  # of the crank, so far
     seconds: float = 0.0
+    level: int | None = None  # of a bike's resistance
 
 
 def packets(kind: Kind, display: ConsoleReadout, quirks: Collection[str] = ()) -> list[bytes]:
-    """One record. The quirks are `split`, `cut`, `padded` and `unflagged_cadence`."""
+    """One record. The quirks are `split`, `cut`, `padded`, `unflagged_cadence` and
+    `short_resistance`."""
     if kind == "power meter":
         return [_power_meter(display)]
     fields = sorted(_fields(kind, display, quirks).items())
@@ -47,9 +49,12 @@ def _fields(kind: Kind, shown: ConsoleReadout, quirks: Collection[str]) -> dict[
     if kind == "bike":
         cadence = _u16(shown.rpm * 2)
         mean = {3: cadence} if "unflagged_cadence" in quirks else {}
+        size = 1 if "short_resistance" in quirks else 2
+        level = {} if shown.level is None else {5: shown.level.to_bytes(size, "little")}
         return (
             {0: speed, 1: speed, 2: cadence, 4: distance, 6: power, 8: NO_ENERGY, 9: pulse}
             | mean
+            | level
             | {11: _u16(shown.seconds)}
         )
     if kind == "treadmill":

@@ -15,6 +15,7 @@ SPINS_UP_S = 2.0
 GRINDS_UNDER_RPM = 60  # at fixed watts a slower rider slows further
 HALTS_UNDER_RPM = 15
 FALTERS_S = 8
+BRAKE_POWER = 1.5  # a magnet's watts grow faster than the cadence
 
 
 def met_of_watts(watts: float, kg: float) -> float:
@@ -24,6 +25,11 @@ def met_of_watts(watts: float, kg: float) -> float:
 
 def watts_of_met(met: float, kg: float) -> float:
     return max(met * ML_PER_MET - 7, 0) * kg / 10.8
+
+
+def watts_of_level(share: float) -> float:
+    """At 85 rpm, and this share of the way up a magnetic brake's levels."""
+    return float(25 + 350 * share**1.5)
 
 
 def met_of_speed(kmh: float) -> float:
@@ -38,6 +44,7 @@ class Bike:
     reads_share: float = 1.0  # of the true power
     drag_w: float = 20.0  # at 85 rpm, with no load at all
     obeys: bool = True
+    brake_w: float | None = None  # at 85 rpm, where a level is set in place of a target
     target_w: float | None = None
     load_w: float = 0.0
 
@@ -53,6 +60,8 @@ class Bike:
     def turn(self, rpm: float, lever_w: float) -> float:
         """A second at this cadence. Gives the watts as the bike counts them."""
         wanted_w = self.target_w or 0.0 if self.is_set else lever_w
+        if self.is_set and self.brake_w is not None:
+            wanted_w = self.brake_w * (rpm / 85) ** BRAKE_POWER
         self.load_w += (wanted_w - self.load_w) * (1 - math.exp(-1 / self.lag_s))
         return max(self.load_w, self.drag_w * rpm / 85) if rpm >= HALTS_UNDER_RPM else 0.0
 

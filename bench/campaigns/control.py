@@ -12,6 +12,8 @@ from devices.machines.machine import Load
 from devices.machines.messages import ANSWER, Op, Range, ResultCode
 
 WATTS = Range(25, 600, 5)
+LEVELS = Range(10, 240, 10)
+WATTS_PER_LEVEL = 2.5
 SECONDS = 600
 OFF_WITHIN_S = 7  # of the bike's last fault, even if it takes two seconds over each command
 FAULTS = ("late", "very late", "fails", "unanswered", "deaf")
@@ -63,6 +65,8 @@ class Bike:
         self._is_busy = False
         if command[0] == Op.SET_POWER and fault not in ("fails", "deaf"):
             (self.target_w,) = struct.unpack("<h", command[1:])
+        if command[0] == Op.SET_LEVEL and fault not in ("fails", "deaf"):
+            self.target_w = WATTS_PER_LEVEL * command[1]
         if fault not in ("unanswered", "deaf"):
             result = ResultCode.FAILED if fault == "fails" else ResultCode.DONE
             self._control.on_answer(bytes([ANSWER, command[0], result]))
@@ -77,8 +81,10 @@ async def ride(seed):
     control.allow(True)
     is_working = False
     rest_since = 0.0
-    async with in_background(control.serve(bike.write, sets_power=True, watts=WATTS)):
+    serving = control.serve(bike.write, sets_power=seed % 3 > 0, watts=WATTS, levels=LEVELS)
+    async with in_background(serving):
         for _ in range(SECONDS):
+            control.on_values({"power_w": bike.target_w})
             if rng.random() < 1 / 15:
                 is_working = not is_working
                 rest_since = loop.time()

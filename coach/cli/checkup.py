@@ -1,14 +1,13 @@
 """Trying each thing that a workout depends on."""
 
-import asyncio
 import contextlib
 import shutil
 from collections.abc import AsyncIterator, Awaitable, Callable
 from functools import partial
 
 from coach.cli.broker_rights import ROLES, Role, roles_allowed
+from coach.cli.device_checks import DeviceChecks, NotTriedError
 from coach.domain.athlete import Athlete, example_athlete
-from coach.domain.catalogue import NO_RADIO
 from coach.history.storage.database import (
     FILE_NAME,
     data_folder,
@@ -21,37 +20,19 @@ from coach.mqtt.broker import EmbeddedBroker
 from coach.planning.inputs import request_for
 from coach.planning.workout_files import load_workout
 from coach.server.equipment.ant import AntStick, has_openant
-from coach.server.equipment.machines import make_machine
-from coach.server.equipment.straps import Straps
 from coach.server.solver_pool import MAKE_PLAN, WATCHDOG_S
 from coach.system import ports
 from coach.system.errors import CannotError, InputError
-from coach.system.stopping import in_background
 from coach.system.worker import Worker, WorkerError
-from devices.machines.ftms import Values
-from devices.machines.gauges import Gauges
-from devices.scanner import NO_BLUETOOTH, Scanner, explain
-from devices.source import PHONE, Activity, is_ant, is_bluetooth
+from devices.scanner import Scanner, explain
+from devices.source import is_ant, is_bluetooth
 
 SCAN_S = 3
-STRAP_S = 30
 LEAST_FREE_MB = 50
-PACKETS_OF_A_RECORD = 3
-MEASURES = {
-    "power_w": "power",
-    "cadence_rpm": "cadence",
-    "speed_kmh": "speed",
-    "incline_pct": "incline",
-    "distance_m": "distance",
-}
 NOT_FOR: dict[Role | None, tuple[str, ...]] = {
     "gateway": ("Ports", "Data folder", "Solver"),
     "display": ("Bluetooth", "ANT+", "Strap", "Machine", "Data folder", "Solver"),
 }
-
-
-class NotTriedError(Exception):
-    """Neither well nor ill. The message says why, or how to have it tried."""
 
 
 async def checkup(
@@ -61,7 +42,8 @@ async def checkup(
     broker: Address | None,
     mqtt_port: int | None,
     http_port: int | None,
-    role: Role | None = None,
+    role: Role | None,
+    devices: DeviceChecks,
 ) -> AsyncIterator[tuple[str, bool | None, str]]:
     """Each part's name, whether it works (None if untried), and what was found or the cure."""
     strap = strap or (athlete.strap if athlete else None)
@@ -86,8 +68,8 @@ async def checkup(
         "Broker": check_broker,  # first, since the user's rights show which role this is
         "Bluetooth": lambda: _bluetooth(person, strap, machine),
         **({"ANT+": partial(_ant, strap)} if has_openant() or is_ant(strap or "") else {}),
-        "Strap": lambda: _strap(person, strap),
-        **({"Machine": partial(_machine, person, machine)} if machine else {}),
+        "Strap": partial(devices.strap, person, strap),
+        **({"Machine": partial(devices.machine, person, machine)} if machine else {}),
         "Ports": lambda: _ports(mqtt_port, http_port, embedded=broker is None),
         "Data folder": _data_folder,
         "Solver": _solver,
@@ -122,55 +104,6 @@ async def _ant(strap: str | None) -> str:
     if stick.problem:
         raise CannotError(stick.problem) if is_needed else NotTriedError(stick.problem)
     return f"Working; straps in range: {len(found)}."
-
-
-async def _strap(athlete: Athlete, strap: str | None) -> str:
-    if strap == PHONE:
-        raise NotTriedError("Not tried. A phone reads it: tap Connect strap on its page.")
-    if strap in (None, "mqtt"):
-        raise NotTriedError("Not tried. Give --athlete, or --strap with a name from a scan.")
-    straps = Straps(None if strap == athlete.strap else strap)
-    source = straps.source(athlete, load_workout("paper"))
-    heard: list[float] = []
-    source.on_reading = lambda reading: heard.append(reading.bpm)
-    async with in_background(source.run()):
-        for _ in range(STRAP_S * 5):
-            source.on_second(Activity("rest", 1.3, None))
-            await asyncio.sleep(0.2)
-            if any(heard):
-                battery = (
-                    "" if source.battery_percent is None else f", battery {source.battery_percent}%"
-                )
-                return f"{strap} reads {max(heard):.0f} bpm{battery}."
-            if (source.problem or "").startswith(NO_BLUETOOTH) or straps.ant_stick.has_failed:
-                break
-        problem = straps.ant_stick.problem if straps.ant_stick.has_failed else source.problem
-        raise CannotError(problem or f"{strap} sends no heart rate. Wet its electrodes.")
-
-
-async def _machine(athlete: Athlete, name: str) -> str:
-    """It is only read."""
-    if name in ("mqtt", PHONE, NO_RADIO):
-        raise NotTriedError("Not tried. Give --machine with a Bluetooth name, where it stands.")
-    machine = make_machine(name, athlete.id, Straps(None), adapter=athlete.adapter)
-    gauges = Gauges()
-    heard = list[Values]()
-    machine.on_reading = lambda reading: heard.append(gauges.hear(0, reading))
-    async with in_background(machine.run()):
-        for _ in range(STRAP_S):
-            machine.on_second(Activity("rest", 1.3, None))
-            await asyncio.sleep(1)
-            if len(heard) >= PACKETS_OF_A_RECORD or (machine.problem or "").startswith(
-                NO_BLUETOOTH
-            ):
-                break
-    sent = [word for key, word in MEASURES.items() if any(key in each for each in heard)]
-    if not sent:
-        raise CannotError(machine.problem or f"{name} sends no work. Start it, and move.")
-    setting = (
-        "It takes commands, so --control may work" if machine.can_be_set else "It is only read"
-    )
-    return f"{name} is a {machine.kind} that sends {', '.join(sent)}. {setting}."
 
 
 async def _ports(mqtt_port: int | None, http_port: int | None, *, embedded: bool) -> str:

@@ -9,10 +9,12 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from coach.domain.corrections import MachineKind, PowerScale
 from coach.domain.parsing import CONFIG, Names, Settings, Text, read_toml, validate
 from coach.domain.station_names import StationNames
 from coach.system.errors import InputError
 from coach.system.text import printable
+from devices.machines.kinds import Correction
 
 log = logging.getLogger(__name__)
 
@@ -54,6 +56,8 @@ class Profile(Settings):
     high_impact: bool = True
     strap: Text | None = None
     machine: Text | None = None
+    machine_kind: MachineKind | None = None
+    power_scale: PowerScale | None = None
     adapter: Text | None = None
     pair: bool = False
 
@@ -99,6 +103,10 @@ class Profile(Settings):
     @property
     def kg(self) -> float:
         return self.weight_kg or (self.weight_lb or 0) * KG_PER_LB
+
+    @property
+    def correction(self) -> Correction:
+        return Correction(self.machine_kind, self.power_scale or 1)
 
     @property
     def max_bpm(self) -> float:

@@ -10,9 +10,11 @@ from typing import Annotated, Any, Literal, get_args
 from pydantic import Field, field_validator, model_validator
 
 from coach.domain.athlete import is_topic_level
+from coach.domain.corrections import MachineKind, PowerScale
 from coach.domain.parsing import CONFIG, Names, Settings, Text, read_toml, suggest, validate
 from coach.domain.station_names import StationName
 from coach.system.errors import InputError
+from devices.machines.kinds import Correction
 from devices.source import is_bluetooth, strap_key
 
 NO_RADIO = "none"  # in place of the name of a machine that has no Bluetooth
@@ -149,6 +151,11 @@ class Gym(Settings):
     straps: dict[Text, Text] = Field({}, max_length=200)  # to lend, by what is written on each
     # By station, and by what is written on each. The file has them in place of a station's count.
     machines: dict[StationName, dict[Text, Text]] = {}  # noqa: RUF012  (pydantic copies it)
+    machine_kind: dict[Text, MachineKind] = {}  # noqa: RUF012  (by what is written on each)
+    power_scale: dict[Text, PowerScale] = {}  # noqa: RUF012
+
+    def correction_of(self, label: str) -> Correction:
+        return Correction(self.machine_kind.get(label), self.power_scale.get(label, 1))
 
     @model_validator(mode="before")
     @classmethod
@@ -162,6 +169,14 @@ class Gym(Settings):
             station: own if isinstance(own, dict) else {str(name): name for name in own}
             for station, own in named.items()
         }
+        labels = [label for own in machines.values() for label in own]
+        for key in ("machine_kind", "power_scale"):
+            if not isinstance(table.get(key, {}), dict):  # one value is for all of them
+                table = table | {key: dict.fromkeys(labels, table[key])}
+            for label in (label for label in table.get(key, {}) if label not in labels):
+                raise ValueError(
+                    f"`{key}`: no machine is called `{label}`. {suggest(label, labels)}"
+                )
         counts = {station: len(own) for station, own in named.items()}
         return table | {"stations": stations | counts, "machines": machines}
 

@@ -111,6 +111,8 @@ class Reason(Enum):
     CONTROL_LOST = auto()
     TARGET_IGNORED = auto()
     CANNOT_BE_SET = auto()
+    NEEDS_PAIRING = auto()
+    NO_LIGHTER = auto()
     BIKE_AWAY = auto()
     LOAD_STUCK = auto()
     MACHINE_MUTE = auto()

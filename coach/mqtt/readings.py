@@ -11,7 +11,6 @@ from pydantic import ConfigDict, Field, TypeAdapter, ValidationError
 from coach.session.state import Message
 from devices.gatt import Reading
 from devices.machines.ftms import Kind
-from devices.machines.gauges import MachineReading
 from devices.machines.machine import Machine
 from devices.quality import PLAUSIBLE_BPM
 from devices.source import Source
@@ -150,7 +149,6 @@ class MqttMachine(Machine):
         except ValidationError:
             return
         if self._freshness.accepts(message, time.monotonic()):
-            self.kind = message.kind
             self.problem = None
             values = message.model_dump(exclude={"kind", *Stamped.model_fields}, exclude_none=True)
-            self.on_reading(MachineReading(message.kind, values))
+            self.report(message.kind, values)

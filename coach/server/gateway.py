@@ -24,7 +24,9 @@ from devices.bluetooth import BluetoothSource
 from devices.gatt import Reading
 from devices.link import LinkTimeouts
 from devices.machines.bluetooth import BluetoothMachine
+from devices.machines.ftms import Kind
 from devices.machines.gauges import Gauges, MachineReading
+from devices.machines.kinds import Correction
 from devices.machines.machine import Machine
 from devices.scanner import Scanner
 from devices.source import Source, is_ant, is_bluetooth, is_on_the_air, strap_key
@@ -51,6 +53,7 @@ class _Wanted(NamedTuple):
     name: str
     adapter: str | None
     pair: bool = False
+    kind: Kind | None = None  # a `power_scale` is left to the daemon
 
 
 def devices_for(
@@ -71,7 +74,9 @@ def devices_for(
                 )
             straps[athlete.id] = _Wanted(strap, its_adapter, athlete.pair)
             if athlete.machine and is_bluetooth(athlete.machine):
-                machines[athlete.id] = _Wanted(athlete.machine, its_adapter)
+                machines[athlete.id] = _Wanted(
+                    athlete.machine, its_adapter, kind=athlete.machine_kind
+                )
         except InputError as error:
             problems.append(error)
     for pair in strap_pairs:
@@ -100,19 +105,22 @@ def _made(straps: dict[str, _Wanted], machines: dict[str, _Wanted]) -> Devices:
     scanner = cache(Scanner)
     stick = AntStick()
 
-    def source(name: str, adapter: str | None, pair: bool) -> Source:
-        if is_ant(name):
-            return AntSource(name, stick)
-        return BluetoothSource(name, scanner(adapter), pair=pair, timeouts=TIMEOUTS)
+    def source(wanted: _Wanted) -> Source:
+        if is_ant(wanted.name):
+            return AntSource(wanted.name, stick)
+        radio = scanner(wanted.adapter)
+        return BluetoothSource(wanted.name, radio, pair=wanted.pair, timeouts=TIMEOUTS)
+
+    def machine(label: str, wanted: _Wanted) -> Machine:
+        made = BluetoothMachine(label, wanted.name, scanner(wanted.adapter), TIMEOUTS)
+        made.correction = Correction(wanted.kind)
+        return made
 
     both = straps.keys() & machines.keys()
     relaying = {id for id in both if strap_key(straps[id].name) == strap_key(machines[id].name)}
     return Devices(
-        {id: source(*wanted) for id, wanted in straps.items() if id not in relaying},
-        {
-            label: BluetoothMachine(label, name, scanner(adapter), TIMEOUTS)
-            for label, (name, adapter, _) in machines.items()
-        },
+        {id: source(wanted) for id, wanted in straps.items() if id not in relaying},
+        {label: machine(label, wanted) for label, wanted in machines.items()},
         relaying,
         stick,
     )

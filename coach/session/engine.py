@@ -223,7 +223,7 @@ class Engine:
         self._machine.hear(self.clock_s + into_s, reading)
 
     def try_the_bike_again(self) -> None:
-        self._machine.load_controller.pedalling.try_again()
+        self._machine.load_controller.target.try_again()
 
     def advance(self, seconds: int = 1) -> None:
         for _ in range(seconds):

@@ -134,6 +134,8 @@ WORDS: dict[Reason, str] = {
     Reason.CONTROL_LOST: "The coach no longer sets the bike. Set the watts yourself",
     Reason.TARGET_IGNORED: "The bike is not keeping to its target. Set the watts yourself",
     Reason.CANNOT_BE_SET: "The coach cannot set this bike. Set the watts yourself",
+    Reason.NEEDS_PAIRING: "To set the bike, pair it in the computer's Bluetooth settings",
+    Reason.NO_LIGHTER: "The bike goes no lighter. Use an easier gear, or pedal more slowly",
     Reason.BIKE_AWAY: "The bike is not answering. If it is too heavy, stop pedalling",
     Reason.LOAD_STUCK: "Stop pedalling: the bike may still have its load on",
     Reason.MACHINE_MUTE: "The machine shows no work. Press Start on its console",

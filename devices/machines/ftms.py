@@ -1,6 +1,6 @@
 """The data characteristics of the Fitness Machine and Cycling Power services."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
 
@@ -13,11 +13,11 @@ CYCLING_POWER_SERVICE = uuid("1818")
 
 # The first four are also the names of their stations.
 Kind = Literal["treadmill", "bike", "rower", "elliptical", "power meter"]
-# Whatever has several is the first of them, so that a treadmill never passes for anything else.
+# The likeliest first, of several that send: machines add a treadmill's or a bike's for apps' sake.
 DATA: dict[Kind, str] = {
-    "treadmill": uuid("2ACD"),
     "rower": uuid("2AD1"),
     "elliptical": uuid("2ACE"),
+    "treadmill": uuid("2ACD"),
     "bike": uuid("2AD2"),
     "power meter": uuid("2A63"),
 }
@@ -112,6 +112,8 @@ def decode(kind: Kind, packet: bytes) -> Values:
         fields = wide if len(body) >= _size(wide) else fields
     elif kind == "bike" and not flags & _CADENCE_BIT:
         fields = _allowing_for_unflagged_cadence(flags, packet)
+    if _has_a_short_resistance(fields, body, may_be_cut=len(packet) == SHORT_PACKET):
+        fields = [Field(f.name, 1) if f.name == "resistance" else f for f in fields]
     return read(fields, body)
 
 
@@ -133,18 +135,22 @@ def fields_of(kind: Kind, flags: int) -> list[Field]:
     return [*first, *(field for group in flagged for field in group)]
 
 
-def offered_kind(has: Callable[[str], object]) -> Kind | None:
-    """`has` says whether a device has a characteristic."""
-    return next((kind for kind, data in DATA.items() if has(data)), None)
-
-
 def station_of(kind: Kind) -> str:
     return "bike" if kind == "power meter" else kind
 
 
-def advertised_kind(service_data: bytes) -> Kind | None:
-    types = int.from_bytes(service_data[1:3], "little")
-    return next((kind for kind, bit in ADVERTISED_BITS.items() if types >> bit & 1), None)
+def advertised_kinds(service_data: bytes) -> list[Kind]:
+    """Only one of the type's two bytes has any bits, and makers differ on which comes first."""
+    types = service_data[1:3]
+    return [kind for kind, bit in ADVERTISED_BITS.items() if any(b >> bit & 1 for b in types)]
+
+
+def _has_a_short_resistance(fields: list[Field], body: bytes, *, may_be_cut: bool) -> bool:
+    """Newer machines give it one byte. If the length cannot tell, two would be far too much."""
+    missing = _size(fields) - len(body)
+    if may_be_cut and missing > 0:
+        return abs(read(fields, body).get("resistance", 0)) > 255
+    return missing == 1
 
 
 def _allowing_for_unflagged_cadence(flags: int, packet: bytes) -> list[Field]:

@@ -24,6 +24,7 @@ class MachineReading(NamedTuple):
 
     kind: Kind
     values: Values
+    power_scale: float = 1.0
 
     @property
     def bpm(self) -> float | None:
@@ -59,6 +60,7 @@ class Gauges:
         self._shown = None
         taken = {}
         for name, value in self._in_common_terms(t_s, reading.values).items():
+            value *= reading.power_scale if name == "power_w" else 1
             least, most = PLAUSIBLE.get(name, (math.inf, 0))
             if least <= value <= most:
                 if name not in self._latest or self._latest[name][0] != value:

@@ -7,9 +7,11 @@ from typing import NamedTuple
 from devices.machines.ftms import Field, Values, read, uuid
 
 FEATURE = uuid("2ACC")
+LEVEL_RANGE = uuid("2AD6")
 POWER_RANGE = uuid("2AD8")
 CONTROL_POINT = uuid("2AD9")
 STATUS = uuid("2ADA")
+LEVEL_TARGET_BIT = 2
 POWER_TARGET_BIT = 3
 ANSWER = 0x80
 
@@ -18,6 +20,7 @@ class Op(IntEnum):
     """The commands that are written to a control point."""
 
     REQUEST_CONTROL = 0x00
+    SET_LEVEL = 0x04
     SET_POWER = 0x05
     START = 0x07
 
@@ -38,6 +41,7 @@ class StatusCode(IntEnum):
     RESET = 0x01
     STOPPED = 0x02
     SAFETY_KEY = 0x03
+    LEVEL_CHANGED = 0x07
     POWER_CHANGED = 0x08
     SIMULATION_CHANGED = 0x12
     CONTROL_LOST = 0xFF
@@ -94,6 +98,8 @@ def decode_answer(packet: bytes) -> tuple[int, int] | None:
 
 def decode_status(packet: bytes) -> Values:
     """The op, with the settings that it tells of."""
+    if packet[:1] == bytes([StatusCode.LEVEL_CHANGED]):  # in one byte or two
+        return {"op": packet[0], "level": int.from_bytes(packet[1:3], "little")}
     return {"op": packet[0]} | read(_STATUS_FIELDS.get(packet[0], ()), packet[1:]) if packet else {}
 
 
@@ -101,10 +107,13 @@ def decode_training_status(packet: bytes) -> int | None:
     return packet[1] if len(packet) >= 2 else None
 
 
-def decode_resistances(packet: bytes) -> tuple[float, ...] | None:
-    """The least, the most and the step."""
-    found = decode_range(packet)
-    return found and tuple(tenths / 10 for tenths in found)
+def decode_levels(packet: bytes) -> Range | None:
+    """In the bike's own units, which are mostly tenths. Newer ones give each a single byte."""
+    return decode_range(struct.pack("<3H", *packet) if len(packet) == 3 else packet)
+
+
+def set_level(level: int, *, in_two_bytes: bool) -> bytes:
+    return struct.pack("<Bh" if in_two_bytes else "<BB", Op.SET_LEVEL, level)
 
 
 def set_power(watts: int) -> bytes:

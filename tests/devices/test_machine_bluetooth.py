@@ -3,22 +3,27 @@
 import asyncio
 import contextlib
 import json
+import re
 import struct
 
 import pytest
 
 from bench.campaigns.control import run_control
 from bench.rig.processes import eventually
+from coach.cli.device_checks import DeviceChecks
+from coach.domain.athlete import example_athlete
 from coach.system.stopping import in_background
 from devices.bluetooth import BluetoothSource
 from devices.link import LinkTimeouts
 from devices.machines import ftms
 from devices.machines.bluetooth import BluetoothMachine
 from devices.machines.gauges import Gauges
+from devices.machines.kinds import Correction
 from devices.machines.machine import Load
 from devices.scanner import Scanner
 from sim.bluez import Characteristic
 from sim.bluez_machines import LEAST_W, FakeMachine
+from sim.bluez_replay import ReplayedDevice
 
 QUICK = LinkTimeouts(search_s=1, connect_s=5, silence_s=3, first_readings_s=10, retry_s=0.01)
 ADDRESS = "00:00:5E:00:53:D1"
@@ -40,12 +45,13 @@ async def ticking(fake):
 
 
 @contextlib.asynccontextmanager
-async def connected(bluez, kind="bike", quirks=(), *, control=False, fake=None):
+async def connected(bluez, kind="bike", quirks=(), *, control=False, fake=None, said=()):
     fake = fake or FakeMachine(bluez, ADDRESS, "Machine D1", kind, quirks)
     fake.advertises_every_s = 0.05
     machine = BluetoothMachine("mine", ADDRESS, Scanner(), QUICK)
     machine.gauges, machine.heard = Gauges(), []
     machine.on_reading = lambda reading: machine.heard.append(machine.gauges.hear(0, reading))
+    machine.correction = Correction(*said)
     machine.allow(control)
     async with in_background(ticking(fake)), in_background(machine.run()):
         await eventually(fake.subscribed.is_set)
@@ -81,8 +87,87 @@ async def test_a_treadmill_is_never_written_to_even_if_it_also_calls_itself_a_bi
         machine.ask_again()
         machine.aim(Load(0, is_urgent=True))
         await a_while(machine)
-        assert fake.notifying == {ftms.DATA["treadmill"]}
+        assert fake.notifying == {ftms.DATA["treadmill"], ftms.DATA["bike"]}
+        assert machine.kind == "treadmill"
     assert not fake.writes and machine.control_state.hold == "off"
+
+
+@pytest.mark.parametrize(
+    ("kind", "quirk", "said"),
+    [
+        ("elliptical", "lists_treadmill", None),
+        ("bike", "lists_treadmill", "bike"),
+        ("treadmill", "swapped_type", "bike"),
+        ("bike", "split", "treadmill"),
+    ],
+)
+async def test_nor_is_anything_that_may_be_one(bluez, kind, quirk, said):
+    async with connected(bluez, kind, [quirk], control=True, said=[said]) as (fake, machine):
+        await a_while(machine)
+    assert machine.kind == (said or kind) and not fake.writes and not machine.can_be_set
+
+
+@pytest.mark.parametrize("quirk", ["swapped_type", "no_service_data", "needs_pairing"])
+async def test_a_bike_that_lists_a_cross_trainers_data_is_set_in_true_watts(bluez, quirk):
+    quirks = ["lists_elliptical", "silent_until_started", quirk]
+    async with connected(bluez, "bike", quirks, control=True, said=(None, 0.8)) as (fake, machine):
+        await eventually(lambda: machine.aim(Load(120)) or fake.target_w == 150)
+        await eventually(lambda: machine.gauges.at(0).power_w == 120)
+        assert machine.control_state.watts == (20, 480, 1)
+    assert machine.kind == "bike" and fake.is_paired == (quirk == "needs_pairing")
+
+
+async def test_a_bike_that_will_not_pair_says_so_and_is_tried_again_when_asked(bluez):
+    fake = FakeMachine(bluez, ADDRESS, "Machine D1", "bike", ["needs_pairing"])
+    fake.pairs = False
+    async with connected(bluez, control=True, fake=fake) as (_, machine):
+        await eventually(lambda: machine.control_state.hold == "unpaired")
+        fake.pairs = True
+        machine.ask_again()
+        await holds(fake, machine, 100)
+
+
+@pytest.mark.parametrize("quirk", ["short_resistance", "long_levels"])
+async def test_a_level_is_steered_comes_off_and_yields_to_a_hand(bluez, monkeypatch, quirk):
+    monkeypatch.setattr("devices.machines.levels.SETTLES_S", 0.15)
+    async with connected(bluez, quirks=["levels_only", quirk], control=True) as (fake, machine):
+
+        def has(watts, level):
+            return eventually(lambda: machine.aim(Load(watts)) or fake.level == level)
+
+        await has(143, 120)  # which gives 141 W, where the next gives 157
+        await has(0, 10)
+        fake.writes.clear()
+        await has(143, 120)
+        assert len(fake.writes) == 1 and machine.control_state.hold == "held"
+        await a_while(machine)
+        fake.level = 60  # with no status to say so
+        await eventually(lambda: machine.aim(Load(143)) or machine.control_state.hold == "lost")
+        assert fake.level == 60
+        machine.ask_again()
+        await has(143, 120)
+    assert fake.level == 10
+
+
+async def test_a_capture_names_nobody_and_is_replayed_by_the_stand_in(bluez, monkeypatch, tmp_path):
+    monkeypatch.setattr("coach.cli.device_checks.CAPTURES_S", 0.3)
+    real = FakeMachine(bluez, "00:00:5E:00:53:D7", "Anns bike", "bike", ["split", "no_feature"])
+    real.service_data[ftms.FITNESS_MACHINE_SERVICE] += bytes.fromhex("00005E0053D7")
+    real.advertises_every_s = 0.05
+    checks = DeviceChecks(control=True, captures=True)
+    async with in_background(ticking(real)):
+        assert "its least load" in await checks.machine(example_athlete(), real.address)
+    checks.save(tmp_path / "bike.json")
+    text = (tmp_path / "bike.json").read_text()
+    assert not re.search("(?i)anns|5e.?00.?53|" + b"Anns".hex(), text)
+
+    replayed = ReplayedDevice(bluez, ADDRESS, json.loads(text)["machine"])
+    replayed.overlaps, replayed.tick = 0, lambda: None
+    async with connected(bluez, control=True, fake=replayed) as (_, machine):
+        await eventually(lambda: machine.control_state.hold == "held")
+        await replayed.play(speed=5)
+        await eventually(lambda: machine.gauges.at(0)[:3] == (LEAST_W, 80, 12))
+    assert replayed.writes == commands(real) == [REQUEST, START, target(0), target(LEAST_W)]
 
 
 async def test_a_silent_rower_is_explained_and_under_control_is_started_but_never_set(bluez):
@@ -116,7 +201,9 @@ async def test_no_target_is_replayed_after_a_reconnection(bluez):
         assert commands(fake) == [REQUEST, START, target(LEAST_W)]
 
 
-@pytest.mark.parametrize("status", [b"\xff", b"\x02\x01", b"\x03", b"\x08\x3c\x00", b""])
+@pytest.mark.parametrize(
+    "status", [b"\xff", b"\x02\x01", b"\x03", b"\x08\x3c\x00", b"\x07\x50", b""]
+)
 async def test_the_console_wins_until_the_rider_asks_again(bluez, status):
     """With no status at all, it is the next target's refusal that tells."""
     async with connected(bluez, control=True) as (fake, machine):

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from devices.machines import ftms, messages
 from devices.machines.gauges import Gauges, MachineReading, MachineValues
+from devices.machines.kinds import KindFinder
 from sim.packets import ConsoleReadout, packets
 from tests.needs import shared
 
@@ -30,9 +31,8 @@ def decoded(characteristic, packet):
         case "2AD9":
             return dict(zip(("request_op", "result"), messages.decode_answer(packet), strict=True))
         case "2AD6":
-            return dict(
-                zip(("min", "max", "step"), messages.decode_resistances(packet), strict=True)
-            )
+            levels = (tenths / 10 for tenths in messages.decode_levels(packet))
+            return dict(zip(("min", "max", "step"), levels, strict=True))
         case "2AD3":
             return {"training_status": messages.decode_training_status(packet)}
         case "2ADA":
@@ -56,7 +56,7 @@ def test_no_bytes_break_a_decoder_or_give_an_impossible_reading(kind, record):
         gauges.hear(t_s, MachineReading(kind, ftms.decode(kind, packet)))
         for decode in (f for name, f in vars(messages).items() if name.startswith("decode_")):
             decode(packet)
-        ftms.advertised_kind(packet)
+        ftms.advertised_kinds(packet)
     shown = gauges.at(len(record))
     assert all(math.isfinite(value) for value in shown if value is not None)
     assert 0 <= (shown.power_w or 0) <= 2500 and 0 <= (shown.cadence_rpm or 0) <= 250
@@ -126,3 +126,46 @@ def test_a_power_meters_cadence_survives_both_counters_wrapping_and_ends_when_th
         gauges.hear(t_s, MachineReading("power meter", ftms.decode("power meter", packet)))
         found.append(gauges.at(t_s).cadence_rpm)
     assert found == [None, 80, 80, 80, 0]  # two turns in 1536/1024 s
+
+
+@pytest.mark.parametrize("quirks", [[], ["cut"], ["split"]])
+@pytest.mark.parametrize("size", [[], ["short_resistance"]])
+def test_resistance_may_take_one_byte_or_two(quirks, size):
+    values = {}
+    for packet in packets("bike", DISPLAY._replace(level=12), quirks + size):
+        values |= ftms.decode("bike", packet)
+    assert (values["resistance"], values["power_w"], values["cadence_rpm"]) == (12, 102, 58)
+
+
+@pytest.mark.parametrize("service_data", ["012000", "010020", "0120"])
+def test_the_advertised_type_may_have_its_bytes_either_way(service_data):
+    assert ftms.advertised_kinds(bytes.fromhex(service_data)) == ["bike"]
+
+
+@pytest.mark.parametrize(
+    ("offered", "advertised", "said", "moving", "idle", "kind"),
+    [
+        ("bike elliptical", "", None, "bike", "", "bike"),
+        ("bike elliptical", "", None, "bike", "elliptical", "bike"),
+        ("bike elliptical", "bike", None, "elliptical bike", "", "bike"),
+        ("bike elliptical", "", "bike", "elliptical bike", "", "bike"),
+        ("bike elliptical", "elliptical", None, "bike", "", "bike"),
+        ("bike elliptical", "", None, "bike elliptical", "", "elliptical"),
+        ("treadmill elliptical", "", None, "treadmill elliptical", "", "elliptical"),
+        ("treadmill elliptical", "treadmill", None, "elliptical treadmill", "", "treadmill"),
+        ("treadmill bike", "", None, "bike treadmill", "", "treadmill"),
+        ("treadmill bike", "", None, "", "bike", "bike"),
+        ("rower bike", "", None, "", "", None),
+    ],
+)
+def test_the_kind_is_the_likeliest_that_sends_work(offered, advertised, said, moving, idle, kind):
+    uuids = [ftms.DATA[each] for each in offered.split()]
+    finder = KindFinder(uuids.__contains__, advertised.split(), said)
+    sending = dict.fromkeys(idle.split(), ConsoleReadout()) | dict.fromkeys(moving.split(), DISPLAY)
+    with_work = set()
+    for _ in range(10):
+        for each, display in sending.items():
+            if finder.read(each, packets(each, display)[0]).get("speed_kmh"):
+                with_work.add(each)
+    assert finder.kind == kind and with_work <= {kind}
+    assert finder.may_be_a_treadmill == ("treadmill" in offered)

@@ -87,7 +87,7 @@ def test_whatever_may_be_a_treadmill_is_one_and_nothing_can_be_set(rig):
     for number, kind in enumerate(("bike", "treadmill")):
         speed = packet(number, 0) | {"characteristic": ftms.DATA[kind], "hex": "0000e803"}
         rig.send(speed, machine=machine)
-    assert readings == [("treadmill", {"speed_kmh": 10})]
+    assert readings == [("treadmill", {"speed_kmh": 10}, 1)]
     assert rig.link.machine.name == "T 1" and not rig.link.machine.can_be_set
 
 

@@ -15,12 +15,13 @@ from coach.domain.athlete import example_athlete
 from coach.planning.inputs import request_for
 from coach.planning.planner import make_plan
 from coach.planning.staying import staying_on
-from coach.safety.pedalling import PedallingMonitor
+from coach.safety.pedalling import StallMonitor, TargetMonitor
 from coach.simulation.people import Person, everyday
 from coach.simulation.study import Study, Trial
 from devices.machines.gauges import MachineValues
+from devices.machines.kinds import Correction
 from sim.athletes import Body
-from sim.machine import WATTS
+from sim.machine import QUIRKS, WATTS
 from sim.sensors import Liar
 from tests.session.riding import Riding
 
@@ -159,8 +160,62 @@ def test_whatever_happens_the_load_keeps_within_the_limit_and_is_off_when_it_mus
     assert most_w > WATTS.least
 
 
+@functools.cache
+def ridden_with(quirk=None):
+    """The true watts of each second of work, and every note, up to the second bout's end."""
+    riding = Riding(RIDER, load_workout("10x1"), control=True, faults=[quirk])
+    rider, watts, notes = riding.machine.rider, [], set()
+    if quirk == "reads_high":
+        riding.machine.correction = Correction(power_scale=1 / rider.bike.reads_share)
+    while len(watts) < 120:
+        state = riding.second()
+        assert state.machine.controlled
+        notes.add(state.machine.note)
+        watts += [rider.watts / rider.bike.reads_share] * (state.now.role == "work")
+    return np.mean(watts), " ".join(filter(None, notes))
+
+
+@pytest.mark.parametrize("quirk", QUIRKS)
+def test_a_bike_with_a_quirk_stays_under_control_and_gives_the_same_work(quirk):
+    watts, notes = ridden_with(quirk)
+    assert watts == pytest.approx(ridden_with()[0], rel=0.12)
+    assert ("no lighter" in notes) == (quirk == "high_gear")
+
+
+def stalls(*readings):
+    """For each second of a cadence and a speed, at steady watts."""
+    monitor, found = StallMonitor(), []
+    for rpm, kmh in readings:
+        monitor.hear(MachineValues(100, rpm, kmh))
+        found.append(monitor.is_stalled)
+        monitor.second(MachineValues(100, rpm, kmh))
+    return found
+
+
+def test_a_cadence_is_weighed_with_the_speed_and_its_own_past():
+    steady = [(86, 30)] * 10
+    assert not any(stalls(*steady, (0, 30), *steady, (43, 30), *steady, (0, 0), *steady))
+    assert stalls(*steady, (43, 15))[-1] and stalls(*steady, (30, 30))[-1]
+    assert stalls(*steady, *[(43, 30)] * 20)[10:] == [False] * 2 + [True] * 18
+    assert stalls(*[(43, 30)] * 10, (20, 14))[-3:] == [False, False, True]  # one that reads half
+    assert all(stalls(*[(43, 15)] * 50))  # someone who is really that slow
+
+
+def test_a_bike_that_stays_heavy_in_a_bout_is_ignoring_its_target_unless_it_has_come_down():
+    def is_ignored(*stretches):
+        monitor = TargetMonitor()
+        for shown_w, set_w, is_work in stretches:
+            for _ in range(30):
+                monitor.second(shown_w, set_w, is_work=is_work)
+        return monitor.is_ignored
+
+    assert not is_ignored((130, 40, False), (200, 200, True), (130, 60, True))
+    assert is_ignored((200, 200, True), (200, 60, True))
+    assert is_ignored((200, 40, False), (200, 120, True))
+
+
 def test_a_cadence_that_is_always_0_is_no_stall_but_a_standstill_is():
-    pedalling = PedallingMonitor()
+    pedalling = StallMonitor()
     pedalling.hear(MachineValues(power_w=90, cadence_rpm=0, speed_kmh=25))
     assert not pedalling.is_stalled
     pedalling.hear(MachineValues(power_w=0, cadence_rpm=0, speed_kmh=0))

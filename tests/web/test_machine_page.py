@@ -19,14 +19,18 @@ def test_a_bike_is_chosen_read_and_set_from_a_phone(daemon, open_page, cleanup, 
         page.locator("#setup").get_by_label(label, exact=True).fill(typed)
     for words in ("Athlete", "None of these", "HRM", BIKE):
         tick(page, words)
+    page.get_by_text("Correct your machine").click()
+    page.get_by_label("True watts for each one shown").fill("0.8")
+    page.get_by_label("Kind of machine").select_option("Bike")
     assert not bike.connected
     press(page, "Save")
 
-    expect(page.locator("#machine-work")).to_contain_text("90 W", timeout=30_000)
+    expect(page.locator("#machine-work")).to_contain_text("72 W", timeout=30_000)
     expect(page.locator("#machine-name")).to_have_text(BIKE)
     expect(page.locator("#equipment-now")).to_have_text("Bike")
     expect(page.locator("#strap-pulse")).to_contain_text("♥")
-    assert load_athlete(data_folder / "athletes/ann.toml").machine == BIKE and not bike.writes
+    ann = load_athlete(data_folder / "athletes/ann.toml")
+    assert (ann.machine, ann.correction) == (BIKE, ("bike", 0.8)) and not bike.writes
     press(page, "Let the coach set the bike")
     press(page, "Start")
     until(lambda: (bike.target_w or 0) > LEAST_W)

@@ -22,6 +22,7 @@ class MachineAssignment:
         self.wants_control = control
         self.is_left_loaded = False  # their workout is over, so no cue can say so
         self.is_suited = False  # their equipment has been matched to their machine, or chosen
+        self.suited_to: str | None = None  # the station, which a machine's first work may change
         self._may_book = may_book
         self._waited_s = 0
 

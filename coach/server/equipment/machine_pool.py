@@ -16,6 +16,7 @@ from coach.server.shared import Shared
 from coach.system.stopping import in_background
 from devices.machines.ftms import ADVERTISED_BITS, station_of
 from devices.machines.gauges import MachineReading
+from devices.machines.kinds import Correction
 from devices.machines.machine import Machine
 from devices.source import PHONE, is_bluetooth, strap_key
 
@@ -31,6 +32,7 @@ class MachinePool:
         self._radios: dict[str, Machine] = {}  # by key, since each takes one connection
         self._running: dict[Machine, contextlib.AsyncExitStack] = {}
         self._owners: dict[str, Machine] = {}  # by athlete
+        self._corrections: dict[Machine | str, Correction] = {}  # the gym's, and by athlete
         self._riders: dict[Machine, list[Participant]] = {}
 
     @property
@@ -46,12 +48,16 @@ class MachinePool:
         """`sim` and `mqtt` on the command line stand for all of a gym's machines."""
         given = None if self._options.machine == PHONE else self._options.machine
         gym = self._options.gym
-        for station, machines in gym.machines.items() if gym else ():
+        if gym is None:
+            return
+        for station, machines in gym.machines.items():
             for label, name in machines.items():
                 name = given if given and not is_bluetooth(given) and name != NO_RADIO else name
                 name += f":{station}" * (name == "sim" and station in ADVERTISED_BITS)
                 machine = await self._start(name, label, label=label)
                 self._gym.setdefault(station, []).append(machine)
+                self._corrections[machine] = gym.correction_of(label)
+                self._correct(machine)
 
     async def close(self) -> None:
         """Each bike's load comes off before its link ends."""
@@ -77,7 +83,7 @@ class MachinePool:
         """Raises InputError."""
         name = self.named_for(athlete)
         if name:
-            self._owners[athlete.id] = await self._start(name, athlete.id, adapter=athlete.adapter)
+            self._give(athlete, await self._start(name, athlete.id, adapter=athlete.adapter))
         may_book = any(not isinstance(m, MqttMachine) for m in self._gym.get("bike", ()))
         return MachineAssignment(
             self._owners.get(athlete.id), control=self._options.control, may_book=may_book
@@ -89,7 +95,8 @@ class MachinePool:
             machine.on_reading = partial(self._pass_on, machine)
             running = self._running[machine] = contextlib.AsyncExitStack()
             running.callback(self._riders.pop, machine, None)
-            participant.assignment.own = self._owners[participant.athlete.id] = machine
+            participant.assignment.own = machine
+            self._give(participant.athlete, machine)
 
     def is_simulated_for(self, assignment: MachineAssignment) -> bool:
         return any(
@@ -98,6 +105,7 @@ class MachinePool:
 
     async def leave(self, athlete: Athlete) -> None:
         machine = self._owners.pop(athlete.id, None)
+        self._corrections.pop(athlete.id, None)
         if machine and machine not in (*self._owners.values(), *self._booked):
             self._radios = {key: m for key, m in self._radios.items() if m is not machine}
             running = self._running.pop(machine, None)
@@ -128,12 +136,29 @@ class MachinePool:
         for participant in everyone:
             assignment = participant.assignment
             assignment.machine = having.get(participant)
-            if assignment.own and assignment.own.kind and not assignment.is_suited:
-                participant.suit(station_of(assignment.own.kind))
+            if assignment.own and assignment.own.kind:
+                station = station_of(assignment.own.kind)
+                if not assignment.is_suited or assignment.suited_to not in (None, station):
+                    assignment.suited_to = station
+                    participant.suit(station)
 
     @property
     def _booked(self) -> Iterable[Machine]:
         return (machine for machines in self._gym.values() for machine in machines)
+
+    def _give(self, athlete: Athlete, machine: Machine) -> None:
+        self._owners[athlete.id] = machine
+        self._corrections[athlete.id] = athlete.correction
+        self._correct(machine)
+
+    def _correct(self, machine: Machine) -> None:
+        """It is the machine that errs, so what the gym or any sharer says holds for them all."""
+        said = [self._corrections.get(machine, Correction())]
+        said += [self._corrections[id] for id, theirs in self._owners.items() if theirs is machine]
+        kind = next((each.kind for each in said if each.kind), None)
+        scale = next((each.power_scale for each in said if each.power_scale != 1), 1)
+        machine.correction = Correction(kind, scale)
+        machine.take_for(machine.kind)
 
     async def _start(
         self, name: str, id: str, *, label: str | None = None, adapter: str | None = None

@@ -12,7 +12,7 @@ from devices.gatt import Reading
 from devices.machines.ftms import ADVERTISED_BITS, Kind
 from devices.machines.machine import Machine
 from devices.source import PHONE, Source, is_bluetooth
-from sim.machine import FAULTS, SimulatedMachine
+from sim.machine import FAULTS, QUIRKS, SimulatedMachine
 from sim.riders import Rider
 
 SHOWN_AS = {"mqtt": "Your machine", "sim": "Simulated machine"}
@@ -56,9 +56,9 @@ def make_machine(
 
 
 def _simulated(label: str, id: str, options: set[str]) -> Machine:
-    known = {*ADVERTISED_BITS, *FAULTS}
+    known = {*ADVERTISED_BITS, *FAULTS, *QUIRKS}
     for option in sorted(options - known):
         raise InputError(f"--machine sim: unknown option `{option}`. {suggest(option, known)}")
     kind: Kind = next((kind for kind in ADVERTISED_BITS if kind in options), "bike")
     rider = Rider(REFERENCE_KG, zlib.crc32(id.encode()))
-    return SimulatedMachine(label, kind, rider, options & set(FAULTS))
+    return SimulatedMachine(label, kind, rider, options - {*ADVERTISED_BITS})

@@ -10,7 +10,7 @@ from coach.mqtt.readings import LATE_S
 from coach.system.text import printable
 from devices import gatt
 from devices.machines import ftms
-from devices.machines.gauges import MachineReading
+from devices.machines.kinds import KindFinder
 from devices.machines.machine import Machine
 from devices.quality import STALE_S, SignalJudge
 from devices.source import PHONE, Source
@@ -38,6 +38,7 @@ class PhoneLink:
     def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
         self.strap = PhoneStrap()
         self.machine = PhoneMachine(UNNAMED_MACHINE)
+        self._finder = KindFinder(lambda _: False)
         self._clock = clock
         self._phone: str | None = None
         self._phone_heard_s = -math.inf
@@ -103,25 +104,30 @@ class PhoneLink:
         return True
 
     def _connect(self, machine: ConnectedMachine | None) -> None:
-        kind = ftms.offered_kind(machine.characteristics.__contains__) if machine else None
-        if machine and kind:
-            self.machine.name = printable(machine.name)[:LONGEST_NAME] or UNNAMED_MACHINE
-            self.machine.kind = kind
+        if machine is None:
+            return
+        finder = KindFinder(machine.characteristics.__contains__, said=self.machine.correction.kind)
+        if finder.offered:
+            name = printable(machine.name)[:LONGEST_NAME] or UNNAMED_MACHINE
+            if (name, finder.offered) != (self.machine.name, self._finder.offered):
+                self._finder = finder
+            self.machine.name = name
+            self.machine.take_for(self._finder.kind)
             self._machine_heard_s = self._clock()
 
     def _pass_on(self, packet: Packet) -> None:
         data = bytes.fromhex(packet.hex)
-        kind = self.machine.kind
+        kind = next(
+            (k for k in self._finder.offered if ftms.DATA[k] == packet.characteristic), None
+        )
         reading = self._new_reading(packet)
         if reading:
             self._strap_heard_s = self._clock()
             self.strap.on_reading(reading)
         elif packet.characteristic == gatt.BATTERY_LEVEL and data and data[0] <= 100:
             self.strap.battery_percent = data[0]
-        elif kind and packet.characteristic == ftms.DATA[kind]:
-            values = ftms.decode(kind, data)
-            if values:
-                self.machine.on_reading(MachineReading(kind, values))
+        elif kind and (values := self._finder.read(kind, data)):
+            self.machine.report(kind, values)
 
     def _new_reading(self, packet: Packet) -> gatt.Reading | None:
         if packet.characteristic != gatt.HEART_RATE_MEASUREMENT or packet.number in self._taken:

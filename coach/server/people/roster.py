@@ -362,6 +362,8 @@ class Roster:
         athlete = participant.athlete
         participant.borrowed = self.straps.loans.get(athlete.id)
         participant.phone = self._phone_of(athlete, source)
+        if participant.phone:  # its machine is read before the pool has it
+            participant.phone.machine.correction = athlete.correction
         await listening.enter_async_context(in_background(source.run()))
 
     def _phone_of(self, athlete: Athlete, source: Source) -> PhoneLink | None:

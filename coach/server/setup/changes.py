@@ -19,7 +19,7 @@ from devices.source import PHONE, is_on_the_air
 ON_THE_PAGE = (
     *("name", "age", "weight_kg", "weight_lb", "fitness", "hr_rest", "hr_max", "hr_ceiling"),
     *("max_met", "ftp_w", "medical_caution", "high_impact", "equipment", "exclude"),
-    *("intensity", "strap", "machine"),
+    *("intensity", "strap", "machine", "machine_kind", "power_scale"),
 )
 NOTICEABLE = 1.005
 
@@ -85,6 +85,9 @@ def rises(old: Profile | None, new: Profile) -> Iterator[str]:
     if (new.max_met or math.inf) > (old.max_met or math.inf):
         to = f"rises to {new.max_met:g}" if new.max_met else "goes"
         yield f"The limit of {old.max_met:g} MET {to}."
+    heavier = old.correction.power_scale / new.correction.power_scale
+    if heavier > NOTICEABLE:
+        yield f"The same target makes your machine {heavier - 1:.0%} heavier."
     if old.medical_caution and not new.medical_caution:
         yield "The extra care for a heart condition, symptoms or medicine ends."
     if old.intensity == "moderate" and new.intensity != "moderate":

@@ -69,7 +69,7 @@ class SetupService:
         return await self._save(self._about_whom(command), command)
 
     async def own_save(self, member: Member, command: Save) -> Answer:
-        if command.answers.keys() & {"strap", "machine"}:
+        if command.answers.keys() & {"strap", "machine", "machine_kind", "power_scale"}:
             return refused("The trainer chooses your strap")
         return await self._save(_unanswered(member), command)
 

@@ -5,7 +5,7 @@ import itertools
 from coach.domain.measured import watts_at_met
 from coach.domain.notices import Reason
 from coach.domain.plan import Step
-from coach.safety.pedalling import PedallingMonitor
+from coach.safety.pedalling import StallMonitor, TargetMonitor
 from coach.session.context import SessionContext
 from coach.session.machine.meter import WorkMeter
 from devices.machines.machine import ControlState, Load
@@ -20,7 +20,8 @@ class LoadController:
     """Turns the cue into the watts that a set bike is to have in this second."""
 
     def __init__(self, meter: WorkMeter) -> None:
-        self.pedalling = PedallingMonitor()
+        self.pedalling = StallMonitor()
+        self.target = TargetMonitor()
         self._meter = meter
         self._share = 0.0
         self._ramp_s = COMES_IN_S
@@ -28,7 +29,7 @@ class LoadController:
 
     def is_in_control(self, context: SessionContext) -> bool:
         """Without the bike's own watts, there would be no knowing what it does."""
-        is_held = self._control_state.hold == "held" and not self.pedalling.is_ignored
+        is_held = self._control_state.hold == "held" and not self.target.is_ignored
         is_seen = self._meter.shown(context.monitor.clock_s).power_w is not None
         return is_held and is_seen and context.inputs.workout.works_with_machines
 
@@ -65,10 +66,14 @@ class LoadController:
         """`was` is the load of the second that has passed."""
         shown = self._meter.shown(context.monitor.clock_s)
         is_held = self.is_in_control(context)
-        set_w = (
-            self._control_state.watts.nearest_below(was.watts) if is_held and was.watts else None
-        )
-        self.pedalling.second(shown, set_w)
+        self.pedalling.second(shown)
+        if is_held and was.watts and shown.power_w is not None and not self.pedalling.is_stalled:
+            state = self._control_state
+            set_w = state.watts.nearest_below(was.watts)
+            is_work = cued.role == "work"
+            self.target.second(shown.power_w, set_w, is_work=is_work, slack_w=state.slack_w)
+        else:
+            self.target.pause()
         if not self.has_load(context, cued):
             is_planned = context.phase == "running" and is_held and not context.monitor.demands_rest
             self._share = 0.0

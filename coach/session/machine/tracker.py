@@ -3,7 +3,7 @@
 from coach.domain.notices import Notice, Reason
 from coach.domain.plan import Step
 from coach.planning.cue_text import watts_in_words
-from coach.safety.pedalling import PedallingMonitor
+from coach.safety.pedalling import StallMonitor, TargetMonitor
 from coach.session.context import SessionContext
 from coach.session.machine.load import LoadController
 from coach.session.machine.meter import MachineInUse, WorkMeter
@@ -27,7 +27,8 @@ class MachineTracker:
     def use(self, in_use: MachineInUse | None) -> None:
         before = self.meter.in_use
         if not (in_use and before) or in_use.name != before.name:
-            self.load_controller.pedalling = PedallingMonitor()
+            self.load_controller.pedalling = StallMonitor()
+            self.load_controller.target = TargetMonitor()
             self._was_in_control = False
         self.meter.use(in_use)
 
@@ -53,7 +54,8 @@ class MachineTracker:
         shown = self.meter.shown(context.monitor.clock_s)
         has_load = self.load_controller.has_load(context, cued)
         why_off = self.load_controller.why_off(context) if has_load else None
-        note = self._trouble(context) or why_off
+        is_heavy = self.load_controller.target.is_at_its_lightest
+        note = self._trouble(context) or why_off or (Reason.NO_LIGHTER if is_heavy else None)
         machine = MachineState(
             name=in_use.name,
             kind=in_use.kind,
@@ -84,14 +86,17 @@ class MachineTracker:
         )
 
     def _trouble(self, context: SessionContext) -> Reason | None:
-        hold, _, is_stuck = self.meter.in_use.control_state if self.meter.in_use else ControlState()
-        if is_stuck:
+        state = self.meter.in_use.control_state if self.meter.in_use else ControlState()
+        hold = state.hold
+        if state.is_stuck:
             return Reason.LOAD_STUCK
         if hold == "off":
             self._was_in_control = False
+        elif hold == "unpaired":
+            return Reason.NEEDS_PAIRING
         elif hold == "lost":
             return Reason.CONTROL_LOST
-        elif self.load_controller.pedalling.is_ignored:
+        elif self.load_controller.target.is_ignored:
             return Reason.TARGET_IGNORED
         elif hold == "unable" or not context.inputs.workout.works_with_machines:
             return Reason.CANNOT_BE_SET
@@ -103,6 +108,7 @@ class MachineTracker:
 _TROUBLES = {
     Reason.LOAD_STUCK,
     Reason.CONTROL_LOST,
+    Reason.NEEDS_PAIRING,
     Reason.TARGET_IGNORED,
     Reason.BIKE_AWAY,
     Reason.MACHINE_MUTE,

@@ -63,7 +63,7 @@ export class SetUp {
     $("setup-form").hidden = false;
     const looks = data.asks_for_strap && !pool.length;
     const looksForMachines = data.asks_for_machine && hasOwnEquipment(this.#name);
-    const showing = { "strap-choice": looks, "machine-choice": looksForMachines, "loan-choice": pool.length, "privacy-choice": room, "equipment-choice": hasOwnEquipment(this.#name) };
+    const showing = { "strap-choice": looks, "machine-choice": looksForMachines, "loan-choice": pool.length, "privacy-choice": room, "equipment-choice": hasOwnEquipment(this.#name), corrections: hasOwnEquipment(this.#name) };
     for (const [id, shows] of Object.entries(showing)) $(id).hidden = $(id).disabled = !shows;
     const free = pool.filter((label) => !room.straps[label]);
     fill($("loans"), [...free.map((label) => chip("radio", "loan", label, label)), chip("radio", "loan", "", free.length ? "Not yet" : "None is free")]);
@@ -86,7 +86,7 @@ export class SetUp {
   }
 
   #enter(answers) {
-    for (const name of ["name", ...NUMBERS]) input(name).value = answers[name] ?? "";
+    for (const name of ["name", "machine_kind", "power_scale", ...NUMBERS]) input(name).value = answers[name] ?? "";
     input("weight").value = answers.weight_kg ?? answers.weight_lb ?? "";
     input("low_impact").checked = !answers.high_impact;
     if (input("weight").value) tick($("units"), [answers.weight_kg ? "kg" : "lb"]);
@@ -125,6 +125,7 @@ export class SetUp {
     };
     if (!$("strap-choice").hidden) answers.strap = this.#straps.chosen;
     if (!$("machine-choice").hidden) answers.machine = this.#straps.machine;
+    if (!$("corrections").hidden) Object.assign(answers, { machine_kind: input("machine_kind").value || null, power_scale: Number(input("power_scale").value) || null });
     return answers;
   }
 
