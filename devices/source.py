@@ -37,7 +37,7 @@ def ant_number(strap: str) -> int | None:
 def strap_key(name: str | None) -> str:
     """A name, an address or an ANT+ number, as it is compared."""
     number = ant_number(name or "")
-    return ant_name(number) if number else (name or "").strip().casefold()
+    return ant_name(number) if number else " ".join((name or "").split()).casefold()
 
 
 @dataclass(frozen=True, slots=True)

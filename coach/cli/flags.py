@@ -14,7 +14,7 @@ _WORKOUT = Option(
     metavar="NAME|FILE",
     help="intervals, beginner, bodyweight, bike, zone2, 4x4, 10x1, 30-30, tabata, circuit, "
     "steady, tempo, walk, walk-run, fitness-test, paper, paper-strict, or a .toml, .zwo, .erg, "
-    ".mrc or .txt file.",
+    ".mrc, .fit or .txt file.",
 )
 Workout = Annotated[str, _WORKOUT]
 WorkoutOrTheLast = Annotated[str | None, _WORKOUT]

@@ -73,7 +73,10 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 def parse_toml(text: str, path: Path) -> dict[str, Any]:
-    for pattern, what in ((_DEEP_KEY, "a key of over 32 parts"), (_HUGE_NUMBER, "a huge number")):
+    for pattern, what in (
+        (_DEEP_KEY, "a key of over 32 parts"),
+        (_HUGE_NUMBER, "a huge number, past the limit of 200 digits"),
+    ):
         found = pattern.search(text)
         if found:
             line = text.count("\n", 0, found.end()) + 1

@@ -9,7 +9,7 @@ from coach.domain.catalogue import load_catalogue, shipped_catalogue
 from coach.domain.equipment import warn_of_unknown_stations
 from coach.domain.parsing import CONFIG, LIMIT_MB, parse_toml, read_toml, suggest, validate
 from coach.planning.clashes import refuse_clashes
-from coach.planning.importers import READERS, imported
+from coach.planning.importers import SUFFIXES, imported
 from coach.planning.kinds import kind_of
 from coach.planning.workout import Workout
 from coach.system.errors import InputError
@@ -52,8 +52,8 @@ def load_workout(
 def read_workout(file_name: str, data: bytes, catalogue: Path | None = None) -> Workout:
     """One that was sent from elsewhere, and so may name no file on this machine."""
     path = Path(file_name)
-    if path.suffix.lower() not in (".toml", *READERS):
-        raise InputError(f"{path}: choose a file that ends in .toml, {', '.join(READERS)}.")
+    if path.suffix.lower() not in (".toml", *SUFFIXES):
+        raise _unknown_format(path)
     table = _table(path, data)
     if "catalogue" in table:
         raise InputError(f"{path}: remove `catalogue`, and give that file to `coach run` instead.")
@@ -79,9 +79,19 @@ def workout_from(table: dict[str, Any], source: Path, catalogues: list[Path]) ->
 
 def _table(path: Path, data: bytes) -> dict[str, Any]:
     """TOML is a workout under any name."""
-    if path.suffix.lower() in READERS and not _is_toml(text := decoded(data, path, legacy=True)):
-        return {"name": path.stem} | imported(path, text)
-    return {"name": path.stem} | _with_parent(parse_toml(decoded(data, path), path), path)
+    suffix = path.suffix.lower()
+    if suffix == ".toml" or _is_toml(decoded(data, path, legacy=True)):
+        return {"name": path.stem} | _with_parent(parse_toml(decoded(data, path), path), path)
+    if suffix not in SUFFIXES:
+        raise _unknown_format(path)
+    return {"name": path.stem} | imported(path, data)
+
+
+def _unknown_format(path: Path) -> InputError:
+    return InputError(
+        f"{path}: is in a format that the coach does not read. Export it as {', '.join(SUFFIXES)}, "
+        "or choose a file that ends in .toml."
+    )
 
 
 def _is_toml(text: str) -> bool:

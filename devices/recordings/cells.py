@@ -15,6 +15,7 @@ _DOTTED_CLOCK = re.compile(r"(?<![\d.])([0-2]?\d)\.([0-5]\d)\.([0-5]\d)$")
 _PACKED_DATE = re.compile(r"(20\d\d[01]\d[0-3]\d)[t_ ]?([0-2]\d[0-5]\d[0-5]\d.*)")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d.\d\d:\d\d")
 _LONGEST_TIME = 60
+_CURE = "Correct it, or leave the cell empty."
 
 
 class ClockTime(NamedTuple):
@@ -55,7 +56,7 @@ def reading(cell: str, what: str, limit: float) -> float | None:
         return None
     value = number(cell.removesuffix("bpm").removesuffix("count/min").strip())
     if value is None or not -1 <= value <= limit:
-        raise ValueError(f"{cell[:40]!r} is not a {what}. Correct it, or leave the cell empty.")
+        raise ValueError(f"{cell[:40]!r} is not a {what} of up to {limit:g}. {_CURE}")
     return value if value >= 0 else None
 
 

@@ -57,6 +57,7 @@ class Timing:
             back > forward,
             forward + back < len(steps) / 20,  # only the day, the hour or the minute
             bool(forward and back),
+            bool(forward and back) and not self.is_dated,  # a date cannot have started again
         )
 
     def replace_known(self, times: Sequence[float]) -> None:
@@ -91,6 +92,7 @@ def _carry_on(timing: Timing) -> None:
     name = timing.header.name
     start = min(known)
     near = RESTART_STEPS * step
+    afresh_s = max(near, RESTARTS_WITHIN_S)
     runs = [0, *(n for n in range(1, len(known)) if known[n] < known[n - 1]), len(known)]
     times = known[: runs[1]]
     shift = 0.0
@@ -100,7 +102,9 @@ def _carry_on(timing: Timing) -> None:
         before = known[first - 1]
         now = known[first]
         goes_on = end - first > 1 and known[first + 1] < before  # unlike one misplaced row
-        is_afresh = now - start <= min(max(near, RESTARTS_WITHIN_S), (before - start) / 2)
+        is_afresh = now - start <= min(afresh_s, (before - start) / 2)
+        # Between two pieces, a rowing machine times the rest on a clock of its own.
+        is_a_rest = end < len(known) and known[end] - start <= afresh_s < known[end - 1] < before
         overlaps = known[0] <= known[end - 1]
         is_an_hour = abs(before + step - now - HOUR_S) <= near and now > RESTARTS_WITHIN_S
         if goes_on and is_an_hour and not timing.is_count:
@@ -109,10 +113,15 @@ def _carry_on(timing: Timing) -> None:
         elif goes_on and is_afresh and overlaps and before - now >= near and not timing.is_dated:
             shift = shift + before + step - now
             parts = parts + 1
+        elif is_a_rest and not timing.is_dated:
+            shift = shift + before
         times += [t_s + shift for t_s in known[first:end]]
     timing.replace_known(times)
     if parts > 1:
-        timing.notes.append(f"`{name}` starts again, so its {parts} parts were put end to end.")
+        timing.notes.append(
+            f"`{name}` starts again, so its {parts} parts were put end to end. If they are not "
+            "one after another, sort the rows, or name the true time's column t_s."
+        )
     if turned_back:
         timing.notes.append(f"`{name}` goes back an hour, which was taken for summer time's end.")
 
@@ -174,18 +183,23 @@ def _count_days(timing: Timing, dates: Sequence[str]) -> None:
 
 def _from_counts(header: ColumnHeader, column: Sequence[str], pulses: Sequence[float]) -> Timing:
     timing = Timing(header, [], is_count=True)
-    last = 0.0
+    is_grouped = any(map(_shows_grouping, ["0", *column], column))
     for cell in column:
-        value = cells.number(cell.removesuffix("sec").removesuffix("s").strip())
-        # 1,000 after 999 is a thousand; after 0,500 it is one.
-        if _GROUPED.fullmatch(cell) and (value is None or value < last / 100):
-            value = cells.number(re.sub("[.,]", "", cell))
+        plain = re.sub("[.,]", "", cell) if is_grouped and _GROUPED.fullmatch(cell) else cell
+        value = cells.number(plain.removesuffix("sec").removesuffix("s").strip())
         timing.times.append(value if value is not None and abs(value) < 1e20 else None)
-        last = last if value is None else value
     if timing.known:
         unit_s = _unit_of(timing, pulses)
         timing.replace_known([value * unit_s for value in timing.known])
     return timing
+
+
+def _shows_grouping(before: str, cell: str) -> bool:
+    """1,000 after 999 is a thousand. After 0,500 or 999,500 it is one."""
+    if not _GROUPED.fullmatch(cell):
+        return False
+    value = cells.number(cell)
+    return value is None or (before.isdecimal() and value < float(before) / 100)
 
 
 def _unit_of(timing: Timing, pulses: Sequence[float]) -> float:

@@ -66,20 +66,29 @@ def _number(value: Any) -> float | None:
     return value if isinstance(value, int | float) and 0 <= value <= MOST_WATTS else None
 
 
+def frames(data: bytes) -> Iterator[Any]:
+    """As fitdecode gives them. It raises all sorts on damaged input."""
+    import fitdecode
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # devices write fields that fitdecode merely dislikes
+        for frame in fitdecode.FitReader(io.BytesIO(data), processor=None):
+            if isinstance(frame, fitdecode.FitDefinitionMessage):  # it cannot read a size of 0
+                for fields in (frame.field_defs, frame.dev_field_defs):
+                    fields[:] = [field for field in fields if field.size]
+            yield frame
+
+
 def _messages(data: bytes, remarks: Remarks) -> Iterator[tuple[str, Fields]]:
     import fitdecode
 
     is_altered = False
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # devices write fields that fitdecode merely dislikes
-        for frame in fitdecode.FitReader(io.BytesIO(data), processor=None):
-            if isinstance(frame, fitdecode.FitDataMessage) and frame.name in MESSAGES:
-                # A developer's field may have any name, and the maker's own comes first.
-                written = (
-                    f for f in reversed(frame.fields) if f.field_def or f.name == "timestamp"
-                )
-                yield frame.name, {f.name: f.raw_value for f in written if f.raw_value is not None}
-            is_altered |= isinstance(frame, fitdecode.FitCRC) and not frame.matched
+    for frame in frames(data):
+        if isinstance(frame, fitdecode.FitDataMessage) and frame.name in MESSAGES:
+            # A developer's field may have any name, and the maker's own comes first.
+            written = (f for f in reversed(frame.fields) if f.field_def or f.name == "timestamp")
+            yield frame.name, {f.name: f.raw_value for f in written if f.raw_value is not None}
+        is_altered |= isinstance(frame, fitdecode.FitCRC) and not frame.matched
     if is_altered:
         remarks.note("Its checksum is wrong, so some readings may be. It was read as it is.")
 

@@ -50,6 +50,8 @@ UNITS_S = {
     **dict.fromkeys(("min", "mins", "minute", "minutes", "minuten", "timemin"), 60.0),
     **dict.fromkeys(("h", "hours"), 3600.0),
 }
+# As in com.maker.health.heart_rate, or stroke.hrBpm.
+_NAMESPACE = re.compile(r"(?i)^(?:(?:\w+\.){2,}|(?:stroke|step)s?\.)(?=\w)")
 _A_MINUTE = re.compile(r"(?i)(?:\b(?:(count|beats?)|[bs1])\s*)?/\s*min\b")
 
 
@@ -62,9 +64,7 @@ class ColumnHeader:
 
     @cached_property
     def words(self) -> tuple[str, ...]:
-        own = re.sub(
-            r"^(?:\w+\.){2,}(?=\w)", "", self.name.strip()[:200]
-        )  # com.maker.health.heart_rate
+        own = _NAMESPACE.sub("", self.name.strip()[:200])
         return _words(_A_MINUTE.sub(lambda unit: " bpm " if unit[1] else " ", own))
 
     @property
@@ -92,6 +92,10 @@ class ColumnHeader:
         if self._has(_TIMES) or self.key in UNITS_S or "time" in self.key:
             return SURE if self._has(_ELAPSED) or self.unit_s == 1 else LIKELY
         return UNNAMED
+
+    @property
+    def is_of_laps(self) -> bool:
+        return self._has(("lap", "laps", "interval", "split", "runde"))
 
     @property
     def is_met(self) -> bool:

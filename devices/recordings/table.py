@@ -10,6 +10,7 @@ from devices.recordings.clocks import Timing, straighten, timing_of
 from devices.recordings.headers import AVERAGED, SURE, UNNAMED
 from devices.recordings.layout import Layout, find_layout, is_words
 from devices.recordings.rows import BELIEVABLE_BPM, LIMIT_ROWS, Remarks, Row, counted
+from devices.recordings.seconds import HOLDS_S
 
 LONGEST_LINE = 1_000_000
 MOST_CANDIDATES = 6  # for the time, and for the pulse
@@ -49,6 +50,8 @@ class _Table:
         self._remarks = remarks
         ranked = [(h.time_rank, n) for n, h in enumerate(self._headers) if h.time_rank is not None]
         self._clocks = [n for _, n in sorted(ranked)[:MOST_CANDIDATES]]
+        named = [n for n, header in enumerate(self._headers) if header.name == "t_s"]
+        self._clocks = named[:1] or self._clocks
         self._pulses = layout.pulses[:MOST_CANDIDATES]
         self.met = next((n for n, header in enumerate(self._headers) if header.is_met), None)
         wanted = (*self._clocks, *self._pulses, self.met)
@@ -100,7 +103,9 @@ class _Table:
     def _accepted(self, timing: Timing, pulse: int) -> Timing:
         header = timing.header
         rank = self._headers[pulse].pulse_rank or (SURE, 0)
-        is_summary = timing.step > SUMMARY_STEP_S or len(self.line_numbers) == 1
+        has_laps = any(each.is_of_laps for each in self._headers)
+        is_summary = timing.step > (HOLDS_S if has_laps else SUMMARY_STEP_S)
+        is_summary |= len(self.line_numbers) == 1
         if rank[0] == AVERAGED and is_summary:
             raise self._remarks.error(
                 "has only averages, of laps or of workouts. Export one workout as FIT, TCX or GPX."

@@ -11,6 +11,7 @@ import pytest
 from coach.domain.recordings import read_recording
 from coach.system.errors import InputError
 from devices.recordings.rows import LIMIT_ROWS
+from tests.needs import ROOT
 
 RATES = [120, 121, 123, 122, 124, 125, 127, 126, 128, 129, 131, 130]
 EVENING = datetime(2026, 3, 4, 23, 59, 54)
@@ -206,3 +207,46 @@ def test_a_straps_twelve_bit_times_count_on_from_its_last_whole_one(read):
 def test_input_past_a_limit_is_refused(read, make, words):
     with pytest.raises(InputError, match=words):
         read(make())
+
+
+MISREAD = ROOT / "tests/data/misread"
+
+
+@pytest.mark.parametrize(
+    ("name", "seconds", "first_bpm", "last_bpm"),
+    [
+        ("summary-first.csv", 118, 111, 150),
+        ("two-passes.csv", 358, 100, 159),
+        ("rest-row.csv", 718, 100, 159),  # 297 s, a rest of 120, 3 to the next stroke, and 298
+        ("dotted-names.csv", 118, 100, 129),
+        ("empty-field.fit", 60, 100, 129),
+    ],
+)
+def test_recordings_that_were_misread(name, seconds, first_bpm, last_bpm):
+    pulses = read_recording(MISREAD / name).hr_bpm
+    assert (len(pulses), pulses[0], pulses[-1]) == (seconds, first_bpm, last_bpm)
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("laps-only.csv", "only averages"),
+        ("fit-as-table.csv", "Use the FIT file"),
+        ("polar.hrm", "Polar's HRM format"),
+    ],
+)
+def test_what_is_no_table_of_readings_is_refused_as_what_it_is(name, words):
+    with pytest.raises(InputError, match=words):
+        read_recording(MISREAD / name)
+
+
+def test_a_column_named_t_s_is_the_time_whatever_another_looks_like(tmp_path):
+    rows = "".join(f"{10 * n},{n // 2},{100 + n}\n" for n in range(20))
+    (tmp_path / "r.csv").write_text("elapsed,t_s,hr_bpm\n" + rows)
+    assert len(read_recording(tmp_path / "r.csv").hr_bpm) == 10
+
+
+def test_three_decimals_are_not_taken_for_thousands_where_a_clock_starts_again(tmp_path):
+    rows = "".join(f"{1 + t_s % 200}.000,{100 + t_s // 9}\n" for t_s in range(400))
+    (tmp_path / "r.csv").write_text("time (s),hr\n" + rows)
+    assert len(read_recording(tmp_path / "r.csv").hr_bpm) == 400

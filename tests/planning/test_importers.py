@@ -11,6 +11,7 @@ from coach import InputError, load_workout
 from tests.needs import ROOT
 
 FILES = ROOT / "tests/data/workouts"
+MORE_FILES = [FILES / "../misread" / name for name in ("pace.txt", "lap.erg", "workout.fit")]
 
 
 def blocks(path, role="work"):
@@ -146,7 +147,7 @@ def test_what_cannot_be_read_is_refused_with_its_place(tmp_path, name, text, wor
 
 
 @settings(max_examples=200)
-@given(st.sampled_from(sorted(FILES.iterdir())), st.data())
+@given(st.sampled_from([*sorted(FILES.iterdir()), *MORE_FILES]), st.data())
 def test_a_damaged_file_is_read_or_refused(tmp_path, path, data):
     damaged = bytearray(path.read_bytes())
     for _ in range(3):

@@ -1,10 +1,14 @@
 """From steps to blocks: the warm-up and cool-down found, ramps made stairs, rounds counted."""
 
 import itertools
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
+from coach.domain.measured import RUNS_FROM_KMH, WALKING
 from coach.planning.importers.steps import ImportedStep, ImportedSteps, Target
+from coach.planning.kinds.blocks.aims import USUAL_MAX_BPM
+from coach.planning.kinds.blocks.block import BPM_RANGE
 from coach.planning.kinds.blocks.lengths import GRID_S
 
 EASY_FTP = 0.62
@@ -14,25 +18,55 @@ LEAST_RAMP_S = {"warmup": 60, "cooldown": 120}  # less is only a recovery
 STAIR_S = 60
 MOST_STAIRS = 12
 WORDS_AS_FTP = {"easy": 0.5, "moderate": 0.7, "hard": 0.95, "very hard": 1.5}
-HARDEST_AS_FTP = 1.1  # where there are only watts to go by
+HARDEST_AS_FTP = 1.1  # where there are only watts or speeds to go by
 MOST_SKIPPED = 12
-RUNS = ["running", "running_outdoors"]
+EXERCISES = {
+    "cycling": ["stationary_bike"],
+    "running": ["running", "running_outdoors"],
+    "walking": [WALKING],
+    "rowing": ["rowing"],
+}
 
 
 def as_table(found: ImportedSteps) -> dict[str, Any]:
     if not found.steps:
-        left_out = "".join(f" Skipped: {what}." for what in _skipped(found)[:3])
+        left_out = "".join(f" Skipped: {what}." for what in _listed(found.skipped)[:3])
         raise found.error(
             None, f"has no step with a length in time.{left_out} Is it the right file?"
         )
-    shaping = _Shaping(found.steps)
-    table = {"blocks": shaping.blocks(), "skipped": _skipped(found)}
+    prefer = EXERCISES[_sport(found)]
+    table = {
+        "blocks": _Shaping(found.steps).blocks(),
+        "skipped": _listed(found.skipped),
+        "assumed": _listed(found.assumed),
+    }
     about = {"description": " ".join(found.title.split())[:200]} if found.title.strip() else {}
-    return table | about | {"prefer": RUNS if found.is_a_run else ["stationary_bike"]}
+    return table | about | {"prefer": prefer}
 
 
-def _skipped(found: ImportedSteps) -> list[str]:
-    named = [what[:150] + f" ({n} times)" * (n > 1) for what, n in found.skipped.items()]
+def _sport(found: ImportedSteps) -> str:
+    """The targets may tell, where the file does not."""
+    units = {step.target.unit for step in found.steps if isinstance(step.target, Target)}
+    if "km_h" in units and found.sport not in ("", "running", "walking"):
+        found.skipped["speeds that are not for running or walking, which are taken as easy"] = 1
+        found.steps = [s._replace(target="easy") if _is_a_speed(s) else s for s in found.steps]
+    if found.sport in EXERCISES:
+        return found.sport
+    if found.sport:
+        found.assumed["it is done on a bike, as the coach does not have its sport"] = 1
+    elif "km_h" in units:
+        return "running"
+    elif not units & {"ftp", "watts"}:
+        found.assumed["it is done on a bike, as it names no sport"] = 1
+    return "cycling"
+
+
+def _is_a_speed(step: ImportedStep) -> bool:
+    return isinstance(step.target, Target) and step.target.unit == "km_h"
+
+
+def _listed(counts: Counter[str]) -> list[str]:
+    named = [what[:170] + f" ({n} times)" * (n > 1) for what, n in counts.items() if n]
     more = len(named) - MOST_SKIPPED
     return named[:MOST_SKIPPED] + [f"{more} more"] * (more > 0)
 
@@ -40,8 +74,10 @@ def _skipped(found: ImportedSteps) -> list[str]:
 class _Shaping:
     def __init__(self, steps: list[ImportedStep]) -> None:
         targets = [step.target for step in steps if isinstance(step.target, Target)]
-        most_watts = max((max(t[1:]) for t in targets if t.unit == "watts"), default=0)
-        self._ftp_watts = most_watts / HARDEST_AS_FTP or 1
+        self._thresholds = {"ftp": 1.0, "max_hr": 1.0, "bpm": USUAL_MAX_BPM}
+        for unit in ("watts", "km_h"):
+            most = max((max(t[1:]) for t in targets if t.unit == unit), default=0)
+            self._thresholds[unit] = most / HARDEST_AS_FTP or 1
         self._easy = min(EASY_FTP, RELIEF_SHARE * max(max(self._levels(s)) for s in steps))
         self._steps = steps
 
@@ -63,10 +99,8 @@ class _Shaping:
         """At its start and end, as shares of FTP, however it was written."""
         if not isinstance(step.target, Target):
             return WORDS_AS_FTP[step.target], WORDS_AS_FTP[step.target]
-        unit, start, end = step.target
-        if unit == "max_hr":
-            return start + end - 0.85, start + end - 0.85
-        return (start, end) if unit == "ftp" else (start / self._ftp_watts, end / self._ftp_watts)
+        start, end = (value / self._thresholds[step.target.unit] for value in step.target[1:])
+        return (start + end - 0.85, start + end - 0.85) if step.target.is_a_pulse else (start, end)
 
     def _ramp_length(self, steps: list[ImportedStep], role: str) -> int:
         """How many of these, from the workout's edge inward, are its warm-up or its cool-down."""
@@ -92,27 +126,26 @@ class _Shaping:
             work = left.pop()
             block = _block(work) | {"role": "work"}
             most = min(RECOVERY_FTP, RELIEF_SHARE * self._levels(work)[0])
-            if left and "max_hr" in _block(left[-1]):  # a recovery could not keep to its band
+            if left and _block(left[-1]).keys() & {"max_hr", "bpm"}:  # a recovery has no band
                 most = min(most, EASY_FTP)
             if left and self._levels(left[-1])[0] <= most:
                 easy = _block(left.pop())
                 block["recovery"] = easy["work"]
-                block |= {
-                    f"recovery_{unit}": easy[unit] for unit in ("ftp", "watts") if unit in easy
-                }
+                for unit in easy.keys() & {"ftp", "watts", "km_h"}:
+                    block[f"recovery_{unit}"] = easy[unit]
             yield block
 
 
 def _stairs(step: ImportedStep) -> Iterator[ImportedStep]:
     target = step.target
-    if not isinstance(target, Target) or target.unit == "max_hr" or target.start == target.end:
+    if not isinstance(target, Target) or target.is_a_pulse or target.start == target.end:
         yield step
         return
     count = min(max(round(step.seconds / STAIR_S), 1 + (step.seconds >= STAIR_S)), MOST_STAIRS)
     edges_s = [GRID_S * round(n * step.seconds / count / GRID_S) for n in range(count + 1)]
     for from_s, to_s in itertools.pairwise(edges_s):
         power = target.start + (target.end - target.start) * (from_s + to_s) / 2 / step.seconds
-        yield ImportedStep(to_s - from_s, Target(target.unit, power, power))
+        yield ImportedStep(to_s - from_s, Target.steady(target.unit, power))
 
 
 def _block(step: ImportedStep) -> dict[str, Any]:
@@ -122,6 +155,10 @@ def _block(step: ImportedStep) -> dict[str, Any]:
         return block | {"effort": target}
     if target.unit == "max_hr":
         return block | {"max_hr": [round(min(max(s, 0.3), 1), 3) for s in sorted(target[1:])]}
+    if target.unit == "bpm":
+        return block | {"bpm": [max(round(bpm), BPM_RANGE[0]) for bpm in sorted(target[1:])]}
+    if target.unit == "km_h" and target.start < RUNS_FROM_KMH:
+        block["exercise"] = WALKING
     return block | {target.unit: round(target.start, 3)}
 
 

@@ -1,4 +1,4 @@
-"""What every format is first read as: steps in order, and what had to be left out."""
+"""What every format is first read as: steps in order, and what was left out or assumed."""
 
 import math
 from collections import Counter
@@ -6,20 +6,37 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from coach.planning.kinds.blocks.block import MOST_FTP, MOST_WATTS, Word
+from coach.planning.kinds.blocks.block import BPM_RANGE, MOST_FTP, MOST_KM_H, MOST_WATTS, Word
 from coach.planning.kinds.blocks.lengths import GRID_S, LONGEST_S
 from coach.system.errors import InputError
 from coach.system.text import printable
 
 POWER_ZONES = (0.48, 0.65, 0.82, 0.97, 1.12, 1.3, 1.6)  # the middle of each, as a share of FTP
+HUGE = 1e9  # any larger number is taken as this, which is past every limit
+
+Unit = Literal["ftp", "watts", "km_h", "max_hr", "bpm"]
+Role = Literal["warmup", "cooldown"]
 
 
 class Target(NamedTuple):
-    """Power goes from `start` to `end`. For a pulse they are its band."""
+    """A power or a speed goes from `start` to `end`. For a pulse they are its band."""
 
-    unit: Literal["ftp", "watts", "max_hr"]
+    unit: Unit
     start: float
     end: float
+
+    @classmethod
+    def steady(cls, unit: Unit, value: float) -> "Target":
+        return cls(unit, value, value)
+
+    @property
+    def is_a_pulse(self) -> bool:
+        return self.unit in ("max_hr", "bpm")
+
+    def seconds_for(self, metres: float) -> float | None:
+        """None unless it is a speed."""
+        mean = (self.start + self.end) / 2
+        return 3.6 * metres / mean if self.unit == "km_h" and 0 < mean < HUGE else None
 
 
 class ImportedStep(NamedTuple):
@@ -27,7 +44,7 @@ class ImportedStep(NamedTuple):
 
     seconds: int
     target: Target | Word
-    role: Literal["warmup", "cooldown"] | None = None
+    role: Role | None = None
 
 
 @dataclass
@@ -36,45 +53,50 @@ class ImportedSteps:
 
     path: Path
     title: str = ""
-    is_a_run: bool = False
+    sport: str = ""  # as FIT names it, if the file says
+    unit_of_place: str = "line"
     steps: list[ImportedStep] = field(default_factory=list)
     skipped: Counter[str] = field(default_factory=Counter)
+    assumed: Counter[str] = field(default_factory=Counter)
     _seconds: int = 0
 
     def error(self, line: int | None, problem: str) -> InputError:
-        return InputError(f"{self.path}{f', line {line}' if line else ''}: {printable(problem)}")
+        place = f", {self.unit_of_place} {line}" if line else ""
+        return InputError(f"{self.path}{place}: {printable(problem)}")
 
-    def number(self, line: int, text: str | None, what: str) -> float:
+    def number(self, line: int | None, text: str | None, what: str) -> float:
         try:
             value = float((text or "").replace(",", "."))
         except ValueError:
             value = math.nan
-        if not 0 <= value < 1e7:
+        if not value >= 0:
             shown = "missing" if text is None else repr(text[:30])
             raise self.error(line, f"{what} is {shown}. Give it a number, 0 or more.")
-        return value
+        return min(value, HUGE)
 
     def add(self, line: int, steps: list[ImportedStep], times: int = 1) -> None:
         for step in steps:
-            self._check(line, step.target)
+            self.check(line, step.target)
         steps = [step for step in steps if step.seconds]
         self._seconds += times * sum(step.seconds for step in steps)
         if self._seconds > LONGEST_S:
             raise self.error(
                 line, f"passes the limit of {LONGEST_S // 60} minutes here. Shorten it."
             )
-        self.steps += steps * times
+        self.steps += steps and steps * times
 
-    def _check(self, line: int, target: Target | Word) -> None:
+    def check(self, line: int | None, target: Target | Word) -> None:
         if isinstance(target, Target):
             most, cure = {
                 "ftp": (MOST_FTP, f"over {MOST_FTP:.0%} of FTP. Check the unit"),
                 "watts": (MOST_WATTS, f"over {MOST_WATTS} W. Lower it"),
-                "max_hr": (1.2, "above any heart's maximum. Lower it"),
+                "km_h": (MOST_KM_H, f"over {MOST_KM_H} km/h. Check the unit"),
+                "max_hr": (1.2, "over 120% of the maximum heart rate. Lower it"),
+                "bpm": (BPM_RANGE[1], f"over {BPM_RANGE[1]} bpm. Lower it"),
             }[target.unit]
             if max(target.start, target.end) > most:
                 raise self.error(line, f"has a target {cure}.")
 
 
 def on_the_grid(seconds: float) -> int:
-    return max(GRID_S * round(seconds / GRID_S), GRID_S) if seconds else 0
+    return max(GRID_S * round(min(seconds, HUGE) / GRID_S), GRID_S) if seconds else 0

@@ -1,5 +1,6 @@
 """Zwift's .zwo. Many real ones are not well-formed XML, so a forgiving parser reads them."""
 
+import re
 from html.parser import HTMLParser
 
 from coach.planning.importers.steps import (
@@ -13,6 +14,18 @@ from coach.planning.importers.steps import (
 STEADY = ("steadystate", "solidstate")
 RAMPS = ("warmup", "cooldown", "ramp")
 MESSAGES = ("textevent", "textnotification")
+SPORTS = {"": "cycling", "bike": "cycling", "ride": "cycling", "run": "running"}
+ATTRIBUTES = re.compile(
+    "repeat|pace|show_avg|cadence.*|(on|off)?(duration|power|zone)|power(on|off)?(low|high|zone)"
+)
+IN_SECONDS = (
+    "the lengths are seconds. Zwift takes a run's as metres unless `durationType` is time, so "
+    "check them"
+)
+SHARE_OF_A_PACE = (
+    "each `Power` is a share of your FTP. Zwift means a share of the race speed that `pace` names, "
+    "which the coach does not know"
+)
 
 
 def read_zwift(text: str, found: ImportedSteps) -> None:
@@ -23,10 +36,25 @@ def read_zwift(text: str, found: ImportedSteps) -> None:
         raise found.error(parser.getpos()[0], "is not XML here. Export the file again.") from None
     if "workout" in parser.open:
         raise found.error(parser.getpos()[0], "ends before </workout>. Export the file again.")
-    if parser.texts.get("durationtype", "").strip().lower() == "distance":
+    said = {tag: text.strip().lower() for tag, text in parser.texts.items()}
+    if said.get("durationtype") == "distance":
         raise found.error(None, "its steps are distances. Export it with lengths in time.")
     found.title = parser.texts.get("name", "")
-    found.is_a_run = parser.texts.get("sporttype", "").strip().lower() == "run"
+    sport = said.get("sporttype", "")
+    found.sport = SPORTS.get(sport, sport)
+    if found.sport == "running":
+        found.assumed[IN_SECONDS] += said.get("durationtype") != "time"
+        found.assumed[SHARE_OF_A_PACE] = 1
+    elif ftp_w := found.number(None, said.get("ftpoverride") or "0", "`ftpOverride`"):
+        found.steps = [_in_watts(step, ftp_w) for step in found.steps]
+        for step in found.steps:
+            found.check(None, step.target)
+
+
+def _in_watts(step: ImportedStep, ftp_w: float) -> ImportedStep:
+    if not isinstance(step.target, Target):
+        return step
+    return step._replace(target=Target("watts", ftp_w * step.target.start, ftp_w * step.target.end))
 
 
 class _Parser(HTMLParser):
@@ -60,6 +88,9 @@ class _Parser(HTMLParser):
         line = self.getpos()[0]
         if any(name.startswith("cadence") for name in self._given):
             found.skipped["cadence targets"] += 1
+        if tag in (*STEADY, *RAMPS, "intervalst", "freeride", "maxeffort"):
+            unknown = (name for name in self._given if not ATTRIBUTES.fullmatch(name))
+            found.skipped.update(f"`{name}` in a step" for name in unknown)
         if tag == "intervalst":
             steps = [
                 ImportedStep(self._length(f"{s}Duration"), self._steady(s)) for s in ("On", "Off")
@@ -109,7 +140,7 @@ class _Parser(HTMLParser):
             power = sum(map(self._number, ends)) / len(ends)
         else:
             power = POWER_ZONES[min(max(round(self._number(zones[0])), 1), len(POWER_ZONES)) - 1]
-        return Target("ftp", power, power)
+        return Target.steady("ftp", power)
 
     def _length(self, name: str) -> int:
         return on_the_grid(self._number(name))

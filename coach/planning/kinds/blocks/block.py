@@ -31,10 +31,14 @@ PulseShare = Annotated[float, Field(ge=0.1, le=1)]
 Shares = Annotated[tuple[PulseShare, PulseShare], *_RANGE]
 MOST_FTP = 5
 MOST_WATTS = 2500
+MOST_KM_H = 40
+BPM_RANGE = (40, 230)
 Ftp = Annotated[float, Field(ge=0, le=MOST_FTP)]
 Watts = Annotated[float, Field(ge=0, le=MOST_WATTS)]
+Speed = Annotated[float, Field(ge=0, le=MOST_KM_H)]
+Bpm = Annotated[int, Field(ge=BPM_RANGE[0], le=BPM_RANGE[1])]
 SomeNames = Annotated[Names, Field(min_length=1, max_length=50)]
-AIMS = ("effort", "reserve", "max_hr", "ftp", "watts")
+AIMS = ("effort", "reserve", "max_hr", "bpm", "ftp", "watts", "km_h")
 
 
 class Block(Settings):
@@ -50,10 +54,13 @@ class Block(Settings):
     effort: Annotated[Word, BeforeValidator(_plain)] | None = None
     reserve: Shares | None = None
     max_hr: Shares | None = None
+    bpm: Annotated[tuple[Bpm, Bpm], *_RANGE] | None = None
     ftp: Ftp | None = None
     watts: Watts | None = None
+    km_h: Speed | None = None
     recovery_ftp: Ftp | None = None
     recovery_watts: Watts | None = None
+    recovery_km_h: Speed | None = None
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
@@ -70,7 +77,12 @@ class Block(Settings):
 
     @property
     def is_by_power(self) -> bool:
-        return self.ftp is not None or self.watts is not None
+        """Or by speed: it says how much work to do, and not where the pulse is to be."""
+        return (self.ftp, self.watts, self.km_h) != (None, None, None)
+
+    @property
+    def has_its_own_band(self) -> bool:
+        return bool(self.reserve or self.max_hr or self.bpm)
 
     @property
     def is_one_bout(self) -> bool:

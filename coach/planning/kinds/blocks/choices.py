@@ -3,7 +3,7 @@
 import math
 
 from coach.domain.catalogue import NO_LIMIT_MINUTES
-from coach.planning.kinds.blocks.aims import band_of, met_of, watts_of
+from coach.planning.kinds.blocks.aims import band_of, load_of, met_of
 from coach.planning.kinds.blocks.settings import BlocksRequest, Part
 from coach.planning.kinds.common.adjustable import (
     SHORT_BOUT_S,
@@ -64,13 +64,13 @@ def _misfit(request: BlocksRequest, part: Part, name: str) -> float:
     athlete = request.athlete
     exercise = request.workout.catalogue[name]
     band = band_of(block, athlete, request.ceiling, request.notches)
-    watts = watts_of(block.ftp, block.watts, athlete)
+    load = load_of(block, athlete)
     top_bpm = band[1] if band else request.ceiling
     met = met_for(request, top_bpm, request.workout.cooldown_start_s // 60)
     met *= SHORT_BOUTS_GO_HARDER if block.work <= SHORT_BOUT_S else 1
-    met = min(
-        met, request.limit.for_bout(block.work), met_of(watts, exercise, athlete) if watts else met
-    )
+    met = min(met, request.limit.for_bout(block.work))
+    if load and load.value:
+        met = min(met, met_of(load, exercise, athlete))
     cost = UNADJUSTABLE * (1 - adjustability(exercise, met)) + NO_DIAL * (exercise.dial is None)
     cost += OUT_OF_REACH * (exercise.mets[0] > request.limit.for_bout(math.inf))
     if athlete.equipment and exercise.station is None:

@@ -3,8 +3,9 @@
 import math
 
 from coach.domain.catalogue import LEAST_MET
+from coach.domain.measured import RUNS_FROM_KMH
 from coach.domain.plan import Step
-from coach.planning.kinds.blocks.aims import band_of, met_of, watts_of
+from coach.planning.kinds.blocks.aims import band_of, load_of, met_of, recovery_load_of
 from coach.planning.kinds.blocks.settings import BlocksRequest, Part
 from coach.planning.kinds.common.aim import aim_in, most_rise
 from coach.planning.kinds.common.recovery import STANDING_S, recovery_after
@@ -30,12 +31,14 @@ class BlockEfforts:
         self._aim_bpm = aim_in(request, self._band, part.shape) if self._band else request.ceiling
         steps = request.menu.steps(name, part.role, part.shape)
         self._wanted_met = math.inf
-        watts = watts_of(block.ftp, block.watts, athlete)
-        if watts is not None:
-            met = self._wanted_met = met_of(watts, exercise, athlete, request.notches)
+        load = load_of(block, athlete)
+        if load:
+            met = self._wanted_met = met_of(load, exercise, athlete, request.notches)
             if exercise.takes_any_watts or (exercise.dial and steps[0].met < met < steps[-1].met):
                 steps = [*(step for step in steps if step.met < met), steps[0]._replace(met=met)]
-        most_met = request.limit.for_step(steps[0]) if watts else request.limit.for_bout(block.work)
+        most_met = request.limit.for_bout(block.work)
+        if load and load.value:
+            most_met = request.limit.for_step(steps[0])
         self.steps = [step for step in steps if step.met <= most_met]  # lightest first
         self._recoveries: dict[tuple[float, int], Step] = {}
 
@@ -71,20 +74,24 @@ class BlockEfforts:
     def _recovery(self, work: Step, seconds: int) -> Step:
         request = self._request
         block = self._part.block
-        exercise = request.workout.catalogue[work.activity]
-        watts = watts_of(block.recovery_ftp, block.recovery_watts, request.athlete)
-        is_a_stop = watts == 0 and seconds > STANDING_S
+        load = recovery_load_of(block, request.athlete)
+        is_a_stop = load and not load.value and seconds > STANDING_S
         step = Step.rest(work.set) if is_a_stop else recovery_after(request, work, seconds)
-        if self._band and watts is None and not step.is_rest:
+        if self._band and load is None and not step.is_rest:
             width = self._band[1] - self._band[0]
             if self._rhythm(work, step)[1] > width:
                 step = recovery_after(request, work, seconds, share=LIVELY_SHARE)
-        if watts and exercise.dial == "watts":  # it is cut by as much as the work is
-            met = met_of(watts, exercise, request.athlete, request.notches)
+        if load is None or not load.value:
+            return step
+        is_walked = load.dial == "km_h" and load.value < RUNS_FROM_KMH and not step.is_rest
+        way = step if is_walked else work
+        exercise = request.workout.catalogue[way.activity]
+        if exercise.dial == load.dial:  # it is cut by as much as the work is
+            met = met_of(load, exercise, request.athlete, request.notches)
             met = round(met * min(work.met / self._wanted_met, 1) if block.is_by_power else met, 2)
             met = max(met, LEAST_MET if exercise.takes_any_watts else exercise.mets[0])
             if met < work.met:
-                step = work._replace(met=met, role="recovery")
+                step = way._replace(met=met, role="recovery")
         return step
 
     def _over_bpm(self, step: Step, t_s: int) -> float:

@@ -10,7 +10,14 @@ from coach.heart.forecast import UNDER_CEILING_BPM, ExpectedWork, HeartForecast
 from coach.heart.model import HeartState
 from coach.planning.breach import Breach
 from coach.planning.kinds.blocks import rules
-from coach.planning.kinds.blocks.aims import band_of, met_of, reserve_for, rough_reserve, watts_of
+from coach.planning.kinds.blocks.aims import (
+    band_of,
+    load_of,
+    met_of,
+    recovery_load_of,
+    reserve_for,
+    rough_reserve,
+)
 from coach.planning.kinds.blocks.layout import repair_plan
 from coach.planning.kinds.blocks.notes import notes
 from coach.planning.kinds.blocks.settings import BlocksRequest, BlocksSettings
@@ -45,7 +52,8 @@ class BlocksWorkout(BlocksSettings):
 
     def written_watts(self, athlete: Athlete, step: Step) -> float | None:
         part = self.part_of(step)
-        return watts_of(part.block.ftp, part.block.watts, athlete) if part else None
+        load = load_of(part.block, athlete) if part else None
+        return load.value if load and load.dial == "watts" else None
 
     def written_met(self, athlete: Athlete, step: Step, notches: int) -> float | None:
         part = self.part_of(step)
@@ -53,13 +61,12 @@ class BlocksWorkout(BlocksSettings):
             return None
         block = part.block
         exercise = self.catalogue[step.activity]
-        watts = watts_of(block.ftp, block.watts, athlete)
+        load = load_of(block, athlete)
         if step.role == "recovery":
-            is_set = exercise.dial == "watts"
-            watts = watts_of(block.recovery_ftp, block.recovery_watts, athlete) if is_set else None
-        if watts == 0 and step.role == "recovery":  # the pedals are only kept turning
-            return None
-        return None if watts is None else met_of(watts, exercise, athlete, notches)
+            load = recovery_load_of(block, athlete)
+            if not (load and load.value and load.dial == exercise.dial):  # at 0 it only turns over
+                return None
+        return None if load is None else met_of(load, exercise, athlete, notches)
 
     @property
     def station_minutes(self) -> int:

@@ -7,13 +7,13 @@ from pydantic import BeforeValidator, PlainSerializer
 
 GRID_S = 5
 LONGEST_S = 180 * 60
-_NUMBER = r"(\d{1,6}(?:[.,]\d{1,6})?|\.\d{1,6})"
+_NUMBER = r"(\d++(?:[.,]\d++)?|\.\d++)"
 _UNITS = re.compile(
     rf"(?:{_NUMBER} ?(?:h|hrs?|hours?) ?)?(?:{_NUMBER} ?(?:m|mins?|minutes?|') ?)?"
     rf'(?:{_NUMBER} ?(?:s|secs?|seconds?|"))?'
 )
 _SECONDS_LEFT_BARE = re.compile(r"(\d{1,6} ?(?:m|min|') ?\d\d)")  # 1m30
-_CLOCK = re.compile(r"(?:(\d{1,2}):)?(\d{1,3}):([0-5]\d)")
+_CLOCK = re.compile(r"(?:(\d++):)?(\d++):([0-5]\d)")
 
 
 def seconds_in(text: str) -> float | None:
@@ -31,7 +31,7 @@ def _on_the_grid(written: Any) -> int:
     if seconds is None:
         raise ValueError(f'{str(written)[:40]!r} is no length. Write it as "40s", "4m" or "1:30".')
     if seconds > LONGEST_S:
-        raise ValueError(f"{written!r} is longer than the limit of {LONGEST_S // 60} minutes.")
+        raise ValueError(f"{written[:40]!r} is longer than the limit of {LONGEST_S // 60} minutes.")
     rounded = GRID_S * round(seconds / GRID_S)
     if abs(seconds - rounded) > 0.5:
         raise ValueError(f'lengths go in steps of {GRID_S} s. Write "{max(rounded, GRID_S)}s".')

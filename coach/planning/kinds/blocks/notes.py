@@ -6,37 +6,38 @@ from collections.abc import Iterator
 from coach.domain.menu import LEAST_NOTCH
 from coach.domain.plan import Step, Timeline
 from coach.planning.cue_text import pace_of
-from coach.planning.kinds.blocks.aims import band_of, ftp_of, met_of, watts_of, written_band
+from coach.planning.kinds.blocks.aims import band_of, ftp_of, load_of, met_of, written_band
 from coach.planning.kinds.blocks.choices import is_asked_for
 from coach.planning.kinds.blocks.progress import rounds_in
 from coach.planning.kinds.blocks.settings import BlocksRequest, Part
 
-CUT_SHARE = 0.96
+CUT_SHARE = 0.98  # efforts go in tenths of a MET
 
 
 def notes(request: BlocksRequest, bouts: Timeline) -> Iterator[str]:
     workout = request.workout
     by_set = rounds_in(bouts)
-    hardest = [
-        (part, max((bout.step for run in runs for bout in run), key=lambda step: step.met))
+    lightest = [
+        (part, min((bout.step for run in runs for bout in run), key=lambda step: step.met))
         for part in workout.parts
         if (runs := by_set.get(part.shape))
     ]
     yield from workout.unused_equipment(request, bouts)
     yield from _ftp(request)
     yield from _bands_cut(request)
-    yield from _power_cut(request, hardest)
+    yield from _power_cut(request, lightest)
     work = [part for part in workout.parts if part.role == "work"]
     missing = sum(max(p.block.rounds[0] - len(by_set.get(p.shape, [])), 0) for p in work)
     if missing:
         owed = sum(part.block.rounds[0] for part in work)
         yield f"Left out, for time or for your heart: {missing} of the {owed} rounds."
     others = (
-        step.label for part, step in hardest if not is_asked_for(request, part, step.activity)
+        step.label for part, step in lightest if not is_asked_for(request, part, step.activity)
     )
     labels = ", ".join(dict.fromkeys(others))
     if labels:
         yield f"Standing in for what is not free, allowed or safe for you: {labels}."
+    yield from (f"Assumed: {what}." for what in workout.assumed)
     yield from (f"Skipped: {what}." for what in workout.skipped)
 
 
@@ -57,8 +58,8 @@ def _bands_cut(request: BlocksRequest) -> Iterator[str]:
         written = written_band(block, athlete)
         band = band_of(block, athlete, request.ceiling, 0)
         if written and band and band != written:
-            is_exact = block.reserve or block.max_hr
-            if is_exact or (band[0] < written[0] and written[1] >= request.ceiling):
+            has_moved = band[0] < written[0] and written[1] >= request.ceiling
+            if block.has_its_own_band or has_moved:
                 said[written] = band
     for (low, high), (cut_low, cut_high) in sorted(said.items(), reverse=True)[:3]:
         yield (
@@ -84,26 +85,28 @@ def _what_lifts_the_ceiling(request: BlocksRequest) -> str:
     return "A measured maximum in your settings would raise it."
 
 
-def _power_cut(request: BlocksRequest, hardest: list[tuple[Part, Step]]) -> Iterator[str]:
+def _power_cut(request: BlocksRequest, lightest: list[tuple[Part, Step]]) -> Iterator[str]:
+    """A block counts as cut if any of its rounds is."""
     athlete = request.athlete
     cuts = defaultdict(list)
     targets = 0
-    for part, step in hardest:
-        watts = watts_of(part.block.ftp, part.block.watts, athlete)
-        if watts:
+    for part, step in lightest:
+        load = load_of(part.block, athlete)
+        if load and load.value:
             exercise = request.workout.catalogue[step.activity]
             targets = targets + 1
-            wanted_met = met_of(watts, exercise, athlete, request.notches)
-            if not exercise.takes_any_watts:
+            wanted_met = met_of(load, exercise, athlete, request.notches)
+            if not (exercise.takes_any_watts or exercise.dial == load.dial):
                 wanted_met = max((m for m in exercise.fine_mets if m <= wanted_met), default=0)
             if step.met < CUT_SHARE * wanted_met:
                 pace = pace_of(exercise, step.met, athlete.kg)
-                cuts[_cause(request, step, wanted_met)].append((watts, pace))
+                cuts[_cause(request, step, wanted_met)].append((load, pace))
     for (cause, lift), cut in cuts.items():
-        watts, pace = max(cut)
+        load, pace = max(cut)
+        noun = "power" if load.dial == "watts" else "speed"
         yield (
-            f"{cause} cuts {len(cut)} of the {targets} power targets: the hardest from "
-            f"{watts:.0f} W to {pace}. {lift}"
+            f"{cause} cuts {len(cut)} of the {targets} {noun} targets: the hardest from "
+            f"{load} to {pace}. {lift}"
         )
 
 

@@ -50,6 +50,7 @@ class BlocksSettings(PersonalWorkout):
     warmup_minutes: RampMinutes | None = None
     cooldown_minutes: RampMinutes | None = None
     skipped: tuple[Text, ...] = Field((), max_length=50)  # by an import
+    assumed: tuple[Text, ...] = Field((), max_length=50)
 
     @model_validator(mode="wrap")
     @classmethod
