@@ -16,7 +16,9 @@ import pytest
 from bench.rig.stored import BRIEF, GAP, STRAP, records_in, store_session
 from coach.domain.recordings import read_recording
 from coach.history.exports import export
+from coach.history.exports.fit import to_fit
 from coach.history.exports.sports import sport_of
+from coach.history.exports.tcx import to_tcx
 from coach.history.recorder import Recorder
 from coach.history.storage.journal import Journal
 from coach.history.summary import laps
@@ -74,6 +76,20 @@ def test_a_session_of_several_exercises_is_of_no_one_sport(record):
 def test_tcx_has_a_lap_for_each_bout(record, exported):
     seconds = ElementTree.parse(exported("tcx")).findall(".//{*}Lap/{*}TotalTimeSeconds")
     assert [int(node.text) for node in seconds] == list(map(len, laps(record.samples)))
+
+
+def test_an_outdoor_run_is_a_run_with_resting_recoveries_whatever_it_is_called(record):
+    samples = [s._replace(activity="running_outdoors", label="Run\uffff") for s in record.samples]
+    run = replace(record, samples=samples)
+    with fitdecode.FitReader(io.BytesIO(to_fit(run))) as frames:
+        bouts = [f for f in frames if isinstance(f, fitdecode.FitDataMessage) and f.name == "lap"]
+    assert {(lap.get_value("sport"), lap.get_value("sub_sport")) for lap in bouts} == {
+        ("running", "generic")
+    }
+    tcx = ElementTree.fromstring(to_tcx(run))
+    assert tcx.find(".//{*}Activity").get("Sport") == "Running"
+    resting = [node.text == "Resting" for node in tcx.findall(".//{*}Intensity")]
+    assert any(resting) and resting == [lap.get_value("intensity") == "rest" for lap in bouts]
 
 
 def test_a_name_stays_text(exported):

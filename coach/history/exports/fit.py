@@ -27,6 +27,7 @@ SPORTS: dict[Sport, tuple[int, int]] = {
     "rower": (15, 14),  # rowing, indoors
     "elliptical": (4, 15),  # fitness equipment
     "running": (1, 1),  # on a treadmill
+    "outdoor run": (1, 0),
     "walking": (11, 0),
     "mixed": (62, 70),  # HIIT
 }

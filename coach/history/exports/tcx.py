@@ -1,5 +1,6 @@
 """Training Center XML, with a lap for each bout."""
 
+import re
 from datetime import UTC, datetime
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
@@ -12,7 +13,8 @@ from coach.session.log import Sample
 
 NAMESPACE = "http://www.garmin.com/xmlschemas/TrainingCenterDatabase/v2"
 EXTENSION = "http://www.garmin.com/xmlschemas/ActivityExtension/v2"
-SPORTS = {"bike": "Biking", "running": "Running"}  # the schema has no others
+SPORTS = {"bike": "Biking", "running": "Running", "outdoor run": "Running"}  # no others exist
+_NOT_IN_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 
 def to_tcx(record: Record) -> bytes:
@@ -30,7 +32,8 @@ def to_tcx(record: Record) -> bytes:
         _add(lap, "Calories", lap_kcal(record.samples, samples))
         _add_bpm(lap, "AverageHeartRateBpm", mean_bpm(samples))
         _add_bpm(lap, "MaximumHeartRateBpm", peak_bpm(samples))
-        _add(lap, "Intensity", "Resting" if samples[0].activity == REST_ID else "Active")
+        is_a_break = samples[0].role == "recovery" or samples[0].activity == REST_ID
+        _add(lap, "Intensity", "Resting" if is_a_break else "Active")
         _add(lap, "TriggerMethod", "Time")
         for sample in samples:
             if sample is samples[0] or sample.t_s in record.pauses:  # a pause ends a track
@@ -61,7 +64,7 @@ def _add_readings(point: Element, sample: Sample) -> None:
 
 def _add(parent: Element, tag: str, text: object = None, **attributes: str) -> Element:
     child = ElementTree.SubElement(parent, tag, attributes)
-    child.text = None if text is None else str(text)
+    child.text = None if text is None else _NOT_IN_XML.sub("\ufffd", str(text))
     return child
 
 
