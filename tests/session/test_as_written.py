@@ -67,7 +67,9 @@ def test_the_plan_command_takes_it_and_no_file_can_ask_for_it(coach, file, tmp_p
     usual, held = (json.loads(coach(*flags, *more)[1]) for more in ((), ("--as-written",)))
     assert max(bout["target_w"] for bout in usual["bouts"]) < 70
     assert max(bout["target_w"] for bout in held["bouts"]) == 70
-    assert "As written" in " ".join(usual["notes"]) and not held["notes"]
+    assert "As written" in " ".join(usual["notes"])
+    is_cut = min(bout["target_w"] for bout in held["bouts"] if bout["role"] == "work") < 69
+    assert [note.split(" cuts")[0] for note in held["notes"]] == ["Your ceiling"] * is_cut
     (tmp_path / "w.toml").write_text('as_written = true\n[[blocks]]\nwork = "9m"\nwatts = 70')
     with pytest.raises(InputError, match="as_written"):
         load_workout(tmp_path / "w.toml")
