@@ -247,6 +247,6 @@ def test_a_column_named_t_s_is_the_time_whatever_another_looks_like(tmp_path):
 
 
 def test_three_decimals_are_not_taken_for_thousands_where_a_clock_starts_again(tmp_path):
-    rows = "".join(f"{1 + t_s % 200}.000,{100 + t_s // 9}\n" for t_s in range(400))
+    rows = "".join(f"{1 + t_s % 200}.000,{100 + t_s % 50 // 9}\n" for t_s in range(400))
     (tmp_path / "r.csv").write_text("time (s),hr\n" + rows)
     assert len(read_recording(tmp_path / "r.csv").hr_bpm) == 400
