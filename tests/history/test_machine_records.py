@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 import fitdecode
 import pytest
 
+from bench.rig.riding import Riding
 from coach import InputError, load_gym, load_workout
 from coach.domain.recordings import read_recording
 from coach.history.exports import export
@@ -16,7 +17,6 @@ from coach.history.storage.database import open_database
 from coach.history.storage.store import Store
 from coach.session.log import Sample
 from tests.needs import ROOT
-from tests.session.riding import Riding
 from tests.session.test_machine_load import RIDER
 
 HEADER = RecordHeader("one", "ann", "Ann", "4x4", "sim", True, 1_800_000_000, 62, 183, 160, 75)

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 from bench.riding import tracking
+from bench.rig.riding import Riding
 from coach import load_workout
 from coach.domain.athlete import example_athlete
 from coach.planning.inputs import request_for
@@ -23,7 +24,6 @@ from devices.machines.kinds import Correction
 from sim.athletes import Body
 from sim.machine import QUIRKS, WATTS
 from sim.sensors import Liar
-from tests.session.riding import Riding
 
 RIDER = Person(example_athlete(), Body(62, 183, 9.5, seed=3))
 
