@@ -89,8 +89,8 @@ def _table(path: Path, data: bytes) -> dict[str, Any]:
 
 def _unknown_format(path: Path) -> InputError:
     return InputError(
-        f"{path}: is in a format that the coach does not read. Export it as {', '.join(SUFFIXES)}, "
-        "or choose a file that ends in .toml."
+        f"{path}: is in a format that the coach does not read. Choose or export a file that ends "
+        f"in .toml, {', '.join(SUFFIXES)}."
     )
 
 
