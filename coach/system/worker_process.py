@@ -5,6 +5,7 @@ import os
 import pickle
 import sys
 import traceback
+import types
 
 from coach.system.children import follow_parent, give_way
 from coach.system.errors import InputError
@@ -16,6 +17,7 @@ LENGTH_BYTES = 4
 def main() -> None:
     follow_parent()
     give_way()
+    _do_without_pandas()
     jobs = sys.stdin.buffer
     results = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a library prints must stay out of the results
@@ -23,6 +25,13 @@ def main() -> None:
         pickled = pickle.dumps(_run(*pickle.loads(jobs.read(int.from_bytes(length)))))
         results.write(len(pickled).to_bytes(LENGTH_BYTES) + pickled)
         results.flush()
+
+
+def _do_without_pandas() -> None:
+    """OR-Tools imports it for methods that no job calls, at a third of a worker's memory."""
+    stand_in = types.ModuleType("pandas")
+    stand_in.__dict__.update({name: type(name, (), {}) for name in ("Index", "Series")})
+    sys.modules["pandas"] = stand_in
 
 
 def _run(module: str, name: str | None, arguments: tuple[object, ...]) -> tuple[bool, object]:

@@ -124,28 +124,47 @@ def straps_playing(pulses, every_s, bike=None):
             thread.join()
 
 
-@pytest.fixture
-def browser():
-    """Debian's Chromium. To it a name in .lan is this machine, but no secure one."""
+@pytest.fixture(scope="package")
+def launch():
+    """Debian's Chromium. To it a name in .lan is this machine, but no secure one.
+
+    Playwright keeps this thread's event loop meanwhile, so no test in this folder can be async.
+    """
     chromium = program("chromium")
     flags = [*OFFLINE, WITH_BLUETOOTH, "--host-resolver-rules=MAP *.lan 127.0.0.1"]
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, args=flags)
+        yield lambda: playwright.chromium.launch(executable_path=chromium, args=flags)
+
+
+@pytest.fixture(scope="package")
+def shared_browser(launch):
+    with contextlib.closing(launch()) as browser:
         yield browser
-        browser.close()
 
 
 @pytest.fixture
-def open_page(browser):
-    """A script error on any page fails the test."""
-    errors = []
+def browser(launch):
+    """One of its own, for a test that emulates Bluetooth, which all of a browser's pages share."""
+    with contextlib.closing(launch()) as browser:
+        yield browser
+
+
+@pytest.fixture
+def open_page(request):
+    """Each page has its own storage. A script error on any of them fails the test."""
+    has_its_own = "browser" in request.fixturenames
+    browser = request.getfixturevalue("browser" if has_its_own else "shared_browser")
+    errors, pages = [], []
 
     def open_page(url, size=TV, script="", **options):
         page = browser.new_page(viewport=size, locale="en-GB", **options)
+        pages.append(page)
         page.on("pageerror", lambda error: errors.append(error))
         page.add_init_script(script)
         page.goto(url)
         return page
 
     yield open_page
+    for page in pages:
+        page.close()
     assert not errors
