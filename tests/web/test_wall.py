@@ -42,8 +42,10 @@ def test_two_classes_in_a_row_with_a_guest_and_an_emergency(
     for name, strap in (("Ann", "sim"), ("Bo", "sim"), ("Cy", "mqtt")):
         write_athlete(members, name.lower(), name=name, strap=strap)
     (tmp_path / "gym.toml").write_text('[stations]\nbike = 1\n[straps]\nspare = "mqtt"\n')
-    running = daemon("--athlete", members, "--gym", tmp_path / "gym.toml", "--speed", 6)
-    straps = subscribe(running.mqtt_port, "none").be_straps(0.1).bpm
+    flags = ("--gym", tmp_path / "gym.toml", "--speed", 6, "--room", "hall")
+    running = daemon("--athlete", members, *flags)
+    wall = subscribe(running.mqtt_port, "coach/daemons/hall/class").be_straps(0.1)
+    straps = wall.bpm
     page = open_page(running.url, script=as_an_old_browser() + SPY_ON_SOUND)
     names, alarms = page.locator(".tile .name"), page.locator("#alarms")
 
@@ -114,6 +116,7 @@ def test_two_classes_in_a_row_with_a_guest_and_an_emergency(
     expect(page.locator("#class-phase")).to_have_text("Paused")
     press(page, "Stop everyone")
     press(page, "Yes, stop")
+    wall.expect_room(lambda room: not room["straps"]["spare"])
     press(page, "Keep as a member")
     (kept,) = until(lambda: list(members.glob("dee-*.toml")))
     expect(page.locator("#toast")).to_have_text("Dee is a member now")
