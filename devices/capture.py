@@ -15,7 +15,7 @@ Happening = Literal["read", "sent", "written", "refused"]
 
 
 class Capture:
-    """One device's first link. Makers' own services are left out, since they may hold anything."""
+    """One device's packets. Makers' own services are left out, since they may hold anything."""
 
     def __init__(self) -> None:
         self._service_data = b""

@@ -5,19 +5,22 @@ import math
 from devices.machines.ftms import Values
 from devices.machines.messages import Range
 
+MOST_STEPS = 32  # of finer levels only some are used, so that each comes to be known
 SETTLES_S = 4.0  # after a level is set, before its watts are believed
 SMOOTHING = 0.3  # the weight of a new reading
 EXPLORES_SHARE = 0.25  # of the range, beyond the heaviest level that has been measured
 TOP_TO_LEAST = 10  # until they are measured, watts are taken to grow this much over the range
 OVER_SHARE = 1.08  # a level is kept until it gives this much of the target, so as not to dither
-WORKS_SHARE = 1.5  # the top level gives at least this much of the least's watts
+GROWS_SHARE = 1.1  # the least by which the watts grow over one such stretch, if the brake works
 
 
 class LevelFinder:
     """Learns the watts for each rpm at each level, and takes the heaviest within the target."""
 
     def __init__(self, levels: Range) -> None:
-        self.levels = levels
+        least, most, step = levels
+        step *= math.ceil((most - least) / step / MOST_STEPS)
+        self.levels = Range(least, most, step)
         self.level = levels.least
         self.has_watts = False
         self.slack_w = 0.0  # how far under the target the watts may be, for want of a level
@@ -60,30 +63,40 @@ class LevelFinder:
         if not (target_w and self._per_rpm):
             self.level = least
             return
-        reach = min(max(self._per_rpm) + max(EXPLORES_SHARE * (most - least), step), most)
-        fitting = (
-            each for each in range(least, int(reach) + 1, step) if self._watts(each) <= target_w
-        )
+        steps = int(EXPLORES_SHARE * (most - least) / step) if len(self._per_rpm) > 1 else 1
+        stretch = step * max(steps, 1)
+        lightest = min(self._per_rpm)
+        heaviest = max(self._per_rpm)
+        has_grown = self._per_rpm[heaviest] > GROWS_SHARE * self._per_rpm[lightest]
+        # Watts that do not answer the level may be wrong, and must not lead it to the top.
+        reach = min((heaviest if has_grown else lightest) + stretch, most)
+        fitting = (each for each in range(least, reach + 1, step) if self._watts(each) <= target_w)
         best = max(fitting, default=least)
         if best > self.level or self._watts(self.level) > OVER_SHARE * target_w:
             self.level = best
-        if self.level + step <= most:
-            self.slack_w = self._watts(self.level + step) - self._watts(self.level)
-        else:
-            self.slack_w = target_w * (self._watts(most) > WORKS_SHARE * self._watts(least))
+        is_at_the_top = self.level + step > most
+        next_w = target_w if is_at_the_top else self._watts(self.level + step)
+        self.slack_w = max(next_w - self._watts(self.level), 0) * has_grown
 
     def _watts(self, level: int) -> float:
         """At the present cadence."""
         known = self._per_rpm
         below = max((each for each in known if each <= level), default=None)
         above = min((each for each in known if each > level), default=None)
-        if below is not None and above is not None:
-            share = (level - below) / (above - below)
-            per_rpm = known[below] + share * (known[above] - known[below])
+        if below is None:
+            per_rpm = known[min(known)] * self._guess(level) / self._guess(min(known))
+        elif above is None:  # by the guess or by the last slope, whichever warns of more
+            before = max((each for each in known if each < below), default=None)
+            per_rpm = known[below] * self._guess(level) / self._guess(below)
+            per_rpm = per_rpm if before is None else max(per_rpm, self._line(before, below, level))
         else:
-            nearest = min(known) if below is None else below
-            per_rpm = known[nearest] * self._guess(level) / self._guess(nearest)
+            per_rpm = self._line(below, above, level)
         return per_rpm * (self._rpm or 1)
+
+    def _line(self, lighter: int, heavier: int, level: int) -> float:
+        """Through what is known of those two."""
+        slope = (self._per_rpm[heavier] - self._per_rpm[lighter]) / (heavier - lighter)
+        return self._per_rpm[lighter] + slope * (level - lighter)
 
     def _guess(self, level: int) -> float:
         least, most, _ = self.levels
