@@ -10,7 +10,7 @@ SETTLES_S = 4.0  # after a level is set, before its watts are believed
 SMOOTHING = 0.3  # the weight of a new reading
 EXPLORES_SHARE = 0.25  # of the range, beyond the heaviest level that has been measured
 TOP_TO_LEAST = 10  # until they are measured, watts are taken to grow this much over the range
-OVER_SHARE = 1.08  # a level is kept until it gives this much of the target, so as not to dither
+OVER_SHARE = 1.05  # a level is kept until it gives this much of the target, so as not to dither
 GROWS_SHARE = 1.1  # the least by which the watts grow over one such stretch, if the brake works
 
 
