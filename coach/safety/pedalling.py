@@ -20,6 +20,7 @@ IGNORED_S = 15
 OFF_SHARE = 0.2
 OFF_W = 15
 DRAG_W = 80  # so many trainers go no lower that it is not worth a word
+HIGH_GEAR_W = 130  # and in a high gear, any may go no lower than this
 
 
 class StallMonitor:
@@ -96,7 +97,7 @@ class TargetMonitor:
         self._at_its_lightest_s = 0
 
     def second(self, shown_w: float, set_w: float, *, is_work: bool, slack_w: float = 0) -> None:
-        """Watts over the target are let pass between bouts, or if they have come down with it."""
+        """Watts over the target are let pass between bouts, or if they may be its lightest."""
         self._targets.append(set_w)
         if len(self._targets) < FOLLOWS_WITHIN_S:
             return
@@ -105,7 +106,7 @@ class TargetMonitor:
         is_under = shown_w < least - _margin_w(least) - slack_w
         is_over = shown_w > max(most + _margin_w(most), DRAG_W)
         has_come_down = shown_w < self._followed_w - _margin_w(self._followed_w)
-        is_lightest = is_over and (has_come_down or not is_work)
+        is_lightest = is_over and (has_come_down or shown_w <= HIGH_GEAR_W or not is_work)
         self._at_its_lightest_s = self._at_its_lightest_s + 1 if is_lightest else 0
         if not (is_under or is_over):
             self._followed_w = max(self._followed_w, least)

@@ -63,20 +63,21 @@ class LevelFinder:
         if not (target_w and self._per_rpm):
             self.level = least
             return
-        steps = int(EXPLORES_SHARE * (most - least) / step) if len(self._per_rpm) > 1 else 1
-        stretch = step * max(steps, 1)
+        stretch = step * max(int(EXPLORES_SHARE * (most - least) / step), 1)
         lightest = min(self._per_rpm)
         heaviest = max(self._per_rpm)
         has_grown = self._per_rpm[heaviest] > GROWS_SHARE * self._per_rpm[lightest]
         # Watts that do not answer the level may be wrong, and must not lead it to the top.
-        reach = min((heaviest if has_grown else lightest) + stretch, most)
+        reach = (heaviest if has_grown else lightest) + (stretch if heaviest > lightest else step)
+        reach = min(reach, most)
         fitting = (each for each in range(least, reach + 1, step) if self._watts(each) <= target_w)
         best = max(fitting, default=least)
         if best > self.level or self._watts(self.level) > OVER_SHARE * target_w:
             self.level = best
         is_at_the_top = self.level + step > most
         next_w = target_w if is_at_the_top else self._watts(self.level + step)
-        self.slack_w = max(next_w - self._watts(self.level), 0) * has_grown
+        is_flat = not has_grown and heaviest - lightest >= stretch
+        self.slack_w = 0 if is_flat else max(next_w - self._watts(self.level), 0)
 
     def _watts(self, level: int) -> float:
         """At the present cadence."""

@@ -39,3 +39,8 @@ def test_watts_that_do_not_answer_never_lead_it_past_a_quarter_of_the_levels():
 def test_a_bike_that_is_too_light_stays_at_its_top_level_and_says_by_how_much():
     finder, _ = ride(Range(1, 16, 1), lambda share: 20 + 100 * share, 200)
     assert (finder.level, round(finder.slack_w)) == (16, 80)
+
+
+def test_a_target_between_the_first_two_levels_is_no_sign_of_a_broken_brake():
+    finder, found = ride(Range(1, 16, 1), lambda share: 29 + 350 * share, 45)
+    assert found[-1][1] + finder.slack_w >= 45

@@ -209,7 +209,8 @@ def test_a_bike_that_stays_heavy_in_a_bout_is_ignoring_its_target_unless_it_has_
                 monitor.second(shown_w, set_w, is_work=is_work)
         return monitor.is_ignored
 
-    assert not is_ignored((130, 40, False), (200, 200, True), (130, 60, True))
+    assert not is_ignored((150, 40, False), (200, 200, True), (150, 60, True))
+    assert not is_ignored((100, 40, False), (100, 60, True))
     assert is_ignored((200, 200, True), (200, 60, True))
     assert is_ignored((200, 40, False), (200, 120, True))
 
