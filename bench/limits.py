@@ -48,16 +48,11 @@ def silences(folder):
     daemon = Running("run", "--athlete", write_athlete(folder), *flags)
     screen = Subscriber(daemon.mqtt_port)
     screen.client.reconnect_delay_set(0.05, 0.05)
-    faults = {
-        "A publish to `état/x`": lambda: screen.client.publish("état/x", "1"),
-        "The broker killed": lambda: daemon.children("broker")[0].kill(),
-    }
-    for name, strike in faults.items():
-        time.sleep(2)
-        began = time.monotonic()
-        strike()
-        time.sleep(0.02)
-        yield name, f"{answered_at(screen) - began:.2f}"
+    time.sleep(2)
+    began = time.monotonic()
+    daemon.children("broker")[0].kill()
+    time.sleep(0.02)
+    yield "The broker killed", f"{answered_at(screen) - began:.2f}"
     screen.close()
     daemon.stop()
 
