@@ -86,7 +86,8 @@ class Broker(amqtt.broker.Broker):
             given = [(text or "").encode() for text in (greeting.username, greeting.password)]
             if not all(map(hmac.compare_digest, self._login, given)):
                 return writer.write(WRONG_LOGIN)
-            await self._evict(greeting.client_id or "")
+            with contextlib.suppress(TimeoutError):
+                await asyncio.wait_for(self._evict(greeting.client_id or ""), 1)
             connection.silence_s = 1.5 * greeting.keep_alive or None
             without_keep_alive = body[:8] + bytes(2) + body[10:]
             connection.put_back = header.to_bytes() + without_keep_alive

@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import socket
 
 import pytest
 
@@ -195,3 +196,14 @@ def test_subscribing_again_changes_the_qos(client):
     assert screen.subscribe("change", qos=1) + screen.subscribe("change", qos=0) == [1, 0]
     sender.send(publication("change", qos=1))
     assert screen.message()[2] == 0 and screen.has_nothing_waiting()
+
+
+def test_a_client_that_does_not_even_wait_to_be_let_in_is_heard_and_can_come_back(client, port):
+    screen = client()
+    screen.subscribe("rash/#")
+    for n in range(10):
+        with socket.create_connection(("127.0.0.1", port)) as sender:
+            words = publication("rash/words", b"%d" % n)
+            sender.sendall(greeting("rash") + words + packet(raw.DISCONNECT))
+            assert screen.message()[:2] == ("rash/words", b"%d" % n)
+    assert client("rash").has_nothing_waiting() and screen.has_nothing_waiting()
