@@ -69,6 +69,7 @@ def test_a_run_is_run_and_what_is_assumed_of_it_is_said():
         ("400mtr 5:00/km Pace", {"km_h": 12, "work": "120s"}, ""),
         ("1km 4:00 - 6:00 min/km", {"km_h": 12.5, "work": "290s"}, ""),
         ("4m 95 W", {"watts": 95, "work": "240s"}, ""),
+        ("4m w/ 200w / 90rpm", {"watts": 200, "work": "240s"}, "not understood"),
         ("4m 140-150bpm", {"bpm": [140, 150]}, ""),
         ("4m 80% HRmax", {"max_hr": [0.8, 0.8]}, ""),
         ("4m 90% pace", {"ftp": 0.9}, "share or a zone of your running pace"),

@@ -110,6 +110,7 @@ def _around_a_length(words: str) -> tuple[str, float | None, str]:
         for end in range(min(start + 4, len(tokens)), start, -1):
             seconds = seconds_in(" ".join(tokens[start:end]))
             rest = " ".join(tokens[end:])
-            if seconds is not None and not _ENDS_A_TARGET.match(rest):
+            is_a_target = tokens[end - 1][-1].isdigit() and _ENDS_A_TARGET.match(rest)
+            if seconds is not None and not is_a_target:
                 return " ".join(tokens[:start]), seconds, rest
     return "", None, ""

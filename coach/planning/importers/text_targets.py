@@ -19,7 +19,7 @@ _UNITS: dict[str, tuple[Unit, float]] = {
     "mph": ("km_h", KM_PER_MILE),
 }
 _AMOUNT = re.compile(
-    rf"({NUMBER})(?:(?:%|w)?{TO}({NUMBER}))? ?(%|(?:w|watts|bpm|km/?h|kph|mph)\b(?! ?/))"
+    rf"({NUMBER})(?:(?:%|w)?{TO}({NUMBER}))? ?(%|(?:w|watts|bpm|km/?h|kph|mph)\b(?! ?/ ?kg))"
 )
 _CLOCK = r"\b(\d\d?):([0-5]\d)"
 _PER = r" ?(?:min ?)?/ ?(km|mi|mile)\b"
