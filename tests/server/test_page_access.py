@@ -5,6 +5,8 @@ import psutil
 import pytest
 
 from bench.rig.processes import free_port, write_athlete
+from coach.system.ports import LOOPBACK
+from tests.web.test_https import make_pair
 
 LAN = ("--lan", "--listen", "127.0.0.1")
 
@@ -81,3 +83,19 @@ async def test_a_link_shows_and_controls_only_what_it_grants(
     assert {id for id in ("ann", "bo") if screen.command("pause", id)["accepted"]} == starts
     assert await status(url.replace("/?", "/qr?athlete=bo&")) == 403
     assert await status(url.replace("=ann", "=bo")) == (403 if link == "Only ann" else 200)
+
+
+def test_a_certificate_that_will_not_do_is_named_with_its_cure(coach, tmp_path):
+    cert, key = make_pair(tmp_path, "a")
+    _, other_key = make_pair(tmp_path, "b")
+    locked, locked_key = make_pair(tmp_path, "c", "-passout", "pass:secret")
+    for flags, words in (
+        (("--cert", key), "is not a PEM certificate"),
+        (("--cert", cert), "with --key"),
+        (("--key", key), "with --cert"),
+        (("--cert", cert, "--key", other_key), "made together"),
+        (("--cert", locked, "--key", locked_key), "has a password"),
+        (("--cert", tmp_path / "none.pem"), "none.pem"),
+    ):
+        code, _, errors = coach("display", "--broker", f"mqtt://{LOOPBACK}:{free_port()}", *flags)
+        assert code == 2 and words in errors, errors

@@ -128,7 +128,7 @@ def straps_playing(pulses, every_s, bike=None):
 def launch():
     """Debian's Chromium. To it a name in .lan is this machine, but no secure one.
 
-    Playwright keeps this thread's event loop meanwhile, so no test in this folder can be async.
+    Playwright keeps this thread's event loop meanwhile, so no test in this folder can run one.
     """
     chromium = program("chromium")
     flags = [*OFFLINE, WITH_BLUETOOTH, "--host-resolver-rules=MAP *.lan 127.0.0.1"]

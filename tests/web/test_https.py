@@ -86,22 +86,6 @@ def test_an_owners_certificate_is_served_under_its_name(daemon, ann, tmp_path, d
     assert status(secure, cert.read_text(), Host="other.example.org") == 403
 
 
-def test_a_certificate_that_will_not_do_is_named_with_its_cure(coach, tmp_path):
-    cert, key = make_pair(tmp_path, "a")
-    _, other_key = make_pair(tmp_path, "b")
-    locked, locked_key = make_pair(tmp_path, "c", "-passout", "pass:secret")
-    for flags, words in (
-        (("--cert", key), "is not a PEM certificate"),
-        (("--cert", cert), "with --key"),
-        (("--key", key), "with --cert"),
-        (("--cert", cert, "--key", other_key), "made together"),
-        (("--cert", locked, "--key", locked_key), "has a password"),
-        (("--cert", tmp_path / "none.pem"), "none.pem"),
-    ):
-        code, _, errors = coach("display", "--broker", f"mqtt://{LOOPBACK}:{free_port()}", *flags)
-        assert code == 2 and words in errors, errors
-
-
 def test_a_public_url_is_read_as_a_browser_would_write_it():
     assert public_url_in(" HTTPS://Coach.Example.org:443") == "https://coach.example.org/"
     assert public_url_in("http://[::1]:81/gym//") == "http://[::1]:81/gym/"
