@@ -10,7 +10,7 @@ from devices.machines.ftms import uuid
 FORMAT = 1
 MOST_EVENTS = 20_000
 
-# `refused` has the error's ATT code as its one byte, or nothing.
+# `refused` has the error's ATT code as its one byte.
 Happening = Literal["read", "sent", "written", "refused"]
 
 

@@ -51,6 +51,6 @@ class ReplayedDevice(FakeDevice):
         _, n = max(alike)
         t_s, what, _, data = talk[n + 1]
         if what == "refused":
-            raise DBusError(FAILED, f"Operation failed with ATT error: 0x{data.hex() or '0e'}")
+            raise DBusError(FAILED, f"Operation failed with ATT error: 0x{data.hex()}")
         if what == "sent":
             asyncio.get_running_loop().call_later(t_s - talk[n][0], self.send, characteristic, data)

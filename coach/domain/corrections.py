@@ -4,16 +4,14 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from coach.domain.station_names import LABELS
-
-_BY_LABEL = {label.lower().replace("-", " "): id for id, label in LABELS.items()}
+from coach.domain.station_names import BY_LABEL
 
 
 def _as_a_station(value: Any) -> Any:
     if not isinstance(value, str):
         return value
     plain = " ".join(value.lower().replace("-", " ").replace("_", " ").split())
-    return _BY_LABEL.get(plain, plain)
+    return BY_LABEL.get(plain, plain)
 
 
 MachineKind = Annotated[

@@ -8,14 +8,14 @@ from pathlib import Path
 
 from coach.domain.catalogue import Exercise, Gym, shipped_catalogue
 from coach.domain.parsing import choices_in_words, read_toml, suggest, validate
-from coach.domain.station_names import LABELS
+from coach.domain.station_names import BY_LABEL, LABELS
 from coach.system.errors import InputError
 from coach.system.text import printable
 
 log = logging.getLogger(__name__)
 
 HAND_KIT = frozenset({"step", "rope", "kettlebell", "mat"})  # any other station is a machine
-_OTHER_NAMES = {label.lower().replace("-", " "): id for id, label in LABELS.items()} | {
+_OTHER_NAMES = BY_LABEL | {
     "exercise bike": "bike",
     "bicycle": "bike",
     "rowing machine": "rower",

@@ -18,6 +18,7 @@ LABELS = {
     "kettlebell": "Kettlebell",
     "mat": "Mat",
 }
+BY_LABEL = {label.lower().replace("-", " "): id for id, label in LABELS.items()}
 
 
 def _as_shipped(name: str) -> str:
